@@ -1,0 +1,16 @@
+// Displacement mapping: moves a vertex along its normal, before projection. It works in a vertex or
+// a geometry shader, and shows only as much relief as the mesh has vertices.
+// Source: the course notes Improved Textures.
+// Inputs: texture_width is the surface length of one width of the texture, length(dp/du).
+// height_scale is the whole range as a fraction of that; height_mid lies on the mesh.
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_DISPLACE
+#define RELIEVO_DISPLACE
+
+vec3 displace(sampler2D height_map, vec3 position, vec3 normal, vec2 uv, float texture_width,
+              float height_scale, float height_mid) {
+    float height = textureLod(height_map, uv, 0.0).x - height_mid;
+    return position + normal * (height * height_scale * texture_width);
+}
+
+#endif

@@ -1,0 +1,28 @@
+// The frame from screen derivatives through a whole 3x3 inverse. The axes are the gradients of s
+// and t, both divided by the longer, so stretch and shear are followed.
+// Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
+// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
+// relative to the camera, so that its derivatives keep their precision. st is the texture
+// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_DERIVATIVE_FULL
+#define RELIEVO_FRAME_DERIVATIVE_FULL
+
+vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
+    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+    // The third row only pins the result to the plane; its length is free.
+    mat3 solve = inverse(transpose(mat3(dp_dx, dp_dy, cross(dp_dx, dp_dy))));
+    vec3 t = solve * vec3(dst_dx.x, dst_dy.x, 0.0);
+    vec3 b = solve * vec3(dst_dx.y, dst_dy.y, 0.0);
+
+    float longer_squared = max(dot(t, t), dot(b, b));
+    bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
+    vec3 tilt = (t * normal_map.x + b * normal_map.y) * inversesqrt(longer_squared);
+    // A singular matrix gives infinity or NaN, which fail the comparison.
+    tilt = mapped && longer_squared < 1e37 ? tilt : vec3(0.0);
+    return normalize(tilt + normalize(normal) * max(normal_map.z, 1e-6));
+}
+
+#endif

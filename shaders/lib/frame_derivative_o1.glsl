@@ -1,0 +1,30 @@
+// The first optimisation of frame_derivative_full.glsl: each axis is normalised by itself, so the
+// inverse needs no determinant. Shear is followed; stretch no longer changes the slopes.
+// Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
+// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
+// relative to the camera, so that its derivatives keep their precision. st is the texture
+// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
+// The squared axes go with the sixth power of a pixel's size, so scale position to keep a pixel
+// between 1e-4 and 1e4 units wide.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_DERIVATIVE_O1
+#define RELIEVO_FRAME_DERIVATIVE_O1
+
+vec3 derivative_o1_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
+    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+    mat3 columns = transpose(mat3(dp_dx, dp_dy, cross(dp_dx, dp_dy)));
+    mat3 adjugate = transpose(mat3(cross(columns[1], columns[2]), cross(columns[2], columns[0]),
+                                   cross(columns[0], columns[1])));
+    vec3 t = adjugate * vec3(dst_dx.x, dst_dy.x, 0.0);
+    vec3 b = adjugate * vec3(dst_dx.y, dst_dy.y, 0.0);
+
+    bvec2 mapped = greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st));
+    float t_scale = mapped.x ? inversesqrt(dot(t, t) + 1e-37) : 0.0;
+    float b_scale = mapped.y ? inversesqrt(dot(b, b) + 1e-37) : 0.0;
+    return normalize(t * (t_scale * normal_map.x) + b * (b_scale * normal_map.y) +
+                     normalize(normal) * max(normal_map.z, 1e-6));
+}
+
+#endif

@@ -1,0 +1,29 @@
+// The second optimisation: of the inverse, only two cross products are left. The picture is that
+// of frame_derivative_o1.glsl.
+// Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
+// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
+// relative to the camera, so that its derivatives keep their precision. st is the texture
+// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
+// The squared axes go with the sixth power of a pixel's size, so scale position to keep a pixel
+// between 1e-4 and 1e4 units wide.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_DERIVATIVE_O2
+#define RELIEVO_FRAME_DERIVATIVE_O2
+
+vec3 derivative_o2_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
+    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+    vec3 face = cross(dp_dx, dp_dy);
+    mat2x3 solve = mat2x3(cross(dp_dy, face), cross(face, dp_dx));
+    vec3 t = solve * vec2(dst_dx.x, dst_dy.x);
+    vec3 b = solve * vec2(dst_dx.y, dst_dy.y);
+
+    bvec2 mapped = greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st));
+    float t_scale = mapped.x ? inversesqrt(dot(t, t) + 1e-37) : 0.0;
+    float b_scale = mapped.y ? inversesqrt(dot(b, b) + 1e-37) : 0.0;
+    return normalize(t * (t_scale * normal_map.x) + b * (b_scale * normal_map.y) +
+                     normalize(normal) * max(normal_map.z, 1e-6));
+}
+
+#endif

@@ -1,0 +1,25 @@
+// The third optimisation: no inverse at all, as if the surface faced the screen. It does not under
+// perspective, and the axes swing towards the direction of foreshortening. Kept for comparison.
+// Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
+// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
+// relative to the camera, so that its derivatives keep their precision. st is the texture
+// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_DERIVATIVE_O3
+#define RELIEVO_FRAME_DERIVATIVE_O3
+
+vec3 derivative_o3_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
+    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+    vec3 t = dp_dx * dst_dx.x + dp_dy * dst_dy.x;
+    vec3 b = dp_dx * dst_dx.y + dp_dy * dst_dy.y;
+
+    bvec2 mapped = greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st));
+    float t_scale = mapped.x ? inversesqrt(dot(t, t) + 1e-37) : 0.0;
+    float b_scale = mapped.y ? inversesqrt(dot(b, b) + 1e-37) : 0.0;
+    return normalize(t * (t_scale * normal_map.x) + b * (b_scale * normal_map.y) +
+                     normalize(normal) * max(normal_map.z, 1e-6));
+}
+
+#endif

@@ -1,0 +1,16 @@
+// The tangent frame from a geometry shader: the triangle's own tangent, fitted to each vertex
+// normal. No tangent attribute; the fragment shader is that of frame_vertex.glsl.
+// Source: the course notes Improved Textures, with the fit and the handedness added.
+// Inputs: axes from triangle_axes.glsl, and one corner's unit normal, in world space.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_GEOMETRY
+#define RELIEVO_FRAME_GEOMETRY
+
+// The corner's unit tangent, with the triangle's handedness in w.
+vec4 geometry_solve(mat2x3 axes, vec3 face_normal, vec3 normal) {
+    vec3 across = axes[0] - normal * dot(axes[0], normal);
+    float handedness = dot(cross(axes[0], axes[1]), face_normal) < 0.0 ? -1.0 : 1.0;
+    return vec4(across * inversesqrt(dot(across, across) + 1e-37), handedness);
+}
+
+#endif

@@ -1,0 +1,25 @@
+// One frame for a whole triangle, from a geometry shader. Vertex normals play no part, so curved
+// meshes show their facets.
+// Source: the course notes Improved Textures. The normal comes from the winding, since their
+// cross(T, B) points inward where the texture is mirrored.
+// Inputs: axes from triangle_axes.glsl, and the cross product of two edges, in world space.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_GEOMETRY_FLAT
+#define RELIEVO_FRAME_GEOMETRY_FLAT
+
+// Geometry shader. Pass the three columns on as flat varyings.
+mat3 geometry_flat_solve(mat2x3 axes, vec3 face_normal) {
+    return mat3(normalize(axes[0]), normalize(axes[1]), normalize(face_normal));
+}
+
+// Orthonormal axes for taking a direction into tangent space; the bitangent may lean.
+mat3 geometry_flat_axes(vec3 normal, vec3 tangent, vec3 bitangent) {
+    vec3 across = cross(normal, tangent);
+    return mat3(tangent, dot(across, bitangent) < 0.0 ? -across : across, normal);
+}
+
+vec3 geometry_flat_normal(vec3 normal_map, vec3 normal, vec3 tangent, vec3 bitangent) {
+    return normalize(mat3(tangent, bitangent, normal) * normal_map);
+}
+
+#endif

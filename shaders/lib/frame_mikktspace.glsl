@@ -1,0 +1,21 @@
+// The frame that normal map bakers assume: the interpolated vectors are left unnormalised, the
+// bitangent is crossed per pixel, and only the result is normalised.
+// Source: Mikkelsen, Simulation of Wrinkled Surfaces Revisited, 2008.
+// Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
+// in world space; tangent.w is the handedness, +1 or -1, and should be flat.
+// The vertices must carry unit vectors from the MikkTSpace algorithm.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_MIKKTSPACE
+#define RELIEVO_FRAME_MIKKTSPACE
+
+mat3 mikktspace_axes(vec3 normal, vec4 tangent) {
+    return mat3(tangent.xyz, cross(normal, tangent.xyz) * tangent.w, normal);
+}
+
+vec3 mikktspace_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
+    vec3 bitangent = cross(normal, tangent.xyz);
+    return normalize(tangent.xyz * normal_map.x + bitangent * (normal_map.y * tangent.w) +
+                     normal * normal_map.z);
+}
+
+#endif

@@ -1,0 +1,15 @@
+// No frame at all: the map's tilt is applied along the world's x and y. Wrong on purpose. It reads
+// the map and normalises as any frame must, so it is the floor that overheads are measured from.
+// Source: relievo.
+// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_NONE
+#define RELIEVO_FRAME_NONE
+
+vec3 none_normal(vec3 normal_map, vec3 normal) {
+    vec3 sum = vec3(normal_map.xy, 0.0) + normalize(normal) * normal_map.z;
+    // With no frame the two parts can cancel.
+    return sum * inversesqrt(dot(sum, sum) + 1e-30);
+}
+
+#endif

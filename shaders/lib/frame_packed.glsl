@@ -1,0 +1,27 @@
+// The vertex frame in 32 bits: an octahedral normal, the tangent as an angle about it, a sign.
+// Source: the layout follows Kapoulkine, 2026; the basis is that of Duff et al., Building an
+// Orthonormal Basis, Revisited, JCGT 6(1), 2017.
+// Inputs: the R32_UINT attribute. The fragment shader is that of frame_vertex.glsl.
+// Conventions: bits 0-9 and 10-19 hold the normal as 511 + 511 x, bits 20-30 the angle in 2048ths
+// of a turn, and bit 31 is set for a mirrored frame.
+#ifndef RELIEVO_FRAME_PACKED
+#define RELIEVO_FRAME_PACKED
+
+// Vertex shader.
+void packed_unpack(uint bits, out vec3 normal, out vec4 tangent) {
+    // Whole numbers, so that encoder and decoder agree on the hemisphere, where the basis jumps.
+    vec2 folded = vec2(bits & 1023u, (bits >> 10) & 1023u) - 511.0;
+    float z = 511.0 - abs(folded.x) - abs(folded.y);
+    float below = max(-z, 0.0);
+    folded += vec2(folded.x < 0.0 ? below : -below, folded.y < 0.0 ? below : -below);
+    normal = normalize(vec3(folded, z));
+
+    float side = z < 0.0 ? -1.0 : 1.0;
+    vec2 bent = normal.xy / -(side + normal.z);
+    vec3 first = vec3(1.0 + side * normal.x * bent.x, side * normal.x * bent.y, -side * normal.x);
+    float angle = float((bits >> 20) & 2047u) * (6.28318531 / 2048.0);
+    tangent.xyz = first * cos(angle) + cross(normal, first) * sin(angle);
+    tangent.w = (bits >> 31) == 0u ? 1.0 : -1.0;
+}
+
+#endif

@@ -1,0 +1,33 @@
+// Bumps as surface gradients. Gradients from any number of layers, UV sets or projections add
+// linearly, and one subtraction from the normal resolves the sum.
+// Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020.
+// Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
+// in world space; tangent.w is the handedness, +1 or -1, and should be flat.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_SURFACE_GRADIENT
+#define RELIEVO_FRAME_SURFACE_GRADIENT
+
+// One factor scales all three vectors, which keeps the result equal to MikkTSpace's.
+mat3 surface_gradient_axes(vec3 normal, vec4 tangent) {
+    float scale = inversesqrt(dot(normal, normal));
+    vec3 n = normal * scale;
+    return mat3(tangent.xyz * scale, cross(n, tangent.xyz) * tangent.w, n);
+}
+
+// The gradient of one layer. Slopes are limited to 128, since a map may hold z = 0.
+vec3 surface_gradient(vec3 normal_map, mat3 axes) {
+    vec2 tilt = abs(normal_map.xy);
+    vec2 slope = -normal_map.xy / max(abs(normal_map.z), max(tilt.x, tilt.y) / 128.0);
+    return axes[0] * slope.x + axes[1] * slope.y;
+}
+
+vec3 surface_gradient_resolve(vec3 unit_normal, vec3 gradient_sum) {
+    return normalize(unit_normal - gradient_sum);
+}
+
+vec3 surface_gradient_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
+    mat3 axes = surface_gradient_axes(normal, tangent);
+    return surface_gradient_resolve(axes[2], surface_gradient(normal_map, axes));
+}
+
+#endif

@@ -1,0 +1,23 @@
+// The tangent frame from vertex attributes, made orthonormal again for each pixel.
+// Source: Lengyel, Foundations of Game Engine Development 2, listing 7.8, with the bitangent
+// crossed from the normalised vectors.
+// Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
+// in world space; tangent.w is the handedness, +1 or -1, and should be flat.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_VERTEX
+#define RELIEVO_FRAME_VERTEX
+
+// Columns: tangent, bitangent, normal. `direction * axes` takes a direction into tangent space.
+mat3 vertex_axes(vec3 normal, vec4 tangent) {
+    vec3 n = normalize(normal);
+    vec3 across = tangent.xyz - n * dot(tangent.xyz, n);
+    // Opposed vertex tangents can interpolate to nothing.
+    vec3 t = across * inversesqrt(dot(across, across) + 1e-30);
+    return mat3(t, cross(n, t) * tangent.w, n);
+}
+
+vec3 vertex_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
+    return vertex_axes(normal, tangent) * normal_map;
+}
+
+#endif

@@ -1,0 +1,18 @@
+// Three vectors interpolated and used as they are. No cross product per pixel, at the price of a
+// third attribute and varying.
+// Source: Wikibooks, Cg Programming/Unity, Projection of Bumpy Surfaces.
+// Inputs: normal_map is the unit tangent-space normal; the other three are interpolated, in world
+// space, and of unit length at the vertices.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_FRAME_VERTEX_TBN
+#define RELIEVO_FRAME_VERTEX_TBN
+
+mat3 vertex_tbn_axes(vec3 normal, vec3 tangent, vec3 bitangent) {
+    return mat3(tangent, bitangent, normal);
+}
+
+vec3 vertex_tbn_normal(vec3 normal_map, vec3 normal, vec3 tangent, vec3 bitangent) {
+    return normalize(vertex_tbn_axes(normal, tangent, bitangent) * normal_map);
+}
+
+#endif

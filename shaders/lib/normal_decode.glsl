@@ -1,0 +1,40 @@
+// From a normal map's texel to a tangent-space normal, for each way of storing it.
+// Source: Lengyel, Foundations of Game Engine Development 2, equation 7.44, with the root guarded;
+// Wikibooks, Cg Programming/Unity, for DXT5nm and the approximate z.
+// Inputs: the filtered texel of a linear (never sRGB) texture. The result is of unit length.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+#ifndef RELIEVO_NORMAL_DECODE
+#define RELIEVO_NORMAL_DECODE
+
+// BC5_SNORM and R8G8_SNORM. Compression and filtering can push xy past unit length.
+vec3 normal_from_xy(vec2 xy) {
+    return vec3(xy, sqrt(clamp(1.0 - dot(xy, xy), 0.0, 1.0)));
+}
+
+// The first two terms of the root's series. Too upright on steep slopes, and longer than 1 there.
+vec3 normal_from_xy_approximate(vec2 xy) {
+    return vec3(xy, 1.0 - 0.5 * dot(xy, xy));
+}
+
+// BC5_UNORM. The flat normal is not among its values: 128 stands for 0.004.
+vec2 normal_xy_unsigned(vec4 texel) {
+    return texel.xy * 2.0 - 1.0;
+}
+
+// BC3, with x in its separately compressed alpha.
+vec2 normal_xy_dxt5nm(vec4 texel) {
+    return texel.wy * 2.0 - 1.0;
+}
+
+// Three unsigned channels. Filtering shortens the vector.
+vec3 normal_from_rgb(vec4 texel) {
+    vec3 normal = texel.xyz - 0.5;
+    return normal * inversesqrt(dot(normal, normal) + 1e-30);
+}
+
+// Multiplies the slopes, as glTF's normalTexture.scale does. A negative y flips green.
+vec3 normal_scale_slopes(vec3 normal, vec2 scale) {
+    return normalize(vec3(normal.xy * scale, max(normal.z, 1e-6)));
+}
+
+#endif

@@ -1,0 +1,21 @@
+// Bump mapping with no normal map: central differences of four reads of the height map.
+// Source: the course notes Improved Textures, with the signs of Lengyel's equation 7.43 and the
+// reads one texel apart.
+// Inputs: height_scale is the whole height range as a fraction of the width of the texture. duv_dx
+// and duv_dy pick the mip level; take them before parallax.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// uv has its origin at the top left of the image.
+#ifndef RELIEVO_NORMAL_FROM_HEIGHT
+#define RELIEVO_NORMAL_FROM_HEIGHT
+
+vec3 normal_from_height(sampler2D height_map, vec2 uv, float height_scale, vec2 duv_dx, vec2 duv_dy) {
+    vec2 size = vec2(textureSize(height_map, 0));
+    vec3 texel = vec3(1.0 / size, 0.0);
+    float left = textureGrad(height_map, uv - texel.xz, duv_dx, duv_dy).x;
+    float right = textureGrad(height_map, uv + texel.xz, duv_dx, duv_dy).x;
+    float above = textureGrad(height_map, uv - texel.zy, duv_dx, duv_dy).x;
+    float below = textureGrad(height_map, uv + texel.zy, duv_dx, duv_dy).x;
+    return normalize(vec3(vec2(left - right, below - above) * (0.5 * height_scale * size.x), 1.0));
+}
+
+#endif

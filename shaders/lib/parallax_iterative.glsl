@@ -1,0 +1,20 @@
+// Parallax in a few damped steps. It never divides by the view's z, so it is calm at grazing
+// angles, and falls short there.
+// Source: Lengyel, Foundations of Game Engine Development 2, equations 7.51 and 7.52, listing 7.9.
+// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
+// uv_gradients.glsl). parallax_map is signed and holds normal.z * (2 * height - 1). half_range is
+// the height that a texel of 1 stands for, in texture widths: half the height scale.
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_PARALLAX_ITERATIVE
+#define RELIEVO_PARALLAX_ITERATIVE
+
+vec2 parallax_iterative(sampler2D parallax_map, vec2 uv, vec3 view_texture, float half_range,
+                        int iterations) {
+    vec2 stride = view_texture.xy * (half_range / float(iterations));
+    for (int i = 0; i < iterations; i++) {
+        uv += stride * texture(parallax_map, uv).x;
+    }
+    return uv;
+}
+
+#endif

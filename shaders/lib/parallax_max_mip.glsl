@@ -1,0 +1,62 @@
+// Maximum mipmaps: skip whole cells of a pyramid of height maxima, going down a level where the
+// ray dips under a cell's maximum and up where it leaves the parent cell.
+// Source: Tevs, Ihrke and Seidel, Maximum Mipmaps for Fast, Accurate, and Scalable Dynamic Height
+// Field Rendering, 2008.
+// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
+// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
+// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
+// lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
+// pyramid is from `relievo bake --map pyramid`, read with nearest filtering. Its texel (i, j) is
+// the maximum between the centres of height texels (i, j) and (i + 1, j + 1).
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_PARALLAX_MAX_MIP
+#define RELIEVO_PARALLAX_MAX_MIP
+
+vec2 parallax_max_mip(sampler2D pyramid, sampler2D height_map, vec2 uv, vec3 view_texture,
+                      float height_scale, float height_mid, float lod) {
+    // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
+    // cosine bounds its length at grazing angles.
+    vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
+    vec2 top = uv - span * (1.0 - height_mid);
+
+    vec2 size = vec2(textureSize(pyramid, 0));
+    vec2 start = top - 0.5 / size;
+    vec2 forward = step(0.0, span);
+    vec2 heading = forward * 2.0 - 1.0;
+    vec2 depth_per_uv = heading / max(abs(span), 1e-9);
+    float last = floor(log2(max(size.x, size.y)));
+    float finest = min(floor(lod), last);
+    // Cells longer than the ray tell nothing more.
+    vec2 span_texels = abs(span) * size;
+    float coarsest = clamp(floor(log2(max(max(span_texels.x, span_texels.y), 1.0))) - 1.0, finest, last);
+
+    float level = coarsest;
+    float depth = 0.0;
+    for (int i = 0; i < 512; i++) {
+        vec2 cells = max(floor(size * exp2(-level)), 1.0);
+        // The nudge puts a ray that rests on a border into the cell ahead.
+        vec2 cell = floor((start + span * depth) * cells + heading * 0.01);
+        vec2 exits = ((cell + forward) / cells - start) * depth_per_uv;
+        float leave = clamp(min(exits.x, exits.y), depth, 1.0);
+        float reach = 1.0 - textureLod(pyramid, (cell + 0.5) / cells, level).x;
+        if (reach <= leave) {
+            depth = max(depth, reach);
+            if (level > finest) {
+                level -= 1.0;
+                continue;
+            }
+            float gap_out = 1.0 - leave - textureLod(height_map, top + span * leave, finest).x;
+            if (gap_out <= 0.0) {
+                float gap_in = max(1.0 - depth - textureLod(height_map, top + span * depth, finest).x, 0.0);
+                depth = mix(depth, leave, gap_in / max(gap_in - gap_out, 1e-9));
+                break;
+            }
+        }
+        depth = leave;
+        float border = exits.x < exits.y ? cell.x + forward.x : cell.y + forward.y;
+        level = mod(border, 2.0) == 0.0 ? min(level + 1.0, coarsest) : level;
+    }
+    return top + span * depth;
+}
+
+#endif

@@ -1,0 +1,58 @@
+// The exact first hit on the bilinear height field, at the finest mip level: the ground truth.
+// The ray visits every cell that it crosses; within one, its gap to the surface is a quadratic.
+// Source: relievo.
+// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
+// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
+// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_PARALLAX_REFERENCE
+#define RELIEVO_PARALLAX_REFERENCE
+
+vec2 parallax_reference(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                        float height_mid) {
+    // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
+    // cosine bounds its length at grazing angles.
+    vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
+    vec2 top = uv - span * (1.0 - height_mid);
+
+    vec2 size = vec2(textureSize(height_map, 0));
+    vec2 start = top * size - 0.5;
+    vec2 first_cell = floor(start);
+    start -= first_cell;
+    vec2 speed = span * size;
+    vec2 forward = step(0.0, speed);
+    vec2 heading = forward * 2.0 - 1.0;
+    vec2 depth_per_texel = heading / max(abs(speed), 1e-9);
+
+    vec2 cell = vec2(0.0);
+    float depth = 0.0;
+    for (int i = 0; i < 16384 && depth < 1.0; i++) {
+        vec2 exits = (cell + forward - start) * depth_per_texel;
+        float leave = min(min(exits.x, exits.y), 1.0);
+
+        // A gather returns the four texels unfiltered, free of the hardware's 8-bit weights.
+        vec4 corners = textureGather(height_map, (first_cell + cell + 1.0) / size, 0);
+        vec2 rise = vec2(corners.z, corners.x) - corners.w;
+        float twist = corners.y - corners.z - rise.y;
+        vec2 entry = start + speed * depth - cell;
+
+        // gap(t) = c - b t - a t^2, with t the depth since entering the cell.
+        float c = 1.0 - depth - (corners.w + dot(rise, entry) + twist * entry.x * entry.y);
+        float b = 1.0 + dot(rise + twist * entry.yx, speed);
+        float a = twist * speed.x * speed.y;
+        if (c <= 0.0) {
+            break;
+        }
+        float discriminant = b * b + 4.0 * a * c;
+        float divisor = b + sqrt(max(discriminant, 0.0));
+        if (discriminant >= 0.0 && 2.0 * c <= (leave - depth) * divisor) {
+            depth += 2.0 * c / divisor;
+            break;
+        }
+        depth = leave;
+        cell += exits.x < exits.y ? vec2(heading.x, 0.0) : vec2(0.0, heading.y);
+    }
+    return top + span * depth;
+}
+
+#endif

@@ -1,0 +1,19 @@
+// Parallax from one read: the offset at which the view ray reaches the height under the pixel.
+// Source: Kaneko et al., Detailed Shape Representation with Parallax Mapping, 2001; Wikibooks, Cg
+// Programming/Unity, for the clamp.
+// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
+// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
+// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
+// max_offset bounds each axis of the offset, in texture coordinates.
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_PARALLAX_SINGLE
+#define RELIEVO_PARALLAX_SINGLE
+
+vec2 parallax_single(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                     float height_mid, float max_offset) {
+    float height = (texture(height_map, uv).x - height_mid) * height_scale;
+    vec2 offset = view_texture.xy * (height / max(view_texture.z, 1e-4));
+    return uv + clamp(offset, -max_offset, max_offset);
+}
+
+#endif

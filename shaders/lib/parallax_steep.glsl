@@ -1,0 +1,28 @@
+// Steep parallax: march in equal layers and stop at the first below the surface. The layers show.
+// Source: McGuire and McGuire, Steep Parallax Mapping, 2005.
+// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
+// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
+// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
+// lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_PARALLAX_STEEP
+#define RELIEVO_PARALLAX_STEEP
+
+vec2 parallax_steep(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                    float height_mid, float lod, int layers) {
+    // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
+    // cosine bounds its length at grazing angles.
+    vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
+    vec2 top = uv - span * (1.0 - height_mid);
+
+    float depth = 0.0;
+    for (int i = 0; i < layers; i++) {
+        if (textureLod(height_map, top + span * depth, lod).x >= 1.0 - depth) {
+            break;
+        }
+        depth += 1.0 / float(layers);
+    }
+    return top + span * depth;
+}
+
+#endif

@@ -1,0 +1,22 @@
+// Takes directions from tangent space into texture space, for parallax and shadows. Unit tangents
+// do not say how far a texture coordinate moves, so a vertex also carries a metric of two numbers.
+// Source: relievo.
+// Inputs: with a = dp/du and b = dp/d(up the image), the metric is
+// (dot(a, b), dot(a, a)) / length(cross(a, b)). For square texels it is (0, width / height).
+// Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
+// one unit of z is as long as one width of the texture on the surface.
+#ifndef RELIEVO_TEXTURE_SPACE
+#define RELIEVO_TEXTURE_SPACE
+
+vec3 tangent_to_texture(vec3 direction_tangent, vec2 metric) {
+    return vec3(direction_tangent.x - metric.x * direction_tangent.y,
+                -metric.y * direction_tangent.y, direction_tangent.z);
+}
+
+// The metric of one triangle, from the result of triangle_axes.glsl.
+vec2 texture_metric(mat2x3 axes) {
+    float area = length(cross(axes[0], axes[1]));
+    return vec2(dot(axes[0], axes[1]), dot(axes[0], axes[0])) / max(area, 1e-30);
+}
+
+#endif

@@ -1,0 +1,22 @@
+// How the position changes with each texture coordinate across one triangle.
+// Source: Lengyel, Foundations of Game Engine Development 2, equation 7.37.
+// Inputs: the three corners, counter-clockwise, with uv's origin at the top left of the image.
+// Conventions: column 0 is the change for one unit of u, column 1 for one unit up the image.
+#ifndef RELIEVO_TRIANGLE_AXES
+#define RELIEVO_TRIANGLE_AXES
+
+// A triangle with no UV area gets its first edge as a tangent, and a square mapping.
+mat2x3 triangle_axes(vec3 position[3], vec2 uv[3]) {
+    vec2 step1 = (uv[1] - uv[0]) * vec2(1.0, -1.0);
+    vec2 step2 = (uv[2] - uv[0]) * vec2(1.0, -1.0);
+    vec3 edge1 = position[1] - position[0];
+    vec3 edge2 = position[2] - position[0];
+    float uv_area = step1.x * step2.y - step2.x * step1.y;
+    if (abs(uv_area) < 1e-20) {
+        vec3 face = cross(edge1, edge2);
+        return mat2x3(edge1, cross(face * inversesqrt(dot(face, face) + 1e-37), edge1));
+    }
+    return mat2x3(edge1 * step2.y - edge2 * step1.y, edge2 * step1.x - edge1 * step2.x) / uv_area;
+}
+
+#endif

@@ -1,0 +1,34 @@
+// Takes directions into texture space with no tangent attribute, for parallax and shadows.
+// Source: the axes of Schüler's cotangent frame, kept at their true lengths.
+// Inputs: normal is the interpolated one and position is relative to the camera. st is the texture
+// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// Call it in uniform control flow.
+// Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
+// one unit of z is as long as one width of the texture on the surface.
+#ifndef RELIEVO_UV_GRADIENTS
+#define RELIEVO_UV_GRADIENTS
+
+// gradients * scale are the gradients of s and t, times the surface length of one texture width.
+// scale is 0 where st changes by no more than rounding.
+mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
+    vec3 n = normalize(normal);
+    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
+    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+    vec3 across_y = cross(dp_dy, n), across_x = cross(n, dp_dx);
+    vec3 t = across_y * dst_dx.x + across_x * dst_dy.x;
+    vec3 b = across_y * dst_dx.y + across_x * dst_dy.y;
+
+    float areas = dot(dp_dx, across_y) * abs(dst_dx.x * dst_dy.y - dst_dy.x * dst_dx.y);
+    bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
+    scale = mapped && areas != 0.0 ? length(b) / areas : 0.0;
+    return mat2x3(t, b);
+}
+
+// width_over_height is that of the image that st was made for.
+vec3 uv_gradients_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale,
+                             float width_over_height) {
+    vec2 along = (direction * gradients) * vec2(scale, -scale * width_over_height);
+    return vec3(along, dot(direction, normalize(normal)));
+}
+
+#endif

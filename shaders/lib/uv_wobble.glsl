@@ -1,0 +1,13 @@
+// A scrolling height map shifts the texture coordinate, as heat or water would.
+// Source: the course notes Improved Textures.
+// Inputs: strength is the whole range of the shift in texture coordinates; time is in seconds.
+// Conventions: mid-grey shifts nothing, white shifts right and up the image.
+#ifndef RELIEVO_UV_WOBBLE
+#define RELIEVO_UV_WOBBLE
+
+vec2 uv_wobble(sampler2D height_map, vec2 uv, float strength, float time) {
+    float height = texture(height_map, uv + 0.01 * time).x;
+    return uv + vec2(strength, -strength) * (height - 0.5);
+}
+
+#endif

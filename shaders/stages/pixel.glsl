@@ -1,0 +1,82 @@
+// What the fragment stage knows of its pixel, and the frame's two jobs: normals out of tangent
+// space, and directions into texture space.
+
+#include "../lib/texture_space.glsl"
+#include "../lib/uv_gradients.glsl"
+
+struct Pixel {
+    // The coordinate to read the maps at, and its derivatives before parallax.
+    vec2 uv;
+    vec2 duv_dx;
+    vec2 duv_dy;
+    // The coordinate that derivative frames differentiate.
+    vec2 st;
+    // 1 on a front face, -1 on a back face.
+    float facing;
+    mat2x3 gradients;
+    float gradient_scale;
+};
+
+vec4 read_map(sampler2D map, vec2 uv, vec2 duv_dx, vec2 duv_dy) {
+    if (MARCHES) {
+        return textureGrad(map, uv, duv_dx, duv_dy);
+    } else {
+        return texture(map, uv);
+    }
+}
+
+float height_lod(Pixel pixel) {
+    vec2 across = pixel.duv_dx * material.map_size, down = pixel.duv_dy * material.map_size;
+    return 0.5 * log2(max(max(dot(across, across), dot(down, down)), 1.0));
+}
+
+// Takes a direction from the space that lighting is done in to texture space.
+vec3 to_texture(Pixel pixel, vec3 direction) {
+#if VARYINGS_NORMAL
+    return vec3(direction.x, -direction.y, dot(direction, normalize(var_normal)));
+#elif VARYINGS_DERIVATIVES
+    return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
+#elif VARYINGS_TANGENT
+    return tangent_to_texture(direction * FRAME_AXES(var_normal, vec4(var_tangent, var_handedness)), var_metric);
+#elif VARYINGS_LIGHTS
+    return tangent_to_texture(direction, var_metric);
+#else
+    return tangent_to_texture(direction * FRAME_AXES(var_normal, var_tangent, var_bitangent), var_metric);
+#endif
+}
+
+// The front face's world-space normal for a tangent-space one.
+vec3 to_world(Pixel pixel, vec3 normal_tangent) {
+#if VARYINGS_NORMAL
+    return FRAME_NORMAL(normal_tangent, var_normal);
+#elif FRAME_SHARES_GRADIENTS
+    if (PROJECTS) {
+        return derivative_normal_from_gradients(normal_tangent, var_normal, pixel.gradients, pixel.gradient_scale);
+    } else {
+        return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st, pixel.facing);
+    }
+#elif VARYINGS_DERIVATIVES
+    return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st);
+#elif VARYINGS_TANGENT || VARYINGS_LIGHTS
+    return FRAME_NORMAL(normal_tangent, var_normal, vec4(var_tangent, var_handedness));
+#else
+    return FRAME_NORMAL(normal_tangent, var_normal, var_tangent, var_bitangent);
+#endif
+}
+
+// The normal of the height field that the marchers see: normals go by the transpose of the map
+// that directions go by.
+vec3 exact_normal(Pixel pixel, vec3 normal_tangent) {
+    mat3 into_texture = mat3(to_texture(pixel, vec3(1, 0, 0)), to_texture(pixel, vec3(0, 1, 0)), to_texture(pixel, vec3(0, 0, 1)));
+    return normalize((normal_tangent * vec3(1.0, -material.height_aspect, 1.0)) * into_texture);
+}
+
+vec3 world_normal(Pixel pixel, vec3 normal_tangent) {
+    if (EXACT) {
+        return exact_normal(pixel, normal_tangent) * pixel.facing;
+    } else if (NORMALS == NORMALS_NONE) {
+        return normalize(var_normal) * pixel.facing;
+    } else {
+        return to_world(pixel, normal_tangent) * pixel.facing;
+    }
+}

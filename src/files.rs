@@ -1,0 +1,63 @@
+//! Reading within the size limit, and writing whole or not at all.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::error::{Error, InFile, Result};
+use crate::limits;
+
+/// Reads a regular file. Pipes and devices are refused, since they may never end.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let metadata = fs::metadata(path).in_file(path)?;
+    if !metadata.is_file() {
+        return Err(Error::file(path, "not a regular file"));
+    }
+    if metadata.len() > limits::FILE_BYTES {
+        let limit = limits::FILE_BYTES >> 30;
+        let cause = format!("{} bytes are over the limit of {limit} GiB", metadata.len());
+        return Err(Error::file(path, cause));
+    }
+    fs::read(path).in_file(path)
+}
+
+/// Writes beside the file and then renames, so a failure leaves the earlier file as it was.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let replace = || -> io::Result<()> {
+        let earlier = fs::metadata(path).ok();
+        if earlier.as_ref().is_some_and(|file| !file.is_file()) {
+            // A rename would replace the device or pipe itself.
+            return fs::write(path, bytes);
+        }
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let mut file = tempfile::Builder::new()
+            .prefix(".relievo")
+            .make_in(folder_of(&target), |name| fs::File::create_new(name))?;
+        file.write_all(bytes)?;
+        if let Some(earlier) = earlier {
+            file.as_file().set_permissions(earlier.permissions())?;
+        }
+        file.persist(target).map(drop).map_err(|failure| failure.error)
+    };
+    replace().in_file(path)
+}
+
+/// Fails now if `path` could not be written after a long run.
+pub fn check_writable(path: &Path) -> Result<()> {
+    match fs::metadata(path) {
+        Ok(file) if file.is_dir() => Err(Error::file(path, "is a folder")),
+        Ok(file) if !file.is_file() => Ok(()),
+        _ => tempfile::tempfile_in(folder_of(path))
+            .map(drop)
+            .map_err(|cause| Error::file(path, format!("cannot write there: {}", cause.kind()))),
+    }
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The extension in lower case, or nothing.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

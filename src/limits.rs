@@ -1,0 +1,27 @@
+//! The largest inputs and outputs. Each is checked before memory is set aside for it.
+
+pub const FILE_BYTES: u64 = 4 << 30;
+pub const TRIANGLES: usize = 50_000_000;
+pub const POLYGON_CORNERS: usize = 16_384;
+pub const IMAGE_SIDE: u32 = 16_384;
+pub const NODE_DEPTH: usize = 1024;
+pub const OUTPUT_SIDE: u32 = 16_384;
+pub const LIGHTS: usize = 8;
+pub const MODES: usize = 4096;
+
+pub fn check_image(width: u32, height: u32) -> Result<(), String> {
+    if width == 0 || height == 0 {
+        return Err(format!("the image is empty ({width}x{height})"));
+    }
+    if width.max(height) > IMAGE_SIDE {
+        return Err(format!("the image is {width}x{height}; the limit is {IMAGE_SIDE} a side"));
+    }
+    Ok(())
+}
+
+pub fn check_triangles(count: usize) -> Result<(), String> {
+    if count > TRIANGLES {
+        return Err(format!("{count} triangles are over the limit of {TRIANGLES}"));
+    }
+    Ok(())
+}

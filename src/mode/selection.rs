@@ -1,0 +1,85 @@
+//! Lists of values for each axis, and their cross product.
+
+use super::axis::{AXES, Axis, PARALLAX};
+use super::{Choice, Displace, Frame, Mode, Parallax};
+use crate::limits;
+
+/// The values asked for on each axis of [`AXES`]. An empty list takes the default.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    pub lists: [Vec<String>; AXES.len()],
+}
+
+impl Axis {
+    /// Parses a comma list or `all`, which leaves out the user's own shader.
+    pub fn parse_list(&self, text: &str) -> Result<Vec<String>, String> {
+        if text == "all" {
+            let names = self.offers().into_iter().map(|offer| offer.name);
+            return Ok(names.filter(|name| name != Frame::Custom.name()).collect());
+        }
+        let check = |value: &str| self.set(&mut Mode::default(), value).map(|()| value.to_owned());
+        text.split(',').map(str::trim).map(check).collect()
+    }
+}
+
+impl Selection {
+    pub fn has_list(&self) -> bool {
+        self.lists.iter().any(|list| list.len() > 1)
+    }
+
+    /// Every combination, with the first axis changing slowest.
+    pub fn modes(&self, default: Mode) -> Result<Vec<Mode>, String> {
+        let count = self.lists.iter().fold(1usize, |n, list| n.saturating_mul(list.len().max(1)));
+        if count > limits::MODES {
+            return Err(format!("the lists make {count} modes; the limit is {}", limits::MODES));
+        }
+        let mut modes = vec![default];
+        for (axis, list) in AXES.iter().zip(&self.lists).filter(|(_, list)| !list.is_empty()) {
+            let pairs = modes.iter().flat_map(|&mode| list.iter().map(move |value| (mode, value)));
+            modes = pairs
+                .map(|(mut mode, value)| axis.set(&mut mode, value).map(|()| mode))
+                .collect::<Result<_, _>>()?;
+        }
+        if self.lists[PARALLAX].is_empty() {
+            for mode in modes.iter_mut().filter(|mode| mode.displace != Displace::None) {
+                mode.parallax = Parallax::None;
+            }
+        }
+        Ok(modes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mode::axis::FRAME;
+
+    #[test]
+    fn cross_product_keeps_order_and_repeats() {
+        let mut selection = Selection::default();
+        selection.lists[FRAME] = AXES[FRAME].parse_list("vertex,vertex,none").unwrap();
+        selection.lists[PARALLAX] = AXES[PARALLAX].parse_list("single, cone").unwrap();
+        let modes = selection.modes(Mode::default()).unwrap();
+        let names: Vec<_> = modes.iter().map(Mode::name).collect();
+        assert_eq!(names.len(), 6);
+        assert_eq!(names[..3], ["vertex/bc5/single", "vertex/bc5/cone", "vertex/bc5/single"]);
+        assert_eq!(names[5], "none/bc5/cone");
+    }
+
+    #[test]
+    fn all_means_the_sixteen_built_in_frames() {
+        assert_eq!(AXES[FRAME].parse_list("all").unwrap().len(), 16);
+    }
+
+    #[test]
+    fn every_offer_survives_a_round_trip() {
+        for axis in &AXES {
+            for offer in axis.offers() {
+                let mut mode = Mode::default();
+                axis.set(&mut mode, &offer.name).unwrap();
+                assert_eq!(axis.get(&mode), offer.name);
+            }
+            assert!(axis.parse_list("0").is_err(), "--{} took 0", axis.flag);
+        }
+    }
+}
