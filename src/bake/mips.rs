@@ -1,0 +1,98 @@
+//! Mip chains by a box filter, for any size.
+
+use std::ops::{Add, Mul};
+use std::sync::LazyLock;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{U8Vec4, Vec4};
+
+use crate::scene::{Grid, Texture, TextureFormat, Wrap, srgb};
+
+/// The texels of a side of `count` that texel `index` of the next level covers, with weights.
+/// An odd side needs three, so that no texel is dropped and the image does not drift.
+#[inline]
+fn taps(index: usize, count: usize) -> ([usize; 3], [f32; 3]) {
+    match count {
+        1 => ([0; 3], [1.0, 0.0, 0.0]),
+        _ if count.is_multiple_of(2) => ([2 * index, 2 * index + 1, 0], [0.5, 0.5, 0.0]),
+        _ => {
+            let weights = [count / 2 - index, count / 2, index + 1];
+            (
+                [0, 1, 2].map(|tap| 2 * index + tap),
+                weights.map(|weight| weight as f32 / count as f32),
+            )
+        }
+    }
+}
+
+/// The next mip level. Texels are averaged as the values that `read` makes of them.
+pub fn halve<T, V, U>(
+    grid: &Grid<T>,
+    read: impl Fn(T) -> V + Sync,
+    write: impl Fn(V) -> U + Sync,
+) -> Grid<U>
+where
+    T: Copy + Send + Sync,
+    U: Copy + Send + Sync + Zeroable,
+    V: Add<Output = V> + Mul<f32, Output = V>,
+{
+    let (width, height) = (grid.size.width as usize, grid.size.height as usize);
+    Grid::from_rows(grid.size.level(1), |y, out| {
+        let (rows, row_weights) = taps(y as usize, height);
+        let rows = rows.map(|row| grid.row(row as i64, Wrap::Clamp));
+        if width % 2 == 0 && height % 2 == 0 {
+            for ((out, upper), lower) in
+                out.iter_mut().zip(rows[0].chunks_exact(2)).zip(rows[1].chunks_exact(2))
+            {
+                *out = write(
+                    (read(upper[0]) + read(upper[1]) + read(lower[0]) + read(lower[1])) * 0.25,
+                );
+            }
+            return;
+        }
+        for (x, out) in out.iter_mut().enumerate() {
+            let (columns, weights) = taps(x, width);
+            let tap = |row: usize, column: usize| {
+                read(rows[row][columns[column]]) * (weights[column] * row_weights[row])
+            };
+            let line = |row| tap(row, 0) + tap(row, 1) + tap(row, 2);
+            *out = write(line(0) + line(1) + line(2));
+        }
+    })
+}
+
+/// `first` and every level after it, down to one texel.
+pub fn chain<T>(first: Grid<T>, next: impl Fn(&Grid<T>) -> Grid<T>) -> Vec<Grid<T>> {
+    std::iter::successors(Some(first), |grid| (grid.size.area() > 1).then(|| next(grid))).collect()
+}
+
+pub fn heights(grid: &Grid<u16>) -> Vec<Grid<u16>> {
+    chain(grid.clone(), |grid| halve(grid, f32::from, |mean| (mean + 0.5) as u16))
+}
+
+pub fn bytes(grid: &Grid<[u8; 4]>) -> Vec<Grid<[u8; 4]>> {
+    let write = |mean: Vec4| (mean + 0.5).as_u8vec4().to_array();
+    chain(grid.clone(), |grid| halve(grid, |texel| U8Vec4::from(texel).as_vec4(), write))
+}
+
+/// sRGB colours are averaged as light.
+pub fn color(grid: &Grid<[u8; 4]>, is_srgb: bool) -> Texture {
+    static LINEAR: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
+    if !is_srgb {
+        return texture(TextureFormat::Rgba8Unorm, &bytes(grid));
+    }
+    let table = &*LINEAR;
+    let read = |[r, g, b, a]: [u8; 4]| {
+        Vec4::new(table[r as usize], table[g as usize], table[b as usize], a.into())
+    };
+    let write = |mean: Vec4| {
+        ((mean.truncate().map(srgb::encode) * 255.0).extend(mean.w) + 0.5).as_u8vec4().to_array()
+    };
+    texture(TextureFormat::Rgba8Srgb, &chain(grid.clone(), |grid| halve(grid, read, write)))
+}
+
+pub fn texture<T: Pod>(format: TextureFormat, levels: &[Grid<T>]) -> Texture {
+    let bytes = levels.iter().map(|level| bytemuck::cast_slice(&level.texels).to_vec());
+    Texture::new(format, levels[0].size, bytes.collect())
+}

@@ -1,0 +1,96 @@
+//! Image files to a [`Raster`], at the precision they were stored in.
+
+mod blocks;
+mod common;
+mod convert;
+mod exr;
+
+use std::path::Path;
+
+use glam::Vec4;
+
+use crate::error::{InFile, Result};
+use crate::files;
+use crate::scene::{Size, Texture, TextureFormat};
+
+enum Samples {
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    F32(Vec<f32>),
+}
+
+/// A decoded image, before it is known what it is a map of.
+pub struct Raster {
+    pub name: String,
+    pub size: Size,
+    /// Grey, grey and alpha, RGB or RGBA.
+    channels: usize,
+    samples: Samples,
+    /// The format has red and green only.
+    two_channel: bool,
+    /// BC4, BC5 or BC7 blocks as they were in the file.
+    blocks: Option<Texture>,
+}
+
+impl Raster {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::decode(&path.display().to_string(), &files::read(path)?).in_file(path)
+    }
+
+    /// The content tells the format, except for TGA, which has no signature.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, String> {
+        let mut raster = match bytes {
+            [] => Err("the file is empty".into()),
+            [b'D', b'D', b'S', b' ', ..] => blocks::dds(bytes),
+            [0xAB, b'K', b'T', b'X', b' ', b'2', ..] => blocks::ktx2(bytes),
+            [0xAB, b'K', b'T', b'X', ..] => Err("KTX 1 is not read; convert it to KTX2".into()),
+            [0x76, 0x2F, 0x31, 0x01, ..] => exr::decode(bytes),
+            _ if bytes.starts_with(b"version https://git-lfs") => {
+                Err("it is a Git LFS pointer; run `git lfs pull`".into())
+            }
+            _ => common::decode(bytes, files::extension(Path::new(name)) == "tga"),
+        }?;
+        raster.name = name.to_owned();
+        Ok(raster)
+    }
+
+    fn new(size: Size, channels: usize, samples: Samples) -> Self {
+        Self { name: String::new(), size, channels, samples, two_channel: false, blocks: None }
+    }
+
+    /// RGBA, with whole numbers mapped to 0..1. A float that is not finite reads as 0.
+    #[inline]
+    fn texel(&self, index: usize) -> Vec4 {
+        let first = index * self.channels;
+        let sample = |channel: usize| match &self.samples {
+            Samples::U8(samples) => f32::from(samples[first + channel]) * (1.0 / 255.0),
+            Samples::U16(samples) => f32::from(samples[first + channel]) * (1.0 / 65535.0),
+            Samples::F32(samples) => {
+                Some(samples[first + channel]).filter(|s| s.is_finite()).unwrap_or(0.0)
+            }
+        };
+        match self.channels {
+            1 => Vec4::splat(sample(0)).with_w(1.0),
+            2 => Vec4::splat(sample(0)).with_w(sample(1)),
+            3 => Vec4::new(sample(0), sample(1), sample(2), 1.0),
+            _ => Vec4::new(sample(0), sample(1), sample(2), sample(3)),
+        }
+    }
+
+    pub fn is_bc7_without_mips(&self) -> bool {
+        let lone = |blocks: &Texture| blocks.levels.len() == 1 && !blocks.has_all_levels();
+        self.blocks
+            .as_ref()
+            .is_some_and(|blocks| blocks.format == TextureFormat::Bc7Unorm && lone(blocks))
+    }
+}
+
+impl Samples {
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        match self {
+            Self::U8(samples) => samples,
+            Self::U16(samples) => bytemuck::cast_slice_mut(samples),
+            Self::F32(samples) => bytemuck::cast_slice_mut(samples),
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! Files to a [`Scene`]. `docs/formats.md` says what is read.
+
+mod gltf;
+pub(crate) mod image;
+mod library;
+mod locate;
+mod obj;
+mod repair;
+mod text;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
+
+use crate::error::{Error, InFile, Result};
+use crate::mode::{Choice, choices};
+use crate::scene::builtin::Builtin;
+use crate::scene::{Map, Material, Scene, Slot};
+use crate::{files, limits};
+use image::Raster;
+use library::Library;
+
+choices! {
+    /// Which way a normal map's green points.
+    pub Convention {
+        Gl "gl" "Up the image: OpenGL, glTF, Blender, Unity",
+        Dx "dx" "Down the image: Direct3D, Unreal, 3ds Max",
+    }
+}
+
+choices! {
+    /// The channel of an image that holds the height.
+    pub Channel {
+        Auto "auto" "Red if the image is grey or has nothing else, otherwise luma",
+        Red "r" "Red",
+        Green "g" "Green",
+        Blue "b" "Blue",
+        Alpha "a" "Alpha",
+        Luma "luma" "A weighted sum of red, green and blue",
+    }
+}
+
+choices! {
+    /// What the image under an MTL file's `bump` or `map_Bump` is.
+    pub BumpSlot {
+        Auto "auto" "Told from its content",
+        Normal "normal" "A normal map",
+        Height "height" "A height map",
+    }
+}
+
+/// What to load, and how to read it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Request {
+    /// An `.obj`, `.gltf` or `.glb` file, or the name of a built-in scene.
+    pub scene: PathBuf,
+    /// The density of a built-in.
+    pub triangles: Option<usize>,
+    /// Replaces every material's base colour.
+    pub albedo: Option<PathBuf>,
+    /// Replaces every material's normal map.
+    pub normal_map: Option<PathBuf>,
+    /// Replaces every material's height map.
+    pub height_map: Option<PathBuf>,
+    /// A second normal map to blend with the first.
+    pub detail_map: Option<PathBuf>,
+    /// Which way green points in every normal map.
+    pub convention: Convention,
+    /// Where the height is in a height map.
+    pub height_channel: Channel,
+    /// The height maps are depth maps: white is low.
+    pub invert_height: bool,
+    /// What an MTL file's bump map is.
+    pub bump_slot: BumpSlot,
+}
+
+impl Request {
+    /// A file or a built-in, as it is.
+    pub fn new(scene: impl Into<PathBuf>) -> Self {
+        Self { scene: scene.into(), ..Self::default() }
+    }
+
+    pub(crate) fn builtin(&self) -> Option<Builtin> {
+        self.scene.to_str().and_then(Builtin::named)
+    }
+}
+
+/// Loads a scene. What had to be guessed or left out is in [`Scene::warnings`].
+pub fn scene(request: &Request) -> Result<Scene> {
+    let mut library = Library::new(request);
+    let path = &request.scene;
+    let mut scene = match (request.builtin(), files::extension(path).as_str()) {
+        (Some(builtin), _) => built_in(builtin, request)?,
+        _ if request.triangles.is_some() => {
+            return Err(Error::Usage(
+                "--triangles sets the density of a built-in scene, not a file's".into(),
+            ));
+        }
+        (_, "obj") => obj::load(path, &mut library)?,
+        (_, "gltf" | "glb") => gltf::load(path, &mut library)?,
+        _ => {
+            let names: Vec<_> = Builtin::ALL.iter().map(|builtin| builtin.name()).collect();
+            let cause = format!("not an .obj, .gltf or .glb file, nor one of {}", names.join(", "));
+            return Err(Error::file(path, cause));
+        }
+    };
+    replace_maps(&mut scene.materials, &mut library)?;
+    if request.builtin().is_some_and(|builtin| builtin != Builtin::Globe) {
+        keep_texels_square(&mut scene);
+    }
+    scene.warnings = library.into_warnings();
+    Ok(scene)
+}
+
+pub(crate) fn is_model(path: &Path) -> bool {
+    matches!(files::extension(path).as_str(), "obj" | "gltf" | "glb")
+}
+
+pub(crate) fn is_image(path: &Path) -> bool {
+    matches!(
+        files::extension(path).as_str(),
+        "png" | "jpg" | "jpeg" | "tga" | "tif" | "tiff" | "exr" | "dds" | "ktx2"
+    )
+}
+
+/// A material of the request's maps alone, with its warnings. `image` is one more: the normal map
+/// if it looks like one, and otherwise the height map.
+pub(crate) fn material(request: &Request, image: Option<&Path>) -> Result<(Material, Vec<String>)> {
+    let (mut library, mut material) = (Library::new(request), Material::default());
+    match image.map(Raster::open).transpose()? {
+        Some(raster) if raster.looks_like_normals() => {
+            material.normal = Some(Slot::new(library.normal(&raster)))
+        }
+        Some(raster) => material.height = Some(Slot::new(library.height(&raster, None, false))),
+        None => {}
+    }
+    replace_maps(std::slice::from_mut(&mut material), &mut library)?;
+    Ok((material, library.into_warnings()))
+}
+
+fn built_in(builtin: Builtin, request: &Request) -> Result<Scene> {
+    let triangles = request.triangles.unwrap_or(builtin.default_triangles());
+    limits::check_triangles(triangles).map_err(Error::Usage)?;
+    let mut material = Material {
+        double_sided: !builtin.is_closed(),
+        specular: Vec3::splat(0.1),
+        roughness: 0.6,
+        ..Material::default()
+    };
+    // The built-in stones would not match a relief of the user's.
+    if request.normal_map.is_none() && request.height_map.is_none() {
+        let assets = builtin.assets();
+        let decode = |bytes| Raster::decode(assets.name, bytes).in_file(&request.scene);
+        material.name = assets.name.into();
+        material.base_color = Vec4::ONE;
+        material.height_scale = assets.height_scale;
+        material.albedo = Some(Slot::new(decode(assets.albedo)?.to_color()));
+        material.height =
+            Some(Slot::new(decode(assets.height)?.to_height(Channel::Red, false, &mut Vec::new())));
+    }
+    let meshes = vec![builtin.mesh(triangles)];
+    let mut scene = Scene::new(builtin.name().into(), meshes, vec![material], DVec3::ZERO);
+    scene.camera = Some(builtin.camera());
+    Ok(scene)
+}
+
+/// A built-in's coordinates are laid out for a square map.
+fn keep_texels_square(scene: &mut Scene) {
+    let size = scene.materials[0].relief_size().as_vec2();
+    scene.meshes[0].transform_uvs(Affine2::from_scale(Vec2::new(1.0, size.x / size.y)));
+}
+
+/// Puts in the maps that flags name. Unlike a model's own, these must load.
+fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()> {
+    fn replace<T>(slot: &mut Option<Slot<T>>, image: &Option<Arc<Map<T>>>) {
+        if let Some(image) = image {
+            let sampling = slot.as_ref().map(|slot| slot.sampling).unwrap_or_default();
+            *slot = Some(Slot { sampling, ..Slot::new(image.clone()) });
+        }
+    }
+    let request = library.request;
+    let open = |path: &Option<PathBuf>| path.as_deref().map(Raster::open).transpose();
+    let albedo = open(&request.albedo)?.map(|raster| library.color(&raster));
+    let normal = open(&request.normal_map)?.map(|raster| library.normal(&raster));
+    let detail = open(&request.detail_map)?.map(|raster| library.normal(&raster));
+    let height = open(&request.height_map)?.map(|raster| library.height(&raster, None, false));
+    for material in materials {
+        if albedo.is_some() {
+            material.base_color = Vec4::ONE;
+        }
+        replace(&mut material.albedo, &albedo);
+        replace(&mut material.normal, &normal);
+        replace(&mut material.detail, &detail);
+        replace(&mut material.height, &height);
+    }
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! The point of view.
+
+use glam::{DMat3, DVec3};
+
+use super::{Bounds, Size};
+
+/// A perspective camera in world space, with +Y up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    /// Where it stands.
+    pub eye: DVec3,
+    /// What it looks at.
+    pub target: DVec3,
+    /// The vertical field of view.
+    pub fov_degrees: f64,
+}
+
+impl Camera {
+    pub(crate) const DEFAULT_FOV: f64 = 40.0;
+
+    /// Looks at the whole box from a little above and to the right of its front, or of its broad
+    /// side if it is flat.
+    pub(crate) fn framing(bounds: &Bounds, size: Size, fov_degrees: f64) -> Self {
+        let half = bounds.half_size;
+        let back = if half.y < 0.1 * half.x.min(half.z) {
+            DVec3::new(0.2, 1.0, 0.8)
+        } else if half.x < 0.1 * half.y.min(half.z) {
+            DVec3::new(1.0, 0.2, 0.3)
+        } else {
+            DVec3::new(0.3, 0.2, 1.0)
+        };
+        let axes = Self { eye: back, target: DVec3::ZERO, fov_degrees }.axes();
+        let tan_y = (fov_degrees / 2.0).to_radians().tan();
+        let tan_x = tan_y * f64::from(size.width) / f64::from(size.height);
+        let fitting = (0..8).map(|corner| {
+            let sign = |bit: u8| if corner >> bit & 1 == 0 { -1.0 } else { 1.0 };
+            let seen = axes.transpose() * (half * DVec3::new(sign(0), sign(1), sign(2)));
+            seen.z + 1.05 * (seen.x.abs() / tan_x).max(seen.y.abs() / tan_y)
+        });
+        let distance = fitting.fold(bounds.radius(), f64::max);
+        Self { eye: bounds.centre + axes.z_axis * distance, target: bounds.centre, fov_degrees }
+    }
+
+    /// Columns: right, up and backward. Looking straight down, up the picture is -Z.
+    pub(crate) fn axes(&self) -> DMat3 {
+        let back = (self.eye - self.target).normalize_or(DVec3::Z);
+        let right = DVec3::Y.cross(back).normalize_or(DVec3::X);
+        DMat3::from_cols(right, back.cross(right), back)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), String> {
+        if (self.eye - self.target).try_normalize().is_none() {
+            Err("the eye and the target must be two different, finite points".into())
+        } else if !(self.fov_degrees > 0.0 && self.fov_degrees < 180.0) {
+            Err("the field of view must be between 0 and 180 degrees".into())
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! A rectangle of texels, and how coordinates outside it are brought back.
+
+use std::fmt;
+use std::str::FromStr;
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use crate::limits;
+
+/// A width and a height, in pixels or texels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Size {
+    /// Columns.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+}
+
+impl Size {
+    /// A size of `width` by `height`.
+    pub const fn new(width: u32, height: u32) -> Self {
+        Self { width, height }
+    }
+
+    pub(crate) fn area(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+
+    pub(crate) fn as_vec2(self) -> Vec2 {
+        Vec2::new(self.width as f32, self.height as f32)
+    }
+
+    /// The size of a mip level.
+    pub fn level(self, level: u32) -> Self {
+        let halve = |side: u32| side.checked_shr(level).unwrap_or(0).max(1);
+        Self::new(halve(self.width), halve(self.height))
+    }
+
+    pub(crate) fn level_count(self) -> u32 {
+        self.width.max(self.height).max(1).ilog2() + 1
+    }
+
+    /// Refuses a picture that is empty or over the limit.
+    pub(crate) fn check_output(self) -> Result<Self, String> {
+        let fits = |side| (1..=limits::OUTPUT_SIDE).contains(&side);
+        (fits(self.width) && fits(self.height)).then_some(self).ok_or_else(|| {
+            format!("each side of a picture must be from 1 to {}", limits::OUTPUT_SIDE)
+        })
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let sides = text.split_once(['x', 'X']);
+        let size = sides.and_then(|(w, h)| Some(Self::new(w.parse().ok()?, h.parse().ok()?)));
+        size.ok_or("expected WIDTHxHEIGHT, such as 1280x720")?.check_output()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Wrap {
+    #[default]
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+impl Wrap {
+    #[inline]
+    pub fn index(self, index: i64, count: u32) -> usize {
+        let count = i64::from(count);
+        (match self {
+            _ if (0..count).contains(&index) => index,
+            Self::Repeat => index.rem_euclid(count),
+            Self::Clamp => index.clamp(0, count - 1),
+            Self::Mirror => {
+                let folded = index.rem_euclid(2 * count);
+                folded.min(2 * count - 1 - folded)
+            }
+        }) as usize
+    }
+}
+
+/// Texels in rows, the top row first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid<T> {
+    pub size: Size,
+    pub texels: Vec<T>,
+}
+
+impl<T: Copy + Send + Sync> Grid<T> {
+    pub fn filled(size: Size, texel: T) -> Self {
+        Self { size, texels: vec![texel; size.area()] }
+    }
+
+    /// Fills the rows in parallel.
+    pub fn from_rows(size: Size, fill: impl Fn(i64, &mut [T]) + Sync) -> Self
+    where
+        T: bytemuck::Zeroable,
+    {
+        let mut texels = bytemuck::zeroed_vec(size.area());
+        let rows = texels.par_chunks_mut(size.width as usize).enumerate();
+        rows.for_each(|(y, row)| fill(y as i64, row));
+        Self { size, texels }
+    }
+
+    pub fn from_fn(size: Size, texel: impl Fn(i64, i64) -> T + Sync) -> Self
+    where
+        T: bytemuck::Zeroable,
+    {
+        Self::from_rows(size, |y, row| {
+            row.iter_mut().enumerate().for_each(|(x, out)| *out = texel(x as i64, y));
+        })
+    }
+
+    pub fn map<U: Copy + Send + Sync + bytemuck::Zeroable>(
+        &self,
+        change: impl Fn(T) -> U + Sync,
+    ) -> Grid<U> {
+        Grid::from_rows(self.size, |y, row| {
+            let source = self.row(y, Wrap::Clamp);
+            row.iter_mut().zip(source).for_each(|(out, &texel)| *out = change(texel));
+        })
+    }
+
+    #[inline]
+    pub fn row(&self, y: i64, wrap: Wrap) -> &[T] {
+        let width = self.size.width as usize;
+        &self.texels[wrap.index(y, self.size.height) * width..][..width]
+    }
+
+    #[inline]
+    pub fn at(&self, x: i64, y: i64, wrap: [Wrap; 2]) -> T {
+        self.row(y, wrap[1])[wrap[0].index(x, self.size.width)]
+    }
+
+    /// A bilinear read, as a GPU would make it.
+    pub fn sample<V>(&self, uv: Vec2, wrap: [Wrap; 2], value: impl Fn(T) -> V) -> V
+    where
+        V: std::ops::Add<Output = V> + std::ops::Mul<f32, Output = V>,
+    {
+        let place = (uv * self.size.as_vec2() - 0.5).clamp(Vec2::splat(-1e15), Vec2::splat(1e15));
+        let (cell, part) = (place.floor(), place - place.floor());
+        let read = |dx, dy| value(self.at(cell.x as i64 + dx, cell.y as i64 + dy, wrap));
+        let line = |dy| read(0, dy) * (1.0 - part.x) + read(1, dy) * part.x;
+        line(0) * (1.0 - part.y) + line(1) * part.y
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wraps_agree_with_vulkan() {
+        let around = |wrap: Wrap| [-4, -1, 0, 2, 3, 7].map(|i| wrap.index(i, 3));
+        assert_eq!(around(Wrap::Repeat), [2, 2, 0, 2, 0, 1]);
+        assert_eq!(around(Wrap::Clamp), [0, 0, 0, 2, 2, 2]);
+        assert_eq!(around(Wrap::Mirror), [2, 0, 0, 2, 2, 1]);
+    }
+}

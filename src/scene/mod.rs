@@ -1,0 +1,131 @@
+//! Meshes, materials, images, the camera and the lights: plain data, and the built-in scenes.
+
+pub(crate) mod builtin;
+mod camera;
+mod grid;
+mod material;
+mod mesh;
+mod settings;
+pub(crate) mod srgb;
+mod texture;
+
+use glam::{DVec3, Vec3};
+
+pub use camera::Camera;
+pub use grid::Size;
+pub(crate) use grid::{Grid, Wrap};
+pub(crate) use material::{ColorMap, HeightMap, Map, Material, NormalMap, Sampling, Slot};
+pub use mesh::{Mesh, Vertex};
+pub(crate) use mesh::{from_key, key};
+pub use settings::{Light, LightKind, Settings, Surface};
+pub use texture::{Texture, TextureFormat};
+
+use crate::error::{Error, Result};
+use crate::mode::{Blend, Mode, Normals, Parallax};
+
+/// A model with its materials, from [`load::scene`](crate::load::scene).
+#[derive(Clone)]
+pub struct Scene {
+    pub(crate) name: String,
+    pub(crate) meshes: Vec<Mesh>,
+    pub(crate) materials: Vec<Material>,
+    /// The world position that vertices are relative to, so that `f32` serves far from zero.
+    pub(crate) origin: DVec3,
+    pub(crate) bounds: Bounds,
+    /// The view that a built-in is made for.
+    pub(crate) camera: Option<Camera>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// A box in world space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bounds {
+    pub centre: DVec3,
+    pub half_size: DVec3,
+}
+
+impl Bounds {
+    pub fn radius(&self) -> f64 {
+        Some(self.half_size.length()).filter(|&radius| radius > 0.0).unwrap_or(1.0)
+    }
+}
+
+impl Scene {
+    pub(crate) fn new(
+        name: String,
+        meshes: Vec<Mesh>,
+        materials: Vec<Material>,
+        origin: DVec3,
+    ) -> Self {
+        let positions = meshes.iter().flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
+        let (low, high) = positions.fold((Vec3::MAX, Vec3::MIN), |(l, h), p| (l.min(p), h.max(p)));
+        let (low, high) = (low.as_dvec3(), high.as_dvec3());
+        let bounds = Bounds { centre: origin + (low + high) / 2.0, half_size: (high - low) / 2.0 };
+        Self { name, meshes, materials, origin, bounds, camera: None, warnings: Vec::new() }
+    }
+
+    /// One mesh for each material in use.
+    pub fn meshes(&self) -> &[Mesh] {
+        &self.meshes
+    }
+
+    /// The world position that the vertices' positions are relative to.
+    pub fn origin(&self) -> DVec3 {
+        self.origin
+    }
+
+    /// What the loader had to guess, mend or leave out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The number of triangles in all meshes.
+    pub fn triangle_count(&self) -> usize {
+        self.meshes.iter().map(|mesh| mesh.triangles.len()).sum()
+    }
+
+    /// A camera that frames the scene in a picture of this size.
+    pub fn default_camera(&self, size: Size) -> Camera {
+        self.camera.unwrap_or_else(|| Camera::framing(&self.bounds, size, Camera::DEFAULT_FOV))
+    }
+
+    /// Vertex tangents, BC5 or the encoding that the normal map came in, and iterative parallax if
+    /// there is a height map.
+    pub fn default_mode(&self) -> Mode {
+        let normal_maps = self.materials.iter().filter_map(|material| material.normal.as_ref());
+        let stored = normal_maps.filter_map(|map| map.image.blocks.as_ref()).next();
+        let has_detail = self.materials.iter().any(|material| material.detail.is_some());
+        Mode {
+            normals: match stored.map(|blocks| blocks.format) {
+                Some(TextureFormat::Bc5Unorm) => Normals::Bc5Unorm,
+                Some(TextureFormat::Bc7Unorm) => Normals::Rgb8,
+                _ => Normals::Bc5,
+            },
+            parallax: if self.has_height() { Parallax::Iterative } else { Parallax::None },
+            blend: if has_detail { Blend::Slope } else { Blend::None },
+            ..Mode::default()
+        }
+    }
+
+    /// Refuses a mode that makes no sense, or that needs a map which no material has.
+    pub(crate) fn check_mode(&self, mode: &Mode) -> Result<()> {
+        let lacking = mode.height_user().filter(|_| !self.has_height());
+        let lacking =
+            lacking.map(|user| format!("{user} needs a height map; give one with --height-map"));
+        mode.conflict().or(lacking).map_or(Ok(()), |cause| Err(Error::Usage(cause)))
+    }
+
+    pub(crate) fn has_height(&self) -> bool {
+        self.materials.iter().any(|material| material.height.is_some())
+    }
+
+    pub(crate) fn material_of(&self, mesh: &Mesh) -> &Material {
+        &self.materials[mesh.material]
+    }
+
+    /// The mesh with the most triangles, which stands for the scene where only one can.
+    pub(crate) fn main_mesh(&self) -> &Mesh {
+        let larger = |mesh: &&Mesh| (self.material_of(mesh).height.is_some(), mesh.triangles.len());
+        self.meshes.iter().max_by_key(larger).expect("the loaders refuse a scene with no triangles")
+    }
+}
