@@ -1,0 +1,229 @@
+//! Physical devices: what each is and what it lacks.
+
+use std::ffi::CStr;
+
+use ash::{khr, vk};
+
+use super::Instance;
+use super::instance::NO_DRIVER;
+use crate::error::{Error, Result};
+use crate::mode::{Choice, choices};
+
+choices! {
+    /// In order of preference.
+    pub DeviceKind {
+        Discrete "discrete" "A graphics card",
+        Integrated "integrated" "A GPU that shares the CPU's memory",
+        Virtual "virtual" "A GPU in a virtual machine",
+        Other "other" "None of the rest",
+        Cpu "cpu" "Software: its times say nothing of a GPU",
+    }
+}
+
+choices! {
+    /// Something that a device may lack.
+    pub Feature {
+        GeometryShader "geometry-shader" "Without it, the geometry frames and --displace geometry are skipped",
+        Bc "bc" "Without it, compressed textures are decoded before upload",
+        Timestamps "timestamps" "Without them, nothing can be timed",
+        Statistics "statistics" "Without them, shader invocations are not counted",
+        Anisotropy "anisotropy" "Without it, --anisotropy above 1 is skipped",
+        Unorm16 "unorm16" "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
+        CompiledCost "compiled-cost" "Without it, isa needs --gpu",
+    }
+}
+
+pub struct Adapter {
+    pub(super) raw: vk::PhysicalDevice,
+    pub(super) queue_family: Option<u32>,
+    pub(super) timestamp_bits: u32,
+    pub(super) extensions: Vec<vk::ExtensionProperties>,
+    pub index: usize,
+    pub name: String,
+    pub kind: DeviceKind,
+    pub driver: String,
+    pub api_version: u32,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub lacks: Vec<Feature>,
+}
+
+impl Adapter {
+    /// Every device, treated as lacking `masked` too.
+    pub fn all(instance: &Instance, masked: &[Feature]) -> Result<Vec<Self>> {
+        // SAFETY: the instance is alive.
+        let devices = unsafe { instance.raw.enumerate_physical_devices() }.unwrap_or_default();
+        if devices.is_empty() {
+            return Err(Error::Failed(NO_DRIVER.into()));
+        }
+        devices
+            .into_iter()
+            .enumerate()
+            .map(|(index, raw)| Self::new(&instance.raw, raw, index, masked))
+            .collect()
+    }
+
+    fn new(
+        instance: &ash::Instance,
+        raw: vk::PhysicalDevice,
+        index: usize,
+        masked: &[Feature],
+    ) -> Result<Self> {
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        // SAFETY: `raw` came from this instance, and the driver's name is asked for only from
+        // a version that has it.
+        let (properties, features, families, extensions) = unsafe {
+            let properties = instance.get_physical_device_properties(raw);
+            if properties.api_version >= vk::API_VERSION_1_2 {
+                instance.get_physical_device_properties2(
+                    raw,
+                    &mut vk::PhysicalDeviceProperties2::default().push_next(&mut driver),
+                );
+            }
+            let families = instance.get_physical_device_queue_family_properties(raw);
+            (
+                properties,
+                instance.get_physical_device_features(raw),
+                families,
+                instance.enumerate_device_extension_properties(raw)?,
+            )
+        };
+        let filters = |format| {
+            // SAFETY: `raw` came from this instance.
+            let properties = unsafe { instance.get_physical_device_format_properties(raw, format) };
+            properties
+                .optimal_tiling_features
+                .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+        };
+        let family = families
+            .iter()
+            .position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
+        let text = |text: Result<&CStr, _>| text.unwrap_or_default().to_string_lossy().into_owned();
+        let mut adapter = Self {
+            raw,
+            queue_family: family.map(|family| family as u32),
+            timestamp_bits: family.map_or(0, |family| families[family].timestamp_valid_bits),
+            extensions,
+            index,
+            name: text(properties.device_name_as_c_str()),
+            kind: match properties.device_type {
+                vk::PhysicalDeviceType::DISCRETE_GPU => DeviceKind::Discrete,
+                vk::PhysicalDeviceType::INTEGRATED_GPU => DeviceKind::Integrated,
+                vk::PhysicalDeviceType::VIRTUAL_GPU => DeviceKind::Virtual,
+                vk::PhysicalDeviceType::CPU => DeviceKind::Cpu,
+                _ => DeviceKind::Other,
+            },
+            driver: format!(
+                "{} {}",
+                text(driver.driver_name_as_c_str()),
+                text(driver.driver_info_as_c_str())
+            )
+            .trim()
+            .into(),
+            api_version: properties.api_version,
+            limits: properties.limits,
+            lacks: Vec::new(),
+        };
+        let has = |feature| match feature {
+            Feature::GeometryShader => features.geometry_shader != 0,
+            Feature::Bc => features.texture_compression_bc != 0,
+            Feature::Timestamps => {
+                adapter.timestamp_bits > 0 && properties.limits.timestamp_period > 0.0
+            }
+            Feature::Statistics => features.pipeline_statistics_query != 0,
+            Feature::Anisotropy => features.sampler_anisotropy != 0,
+            Feature::Unorm16 => filters(vk::Format::R16_UNORM) && filters(vk::Format::R16G16_UNORM),
+            Feature::CompiledCost => adapter.offers(khr::pipeline_executable_properties::NAME),
+        };
+        adapter.lacks = Feature::ALL
+            .iter()
+            .copied()
+            .filter(|&feature| !has(feature) || masked.contains(&feature))
+            .collect();
+        Ok(adapter)
+    }
+
+    pub(super) fn offers(&self, extension: &CStr) -> bool {
+        self.extensions.iter().any(|offered| offered.extension_name_as_c_str() == Ok(extension))
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        !self.lacks.contains(&feature)
+    }
+
+    pub fn vulkan_version(&self) -> String {
+        format!(
+            "{}.{}",
+            vk::api_version_major(self.api_version),
+            vk::api_version_minor(self.api_version)
+        )
+    }
+
+    /// Why relievo cannot run on it at all, if it cannot.
+    pub fn unusable(&self) -> Option<String> {
+        if self.api_version < vk::API_VERSION_1_3 {
+            return Some(format!("it has Vulkan {}, and 1.3 is needed", self.vulkan_version()));
+        }
+        self.queue_family.is_none().then(|| "it has no graphics queue".into())
+    }
+
+    /// By number or by part of the name; with neither, the most capable kind.
+    pub fn choose(adapters: &[Self], wanted: Option<&str>) -> Result<usize> {
+        let matches = |adapter: &&Self| match wanted.map(|text| (text, text.parse::<usize>())) {
+            Some((_, Ok(index))) if index < adapters.len() || index < 10 => adapter.index == index,
+            Some((text, _)) => adapter.name.to_lowercase().contains(&text.to_lowercase()),
+            None => true,
+        };
+        let rank = |adapter: &&Self| (adapter.unusable().is_some(), adapter.kind as u8);
+        let Some(best) = adapters.iter().filter(matches).min_by_key(rank) else {
+            let names: Vec<_> = adapters
+                .iter()
+                .map(|adapter| format!("{} ({})", adapter.index, adapter.name))
+                .collect();
+            return Err(Error::Failed(format!(
+                "no device matches '{}'; there are: {}",
+                wanted.unwrap_or_default(),
+                names.join(", ")
+            )));
+        };
+        match best.unusable() {
+            Some(reason) => {
+                Err(Error::Unsupported(format!("{} cannot be used: {reason}", best.name)))
+            }
+            None => Ok(best.index),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_usable_gpu_is_preferred_unless_another_is_named() {
+        let specs = [
+            ("llvmpipe", DeviceKind::Cpu, 3),
+            ("Old 680", DeviceKind::Discrete, 1),
+            ("Radeon 780M", DeviceKind::Integrated, 3),
+        ];
+        let adapter = |(index, (name, kind, minor)): (usize, (&str, DeviceKind, u32))| Adapter {
+            raw: vk::PhysicalDevice::null(),
+            queue_family: Some(0),
+            timestamp_bits: 64,
+            extensions: Vec::new(),
+            index,
+            name: name.into(),
+            kind,
+            driver: String::new(),
+            api_version: vk::make_api_version(0, 1, minor, 0),
+            limits: Default::default(),
+            lacks: Vec::new(),
+        };
+        let adapters: Vec<_> = specs.into_iter().enumerate().map(adapter).collect();
+        let choose = |wanted| Adapter::choose(&adapters, wanted).ok();
+        assert_eq!(
+            [None, Some("LLVM"), Some("0"), Some("780")].map(choose),
+            [2, 0, 0, 2].map(Some)
+        );
+        assert_eq!([Some("old"), Some("7")].map(choose), [None, None]);
+    }
+}

@@ -1,0 +1,73 @@
+//! A buffer with its memory.
+
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+
+use super::Device;
+use crate::error::{Error, Result};
+
+pub struct Buffer {
+    pub(super) raw: vk::Buffer,
+    allocation: Allocation,
+    pub bytes: usize,
+    device: Arc<Device>,
+}
+
+impl Buffer {
+    pub(super) fn new(
+        device: &Arc<Device>,
+        bytes: usize,
+        usage: vk::BufferUsageFlags,
+        location: MemoryLocation,
+    ) -> Result<Self> {
+        let info = vk::BufferCreateInfo::default().size(bytes.max(4) as u64).usage(usage);
+        // SAFETY: the size is not zero. The memory is fresh, meets the buffer's requirements and
+        // is bound once; on failure `Drop` cleans up.
+        unsafe {
+            let raw = device.raw.create_buffer(&info, None)?;
+            let mut buffer =
+                Self { raw, allocation: Allocation::default(), bytes, device: device.clone() };
+            buffer.allocation =
+                device.allocate(device.raw.get_buffer_memory_requirements(raw), location, true)?;
+            device.raw.bind_buffer_memory(
+                raw,
+                buffer.allocation.memory(),
+                buffer.allocation.offset(),
+            )?;
+            Ok(buffer)
+        }
+    }
+
+    /// In device memory, to be filled by [`Commands::update`](super::Commands::update).
+    pub fn uniform(device: &Arc<Device>, bytes: usize) -> Result<Arc<Self>> {
+        let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
+        Self::new(device, bytes, usage, MemoryLocation::GpuOnly).map(Arc::new)
+    }
+
+    /// The allocator picks coherent memory for anything that the host can see.
+    pub(super) fn mapped(&self) -> Result<&[u8]> {
+        self.allocation.mapped_slice().map(|bytes| &bytes[..self.bytes]).ok_or_else(not_mapped)
+    }
+
+    pub(super) fn mapped_mut(&mut self) -> Result<&mut [u8]> {
+        self.allocation
+            .mapped_slice_mut()
+            .map(|bytes| &mut bytes[..self.bytes])
+            .ok_or_else(not_mapped)
+    }
+}
+
+fn not_mapped() -> Error {
+    Error::Failed("the device gave memory that the host cannot see".into())
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        // SAFETY: commands and descriptor sets keep the buffer alive while they use it.
+        unsafe { self.device.raw.destroy_buffer(self.raw, None) };
+        self.device.free(std::mem::take(&mut self.allocation));
+    }
+}

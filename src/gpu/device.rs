@@ -1,0 +1,180 @@
+//! The logical device, its one queue and its allocator.
+
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::{khr, vk};
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::{
+    Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc,
+};
+
+use super::{Adapter, Feature, Instance, validation};
+use crate::error::Result;
+
+/// Which device to open, and how.
+#[derive(Clone, Debug, Default)]
+pub struct DeviceOptions {
+    /// A number or part of a name.
+    pub device: Option<String>,
+    pub validate: bool,
+    /// Features to do without, as a lesser device would have to.
+    pub without: Vec<Feature>,
+}
+
+pub struct Device {
+    pub(super) raw: ash::Device,
+    /// The lock is the external synchronisation that Vulkan asks for.
+    queue: Mutex<vk::Queue>,
+    pub(super) queue_family: u32,
+    pub(super) allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    pub adapter: Adapter,
+    pub instance: Arc<Instance>,
+}
+
+impl Device {
+    pub fn open(options: &DeviceOptions) -> Result<Arc<Self>> {
+        let instance = Instance::new(options.validate)?;
+        let mut adapters = Adapter::all(&instance, &options.without)?;
+        let chosen = Adapter::choose(&adapters, options.device.as_deref())?;
+        Self::new(instance, adapters.swap_remove(chosen), false)
+    }
+
+    pub(super) fn new(
+        instance: Arc<Instance>,
+        adapter: Adapter,
+        presents: bool,
+    ) -> Result<Arc<Self>> {
+        let queue_family = adapter.queue_family.unwrap_or_default();
+        let queues = [vk::DeviceQueueCreateInfo::default()
+            .queue_family_index(queue_family)
+            .queue_priorities(&[1.0])];
+        let features = vk::PhysicalDeviceFeatures::default()
+            .geometry_shader(adapter.has(Feature::GeometryShader))
+            .texture_compression_bc(adapter.has(Feature::Bc))
+            .pipeline_statistics_query(adapter.has(Feature::Statistics))
+            .sampler_anisotropy(adapter.has(Feature::Anisotropy));
+        let mut modern = vk::PhysicalDeviceVulkan13Features::default()
+            .dynamic_rendering(true)
+            .synchronization2(true);
+        let mut compiled = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
+            .pipeline_executable_info(true);
+        let extensions = [
+            (khr::swapchain::NAME, presents),
+            (khr::pipeline_executable_properties::NAME, adapter.has(Feature::CompiledCost)),
+            // The specification requires this wherever it is offered.
+            (khr::portability_subset::NAME, adapter.offers(khr::portability_subset::NAME)),
+        ];
+        let extensions: Vec<_> = extensions
+            .iter()
+            .filter(|(_, wanted)| *wanted)
+            .map(|(name, _)| name.as_ptr())
+            .collect();
+        let mut info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_features(&features)
+            .enabled_extension_names(&extensions)
+            .push_next(&mut modern);
+        if adapter.has(Feature::CompiledCost) {
+            info = info.push_next(&mut compiled);
+        }
+        // SAFETY: only what the adapter offers is enabled, and the queue is the one asked for.
+        let (raw, queue) = unsafe {
+            let raw = instance.raw.create_device(adapter.raw, &info, None)?;
+            let queue = raw.get_device_queue(queue_family, 0);
+            (raw, queue)
+        };
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: adapter.raw,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: gpu_allocator::AllocationSizes::new(64 << 20, 16 << 20),
+        })
+        // SAFETY: nothing has been made from the device yet.
+        .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
+        let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
+        Ok(Arc::new(Self {
+            raw,
+            queue: Mutex::new(queue),
+            queue_family,
+            allocator,
+            adapter,
+            instance,
+        }))
+    }
+
+    pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn allocate(
+        &self,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Allocation> {
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        Ok(self.allocator().allocate(&AllocationCreateDesc {
+            name: "relievo",
+            requirements,
+            location,
+            linear,
+            allocation_scheme,
+        })?)
+    }
+
+    pub(super) fn free(&self, allocation: Allocation) {
+        // A failure leaves the allocation listed, and it is then reported as a leak.
+        let _ = self.allocator().free(allocation);
+    }
+
+    pub fn wait_idle(&self) -> Result<()> {
+        let queue = self.queue();
+        // SAFETY: the queue is locked.
+        Ok(unsafe { self.raw.queue_wait_idle(*queue) }?)
+    }
+
+    /// The sample counts at which this format can be an attachment; none if it cannot be one.
+    pub fn sample_counts(
+        &self,
+        format: vk::Format,
+        usage: vk::ImageUsageFlags,
+    ) -> vk::SampleCountFlags {
+        let (kind, tiling, flags) =
+            (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
+        // SAFETY: the adapter came from this instance.
+        let properties = unsafe {
+            self.instance.raw.get_physical_device_image_format_properties(
+                self.adapter.raw,
+                format,
+                kind,
+                tiling,
+                usage,
+                flags,
+            )
+        };
+        properties.map(|properties| properties.sample_counts).unwrap_or_default()
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        let leaked = self.allocator().generate_report().allocations.len();
+        if leaked > 0 {
+            validation::report(&format!("{leaked} allocations of device memory leaked"));
+        }
+        // SAFETY: every child holds an `Arc` of this device, so none is left. The allocator frees
+        // its blocks through the device, so it goes first, and is not used again.
+        unsafe {
+            let _ = self.raw.device_wait_idle();
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! An image with its memory and one view, and the ways in which it is used.
+
+use std::sync::Arc;
+
+use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+
+use super::Device;
+use crate::error::{Error, Result};
+use crate::scene::Size;
+
+#[derive(Clone, Copy)]
+pub struct ImageDescription {
+    pub format: vk::Format,
+    pub size: Size,
+    pub usage: vk::ImageUsageFlags,
+    pub levels: u32,
+    /// With more than one, the view is an array.
+    pub layers: u32,
+    pub samples: u32,
+}
+
+impl ImageDescription {
+    pub fn plain(format: vk::Format, size: Size, usage: vk::ImageUsageFlags) -> Self {
+        Self { format, size, usage, levels: 1, layers: 1, samples: 1 }
+    }
+
+    pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
+        let is_depth = self.usage.contains(vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
+        let aspect =
+            if is_depth { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
+        vk::ImageSubresourceRange::default()
+            .aspect_mask(aspect)
+            .level_count(self.levels)
+            .layer_count(self.layers)
+    }
+}
+
+/// What an image is being used for, which fixes its layout and what a barrier must wait on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    /// Its contents are to be discarded, once all earlier work has finished.
+    Any,
+    CopyTarget,
+    CopySource,
+    Sampled,
+    Color,
+    Depth,
+    Present,
+}
+
+pub(super) struct Scope {
+    pub stage: Stage,
+    pub access: Access,
+    pub layout: Layout,
+}
+
+impl Use {
+    pub(super) fn scope(self) -> Scope {
+        let (stage, access, layout) = match self {
+            Self::Any => (Stage::ALL_COMMANDS, Access::MEMORY_WRITE, Layout::UNDEFINED),
+            Self::CopyTarget => (Stage::COPY, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            Self::CopySource => (Stage::COPY, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
+            Self::Sampled => {
+                (Stage::ALL_GRAPHICS, Access::SHADER_READ, Layout::SHADER_READ_ONLY_OPTIMAL)
+            }
+            Self::Color => (
+                Stage::COLOR_ATTACHMENT_OUTPUT,
+                Access::COLOR_ATTACHMENT_READ | Access::COLOR_ATTACHMENT_WRITE,
+                Layout::COLOR_ATTACHMENT_OPTIMAL,
+            ),
+            Self::Depth => (
+                Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS,
+                Access::DEPTH_STENCIL_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
+                Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+            ),
+            Self::Present => (Stage::ALL_COMMANDS, Access::NONE, Layout::PRESENT_SRC_KHR),
+        };
+        Scope { stage, access, layout }
+    }
+}
+
+pub struct Image {
+    pub(super) raw: vk::Image,
+    pub(super) view: vk::ImageView,
+    /// None for an image that a swapchain owns.
+    allocation: Option<Allocation>,
+    pub description: ImageDescription,
+    device: Arc<Device>,
+}
+
+impl Image {
+    pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
+        let (size, limits) = (description.size, &device.adapter.limits);
+        let mut largest = limits.max_image_dimension2_d;
+        if !description.usage.contains(vk::ImageUsageFlags::TRANSFER_DST) {
+            largest = largest.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
+        }
+        if size.area() == 0 || size.width.max(size.height) > largest {
+            return Err(Error::Unsupported(format!(
+                "an image of {size} is outside this device's limit of {largest} a side"
+            )));
+        }
+        let info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(description.format)
+            .extent(super::extent(size).into())
+            .mip_levels(description.levels)
+            .array_layers(description.layers)
+            .samples(vk::SampleCountFlags::from_raw(description.samples))
+            .usage(description.usage);
+        // SAFETY: the size was checked, and callers ask the adapter about formats and sample
+        // counts. The memory is fresh and meets the image's requirements; on failure `Drop` cleans up.
+        let image = unsafe {
+            let raw = device.raw.create_image(&info, None)?;
+            let allocation = Some(Allocation::default());
+            let mut image = Self {
+                raw,
+                view: vk::ImageView::null(),
+                allocation,
+                description,
+                device: device.clone(),
+            };
+            let memory = device.allocate(
+                device.raw.get_image_memory_requirements(raw),
+                MemoryLocation::GpuOnly,
+                false,
+            )?;
+            let memory = image.allocation.insert(memory);
+            device.raw.bind_image_memory(raw, memory.memory(), memory.offset())?;
+            image
+        };
+        image.with_view()
+    }
+
+    /// The swapchain must outlive every use of the result.
+    #[cfg(feature = "viewer")]
+    pub(super) fn of_swapchain(
+        device: &Arc<Device>,
+        raw: vk::Image,
+        description: ImageDescription,
+    ) -> Result<Arc<Self>> {
+        Self {
+            raw,
+            view: vk::ImageView::null(),
+            allocation: None,
+            description,
+            device: device.clone(),
+        }
+        .with_view()
+    }
+
+    fn with_view(mut self) -> Result<Arc<Self>> {
+        let kind = if self.description.layers > 1 {
+            vk::ImageViewType::TYPE_2D_ARRAY
+        } else {
+            vk::ImageViewType::TYPE_2D
+        };
+        let info = vk::ImageViewCreateInfo::default()
+            .image(self.raw)
+            .view_type(kind)
+            .format(self.description.format)
+            .subresource_range(self.description.whole());
+        // SAFETY: the image has its memory, and the view is of its own format and range.
+        self.view = unsafe { self.device.raw.create_image_view(&info, None)? };
+        Ok(Arc::new(self))
+    }
+}
+
+impl Drop for Image {
+    fn drop(&mut self) {
+        // SAFETY: commands and descriptor sets keep the image alive while they use it.
+        unsafe {
+            self.device.raw.destroy_image_view(self.view, None);
+            if let Some(allocation) = self.allocation.take() {
+                self.device.raw.destroy_image(self.raw, None);
+                self.device.free(allocation);
+            }
+        }
+    }
+}

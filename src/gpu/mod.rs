@@ -1,0 +1,91 @@
+//! Owning wrappers over ash that clean up on drop. All of the crate's `unsafe` is here.
+//!
+//! Every object holds its [`Device`], and [`Commands`] holds every object that it records until
+//! the GPU has finished with it, so nothing can be destroyed while in use.
+#![allow(unsafe_code)]
+
+mod adapter;
+mod buffer;
+mod commands;
+mod descriptor;
+mod device;
+mod image;
+mod instance;
+#[cfg(feature = "viewer")]
+mod overlay;
+mod pipeline;
+mod query;
+mod recorder;
+mod statistics;
+#[cfg(feature = "viewer")]
+mod swapchain;
+mod transfer;
+pub mod validation;
+
+pub use adapter::{Adapter, DeviceKind, Feature};
+pub use buffer::Buffer;
+pub use commands::Commands;
+pub use descriptor::{Binding, DescriptorSet, Layout, Sampler, SamplerDescription, SetShape};
+pub use device::{Device, DeviceOptions};
+pub use image::{Image, ImageDescription, Use};
+pub use instance::Instance;
+#[cfg(feature = "viewer")]
+pub use overlay::Overlay;
+pub use pipeline::{Pipeline, PipelineDescription, Shader, VertexInput};
+pub use query::{Clock, Invocations, Queries};
+pub use recorder::{Attachments, Drawing, Recorder};
+pub use statistics::Executable;
+#[cfg(feature = "viewer")]
+pub use swapchain::{PresentMode, Surface, Swapchain};
+
+use ash::vk;
+
+use crate::error::Error;
+use crate::scene::Size;
+
+impl From<vk::Result> for Error {
+    fn from(result: vk::Result) -> Self {
+        Self::Failed(match result {
+            vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
+                OUT_OF_MEMORY.into()
+            }
+            vk::Result::ERROR_DEVICE_LOST => {
+                "the device was lost: its driver crashed, or reset it because a frame \
+                 took too long; try a smaller --size or a cheaper mode"
+                    .into()
+            }
+            other => format!("a Vulkan call failed: {other} ({other:?})"),
+        })
+    }
+}
+
+impl From<gpu_allocator::AllocationError> for Error {
+    fn from(error: gpu_allocator::AllocationError) -> Self {
+        Self::Failed(match error {
+            gpu_allocator::AllocationError::OutOfMemory => OUT_OF_MEMORY.into(),
+            other => format!("device memory could not be allocated: {other}"),
+        })
+    }
+}
+
+const OUT_OF_MEMORY: &str =
+    "the device is out of memory; try a smaller --size, smaller maps or fewer modes at once";
+
+fn extent(size: Size) -> vk::Extent2D {
+    vk::Extent2D { width: size.width, height: size.height }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exhaustion_and_loss_say_what_to_do() {
+        let text = |error: Error| error.to_string();
+        assert!(text(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into()).contains("out of memory; try"));
+        assert!(
+            text(gpu_allocator::AllocationError::OutOfMemory.into()).contains("out of memory; try")
+        );
+        assert!(text(vk::Result::ERROR_DEVICE_LOST.into()).contains("device was lost"));
+    }
+}

@@ -1,0 +1,156 @@
+//! Timestamps and invocation counts.
+
+use std::sync::Arc;
+
+use ash::vk;
+use serde::{Deserialize, Serialize};
+
+use super::{Device, Feature};
+use crate::error::{Error, Result};
+
+/// Turns two timestamps into a duration.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    pub period_ns: f64,
+    pub valid_bits: u32,
+}
+
+impl Clock {
+    pub fn of(device: &Device) -> Result<Self> {
+        let adapter = &device.adapter;
+        if !adapter.has(Feature::Timestamps) {
+            return Err(Error::Unsupported(format!(
+                "{} has no timestamp queries, so nothing can be timed on it",
+                adapter.name
+            )));
+        }
+        Ok(Self {
+            period_ns: adapter.limits.timestamp_period.into(),
+            valid_bits: adapter.timestamp_bits,
+        })
+    }
+
+    /// The counter may wrap between the two. Nothing, if they cannot be real: MoltenVK at times
+    /// leaves a stamp at zero, and more than half the counter's range means that it ran backwards.
+    pub fn elapsed_ns(self, start: u64, end: u64) -> Option<f64> {
+        let mask = u64::MAX >> (64 - self.valid_bits.clamp(1, 64));
+        let ticks = end.wrapping_sub(start) & mask;
+        let real = start & mask != 0 && end & mask != 0 && ticks != 0 && ticks <= mask / 2;
+        real.then_some(ticks as f64 * self.period_ns)
+    }
+}
+
+/// How many times each stage ran in one frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Invocations {
+    /// The vertex shader.
+    pub vertex: u64,
+    /// The geometry shader.
+    pub geometry: u64,
+    /// The fragment shader. Drivers may count helper lanes and hidden pixels.
+    pub fragment: u64,
+}
+
+pub struct Queries {
+    pub(super) raw: vk::QueryPool,
+    pub(super) count: u32,
+    device: Arc<Device>,
+}
+
+impl Queries {
+    /// The device must have [`Feature::Timestamps`].
+    pub fn timestamps(device: &Arc<Device>, count: u32) -> Result<Arc<Self>> {
+        Self::new(
+            device,
+            vk::QueryPoolCreateInfo::default()
+                .query_type(vk::QueryType::TIMESTAMP)
+                .query_count(count),
+        )
+    }
+
+    /// Nothing, if the device cannot count invocations.
+    pub fn invocations(device: &Arc<Device>) -> Result<Option<Arc<Self>>> {
+        use vk::QueryPipelineStatisticFlags as Count;
+        let mut counts = Count::VERTEX_SHADER_INVOCATIONS | Count::FRAGMENT_SHADER_INVOCATIONS;
+        if device.adapter.has(Feature::GeometryShader) {
+            counts |= Count::GEOMETRY_SHADER_INVOCATIONS;
+        }
+        let info = vk::QueryPoolCreateInfo::default()
+            .query_type(vk::QueryType::PIPELINE_STATISTICS)
+            .query_count(1)
+            .pipeline_statistics(counts);
+        device.adapter.has(Feature::Statistics).then(|| Self::new(device, info)).transpose()
+    }
+
+    fn new(device: &Arc<Device>, info: vk::QueryPoolCreateInfo) -> Result<Arc<Self>> {
+        // SAFETY: the two callers ask only for what the device has enabled.
+        let raw = unsafe { device.raw.create_query_pool(&info, None)? };
+        Ok(Arc::new(Self { raw, count: info.query_count, device: device.clone() }))
+    }
+
+    /// Never waits: call it once the commands that wrote the queries have finished.
+    fn read<T>(&self, results: &mut [T]) -> Result<()> {
+        assert!(results.len() <= self.count as usize);
+        // SAFETY: the range is within the pool, and each `T` has room for one query's values.
+        Ok(unsafe {
+            self.device.raw.get_query_pool_results(
+                self.raw,
+                0,
+                results,
+                vk::QueryResultFlags::TYPE_64,
+            )
+        }?)
+    }
+
+    pub fn read_timestamps(&self, count: usize) -> Result<Vec<u64>> {
+        let mut stamps = vec![0; count];
+        self.read(&mut stamps).map(|()| stamps)
+    }
+
+    pub fn read_invocations(&self) -> Result<Invocations> {
+        let mut counts = [[0u64; 3]];
+        self.read(&mut counts)?;
+        // They come in the order of their flags' bits.
+        Ok(match (counts[0], self.device.adapter.has(Feature::GeometryShader)) {
+            ([vertex, geometry, fragment], true) => Invocations { vertex, geometry, fragment },
+            ([vertex, fragment, _], false) => Invocations { vertex, geometry: 0, fragment },
+        })
+    }
+}
+
+impl Drop for Queries {
+    fn drop(&mut self) {
+        // SAFETY: commands keep the pool alive while they use it.
+        unsafe { self.device.raw.destroy_query_pool(self.raw, None) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Clock;
+
+    #[test]
+    fn ticks_are_scaled_by_the_period() {
+        assert_eq!(
+            Clock { period_ns: 52.5, valid_bits: 64 }.elapsed_ns(1000, 1200),
+            Some(10_500.0)
+        );
+    }
+
+    #[test]
+    fn the_counter_may_wrap_and_its_upper_bits_are_ignored() {
+        let clock = Clock { period_ns: 1.0, valid_bits: 36 };
+        assert_eq!(clock.elapsed_ns((1 << 36) - 10, 5), Some(15.0));
+        assert_eq!(clock.elapsed_ns(0xAB << 40 | 100, 0x12 << 40 | 130), Some(30.0));
+        assert_eq!(Clock { valid_bits: 64, ..clock }.elapsed_ns(u64::MAX - 1, 3), Some(5.0));
+    }
+
+    #[test]
+    fn stamps_that_cannot_be_real_are_rejected() {
+        let clock = Clock { period_ns: 1.0, valid_bits: 48 };
+        for (start, end) in [(0, 0), (0, 500), (500, 0), (500, 500), (500, 400)] {
+            assert_eq!(clock.elapsed_ns(start, end), None, "{start} to {end}");
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! A scene and a mode to pipelines, descriptor sets and a recorded pass. The window, a picture and
+//! the benchmark all draw through [`Renderer`].
+
+#[cfg(feature = "viewer")]
+pub(crate) mod compose;
+pub(crate) mod custom;
+mod disk_cache;
+mod geometry;
+mod lines;
+mod pass;
+mod picture;
+pub(crate) mod pipelines;
+pub(crate) mod shaders;
+mod target;
+pub(crate) mod textures;
+pub(crate) mod uniforms;
+pub(crate) mod variant;
+pub(crate) mod vertex_layout;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use ash::vk;
+
+pub(crate) use custom::CustomShaders;
+pub(crate) use pass::Pass;
+pub use picture::Picture;
+pub(crate) use picture::png;
+pub use shaders::{Source, library};
+pub(crate) use target::{Output, Target};
+
+use crate::error::{Error, Result};
+use crate::gpu::{Buffer, Commands, DescriptorSet, Device, DeviceOptions};
+use crate::mode::Mode;
+use crate::scene::{Scene, Settings};
+use geometry::Geometries;
+use pipelines::Pipelines;
+use textures::Textures;
+use uniforms::{FrameUniforms, MaterialUniforms};
+use variant::Variant;
+
+/// An open Vulkan device.
+#[derive(Clone)]
+pub struct Gpu {
+    pub(crate) device: Arc<Device>,
+}
+
+impl Gpu {
+    /// Opens a device by its number or part of its name; with neither, the most capable one.
+    pub fn open(device: Option<&str>) -> Result<Self> {
+        Self::with(&DeviceOptions { device: device.map(Into::into), ..DeviceOptions::default() })
+    }
+
+    pub(crate) fn with(options: &DeviceOptions) -> Result<Self> {
+        Device::open(options).map(|device| Self { device })
+    }
+
+    /// The device's name.
+    pub fn name(&self) -> &str {
+        &self.device.adapter.name
+    }
+}
+
+/// Draws one scene in any mode. Maps, meshes and pipelines are made when first needed.
+pub struct Renderer {
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) device: Arc<Device>,
+    pub(crate) commands: Commands,
+    pub(crate) pipelines: Pipelines,
+    geometries: Geometries,
+    textures: Textures,
+    notices: Vec<String>,
+}
+
+/// What a pass is for.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub mode: Mode,
+    pub settings: &'a Settings,
+    pub output: Output,
+    /// Where a material has no normal map of its own, use the surface's exact normal.
+    pub exact: bool,
+    /// Cut every triangle's edges into this many parts, which changes the cost but not the picture.
+    pub parts: u32,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(mode: Mode, settings: &'a Settings, output: Output) -> Self {
+        Self { mode, settings, output, exact: false, parts: 1 }
+    }
+}
+
+impl Renderer {
+    /// A renderer for this scene on this device.
+    pub fn new(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self> {
+        let device = gpu.device.clone();
+        Ok(Self {
+            scene: scene.into(),
+            commands: Commands::new(&device)?,
+            pipelines: Pipelines::new(&device)?,
+            geometries: Geometries::default(),
+            textures: Textures::new(&device),
+            notices: Vec::new(),
+            device,
+        })
+    }
+
+    /// The scene that it draws.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// Keeps the pipelines, and the maps that the two scenes share.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn set_scene(&mut self, scene: Arc<Scene>) {
+        if !Arc::ptr_eq(&self.scene, &scene) {
+            (self.scene, self.geometries) = (scene, Geometries::default());
+        }
+        self.textures.forget_unused();
+    }
+
+    /// Reads the user's functions for [`Frame::Custom`](crate::mode::Frame::Custom) and
+    /// [`Parallax::Custom`](crate::mode::Parallax::Custom), and compiles them with `glslc` from PATH.
+    pub fn set_custom(&mut self, frame: Option<&Path>, parallax: Option<&Path>) -> Result<()> {
+        self.pipelines.set_custom(CustomShaders::read(frame, parallax)?)
+    }
+
+    /// The picture as a PNG or the window shows it: sRGB bytes, with coverage in alpha.
+    pub fn picture(&mut self, mode: &Mode, settings: &Settings) -> Result<Picture<u8>> {
+        self.draw(Job::new(*mode, settings, Output::Display))
+    }
+
+    /// The picture as an EXR holds it: linear light or raw values, with coverage in alpha.
+    pub fn values(&mut self, mode: &Mode, settings: &Settings) -> Result<Picture<f32>> {
+        self.draw(Job::new(*mode, settings, Output::Values))
+    }
+
+    /// What had to be done differently on this device, since the last call.
+    pub(crate) fn take_notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
+    }
+
+    /// `T` is `u8` for [`Output::Display`] and `f32` for [`Output::Values`].
+    pub(crate) fn draw<T: bytemuck::Pod>(&mut self, job: Job) -> Result<Picture<T>> {
+        let pass = self.prepare(job)?;
+        let target = Target::new(&self.device, job.settings.size, job.output, job.mode.msaa)?;
+        self.commands.run(|recorder| {
+            pass.set_view(recorder, job.settings);
+            pass.record(recorder, &target);
+            Ok(())
+        })?;
+        self.read(&target)
+    }
+
+    pub(crate) fn read<T: bytemuck::Pod>(&mut self, target: &Target) -> Result<Picture<T>> {
+        let channels: Vec<T> = self.commands.download(target.picture())?;
+        Ok(Picture { size: target.size(), channels })
+    }
+
+    /// Bakes, uploads and compiles whatever the job needs that is not there yet.
+    pub(crate) fn prepare(&mut self, job: Job) -> Result<Pass> {
+        job.settings.check().map_err(Error::Usage)?;
+        self.pipelines.check(&self.scene, &job)?;
+        let scene = self.scene.clone();
+        let frame = Buffer::uniform(&self.device, size_of::<FrameUniforms>())?;
+        let mut pass = Pass::new(
+            scene.bounds,
+            DescriptorSet::new(&self.pipelines.layout, 0, frame, Vec::new())?,
+        );
+        for (index, mesh) in scene.meshes.iter().enumerate() {
+            let material = scene.material_of(mesh);
+            let variant = Variant::new(&job, material, &self.pipelines.custom);
+            let maps = self.textures.bind(
+                &mut self.commands,
+                material,
+                &variant,
+                &job,
+                &mut self.notices,
+            )?;
+            let uniforms = MaterialUniforms::new(material, &job.settings.surface, &variant);
+            let uniforms = self.commands.upload_buffer(
+                bytemuck::bytes_of(&uniforms),
+                vk::BufferUsageFlags::UNIFORM_BUFFER,
+            )?;
+            let geometry =
+                self.geometries.get(&mut self.commands, &scene, index, &variant, &job)?;
+            pass.footprint.add(&geometry, &maps);
+            let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, maps.bindings)?;
+            pass.add(self.pipelines.surface(&variant)?, set, geometry);
+        }
+        if job.settings.vectors {
+            pass.lines =
+                Some(lines::Lines::new(&mut self.commands, &self.pipelines, &scene, &job)?);
+        }
+        Ok(pass)
+    }
+}
