@@ -1,0 +1,83 @@
+# Sourced by the other scripts: finds or installs what building and running need.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+lists_fresh=no
+# What winit loads at run time under X11.
+window_packages=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
+
+say() { printf 'relievo: %s\n' "$*" >&2; }
+have() { command -v "$1" >/dev/null 2>&1; }
+is_debian() { have apt-get && have dpkg-query; }
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then
+        "$@"
+    elif have sudo; then
+        sudo "$@"
+    else
+        say "this needs root and there is no sudo. Run as root: $*"
+        exit 1
+    fi
+}
+
+refresh_lists() {
+    [ "$lists_fresh" = yes ] || as_root apt-get update -qq >&2
+    lists_fresh=yes
+}
+
+# install_missing PACKAGE...: installs those of the Debian packages that are not there yet.
+install_missing() {
+    local package missing=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    say "installing ${missing[*]}"
+    refresh_lists
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+need_rust() {
+    have cargo || PATH=$PATH:$HOME/.cargo/bin
+    have cargo && return
+    say "Rust 1.95 or newer is needed, and Debian's is too old. Get it from https://rustup.rs"
+    exit 1
+}
+
+# Building shaderc from source takes over ten minutes, and Debian 12's libshaderc.so does not
+# link. Its static libraries do. They are unpacked into a cache, not installed, because with
+# libshaderc-dev installed a plain `cargo build` would find the broken library.
+use_debian_shaderc() {
+    [ -z "${SHADERC_LIB_DIR:-}${VULKAN_SDK:-}" ] || return 0
+    local cache=${XDG_CACHE_HOME:-$HOME/.cache}/relievo/shaderc work deb
+    if [ ! -f "$cache/libshaderc_shared.so" ]; then
+        say "unpacking Debian's shaderc into $cache"
+        work=$(mktemp -d)
+        chmod 777 "$work"
+        fetch() { (cd "$work" && apt-get download -qq libshaderc-dev glslang-dev spirv-tools >&2); }
+        fetch 2>/dev/null || { refresh_lists && fetch; }
+        for deb in "$work"/*.deb; do dpkg-deb -x "$deb" "$work/files"; done
+        mkdir -p "$cache"
+        find "$work/files" -name '*.a' -exec cp {} "$cache" \;
+        rm -rf "$work"
+        echo "GROUP($(cd "$cache" && printf -- '-l:%s ' *.a)-lstdc++)" >"$cache/script"
+        mv "$cache/script" "$cache/libshaderc_shared.so"
+    fi
+    export SHADERC_LIB_DIR=$cache
+}
+
+# prepare PACKAGE...: the toolchain, a Vulkan driver to fall back on, and the extra packages.
+prepare() {
+    need_rust
+    if is_debian; then
+        install_missing g++ libvulkan1 mesa-vulkan-drivers "$@"
+        use_debian_shaderc
+    else
+        say "not a Debian-like system, so nothing is installed. Needed: a Vulkan 1.3 driver, and"
+        say "the Vulkan SDK or shaderc (else cmake, git, Python and C++, to build shaderc)."
+        [ $# = 0 ] || say "Also, by their Debian names: $*"
+    fi
+}

@@ -1,0 +1,88 @@
+//! `relievo render` and `relievo view`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console;
+use super::mode_flags::ModeFlags;
+use super::scene_flags::SceneFlags;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::gpu::DeviceOptions;
+use crate::render::Renderer;
+
+#[derive(Args)]
+pub struct Render {
+    /// A .png (sRGB), or an .exr (linear floats, with coverage in alpha)
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    modes: ModeFlags,
+    #[command(flatten)]
+    scene: SceneFlags,
+}
+
+impl Render {
+    pub fn run(self, device: &DeviceOptions) -> Result<()> {
+        let extension = files::extension(&self.output);
+        if extension != "png" && extension != "exr" {
+            return Err(Error::Usage(format!(
+                "{}: a picture is written as .png or .exr",
+                self.output.display()
+            )));
+        }
+        files::check_writable(&self.output)?;
+        let (scene, settings) = self.scene.load()?;
+        let mode = self.modes.few(&scene, 1)?[0];
+        let mut renderer = Renderer::new(&super::open(device)?, scene)?;
+        renderer.set_custom(
+            self.modes.custom_frame.as_deref(),
+            self.modes.custom_parallax.as_deref(),
+        )?;
+        if extension == "png" {
+            renderer.picture(&mode, &settings)?.save_png(&self.output)?;
+        } else {
+            renderer.values(&mode, &settings)?.save_exr(&self.output)?;
+        }
+        console::warn(&renderer.take_notices());
+        Ok(())
+    }
+}
+
+#[cfg(feature = "viewer")]
+#[derive(Args)]
+pub struct View {
+    /// Quit after this many frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    frames: Option<u64>,
+    /// When a finished frame is shown
+    #[arg(long, value_name = "NAME", default_value = "fifo", value_parser = super::values::choice::<crate::gpu::PresentMode>())]
+    present_mode: crate::gpu::PresentMode,
+    /// Start with the panel hidden; H shows it
+    #[arg(long)]
+    no_panel: bool,
+    #[command(flatten)]
+    modes: ModeFlags,
+    #[command(flatten)]
+    scene: SceneFlags,
+}
+
+#[cfg(feature = "viewer")]
+impl View {
+    pub fn run(self, device: &DeviceOptions) -> Result<()> {
+        let (scene, settings) = self.scene.load()?;
+        crate::viewer::run(crate::viewer::Start {
+            modes: self.modes.few(&scene, 2)?,
+            request: self.scene.request(),
+            scene,
+            settings,
+            custom_frame: self.modes.custom_frame,
+            custom_parallax: self.modes.custom_parallax,
+            device: device.clone(),
+            present_mode: self.present_mode,
+            frames: self.frames,
+            show_panel: !self.no_panel,
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! The examples at the end of each command's help.
+
+pub const MAIN: &str = "\
+Examples:
+  relievo bench                          time the three kinds of tangent frame
+  relievo bench model.glb --error        the same on a model, with each one's error
+  relievo view torus                     see and time the modes in a window
+  relievo export -o kit --parallax cone  take one mode's shaders
+
+`relievo COMMAND --help` has more. Exit codes: 0; 1 for a bad file or a failed run; 2 for bad usage.";
+
+pub const BENCH: &str = "\
+With no list, it compares --frame vertex,geometry,derivative. The first mode is the baseline.
+
+Examples:
+  relievo bench --frame vertex,vertex                        the noise floor
+  relievo bench --parallax all --html report.html            cost against error, with pictures
+  relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
+  relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
+  relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours";
+
+const CUSTOM: &str = "\
+A --custom-frame file defines one of these, and returns the unit world-space normal:
+  vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
+  vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent)    after #define RELIEVO_VERTEX_TANGENTS
+A --custom-parallax file defines this, and returns the final texture coordinate:
+  vec2 custom_parallax(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                       float height_mid, float lod)
+The arguments are those of the library's own functions, which `relievo export` writes.";
+
+pub fn bench_long() -> String {
+    format!("{BENCH}\n\n{CUSTOM}")
+}
+
+pub const RENDER: &str = "\
+Examples:
+  relievo render -o wall.png --parallax cone --shadow march
+  relievo render model.obj -o normals.exr --show normal
+  relievo render globe -o globe.png --displace vertex --msaa 4";
+
+#[cfg(feature = "viewer")]
+pub const VIEW: &str = "\
+A list of two on one flag starts in the split view.
+
+Examples:
+  relievo view model.glb
+  relievo view plane --parallax iterative,cone";
+
+pub const ISA: &str = "\
+With no list, it compiles every frame.
+
+Examples:
+  relievo isa --gpu navi21 --parallax none
+  relievo isa --gpu polaris10 --frame derivative --disassembly";
+
+pub const COMPARE: &str = "\
+Examples:
+  relievo compare radeon.json geforce.json
+  relievo compare before.json after.json --fail-above 5";
+
+pub const BAKE: &str = "\
+Examples:
+  relievo bake height.png -o normal.dds --height-scale 0.05          BC5, with mips
+  relievo bake height.png -o cones.ktx2 --map cone
+  relievo bake dx.png -o gl.png --normal-convention dx               turn green up
+  relievo bake base.png -o both.png --detail-map fine.png --detail-scale 4";
+
+pub const CHECK: &str = "\
+SCENE may also be a normal map by itself.
+
+Examples:
+  relievo check model.glb
+  relievo check normal.png --height-map height.png --json findings.json";
+
+pub const EXPORT: &str = "\
+Examples:
+  relievo export -o shaders                                   the whole library
+  relievo export -o kit --frame derivative --parallax cone    one mode, with SPIR-V and a note";
+
+pub const COMPLETIONS: &str = "\
+Example:
+  relievo completions bash > ~/.local/share/bash-completion/completions/relievo";

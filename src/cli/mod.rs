@@ -1,0 +1,137 @@
+//! The command line. This is the binary's entry point, not an interface for other programs.
+
+mod bake;
+mod bench;
+mod console;
+mod draw;
+mod help;
+mod inspect;
+mod isa;
+mod kit;
+mod mode_flags;
+mod scene_flags;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use crate::gpu::{DeviceOptions, Feature, validation};
+use crate::render::Gpu;
+
+#[derive(Parser)]
+#[command(name = "relievo", version, about, after_help = help::MAIN, args_override_self = true, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Time modes against each other, and measure their error
+    #[command(after_help = help::BENCH, after_long_help = help::bench_long())]
+    Bench(bench::Bench),
+    /// Draw one picture, with no window
+    #[command(after_help = help::RENDER)]
+    Render(draw::Render),
+    /// Open the window, in which every mode can be seen and timed
+    #[command(after_help = help::VIEW)]
+    #[cfg(feature = "viewer")]
+    View(draw::View),
+    /// Report what the driver compiles each mode to
+    #[command(after_help = help::ISA)]
+    Isa(isa::Isa),
+    /// Line up result files from other GPUs, drivers or revisions
+    #[command(after_help = help::COMPARE)]
+    Compare(inspect::Compare),
+    /// Write a normal, parallax, cone or horizon map for an engine
+    #[command(after_help = help::BAKE)]
+    Bake(bake::Bake),
+    /// Find why a normal map looks wrong
+    #[command(after_help = help::CHECK)]
+    Check(inspect::Check),
+    /// Write the GLSL library, or the shaders of one mode
+    #[command(after_help = help::EXPORT)]
+    Export(kit::Export),
+    /// List the Vulkan devices and what each lacks
+    Devices,
+    /// Print a completion script for a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Device")]
+struct DeviceFlags {
+    /// The device, by its number in `devices` or part of its name [default: a GPU if there is one]
+    #[arg(long, global = true, value_name = "N-OR-NAME")]
+    device: Option<String>,
+    /// Run under the Vulkan validation layer, and fail on any message or leak
+    #[arg(long, global = true)]
+    validate: bool,
+    /// Do without these features, as a lesser device would
+    #[arg(long, global = true, value_name = "FEATURES", value_delimiter = ',', value_parser = values::choice::<Feature>())]
+    without: Vec<Feature>,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let Arguments { command, device } = Arguments::parse();
+    let options =
+        DeviceOptions { device: device.device, validate: device.validate, without: device.without };
+    // Every device has been dropped by the time messages are counted, so leaks count too.
+    let outcome = run(command, &options).and_then(|()| match validation::message_count() {
+        0 => Ok(()),
+        count => Err(Error::Failed(format!("the validation layer had {count} messages"))),
+    });
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    console::say("error", &error.to_string());
+    ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+}
+
+fn run(command: Command, options: &DeviceOptions) -> Result<()> {
+    match command {
+        Command::Bench(bench) => bench.run(options),
+        Command::Render(render) => render.run(options),
+        #[cfg(feature = "viewer")]
+        Command::View(view) => view.run(options),
+        Command::Isa(isa) => isa.run(options),
+        Command::Compare(compare) => compare.run(),
+        Command::Bake(bake) => bake.run(),
+        Command::Check(check) => check.run(),
+        Command::Export(export) => export.run(),
+        Command::Devices => inspect::devices(options),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "relievo", &mut script);
+            console::print_exactly(&script)
+        }
+    }
+}
+
+/// Opens the device, and says so if it is software.
+fn open(options: &DeviceOptions) -> Result<Gpu> {
+    let gpu = Gpu::with(options)?;
+    if gpu.device.adapter.kind == crate::gpu::DeviceKind::Cpu {
+        console::say("note", &format!("drawing on {}, which is a CPU", gpu.name()));
+    }
+    Ok(gpu)
+}
+
+/// The command as it was typed, for result files.
+fn command_line() -> String {
+    let arguments =
+        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
+    crate::report::text::command(arguments)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_flags_are_consistent() {
+        <super::Arguments as clap::CommandFactory>::command().debug_assert();
+    }
+}

@@ -1,0 +1,72 @@
+//! Parsers for the values of flags. None lets a NaN or an infinity through.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use glam::{DVec2, DVec3, Vec2};
+
+use crate::mode::Choice;
+
+pub fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
+    let values =
+        C::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.summary()));
+    PossibleValuesParser::new(values).map(|name| C::named(&name).unwrap_or_default())
+}
+
+fn number(text: &str, low: f64, high: f64) -> Result<f64, String> {
+    let value = text.trim().parse().ok().filter(|value| (low..=high).contains(value));
+    value.ok_or_else(|| format!("expected a number from {low} to {high}"))
+}
+
+pub fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| number(text, low, high)
+}
+
+pub fn within32(low: f64, high: f64) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| number(text, low, high).map(|value| value as f32)
+}
+
+fn numbers(text: &str, most: f64) -> Option<Vec<f64>> {
+    text.split(',').map(|part| number(part, -most, most).ok()).collect()
+}
+
+pub fn point(text: &str) -> Result<DVec3, String> {
+    match numbers(text, 1e19).as_deref() {
+        Some(&[x, y, z]) => Ok(DVec3::new(x, y, z)),
+        _ => Err("expected three numbers, X,Y,Z".into()),
+    }
+}
+
+/// One number stands for both.
+pub fn pair(text: &str) -> Result<Vec2, String> {
+    match numbers(text, 1e6).as_deref() {
+        Some(&[both]) => Ok(Vec2::splat(both as f32)),
+        Some(&[x, y]) => Ok(DVec2::new(x, y).as_vec2()),
+        _ => Err("expected one or two numbers, each within a million".into()),
+    }
+}
+
+pub fn scale(text: &str) -> Result<Vec2, String> {
+    pair(text).and_then(|scale| {
+        if scale.abs().min_element() < 1e-6 {
+            Err("a scale cannot be zero".into())
+        } else {
+            Ok(scale)
+        }
+    })
+}
+
+/// The most mean error that a mode may have.
+#[derive(Clone, Copy)]
+pub struct ErrorBudget {
+    pub degrees: f64,
+    pub texels: Option<f64>,
+}
+
+pub fn error_budget(text: &str) -> Result<ErrorBudget, String> {
+    match numbers(text, 1e9).as_deref() {
+        Some(&[degrees @ 0.0..=180.0]) => Ok(ErrorBudget { degrees, texels: None }),
+        Some(&[degrees @ 0.0..=180.0, texels]) if texels >= 0.0 => {
+            Ok(ErrorBudget { degrees, texels: Some(texels) })
+        }
+        _ => Err("expected DEGREES or DEGREES,TEXELS".into()),
+    }
+}

@@ -1,0 +1,139 @@
+//! A texture as a DDS, KTX2 or PNG file.
+
+use std::path::Path;
+
+use dds::header::{Dx10Header, DxgiFormat, Header};
+use image::ExtendedColorType as Color;
+
+use crate::bake::compress;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::render::png;
+use crate::scene::{Size, Texture, TextureFormat};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Container {
+    Png,
+    Dds,
+    Ktx2,
+}
+
+impl Container {
+    pub fn of(path: &Path) -> Result<Self> {
+        match files::extension(path).as_str() {
+            "png" => Ok(Self::Png),
+            "dds" => Ok(Self::Dds),
+            "ktx2" => Ok(Self::Ktx2),
+            _ => Err(Error::Usage(format!(
+                "{}: a map is written as .png, .dds or .ktx2",
+                path.display()
+            ))),
+        }
+    }
+}
+
+fn unwritable(texture: &Texture) -> Error {
+    Error::Failed(format!("{:?} cannot be written in this container", texture.format))
+}
+
+pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
+    let mut format = DxgiFormat::try_from(texture.format.dds()).map_err(|_| unwritable(texture))?;
+    if matches!(texture.format, TextureFormat::Rgba8Srgb | TextureFormat::Bc7Srgb) {
+        format = format.to_srgb();
+    }
+    let header = Dx10Header::new_image(texture.size.width, texture.size.height, format)
+        .with_array_size(texture.layers);
+    let header = Header::Dx10(header).with_mipmap_count(texture.levels.len() as u32);
+    // Old readers know these two only by their legacy codes; the rest need the DX10 header.
+    let legacy = matches!(texture.format, TextureFormat::Bc3Unorm | TextureFormat::Bc5Unorm);
+    let header = header.to_dx9().filter(|_| legacy).map_or(header, |old| match texture.format {
+        TextureFormat::Bc5Unorm => {
+            Header::Dx9(old.with_pixel_format(dds::header::FourCC::ATI2.into()))
+        }
+        _ => Header::Dx9(old),
+    });
+    let mut bytes = Vec::new();
+    header.write(&mut bytes).map_err(|_| unwritable(texture))?;
+    for layer in 0..texture.layers {
+        (0..texture.levels.len())
+            .for_each(|level| bytes.extend_from_slice(texture.surface(level, layer)));
+    }
+    Ok(bytes)
+}
+
+pub fn ktx2(texture: &Texture) -> Result<Vec<u8>> {
+    let format =
+        ktx2::Format::new(texture.format.vk_format() as u32).ok_or_else(|| unwritable(texture))?;
+    let (basic, type_size) =
+        ktx2::dfd::Basic::from_format(format).map_err(|_| unwritable(texture))?;
+    let block = ktx2::dfd::Block::Basic(basic).to_vec();
+    let index_end = ktx2::Header::LENGTH + texture.levels.len() * ktx2::LevelIndex::LENGTH;
+    let descriptor_length = 4 + block.len() as u32;
+    let header = ktx2::Header {
+        format: Some(format),
+        type_size,
+        pixel_width: texture.size.width,
+        pixel_height: texture.size.height,
+        pixel_depth: 0,
+        layer_count: if texture.layers > 1 { texture.layers } else { 0 },
+        face_count: 1,
+        level_count: texture.levels.len() as u32,
+        supercompression_scheme: None,
+        index: ktx2::Index {
+            dfd_byte_offset: index_end as u32,
+            dfd_byte_length: descriptor_length,
+            kvd_byte_offset: 0,
+            kvd_byte_length: 0,
+            sgd_byte_offset: 0,
+            sgd_byte_length: 0,
+        },
+    };
+    let mut bytes = header.as_bytes().to_vec();
+    bytes.resize(index_end, 0);
+    bytes.extend(descriptor_length.to_le_bytes());
+    bytes.extend(block);
+    // The format stores the smallest level first, each aligned to a block and to 4 bytes.
+    let alignment = texture.format.bytes(Size::new(1, 1)).max(4);
+    for (level, data) in texture.levels.iter().enumerate().rev() {
+        bytes.resize(bytes.len().next_multiple_of(alignment), 0);
+        let length = data.len() as u64;
+        let entry = ktx2::LevelIndex {
+            byte_offset: bytes.len() as u64,
+            byte_length: length,
+            uncompressed_byte_length: length,
+        };
+        bytes[ktx2::Header::LENGTH + level * ktx2::LevelIndex::LENGTH..]
+            [..ktx2::LevelIndex::LENGTH]
+            .copy_from_slice(&entry.as_bytes());
+        bytes.extend_from_slice(data);
+    }
+    Ok(bytes)
+}
+
+/// One mip level, with its layers one below another. A signed zero becomes 128.
+pub fn png_level(texture: &Texture, level: usize) -> Result<Vec<u8>> {
+    let (one, data) = (texture.size.level(level as u32), &texture.levels[level]);
+    let size = Size::new(one.width, one.height * texture.layers);
+    match texture.format {
+        TextureFormat::R8Unorm => png(size, data, Color::L8),
+        TextureFormat::R8Snorm => png(
+            size,
+            &data.iter().map(|byte| byte.wrapping_add(128)).collect::<Vec<_>>(),
+            Color::L8,
+        ),
+        TextureFormat::R16Unorm => png(size, data, Color::L16),
+        TextureFormat::Rg16Unorm => png(
+            size,
+            &data.chunks_exact(4).flat_map(|t| [t[0], t[1], t[2], t[3], 0, 0]).collect::<Vec<_>>(),
+            Color::Rgb16,
+        ),
+        TextureFormat::Rgba8Unorm | TextureFormat::Rgba8Srgb if texture.layers > 1 => {
+            png(size, data, Color::Rgba8)
+        }
+        format => {
+            let texels = compress::decode(format, size, data)
+                .map(|texel| (texel.truncate() * 255.0 + 0.5).as_u8vec3().to_array());
+            png(size, texels.texels.as_flattened(), Color::Rgb8)
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Files for an engine: baked maps in their containers, and the GLSL kit.
+
+pub mod container;
+pub mod kit;
+mod notes;
+mod specialize;

@@ -1,0 +1,77 @@
+//! One row for each mode, with the same columns whatever was measured.
+
+use super::text;
+use crate::error::{Error, Result};
+use crate::measure::{ModeResult, Run};
+use crate::mode::axis::AXES;
+
+/// A spreadsheet would run text that starts like a formula.
+fn inert(text: &str) -> String {
+    let formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if formula { format!("'{text}") } else { text.to_owned() }
+}
+
+fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
+    fn shown(value: Option<impl ToString>) -> String {
+        value.map(|value| value.to_string()).unwrap_or_default()
+    }
+    let (error, fit) = (result.error, result.fit.as_ref());
+    let axes = AXES
+        .iter()
+        .map(|axis| axis.flag.replace('-', "_"))
+        .map(|key| (key.clone(), shown(result.mode.get(&key))));
+    let rest = [
+        ("status", if result.reason.is_some() { "unsupported" } else { "ok" }.to_owned()),
+        ("reason", inert(&shown(result.reason.as_ref()))),
+        ("rounds", result.samples_ns.len().to_string()),
+        ("median_ns", shown(result.median_ns)),
+        ("covered_pixels", shown(result.covered_pixels)),
+        ("ns_per_pixel", shown(result.ns_per_pixel)),
+        ("ratio", shown(result.ratio.map(|ratio| ratio.value))),
+        ("ratio_low", shown(result.ratio.map(|ratio| ratio.low))),
+        ("ratio_high", shown(result.ratio.map(|ratio| ratio.high))),
+        ("verdict", shown(result.verdict.map(text::verdict))),
+        ("vertex_invocations", shown(result.invocations.map(|counts| counts.vertex))),
+        ("geometry_invocations", shown(result.invocations.map(|counts| counts.geometry))),
+        ("fragment_invocations", shown(result.invocations.map(|counts| counts.fragment))),
+        ("triangles", shown(result.triangles)),
+        ("bytes_per_vertex", shown(result.bytes_per_vertex)),
+        ("bytes_per_texel", shown(result.bytes_per_texel)),
+        ("normal_deg_mean", shown(error.map(|error| error.normal_deg.mean))),
+        ("normal_deg_p95", shown(error.map(|error| error.normal_deg.p95))),
+        ("uv_texels_mean", shown(error.map(|error| error.uv_texels.mean))),
+        ("uv_texels_p95", shown(error.map(|error| error.uv_texels.p95))),
+        ("texture_reads", shown(error.and_then(|error| error.texture_reads))),
+        ("pareto", shown(result.pareto)),
+        ("truth", shown(run.truth.as_ref())),
+        ("fit_fixed_ns", shown(fit.map(|fit| fit.fixed_ns.value))),
+        ("fit_ns_per_pixel", shown(fit.map(|fit| fit.ns_per_pixel.value))),
+        ("fit_ns_per_triangle", shown(fit.map(|fit| fit.ns_per_triangle.value))),
+        ("fit_r_squared", shown(fit.map(|fit| fit.r_squared))),
+        ("scene", inert(&shown(run.scene.as_ref().map(|scene| &scene.name)))),
+        ("width", run.size[0].to_string()),
+        ("height", run.size[1].to_string()),
+        ("device", inert(&run.device.name)),
+        ("device_type", run.device.kind.clone()),
+        ("driver", inert(&run.device.driver)),
+    ];
+    let name = ("name".to_owned(), result.name.clone());
+    std::iter::once(name)
+        .chain(axes)
+        .chain(rest.map(|(header, value)| (header.to_owned(), value)))
+        .collect()
+}
+
+pub fn bytes(run: &Run) -> Result<Vec<u8>> {
+    let write = || -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer
+            .write_record(fields(run, &ModeResult::default()).iter().map(|(header, _)| header))?;
+        for result in &run.results {
+            writer.write_record(fields(run, result).iter().map(|(_, value)| value))?;
+        }
+        Ok(writer.into_inner()?)
+    };
+    write().map_err(|cause| Error::Failed(format!("CSV could not be written: {cause}")))
+}

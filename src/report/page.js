@@ -1,0 +1,38 @@
+"use strict";
+const byId = (id) => document.getElementById(id);
+
+for (const header of document.querySelectorAll("th")) {
+  header.addEventListener("click", () => {
+    const direction = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+    for (const other of header.parentNode.cells) other.removeAttribute("aria-sort");
+    header.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+    const numeric = header.classList.contains("number");
+    const key = (row) => {
+      const cell = row.cells[header.cellIndex];
+      return numeric ? Number(cell?.dataset.value) : cell?.textContent ?? "";
+    };
+    // Rows without the figure go last either way.
+    const order = (a, b) =>
+      numeric ? isNaN(a) - isNaN(b) || direction * (a - b) || 0 : direction * a.localeCompare(b);
+    const body = header.closest("table").tBodies[0];
+    body.append(...[...body.rows].sort((a, b) => order(key(a), key(b))));
+  });
+}
+
+const figures = [...document.querySelectorAll("#gallery figure")];
+
+function showPair() {
+  for (const side of ["a", "b"]) {
+    const images = figures[byId("mode-" + side).selectedIndex].querySelectorAll("img");
+    byId("image-" + side).src = images[byId("show-error").checked ? 1 : 0].src;
+  }
+}
+
+for (const select of [byId("mode-a"), byId("mode-b")]) {
+  for (const figure of figures) select.add(new Option(figure.querySelector("figcaption").textContent));
+  select.addEventListener("change", showPair);
+}
+byId("mode-b").selectedIndex = figures.length - 1;
+byId("show-error").addEventListener("change", showPair);
+byId("split").addEventListener("input", (event) => byId("pair").style.setProperty("--split", event.target.value + "%"));
+showPair();

@@ -1,0 +1,51 @@
+//! The window. It draws through the same [`Renderer`](crate::render::Renderer) as the other
+//! commands; a worker thread loads, bakes and compiles, so that the window never waits.
+
+mod app;
+mod command;
+mod graph;
+mod keys;
+mod mouse;
+mod panel;
+mod parameters;
+mod screen;
+mod state;
+mod worker;
+
+use std::path::PathBuf;
+
+use winit::event_loop::EventLoop;
+
+use crate::error::{Error, Result};
+use crate::gpu::{DeviceOptions, PresentMode};
+use crate::load::Request;
+use crate::mode::Mode;
+use crate::scene::{Scene, Settings};
+
+/// What the window opens with.
+pub struct Start {
+    pub request: Request,
+    pub scene: Scene,
+    /// One, or two for the split view.
+    pub modes: Vec<Mode>,
+    pub settings: Settings,
+    pub custom_frame: Option<PathBuf>,
+    pub custom_parallax: Option<PathBuf>,
+    pub device: DeviceOptions,
+    pub present_mode: PresentMode,
+    /// Quit after this many.
+    pub frames: Option<u64>,
+    pub show_panel: bool,
+}
+
+pub fn run(start: Start) -> Result<()> {
+    // winit's own text for this names a line of its source.
+    let events = EventLoop::new().map_err(|_| {
+        Error::Failed("no display could be opened for a window. `relievo render` and `relievo bench` need none".into())
+    })?;
+    let mut app = app::App::new(start);
+    events
+        .run_app(&mut app)
+        .map_err(|cause| Error::Failed(format!("the window failed: {cause}")))?;
+    app.outcome()
+}

@@ -1,0 +1,293 @@
+//! The panel, built from the tables of modes and of parameters.
+
+use egui::{
+    Button, CollapsingHeader, Color32, ComboBox, RichText, ScrollArea, Slider, SliderClamping, Ui,
+};
+
+use super::graph::{COLORS, Graph, SIDES};
+use super::keys;
+use super::parameters::PARAMETERS;
+use super::state::{Action, Layout, State};
+use crate::gpu::{DeviceKind, Feature};
+use crate::limits;
+use crate::mode::axis::{AXES, Axis};
+use crate::mode::{Choice, Show};
+use crate::scene::builtin::Builtin;
+use crate::scene::{Light, LightKind};
+
+const CAUTION: Color32 = Color32::from_rgb(240, 200, 110);
+const FAULT: Color32 = Color32::from_rgb(255, 130, 120);
+/// The axes that stay in view; the rest are folded away.
+const MAIN_AXES: [&str; 4] = ["frame", "normals", "parallax", "shadow"];
+
+pub fn show(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
+    if state.show_panel {
+        egui::Panel::left("panel").resizable(false).exact_size(310.0).show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| contents(ui, state, graph, busy));
+        });
+    }
+    let Some(message) =
+        state.message.as_ref().filter(|message| state.show_panel || message.is_error)
+    else {
+        return;
+    };
+    let text = RichText::new(&message.text).color(if message.is_error {
+        FAULT
+    } else {
+        Color32::LIGHT_GRAY
+    });
+    egui::Panel::bottom("message").resizable(false).show(ui, |ui| {
+        ui.horizontal_wrapped(|ui| {
+            if ui.small_button("Close").clicked() {
+                state.message = None;
+            }
+            ui.label(text);
+        });
+    });
+}
+
+fn contents(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        ui.heading("relievo");
+        if busy {
+            ui.spinner();
+            ui.weak("preparing");
+        } else {
+            ui.weak("drag to orbit, right-drag the light");
+        }
+    });
+    timing(ui, state, graph);
+    ui.separator();
+    comparison(ui, state);
+    ui.separator();
+    let is_main = |axis: &&Axis| MAIN_AXES.contains(&axis.flag);
+    AXES.iter().filter(is_main).for_each(|axis| choose(ui, state, axis));
+    view(ui, state);
+    ui.separator();
+    CollapsingHeader::new("More modes").show(ui, |ui| {
+        AXES.iter().filter(|axis| !is_main(axis)).for_each(|axis| choose(ui, state, axis))
+    });
+    CollapsingHeader::new("Parameters").show(ui, |ui| parameters(ui, state));
+    CollapsingHeader::new("Lights and time").show(ui, |ui| lights_and_time(ui, state));
+    CollapsingHeader::new("Scene").show(ui, |ui| scenes(ui, state));
+    CollapsingHeader::new("Mouse and keys").show(ui, |ui| {
+        egui::Grid::new("keys").show(ui, |ui| {
+            for (input, effect) in keys::HELP {
+                ui.small(input);
+                ui.small(effect);
+                ui.end_row();
+            }
+        });
+    });
+    ui.separator();
+    ui.horizontal(|ui| {
+        for (label, action) in [
+            ("Screenshot", Action::Screenshot),
+            ("Copy render", Action::CopyRender),
+            ("Copy bench", Action::CopyBench),
+        ] {
+            state.actions.extend(ui.button(label).clicked().then_some(action));
+        }
+    });
+}
+
+fn timing(ui: &mut Ui, state: &State, graph: &Graph) {
+    let adapter = &state.abilities.device.adapter;
+    ui.weak(&adapter.name);
+    if adapter.kind == DeviceKind::Cpu {
+        ui.colored_label(CAUTION, "A CPU: these times say nothing about a GPU.");
+    }
+    if !adapter.has(Feature::Timestamps) {
+        ui.colored_label(CAUTION, "The device has no timestamps to time with.");
+    } else if state.layout == Layout::HeatMap {
+        ui.weak("Nothing is timed while the difference is shown.");
+    } else {
+        graph.show(ui);
+    }
+}
+
+fn comparison(ui: &mut Ui, state: &mut State) {
+    ui.horizontal(|ui| {
+        ui.label("Compare (C)");
+        for &layout in Layout::ALL {
+            if ui
+                .selectable_label(state.layout == layout, layout.name())
+                .on_hover_text(layout.summary())
+                .clicked()
+            {
+                state.set_layout(layout);
+            }
+        }
+    });
+    if state.layout != Layout::Single {
+        ui.horizontal(|ui| {
+            ui.label("Edit (Tab)");
+            for side in 0..2 {
+                let color = if state.edited == side { Color32::WHITE } else { COLORS[side] };
+                ui.selectable_value(
+                    &mut state.edited,
+                    side,
+                    RichText::new(format!("  {}  ", SIDES[side])).color(color),
+                );
+            }
+        });
+    }
+    if state.layout == Layout::HeatMap {
+        ui.weak(
+            "The angle between the normals of A and B: black for none, then red, yellow and white.",
+        );
+        ui.add(
+            Slider::new(&mut state.white_degrees, 0.5..=90.0)
+                .logarithmic(true)
+                .text("degrees for white"),
+        );
+    }
+}
+
+/// A labelled drop-down, with what the present choice is said below it.
+fn drop_down(
+    ui: &mut Ui,
+    label: &str,
+    current: &str,
+    summary: &str,
+    entries: impl FnOnce(&mut Ui),
+) {
+    ui.horizontal(|ui| {
+        ui.allocate_ui_with_layout(
+            egui::vec2(112.0, 18.0),
+            egui::Layout::left_to_right(egui::Align::Center),
+            |ui| {
+                ui.set_min_width(112.0);
+                ui.strong(label);
+            },
+        );
+        ComboBox::from_id_salt(label)
+            .width(150.0)
+            .height(640.0)
+            .selected_text(current)
+            .show_ui(ui, entries);
+    });
+    ui.label(summary);
+    ui.add_space(3.0);
+}
+
+/// One line of a drop-down. What cannot be chosen is greyed out, with the reason for its summary.
+fn entry(ui: &mut Ui, name: &str, summary: Result<&str, &str>, selected: bool) -> bool {
+    let (Ok(text) | Err(text)) = summary;
+    let button = Button::selectable(selected, RichText::new(name).strong())
+        .right_text(RichText::new(text).weak());
+    ui.add_enabled(summary.is_ok(), button.wrap_mode(egui::TextWrapMode::Extend)).clicked()
+}
+
+fn choose(ui: &mut Ui, state: &mut State, axis: &Axis) {
+    let (offers, current) = (axis.offers(), axis.get(&state.modes[state.edited]));
+    let summary =
+        offers.iter().find(|offer| offer.name == current).map_or(axis.help, |offer| offer.summary);
+    drop_down(ui, &format!("{} ({})", axis.flag, axis.key), &current, summary, |ui| {
+        for offer in &offers {
+            let outcome = state.try_value(axis, &offer.name);
+            let summary = outcome.as_ref().map(|_| offer.summary).map_err(String::as_str);
+            if entry(ui, &offer.name, summary, offer.name == current)
+                && let Ok(mode) = outcome
+            {
+                state.modes[state.edited] = mode;
+            }
+        }
+    });
+}
+
+fn view(ui: &mut Ui, state: &mut State) {
+    let current = state.settings.show;
+    drop_down(ui, "show (V)", current.name(), current.summary(), |ui| {
+        for &show in Show::ALL {
+            let summary = if state.can_show(show) {
+                Ok(show.summary())
+            } else {
+                Err("The scene has no height map")
+            };
+            if entry(ui, show.name(), summary, show == current) {
+                state.settings.show = show;
+            }
+        }
+    });
+    ui.checkbox(&mut state.settings.vectors, "vertex tangents and normals (G)");
+}
+
+fn parameters(ui: &mut Ui, state: &mut State) {
+    ui.spacing_mut().slider_width = 90.0;
+    for parameter in &PARAMETERS {
+        let mut value = (parameter.get)(&state.settings, &state.scene);
+        let slider = Slider::new(&mut value, parameter.range.clone())
+            .clamping(SliderClamping::Edits)
+            .text(parameter.label);
+        if ui
+            .add_enabled(parameter.applies(&state.scene), slider)
+            .on_disabled_hover_text("The scene has no height map")
+            .changed()
+        {
+            (parameter.set)(&mut state.settings, value);
+        }
+    }
+}
+
+fn lights_and_time(ui: &mut Ui, state: &mut State) {
+    let (settings, radius) = (&mut state.settings, state.scene.bounds.radius());
+    let (target, count, mut removed) = (settings.camera.target, settings.lights.len(), None);
+    for (index, light) in settings.lights.iter_mut().enumerate() {
+        ui.horizontal(|ui| {
+            ui.color_edit_button_rgb(light.color.as_mut());
+            let mut is_point = light.kind == LightKind::Point;
+            if ui.checkbox(&mut is_point, "point light").changed() {
+                (light.kind, light.vector) = match is_point {
+                    true => (LightKind::Point, target + light.vector.normalize_or_zero() * radius),
+                    false => (
+                        LightKind::Directional,
+                        (light.vector - target).normalize_or(glam::DVec3::Y),
+                    ),
+                };
+            }
+            if count > 1 && ui.small_button("Remove").clicked() {
+                removed = Some(index);
+            }
+        });
+    }
+    removed.map(|index| settings.lights.remove(index));
+    if ui
+        .add_enabled(count < limits::LIGHTS, Button::new("Add a light"))
+        .on_hover_text("The new light is the one that dragging moves")
+        .clicked()
+    {
+        settings
+            .lights
+            .insert(0, Light { color: glam::Vec3::splat(0.5), ..Light::key(&settings.camera) });
+    }
+    ui.checkbox(&mut state.paused, "paused (Space)");
+    let slider = ui.add(
+        Slider::new(&mut settings.time, 0.0..=100.0)
+            .clamping(SliderClamping::Edits)
+            .max_decimals(2)
+            .text("seconds"),
+    );
+    state.paused |= slider.dragged();
+    ui.weak("Time moves the scroll and wobble parameters.");
+}
+
+fn scenes(ui: &mut Ui, state: &mut State) {
+    ui.horizontal_wrapped(|ui| {
+        for builtin in Builtin::ALL {
+            if ui
+                .selectable_label(state.scene.name == builtin.name(), builtin.name())
+                .on_hover_text(builtin.summary())
+                .clicked()
+            {
+                state.actions.push(Action::Open(builtin.name().into()));
+            }
+        }
+    });
+    ui.label("Drop a model or a texture on the window, or type its path:");
+    let field = ui.text_edit_singleline(&mut state.typed_path);
+    if field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+        state.actions.push(Action::Open(state.typed_path.trim().into()));
+    }
+}

@@ -1,0 +1,120 @@
+//! The thread that loads scenes and builds passes, while the window goes on with the old ones.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread::JoinHandle;
+
+use super::state::Recipe;
+use crate::error::Result;
+use crate::load::image::Raster;
+use crate::load::{self, Request};
+use crate::render::{Job, Pass, Renderer};
+use crate::scene::{Scene, Settings};
+
+pub enum Order {
+    /// Open a model, a built-in or a texture, in the place of its part of this request.
+    Open(Request, PathBuf),
+    Build(Arc<Scene>, Recipe, Settings),
+}
+
+pub struct Built {
+    pub recipe: Recipe,
+    pub passes: Vec<Pass>,
+    pub notices: Vec<String>,
+}
+
+pub enum Delivery {
+    Opened(Result<(Request, Arc<Scene>)>),
+    Built(Result<Built>),
+}
+
+/// It takes one order at a time, so that a dragged slider does not pile them up.
+pub struct Worker {
+    orders: Option<Sender<Order>>,
+    deliveries: Receiver<Delivery>,
+    thread: Option<JoinHandle<()>>,
+    busy: bool,
+}
+
+impl Worker {
+    pub fn new(mut renderer: Renderer) -> Self {
+        let ((orders, inbox), (outbox, deliveries)) = (channel(), channel());
+        let thread = std::thread::spawn(move || {
+            for order in inbox {
+                let delivery = match order {
+                    Order::Open(request, path) => Delivery::Opened(open(request, &path)),
+                    Order::Build(scene, recipe, settings) => {
+                        renderer.set_scene(scene);
+                        Delivery::Built(build(&mut renderer, recipe, &settings))
+                    }
+                };
+                let _ = outbox.send(delivery);
+            }
+        });
+        Self { orders: Some(orders), deliveries, thread: Some(thread), busy: false }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.busy
+    }
+
+    pub fn send(&mut self, order: Order) {
+        self.busy = self.orders.as_ref().is_some_and(|orders| orders.send(order).is_ok());
+    }
+
+    pub fn receive(&mut self) -> Option<Delivery> {
+        self.deliveries.try_recv().ok().inspect(|_| self.busy = false)
+    }
+}
+
+impl Drop for Worker {
+    /// The thread holds the device, which must be destroyed before the process ends.
+    fn drop(&mut self) {
+        self.orders = None;
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn build(renderer: &mut Renderer, recipe: Recipe, settings: &Settings) -> Result<Built> {
+    let settings = Settings { show: recipe.show, vectors: recipe.vectors, ..settings.clone() };
+    let passes =
+        recipe.modes.iter().map(|&mode| renderer.prepare(Job::new(mode, &settings, recipe.output)));
+    Ok(Built { passes: passes.collect::<Result<_>>()?, recipe, notices: renderer.take_notices() })
+}
+
+/// An image takes the place that its content suggests.
+fn open(mut request: Request, path: &Path) -> Result<(Request, Arc<Scene>)> {
+    if load::is_image(path) {
+        let raster = Raster::open(path)?;
+        *match (raster.looks_like_normals(), raster.is_grey()) {
+            (true, _) => &mut request.normal_map,
+            (_, true) => &mut request.height_map,
+            _ => &mut request.albedo,
+        } = Some(path.to_owned());
+    } else {
+        request = Request { convention: request.convention, ..Request::new(path) };
+    }
+    load::scene(&request).map(|scene| (request, Arc::new(scene)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dropped_image_goes_to_the_slot_that_it_looks_like() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut request = Request::new("cube");
+        for (name, color) in
+            [("a.png", [128, 128, 255]), ("b.png", [90, 90, 90]), ("c.png", [200, 60, 30])]
+        {
+            let path = folder.path().join(name);
+            image::RgbImage::from_pixel(4, 4, color.into()).save(&path).unwrap();
+            request = open(request, &path).unwrap().0;
+        }
+        let names = [request.normal_map, request.height_map, request.albedo]
+            .map(|path| path.unwrap().file_name().unwrap().to_owned());
+        assert_eq!(names, ["a.png", "b.png", "c.png"]);
+    }
+}
