@@ -18,10 +18,10 @@ vec3 cotangent_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
     vec3 t = across_y * dst_dx.x + across_x * dst_dy.x;
     vec3 b = across_y * dst_dx.y + across_x * dst_dy.y;
 
-    bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
-    float scale = mapped ? inversesqrt(max(dot(t, t), dot(b, b)) + 1e-37) : 0.0;
+    float scale = inversesqrt(max(max(dot(t, t), dot(b, b)), 1e-37));
     scale = dot(dp_dx, across_y) < 0.0 ? -scale : scale;
-    return normalize((t * normal_map.x + b * normal_map.y) * scale + n * max(normal_map.z, 1e-6));
+    scale = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x) ? scale : 0.0;
+    return normalize(t * (normal_map.x * scale) + b * (normal_map.y * scale) + n * max(normal_map.z, 1e-6));
 }
 
 #endif

@@ -7,17 +7,17 @@
 // relative to the camera, so that its derivatives keep their precision. st is the texture
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// facing is 1 on a front face and -1 on a back face: gl_FrontFacing ? 1.0 : -1.0. The result is
-// the front's normal; negate it on a back face. Winding must agree with the vertex normals.
+// facing is 1 on a front face and -1 on a back face: gl_FrontFacing ? 1.0 : -1.0. On a back face
+// the result is already negated. Winding must agree with the vertex normals.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // Window y runs down, as in Vulkan, Direct3D and Metal. Under OpenGL, negate facing.
 #ifndef RELIEVO_FRAME_DERIVATIVE
 #define RELIEVO_FRAME_DERIVATIVE
 
 // Leans n towards a direction perpendicular to it until its cosine with n is z.
-vec3 derivative_lean(vec3 n, vec3 direction, float z, float side) {
-    float sine = sqrt(clamp(1.0 - z * z, 0.0, 1.0));
-    return direction * (sine * inversesqrt(dot(direction, direction) + 1e-37) * side) + n * z;
+vec3 derivative_lean(vec3 n, vec3 direction, float z) {
+    float sine_squared = clamp(1.0 - z * z, 0.0, 1.0);
+    return direction * (sine_squared * inversesqrt(sine_squared * dot(direction, direction) + 1e-37)) + n * z;
 }
 
 vec3 derivative_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float facing) {
@@ -26,13 +26,15 @@ vec3 derivative_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, flo
     vec2 slope = vec2(dot(normal_map.xy, dst_dx), dot(normal_map.xy, dst_dy));
     vec3 direction = cross(n, dFdy(position) * slope.x - dFdx(position) * slope.y);
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
-    return derivative_lean(n, direction, mapped ? normal_map.z : 1.0, facing);
+    // Seen from behind, the direction comes out negated by itself.
+    return derivative_lean(n, direction, (mapped ? normal_map.z : 1.0) * facing);
 }
 
 // The same normal for a shader that has the gradients of uv_gradients.glsl at hand, for parallax.
-vec3 derivative_normal_from_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, float scale) {
+vec3 derivative_normal_from_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, float scale,
+                                      float facing) {
     float z = scale != 0.0 ? normal_map.z : 1.0;
-    return derivative_lean(normalize(normal), gradients * normal_map.xy, z, scale < 0.0 ? -1.0 : 1.0);
+    return derivative_lean(normalize(normal), gradients * -normal_map.xy, z * facing);
 }
 
 #endif

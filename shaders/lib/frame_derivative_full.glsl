@@ -19,7 +19,7 @@ vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st
 
     float longer_squared = max(dot(t, t), dot(b, b));
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
-    vec3 tilt = (t * normal_map.x + b * normal_map.y) * inversesqrt(longer_squared);
+    vec3 tilt = mat2x3(t, b) * (normal_map.xy * inversesqrt(longer_squared));
     // A singular matrix gives infinity or NaN, which fail the comparison.
     tilt = mapped && longer_squared < 1e37 ? tilt : vec3(0.0);
     return normalize(tilt + normalize(normal) * max(normal_map.z, 1e-6));

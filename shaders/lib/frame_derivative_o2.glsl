@@ -19,11 +19,9 @@ vec3 derivative_o2_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) 
     vec3 t = solve * vec2(dst_dx.x, dst_dy.x);
     vec3 b = solve * vec2(dst_dx.y, dst_dy.y);
 
-    bvec2 mapped = greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st));
-    float t_scale = mapped.x ? inversesqrt(dot(t, t) + 1e-37) : 0.0;
-    float b_scale = mapped.y ? inversesqrt(dot(b, b) + 1e-37) : 0.0;
-    return normalize(t * (t_scale * normal_map.x) + b * (b_scale * normal_map.y) +
-                     normalize(normal) * max(normal_map.z, 1e-6));
+    vec2 tilt = normal_map.xy * inversesqrt(vec2(dot(t, t), dot(b, b)) + 1e-37);
+    tilt = mix(vec2(0.0), tilt, greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st)));
+    return normalize(t * tilt.x + b * tilt.y + normalize(normal) * max(normal_map.z, 1e-6));
 }
 
 #endif

@@ -1,5 +1,6 @@
 // Relaxed cone stepping with one cone for each quadrant of directions. A ray leaps to the side of
 // the cone under it, which may take it into the surface but never through and out again.
+// It stops as soon as the hit is known to within a texel or so, and interpolates the rest.
 // Source: relievo, after Policarpo and Oliveira, Relaxed Cone Stepping for Relief Mapping, 2007,
 // and Bán and Valasek, Robust Cone Step Mapping, 2024.
 // Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
@@ -20,24 +21,40 @@ vec2 parallax_cone(sampler2DArray cone_map, vec2 uv, vec3 view_texture, float he
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
     vec2 top = uv - span * (1.0 - height_mid);
 
-    float level = floor(lod);
+    // lod is right for the footprint's longer axis, and would flatten the relief at a slant.
+    float level = floor(max(lod - 1.0, 0.0));
     float quadrant = (span.x < 0.0 ? 1.0 : 0.0) + (span.y < 0.0 ? 2.0 : 0.0);
     vec2 span_texels = abs(span) * max(floor(vec2(textureSize(cone_map, 0).xy) * exp2(-level)), 1.0);
     float speed = max(span_texels.x, span_texels.y);
+    // Narrow cones would stall the ray, so it moves at least one layer and one texel.
     float least = max(1.0 / float(layers), 1.0 / max(speed, 1.0));
 
-    float depth = 0.0, depth_before = 0.0, gap = 1.0, gap_before = 1.0;
-    float next = 0.0;
-    for (int i = 0; i <= layers; i++) {
-        depth_before = depth;
-        gap_before = gap;
-        depth = next;
-        vec2 texel = textureLod(cone_map, vec3(top + span * depth, quadrant), level).xy;
-        gap = 1.0 - depth - texel.x;
-        if (gap <= 0.0) break;
-        next = depth + max(gap / (1.0 + 2.0 * speed * texel.y), least);
-    }
-    return top + span * mix(depth_before, depth, gap_before / max(gap_before - gap, 1e-9));
+    // A read is (depth, height of the ray over the surface). These are the deepest read above the
+    // surface and the shallowest under it; a depth of 2 means that there is none yet.
+    vec2 texel = textureLod(cone_map, vec3(top, quadrant), level).xy;
+    vec2 above = vec2(0.0, max(1.0 - texel.x, 1e-6)), under = vec2(2.0, 0.0);
+    float depth = above.y / (1.0 + 2.0 * speed * texel.y);
+    float hit, doubt;
+    int reads = 0;
+    // Leaping and refining share one loop, so that a wave's lanes never wait for each other's phase.
+    do {
+        texel = textureLod(cone_map, vec3(top + span * depth, quadrant), level).xy;
+        vec2 here = vec2(depth, 1.0 - depth - texel.x);
+        vec2 other = here.y > 0.0 && under.x < 2.0 ? under : above;
+        above = here.y > 0.0 ? here : above;
+        under = here.y > 0.0 ? under : here;
+        // How far on a straight line through the two reads meets the surface.
+        float ahead = abs(here.x - other.x) * here.y / max(abs(other.y) - here.y * sign(other.y), 1e-6);
+        hit = min(depth + ahead, 1.0);
+
+        // The line is trusted when it, the cone and the gap itself all put the surface near.
+        float leap = here.y / (1.0 + 2.0 * speed * texel.y);
+        float reach = max(abs(ahead), abs(here.y)), bracket = under.x - above.x;
+        bool bracketed = under.x < 2.0;
+        doubt = bracketed ? 0.5 * min(reach, bracket) : max(abs(ahead - leap), 0.35 * reach);
+        depth = bracketed ? clamp(hit, above.x + 0.2 * bracket, under.x - 0.2 * bracket) : depth + max(leap, least);
+    } while (doubt * speed > 0.5 && ++reads < layers + 8);
+    return top + span * hit;
 }
 
 #endif

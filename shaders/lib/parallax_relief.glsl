@@ -17,12 +17,11 @@ vec2 parallax_relief(sampler2D height_map, vec2 uv, vec3 view_texture, float hei
     vec2 top = uv - span * (1.0 - height_mid);
 
     float stride = 1.0 / float(layers);
-    float depth = stride;
-    for (int i = 1; i < layers; i++) {
-        if (textureLod(height_map, top + span * depth, lod).x >= 1.0 - depth) {
-            break;
-        }
+    float depth = 0.0;
+    float height = 0.0;
+    for (int i = 0; i < layers && height < 1.0 - depth; i++) {
         depth += stride;
+        height = textureLod(height_map, top + span * depth, lod).x;
     }
     stride *= 0.5;
     depth -= stride;

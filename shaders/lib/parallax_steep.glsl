@@ -16,11 +16,10 @@ vec2 parallax_steep(sampler2D height_map, vec2 uv, vec3 view_texture, float heig
     vec2 top = uv - span * (1.0 - height_mid);
 
     float depth = 0.0;
-    for (int i = 0; i < layers; i++) {
-        if (textureLod(height_map, top + span * depth, lod).x >= 1.0 - depth) {
-            break;
-        }
+    float height = textureLod(height_map, top, lod).x;
+    for (int i = 0; i < layers && height < 1.0 - depth; i++) {
         depth += 1.0 / float(layers);
+        height = textureLod(height_map, top + span * depth, lod).x;
     }
     return top + span * depth;
 }

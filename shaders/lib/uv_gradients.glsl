@@ -20,7 +20,8 @@ mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
 
     float areas = dot(dp_dx, across_y) * abs(dst_dx.x * dst_dy.y - dst_dy.x * dst_dx.y);
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
-    scale = mapped && areas != 0.0 ? length(b) / areas : 0.0;
+    float quotient = length(b) / areas;
+    scale = mapped && areas != 0.0 ? quotient : 0.0;
     return mat2x3(t, b);
 }
 

@@ -26,9 +26,10 @@ layout(set = 1, binding = 0) uniform Material {
     vec2 blend_weights;
     vec2 scroll;
     vec2 map_size;
-    // Height over width, of the normal map and of the height map.
-    float aspect;
+    // Minus the normal map's height over its width, and its width over its height.
+    float t_per_v;
     float inverse_aspect;
+    // The height map's height over its width.
     float height_aspect;
     float metallic;
     float roughness;

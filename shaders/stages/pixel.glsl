@@ -45,22 +45,22 @@ vec3 to_texture(Pixel pixel, vec3 direction) {
 #endif
 }
 
-// The front face's world-space normal for a tangent-space one.
+// The world-space normal for a tangent-space one, negated on a back face.
 vec3 to_world(Pixel pixel, vec3 normal_tangent) {
 #if VARYINGS_NORMAL
-    return FRAME_NORMAL(normal_tangent, var_normal);
-#elif FRAME_SHARES_GRADIENTS
+    return FRAME_NORMAL(normal_tangent, var_normal) * pixel.facing;
+#elif FRAME_IS_FUSED
     if (PROJECTS) {
-        return derivative_normal_from_gradients(normal_tangent, var_normal, pixel.gradients, pixel.gradient_scale);
+        return derivative_normal_from_gradients(normal_tangent, var_normal, pixel.gradients, pixel.gradient_scale, pixel.facing);
     } else {
         return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st, pixel.facing);
     }
 #elif VARYINGS_DERIVATIVES
-    return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st);
+    return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st) * pixel.facing;
 #elif VARYINGS_TANGENT || VARYINGS_LIGHTS
-    return FRAME_NORMAL(normal_tangent, var_normal, vec4(var_tangent, var_handedness));
+    return FRAME_NORMAL(normal_tangent, var_normal, vec4(var_tangent, var_handedness)) * pixel.facing;
 #else
-    return FRAME_NORMAL(normal_tangent, var_normal, var_tangent, var_bitangent);
+    return FRAME_NORMAL(normal_tangent, var_normal, var_tangent, var_bitangent) * pixel.facing;
 #endif
 }
 
@@ -77,6 +77,6 @@ vec3 world_normal(Pixel pixel, vec3 normal_tangent) {
     } else if (NORMALS == NORMALS_NONE) {
         return normalize(var_normal) * pixel.facing;
     } else {
-        return to_world(pixel, normal_tangent) * pixel.facing;
+        return to_world(pixel, normal_tangent);
     }
 }

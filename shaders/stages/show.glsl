@@ -11,8 +11,8 @@ vec3 show_direction(vec3 direction) {
 }
 
 vec3 show(Pixel pixel, vec3 normal_tangent, vec3 albedo, vec3 lit) {
-    vec3 tangent = to_world(pixel, vec3(1.0, 0.0, 0.0));
-    vec3 bitangent = to_world(pixel, vec3(0.0, 1.0, 0.0));
+    vec3 tangent = to_world(pixel, vec3(1.0, 0.0, 0.0)) * pixel.facing;
+    vec3 bitangent = to_world(pixel, vec3(0.0, 1.0, 0.0)) * pixel.facing;
     if (SHOW == SHOW_ALBEDO) {
         return albedo;
     } else if (SHOW == SHOW_NORMAL) {

@@ -30,7 +30,7 @@ Pixel read_pixel() {
     pixel.duv_dx = dFdx(pixel.uv);
     pixel.duv_dy = dFdy(pixel.uv);
 #if VARYINGS_DERIVATIVES
-    pixel.st = pixel.uv * vec2(1.0, -material.aspect);
+    pixel.st = pixel.uv * vec2(1.0, material.t_per_v);
     if (PROJECTS) {
         pixel.gradients = uv_gradients(var_normal, var_position, pixel.st, pixel.gradient_scale);
     }

@@ -63,7 +63,7 @@ pub fn examine(grid: &Grid<Vec3>, heights: Option<&Grid<u16>>) -> Vec<Finding> {
     let mended =
         curves.map(|curve| (mean_miss(&|v| curve.undo(v)), lean(&|v| curve.undo(v)), curve));
     let curve = mended
-        .filter(|(after, ..)| miss > 0.05 && *after < 0.5 * miss)
+        .filter(|(after, leaning, _)| miss > 0.05 && *after < 0.5 * miss && *leaning < lean(&|v| v))
         .min_by(|a, b| (a.0 + a.1).total_cmp(&(b.0 + b.1)));
 
     let mut findings = vec![match &curve {

@@ -67,7 +67,7 @@ impl Check {
         if load::is_image(&request.scene) {
             request = Request { normal_map: Some(request.scene), scene: "wall".into(), ..request };
         }
-        let only_a_map = request.builtin().is_some() && request.normal_map.is_some();
+        let only_a_map = request.scene == Path::new("wall") && request.normal_map.is_some();
         let mut scene = load::scene(&request)?;
         scene.name = self.scene.scene.display().to_string();
         let diagnosis = check::diagnose(&scene, !only_a_map);

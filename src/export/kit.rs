@@ -84,7 +84,6 @@ pub fn write(kit: &[File], folder: &Path) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gpu::{DeviceOptions, validation};
     use crate::mode::{Blend, Choice, Displace, Frame, Normals, Parallax, Shading, Shadow, UvWarp};
     use crate::render::{Gpu, Job, Output, Renderer};
     use crate::scene::{Settings, Size};
@@ -95,7 +94,7 @@ mod tests {
         fn nth<C: Choice>(index: usize) -> C {
             C::ALL[index % C::ALL.len()]
         }
-        let gpu = Gpu::with(&DeviceOptions { validate: true, ..DeviceOptions::default() }).unwrap();
+        let gpu = Gpu::open_validated(None).unwrap();
         let scene = std::sync::Arc::new(
             crate::load::scene(&crate::load::Request::new("mirrored")).unwrap(),
         );
@@ -153,6 +152,6 @@ mod tests {
                 mode.name()
             );
         }
-        assert_eq!(validation::message_count(), 0);
+        assert_eq!(gpu.validation_messages(), 0);
     }
 }

@@ -169,10 +169,10 @@ impl Drop for Device {
         if leaked > 0 {
             validation::report(&format!("{leaked} allocations of device memory leaked"));
         }
-        // SAFETY: every child holds an `Arc` of this device, so none is left. The allocator frees
+        // SAFETY: every child holds an `Arc` of this device, so none is left, and each has
+        // waited for its own work. The allocator frees
         // its blocks through the device, so it goes first, and is not used again.
         unsafe {
-            let _ = self.raw.device_wait_idle();
             ManuallyDrop::drop(&mut self.allocator);
             self.raw.destroy_device(None);
         }

@@ -110,7 +110,7 @@ impl Wiring {
         for &kind in Varyings::ALL {
             switch(constants::label("VARYINGS", kind), kind == self.varyings);
         }
-        switch("FRAME_SHARES_GRADIENTS".into(), self.pixel == Frame::Derivative);
+        switch("FRAME_IS_FUSED".into(), self.pixel == Frame::Derivative);
         macros
     }
 }

@@ -51,6 +51,20 @@ impl Gpu {
         Self::with(&DeviceOptions { device: device.map(Into::into), ..DeviceOptions::default() })
     }
 
+    /// The same under the Khronos validation layer, with its synchronization checks.
+    pub fn open_validated(device: Option<&str>) -> Result<Self> {
+        Self::with(&DeviceOptions {
+            device: device.map(Into::into),
+            validate: true,
+            without: Vec::new(),
+        })
+    }
+
+    /// How many messages the validation layer has printed, for all devices of this process.
+    pub fn validation_messages(&self) -> usize {
+        crate::gpu::validation::message_count()
+    }
+
     pub(crate) fn with(options: &DeviceOptions) -> Result<Self> {
         Device::open(options).map(|device| Self { device })
     }

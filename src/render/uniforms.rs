@@ -105,7 +105,7 @@ block!(MaterialUniforms {
     blend_weights: Vec2,
     scroll: Vec2,
     map_size: Vec2,
-    aspect: f32,
+    t_per_v: f32,
     inverse_aspect: f32,
     height_aspect: f32,
     metallic: f32,
@@ -144,7 +144,7 @@ impl MaterialUniforms {
             blend_weights: surface.blend_weights,
             scroll: surface.scroll,
             map_size: material.relief_size().as_vec2(),
-            aspect,
+            t_per_v: -aspect,
             inverse_aspect: 1.0 / aspect,
             height_aspect: aspect_of(material.relief_size()),
             metallic: material.metallic,
@@ -188,7 +188,7 @@ mod tests {
                     drop(names.insert(*member, text(name)))
                 }
                 (72, [target, member, 35, offset]) if *target == id => {
-                    drop(members.insert(names[member].clone(), *offset as usize))
+                    members.extend([(names[member].clone(), *offset as usize)])
                 }
                 _ => {}
             }

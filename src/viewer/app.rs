@@ -9,7 +9,7 @@ use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
-use winit::keyboard::{Key, ModifiersState, NamedKey};
+use winit::keyboard::ModifiersState;
 use winit::window::{Window, WindowId};
 
 use super::screen::{Screen, Shapes};
@@ -134,7 +134,7 @@ impl Open {
             paused: false,
             show_panel: start.show_panel,
             parameter: 0,
-            typed_path: String::new(),
+            typed_path: None,
             message: None,
             actions: Vec::new(),
         };
@@ -180,8 +180,11 @@ impl Open {
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
                 if ours && event.state.is_pressed() =>
             {
-                keys::press(&mut self.state, &event.logical_key, self.modifiers.shift_key());
-                return Ok(event.logical_key != Key::Named(NamedKey::Escape));
+                return Ok(keys::press(
+                    &mut self.state,
+                    &event.logical_key,
+                    self.modifiers.shift_key(),
+                ));
             }
             _ => {}
         }

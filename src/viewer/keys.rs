@@ -18,7 +18,7 @@ pub const HELP: [(&str, &str); 12] = [
     ("C, Tab", "compare; edit A or B"),
     ("Space, comma, period", "pause, scrub"),
     ("K, Shift K", "copy the render, bench command"),
-    ("F12", "screenshot"),
+    ("F12, O", "screenshot, open a file"),
     ("R, H, Esc", "reset the view, hide this, quit"),
 ];
 
@@ -30,8 +30,21 @@ fn cycle<C: Choice>(current: C, backward: bool, allowed: impl Fn(C) -> bool) -> 
     (1..count).map(after).find(|&choice| allowed(choice)).unwrap_or(current)
 }
 
-pub fn press(state: &mut State, key: &Key, shift: bool) {
+/// Returns whether the window stays open.
+pub fn press(state: &mut State, key: &Key, shift: bool) -> bool {
+    if let Some(path) = &mut state.typed_path {
+        match key {
+            Key::Named(NamedKey::Escape) => state.typed_path = None,
+            Key::Named(NamedKey::Enter) => state
+                .actions
+                .extend(state.typed_path.take().map(|path| Action::Open(path.trim().into()))),
+            Key::Named(NamedKey::Backspace) => drop(path.pop()),
+            _ => path.push_str(key.to_text().unwrap_or_default()),
+        }
+        return true;
+    }
     match key {
+        Key::Named(NamedKey::Escape) => return false,
         Key::Named(NamedKey::Space) => state.paused = !state.paused,
         Key::Named(NamedKey::Tab) => state.edited = (state.edited + 1) % state.shown_modes().len(),
         Key::Named(NamedKey::F12) => state.actions.push(Action::Screenshot),
@@ -44,6 +57,7 @@ pub fn press(state: &mut State, key: &Key, shift: bool) {
         }
         _ => {}
     }
+    true
 }
 
 fn letter(state: &mut State, letter: char, shift: bool) {
@@ -52,6 +66,7 @@ fn letter(state: &mut State, letter: char, shift: bool) {
         'G' => state.settings.vectors = !state.settings.vectors,
         'C' => state.set_layout(cycle::<Layout>(state.layout, shift, |_| true)),
         'H' => state.show_panel = !state.show_panel,
+        'O' => state.typed_path = Some(String::new()),
         'R' => state.reset_view(),
         'K' => state.actions.push(if shift { Action::CopyBench } else { Action::CopyRender }),
         ',' | '.' => {
@@ -80,7 +95,7 @@ mod tests {
     #[test]
     fn no_two_things_share_a_letter() {
         let mut letters: Vec<_> =
-            super::AXES.iter().map(|axis| axis.key).chain("VGCHRK".chars()).collect();
+            super::AXES.iter().map(|axis| axis.key).chain("VGCHORK".chars()).collect();
         letters.sort_unstable();
         assert!(letters.windows(2).all(|pair| pair[0] != pair[1]));
     }

@@ -26,6 +26,17 @@ pub fn show(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
             ScrollArea::vertical().show(ui, |ui| contents(ui, state, graph, busy));
         });
     }
+    if let Some(path) = &mut state.typed_path {
+        // Keys come through `keys`, so that none can change a mode before a field has the focus.
+        for event in ui.input(|input| input.events.clone()) {
+            if let egui::Event::Paste(text) = event {
+                path.push_str(&text);
+            }
+        }
+        egui::Panel::bottom("path")
+            .resizable(false)
+            .show(ui, |ui| ui.strong(format!("Open (Enter, or Esc to cancel): {path}_")));
+    }
     let Some(message) =
         state.message.as_ref().filter(|message| state.show_panel || message.is_error)
     else {
@@ -285,9 +296,5 @@ fn scenes(ui: &mut Ui, state: &mut State) {
             }
         }
     });
-    ui.label("Drop a model or a texture on the window, or type its path:");
-    let field = ui.text_edit_singleline(&mut state.typed_path);
-    if field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
-        state.actions.push(Action::Open(state.typed_path.trim().into()));
-    }
+    ui.label("Drop a model or a texture on the window, or press O and type its path.");
 }

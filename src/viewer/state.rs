@@ -50,8 +50,8 @@ pub struct State {
     pub show_panel: bool,
     /// The parameter that the arrow keys change.
     pub parameter: usize,
-    /// The text in the panel's field for a file.
-    pub typed_path: String,
+    /// The path being typed, while the prompt for one is open.
+    pub typed_path: Option<String>,
     pub message: Option<Message>,
     /// Asked for, and not yet done.
     pub actions: Vec<Action>,

@@ -1,0 +1,82 @@
+//! Is the benchmark itself right? `cargo bench --bench method [-- ties|pixels|resolution]`
+
+mod support;
+
+use relievo::load::{self, Request};
+use relievo::measure::{self, ModeResult, Options, Verdict};
+use relievo::mode::{Frame, Mode};
+use relievo::render::{Gpu, Renderer};
+use relievo::scene::{Settings, Size};
+use support::{median, seconds, wanted};
+
+const HD: Size = Size::new(1280, 720);
+
+struct Bench {
+    renderer: Renderer,
+    vertex: Mode,
+}
+
+impl Bench {
+    /// The last mode's result, with the default options.
+    fn run(&mut self, modes: &[Mode], size: Size) -> ModeResult {
+        let settings = Settings::new(self.renderer.scene(), size);
+        measure::bench(&mut self.renderer, modes, &settings, &Options::default())
+            .unwrap()
+            .results
+            .pop()
+            .unwrap()
+    }
+
+    /// Holds `other` against the vertex frame many times over.
+    fn repeat(&mut self, what: &str, other: Mode, runs: usize) {
+        let runs: Vec<_> =
+            (0..runs).map(|_| seconds(|| self.run(&[self.vertex, other], HD))).collect();
+        let count =
+            |verdict| runs.iter().filter(|(_, result)| result.verdict == Some(verdict)).count();
+        println!(
+            "{what}: median ratio {:.3}; {} slower, {} ties, {} faster; longest run {:.0} s",
+            median(runs.iter().map(|(_, result)| result.ratio.unwrap().value).collect()),
+            count(Verdict::Slower),
+            count(Verdict::Tie),
+            count(Verdict::Faster),
+            runs.iter().map(|(seconds, _)| *seconds).fold(0.0, f64::max),
+        );
+    }
+}
+
+/// The vertex frame, then a chain of arithmetic that no compiler can drop.
+fn padded(steps: u32) -> String {
+    format!(
+        "#define RELIEVO_VERTEX_TANGENTS
+        vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent) {{
+            vec3 result = vertex_normal(normal_map, normal, tangent);
+            {}
+            return result;
+        }}",
+        "result = normalize(result + 1e-6 * result.yzx);\n".repeat(steps as usize)
+    )
+}
+
+fn main() {
+    let (scene, gpu) = (load::scene(&Request::new("wall")).unwrap(), Gpu::open(None).unwrap());
+    println!("{}", gpu.name());
+    let vertex = scene.default_mode();
+    let mut bench = Bench { vertex, renderer: Renderer::new(&gpu, scene).unwrap() };
+    if wanted("ties") {
+        bench.repeat("vertex against itself", vertex, 20);
+    }
+    if wanted("pixels") {
+        let [small, large] =
+            [HD, Size::new(2560, 1440)].map(|size| bench.run(&[vertex], size).median_ns.unwrap());
+        println!("four times the pixels: {:.2} times as long", large / small);
+    }
+    if wanted("resolution") {
+        let (file, mut custom) = (tempfile::NamedTempFile::new().unwrap(), vertex);
+        custom.frame = Frame::Custom;
+        for steps in [0, 2, 4, 8] {
+            std::fs::write(&file, padded(steps)).unwrap();
+            bench.renderer.set_custom(Some(file.path()), None).unwrap();
+            bench.repeat(&format!("{steps} more normalises"), custom, 10);
+        }
+    }
+}

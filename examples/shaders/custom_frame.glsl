@@ -1,0 +1,15 @@
+// A frame of your own, as one more mode:
+//     relievo bench --error --custom-frame examples/shaders/custom_frame.glsl
+//
+// This one skips the normalising that `vertex` does first. Without the #define below the function
+// gets no tangent, and is instead
+//     vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
+// with the arguments of frame_cotangent.glsl.
+#define RELIEVO_VERTEX_TANGENTS
+
+// normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated, in world
+// space, and tangent.w is the handedness. Return the front face's unit normal in world space.
+vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
+    vec3 up = cross(normal, tangent.xyz) * tangent.w;
+    return normalize(mat3(tangent.xyz, up, normal) * normal_map);
+}

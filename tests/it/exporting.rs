@@ -1,0 +1,155 @@
+//! The GLSL kit, and the example that uses it in a renderer of its own.
+
+use std::process::Command;
+
+use crate::support::{Folder, finish};
+
+#[path = "../../examples/own_device/engine/mod.rs"]
+mod engine;
+
+fn tool(folder: &Folder, command: &str) -> String {
+    let words = shlex::split(command).unwrap();
+    let outcome = finish(Command::new(&words[0]).args(&words[1..]).current_dir(folder.path(".")));
+    assert_eq!(outcome.code, Some(0), "{command}\n{}", outcome.stderr);
+    outcome.stdout
+}
+
+#[test]
+fn each_library_file_compiles_alone_and_states_its_terms() {
+    let folder = Folder::new();
+    folder.ok("export -o kit");
+    let mut together = String::new();
+    for source in relievo::render::library() {
+        assert_eq!(folder.read(&format!("kit/{}", source.name)), source.text);
+        assert!(
+            ["Source:", "Inputs:", "Conventions:"]
+                .iter()
+                .all(|heading| source.text.contains(heading)),
+            "{}",
+            source.name
+        );
+        assert!(
+            !source.text.contains("layout(") && !source.text.contains("#include"),
+            "{}",
+            source.name
+        );
+        let include = format!("#include \"kit/{}\"\n", source.name);
+        folder.write("alone.frag", format!("#version 450\n{include}void main() {{}}\n"));
+        tool(&folder, "glslc -Werror alone.frag -o alone.spv");
+        together += &include;
+    }
+    folder.write("together.frag", format!("#version 450\n{together}{together}void main() {{}}\n"));
+    tool(&folder, "glslc -Werror together.frag -o together.spv");
+}
+
+#[test]
+fn a_mode_is_exported_with_only_what_it_needs() {
+    let folder = Folder::new();
+    folder.ok("export -o kit --frame derivative --parallax cone");
+    let (vertex, fragment, note) = (
+        folder.read("kit/relievo.vert"),
+        folder.read("kit/relievo.frag"),
+        folder.read("kit/relievo.md"),
+    );
+    assert!(
+        !vertex.contains("in_tangent")
+            && !fragment.contains("var_tangent")
+            && !fragment.contains("occlusion")
+            && !fragment.contains("#if")
+    );
+    assert!(
+        folder.path("kit/parallax_cone.glsl").exists()
+            && !folder.path("kit/parallax_steep.glsl").exists()
+    );
+    assert!(
+        [
+            "stride of 32",
+            "`cone_map` | `R16G16_UNORM`",
+            "`BC5_SNORM_BLOCK`",
+            "`material.height_scale` | 152",
+            "`LAYERS` | 32"
+        ]
+        .iter()
+        .all(|text| note.contains(text)),
+        "{note}"
+    );
+    assert!(!note.contains("parallax_map"));
+}
+
+/// spirv-cross drops functions that nothing calls, so the library goes through it mode by mode.
+#[test]
+fn the_whole_library_passes_through_spirv_cross_to_hlsl_and_msl() {
+    let modes = [
+        "vertex --parallax single --blend slope --uv-warp swirl --uv-wobble 0.1",
+        "vertex-light --parallax iterative --shading phong --normals rgb8",
+        "vertex-tbn --parallax steep --shading ggx --specular-aa",
+        "geometry --parallax occlusion --normals height",
+        "geometry-flat --parallax relief --normals dxt5nm --approximate-z",
+        "derivative --parallax cone --blend reoriented",
+        "derivative-full --parallax max-mip --blend additive",
+        "derivative-o1 --parallax reference",
+        "derivative-o2 --shadow march",
+        "derivative-o3 --shadow horizon",
+        "cotangent --displace vertex",
+        "mikktspace",
+        "surface-gradient",
+        "qtangent",
+        "packed",
+        "none",
+    ];
+    let mut covered = std::collections::BTreeSet::new();
+    for mode in modes {
+        let folder = Folder::new();
+        for path in folder.ok(&format!("export -o . --frame {mode}")).stdout.lines() {
+            covered.extend(
+                path.strip_prefix("./").filter(|name| name.ends_with(".glsl")).map(String::from),
+            );
+            if path.ends_with(".spv") {
+                tool(&folder, &format!("spirv-val --target-env vulkan1.3 {path}"));
+            }
+        }
+        // Metal has no geometry stage, so that stage's functions go through in a fragment shader.
+        if mode.starts_with("geometry") {
+            let (name, call) = if mode.starts_with("geometry ") {
+                ("geometry", "geometry_solve(axes, p, p).xyz")
+            } else {
+                ("geometry_flat", "geometry_flat_solve(axes, p)[0]")
+            };
+            let main = format!(
+                "void main() {{ mat2x3 axes = triangle_axes(vec3[3](p, p, p), vec2[3](p.xy, p.yz, p.zx)); o = {call}; }}"
+            );
+            let head = "#version 450\nlayout(location = 0) in vec3 p;\nlayout(location = 0) out vec3 o;\n#include \"triangle_axes.glsl\"";
+            folder.write("solve.frag", format!("{head}\n#include \"frame_{name}.glsl\"\n{main}\n"));
+            tool(&folder, "glslc solve.frag -o solve.spv");
+        }
+        for module in ["relievo.vert.spv", "relievo.frag.spv", "solve.spv"]
+            .into_iter()
+            .filter(|module| folder.path(module).exists())
+        {
+            assert!(
+                tool(&folder, &format!("spirv-cross --hlsl --shader-model 50 {module}"))
+                    .contains("SPIRV_Cross_Output main(")
+            );
+            assert!(tool(&folder, &format!("spirv-cross --msl {module}")).contains("metal_stdlib"));
+        }
+    }
+    assert_eq!(
+        covered,
+        relievo::render::library().iter().map(|source| source.name.to_owned()).collect()
+    );
+}
+
+#[test]
+fn an_engine_with_its_own_device_draws_the_same_picture() {
+    let folder = Folder::new();
+    folder.ok(&format!("render {} -o ours.png", engine::SAME_AS));
+    let (ours, theirs) = (folder.png("ours.png"), engine::draw(true).unwrap());
+    assert_eq!(ours.dimensions(), theirs.dimensions());
+    // The two differ in how they round positions, which can move a pixel across an edge.
+    let differing = ours
+        .pixels()
+        .zip(theirs.pixels())
+        .filter(|(a, b)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > 2))
+        .count();
+    assert!(differing * 1000 < ours.len() / 3, "{differing} pixels differ");
+}

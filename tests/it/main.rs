@@ -1,0 +1,23 @@
+//! Tests of the library and the binary from outside. They draw on a real Vulkan device with the
+//! validation layer on; a missing device, layer or tool fails them.
+#![cfg(feature = "cli")]
+
+mod baking;
+mod benchmark;
+mod checking;
+mod claims;
+mod compiled;
+mod exporting;
+mod gltf_files;
+mod image_files;
+mod model;
+mod mutation;
+mod obj_files;
+mod relief;
+mod results;
+mod shading;
+mod support;
+mod surfaces;
+mod usage;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod window;

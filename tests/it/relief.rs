@@ -1,0 +1,211 @@
+//! Parallax, displacement and shadows against ray casts in f64.
+
+use relievo::glam::{DVec2, DVec3, Vec2};
+use relievo::load::Request;
+use relievo::mode::{Choice, Displace, Frame, Parallax, Shadow, Show};
+use relievo::render::Picture;
+
+use crate::model::{Point, SIDE, height};
+use crate::support::{Folder, Studio, distances, percentile, vector};
+use crate::surfaces::stage;
+
+const MARCHERS: [(Parallax, f64); 6] = [
+    (Parallax::Reference, 0.1),
+    (Parallax::Steep, 0.8),
+    (Parallax::Occlusion, 0.1),
+    (Parallax::Relief, 0.1),
+    (Parallax::Cone, 0.25),
+    (Parallax::MaxMip, 0.1),
+];
+
+fn p95_texels(picture: &Picture<f32>, points: &[Point], truth: &[DVec2]) -> f64 {
+    let misses = points
+        .iter()
+        .zip(truth)
+        .map(|(point, truth)| vector(picture.pixels()[point.pixel]).truncate().distance(*truth));
+    percentile(misses, 95) * f64::from(SIDE)
+}
+
+#[test]
+fn every_marcher_finds_the_first_hit_on_curved_and_stretched_meshes() {
+    for (scene, frame) in [
+        ("sphere", Frame::Vertex),
+        ("torus", Frame::Geometry),
+        ("mirrored", Frame::Derivative),
+        ("stretched", Frame::Vertex),
+    ] {
+        let (mut studio, points) = stage(scene);
+        let truth: Vec<_> = points.iter().map(Point::first_hit).collect();
+        for (parallax, most) in MARCHERS {
+            let error = p95_texels(
+                &studio.draw(Show::Uv, |mode| (mode.frame, mode.parallax) = (frame, parallax)),
+                &points,
+                &truth,
+            );
+            assert!(error < most, "{} on {scene} is off by {error:.3} texels", parallax.name());
+        }
+    }
+}
+
+#[test]
+fn every_frame_carries_the_ray_onto_stretched_uvs() {
+    let (mut studio, _) = stage("stretched");
+    studio.settings.camera.eye = DVec3::new(1.8, 1.6, 2.0);
+    let points = crate::model::points(
+        "stretched",
+        &studio.settings.clone(),
+        studio.draw(Show::Uv, |_| {}).pixels(),
+    );
+    let truth: Vec<_> = points.iter().map(Point::first_hit).collect();
+    assert!(p95_texels(&studio.draw(Show::Uv, |_| {}), &points, &truth) > 2.0);
+    for &frame in Frame::ALL.iter().filter(|frame| !matches!(frame, Frame::None | Frame::Custom)) {
+        let error = p95_texels(
+            &studio
+                .draw(Show::Uv, |mode| (mode.frame, mode.parallax) = (frame, Parallax::Occlusion)),
+            &points,
+            &truth,
+        );
+        assert!(error < 0.15, "{} is off by {error:.3} texels", frame.name());
+    }
+}
+
+#[test]
+fn real_geometry_shows_the_same_surface() {
+    let (mut studio, points) = stage("wall");
+    let truth: Vec<_> = points.iter().map(Point::first_hit).collect();
+    let mesh = studio.draw(Show::Uv, |mode| mode.parallax = Parallax::Mesh);
+    assert!(p95_texels(&mesh, &points, &truth) < 0.1);
+    for (displace, frame) in [
+        (Displace::Vertex, Frame::Packed),
+        (Displace::Geometry, Frame::Derivative),
+        (Displace::Vertex, Frame::GeometryFlat),
+    ] {
+        let picture = studio.draw(Show::Uv, |mode| (mode.displace, mode.frame) = (displace, frame));
+        let error = p95_texels(&picture, &points, &truth);
+        assert!(error < 0.3, "--displace {} is off by {error:.3} texels", displace.name());
+    }
+}
+
+#[test]
+fn the_mid_level_and_the_tiling_move_every_technique_alike() {
+    let (mut studio, _) = stage("wall");
+    let surface = &mut studio.settings.surface;
+    (surface.height_mid, surface.uv_scale, surface.uv_offset) =
+        (0.9, Vec2::new(-0.5, 0.75), Vec2::splat(0.3));
+    let real = studio.draw(Show::Texel, |mode| mode.parallax = Parallax::Mesh);
+    for (parallax, frame) in [
+        (Parallax::Reference, Frame::Vertex),
+        (Parallax::Cone, Frame::Derivative),
+        (Parallax::MaxMip, Frame::Geometry),
+    ] {
+        let faked =
+            studio.draw(Show::Texel, |mode| (mode.frame, mode.parallax) = (frame, parallax));
+        assert!(
+            percentile(distances(&faked, &real, DVec3::distance), 95) < 0.3,
+            "{}",
+            parallax.name()
+        );
+    }
+}
+
+#[test]
+fn the_marchers_stay_bounded_at_89_9_degrees() {
+    let mut studio = Studio::new(&Request::new("plane")).from([0.0, 0.00873, 5.0]);
+    for (parallax, _) in MARCHERS {
+        let picture = studio.draw(Show::Uv, |mode| mode.parallax = parallax);
+        assert!(picture.channels.iter().all(|value| value.abs() < 10.0), "{}", parallax.name());
+    }
+}
+
+#[test]
+fn steps_count_the_reads() {
+    let mut studio = Studio::new(&Request::new("wall"));
+    let mut reads = |parallax| {
+        studio
+            .draw(Show::Steps, |mode| mode.parallax = parallax)
+            .pixels()
+            .iter()
+            .map(|pixel| pixel[0])
+            .sum::<f32>()
+            / 19200.0
+    };
+    assert_eq!(
+        [Parallax::None, Parallax::Single, Parallax::Iterative].map(&mut reads),
+        [2.0, 3.0, 6.0]
+    );
+    assert!(reads(Parallax::Cone) < reads(Parallax::Occlusion) / 2.0);
+}
+
+#[test]
+fn shadows_agree_with_a_ray_cast() {
+    let (mut studio, points) = stage("wall");
+    // Along a baked horizon direction, and between two.
+    for (light, horizon_share) in
+        [(DVec3::new(-1.0, 1.0, 0.17), 0.99), (DVec3::new(1.0, -0.4, 0.09), 0.93)]
+    {
+        studio.settings.lights[0].vector = light;
+        let lit = |point: &Point, elevation: f64| {
+            let (span, start) = (point.span(light.with_z(light.z * elevation)), height(point.uv));
+            (1..300)
+                .map(|step| f64::from(step) / 300.0 * (1.0 - start))
+                .all(|rise| start + rise > height(point.uv + span * rise))
+        };
+        // Both techniques soften the edge, so pixels that a slightly different light would change are left out.
+        let clear: Vec<_> = points
+            .iter()
+            .step_by(7)
+            .filter(|p| lit(p, 0.88) == lit(p, 1.12))
+            .map(|p| (p.pixel, lit(p, 1.0)))
+            .collect();
+        let in_shadow = clear.iter().filter(|(_, lit)| !lit).count() as f64 / clear.len() as f64;
+        assert!((0.15..0.85).contains(&in_shadow), "{in_shadow}");
+        for (shadow, least) in [(Shadow::March, 0.99), (Shadow::Horizon, horizon_share)] {
+            for frame in [Frame::Vertex, Frame::VertexLight, Frame::Derivative] {
+                let picture =
+                    studio.draw(Show::Shadow, |mode| (mode.shadow, mode.frame) = (shadow, frame));
+                let agreeing = clear
+                    .iter()
+                    .filter(|(pixel, lit)| (picture.pixels()[*pixel][0] > 0.5) == *lit)
+                    .count() as f64
+                    / clear.len() as f64;
+                assert!(
+                    agreeing > least,
+                    "{} with {} agrees at {agreeing:.3}",
+                    shadow.name(),
+                    frame.name()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_damaged_cache_entry_is_rebuilt() {
+    let folder = Folder::new();
+    for parallax in ["cone", "max-mip"] {
+        let render = format!("render --size 96x64 --parallax {parallax} -o a.png");
+        folder.ok(&render);
+        let (picture, entry) = (
+            folder.png("a.png"),
+            std::fs::read_dir(folder.path("cache")).unwrap().next().unwrap().unwrap().path(),
+        );
+        let whole = std::fs::read(&entry).unwrap();
+        let flipped: Vec<_> = whole
+            .iter()
+            .enumerate()
+            .map(|(at, byte)| if at % 3 == 1 { !byte } else { *byte })
+            .collect();
+        for damaged in [&flipped[..], &whole[..100]] {
+            std::fs::write(&entry, damaged).unwrap();
+            folder.ok(&render);
+            assert!(folder.png("a.png") == picture && std::fs::read(&entry).unwrap() == whole);
+        }
+        let written = std::fs::metadata(&entry).unwrap().modified().unwrap();
+        folder.ok(&render);
+        assert!(
+            folder.png("a.png") == picture
+                && std::fs::metadata(&entry).unwrap().modified().unwrap() == written
+        );
+        std::fs::remove_file(entry).unwrap();
+    }
+}
