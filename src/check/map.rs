@@ -38,7 +38,7 @@ impl Curve {
 pub fn examine(grid: &Grid<Vec3>, heights: Option<&Grid<u16>>) -> Vec<Finding> {
     // An odd stride, so that it does not fall in step with the rows. Black is an atlas's gaps.
     let stride = (grid.texels.len() >> 18) | 1;
-    let is_black = |vector: &Vec3| vector.z < -0.95 && vector.x < -0.95 && vector.y.abs() > 0.95;
+    let is_black = |vector: &Vec3| vector.z <= 0.0 && vector.x < -0.95 && vector.y.abs() > 0.95;
     let vectors: Vec<_> =
         grid.texels.iter().step_by(stride).copied().filter(|vector| !is_black(vector)).collect();
     let mean_miss = |undo: &dyn Fn(Vec3) -> Vec3| {
@@ -63,7 +63,9 @@ pub fn examine(grid: &Grid<Vec3>, heights: Option<&Grid<u16>>) -> Vec<Finding> {
     let mended =
         curves.map(|curve| (mean_miss(&|v| curve.undo(v)), lean(&|v| curve.undo(v)), curve));
     let curve = mended
-        .filter(|(after, leaning, _)| miss > 0.05 && *after < 0.5 * miss && *leaning < lean(&|v| v))
+        .filter(|(after, leaning, _)| {
+            miss > 0.05 && *after < (0.5 * miss).min(0.08) && *leaning < lean(&|v| v)
+        })
         .min_by(|a, b| (a.0 + a.1).total_cmp(&(b.0 + b.1)));
 
     let mut findings = vec![match &curve {

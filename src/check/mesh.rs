@@ -48,7 +48,8 @@ pub fn examine(mesh: &Mesh, material: &Material) -> Vec<Finding> {
     let count = axes.iter().filter(|axes| !axes.mapped && axes.face != DVec3::ZERO).count();
     let mirrored = area(&Axes::mirrored) / whole;
     let stretched = area(&|axes| axes.mapped && stretch(axes, aspect) > BAD_STRETCH) / whole;
-    let needs = if mirrored > 0.0 { "; the shader must use the tangent's handedness" } else { "" };
+    let needs =
+        if mirrored > 0.0005 { "; the shader must use the tangent's handedness" } else { "" };
     let mut findings = vec![
         certain(
             Test::ZeroAreaUvs,
@@ -58,7 +59,7 @@ pub fn examine(mesh: &Mesh, material: &Material) -> Vec<Finding> {
         ),
         certain(
             Test::MirroredUvs,
-            grade(mirrored, 0.0, f64::MAX),
+            grade(mirrored, 0.0005, f64::MAX),
             mirrored,
             format!("{} has mirrored UVs{needs}", percent(mirrored)),
         ),

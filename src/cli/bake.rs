@@ -76,7 +76,7 @@ impl Bake {
                 self.output.display()
             )));
         }
-        files::check_writable(&self.output)?;
+        self.maps.check_output(&self.output, self.input.as_deref())?;
         let (material, surface) = (self.material()?, self.maps.surface());
         let bake = |kind| {
             let lacks = || Error::Usage(format!("--map {} needs a height map", self.map.name()));

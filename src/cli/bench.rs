@@ -58,7 +58,7 @@ impl Bench {
         [&self.json, &self.csv, &self.html]
             .into_iter()
             .flatten()
-            .try_for_each(|path| files::check_writable(path))?;
+            .try_for_each(|path| self.scene.check_output(path))?;
         let (scene, settings) = self.scene.load()?;
         let modes =
             self.modes.many(&scene, &[Frame::Vertex, Frame::Geometry, Frame::Derivative])?;

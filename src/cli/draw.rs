@@ -32,7 +32,7 @@ impl Render {
                 self.output.display()
             )));
         }
-        files::check_writable(&self.output)?;
+        self.scene.check_output(&self.output)?;
         let (scene, settings) = self.scene.load()?;
         let mode = self.modes.few(&scene, 1)?[0];
         let mut renderer = Renderer::new(&super::open(device)?, scene)?;

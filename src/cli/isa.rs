@@ -43,7 +43,7 @@ impl Isa {
         if let Some(chip) = self.gpu.as_ref().filter(|_| env::var_os(CHILD).is_none()) {
             return run_child(chip);
         }
-        self.json.iter().try_for_each(|path| files::check_writable(path))?;
+        self.json.iter().try_for_each(|path| self.scene.check_output(path))?;
         let (scene, settings) = self.scene.load()?;
         // `none` first, so that "over first" is each frame's own cost.
         let others = Frame::ALL

@@ -41,6 +41,12 @@ enum Command {
     #[command(after_help = help::VIEW)]
     #[cfg(feature = "viewer")]
     View(draw::View),
+    /// The window, which this build was made without
+    #[cfg(not(feature = "viewer"))]
+    View {
+        #[arg(allow_hyphen_values = true, hide = true)]
+        ignored: Vec<String>,
+    },
     /// Report what the driver compiles each mode to
     #[command(after_help = help::ISA)]
     Isa(isa::Isa),
@@ -98,6 +104,8 @@ fn run(command: Command, options: &DeviceOptions) -> Result<()> {
         Command::Render(render) => render.run(options),
         #[cfg(feature = "viewer")]
         Command::View(view) => view.run(options),
+        #[cfg(not(feature = "viewer"))]
+        Command::View { .. } => Err(Error::Unsupported("this build lacks the `viewer` feature; `scripts/run view` or `cargo build --release` adds it".into())),
         Command::Isa(isa) => isa.run(options),
         Command::Compare(compare) => compare.run(),
         Command::Bake(bake) => bake.run(),

@@ -1,6 +1,6 @@
 //! The flags that say what to load and how to look at it. They are the same in every command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use glam::{DVec3, Vec2};
@@ -8,6 +8,7 @@ use glam::{DVec3, Vec2};
 use super::console;
 use super::values::{choice, pair, point, scale, within, within32};
 use crate::error::{Error, Result};
+use crate::files;
 use crate::load::{self, BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
 use crate::scene::{Camera, Light, Scene, Settings, Size, Surface};
@@ -118,6 +119,9 @@ struct ViewFlags {
     /// The largest offset of single parallax, in texture coordinates [default: 0.05]
     #[arg(long, value_name = "K", value_parser = within32(0.0, 1e6))]
     max_offset: Option<f32>,
+    /// Multiplies the offsets of iterative parallax [default: 1]
+    #[arg(long, value_name = "K", value_parser = within32(0.0, 100.0))]
+    exaggerate: Option<f32>,
     /// The most triangles of --parallax mesh [default: 1000000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=crate::limits::TRIANGLES as i64))]
     mesh_triangles: Option<u32>,
@@ -139,6 +143,23 @@ impl MapFlags {
         }
     }
 
+    /// Fails now if `output` cannot be written, or is a file that is about to be read.
+    pub fn check_output(&self, output: &Path, input: Option<&Path>) -> Result<()> {
+        let maps = [&self.albedo, &self.normal_map, &self.height_map, &self.detail_map]
+            .map(Option::as_deref);
+        let is_output = |path: &Path| {
+            path.canonicalize()
+                .is_ok_and(|path| output.canonicalize().is_ok_and(|output| output == path))
+        };
+        if maps.into_iter().chain([input]).flatten().any(is_output) {
+            return Err(Error::Usage(format!(
+                "{} is an input, and would be overwritten",
+                output.display()
+            )));
+        }
+        files::check_writable(output)
+    }
+
     pub fn surface(&self) -> Surface {
         let default = Surface::default();
         Surface {
@@ -157,6 +178,10 @@ impl SceneFlags {
         let triangles =
             self.view.triangles.map(|count| usize::try_from(count).unwrap_or(usize::MAX));
         Request { triangles, ..self.maps.request(self.scene.clone()) }
+    }
+
+    pub fn check_output(&self, output: &Path) -> Result<()> {
+        self.maps.check_output(output, Some(&self.scene))
     }
 
     /// Loads the scene and prints its warnings.
@@ -197,6 +222,7 @@ impl SceneFlags {
                 uv_wobble: view.uv_wobble.unwrap_or(surface.uv_wobble),
                 scroll: view.scroll.unwrap_or(surface.scroll),
                 max_offset: view.max_offset.unwrap_or(surface.max_offset),
+                exaggerate: view.exaggerate.unwrap_or(surface.exaggerate),
                 mesh_triangles: view.mesh_triangles.unwrap_or(surface.mesh_triangles),
                 ..surface
             },

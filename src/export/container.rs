@@ -44,8 +44,11 @@ pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
     let header = Dx10Header::new_image(texture.size.width, texture.size.height, format)
         .with_array_size(texture.layers);
     let header = Header::Dx10(header).with_mipmap_count(texture.levels.len() as u32);
-    // Old readers know these two only by their legacy codes; the rest need the DX10 header.
-    let legacy = matches!(texture.format, TextureFormat::Bc3Unorm | TextureFormat::Bc5Unorm);
+    // Old readers know these three only by their legacy codes; the rest need the DX10 header.
+    let legacy = matches!(
+        texture.format,
+        TextureFormat::Bc3Unorm | TextureFormat::Bc5Unorm | TextureFormat::Rgba8Unorm
+    ) && texture.layers == 1;
     let header = header.to_dx9().filter(|_| legacy).map_or(header, |old| match texture.format {
         TextureFormat::Bc5Unorm => {
             Header::Dx9(old.with_pixel_format(dds::header::FourCC::ATI2.into()))
@@ -121,6 +124,7 @@ pub fn png_level(texture: &Texture, level: usize) -> Result<Vec<u8>> {
             &data.iter().map(|byte| byte.wrapping_add(128)).collect::<Vec<_>>(),
             Color::L8,
         ),
+        TextureFormat::Bc4Unorm => png_level(&compress::decompress(texture), level),
         TextureFormat::R16Unorm => png(size, data, Color::L16),
         TextureFormat::Rg16Unorm => png(
             size,

@@ -121,7 +121,7 @@ fn uniforms(
         ("material.alpha_cutoff", format!("{}", material.alpha_cutoff.unwrap_or_default())),
         ("material.height_scale", format!("{height_scale}, as the maps were baked with")),
         ("material.height_mid", format!("{}", surface.height_mid)),
-        ("material.half_range", format!("{}", height_scale * surface.height_reach())),
+        ("material.half_range", format!("{}", surface.half_range_of(material))),
         ("material.max_offset", format!("{}", surface.max_offset)),
         ("material.detail_scale", format!("{}", surface.detail_scale)),
         ("material.wobble", format!("{}", surface.uv_wobble)),

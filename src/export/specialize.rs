@@ -194,8 +194,11 @@ fn items(lines: &[String]) -> Vec<Item> {
 fn prune(lines: &[String]) -> String {
     let mut items = items(lines);
     for item in &mut items {
-        let is_local =
-            |line: &str| line.starts_with(' ') && line.ends_with(';') && line.split_whitespace().nth(2) == Some("=");
+        let is_local = |line: &str| {
+            line.starts_with(' ')
+                && line.ends_with(';')
+                && line.split_whitespace().nth(2) == Some("=")
+        };
         let unused = |lines: &[String]| {
             let uses = |name| {
                 lines.iter().flat_map(|line| words(line)).filter(|&word| word == name).count()

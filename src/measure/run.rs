@@ -311,6 +311,7 @@ fn content_hash(scene: &Scene, settings: &Settings) -> String {
         surface.height_mid,
         surface.bump_strength,
         surface.max_offset,
+        surface.exaggerate,
         surface.uv_wobble,
         settings.lights.len() as f32,
     ];

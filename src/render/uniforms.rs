@@ -152,7 +152,7 @@ impl MaterialUniforms {
             alpha_cutoff: material.alpha_cutoff.unwrap_or_default(),
             height_scale,
             height_mid: surface.height_mid,
-            half_range: height_scale * surface.height_reach(),
+            half_range: surface.half_range_of(material),
             max_offset: surface.max_offset,
             detail_scale: surface.detail_scale,
             wobble: surface.uv_wobble,

@@ -45,6 +45,8 @@ pub struct Surface {
     pub bump_strength: f32,
     /// The largest offset of single parallax, in texture coordinates.
     pub max_offset: f32,
+    /// Multiplies the offsets of iterative parallax, and nothing else.
+    pub exaggerate: f32,
     /// Multiplies the texture coordinates.
     pub uv_scale: Vec2,
     /// Is added to them.
@@ -68,6 +70,7 @@ impl Default for Surface {
             height_mid: 0.5,
             bump_strength: 1.0,
             max_offset: 0.05,
+            exaggerate: 1.0,
             uv_scale: Vec2::ONE,
             uv_offset: Vec2::ZERO,
             uv_wobble: 0.0,
@@ -84,9 +87,11 @@ impl Surface {
         self.height_scale.unwrap_or(material.height_scale)
     }
 
-    /// The largest distance of a height from the mesh, as a share of the whole range.
-    pub(crate) fn height_reach(&self) -> f32 {
-        self.height_mid.max(1.0 - self.height_mid)
+    /// The height that a texel of 1 in the parallax map stands for, in texture widths.
+    pub(crate) fn half_range_of(&self, material: &Material) -> f32 {
+        self.height_scale_of(material)
+            * self.height_mid.max(1.0 - self.height_mid)
+            * self.exaggerate
     }
 
     pub(crate) fn tiling(&self) -> Affine2 {

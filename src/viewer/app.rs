@@ -143,6 +143,7 @@ impl Open {
         }
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
+        context.all_styles_mut(panel::style);
         let largest_texture = screen.device.adapter.limits.max_image_dimension2_d as usize;
         Ok(Self {
             input: egui_winit::State::new(

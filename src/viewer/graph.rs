@@ -48,7 +48,7 @@ impl Graph {
         painter.text(
             area.left_top() + vec2(4.0, 2.0),
             Align2::LEFT_TOP,
-            format!("{} ms", significant(top / 1e6)),
+            format!("scene pass, 0 to {} ms", significant(top / 1e6)),
             FontId::proportional(10.0),
             Color32::GRAY,
         );

@@ -20,6 +20,12 @@ const FAULT: Color32 = Color32::from_rgb(255, 130, 120);
 /// The axes that stay in view; the rest are folded away.
 const MAIN_AXES: [&str; 4] = ["frame", "normals", "parallax", "shadow"];
 
+/// egui's own greys are too dim for text that is there to be read.
+pub fn style(style: &mut egui::Style) {
+    style.visuals.weak_text_color = Some(Color32::from_gray(150));
+    style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(180);
+}
+
 pub fn show(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
     if state.show_panel {
         egui::Panel::left("panel").resizable(false).exact_size(310.0).show(ui, |ui| {
@@ -187,7 +193,7 @@ fn drop_down(
 fn entry(ui: &mut Ui, name: &str, summary: Result<&str, &str>, selected: bool) -> bool {
     let (Ok(text) | Err(text)) = summary;
     let button = Button::selectable(selected, RichText::new(name).strong())
-        .right_text(RichText::new(text).weak());
+        .right_text(RichText::new(text).color(Color32::from_gray(185)));
     ui.add_enabled(summary.is_ok(), button.wrap_mode(egui::TextWrapMode::Extend)).clicked()
 }
 

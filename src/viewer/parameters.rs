@@ -28,7 +28,7 @@ macro_rules! parameter {
     };
 }
 
-pub static PARAMETERS: [Parameter; 18] = [
+pub static PARAMETERS: [Parameter; 19] = [
     Parameter {
         label: "height scale",
         flag: "height-scale",
@@ -42,6 +42,7 @@ pub static PARAMETERS: [Parameter; 18] = [
     parameter!("height on the mesh", "height-mid", 0.0..=1.0, true, surface.height_mid),
     parameter!("bump strength", "bump-strength", -4.0..=4.0, false, surface.bump_strength),
     parameter!("largest single offset", "max-offset", 0.0..=0.2, true, surface.max_offset),
+    parameter!("iterative exaggeration", "exaggerate", 0.0..=4.0, true, surface.exaggerate),
     parameter!("tiles across", "uv-scale", 0.25..=10.25, false, surface.uv_scale.x),
     parameter!("tiles down", "uv-scale", 0.25..=10.25, false, surface.uv_scale.y),
     parameter!("shift across", "uv-offset", -1.0..=1.0, false, surface.uv_offset.x),

@@ -123,7 +123,8 @@ fn reported_errors_agree_with_a_closed_form_truth() {
     let (mut studio, points) = stage("wall");
     studio.mode.normals = Normals::Bc5;
     let mut modes = [studio.mode; 3];
-    (modes[1].parallax, modes[2].parallax, modes[2].frame) = (Parallax::Iterative, Parallax::Single, Frame::Derivative);
+    (modes[1].parallax, modes[2].parallax, modes[2].frame) =
+        (Parallax::Iterative, Parallax::Single, Frame::Derivative);
     let mut options = Options::default();
     (options.rounds, options.error, studio.settings.show) = (Some(1), true, Show::Lit);
     let run = measure::bench(&mut studio.renderer, &modes, &studio.settings, &options).unwrap();

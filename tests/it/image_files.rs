@@ -52,7 +52,17 @@ fn heights_keep_all_16_bits_from_any_format_and_channel() {
         .unwrap();
     ImageBuffer::from_fn(3, 1, |x, _| Rgb([at(x); 3])).save(folder.path("rgb.png")).unwrap();
     write_exr(&folder.path("y.exr"), &values.map(|value| f32::from(value) / 65535.0));
-    for name in ["grey.png", "grey.tiff", "grey-alpha.png", "rgb.png", "y.exr"] {
+    let mut floats =
+        tiff::encoder::TiffEncoder::new(std::fs::File::create(folder.path("float.tif")).unwrap())
+            .unwrap();
+    floats
+        .write_image::<tiff::encoder::colortype::Gray32Float>(
+            3,
+            1,
+            &values.map(|value| f32::from(value) / 65535.0),
+        )
+        .unwrap();
+    for name in ["grey.png", "grey.tiff", "float.tif", "grey-alpha.png", "rgb.png", "y.exr"] {
         assert_eq!(heights(&with_height(folder.path(name))), values, "{name}");
     }
 

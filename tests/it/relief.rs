@@ -70,6 +70,27 @@ fn every_frame_carries_the_ray_onto_stretched_uvs() {
 }
 
 #[test]
+fn single_and_iterative_follow_their_formulas() {
+    let (mut studio, points) = stage("stretched");
+    (studio.settings.surface.max_offset, studio.settings.surface.exaggerate) = (0.004, 2.0);
+    let single = |p: &Point| {
+        p.uv + (p.span(p.to_eye) * (height(p.uv) - 0.5)).map(|offset| offset.clamp(-0.004, 0.004))
+    };
+    let iterative = |p: &Point| {
+        let stride = p.span(p.to_eye) * p.to_eye.dot(p.normal) * 2.0 / 4.0;
+        (0..4).fold(p.uv, |uv, _| uv + stride * crate::model::map_normal(uv).z * (height(uv) - 0.5))
+    };
+    for (parallax, truth) in [
+        (Parallax::Single, points.iter().map(single).collect::<Vec<_>>()),
+        (Parallax::Iterative, points.iter().map(iterative).collect()),
+    ] {
+        let error =
+            p95_texels(&studio.draw(Show::Uv, |mode| mode.parallax = parallax), &points, &truth);
+        assert!(error < 0.05, "{} is off by {error:.3} texels", parallax.name());
+    }
+}
+
+#[test]
 fn real_geometry_shows_the_same_surface() {
     let (mut studio, points) = stage("wall");
     let truth: Vec<_> = points.iter().map(Point::first_hit).collect();

@@ -44,6 +44,8 @@ fn a_bad_file_exits_with_1_and_spares_the_earlier_output() {
     ] {
         folder.fails(&format!("render -o a.png {flags}"), 1, &[name]);
     }
+    folder.fails("render -o a.png --normal-map ./a.png", 2, &["overwritten"]);
+    folder.fails("bake a.png -o a.png", 2, &["overwritten"]);
     assert_eq!(folder.read("a.png"), "earlier");
     folder.fails("bench --json no/such/folder.json", 1, &["no/such/folder.json"]);
     folder.fails("render -o b.png --device nonesuch", 1, &["nonesuch"]);

@@ -3,6 +3,7 @@
 mod blocks;
 mod common;
 mod convert;
+mod deep_tiff;
 mod exr;
 
 use std::path::Path;
@@ -47,6 +48,9 @@ impl Raster {
             [0x76, 0x2F, 0x31, 0x01, ..] => exr::decode(bytes),
             _ if bytes.starts_with(b"version https://git-lfs") => {
                 Err("it is a Git LFS pointer; run `git lfs pull`".into())
+            }
+            [b'I', b'I', ..] | [b'M', b'M', ..] if let Some(raster) = deep_tiff::decode(bytes) => {
+                raster
             }
             _ => common::decode(bytes, files::extension(Path::new(name)) == "tga"),
         }?;
