@@ -51,7 +51,6 @@ need_rust() {
 # link. Its static libraries do. They are unpacked into a cache, not installed, because with
 # libshaderc-dev installed a plain `cargo build` would find the broken library.
 use_debian_shaderc() {
-    [ -z "${SHADERC_LIB_DIR:-}${VULKAN_SDK:-}" ] || return 0
     local cache=${XDG_CACHE_HOME:-$HOME/.cache}/relievo/shaderc work deb
     if [ ! -f "$cache/libshaderc_shared.so" ]; then
         say "unpacking Debian's shaderc into $cache"
@@ -67,6 +66,24 @@ use_debian_shaderc() {
         mv "$cache/script" "$cache/libshaderc_shared.so"
     fi
     export SHADERC_LIB_DIR=$cache
+    # So that plain cargo commands in this checkout find it too. Git ignores this file.
+    if [ ! -e "$root/.cargo/config.toml" ]; then
+        mkdir -p "$root/.cargo"
+        printf "[env]\nSHADERC_LIB_DIR = '%s'\n" "$cache" >"$root/.cargo/config.toml"
+    fi
+}
+
+find_shaderc() {
+    if [ -n "${SHADERC_LIB_DIR:-}${VULKAN_SDK:-}" ]; then
+        return
+    elif grep -qs 'CODENAME=bookworm' /etc/os-release; then
+        use_debian_shaderc
+    elif apt-cache show libshaderc-dev >/dev/null 2>&1; then
+        install_missing libshaderc-dev
+    else
+        say "no shaderc package was found, so it is built from source, which is slow"
+        install_missing cmake make git python3
+    fi
 }
 
 # prepare PACKAGE...: the toolchain, a Vulkan driver to fall back on, and the extra packages.
@@ -74,7 +91,7 @@ prepare() {
     need_rust
     if is_debian; then
         install_missing g++ libvulkan1 mesa-vulkan-drivers "$@"
-        use_debian_shaderc
+        find_shaderc
     else
         say "not a Debian-like system, so nothing is installed. Needed: a Vulkan 1.3 driver, and"
         say "the Vulkan SDK or shaderc (else cmake, git, Python and C++, to build shaderc)."

@@ -101,22 +101,7 @@ fn rises(heights: &Grid<u16>, wrap: [Wrap; 2]) -> Grid<u16> {
     // least `nearest` texels from any point of the first cell.
     let (mut reach, mut nearest) = (0, 0);
     loop {
-        let per_texel =
-            if nearest == 0 { u16::MAX } else { 65536u32.div_ceil(nearest).min(65535) as u16 };
-        let bounds = falling_top.texels.iter().zip(&steepest.texels).zip(&lowest);
-        for (out, ((&top, &steepest), &lowest)) in cone.texels.iter_mut().zip(bounds) {
-            let above = (top - lowest).max(0) as u16;
-            // Two bounds on the rise to such a cell: its height over its distance, and the
-            // steepest slope on the way.
-            let by_distance = if nearest == 0 {
-                u16::MAX
-            } else {
-                ((u32::from(above) * u32::from(per_texel)) >> 16) as u16 + 1
-            };
-            let rise =
-                if above == 0 { 0 } else { by_distance.min((steepest as u16).saturating_mul(2)) };
-            *out = rise.max(*out);
-        }
+        narrow(&mut cone.texels, &lowest, &falling_top.texels, &steepest.texels, nearest);
         if reach >= farthest {
             break;
         }
@@ -127,29 +112,53 @@ fn rises(heights: &Grid<u16>, wrap: [Wrap; 2]) -> Grid<u16> {
         (reach, nearest) = (reach + step, reach);
     }
 
-    Grid::from_fn(heights.size, |x, y| {
-        cone.at(x, y, wrap).max(cone.at(x - 1, y, wrap)).max(cone.at(x, y - 1, wrap)).max(cone.at(
-            x - 1,
-            y - 1,
-            wrap,
-        ))
+    Grid::from_rows(heights.size, |y, out| {
+        let (upper, lower) = (cone.row(y - 1, wrap[1]), cone.row(y, wrap[1]));
+        let column = |x: usize| upper[x].max(lower[x]);
+        out[0] = column(0).max(column(wrap[0].index(-1, heights.size.width)));
+        (1..out.len()).for_each(|x| out[x] = column(x).max(column(x - 1)));
     })
 }
 
+/// Narrows each cone to clear the falling cells that are at least `nearest` texels away. The rise
+/// to one is bounded twice: by its height over its distance, and by the steepest slope on the way.
+#[inline(never)]
+fn narrow(cones: &mut [u16], lowest: &[Fixed], tops: &[Fixed], steepest: &[Fixed], nearest: u32) {
+    let per_texel = 65536u32.div_ceil(nearest.max(1)).min(65535) as u16;
+    let rounding = if nearest == 0 { u16::MAX } else { 1 };
+    let [lowest, tops, steepest] = [lowest, tops, steepest].map(bytemuck::cast_slice::<Fixed, u16>);
+    for (cone, ((&top, &steepest), &lowest)) in
+        cones.iter_mut().zip(tops.iter().zip(steepest).zip(lowest))
+    {
+        let above = top.saturating_sub(lowest);
+        let by_distance =
+            (((u32::from(above) * u32::from(per_texel)) >> 16) as u16).saturating_add(rounding);
+        let blocks = if above == 0 { 0 } else { u16::MAX };
+        *cone = (by_distance.min(steepest.saturating_add(steepest)) & blocks).max(*cone);
+    }
+}
+
 /// Each value becomes the largest of itself and those `step` to the right, below, and both.
+#[inline(never)]
 fn widen(grid: &mut Grid<Fixed>, scratch: &mut Grid<Fixed>, step: u32, wrap: [Wrap; 2]) {
     let width = grid.size.width as usize;
+    let shift =
+        if wrap[0] == Wrap::Repeat { step as usize % width } else { width.min(step as usize) };
     let mut both = vec![0; width];
     for (y, out) in scratch.texels.chunks_exact_mut(width).enumerate() {
         let (upper, lower) =
             (grid.row(y as i64, wrap[1]), grid.row(y as i64 + i64::from(step), wrap[1]));
         both.iter_mut().zip(upper.iter().zip(lower)).for_each(|(out, (&a, &b))| *out = a.max(b));
-        let inside = width.saturating_sub(step as usize);
-        for (out, (&a, &b)) in out.iter_mut().zip(both.iter().zip(&both[width - inside..])) {
+        let inside = width - shift;
+        for (out, (&a, &b)) in out.iter_mut().zip(both.iter().zip(&both[shift..])) {
             *out = a.max(b);
         }
-        for x in inside..width {
-            out[x] = both[x].max(both[wrap[0].index(x as i64 + i64::from(step), width as u32)]);
+        // Past the edge, a tiling map starts again and a clamped one keeps its last value.
+        let tail = out[inside..].iter_mut().zip(&both[inside..]);
+        if wrap[0] == Wrap::Repeat {
+            tail.zip(&both).for_each(|((out, &a), &b)| *out = a.max(b));
+        } else {
+            tail.for_each(|(out, &a)| *out = a.max(both[width - 1]));
         }
     }
     std::mem::swap(grid, scratch);

@@ -142,5 +142,9 @@ pub fn parallax(heights: &Grid<u16>, normals: &Grid<Vec3>, mid: f32) -> Texture 
 }
 
 pub fn degrees_between(a: Vec3, b: Vec3) -> f32 {
-    a.cross(b).length().atan2(a.dot(b)).to_degrees()
+    let (sine, cosine) = (a.cross(b).length(), a.dot(b));
+    // Nearly every angle is small, and there the series is as exact as `atan2` and much faster.
+    let (tangent, square) = (sine / cosine, (sine / cosine).powi(2));
+    let series = tangent * (1.0 - square * (1.0 / 3.0 - square * (1.0 / 5.0 - square / 7.0)));
+    if sine < 0.15 * cosine { series } else { sine.atan2(cosine) }.to_degrees()
 }
