@@ -17,10 +17,12 @@ struct Bench {
 }
 
 impl Bench {
-    /// The last mode's result, with the default options.
-    fn run(&mut self, modes: &[Mode], size: Size) -> ModeResult {
-        let settings = Settings::new(self.renderer.scene(), size);
-        measure::bench(&mut self.renderer, modes, &settings, &Options::default())
+    /// The last mode's result.
+    fn run(&mut self, modes: &[Mode], size: Size, rounds: Option<u32>) -> ModeResult {
+        let (settings, mut options) =
+            (Settings::new(self.renderer.scene(), size), Options::default());
+        options.rounds = rounds;
+        measure::bench(&mut self.renderer, modes, &settings, &options)
             .unwrap()
             .results
             .pop()
@@ -30,7 +32,7 @@ impl Bench {
     /// Holds `other` against the vertex frame many times over.
     fn repeat(&mut self, what: &str, other: Mode, runs: usize) {
         let runs: Vec<_> =
-            (0..runs).map(|_| seconds(|| self.run(&[self.vertex, other], HD))).collect();
+            (0..runs).map(|_| seconds(|| self.run(&[self.vertex, other], HD, None))).collect();
         let count =
             |verdict| runs.iter().filter(|(_, result)| result.verdict == Some(verdict)).count();
         println!(
@@ -66,14 +68,15 @@ fn main() {
         bench.repeat("vertex against itself", vertex, 20);
     }
     if wanted("pixels") {
-        let [small, large] =
-            [HD, Size::new(2560, 1440)].map(|size| bench.run(&[vertex], size).median_ns.unwrap());
-        println!("four times the pixels: {:.2} times as long", large / small);
+        // The two sizes take turns, so that a change in the machine's load falls on both.
+        let mut time = |size| bench.run(&[vertex], size, Some(3)).median_ns.unwrap();
+        let ratios = (0..7).map(|_| time(Size::new(2560, 1440)) / time(HD)).collect();
+        println!("four times the pixels: {:.2} times as long", median(ratios));
     }
     if wanted("resolution") {
         let (file, mut custom) = (tempfile::NamedTempFile::new().unwrap(), vertex);
         custom.frame = Frame::Custom;
-        for steps in [0, 2, 4, 8] {
+        for steps in [0, 2, 4] {
             std::fs::write(&file, padded(steps)).unwrap();
             bench.renderer.set_custom(Some(file.path()), None).unwrap();
             bench.repeat(&format!("{steps} more normalises"), custom, 10);

@@ -40,11 +40,16 @@ install_missing() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
+# Debian's plain rustc is too old, but the one that it keeps for building browsers is not.
 need_rust() {
     have cargo || PATH=$PATH:$HOME/.cargo/bin
     have cargo && return
-    say "Rust 1.95 or newer is needed, and Debian's is too old. Get it from https://rustup.rs"
-    exit 1
+    if is_debian && refresh_lists && apt-cache show cargo-web >/dev/null 2>&1; then
+        install_missing ca-certificates cargo-web rustc-web rustfmt-web rust-web-clippy
+    else
+        say "Rust 1.95 or newer is needed: get it from https://rustup.rs"
+        exit 1
+    fi
 }
 
 # Building shaderc from source takes over ten minutes, and Debian 12's libshaderc.so does not

@@ -12,6 +12,10 @@ const SEAM_COSINE: f32 = 0.5;
 /// A point with more duplicates than this is a pole, where no one direction is right.
 const MOST_DUPLICATES: usize = 64;
 
+/// MikkTSpace's time grows with the square of the triangles around a vertex. Those of a larger fan
+/// than this each keep their own tangent.
+const LARGEST_FAN: u32 = 2048;
+
 /// How the position changes across a triangle for one unit of u, and for one unit up the image.
 pub struct Axes {
     pub right: DVec3,
@@ -116,7 +120,14 @@ fn mikktspace(mesh: &Mesh) -> Mesh {
         .fold(f32::MIN_POSITIVE, |most, v| most.max(v.position.abs().max_element()));
     // A power of two changes no result, and keeps a tiny or vast model within the range of f32.
     let scale = (-extent.log2().round()).exp2();
-    let mut corners = Corners { mesh, scale, tangents: vec![None; mesh.triangles.len() * 3] };
+    let mut fan_sizes = vec![0u32; mesh.vertices.len()];
+    mesh.triangles.as_flattened().iter().for_each(|&index| fan_sizes[index as usize] += 1);
+    let is_ordinary = |&face: &usize| {
+        mesh.triangles[face].iter().all(|&index| fan_sizes[index as usize] <= LARGEST_FAN)
+    };
+    let faces = (0..mesh.triangles.len()).filter(is_ordinary).collect();
+    let mut corners =
+        Corners { mesh, scale, faces, tangents: vec![None; mesh.triangles.len() * 3] };
     // It fails only for a mesh with no faces, which then has no corner to fill.
     let _ = bevy_mikktspace::generate_tangents(&mut corners);
     let tangent = |corner: usize| {
@@ -134,19 +145,21 @@ fn mikktspace(mesh: &Mesh) -> Mesh {
 struct Corners<'a> {
     mesh: &'a Mesh,
     scale: f32,
+    /// The triangles that MikkTSpace is shown.
+    faces: Vec<usize>,
     /// The tangent, and whether the frame is mirrored.
     tangents: Vec<Option<(Vec3, bool)>>,
 }
 
 impl Corners<'_> {
     fn vertex(&self, face: usize, corner: usize) -> &crate::scene::Vertex {
-        &self.mesh.vertices[self.mesh.triangles[face][corner] as usize]
+        &self.mesh.vertices[self.mesh.triangles[self.faces[face]][corner] as usize]
     }
 }
 
 impl bevy_mikktspace::Geometry for Corners<'_> {
     fn num_faces(&self) -> usize {
-        self.mesh.triangles.len()
+        self.faces.len()
     }
 
     fn num_vertices_of_face(&self, _face: usize) -> usize {
@@ -175,7 +188,7 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
     ) {
         let found =
             space.map(|space| (Vec3::from(space.tangent()), !space.is_orientation_preserving()));
-        self.tangents[face * 3 + corner] =
+        self.tangents[self.faces[face] * 3 + corner] =
             found.filter(|(tangent, _)| tangent.length_squared() > 0.5);
     }
 }

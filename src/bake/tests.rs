@@ -234,6 +234,29 @@ fn lengyel_splits_at_a_mirror_and_joins_at_a_seam() {
 }
 
 #[test]
+fn a_vast_fan_gets_its_tangents() {
+    let rim = (0..=100_000).map(|step| Vec2::from_angle(step as f32 * 5e-5));
+    let vertex = |at: Vec2| Vertex {
+        position: at.extend(0.0),
+        uv: at.with_y(-at.y),
+        normal: Vec3::Z,
+        ..Vertex::default()
+    };
+    let vertices = std::iter::once(Vec2::ZERO).chain(rim).map(vertex).collect();
+    let fan = Mesh {
+        vertices,
+        triangles: (1..=100_000).map(|i| [0, i, i + 1]).collect(),
+        ..Mesh::default()
+    };
+    assert!(
+        super::mesh(&fan, Tangents::Mikktspace)
+            .vertices
+            .iter()
+            .all(|v| v.tangent.distance(Vec3::X) < 1e-4)
+    );
+}
+
+#[test]
 fn subdividing_shares_the_points_on_edges() {
     let fine = subdivide(&Builtin::Wall.mesh(2), 5);
     assert_eq!((fine.triangles.len(), fine.vertices.len()), (50, 36));

@@ -66,6 +66,8 @@ impl Builtin {
 
     pub fn default_triangles(self) -> usize {
         match self {
+            // Few, since fragment quads are wasted along every edge and would count as pixel cost.
+            Self::Wall => 128,
             Self::Globe => 65_536,
             Self::Sphere | Self::Torus => 4096,
             _ => 2048,

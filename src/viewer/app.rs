@@ -1,48 +1,18 @@
-//! The event loop: input to the state, the state to the worker, and frames to the screen.
-
-use std::io::Write;
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+//! winit's event loop, around one [`OpenWindow`].
 
 use winit::application::ApplicationHandler;
-use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, ControlFlow};
-use winit::keyboard::ModifiersState;
-use winit::window::{Window, WindowId};
+use winit::event_loop::ActiveEventLoop;
+use winit::window::WindowId;
 
-use super::screen::{Screen, Shapes};
-use super::state::{Action, Layout, Recipe, State};
-use super::worker::{Delivery, Order, Worker};
-use super::{Start, command, keys, mouse, panel};
-use crate::error::{Error, Result};
-use crate::mode::{Mode, Normals, Parallax};
-use crate::render::{Gpu, Job, Output, Renderer};
-use crate::scene::Size;
+use super::Start;
+use super::open_window::OpenWindow;
+use crate::error::Result;
 
 pub struct App {
     start: Option<Start>,
-    open: Option<Open>,
+    open: Option<OpenWindow>,
     outcome: Result<()>,
-}
-
-/// Fields drop in this order: the device's users, then the window.
-struct Open {
-    worker: Worker,
-    screen: Screen,
-    state: State,
-    /// The last recipe sent to the worker for the present scene.
-    ordered: Option<Recipe>,
-    waiting_files: Vec<PathBuf>,
-    frames_left: Option<u64>,
-    last_frame: Instant,
-    /// The last attempt to draw found the window without area.
-    idle: bool,
-    modifiers: ModifiersState,
-    title: String,
-    input: egui_winit::State,
-    window: Arc<Window>,
 }
 
 impl App {
@@ -62,7 +32,7 @@ impl App {
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        match self.start.take().map(|start| Open::new(events, start)) {
+        match self.start.take().map(|start| OpenWindow::new(events, start)) {
             Some(Ok(open)) => self.open = Some(open),
             Some(Err(error)) => self.end(events, Err(error)),
             None => {}
@@ -77,239 +47,11 @@ impl ApplicationHandler for App {
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        let Some(open) = &self.open else { return };
-        let retry = open.last_frame + Duration::from_millis(100);
-        if open.idle && Instant::now() < retry {
-            events.set_control_flow(ControlFlow::WaitUntil(retry));
-        } else {
-            events.set_control_flow(ControlFlow::Wait);
-            open.window.request_redraw();
-        }
+        self.open.iter().for_each(|open| open.schedule(events));
     }
 
     /// The surface must go while the display is still connected.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.open = None;
-    }
-}
-
-impl Open {
-    fn new(events: &ActiveEventLoop, start: Start) -> Result<Self> {
-        let size = PhysicalSize::new(start.settings.size.width, start.settings.size.height);
-        let attributes = Window::default_attributes().with_title("relievo").with_inner_size(size);
-        let window = events
-            .create_window(attributes)
-            .map_err(|cause| Error::Failed(format!("the window could not be opened: {cause}")))?;
-        let (window, scene) = (Arc::new(window), Arc::new(start.scene));
-        let screen = Screen::new(&window, &start.device, start.present_mode)?;
-        let mut renderer = Renderer::new(&Gpu { device: screen.device.clone() }, scene.clone())?;
-        renderer.set_custom(start.custom_frame.as_deref(), start.custom_parallax.as_deref())?;
-        start.modes.iter().try_for_each(|&mode| {
-            renderer.pipelines.check(&scene, &Job::new(mode, &start.settings, Output::Display))
-        })?;
-
-        // B starts as something visibly different, so that the first comparison shows something.
-        let a = start.modes[0];
-        let plain = Mode { frame: a.frame, normals: Normals::None, ..Mode::default() };
-        let other = if scene.has_height() {
-            Mode { parallax: Parallax::Cone, ..scene.default_mode() }
-        } else {
-            plain
-        };
-        let mut state = State {
-            request: start.request,
-            scene,
-            abilities: renderer.pipelines.abilities(),
-            custom_frame: start.custom_frame,
-            custom_parallax: start.custom_parallax,
-            modes: [
-                a,
-                start.modes.get(1).copied().unwrap_or(if other == a { plain } else { other }),
-            ],
-            edited: 0,
-            layout: Layout::Single,
-            divider: if start.show_panel { 0.62 } else { 0.5 },
-            white_degrees: 20.0,
-            settings: start.settings,
-            paused: false,
-            show_panel: start.show_panel,
-            parameter: 0,
-            typed_path: None,
-            message: None,
-            actions: Vec::new(),
-        };
-        if start.modes.len() > 1 {
-            state.set_layout(Layout::Split);
-        }
-        let context = egui::Context::default();
-        context.set_theme(egui::Theme::Dark);
-        context.all_styles_mut(panel::style);
-        let largest_texture = screen.device.adapter.limits.max_image_dimension2_d as usize;
-        Ok(Self {
-            input: egui_winit::State::new(
-                context,
-                egui::ViewportId::ROOT,
-                &*window,
-                Some(window.scale_factor() as f32),
-                None,
-                Some(largest_texture),
-            ),
-            worker: Worker::new(renderer),
-            screen,
-            state,
-            ordered: None,
-            waiting_files: Vec::new(),
-            frames_left: start.frames,
-            last_frame: Instant::now(),
-            idle: false,
-            modifiers: ModifiersState::empty(),
-            title: String::new(),
-            window,
-        })
-    }
-
-    /// Returns whether to go on.
-    fn event(&mut self, event: WindowEvent) -> Result<bool> {
-        let ours = !self.input.egui_ctx().text_edit_focused()
-            && (self.modifiers - ModifiersState::SHIFT).is_empty();
-        match &event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(false),
-            WindowEvent::RedrawRequested => return self.frame(),
-            WindowEvent::DroppedFile(path) => self.waiting_files.push(path.clone()),
-            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
-            // Keys that were already down when the window got the focus are not presses.
-            WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
-                if ours && event.state.is_pressed() =>
-            {
-                return Ok(keys::press(
-                    &mut self.state,
-                    &event.logical_key,
-                    self.modifiers.shift_key(),
-                ));
-            }
-            _ => {}
-        }
-        let _ = self.input.on_window_event(&self.window, &event);
-        Ok(true)
-    }
-
-    fn frame(&mut self) -> Result<bool> {
-        let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
-        if !self.state.paused {
-            self.state.settings.time += elapsed.as_secs_f32();
-        }
-        self.collect()?;
-        let panel = self.run_panel()?;
-        self.order();
-        let size = self.window.inner_size();
-        self.idle =
-            !self.screen.draw(Size::new(size.width, size.height), &mut self.state, &panel)?;
-        if self.idle || self.screen.built().is_none() {
-            return Ok(true);
-        }
-        if self.is_current() && self.title != self.state.title() {
-            self.title = self.state.title();
-            self.window.set_title(&self.title.replace('\0', ""));
-        }
-        self.frames_left = self.frames_left.map(|frames| frames - 1);
-        Ok(self.frames_left != Some(0))
-    }
-
-    /// Whether what is on the screen is what has been asked for.
-    fn is_current(&self) -> bool {
-        !self.worker.is_busy()
-            && self.screen.built().is_some_and(|built| built.recipe == self.state.recipe())
-    }
-
-    fn run_panel(&mut self) -> Result<Shapes> {
-        let (context, busy) = (self.input.egui_ctx().clone(), self.worker.is_busy());
-        let output = context.run_ui(self.input.take_egui_input(&self.window), |ui| {
-            panel::show(ui, &mut self.state, &self.screen.graph, busy);
-            mouse::interact(ui, &mut self.state);
-        });
-        self.input.handle_platform_output(&self.window, output.platform_output);
-        self.screen.overlay.update(output.textures_delta)?;
-        for action in std::mem::take(&mut self.state.actions) {
-            self.act(action);
-        }
-        Ok(Shapes {
-            shapes: context.tessellate(output.shapes, output.pixels_per_point),
-            pixels_per_point: output.pixels_per_point,
-        })
-    }
-
-    fn act(&mut self, action: Action) {
-        let line = match action {
-            Action::Open(path) => return self.waiting_files.push(path),
-            Action::Screenshot
-                if self.worker.is_busy() || self.ordered.as_ref() != Some(&self.state.recipe()) =>
-            {
-                return self.state.actions.push(action);
-            }
-            Action::Screenshot => {
-                let free = (1..)
-                    .map(|number| PathBuf::from(format!("relievo-{number:03}.png")))
-                    .find(|path| !path.exists());
-                let path = free.unwrap_or_default();
-                return match self
-                    .screen
-                    .screenshot(&self.state)
-                    .and_then(|picture| picture.save_png(&path))
-                {
-                    Ok(()) => self.state.tell(format!("Saved {}", path.display()), false),
-                    Err(error) => self.fail(&error),
-                };
-            }
-            Action::CopyRender => command::render(&self.state),
-            Action::CopyBench => command::bench(&self.state),
-        };
-        let _ = writeln!(std::io::stdout(), "{line}");
-        self.input.set_clipboard_text(line.clone());
-        self.state.tell(format!("Copied: {line}"), false);
-    }
-
-    fn fail(&mut self, error: &Error) {
-        let _ = writeln!(
-            std::io::stderr(),
-            "warning: {}",
-            crate::report::table::printable(&error.to_string())
-        );
-        self.state.tell(error.to_string(), true);
-    }
-
-    /// A failure leaves the last scene and passes on the screen, unless there are none yet.
-    fn collect(&mut self) -> Result<()> {
-        match self.worker.receive() {
-            Some(Delivery::Opened(Ok((request, scene)))) => {
-                self.state.adopt(request, scene);
-                self.ordered = None;
-            }
-            Some(Delivery::Built(Ok(built))) => {
-                if !built.notices.is_empty() {
-                    self.state.tell(built.notices.join("\n"), false);
-                }
-                self.screen.set_passes(built);
-            }
-            Some(Delivery::Built(Err(error))) if self.screen.built().is_none() => {
-                return Err(error);
-            }
-            Some(Delivery::Opened(Err(error)) | Delivery::Built(Err(error))) => self.fail(&error),
-            None => {}
-        }
-        Ok(())
-    }
-
-    fn order(&mut self) {
-        if self.worker.is_busy() {
-            return;
-        }
-        let State { request, scene, settings, .. } = &self.state;
-        let recipe = self.state.recipe();
-        if self.ordered.as_ref() != Some(&recipe) {
-            self.ordered = Some(recipe.clone());
-            self.worker.send(Order::Build(scene.clone(), recipe, settings.clone()));
-        } else if !self.waiting_files.is_empty() {
-            self.worker.send(Order::Open(request.clone(), self.waiting_files.remove(0)));
-        }
     }
 }

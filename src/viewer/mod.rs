@@ -6,6 +6,7 @@ mod command;
 mod graph;
 mod keys;
 mod mouse;
+mod open_window;
 mod panel;
 mod parameters;
 mod screen;

@@ -5,7 +5,7 @@ use relievo::load::Request;
 use relievo::mode::{Choice, Displace, Frame, Parallax, Shadow, Show};
 use relievo::render::Picture;
 
-use crate::model::{Point, SIDE, height};
+use crate::model::{HEIGHT_SCALE, Point, SIDE, height};
 use crate::support::{Folder, Studio, distances, percentile, vector};
 use crate::surfaces::stage;
 
@@ -157,45 +157,55 @@ fn steps_count_the_reads() {
     assert!(reads(Parallax::Cone) < reads(Parallax::Occlusion) / 2.0);
 }
 
+/// The sine of the highest that the field stands from a point of the wall, in one direction.
+fn horizon(point: &Point, eighths: f64) -> f64 {
+    let direction = DVec2::from_angle(-eighths * std::f64::consts::FRAC_PI_4);
+    let slope = |distance: f64| {
+        (height(point.uv + direction * distance) - height(point.uv)) * HEIGHT_SCALE / distance
+    };
+    (1..200).map(|step| slope(f64::from(step) / 250.0)).fold(0.0, f64::max).atan().sin()
+}
+
 #[test]
 fn shadows_agree_with_a_ray_cast() {
     let (mut studio, points) = stage("wall");
-    // Along a baked horizon direction, and between two.
-    for (light, horizon_share) in
-        [(DVec3::new(-1.0, 1.0, 0.17), 0.99), (DVec3::new(1.0, -0.4, 0.09), 0.93)]
+    let elevation: f64 = 0.11;
+    let frames = [Frame::Vertex, Frame::VertexLight, Frame::Derivative].into_iter().cycle();
+    // Each baked direction, and two that lie between.
+    for (eighths, frame) in
+        [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 3.5, 7.3f64].into_iter().zip(frames)
     {
-        studio.settings.lights[0].vector = light;
-        let lit = |point: &Point, elevation: f64| {
-            let (span, start) = (point.span(light.with_z(light.z * elevation)), height(point.uv));
-            (1..300)
-                .map(|step| f64::from(step) / 300.0 * (1.0 - start))
-                .all(|rise| start + rise > height(point.uv + span * rise))
-        };
-        // Both techniques soften the edge, so pixels that a slightly different light would change are left out.
-        let clear: Vec<_> = points
-            .iter()
-            .step_by(7)
-            .filter(|p| lit(p, 0.88) == lit(p, 1.12))
-            .map(|p| (p.pixel, lit(p, 1.0)))
-            .collect();
-        let in_shadow = clear.iter().filter(|(_, lit)| !lit).count() as f64 / clear.len() as f64;
-        assert!((0.15..0.85).contains(&in_shadow), "{in_shadow}");
-        for (shadow, least) in [(Shadow::March, 0.99), (Shadow::Horizon, horizon_share)] {
-            for frame in [Frame::Vertex, Frame::VertexLight, Frame::Derivative] {
-                let picture =
-                    studio.draw(Show::Shadow, |mode| (mode.shadow, mode.frame) = (shadow, frame));
-                let agreeing = clear
-                    .iter()
-                    .filter(|(pixel, lit)| (picture.pixels()[*pixel][0] > 0.5) == *lit)
-                    .count() as f64
-                    / clear.len() as f64;
-                assert!(
-                    agreeing > least,
-                    "{} with {} agrees at {agreeing:.3}",
-                    shadow.name(),
-                    frame.name()
-                );
-            }
+        studio.settings.lights[0].vector =
+            DVec2::from_angle(eighths * std::f64::consts::FRAC_PI_4).extend(elevation.tan());
+        for shadow in [Shadow::March, Shadow::Horizon] {
+            // Between its directions, a horizon map is defined to interpolate.
+            let blocking = |point: &Point| match shadow {
+                Shadow::March => horizon(point, eighths),
+                _ => {
+                    horizon(point, eighths.floor()) * (1.0 - eighths.fract())
+                        + horizon(point, eighths.ceil()) * eighths.fract()
+                }
+            };
+            let picture =
+                studio.draw(Show::Shadow, |mode| (mode.shadow, mode.frame) = (shadow, frame));
+            // Both soften the edge, so points within half a degree of it are left out.
+            let margins = points
+                .iter()
+                .step_by(23)
+                .map(|point| (picture.pixels()[point.pixel][0], elevation.sin() - blocking(point)));
+            let clear: Vec<_> = margins.filter(|(_, margin)| margin.abs() > 0.009).collect();
+            let share = |holds: fn(&&(f32, f64)) -> bool| {
+                clear.iter().filter(holds).count() as f64 / clear.len() as f64
+            };
+            let (dark, agreeing) = (
+                share(|(_, margin)| *margin < 0.0),
+                share(|(light, margin)| (*light > 0.5) == (*margin > 0.0)),
+            );
+            assert!(
+                (0.05..0.95).contains(&dark) && agreeing > 0.99,
+                "{} at {eighths}: {dark:.2} dark, {agreeing:.3} agree",
+                shadow.name()
+            );
         }
     }
 }
