@@ -60,15 +60,22 @@ fn padded(steps: u32) -> String {
 }
 
 fn main() {
-    let (scene, gpu) = (load::scene(&Request::new("wall")).unwrap(), Gpu::open(None).unwrap());
+    let gpu = Gpu::open(None).unwrap();
     println!("{}", gpu.name());
-    let vertex = scene.default_mode();
-    let mut bench = Bench { vertex, renderer: Renderer::new(&gpu, scene).unwrap() };
+    let wall = |triangles| {
+        let mut request = Request::new("wall");
+        request.triangles = triangles;
+        let scene = load::scene(&request).unwrap();
+        Bench { vertex: scene.default_mode(), renderer: Renderer::new(&gpu, scene).unwrap() }
+    };
+    let mut bench = wall(Some(support::WALL_TRIANGLES));
+    let vertex = bench.vertex;
     if wanted("ties") {
         bench.repeat("vertex against itself", vertex, 20);
     }
     if wanted("pixels") {
         // The two sizes take turns, so that a change in the machine's load falls on both.
+        let mut bench = wall(None);
         let mut time = |size| bench.run(&[vertex], size, Some(3)).median_ns.unwrap();
         let ratios = (0..7).map(|_| time(Size::new(2560, 1440)) / time(HD)).collect();
         println!("four times the pixels: {:.2} times as long", median(ratios));

@@ -6,6 +6,9 @@ use std::time::Instant;
 
 use relievo::load::Request;
 
+/// Enough that the geometry stages have work to do, as on a real model.
+pub const WALL_TRIANGLES: usize = 2048;
+
 /// Whether this part was named after `--`, or none was.
 pub fn wanted(part: &str) -> bool {
     let parts: Vec<_> = std::env::args()
@@ -50,6 +53,6 @@ pub fn write_heights(folder: &Path, side: u32) -> PathBuf {
 
 pub fn wall_with(heights: &Path) -> Request {
     let mut request = Request::new("wall");
-    request.height_map = Some(heights.to_owned());
+    (request.height_map, request.triangles) = (Some(heights.to_owned()), Some(WALL_TRIANGLES));
     request
 }
