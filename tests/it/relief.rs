@@ -169,12 +169,14 @@ fn horizon(point: &Point, eighths: f64) -> f64 {
 #[test]
 fn shadows_agree_with_a_ray_cast() {
     let (mut studio, points) = stage("wall");
-    let elevation: f64 = 0.11;
     let frames = [Frame::Vertex, Frame::VertexLight, Frame::Derivative].into_iter().cycle();
     // Each baked direction, and two that lie between.
     for (eighths, frame) in
         [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 3.5, 7.3f64].into_iter().zip(frames)
     {
+        // A light at this height leaves about a third of the wall in shadow.
+        let elevation =
+            percentile(points.iter().step_by(23).map(|point| horizon(point, eighths)), 67).asin();
         studio.settings.lights[0].vector =
             DVec2::from_angle(eighths * std::f64::consts::FRAC_PI_4).extend(elevation.tan());
         for shadow in [Shadow::March, Shadow::Horizon] {
