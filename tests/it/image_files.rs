@@ -159,6 +159,17 @@ fn a_zstd_ktx2_equals_the_plain_one() {
 }
 
 #[test]
+fn a_ktx2_with_a_damaged_format_descriptor_still_opens() {
+    let folder = Folder::new();
+    image::GrayImage::from_pixel(1, 1, [77].into()).save(folder.path("h.png")).unwrap();
+    folder.ok("bake h.png --map height -o h.ktx2");
+    let mut file = std::fs::read(folder.path("h.ktx2")).unwrap();
+    // The size of the descriptor's first block, made too small for its fields.
+    file[114] = 10;
+    assert_eq!(heights(&with_height(folder.write("odd.ktx2", file))), [77 * 257]);
+}
+
+#[test]
 fn z_is_rebuilt_where_a_file_stores_only_x_and_y() {
     let folder = Folder::new();
     let plain = texture(

@@ -33,9 +33,12 @@ pub fn dds(bytes: &[u8]) -> Result<Raster, String> {
 }
 
 pub fn ktx2(bytes: &[u8]) -> Result<Raster, String> {
-    let reader =
-        ktx2::Reader::new(bytes).map_err(|cause| format!("the KTX2 file is damaged: {cause}"))?;
-    let header = reader.header();
+    // The crate's `Reader` also parses the format descriptor, which is not needed here and on
+    // which it can panic.
+    let cut_short = "the KTX2 file is cut short";
+    let (header, index) = bytes.split_first_chunk().ok_or(cut_short)?;
+    let header = ktx2::Header::from_bytes(header)
+        .map_err(|cause| format!("the KTX2 header is damaged: {cause}"))?;
     if header.face_count > 1 || header.layer_count > 1 || header.pixel_depth > 1 {
         return Err(NOT_FLAT.into());
     }
@@ -47,15 +50,21 @@ pub fn ktx2(bytes: &[u8]) -> Result<Raster, String> {
     let size = Size::new(header.pixel_width, header.pixel_height.max(1));
     limits::check_image(size.width, size.height)?;
 
-    let levels = reader.levels().zip(0..size.level_count()).map(|(stored, level)| {
+    let levels = (0..header.level_count.clamp(1, size.level_count())).map(|level| {
+        let entry =
+            ktx2::LevelIndex::from_bytes(index.as_chunks().0.get(level as usize).ok_or(cut_short)?);
+        let stored = bytes
+            .get(entry.byte_offset as usize..)
+            .and_then(|rest| rest.get(..entry.byte_length as usize))
+            .ok_or(cut_short)?;
         let expected = level_bytes(format, size.level(level));
         let data = match header.supercompression_scheme {
-            None => Some(stored.data.to_vec()),
+            None => Some(stored.to_vec()),
             Some(Scheme::ZLIB) => {
-                miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored.data, expected).ok()
+                miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored, expected).ok()
             }
             Some(Scheme::Zstandard) => {
-                ruzstd::decoding::StreamingDecoder::new(stored.data).ok().and_then(|stream| {
+                ruzstd::decoding::StreamingDecoder::new(stored).ok().and_then(|stream| {
                     let mut data = Vec::new();
                     stream.take(expected as u64 + 1).read_to_end(&mut data).ok().map(|_| data)
                 })
