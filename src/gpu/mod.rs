@@ -36,7 +36,7 @@ pub use query::{Clock, Invocations, Queries};
 pub use recorder::{Attachments, Drawing, Recorder};
 pub use statistics::Executable;
 #[cfg(feature = "viewer")]
-pub use swapchain::{PresentMode, Surface, Swapchain};
+pub use swapchain::{PresentMode, Surface, Swapchain, is_srgb};
 
 use ash::vk;
 

@@ -305,7 +305,8 @@ impl Swapchain {
     }
 }
 
-fn is_srgb(format: vk::Format) -> bool {
+/// Whether an image of this format encodes sRGB by itself.
+pub fn is_srgb(format: vk::Format) -> bool {
     matches!(format, vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB)
 }
 

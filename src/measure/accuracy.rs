@@ -78,8 +78,10 @@ impl Judge {
             let settings = Settings { show, ..self.settings.clone() };
             let job =
                 Job { exact, ..Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Values) };
-            kept.push(renderer.prepare(job)?);
-            renderer.draw::<f32>(job)
+            let pass = renderer.prepare(job)?;
+            let picture = renderer.draw_prepared::<f32>(&pass, job);
+            kept.push(pass);
+            picture
         };
         let truth = match self.truths.entry(truth) {
             Entry::Occupied(known) => known.into_mut(),

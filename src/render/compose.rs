@@ -7,10 +7,12 @@ use ash::vk;
 
 use super::Target;
 use super::pipelines::plain_shaders;
+use super::target::BACKGROUND;
 use crate::error::Result;
 use crate::gpu::{
     Attachments, Binding, Buffer, DescriptorSet, Device, Drawing, Image, Layout, Pipeline,
     PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape, Use, VertexInput,
+    is_srgb,
 };
 use crate::scene::Wrap;
 
@@ -47,11 +49,9 @@ impl Composer {
 
     fn pipeline(&mut self, key: Key) -> Result<Arc<Pipeline>> {
         if !self.pipelines.contains_key(&key) {
-            let encodes_itself =
-                matches!(key.format, vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB);
             let description = PipelineDescription {
                 shaders: &plain_shaders("compose"),
-                constants: &[key.heat_map.into(), (!encodes_itself).into()],
+                constants: &[key.heat_map.into(), (!is_srgb(key.format)).into()],
                 input: &VertexInput::default(),
                 topology: vk::PrimitiveTopology::TRIANGLE_LIST,
                 cull: vk::CullModeFlags::NONE,
@@ -79,7 +79,7 @@ impl Composer {
             color: image,
             resolve: None,
             depth: None,
-            clear: [0.012, 0.014, 0.018, 1.0],
+            clear: BACKGROUND.extend(1.0).into(),
         };
         let (Some(a), Some(b)) = (targets.first(), targets.last()) else {
             return recorder.pass(&attachments, on_top);

@@ -157,6 +157,15 @@ impl Renderer {
     /// `T` is `u8` for [`Output::Display`] and `f32` for [`Output::Values`].
     pub(crate) fn draw<T: bytemuck::Pod>(&mut self, job: Job) -> Result<Picture<T>> {
         let pass = self.prepare(job)?;
+        self.draw_prepared(&pass, job)
+    }
+
+    /// The same, with the pass that was prepared for this job.
+    pub(crate) fn draw_prepared<T: bytemuck::Pod>(
+        &mut self,
+        pass: &Pass,
+        job: Job,
+    ) -> Result<Picture<T>> {
         let target = Target::new(&self.device, job.settings.size, job.output, job.mode.msaa)?;
         self.commands.run(|recorder| {
             pass.set_view(recorder, job.settings);

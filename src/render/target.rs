@@ -9,6 +9,8 @@ use crate::gpu::{Attachments, Device, Image, ImageDescription};
 use crate::scene::Size;
 
 pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
+/// Linear.
+pub const BACKGROUND: glam::Vec3 = glam::Vec3::new(0.012, 0.014, 0.018);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Output {
@@ -85,7 +87,7 @@ impl Target {
             resolve: self.multisampled.as_ref().map(|_| &self.picture),
             depth: Some(&self.depth),
             clear: if self.output == Output::Display {
-                [0.012, 0.014, 0.018, 0.0]
+                BACKGROUND.extend(0.0).into()
             } else {
                 [0.0; 4]
             },
