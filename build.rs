@@ -19,8 +19,8 @@ use mode::table::Frame;
 use mode::wiring::{HEADER, Stage};
 
 const STAGES: &str = "shaders/stages";
-/// Stage files that are the same for every frame.
-const PLAIN: [&str; 4] = ["lines.vert", "lines.frag", "compose.vert", "compose.frag"];
+/// Pairs of a vertex and a fragment stage that are the same for every frame.
+const PLAIN: [&str; 4] = ["lines", "compose", "floor", "control"];
 
 fn main() {
     println!("cargo::rerun-if-changed=shaders");
@@ -45,8 +45,8 @@ fn build() -> Result<(), Box<dyn Error>> {
             emit(&wiring.module_name(stage), stage.file(), &wiring.header(stage))?;
         }
     }
-    for file in PLAIN {
-        emit(file, file, "")?;
+    for file in PLAIN.iter().flat_map(|name| [format!("{name}.vert"), format!("{name}.frag")]) {
+        emit(&file, &file, "")?;
     }
     listing += "];\n";
     list_sources(&mut listing, "LIBRARY", "shaders/lib")?;

@@ -24,6 +24,9 @@ pub enum Error {
     /// The driver, the device or a helper program failed.
     #[error("{0}")]
     Failed(String),
+    /// The user stopped the work. What was done by then has been kept.
+    #[error("interrupted")]
+    Interrupted,
 }
 
 /// A result with relievo's [`Error`].

@@ -47,6 +47,10 @@ pub fn check_writable(path: &Path) -> Result<()> {
     match fs::metadata(path) {
         Ok(file) if file.is_dir() => Err(Error::file(path, "is a folder")),
         Ok(file) if !file.is_file() => Ok(()),
+        _ if !folder_of(path).exists() => Err(Error::file(
+            path,
+            format!("the folder {} does not exist", folder_of(path).display()),
+        )),
         _ => tempfile::tempfile_in(folder_of(path))
             .map(drop)
             .map_err(|cause| Error::file(path, format!("cannot write there: {}", cause.kind()))),
@@ -57,7 +61,7 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The extension in lower case, or nothing.
+/// The extension in lower case, or an empty string.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -25,6 +25,7 @@
 mod error;
 mod files;
 mod limits;
+mod suggest;
 
 pub mod mode;
 

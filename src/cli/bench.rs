@@ -1,35 +1,47 @@
 //! `relievo bench`.
 
 use std::path::PathBuf;
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use clap::Args;
+use signal_hook::consts::SIGINT;
 
-use super::console::{self, Bar};
+use super::console::{self, Bar, Stream};
 use super::mode_flags::ModeFlags;
+use super::output;
 use super::scene_flags::SceneFlags;
-use super::values::{ErrorBudget, error_budget, within};
-use crate::error::Result;
-use crate::files;
+use super::values::{error_budget, within};
+use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
-use crate::measure::{self, Options, Progress, accuracy};
-use crate::mode::Frame;
+use crate::load::{self, Request};
+use crate::measure::{self, ErrorBudget, Options, Progress, Run};
+use crate::mode::{Frame, Mode};
 use crate::render::{Gpu, Renderer};
 use crate::report::html::{self, Images};
-use crate::report::{csv, json, text};
+use crate::report::{csv, json, summary, text};
+use crate::scene::{Settings, Size};
+
+const USUAL_FRAMES: [Frame; 3] = [Frame::Vertex, Frame::Geometry, Frame::Derivative];
+/// The plain run's second table, since few triangles hide the cost of the stages before the pixel.
+const SMALL_TRIANGLES: usize = 100_000;
+/// The shares of the budget for the two tables. The second's frames are longer.
+const TABLE_SHARES: [f64; 2] = [0.35, 0.55];
+/// With no `--budget`, a run with many modes may take this much longer to reach its verdicts.
+const OVERTIME: Duration = Duration::from_secs(40);
 
 #[derive(Args)]
 pub struct Bench {
     /// Exactly this many rounds [default: until --precision or --budget is reached]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     rounds: Option<u32>,
-    /// The most seconds of timing
-    #[arg(long, value_name = "S", default_value = "20", value_parser = within(0.01, 86400.0))]
-    budget: f64,
+    /// The most seconds of timing [default: 20, or up to 60 where the verdicts need more rounds]
+    #[arg(long, value_name = "S", value_parser = within(0.01, 86400.0))]
+    budget: Option<f64>,
     /// Stop when every ratio is known to within this many percent
     #[arg(long, value_name = "PERCENT", default_value = "1", value_parser = within(0.0, 100.0))]
     precision: f64,
-    /// Measure each mode's error against the ground truth
+    /// Measure each mode's error against the ground truth, and say what to ship
     #[arg(long)]
     error: bool,
     /// Name the cheapest mode whose mean error is within this; implies --error
@@ -38,7 +50,7 @@ pub struct Bench {
     /// Split each time into a fixed part, ns per pixel and ns per triangle
     #[arg(long)]
     fit: bool,
-    /// Write the results, with every sample
+    /// Write the results, with every sample; for each FILE, - is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
     /// Write one row for each mode
@@ -53,62 +65,138 @@ pub struct Bench {
     scene: SceneFlags,
 }
 
+/// From now on the first Ctrl-C ends the run with what it has, and a second ends the program.
+fn catch_interrupt(options: &Options) {
+    // If this fails, Ctrl-C goes on ending the program at once.
+    let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&options.interrupt))
+        .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&options.interrupt)));
+}
+
 impl Bench {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
-        [&self.json, &self.csv, &self.html]
-            .into_iter()
-            .flatten()
-            .try_for_each(|path| self.scene.check_output(path))?;
+        let outputs = [&self.json, &self.csv, &self.html];
+        let stream = output::text_stream(&outputs)?;
+        outputs.into_iter().flatten().try_for_each(|path| self.scene.check_output(path))?;
         let (scene, settings) = self.scene.load()?;
-        let modes =
-            self.modes.many(&scene, &[Frame::Vertex, Frame::Geometry, Frame::Derivative])?;
-        let mut renderer = Renderer::new(&Gpu::with(device)?, scene)?;
+        let (modes, gpu) = (self.modes.many(&scene, &USUAL_FRAMES)?, Gpu::with(device)?);
+        let mut renderer = Renderer::new(&gpu, scene)?;
         renderer.set_custom(
             self.modes.custom_frame.as_deref(),
             self.modes.custom_parallax.as_deref(),
         )?;
-        let options = Options {
-            rounds: self.rounds,
-            budget: Duration::from_secs_f64(self.budget),
-            precision: self.precision / 100.0,
-            error: self.error || self.max_error.is_some() || self.html.is_some(),
-            fit: self.fit,
+        let (options, bar, mut heat_maps) = (self.options(), Bar::new(), Vec::new());
+        let caught = Once::new();
+        let mut observe = |progress: Progress| match progress {
+            Progress::Step { what, done } => bar.set(what, done),
+            Progress::FirstRound => caught.call_once(|| catch_interrupt(&options)),
+            Progress::Error { result, degrees } => {
+                let heat_map = self.html.as_ref().map(|_| html::heat_map(degrees, modes.len()));
+                heat_maps.extend(heat_map.map(|heat_map| (result, heat_map)));
+            }
         };
-
-        let (bar, mut heat_maps) = (Bar::new(), Vec::new());
         let mut run =
-            measure::bench_observed(&mut renderer, &modes, &settings, &options, &mut |progress| {
-                match progress {
-                    Progress::Step { what, done } => bar.set(what, done),
-                    Progress::Judged { result, degrees } => {
-                        heat_maps.extend(self.html.as_ref().map(|_| {
-                            (result, html::heat_map(settings.size, degrees, modes.len()))
-                        }));
-                    }
-                }
-            })?;
+            measure::bench_observed(&mut renderer, &modes, &settings, &options, &mut observe)?;
+        let settings = Settings { size: Size::new(run.size[0], run.size[1]), ..settings };
+
         let mut images = vec![Images::default(); modes.len()];
-        for (result, heat_map) in heat_maps {
+        for (result, heat_map) in heat_maps.into_iter().take_while(|_| !options.is_interrupted()) {
             bar.set("drawing", result as f64 / modes.len() as f64);
-            let picture =
-                html::picture(&renderer.picture(&modes[result], &settings)?, modes.len())?;
-            images[result] = Images { picture, heat_map: heat_map? };
+            let drawn = renderer.picture(&modes[result], &settings).and_then(|picture| {
+                Ok(Images { picture: html::picture(&picture, modes.len())?, heat_map: heat_map? })
+            });
+            run.note_failure(
+                "a picture could not be drawn",
+                drawn.map(|drawn| images[result] = drawn),
+            );
+        }
+        if self.has_second_table() && !options.is_interrupted() {
+            let outcome =
+                self.add_small_triangles(&mut run, &gpu, &modes, &settings, &options, &bar);
+            run.note_failure("the small triangles could not be timed", outcome);
         }
         drop(bar);
+        run.cut_short = options.is_interrupted();
         run.command = super::command_line();
-        run.choice = self
-            .max_error
-            .map(|budget| accuracy::choose(&run.results, budget.degrees, budget.texels));
+        run.summary = summary::lines(&run).into_iter().map(|line| line.text).collect();
+        self.report(&run, &images, stream)?;
+        match run.failures.first() {
+            Some(failure) => Err(Error::Failed(failure.clone())),
+            None if run.cut_short => Err(Error::Interrupted),
+            None => Ok(()),
+        }
+    }
 
-        // Each output is tried even if another fails, so that a long run is not lost.
-        let outcomes = [
-            console::print(&text::bench(&run)),
-            self.json.map_or(Ok(()), |path| files::write(&path, json::text(&run)?.as_bytes())),
-            self.csv.map_or(Ok(()), |path| files::write(&path, &csv::bytes(&run)?)),
-            self.html
-                .map_or(Ok(()), |path| files::write(&path, html::page(&run, &images).as_bytes())),
+    fn has_second_table(&self) -> bool {
+        self.scene.is_default_mesh() && self.modes.is_default_list()
+    }
+
+    fn budget(&self) -> Duration {
+        self.budget.map_or(Options::default().budget, Duration::from_secs_f64)
+    }
+
+    /// Those of the first table. Two tables have half of the risk each.
+    fn options(&self) -> Options {
+        let (default, is_alone) = (Options::default(), !self.has_second_table());
+        Options {
+            rounds: self.rounds,
+            budget: self.budget().mul_f64(if is_alone { 1.0 } else { TABLE_SHARES[0] }),
+            overtime: if self.budget.is_none() && is_alone { OVERTIME } else { Duration::ZERO },
+            precision: self.precision / 100.0,
+            error: self.error || self.max_error.is_some() || self.html.is_some(),
+            max_error: self.max_error,
+            fit: self.fit,
+            may_raise_size: !self.scene.has_size(),
+            risk: if is_alone { default.risk } else { default.risk / 2.0 },
+            ..default
+        }
+    }
+
+    fn add_small_triangles(
+        &self,
+        run: &mut Run,
+        gpu: &Gpu,
+        modes: &[Mode],
+        settings: &Settings,
+        options: &Options,
+        bar: &Bar,
+    ) -> Result<()> {
+        let request = Request { triangles: Some(SMALL_TRIANGLES), ..self.scene.request() };
+        let mut renderer = Renderer::new(gpu, load::scene(&request)?)?;
+        let options = Options {
+            budget: self.budget().mul_f64(TABLE_SHARES[1]),
+            warm_up: options.warm_up / 3,
+            error: false,
+            fit: false,
+            may_raise_size: false,
+            ..options.clone()
+        };
+        let mut observe = |progress: Progress| {
+            if let Progress::Step { done, .. } = progress {
+                bar.set("small triangles", done);
+            }
+        };
+        let small =
+            measure::bench_observed(&mut renderer, modes, settings, &options, &mut observe)?;
+        let new = small.warnings.iter().filter(|warning| !run.warnings.contains(warning));
+        let new: Vec<_> = new.map(|warning| format!("with small triangles, {warning}")).collect();
+        run.warnings.extend(new);
+        run.small_triangles = Some(Box::new(small));
+        Ok(())
+    }
+
+    /// Each output is tried even if another fails, so that a long run is not lost.
+    fn report(&self, run: &Run, images: &[Images], stream: Stream) -> Result<()> {
+        let write = |path: &Option<PathBuf>, bytes: &dyn Fn() -> Result<Vec<u8>>| {
+            path.as_ref().map_or(Ok(()), |path| output::write(path, &bytes()?))
+        };
+        let mut outcomes = vec![
+            write(&self.json, &|| json::text(run).map(String::into_bytes)),
+            write(&self.csv, &|| csv::bytes(run)),
+            write(&self.html, &|| Ok(html::page(run, images).into_bytes())),
+            stream.print(&text::bench(run, stream.width())),
         ];
         console::warn(&run.warnings);
+        outcomes.push(stream.print(&text::summary(run, stream.width())));
         outcomes.into_iter().collect()
     }
 }

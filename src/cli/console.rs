@@ -3,30 +3,65 @@
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use terminal_size::terminal_size_of;
 
 use crate::error::{Error, Result};
-use crate::report::table::printable;
+use crate::report::table::{Width, printable, wrap};
 
-pub fn print(text: &str) -> Result<()> {
-    print_exactly(printable(text).as_bytes())
+/// Narrower than this, nothing can be laid out.
+const LEAST_COLUMNS: usize = 40;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    Stdout,
+    Stderr,
 }
 
-/// A reader that has seen enough, as `head` does, is no error.
-pub fn print_exactly(bytes: &[u8]) -> Result<()> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::Failed(format!("standard output: {cause}")))
+impl Stream {
+    /// `COLUMNS` if it is set, and otherwise the terminal's width if this is one.
+    pub fn width(self) -> Width {
+        let size = match self {
+            Self::Stdout => terminal_size_of(io::stdout()),
+            Self::Stderr => terminal_size_of(io::stderr()),
+        };
+        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        let columns =
+            asked.filter(|&columns| columns > 0).or(size.map(|(width, _)| width.0.into()));
+        columns.map(|columns: usize| columns.max(LEAST_COLUMNS))
+    }
+
+    pub fn print(self, text: &str) -> Result<()> {
+        self.write(printable(text).as_bytes())
+    }
+
+    /// A reader that has seen enough, as `head` does, is no error.
+    pub fn write(self, bytes: &[u8]) -> Result<()> {
+        let (name, outcome) = match self {
+            Self::Stdout => ("output", io::stdout().write_all(bytes).and(io::stdout().flush())),
+            Self::Stderr => ("error", io::stderr().write_all(bytes)),
+        };
+        match outcome {
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::Failed(format!("standard {name}: {cause}")))
+            }
+            _ => Ok(()),
         }
-        _ => Ok(()),
     }
 }
 
+pub fn print(text: &str) -> Result<()> {
+    Stream::Stdout.print(text)
+}
+
 pub fn say(kind: &str, text: &str) {
-    let _ = writeln!(io::stderr(), "{kind}: {}", printable(text));
+    let _ = Stream::Stderr.print(&format!("{kind}: {text}\n"));
 }
 
 pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| say("warning", warning));
+    let width = Stream::Stderr.width();
+    for warning in warnings {
+        let _ = Stream::Stderr.print(&wrap(&format!("warning: {warning}"), 2, width));
+    }
 }
 
 /// Drawn only on a terminal, and cleared when dropped.

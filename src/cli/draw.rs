@@ -1,12 +1,13 @@
 //! `relievo render` and `relievo view`.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::console;
 use super::mode_flags::ModeFlags;
 use super::scene_flags::SceneFlags;
+use super::{console, output};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::gpu::DeviceOptions;
@@ -14,7 +15,7 @@ use crate::render::Renderer;
 
 #[derive(Args)]
 pub struct Render {
-    /// A .png (sRGB), or an .exr (linear floats, with coverage in alpha)
+    /// A .png (sRGB), or an .exr (linear floats, with coverage in alpha); - is a PNG on standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -25,7 +26,13 @@ pub struct Render {
 
 impl Render {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
-        let extension = files::extension(&self.output);
+        let is_stdout = output::is_stdout(&self.output);
+        if is_stdout && std::io::stdout().is_terminal() {
+            return Err(Error::Usage(
+                "-o - writes a PNG to standard output, which is a terminal".into(),
+            ));
+        }
+        let extension = if is_stdout { "png".into() } else { files::extension(&self.output) };
         if extension != "png" && extension != "exr" {
             return Err(Error::Usage(format!(
                 "{}: a picture is written as .png or .exr",
@@ -41,7 +48,7 @@ impl Render {
             self.modes.custom_parallax.as_deref(),
         )?;
         if extension == "png" {
-            renderer.picture(&mode, &settings)?.save_png(&self.output)?;
+            output::write(&self.output, &renderer.picture(&mode, &settings)?.png()?)?;
         } else {
             renderer.values(&mode, &settings)?.save_exr(&self.output)?;
         }

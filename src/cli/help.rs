@@ -7,10 +7,12 @@ Examples:
   relievo view torus                     see and time the modes in a window
   relievo export -o kit --parallax cone  take one mode's shaders
 
-`relievo COMMAND --help` has more. Exit codes: 0; 1 for a bad file or a failed run; 2 for bad usage.";
+`relievo COMMAND --help` has more. Exit codes: 0; 1 for a bad file or a failed run; 2 for bad usage;
+130 for a run cut short.";
 
 pub const BENCH: &str = "\
-With no list, it compares --frame vertex,geometry,derivative. The first mode is the baseline.
+With no list, it compares --frame vertex,geometry,derivative; with no scene either, on small
+triangles too. The first mode is the baseline. Ctrl-C keeps the rounds so far.
 
 Examples:
   relievo bench --frame vertex,vertex                        the noise floor

@@ -1,17 +1,15 @@
-//! The commands that only read: `devices`, `check` and `compare`.
+//! The commands that only read: `devices` and `check`.
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::console;
 use super::scene_flags::SceneFlags;
-use super::values::within;
+use super::{console, output};
 use crate::error::{Error, Result};
 use crate::gpu::{Adapter, DeviceKind, DeviceOptions, Instance};
 use crate::load::{self, Request};
 use crate::mode::Choice;
-use crate::report::compare::{self, Named};
 use crate::report::json;
 use crate::{check, files};
 
@@ -63,17 +61,18 @@ impl Check {
                 path.display()
             )));
         }
+        self.json.iter().try_for_each(|path| self.scene.check_output(path))?;
         let mut request = self.scene.request();
         if load::is_image(&request.scene) {
             request = Request { normal_map: Some(request.scene), scene: "wall".into(), ..request };
         }
         let only_a_map = request.scene == Path::new("wall") && request.normal_map.is_some();
         let mut scene = load::scene(&request)?;
-        scene.name = self.scene.scene.display().to_string();
+        scene.name = self.scene.path().display().to_string();
         let diagnosis = check::diagnose(&scene, !only_a_map);
         console::warn(diagnosis.warnings());
         match self.json.as_deref() {
-            Some(path) if path == Path::new("-") => console::print(&json::text(&diagnosis)?)?,
+            Some(path) if output::is_stdout(path) => console::print(&json::text(&diagnosis)?)?,
             path => {
                 console::print(&diagnosis.to_string())?;
                 path.map_or(Ok(()), |path| files::write(path, json::text(&diagnosis)?.as_bytes()))?;
@@ -81,54 +80,9 @@ impl Check {
         }
         match diagnosis.problems {
             count @ 1.. if self.strict => {
-                Err(Error::file(&self.scene.scene, format!("problems found: {count}")))
+                Err(Error::file(self.scene.path(), format!("problems found: {count}")))
             }
             _ => Ok(()),
-        }
-    }
-}
-
-#[derive(Args)]
-pub struct Compare {
-    /// Files from `bench --json` or `isa --json`. The others are held against the first
-    #[arg(value_name = "FILE", num_args = 2.., required = true)]
-    files: Vec<PathBuf>,
-    /// Exit with 1 if a mode is slower than in the first file by more than this, and by more than chance
-    #[arg(long, value_name = "PERCENT", value_parser = within(0.0, 1e6))]
-    fail_above: Option<f64>,
-}
-
-impl Compare {
-    pub fn run(self) -> Result<()> {
-        let read =
-            |path: &PathBuf| Ok(Named { name: path.display().to_string(), run: json::read(path)? });
-        let comparison =
-            compare::compare(&self.files.iter().map(read).collect::<Result<Vec<_>>>()?);
-        console::print(&comparison.text)?;
-        console::warn(&comparison.warnings);
-        let Some(percent) = self.fail_above else { return Ok(()) };
-        // A gate that compared nothing must not pass.
-        if comparison.changes.is_empty() {
-            return Err(Error::file(
-                &self.files[0],
-                "no mode in it was measured in the other files too",
-            ));
-        }
-        let slower = comparison.changes.iter().filter(|change| change.exceeds(percent));
-        let slower: Vec<_> = slower
-            .map(|change| {
-                format!(
-                    "{} by {:.1}% in {}",
-                    change.mode,
-                    (change.ratio.value - 1.0) * 100.0,
-                    change.file
-                )
-            })
-            .collect();
-        if slower.is_empty() {
-            Ok(())
-        } else {
-            Err(Error::Failed(format!("slower by more than {percent}%: {}", slower.join("; "))))
         }
     }
 }

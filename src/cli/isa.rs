@@ -7,11 +7,10 @@ use std::process::{Command, Stdio};
 
 use clap::Args;
 
-use super::console;
 use super::mode_flags::ModeFlags;
 use super::scene_flags::SceneFlags;
+use super::{console, output};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::gpu::DeviceOptions;
 use crate::measure::compiled;
 use crate::mode::{Choice, Frame};
@@ -66,9 +65,10 @@ impl Isa {
         if let Some(chip) = &self.gpu {
             run.device.name = format!("{chip} (compiler only)");
         }
-        console::print(&text::isa(&run))?;
+        let stream = output::text_stream(&[&self.json])?;
+        stream.print(&text::isa(&run, stream.width()))?;
         console::warn(&run.warnings);
-        self.json.map_or(Ok(()), |path| files::write(&path, json::text(&run)?.as_bytes()))
+        self.json.map_or(Ok(()), |path| output::write(&path, json::text(&run)?.as_bytes()))
     }
 }
 

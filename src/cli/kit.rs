@@ -26,6 +26,11 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<()> {
+        if super::output::is_stdout(&self.output) {
+            return Err(Error::Usage(
+                "export writes a folder, which cannot go to standard output".into(),
+            ));
+        }
         let files = if self.modes.is_empty() { kit::whole_library() } else { self.one_mode()? };
         kit::write(&files, &self.output)?;
         console::print(

@@ -2,6 +2,7 @@
 
 mod bake;
 mod bench;
+mod compare;
 mod console;
 mod draw;
 mod help;
@@ -9,6 +10,7 @@ mod inspect;
 mod isa;
 mod kit;
 mod mode_flags;
+mod output;
 mod scene_flags;
 mod values;
 
@@ -52,7 +54,7 @@ enum Command {
     Isa(isa::Isa),
     /// Line up result files from other GPUs, drivers or revisions
     #[command(after_help = help::COMPARE)]
-    Compare(inspect::Compare),
+    Compare(compare::Compare),
     /// Write a normal, parallax, cone or horizon map for an engine
     #[command(after_help = help::BAKE)]
     Bake(bake::Bake),
@@ -95,7 +97,11 @@ pub fn main() -> ExitCode {
     });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console::say("error", &error.to_string());
-    ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+    ExitCode::from(match error {
+        Error::Usage(_) => 2,
+        Error::Interrupted => 130,
+        _ => 1,
+    })
 }
 
 fn run(command: Command, options: &DeviceOptions) -> Result<()> {
@@ -115,7 +121,7 @@ fn run(command: Command, options: &DeviceOptions) -> Result<()> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "relievo", &mut script);
-            console::print_exactly(&script)
+            console::Stream::Stdout.write(&script)
         }
     }
 }

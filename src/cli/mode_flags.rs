@@ -116,14 +116,22 @@ impl ModeFlags {
             .filter_map(|(axis, file)| file.as_ref().map(|_| axis))
     }
 
+    fn takes_usual_frames(&self) -> bool {
+        !self.selection.has_list()
+            && self.selection.lists[FRAME].is_empty()
+            && self.custom_parallax.is_none()
+    }
+
+    /// Whether the modes to compare were left to relievo.
+    pub fn is_default_list(&self) -> bool {
+        self.takes_usual_frames() && self.custom_frame.is_none()
+    }
+
     /// The cross product. With no list at all, `usual_frames` are compared. A custom shader joins
     /// the end of its axis.
     pub fn many(&self, scene: &Scene, usual_frames: &[Frame]) -> Result<Vec<Mode>> {
         let (mut selection, default) = (self.selection.clone(), scene.default_mode());
-        if !selection.has_list()
-            && selection.lists[FRAME].is_empty()
-            && self.custom_parallax.is_none()
-        {
+        if self.takes_usual_frames() {
             selection.lists[FRAME] = usual_frames.iter().map(|frame| frame.name().into()).collect();
         }
         let custom = Frame::Custom.name().to_owned();

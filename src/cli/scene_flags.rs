@@ -59,9 +59,9 @@ pub struct MapFlags {
 
 #[derive(Args)]
 pub struct SceneFlags {
-    /// An .obj, .gltf or .glb file, or wall, plane, sphere, torus, cube, globe, mirrored or stretched
-    #[arg(default_value = "wall", help_heading = None::<&str>)]
-    pub scene: PathBuf,
+    /// An .obj, .gltf or .glb file, or wall, plane, sphere, torus, cube, globe, mirrored or stretched [default: wall]
+    #[arg(help_heading = None::<&str>)]
+    scene: Option<PathBuf>,
     #[command(flatten)]
     pub maps: MapFlags,
     #[command(flatten)]
@@ -74,9 +74,9 @@ struct ViewFlags {
     /// About how many triangles a built-in scene has
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     triangles: Option<u64>,
-    /// The picture's size
-    #[arg(long, value_name = "WxH", default_value = "1280x720")]
-    size: Size,
+    /// The picture's size [default: 1280x720, which bench may raise on a fast GPU]
+    #[arg(long, value_name = "WxH")]
+    size: Option<Size>,
     /// Where the camera stands [default: where it frames the scene]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     eye: Option<DVec3>,
@@ -145,6 +145,9 @@ impl MapFlags {
 
     /// Fails now if `output` cannot be written, or is a file that is about to be read.
     pub fn check_output(&self, output: &Path, input: Option<&Path>) -> Result<()> {
+        if super::output::is_stdout(output) {
+            return Ok(());
+        }
         let maps = [&self.albedo, &self.normal_map, &self.height_map, &self.detail_map]
             .map(Option::as_deref);
         let is_output = |path: &Path| {
@@ -174,14 +177,27 @@ impl MapFlags {
 }
 
 impl SceneFlags {
+    pub fn path(&self) -> &Path {
+        self.scene.as_deref().unwrap_or(Path::new("wall"))
+    }
+
+    /// Whether the mesh was left to relievo.
+    pub fn is_default_mesh(&self) -> bool {
+        self.scene.is_none() && self.view.triangles.is_none()
+    }
+
+    pub fn has_size(&self) -> bool {
+        self.view.size.is_some()
+    }
+
     pub fn request(&self) -> Request {
         let triangles =
             self.view.triangles.map(|count| usize::try_from(count).unwrap_or(usize::MAX));
-        Request { triangles, ..self.maps.request(self.scene.clone()) }
+        Request { triangles, ..self.maps.request(self.path().to_owned()) }
     }
 
     pub fn check_output(&self, output: &Path) -> Result<()> {
-        self.maps.check_output(output, Some(&self.scene))
+        self.maps.check_output(output, self.scene.as_deref())
     }
 
     /// Loads the scene and prints its warnings.
@@ -194,10 +210,11 @@ impl SceneFlags {
     }
 
     fn settings(&self, scene: &Scene) -> Settings {
-        let (view, default) = (&self.view, Settings::new(scene, self.view.size));
+        let (view, size) = (&self.view, self.view.size.unwrap_or(Size::new(1280, 720)));
+        let default = Settings::new(scene, size);
         let fov_degrees = view.fov.unwrap_or(default.camera.fov_degrees);
         let framed =
-            scene.camera.unwrap_or_else(|| Camera::framing(&scene.bounds, view.size, fov_degrees));
+            scene.camera.unwrap_or_else(|| Camera::framing(&scene.bounds, size, fov_degrees));
         let camera = Camera {
             eye: view.eye.unwrap_or(framed.eye),
             target: view.target.unwrap_or(framed.target),

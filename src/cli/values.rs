@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::{DVec2, DVec3, Vec2};
 
+use crate::measure::ErrorBudget;
 use crate::mode::Choice;
 
 pub fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
@@ -52,13 +53,6 @@ pub fn scale(text: &str) -> Result<Vec2, String> {
             Ok(scale)
         }
     })
-}
-
-/// The most mean error that a mode may have.
-#[derive(Clone, Copy)]
-pub struct ErrorBudget {
-    pub degrees: f64,
-    pub texels: Option<f64>,
 }
 
 pub fn error_budget(text: &str) -> Result<ErrorBudget, String> {

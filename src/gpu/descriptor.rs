@@ -73,7 +73,7 @@ pub struct Layout {
     pub(super) raw: vk::PipelineLayout,
     sets: Vec<vk::DescriptorSetLayout>,
     shapes: Vec<SetShape>,
-    pub(super) device: Arc<Device>,
+    pub device: Arc<Device>,
 }
 
 impl Layout {

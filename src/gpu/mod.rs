@@ -16,6 +16,7 @@ mod overlay;
 mod pipeline;
 mod query;
 mod recorder;
+mod replay;
 mod statistics;
 #[cfg(feature = "viewer")]
 mod swapchain;
@@ -34,6 +35,7 @@ pub use overlay::Overlay;
 pub use pipeline::{Pipeline, PipelineDescription, Shader, VertexInput};
 pub use query::{Clock, Invocations, Queries};
 pub use recorder::{Attachments, Drawing, Recorder};
+pub use replay::Replay;
 pub use statistics::Executable;
 #[cfg(feature = "viewer")]
 pub use swapchain::{PresentMode, Surface, Swapchain, is_srgb};

@@ -16,6 +16,8 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// Asks the driver each time: MoltenVK starts with a period of 1, and measures the real one as
+    /// work is submitted.
     pub fn of(device: &Device) -> Result<Self> {
         let adapter = &device.adapter;
         if !adapter.has(Feature::Timestamps) {
@@ -24,13 +26,13 @@ impl Clock {
                 adapter.name
             )));
         }
-        Ok(Self {
-            period_ns: adapter.limits.timestamp_period.into(),
-            valid_bits: adapter.timestamp_bits,
-        })
+        // SAFETY: the adapter came from this instance.
+        let limits =
+            unsafe { device.instance.raw.get_physical_device_properties(adapter.raw) }.limits;
+        Ok(Self { period_ns: limits.timestamp_period.into(), valid_bits: adapter.timestamp_bits })
     }
 
-    /// The counter may wrap between the two. Nothing, if they cannot be real: MoltenVK at times
+    /// The counter may wrap between the two. Returns `None` if they cannot be real: MoltenVK at times
     /// leaves a stamp at zero, and more than half the counter's range means that it ran backwards.
     pub fn elapsed_ns(self, start: u64, end: u64) -> Option<f64> {
         let mask = u64::MAX >> (64 - self.valid_bits.clamp(1, 64));
@@ -69,7 +71,7 @@ impl Queries {
         )
     }
 
-    /// Nothing, if the device cannot count invocations.
+    /// Returns `None` if the device cannot count invocations.
     pub fn invocations(device: &Arc<Device>) -> Result<Option<Arc<Self>>> {
         use vk::QueryPipelineStatisticFlags as Count;
         let mut counts = Count::VERTEX_SHADER_INVOCATIONS | Count::FRAGMENT_SHADER_INVOCATIONS;
@@ -90,27 +92,28 @@ impl Queries {
     }
 
     /// Never waits: call it once the commands that wrote the queries have finished.
-    fn read<T>(&self, results: &mut [T]) -> Result<()> {
-        assert!(results.len() <= self.count as usize);
+    fn read<T>(&self, first: u32, results: &mut [T]) -> Result<()> {
+        assert!(first as usize + results.len() <= self.count as usize);
         // SAFETY: the range is within the pool, and each `T` has room for one query's values.
         Ok(unsafe {
             self.device.raw.get_query_pool_results(
                 self.raw,
-                0,
+                first,
                 results,
                 vk::QueryResultFlags::TYPE_64,
             )
         }?)
     }
 
-    pub fn read_timestamps(&self, count: usize) -> Result<Vec<u64>> {
-        let mut stamps = vec![0; count];
-        self.read(&mut stamps).map(|()| stamps)
+    /// The two stamps that [`Recorder::timed`](super::Recorder::timed) wrote for this pair.
+    pub fn read_pair(&self, pair: u32) -> Result<[u64; 2]> {
+        let mut stamps = [0; 2];
+        self.read(2 * pair, &mut stamps).map(|()| stamps)
     }
 
     pub fn read_invocations(&self) -> Result<Invocations> {
         let mut counts = [[0u64; 3]];
-        self.read(&mut counts)?;
+        self.read(0, &mut counts)?;
         // They come in the order of their flags' bits.
         Ok(match (counts[0], self.device.adapter.has(Feature::GeometryShader)) {
             ([vertex, geometry, fragment], true) => Invocations { vertex, geometry, fragment },

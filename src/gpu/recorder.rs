@@ -17,7 +17,7 @@ pub struct Recorder<'a> {
 /// Exists only inside a render pass.
 pub struct Drawing<'r, 'a>(pub(super) &'r mut Recorder<'a>);
 
-/// The images of a render pass. Each is cleared, and left in its attachment layout.
+/// The images of a render pass. Each is left in its attachment layout.
 pub struct Attachments<'a> {
     pub color: &'a Arc<Image>,
     /// Where a multisampled `color` is averaged into.
@@ -31,12 +31,18 @@ impl<'a> Recorder<'a> {
         self.held.push(resource.clone());
     }
 
+    /// Orders later work in `stage` after all earlier work and its writes.
     pub(super) fn memory_barrier(&mut self, stage: Stage, access: Access) {
+        self.depend([Stage::ALL_COMMANDS, stage], [Access::MEMORY_WRITE, access]);
+    }
+
+    /// Each pair is the source, then the destination.
+    fn depend(&mut self, stages: [Stage; 2], accesses: [Access; 2]) {
         let barrier = [vk::MemoryBarrier2::default()
-            .src_stage_mask(Stage::ALL_COMMANDS)
-            .src_access_mask(Access::MEMORY_WRITE)
-            .dst_stage_mask(stage)
-            .dst_access_mask(access)];
+            .src_stage_mask(stages[0])
+            .src_access_mask(accesses[0])
+            .dst_stage_mask(stages[1])
+            .dst_access_mask(accesses[1])];
         // SAFETY: the buffer is recording, outside a render pass.
         unsafe {
             self.device.cmd_pipeline_barrier2(
@@ -86,20 +92,19 @@ impl<'a> Recorder<'a> {
         self.barrier();
     }
 
-    pub fn reset(&mut self, queries: &Arc<Queries>) {
+    fn reset(&mut self, queries: &Arc<Queries>, first: u32, count: u32) {
+        assert!(first + count <= queries.count);
         self.hold(queries);
-        // SAFETY: the buffer is recording, outside a render pass, and the range is the pool's.
-        unsafe { self.device.cmd_reset_query_pool(self.raw, queries.raw, 0, queries.count) };
+        // SAFETY: the buffer is recording, outside a render pass, and the range was checked.
+        unsafe { self.device.cmd_reset_query_pool(self.raw, queries.raw, first, count) };
     }
 
-    /// Writes stamps `2 * pair` and `2 * pair + 1` of a pool that was reset, with barriers so that
-    /// no other work can run between them.
+    /// Writes a pair of stamps around what `record` records. Earlier work finishes and its caches
+    /// are flushed before the first stamp, so neither is timed.
     pub fn timed(&mut self, queries: &Arc<Queries>, pair: u32, record: impl FnOnce(&mut Self)) {
-        assert!(2 * pair + 1 < queries.count);
-        self.hold(queries);
+        self.reset(queries, 2 * pair, 2);
         let stamp = |recorder: &mut Self, index| {
-            recorder.barrier();
-            // SAFETY: the buffer is recording, and the index was checked.
+            // SAFETY: the buffer is recording, and the query was just reset.
             unsafe {
                 recorder.device.cmd_write_timestamp2(
                     recorder.raw,
@@ -109,15 +114,17 @@ impl<'a> Recorder<'a> {
                 )
             };
         };
-        stamp(self, 2 * pair);
         self.barrier();
+        stamp(self, 2 * pair);
+        // Execution only: the work must not start before the stamp is written.
+        self.depend([Stage::ALL_COMMANDS; 2], [Access::NONE; 2]);
         record(self);
         stamp(self, 2 * pair + 1);
     }
 
     /// Counts the invocations of what `record` records.
     pub fn counted(&mut self, queries: &Arc<Queries>, record: impl FnOnce(&mut Self)) {
-        self.reset(queries);
+        self.reset(queries, 0, 1);
         // SAFETY: the query was just reset, and it begins and ends outside a render pass.
         unsafe {
             self.device.cmd_begin_query(self.raw, queries.raw, 0, vk::QueryControlFlags::empty())
@@ -127,14 +134,53 @@ impl<'a> Recorder<'a> {
         unsafe { self.device.cmd_end_query(self.raw, queries.raw, 0) };
     }
 
-    /// A render pass over the whole of its images. It starts once all earlier work has finished.
+    /// A render pass that clears the whole of its images. It starts once all earlier work has finished.
     pub fn pass<T>(
         &mut self,
         attachments: &Attachments,
         draw: impl FnOnce(&mut Drawing<'_, 'a>) -> T,
     ) -> T {
-        let mut attach = |image: &Arc<Image>, usage: Use, store: bool| {
-            self.transition(image, Use::Any, usage);
+        for image in [Some(attachments.color), attachments.resolve].into_iter().flatten() {
+            self.transition(image, Use::Any, Use::Color);
+        }
+        attachments.depth.inspect(|image| self.transition(image, Use::Any, Use::Depth));
+        self.render(attachments, vk::AttachmentLoadOp::CLEAR, draw)
+    }
+
+    /// Times `count` render passes in a row. The layout transitions and the colour's clear come
+    /// before the first stamp, so pixels that are not drawn end undefined.
+    ///
+    /// Each repeat is a render pass of its own that stores its colour, since a tiler would shade
+    /// only the last of several draws in one pass. Depth is cleared in each, to keep the overdraw.
+    pub fn timed_passes(
+        &mut self,
+        queries: &Arc<Queries>,
+        pair: u32,
+        attachments: &Attachments,
+        count: u32,
+        draw: impl Fn(&mut Drawing<'_, 'a>),
+    ) {
+        let (color, depth) = (Use::Color.scope(), Use::Depth.scope());
+        self.pass(attachments, |_| {});
+        self.timed(queries, pair, |recorder| {
+            for repeat in 0..count {
+                if repeat > 0 {
+                    recorder
+                        .depend([color.stage | depth.stage; 2], [color.access | depth.access; 2]);
+                }
+                recorder.render(attachments, vk::AttachmentLoadOp::DONT_CARE, &draw);
+            }
+        });
+    }
+
+    /// The images must be held, and in their attachment layouts.
+    fn render<T>(
+        &mut self,
+        attachments: &Attachments,
+        color_load: vk::AttachmentLoadOp,
+        draw: impl FnOnce(&mut Drawing<'_, 'a>) -> T,
+    ) -> T {
+        let attach = |image: &Arc<Image>, usage: Use, store: bool| {
             vk::RenderingAttachmentInfo::default()
                 .image_view(image.view)
                 .image_layout(usage.scope().layout)
@@ -146,8 +192,9 @@ impl<'a> Recorder<'a> {
                 })
         };
         let clear = vk::ClearValue { color: vk::ClearColorValue { float32: attachments.clear } };
-        let mut color =
-            attach(attachments.color, Use::Color, attachments.resolve.is_none()).clear_value(clear);
+        let mut color = attach(attachments.color, Use::Color, attachments.resolve.is_none())
+            .load_op(color_load)
+            .clear_value(clear);
         if let Some(resolve) = attachments.resolve.map(|image| attach(image, Use::Color, true)) {
             color = color
                 .resolve_mode(vk::ResolveModeFlags::AVERAGE)

@@ -17,6 +17,7 @@ use crate::error::{Error, InFile, Result};
 use crate::mode::{Choice, choices};
 use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Scene, Slot};
+use crate::suggest::did_you_mean;
 use crate::{files, limits};
 use image::Raster;
 use library::Library;
@@ -102,7 +103,8 @@ pub fn scene(request: &Request) -> Result<Scene> {
         (_, "gltf" | "glb") => gltf::load(path, &mut library)?,
         _ => {
             let names: Vec<_> = Builtin::ALL.iter().map(|builtin| builtin.name()).collect();
-            let cause = format!("not an .obj, .gltf or .glb file, nor one of {}", names.join(", "));
+            let (list, hint) = (names.join(", "), did_you_mean(&path.to_string_lossy(), &names));
+            let cause = format!("not an .obj, .gltf or .glb file, nor one of {list}{hint}");
             return Err(Error::file(path, cause));
         }
     };

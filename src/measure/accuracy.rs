@@ -5,13 +5,20 @@ use std::collections::hash_map::Entry;
 
 use glam::{Vec2, Vec3};
 
-use super::run::{Accuracy, Choice, ModeResult};
+use super::run::Accuracy;
+use super::runnable::Runnable;
 use super::stats::spread;
 use crate::bake::normals::degrees_between;
 use crate::error::Result;
 use crate::mode::{Blend, Frame, Mode, Normals, Parallax, Show, UvWarp};
-use crate::render::{Job, Output, Picture, Renderer};
-use crate::scene::{Scene, Settings};
+use crate::render::{Job, Output, Pass, Picture, Renderer};
+use crate::scene::{Grid, Scene, Settings};
+
+const WORST_DEGREES: f64 = 180.0;
+/// How far a normal's length may be from 1. Block compression alone takes it a few percent over.
+const LENGTH_TOLERANCE: f32 = 0.05;
+/// The longest normal that `normal_from_xy_approximate` makes from a unit vector's x and y.
+const LONGEST_APPROXIMATE: f32 = 1.118;
 
 struct Views {
     normals: Picture<f32>,
@@ -19,15 +26,15 @@ struct Views {
 }
 
 /// Draws each truth once, however many modes are held against it.
-pub struct Judge {
+pub struct ErrorMeter {
     settings: Settings,
     truths: HashMap<Mode, Views>,
 }
 
-pub struct Judged {
+pub struct Errors {
     pub accuracy: Accuracy,
-    /// For each pixel; NaN where the mode or the truth does not cover it.
-    pub degrees: Vec<f32>,
+    /// NaN where the pixel was not compared.
+    pub degrees: Grid<f32>,
 }
 
 fn has_normal_map(scene: &Scene) -> bool {
@@ -50,7 +57,16 @@ fn truth_for(mode: &Mode, scene: &Scene) -> Mode {
     }
 }
 
-pub fn describe_truth(scene: &Scene, modes: &[Mode]) -> String {
+/// Modes are ranked by error only within a group: those with the same truth, and the same choices
+/// of lighting and sampling, whose worth the errors cannot see. It is empty for the plain group.
+pub fn group(mode: &Mode) -> String {
+    let Mode { uv_warp, shading, shadow, specular_aa, msaa, .. } = *mode;
+    let shared = Mode { uv_warp, shading, shadow, specular_aa, msaa, ..Mode::default() };
+    let detail = (mode.blend != Blend::None).then(|| "a detail map".to_owned());
+    detail.into_iter().chain(shared.unusual_choices()).collect::<Vec<_>>().join(", ")
+}
+
+pub fn describe_truth(scene: &Scene, modes: &[Runnable]) -> String {
     let mut text = String::from(match (scene.has_height(), has_normal_map(scene)) {
         (true, false) => "the reference parallax hit, with the height field's exact normal",
         (true, true) => {
@@ -59,140 +75,124 @@ pub fn describe_truth(scene: &Scene, modes: &[Mode]) -> String {
         (false, true) => "MikkTSpace on the uncompressed normal map",
         (false, false) => "the vertex normal, since the scene has no normal or height map",
     });
-    if has_normal_map(scene) && modes.iter().any(|mode| mode.uv_warp != UvWarp::None) {
+    if has_normal_map(scene) && modes.iter().any(|other| other.mode.uv_warp != UvWarp::None) {
         text += " (derivative-full under a UV warp, which MikkTSpace cannot follow)";
     }
     text
 }
 
-impl Judge {
+/// Draws the views of one mode. It keeps their passes, so that they share their maps and meshes.
+struct Painter<'a> {
+    renderer: &'a mut Renderer,
+    settings: &'a Settings,
+    kept: Vec<Pass>,
+}
+
+impl Painter<'_> {
+    fn draw(&mut self, mode: Mode, show: Show, exact: bool) -> Result<Picture<f32>> {
+        let settings = Settings { show, ..self.settings.clone() };
+        let job = Job { exact, ..Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Values) };
+        let pass = self.renderer.prepare(job)?;
+        let picture = self.renderer.draw_prepared(&pass, job);
+        self.kept.push(pass);
+        picture
+    }
+
+    fn views(&mut self, mode: Mode, exact: bool) -> Result<Views> {
+        Ok(Views {
+            normals: self.draw(mode, Show::Normal, exact)?,
+            texels: self.draw(mode, Show::Texel, exact)?,
+        })
+    }
+}
+
+/// What one pixel of a mode shows.
+#[derive(Clone, Copy)]
+struct Shown {
+    normal: Vec3,
+    texel: Vec2,
+}
+
+impl Views {
+    /// Returns `None` if the pixel is not covered.
+    fn at(&self, pixel: usize) -> Option<Shown> {
+        let (normal, texel) = (self.normals.pixels()[pixel], self.texels.pixels()[pixel]);
+        (normal[3] > 0.0 && texel[3] > 0.0)
+            .then(|| Shown { normal: Vec3::from_slice(&normal), texel: Vec2::from_slice(&texel) })
+    }
+}
+
+impl Shown {
+    fn has_unit_normal(&self, longest: f32) -> bool {
+        (1.0 - LENGTH_TOLERANCE..=longest + LENGTH_TOLERANCE).contains(&self.normal.length())
+    }
+}
+
+impl ErrorMeter {
     pub fn new(settings: &Settings) -> Self {
         Self { settings: Settings { vectors: false, ..settings.clone() }, truths: HashMap::new() }
     }
 
-    pub fn judge(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Judged> {
-        let truth = truth_for(mode, &renderer.scene);
-        // Passes are kept until all are drawn, so that they share their maps and meshes.
-        let mut kept = Vec::new();
-        let mut draw = |mode: Mode, show, exact| {
-            let settings = Settings { show, ..self.settings.clone() };
-            let job =
-                Job { exact, ..Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Values) };
-            let pass = renderer.prepare(job)?;
-            let picture = renderer.draw_prepared::<f32>(&pass, job);
-            kept.push(pass);
-            picture
-        };
-        let truth = match self.truths.entry(truth) {
+    pub fn measure(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Errors> {
+        let scene = renderer.scene.clone();
+        let true_mode = truth_for(mode, &scene);
+        let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
+        let truth = match self.truths.entry(true_mode) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(Views {
-                normals: draw(truth, Show::Normal, true)?,
-                texels: draw(truth, Show::Texel, true)?,
-            }),
+            Entry::Vacant(place) => place.insert(painter.views(true_mode, true)?),
         };
-        let (normals, texels) =
-            (draw(*mode, Show::Normal, false)?, draw(*mode, Show::Texel, false)?);
-        let steps = draw(*mode, Show::Steps, false)?;
-
-        let compare = |ours: &Picture<f32>,
-                       theirs: &Picture<f32>,
-                       distance: fn(&[f32], &[f32]) -> f32|
-         -> Vec<f32> {
-            let pixels = ours.pixels().iter().zip(theirs.pixels());
-            pixels
-                .map(|(a, b)| if a[3] > 0.0 && b[3] > 0.0 { distance(a, b) } else { f32::NAN })
-                .collect()
-        };
-        let over_covered = |values: &[f32]| {
-            spread(
-                values
-                    .iter()
-                    .filter(|value| value.is_finite())
-                    .map(|&value| value.into())
-                    .collect(),
-            )
-        };
-        let degrees = compare(&normals, &truth.normals, |a, b| {
-            degrees_between(Vec3::from_slice(a), Vec3::from_slice(b))
+        let (ours, steps) =
+            (painter.views(*mode, false)?, painter.draw(*mode, Show::Steps, false)?);
+        // Only a user's code can discard. It owes the pixels that built-in code would cover.
+        let owed = mode.has_custom_code().then(|| {
+            let is_custom = mode.parallax == Parallax::Custom;
+            let parallax = if is_custom { true_mode.parallax } else { mode.parallax };
+            painter.draw(Mode { frame: true_mode.frame, parallax, ..*mode }, Show::Texel, false)
         });
-        let distances = compare(&texels, &truth.texels, |a, b| {
-            Vec2::from_slice(a).distance(Vec2::from_slice(b))
-        });
-        let reads = over_covered(&compare(&steps, &steps, |steps, _| steps[0])).mean;
-        let accuracy = Accuracy {
-            normal_deg: over_covered(&degrees),
-            uv_texels: over_covered(&distances),
-            texture_reads: Some(reads),
-        };
-        Ok(Judged { accuracy, degrees })
-    }
-}
+        let owed = owed.transpose()?;
+        // Under an alpha mask, a sound parallax may land on a hole where the true one does not.
+        let may_miss = mode.parallax == Parallax::Custom
+            && scene.materials.iter().any(|material| material.alpha_cutoff.is_some());
+        let longest = if mode.approximate_z { LONGEST_APPROXIMATE } else { 1.0 };
+        let diagonals = scene.materials.iter().map(|material| material.relief_size().as_vec2());
+        let worst_texels = f64::from(diagonals.map(Vec2::length).fold(0.0, f32::max));
 
-/// Cost, then the two mean errors.
-fn figures(result: &ModeResult) -> Option<[f64; 3]> {
-    let error = result.error?;
-    // Rounded, or a difference in the last bit would keep a slower twin on the front.
-    let rounded = |error: f64| (error * 100.0).round();
-    Some([result.median_ns?, rounded(error.normal_deg.mean), rounded(error.uv_texels.mean)])
-}
-
-pub fn mark_pareto(results: &mut [ModeResult]) {
-    let all: Vec<_> = results.iter().filter_map(figures).collect();
-    for result in results {
-        let beats = |other: &[f64; 3], own: [f64; 3]| {
-            *other != own && other.iter().zip(own).all(|(&other, own)| other <= own)
-        };
-        result.pareto = figures(result).map(|own| !all.iter().any(|other| beats(other, own)));
-    }
-}
-
-/// The fastest mode whose mean errors are within the budget.
-pub fn choose(results: &[ModeResult], max_normal_deg: f64, max_uv_texels: Option<f64>) -> Choice {
-    let within = |error: Accuracy| {
-        error.normal_deg.mean <= max_normal_deg
-            && max_uv_texels.is_none_or(|most| error.uv_texels.mean <= most)
-    };
-    let fitting = results.iter().filter(|result| result.error.is_some_and(within));
-    let cheapest = fitting
-        .filter_map(|result| Some((result.median_ns?, &result.name)))
-        .min_by(|a, b| a.0.total_cmp(&b.0));
-    Choice { max_normal_deg, max_uv_texels, cheapest: cheapest.map(|(_, name)| name.clone()) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::measure::Spread;
-
-    #[test]
-    fn the_front_and_the_choice_follow_cost_and_error() {
-        let result = |(name, ns, degrees, texels): (&str, f64, f64, f64)| {
-            let spread = |mean| Spread { mean, p95: mean };
-            let error = Accuracy {
-                normal_deg: spread(degrees),
-                uv_texels: spread(texels),
-                texture_reads: None,
-            };
-            ModeResult {
-                name: name.into(),
-                median_ns: Some(ns),
-                error: Some(error),
-                ..ModeResult::default()
+        let mut degrees = Grid::filled(self.settings.size, f32::NAN);
+        let (mut angles, mut distances) = (Vec::new(), Vec::new());
+        let (mut covered, mut invalid) = (0u64, 0u64);
+        for (pixel, shown_degrees) in degrees.texels.iter_mut().enumerate() {
+            let shown = ours.at(pixel);
+            if shown.is_none() && !owed.as_ref().is_some_and(|owed| owed.pixels()[pixel][3] > 0.0) {
+                continue;
             }
+            let sound = shown.filter(|own| own.has_unit_normal(longest) && own.texel.is_finite());
+            covered += 1;
+            invalid += u64::from(sound.is_none() && !(shown.is_none() && may_miss));
+            let truth = truth.at(pixel).filter(|t| t.has_unit_normal(1.0) && t.texel.is_finite());
+            let (angle, distance) = match (sound, truth) {
+                (None, _) => (WORST_DEGREES, worst_texels),
+                (Some(own), Some(truth)) => (
+                    degrees_between(own.normal, truth.normal).into(),
+                    own.texel.as_dvec2().distance(truth.texel.as_dvec2()),
+                ),
+                (Some(_), None) => continue,
+            };
+            *shown_degrees = angle as f32;
+            angles.push(angle);
+            distances.push(distance);
+        }
+        // A mode that shares no pixel with the truth is not exact.
+        if angles.is_empty() {
+            (angles, distances) = (vec![WORST_DEGREES], vec![worst_texels]);
+        }
+        let reads =
+            steps.pixels().iter().filter(|pixel| pixel[3] > 0.0).map(|pixel| pixel[0].into());
+        let accuracy = Accuracy {
+            normal_deg: spread(angles),
+            uv_texels: spread(distances),
+            texture_reads: Some(spread(reads.collect()).mean),
+            invalid_share: invalid as f64 / covered.max(1) as f64,
         };
-        let rows = [
-            ("cheap", 1.0, 9.0, 5.0),
-            ("good", 3.0, 1.0, 0.5),
-            ("beaten", 4.0, 2.0, 0.5),
-            ("exact", 9.0, 1.0, 0.0),
-        ];
-        let mut results = rows.map(result).to_vec();
-        results.push(ModeResult::default());
-        mark_pareto(&mut results);
-        let front: Vec<_> = results.iter().map(|result| result.pareto).collect();
-        assert_eq!(front, [Some(true), Some(true), Some(false), Some(true), None]);
-        assert_eq!(choose(&results, 2.0, None).cheapest.as_deref(), Some("good"));
-        assert_eq!(choose(&results, 2.0, Some(0.1)).cheapest.as_deref(), Some("exact"));
-        assert_eq!(choose(&results, 0.5, None).cheapest, None);
+        Ok(Errors { accuracy, degrees })
     }
 }

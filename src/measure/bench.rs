@@ -1,67 +1,22 @@
 //! The benchmark: prepare every mode, time them against each other, then measure error and fit.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-use std::time::{Duration, Instant};
-
-use super::accuracy::{self, Judge};
-use super::run::{Interval, ModeResult, Run, Verdict};
-use super::schedule::{Case, Schedule};
-use super::{fit, stats};
+use super::accuracy::{self, ErrorMeter};
+use super::options::{Observer, Options, Progress};
+use super::run::Run;
+use super::runnable::{self, Runnable};
+use super::schedule::Schedule;
+use super::timer::{DeviceTimer, Targets};
+use super::{content, fit, ranking, rounds, sizing};
 use crate::error::{Error, Result};
-use crate::gpu::{Clock, Queries};
+use crate::gpu::Clock;
 use crate::mode::Mode;
-use crate::render::{Job, Output, Pass, Renderer, Target};
-use crate::scene::Settings;
-
-/// Fewer rounds than this give an interval that is narrower than it should be.
-const FEW_ROUNDS: usize = 8;
-/// The intervals are first looked at after this many rounds, and then ever less often: each look
-/// is a chance to stop on a lucky streak.
-const FIRST_LOOK: usize = 30;
-
-/// How long to measure, and what.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// Exactly this many rounds. Otherwise rounds go on until `precision` or `budget` is reached.
-    pub rounds: Option<u32>,
-    /// The longest that the rounds may take, once three are done.
-    pub budget: Duration,
-    /// Stop when every ratio's interval reaches no further than this share to either side.
-    pub precision: f64,
-    /// Measure each mode's error too.
-    pub error: bool,
-    pub(crate) fit: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            rounds: None,
-            budget: Duration::from_secs(20),
-            precision: 0.01,
-            error: false,
-            fit: false,
-        }
-    }
-}
-
-/// What a run is doing, for a progress bar and for a report's pictures.
-pub enum Progress<'a> {
-    Step {
-        what: &'static str,
-        done: f64,
-    },
-    /// The angle to the true normal at each pixel of result number `result`; NaN where uncovered.
-    Judged {
-        result: usize,
-        degrees: &'a [f32],
-    },
-}
+use crate::render::{Job, Output, Pass, Renderer};
+use crate::scene::{Settings, Size};
 
 /// Times the modes against each other. The first that the device can run is the baseline; those
 /// that it cannot are listed as unsupported.
+///
+/// A step that fails once the times are in does not lose them: it is named in [`Run::failures`].
 pub fn bench(
     renderer: &mut Renderer,
     modes: &[Mode],
@@ -71,198 +26,182 @@ pub fn bench(
     bench_observed(renderer, modes, settings, options, &mut |_| {})
 }
 
-/// A mode that runs.
-pub(super) struct Entrant {
-    pub result: usize,
-    pub mode: Mode,
-}
-
-/// Sorts the modes into results, and returns those that can run. It is an error if none can.
-pub(super) fn enter(
-    run: &mut Run,
-    modes: &[Mode],
-    check: impl Fn(Mode) -> Result<()>,
-) -> Result<Vec<Entrant>> {
-    let (mut entrants, mut first_refusal) = (Vec::new(), None);
-    for (result, &mode) in modes.iter().enumerate() {
-        let refusal = check(mode).err();
-        run.results.push(ModeResult::new(&mode, refusal.as_ref().map(Error::to_string)));
-        entrants.extend(refusal.is_none().then_some(Entrant { result, mode }));
-        first_refusal = first_refusal.or(refusal);
-    }
-    if entrants.is_empty() {
-        return Err(first_refusal.unwrap_or(Error::Usage("there is no mode to measure".into())));
-    }
-    Ok(entrants)
-}
-
 pub fn bench_observed(
     renderer: &mut Renderer,
     modes: &[Mode],
     settings: &Settings,
     options: &Options,
-    observe: &mut dyn FnMut(Progress),
+    observe: Observer,
 ) -> Result<Run> {
     Clock::of(&renderer.device)?;
-    let mut run = Run::new(&renderer.device, &renderer.scene, settings);
+    let scene = content::describe(&renderer.scene, settings, &renderer.pipelines);
+    let mut run = Run::new(&renderer.device, scene, settings.size);
     let check = |mode| {
         renderer.pipelines.check(&renderer.scene, &Job::new(mode, settings, Output::Display))
     };
-    let entrants = enter(&mut run, modes, check)?;
+    let runnable = runnable::list(&mut run, modes, check)?;
+    let risk = if options.fit { options.risk / 2.0 } else { options.risk };
+    let options = &Options { risk, ..options.clone() };
 
-    let (mut passes, mut targets) = (Vec::new(), HashMap::new());
-    for Entrant { result, mode } in &entrants {
-        observe(Progress::Step {
-            what: "preparing",
-            done: passes.len() as f64 / entrants.len() as f64,
-        });
-        let pass = renderer.prepare(Job::new(*mode, settings, Output::Display))?;
-        if let Entry::Vacant(place) = targets.entry(mode.msaa) {
-            place.insert(Target::new(&renderer.device, settings.size, Output::Display, mode.msaa)?);
-        }
-        first_frame(
-            renderer,
-            &Case { pass: &pass, target: &targets[&mode.msaa], settings },
-            &mut run.results[*result],
-        )?;
-        passes.push(pass);
-    }
-    if run.results.iter().all(|result| result.covered_pixels.unwrap_or(0) == 0) {
-        return Err(Error::Failed(format!(
-            "{}: the scene covers no pixel from this camera",
-            renderer.scene.name
-        )));
-    }
+    // The later steps find their maps and meshes on the device for as long as these passes live.
+    let passes = prepare(renderer, &runnable, settings, observe)?;
+    let settings = &time(&mut run, renderer, &runnable, &passes, settings, options, observe)?;
 
-    observe(Progress::Step { what: "warming up", done: 0.0 });
-    let cases = entrants.iter().zip(&passes).map(|(entrant, pass)| Case {
-        pass,
-        target: &targets[&entrant.mode.msaa],
-        settings,
-    });
-    let mut schedule = Schedule::warmed_up(&renderer.device, cases.collect())?;
-    time(&mut schedule, options, "timing", observe, |samples| {
-        is_precise(samples, options.precision)
-    })?;
-    summarise(&mut run, &entrants, &schedule);
-    if renderer.device.instance.validates() {
-        run.warnings.push("validation was on, which may disturb the times".into());
+    let outcome = measure_errors(&mut run, renderer, &runnable, settings, options, observe);
+    run.note_failure("the errors could not be measured", outcome);
+    if options.fit && !options.is_interrupted() {
+        let outcome = fit::add(&mut run, renderer, &runnable, settings, options, observe);
+        run.note_failure("the fit could not be made", outcome);
     }
-
-    if options.error {
-        let mut judge = Judge::new(settings);
-        for (done, Entrant { result, mode }) in entrants.iter().enumerate() {
-            observe(Progress::Step {
-                what: "measuring error",
-                done: done as f64 / entrants.len() as f64,
-            });
-            let judged = judge.judge(renderer, mode)?;
-            observe(Progress::Judged { result: *result, degrees: &judged.degrees });
-            run.results[*result].error = Some(judged.accuracy);
-        }
-        run.truth = Some(accuracy::describe_truth(&renderer.scene, modes));
-        accuracy::mark_pareto(&mut run.results);
-    }
-    if options.fit {
-        fit::add(&mut run, renderer, &entrants, settings, options, observe)?;
-    }
+    run.cut_short = options.is_interrupted();
     run.warnings.extend(renderer.take_notices());
     Ok(run)
 }
 
-/// An untimed frame, which also makes a lazy driver compile. Covered pixels are counted in the
-/// picture, since fragment invocations include helper lanes and hidden surfaces.
-pub(super) fn first_frame(
+/// A pass for each mode, then the floor and the control.
+fn prepare(
     renderer: &mut Renderer,
-    case: &Case,
-    result: &mut ModeResult,
-) -> Result<()> {
-    let counters = Queries::invocations(&renderer.device)?;
-    renderer.commands.run(|recorder| {
-        case.pass.set_view(recorder, case.settings);
-        match &counters {
-            Some(counters) => {
-                recorder.counted(counters, |recorder| case.pass.record(recorder, case.target))
-            }
-            None => case.pass.record(recorder, case.target),
+    runnable: &[Runnable],
+    settings: &Settings,
+    observe: Observer,
+) -> Result<Vec<Pass>> {
+    let mut passes = Vec::new();
+    for Runnable { mode, .. } in runnable {
+        let done = passes.len() as f64 / runnable.len() as f64;
+        observe(Progress::Step { what: "preparing", done });
+        passes.push(renderer.prepare(Job::new(*mode, settings, Output::Display))?);
+    }
+    let fewest_samples = passes.iter().map(|pass| pass.samples).min().unwrap_or(1);
+    passes.extend([renderer.prepare_floor(fewest_samples)?, renderer.prepare_control()?]);
+    Ok(passes)
+}
+
+/// Returns the settings that were timed, whose size may have been raised.
+fn time(
+    run: &mut Run,
+    renderer: &mut Renderer,
+    runnable: &[Runnable],
+    passes: &[Pass],
+    asked: &Settings,
+    options: &Options,
+    observe: Observer,
+) -> Result<Settings> {
+    let (device, mut targets) = (renderer.device.clone(), Targets::new(&renderer.device));
+    let mut count_work = |run: &mut Run, targets: &mut Targets, settings: &Settings| {
+        for (Runnable { result, .. }, pass) in runnable.iter().zip(passes) {
+            let case = targets.case(pass, settings)?;
+            runnable::count_work(renderer, &case, &mut run.results[*result])?;
+        }
+        if run.results.iter().all(|result| result.covered_pixels.unwrap_or(0) == 0) {
+            let name = &renderer.scene.name;
+            return Err(Error::Failed(format!(
+                "{name}: the scene covers no pixel from this camera"
+            )));
         }
         Ok(())
+    };
+    count_work(run, &mut targets, asked)?;
+
+    observe(Progress::Step { what: "warming up", done: 0.0 });
+    let sized = |size: Size| Settings { size, ..asked.clone() };
+    let (size, mut schedule) = sizing::choose(asked.size, options.may_raise_size, |size| {
+        let cases = passes.iter().map(|pass| targets.case(pass, &sized(size)));
+        let timer = DeviceTimer::new(&device, cases.collect::<Result<_>>()?)?;
+        Schedule::warmed_up(
+            timer,
+            passes.len(),
+            runnable.len(),
+            options.warm_up,
+            fastrand::Rng::new(),
+        )
     })?;
-    let Pass { footprint, .. } = case.pass;
-    result.invocations = counters.map(|counters| counters.read_invocations()).transpose()?;
-    result.covered_pixels = Some(renderer.read::<u8>(case.target)?.coverage());
-    result.triangles = Some(footprint.triangles);
-    result.bytes_per_vertex = Some(footprint.vertex_bytes as f64 / footprint.vertices as f64);
-    result.bytes_per_texel = Some(footprint.bytes_per_texel);
+    if size != asked.size {
+        run.raised_from = Some(std::mem::replace(&mut run.size, [size.width, size.height]));
+        count_work(run, &mut targets, &sized(size))?;
+    }
+
+    let places: Vec<_> = runnable.iter().map(|runnable| runnable.result).collect();
+    rounds::time_modes(run, &places, &mut schedule, options, observe)?;
+    run.warnings.extend(sizing::warning(run));
+    if device.instance.validates() {
+        run.warnings.push("validation was on, which may disturb the times".into());
+    }
+    Ok(sized(size))
+}
+
+/// A user's shader is checked even when no error was asked for, since a broken one is often fast.
+fn measure_errors(
+    run: &mut Run,
+    renderer: &mut Renderer,
+    runnable: &[Runnable],
+    settings: &Settings,
+    options: &Options,
+    observe: Observer,
+) -> Result<()> {
+    let mut meter = ErrorMeter::new(settings);
+    for (done, &Runnable { result, mode }) in runnable.iter().enumerate() {
+        if !options.error && !mode.has_custom_code() {
+            continue;
+        }
+        if options.is_interrupted() {
+            return Ok(());
+        }
+        let done = done as f64 / runnable.len() as f64;
+        observe(Progress::Step { what: "measuring error", done });
+        let errors = meter.measure(renderer, &mode)?;
+        run.results[result].invalid_share = Some(errors.accuracy.invalid_share);
+        if options.error {
+            observe(Progress::Error { result, degrees: &errors.degrees });
+            run.results[result].error = Some(errors.accuracy);
+            run.results[result].group = accuracy::group(&mode);
+            run.truth.get_or_insert_with(|| accuracy::describe_truth(&renderer.scene, runnable));
+        }
+    }
+    if options.error {
+        ranking::add(run, options.max_error);
+    }
     Ok(())
 }
 
-/// Adds rounds until there are as many as asked for, or `enough` says so, or the budget is spent.
-pub(super) fn time(
-    schedule: &mut Schedule,
-    options: &Options,
-    what: &'static str,
-    observe: &mut dyn FnMut(Progress),
-    enough: impl Fn(&[Vec<f64>]) -> bool,
-) -> Result<()> {
-    let (start, mut next_look) = (Instant::now(), FIRST_LOOK);
-    loop {
-        schedule.add_round()?;
-        let rounds = schedule.rounds();
-        let done = match options.rounds {
-            Some(wanted) => rounds as f64 / f64::from(wanted.max(1)),
-            None => (start.elapsed().as_secs_f64() / options.budget.as_secs_f64())
-                .min(rounds as f64 / 3.0),
-        };
-        observe(Progress::Step { what, done });
-        if done >= 1.0 {
-            return Ok(());
-        }
-        if options.rounds.is_none() && rounds == next_look {
-            if enough(&schedule.samples_ns) {
-                return Ok(());
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::Ordering;
+
+    use super::*;
+    use crate::load::{self, Request};
+    use crate::render::Gpu;
+
+    fn wall(triangles: usize) -> (Renderer, Settings, [Mode; 2]) {
+        let scene =
+            load::scene(&Request { triangles: Some(triangles), ..Request::new("wall") }).unwrap();
+        let (settings, mode) = (Settings::new(&scene, Size::new(32, 32)), scene.default_mode());
+        (Renderer::new(&Gpu::open_validated(None).unwrap(), scene).unwrap(), settings, [mode; 2])
+    }
+
+    #[test]
+    fn a_later_step_that_fails_keeps_the_times() {
+        // The modes can be drawn, but the fit's finer meshes are over the limit.
+        let (mut renderer, settings, modes) = wall(2);
+        renderer.geometries.most_triangles = 2;
+        let options = Options { rounds: Some(2), fit: true, error: true, ..Options::default() };
+        let run = bench(&mut renderer, &modes, &settings, &options).unwrap();
+        assert!(run.failures[0].starts_with("the fit could not be made"), "{:?}", run.failures);
+        assert!(
+            run.rounds() == 2 && run.results[1].error.is_some() && run.results[1].fit.is_none()
+        );
+    }
+
+    #[test]
+    fn an_interrupt_keeps_the_rounds_so_far() {
+        let (mut renderer, settings, modes) = wall(2);
+        let options = Options { rounds: Some(1000), error: true, ..Options::default() };
+        let mut interrupt = |progress: Progress| {
+            if matches!(progress, Progress::Step { what: "timing", done: 0.003.. }) {
+                options.interrupt.store(true, Ordering::Relaxed);
             }
-            next_look += next_look / 2;
-        }
-    }
-}
-
-/// With one mode there is no ratio, and its own median must be precise.
-fn is_precise(samples: &[Vec<f64>], precision: f64) -> bool {
-    let tight = |ratio: Interval| ratio.high - ratio.low <= 2.0 * precision * ratio.value;
-    match samples {
-        [only] => tight(stats::paired_ratio(only, &vec![1.0; only.len()])),
-        _ => samples[1..].iter().all(|others| tight(stats::paired_ratio(others, &samples[0]))),
-    }
-}
-
-fn summarise(run: &mut Run, entrants: &[Entrant], schedule: &Schedule) {
-    for (place, (entrant, samples)) in entrants.iter().zip(&schedule.samples_ns).enumerate() {
-        let result = &mut run.results[entrant.result];
-        let (median, ratio) =
-            (stats::median(samples), stats::paired_ratio(samples, &schedule.samples_ns[0]));
-        result.samples_ns = samples.clone();
-        result.median_ns = Some(median);
-        result.ns_per_pixel =
-            result.covered_pixels.filter(|&pixels| pixels > 0).map(|pixels| median / pixels as f64);
-        result.ratio = Some(ratio);
-        result.verdict = Some(if place == 0 { Verdict::Baseline } else { ratio.verdict() });
-        result.frames_per_sample = Some(schedule.repeats[place]);
-    }
-    run.rejected_rounds = schedule.rejected_rounds;
-    if schedule.rejected_rounds > 0 {
-        run.warnings.push(format!(
-            "{} rounds were thrown away for timestamps that could not be real",
-            schedule.rejected_rounds
-        ));
-    }
-    if schedule.rounds() < FEW_ROUNDS && entrants.len() > 1 {
-        run.warnings.push(format!("with fewer than {FEW_ROUNDS} rounds the intervals are too narrow; raise --rounds or --budget"));
-    }
-    if let Some(drift) = stats::drift(&schedule.round_totals()) {
-        let percent = (drift - 1.0) * 100.0;
-        run.warnings.push(format!(
-            "times drifted by {percent:+.0}% during the run; trust the ratios over the medians"
-        ));
+        };
+        let run =
+            bench_observed(&mut renderer, &modes, &settings, &options, &mut interrupt).unwrap();
+        assert!(run.cut_short && run.rounds() == 3 && run.results[0].error.is_none());
     }
 }

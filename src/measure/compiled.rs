@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use ash::vk::ShaderStageFlags as Stages;
 use serde_json::Number;
 
-use super::bench::enter;
 use super::run::Run;
+use super::{content, runnable};
 use crate::error::{Error, Result};
 use crate::gpu::{Executable, Feature};
 use crate::mode::Mode;
@@ -35,15 +35,15 @@ pub fn compile(
     let mut pipelines = Pipelines::new(device)?;
     pipelines.capture = true;
     pipelines.set_custom(custom)?;
-    let mut run = Run::new(device, scene, settings);
+    let mut run = Run::new(device, content::describe(scene, settings, &pipelines), settings.size);
     let job = |mode| Job::new(mode, settings, Output::Display);
     let material = scene.material_of(scene.main_mesh());
     if scene.materials.len() > 1 {
         run.warnings.push(format!("the figures are for material '{}'", material.name));
     }
-    for entrant in enter(&mut run, modes, |mode| pipelines.check(scene, &job(mode)))? {
-        let variant = Variant::new(&job(entrant.mode), material, &pipelines.custom);
-        let result = &mut run.results[entrant.result];
+    for runnable in runnable::list(&mut run, modes, |mode| pipelines.check(scene, &job(mode)))? {
+        let variant = Variant::new(&job(runnable.mode), material, &pipelines.custom);
+        let result = &mut run.results[runnable.result];
         result.bytes_per_vertex = Some(variant.vertex_layout().input().stride.into());
         for executable in pipelines.surface(&variant)?.executables()? {
             let stage =

@@ -1,264 +1,218 @@
 //! Splits each mode's time into a fixed part, a part per pixel and a part per triangle, by timing
 //! it at several resolutions and with the same surface cut into more and more triangles.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::cmp::Reverse;
 
-use glam::{DMat3, DVec3};
-
-use super::bench::{Entrant, Options, Progress, first_frame, time};
-use super::run::{Crossover, Fit, FitPoint, Interval, ModeResult, Run, Wins};
-use super::schedule::{Case, Schedule};
-use super::stats;
+use super::options::{Observer, Options, Progress};
+use super::regression::{self, Point};
+use super::rounds::{self, Goal};
+use super::run::{Crossover, Fit, ModeResult, Run, Wins};
+use super::runnable::{self, Runnable};
+use super::schedule::Schedule;
+use super::timer::{DeviceTimer, Targets};
 use crate::error::Result;
 use crate::mode::Mode;
 use crate::mode::wiring::Varyings;
-use crate::render::{Job, Output, Renderer, Target};
+use crate::render::{Job, Output, Renderer};
 use crate::scene::{Settings, Size};
 
 const SIZE_SHARES: [f64; 3] = [0.5, 0.75, 1.0];
 /// The finest mesh has about one triangle for this many pixels of the whole picture.
 const PIXELS_PER_TRIANGLE: f64 = 6.0;
+const ENOUGH_ROUNDS: usize = 100;
+/// The parts of a fit may exceed the whole by this share before it is called unsound.
+const SLACK: f64 = 0.05;
 
-/// One resolution and density of one mode.
-struct Point<'a> {
-    pixels: u64,
-    triangles: u64,
-    samples_ns: &'a [f64],
+/// A derivative frame and a vertex frame that are otherwise the same mode, by their places.
+struct Rivals {
+    derivative: usize,
+    vertex: usize,
 }
 
-/// The coefficients (fixed, per pixel, per triangle), and those of each bootstrap resample.
-struct Solution {
-    best: DVec3,
-    resampled: Vec<DVec3>,
+fn rivals(runnable: &[Runnable]) -> Vec<Rivals> {
+    let mut rivals = Vec::new();
+    for (derivative, Runnable { mode: ours, .. }) in runnable.iter().enumerate() {
+        let is_twin = |Runnable { mode, .. }: &Runnable| {
+            mode.frame.wiring().has_tangents() && Mode { frame: ours.frame, ..*mode } == *ours
+        };
+        if ours.frame.wiring().varyings == Varyings::Derivatives {
+            rivals.extend(
+                runnable.iter().position(is_twin).map(|vertex| Rivals { derivative, vertex }),
+            );
+        }
+    }
+    rivals
+}
+
+/// Into how many parts each edge is cut.
+fn densities(size: Size, triangles: usize) -> Vec<u32> {
+    let finest = (size.area() as f64 / PIXELS_PER_TRIANGLE / triangles as f64).sqrt();
+    let finest = finest.round().max(2.0);
+    let mut densities = vec![1, (0.7 * finest).round() as u32, finest as u32];
+    densities.dedup();
+    densities
 }
 
 pub fn add(
     run: &mut Run,
     renderer: &mut Renderer,
-    entrants: &[Entrant],
+    runnable: &[Runnable],
     settings: &Settings,
     options: &Options,
-    observe: &mut dyn FnMut(Progress),
+    observe: Observer,
 ) -> Result<()> {
-    let scaled = |share: f64, side: u32| ((f64::from(side) * share) as u32).max(1);
-    let sized = |share| Settings {
-        size: Size::new(scaled(share, settings.size.width), scaled(share, settings.size.height)),
-        ..settings.clone()
-    };
-    let views = SIZE_SHARES.map(sized);
-    let finest = (settings.size.area() as f64
-        / PIXELS_PER_TRIANGLE
-        / renderer.scene.triangle_count() as f64)
-        .sqrt()
-        .round()
-        .max(2.0);
-    let mut densities = vec![1, (0.7 * finest).round() as u32, finest as u32];
-    densities.dedup();
-
-    let (mut passes, mut targets) = (Vec::new(), HashMap::new());
-    for (done, Entrant { mode, .. }) in entrants.iter().enumerate() {
-        observe(Progress::Step {
-            what: "preparing the fit",
-            done: done as f64 / entrants.len() as f64,
-        });
+    let densities = densities(settings.size, renderer.scene.triangle_count());
+    let mut passes = Vec::new();
+    for (done, Runnable { mode, .. }) in runnable.iter().enumerate() {
+        let done = done as f64 / runnable.len() as f64;
+        observe(Progress::Step { what: "preparing the fit", done });
         for &parts in &densities {
-            passes.push((
-                mode.msaa,
-                renderer.prepare(Job { parts, ..Job::new(*mode, settings, Output::Display) })?,
-            ));
-        }
-        for view in &views {
-            if let Entry::Vacant(place) = targets.entry((view.size, mode.msaa)) {
-                place.insert(Target::new(&renderer.device, view.size, Output::Display, mode.msaa)?);
-            }
+            let job = Job { parts, ..Job::new(*mode, settings, Output::Display) };
+            passes.push(renderer.prepare(job)?);
         }
     }
-    let (mut cases, mut counts) = (Vec::new(), Vec::new());
-    for ((msaa, pass), settings) in
-        passes.iter().flat_map(|pass| views.iter().map(move |view| (pass, view)))
-    {
-        let (case, mut counted) = (
-            Case { pass, target: &targets[&(settings.size, *msaa)], settings },
-            ModeResult::default(),
-        );
-        first_frame(renderer, &case, &mut counted)?;
-        counts.push([counted.covered_pixels, counted.triangles].map(Option::unwrap_or_default));
-        cases.push(case);
+    let (mut targets, mut cases, mut counts) = (Targets::new(&renderer.device), vec![], vec![]);
+    for pass in &passes {
+        for share in SIZE_SHARES {
+            let scaled = |side: u32| ((f64::from(side) * share) as u32).max(1);
+            let size = Size::new(scaled(settings.size.width), scaled(settings.size.height));
+            let case = targets.case(pass, &Settings { size, ..settings.clone() })?;
+            let mut counted = ModeResult::default();
+            runnable::count_work(renderer, &case, &mut counted)?;
+            counts.push(counted);
+            cases.push(case);
+        }
     }
-    let mut schedule = Schedule::warmed_up(&renderer.device, cases)?;
-    time(&mut schedule, options, "timing the fit", observe, |samples| samples[0].len() >= 100)?;
+    if options.is_interrupted() {
+        return Ok(());
+    }
 
-    let points: Vec<_> = counts
-        .iter()
-        .zip(&schedule.samples_ns)
-        .map(|(&[pixels, triangles], samples_ns)| Point { pixels, triangles, samples_ns })
-        .collect();
-    let mut solved = Vec::new();
-    for (entrant, points) in entrants.iter().zip(points.chunks(densities.len() * views.len())) {
-        match solve(points) {
-            Some(solution) => {
-                run.results[entrant.result].fit = Some(describe(points, &solution));
-                solved.push((entrant.mode, solution));
-            }
-            None => run.warnings.push(format!(
-                "{} cannot be fitted: its pixels or triangles do not vary",
-                entrant.mode.name()
-            )),
-        }
+    let rivals = rivals(runnable);
+    let goal = Goal {
+        what: "timing the fit",
+        comparisons: 2 * rivals.len(),
+        is_reached: &|samples, _| samples[0].len() >= ENOUGH_ROUNDS,
+    };
+    let timer = DeviceTimer::new(&renderer.device, cases)?;
+    let mut schedule = Schedule::warmed_up(
+        timer,
+        counts.len(),
+        counts.len(),
+        options.warm_up,
+        fastrand::Rng::new(),
+    )?;
+    let rounds = rounds::take(&mut schedule, options, &goal, observe)?;
+    let mut points = Vec::new();
+    for (counted, samples_ns) in counts.iter().zip(&rounds.samples_ns) {
+        let [pixels, triangles] =
+            [counted.covered_pixels, counted.triangles].map(Option::unwrap_or_default);
+        points.push(Point { pixels, triangles, samples_ns });
     }
-    for (derivative, solution) in
-        solved.iter().filter(|(mode, _)| mode.frame.wiring().varyings == Varyings::Derivatives)
-    {
-        let twin = |mode: &Mode| {
-            mode.frame.wiring().has_tangents()
-                && Mode { frame: derivative.frame, ..*mode } == *derivative
+
+    let (mut solutions, mut doubts) = (Vec::new(), Vec::new());
+    let of_each_mode = points.chunks(densities.len() * SIZE_SHARES.len());
+    for (Runnable { result, mode }, points) in runnable.iter().zip(of_each_mode) {
+        let solution = regression::solve(points);
+        let fit = solution.as_ref().map(|found| regression::describe(points, found, rounds.risk));
+        let result = &mut run.results[*result];
+        doubts.extend(Doubt::of(mode, fit.as_ref()).map(|doubt| (doubt, result.name.clone())));
+        result.fit = fit;
+        solutions.push(solution);
+    }
+    for doubt in Doubt::ALL {
+        let names: Vec<_> =
+            doubts.iter().filter(|(own, _)| *own == doubt).map(|(_, name)| &**name).collect();
+        run.warnings.extend((!names.is_empty()).then(|| doubt.warning(&names.join(", "))));
+    }
+    for Rivals { derivative, vertex } in rivals {
+        let (Some(ours), Some(theirs)) = (&solutions[derivative], &solutions[vertex]) else {
+            continue;
         };
-        if let Some((vertex, baseline)) = solved.iter().find(|(mode, _)| twin(mode)) {
-            let (derivative_wins, pixels_per_triangle) = crossover(solution, baseline);
-            run.crossovers.push(Crossover {
-                vertex: vertex.name(),
-                derivative: derivative.name(),
-                derivative_wins,
-                pixels_per_triangle,
-            });
-        }
+        let (derivative_wins, pixels_per_triangle) = if runnable[vertex].mode.moves_vertices() {
+            (Wins::Unresolved, None)
+        } else {
+            regression::crossover(ours, theirs, rounds.risk)
+        };
+        let [derivative, vertex] =
+            [derivative, vertex].map(|place| run.results[runnable[place].result].name.clone());
+        run.crossovers.push(Crossover { vertex, derivative, derivative_wins, pixels_per_triangle });
+    }
+    let count = rounds.samples_ns[0].len();
+    let needed = super::stats::count_for_rank(1, rounds.risk);
+    if count < needed {
+        run.warnings.push(format!(
+            "the fit has {count} of the {needed} rounds that its intervals and a crossover need; \
+             raise --rounds or --budget"
+        ));
     }
     Ok(())
 }
 
-fn terms(point: &Point) -> DVec3 {
-    DVec3::new(1.0, point.pixels as f64, point.triangles as f64)
+/// Why a fit should not be trusted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Doubt {
+    NoVariation,
+    Displaced,
+    PartsExceedWhole,
 }
 
-/// Least squares on relative error, since noise grows with the time. Every mode resamples the same
-/// rounds, so that differences between modes are paired.
-fn solve(points: &[Point]) -> Option<Solution> {
-    let largest = points.iter().map(terms).fold(DVec3::ONE, DVec3::max);
-    let medians: Vec<_> = points.iter().map(|point| stats::median(point.samples_ns)).collect();
-    let rows: Vec<_> = points
-        .iter()
-        .zip(&medians)
-        .map(|(point, median)| terms(point) / largest * (medians[0] / median))
-        .collect();
-    let normal: DMat3 =
-        rows.iter().map(|&row| DMat3::from_cols(row * row.x, row * row.y, row * row.z)).sum();
-    if normal.determinant() <= 1e-9 * normal.x_axis.x * normal.y_axis.y * normal.z_axis.z {
-        return None;
+impl Doubt {
+    const ALL: [Self; 3] = [Self::NoVariation, Self::Displaced, Self::PartsExceedWhole];
+
+    fn of(mode: &Mode, fit: Option<&Fit>) -> Option<Self> {
+        let Some(fit) = fit else { return Some(Self::NoVariation) };
+        if mode.moves_vertices() {
+            return Some(Self::Displaced);
+        }
+        // The frame that the first table timed: the full size, and the mesh as it is.
+        let whole =
+            fit.points.iter().max_by_key(|point| (Reverse(point.triangles), point.pixels))?;
+        let parts = [
+            fit.fixed_ns.value,
+            fit.ns_per_pixel.value * whole.pixels as f64,
+            fit.ns_per_triangle.value * whole.triangles as f64,
+        ];
+        // A negative part is no cost, so it cannot make up for the others.
+        let sum: f64 = parts.iter().map(|part| part.max(0.0)).sum();
+        (sum > (1.0 + SLACK) * whole.median_ns).then_some(Self::PartsExceedWhole)
     }
-    let inverse = normal.inverse();
-    let fit = |time: &dyn Fn(usize) -> f64| {
-        let weighted: DVec3 =
-            (0..points.len()).map(|i| rows[i] * (time(i) * medians[0] / medians[i])).sum();
-        inverse * weighted / largest
-    };
-    let resampled = stats::resamples(points[0].samples_ns.len(), 1)
-        .map(|rounds| fit(&|i| stats::median_at(points[i].samples_ns, &rounds)));
-    Some(Solution { best: fit(&|i| medians[i]), resampled: resampled.collect() })
-}
 
-fn describe(points: &[Point], solution: &Solution) -> Fit {
-    let interval = |term: usize| {
-        Interval::around(solution.best[term], solution.resampled.iter().map(|terms| terms[term]))
-    };
-    let medians: Vec<_> = points.iter().map(|point| stats::median(point.samples_ns)).collect();
-    let misses: Vec<_> = points
-        .iter()
-        .zip(&medians)
-        .map(|(point, median)| solution.best.dot(terms(point)) - median)
-        .collect();
-    let mean = medians.iter().sum::<f64>() / medians.len() as f64;
-    let variation: f64 = medians.iter().map(|median| (median - mean).powi(2)).sum();
-    let point = |(point, &median_ns): (&Point, &f64)| FitPoint {
-        pixels: point.pixels,
-        triangles: point.triangles,
-        median_ns,
-    };
-    Fit {
-        fixed_ns: interval(0),
-        ns_per_pixel: interval(1),
-        ns_per_triangle: interval(2),
-        r_squared: 1.0
-            - misses.iter().map(|miss| miss * miss).sum::<f64>() / variation.max(f64::MIN_POSITIVE),
-        worst_residual: misses
-            .iter()
-            .zip(&medians)
-            .map(|(miss, median)| miss.abs() / median)
-            .fold(0.0, f64::max),
-        points: points.iter().zip(&medians).map(point).collect(),
-    }
-}
-
-/// Derivatives usually cost more per pixel and less per triangle, and so win below some size.
-fn crossover(derivative: &Solution, vertex: &Solution) -> (Wins, Option<Interval>) {
-    let extra = |of: fn(DVec3) -> f64| {
-        let estimates = derivative
-            .resampled
-            .iter()
-            .zip(&vertex.resampled)
-            .map(|(&ours, &theirs)| of(ours - theirs));
-        Interval::around(of(derivative.best - vertex.best), estimates)
-    };
-    let dearer = |extra: Interval| (extra.low > 0.0 || extra.high < 0.0).then_some(extra.low > 0.0);
-    let size = || Some(extra(|extra| -extra.z / extra.y));
-    match (dearer(extra(|extra| extra.y)), dearer(extra(|extra| extra.z))) {
-        (Some(true), Some(false)) => (Wins::Below, size()),
-        (Some(false), Some(true)) => (Wins::Above, size()),
-        (Some(true), Some(true)) => (Wins::Never, None),
-        (Some(false), Some(false)) => (Wins::Always, None),
-        _ => (Wins::Unresolved, None),
+    fn warning(self, names: &str) -> String {
+        match self {
+            Self::NoVariation => {
+                format!("there is no fit where pixels or triangles do not vary: {names}")
+            }
+            Self::Displaced => format!(
+                "where vertices are displaced, more triangles change the surface and not only its \
+                 cost, so the fit mixes the two and gives no crossover: {names}"
+            ),
+            Self::PartsExceedWhole => format!(
+                "the fitted parts exceed the whole frame by over {}%, so time is not linear in \
+                 pixels and triangles and the fit is rough: {names}",
+                SLACK * 100.0
+            ),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::measure::run::{FitPoint, Interval};
 
-    fn solved(truth: DVec3, triangles: [u64; 3], seed: u64) -> Option<Solution> {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let grid: Vec<_> = triangles
-            .into_iter()
-            .flat_map(|t| [200_000, 500_000, 900_000].map(|p| (p, t)))
-            .collect();
-        let time = |&(p, t): &(u64, u64)| {
-            (0..40)
-                .map(|_| {
-                    truth.dot(DVec3::new(1.0, p as f64, t as f64)) * (0.99 + 0.02 * random.f64())
-                })
-                .collect()
+    #[test]
+    fn parts_that_exceed_the_whole_are_doubted() {
+        let exactly = |value| Interval { value, low: value, high: value };
+        let fit = |fixed, per_pixel| Fit {
+            fixed_ns: exactly(fixed),
+            ns_per_pixel: exactly(per_pixel),
+            ns_per_triangle: exactly(1.0),
+            r_squared: 1.0,
+            worst_residual: 0.0,
+            points: vec![FitPoint { pixels: 100, triangles: 100, median_ns: 1000.0 }],
         };
-        let samples: Vec<Vec<f64>> = grid.iter().map(time).collect();
-        solve(
-            &grid
-                .iter()
-                .zip(&samples)
-                .map(|(&(pixels, triangles), samples_ns)| Point { pixels, triangles, samples_ns })
-                .collect::<Vec<_>>(),
-        )
-    }
-
-    #[test]
-    fn made_up_costs_and_their_crossover_are_recovered() {
-        let densities = [2_000, 70_000, 150_000];
-        let vertex = solved(DVec3::new(5e4, 0.5, 3.0), densities, 1).unwrap();
-        let derivative = solved(DVec3::new(5e4, 0.6, 2.0), densities, 2).unwrap();
-        assert!(
-            (vertex.best / DVec3::new(5e4, 0.5, 3.0) - 1.0).abs().max_element() < 0.03,
-            "{}",
-            vertex.best
-        );
-        let (wins, size) = crossover(&derivative, &vertex);
-        assert_eq!(wins, Wins::Below);
-        assert!((size.unwrap().value - 10.0).abs() < 0.5, "{size:?}");
-        assert_eq!(
-            crossover(&solved(DVec3::new(5e4, 0.6, 4.0), densities, 3).unwrap(), &vertex),
-            (Wins::Never, None)
-        );
-        assert_eq!(crossover(&vertex, &vertex), (Wins::Unresolved, None));
-    }
-
-    #[test]
-    fn one_density_cannot_be_fitted() {
-        assert!(solved(DVec3::ONE, [500; 3], 1).is_none());
+        let doubt = |fit| Doubt::of(&Mode::default(), Some(&fit));
+        assert_eq!(doubt(fit(100.0, 8.0)), None);
+        assert_eq!(doubt(fit(-300.0, 12.0)), Some(Doubt::PartsExceedWhole));
     }
 }

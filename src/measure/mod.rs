@@ -1,14 +1,27 @@
 //! What modes cost and how wrong they are. `docs/measuring.md` gives the method.
 
-pub(crate) mod accuracy;
+mod accuracy;
 mod bench;
+pub(crate) mod change;
 pub(crate) mod compiled;
+pub(crate) mod content;
 mod fit;
+mod options;
+pub(crate) mod ranking;
+mod regression;
+mod rounds;
 mod run;
+mod runnable;
 mod schedule;
+#[cfg(test)]
+mod simulation;
+mod sizing;
 pub(crate) mod stats;
+mod timer;
 
-pub use bench::{Options, bench};
-pub(crate) use bench::{Progress, bench_observed};
+pub use bench::bench;
+pub(crate) use bench::bench_observed;
+pub use options::Options;
+pub(crate) use options::{ErrorBudget, Progress, RISK};
 pub use run::{Accuracy, DeviceInfo, Interval, ModeResult, Run, Spread, Status, Verdict};
-pub(crate) use run::{Choice, Crossover, SCHEMA, Wins};
+pub(crate) use run::{Cheapest, Crossover, Fit, FitPoint, HeightScale, SCHEMA, Wins};

@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
 
+use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
 use crate::mode::axis::AXES;
 use crate::mode::{Choice as _, Mode};
-use crate::scene::{Scene, Settings};
+use crate::scene::Size;
 
 pub const SCHEMA: u32 = 1;
 
@@ -23,6 +23,9 @@ pub struct Run {
     pub device: DeviceInfo,
     /// The picture's width and height.
     pub size: [u32; 2],
+    /// The size that was asked for, if it was too small for this device.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) raised_from: Option<[u32; 2]>,
     #[serde(default)]
     pub(crate) version: String,
     #[serde(default)]
@@ -32,11 +35,28 @@ pub struct Run {
     /// Rounds that were thrown away because a timestamp could not be real.
     #[serde(default)]
     pub(crate) rejected_rounds: u32,
+    /// The run was interrupted, and holds what it had measured by then.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) cut_short: bool,
+    /// The median time of the same pass with positions only and a constant colour.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub floor_ns: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) control: Option<Control>,
+    /// The share of the timing for which the device was inside a sample.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) busy_share: Option<f64>,
+    /// The chance that any one ratio's interval misses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) risk: Option<f64>,
     /// What the errors were measured against.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub truth: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) choice: Option<Choice>,
+    pub(crate) choice: Option<Cheapest>,
+    /// For the groups other than the baseline's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) further_choices: Vec<Cheapest>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) crossovers: Vec<Crossover>,
     /// Reasons to doubt the figures.
@@ -44,6 +64,22 @@ pub struct Run {
     pub warnings: Vec<String>,
     /// One for each mode, in the order asked for.
     pub results: Vec<ModeResult>,
+    /// Steps that failed after the times were in, whose figures are therefore absent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<String>,
+    /// The same modes on a finer mesh.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) small_triangles: Option<Box<Run>>,
+    /// The sentences that the command ended with.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) summary: Vec<String>,
+}
+
+/// The times of a workload that is the same in every run, one for each round.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Control {
+    pub version: u32,
+    pub samples_ns: Vec<f64>,
 }
 
 /// The device of a run.
@@ -71,13 +107,28 @@ impl DeviceInfo {
 #[serde(default)]
 pub struct SceneInfo {
     pub name: String,
+    /// What the user would call it: the model's file, or the maps that they put on a built-in.
+    pub asset: String,
     pub materials: Vec<String>,
     pub triangles: u64,
     pub eye: [f64; 3],
     pub target: [f64; 3],
     pub fov: f64,
-    /// A hash of the meshes, the relief maps, the lights and the surface's parameters.
+    /// Hashes of all that changes the work, but the mode, the size and the camera.
     pub content: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub height_scale: Option<HeightScale>,
+    /// Every vertex has the same normal.
+    pub flat: bool,
+}
+
+/// Over the materials that have a height map.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HeightScale {
+    pub least: f32,
+    pub most: f32,
+    /// Whether the user set it.
+    pub given: bool,
 }
 
 /// Whether a mode could be run.
@@ -105,9 +156,11 @@ pub enum Verdict {
     Slower,
     /// The interval holds 1.
     Tie,
+    /// There were too few rounds to tell.
+    Undecided,
 }
 
-/// An estimate with its 95% bootstrap interval.
+/// An estimate with its interval. All of a run's ratios lie in their intervals 95 times in 100.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Interval {
     /// The estimate.
@@ -129,7 +182,7 @@ pub struct Spread {
 }
 
 /// How far a mode is from the truth.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Accuracy {
     /// The angle between the shading normals, in degrees.
@@ -139,6 +192,19 @@ pub struct Accuracy {
     /// Mean texture reads per pixel in the fragment shader.
     #[serde(default)]
     pub texture_reads: Option<f64>,
+    /// The share of covered pixels that a shader discarded, or whose normal or coordinate is not
+    /// finite, or whose normal is not of unit length. They count as the worst error.
+    #[serde(default)]
+    pub invalid_share: f64,
+}
+
+/// What a mode keeps on the device for its relief.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Memory {
+    /// Every map that it reads but the colours, with mips.
+    pub map_bytes: u64,
+    /// Vertices and indices.
+    pub mesh_bytes: u64,
 }
 
 /// A mode's time as `fixed + pixels * per_pixel + triangles * per_triangle`.
@@ -182,10 +248,15 @@ pub enum Wins {
 
 /// The answer to `--max-error`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Choice {
+pub struct Cheapest {
     pub max_normal_deg: f64,
     pub max_uv_texels: Option<f64>,
     pub cheapest: Option<String>,
+    /// The modes within the budget that cannot be told from `cheapest`.
+    #[serde(default)]
+    pub tied: Vec<String>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub group: String,
 }
 
 /// The figures of one mode. Those that were not measured are absent.
@@ -210,19 +281,28 @@ pub struct ModeResult {
     /// Pixels that the scene covers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub covered_pixels: Option<u64>,
-    /// The median over the covered pixels.
+    /// The median divided by the number of covered pixels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ns_per_pixel: Option<f64>,
     /// The median of each round's time over the baseline's in that round.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ratio: Option<Interval>,
+    /// The same, with the floor taken off both sides.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub net_ratio: Option<Interval>,
     /// What the ratio says.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub verdict: Option<Verdict>,
     /// With [`Options::error`](super::Options::error).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<Accuracy>,
-    /// No other mode is at least as good in cost and in both errors, and better in one.
+    /// As in `error`. A user's shader has it even when no error was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) invalid_share: Option<f64>,
+    /// What it has in common with the modes that its error is ranked against.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) group: String,
+    /// No other mode of its group is shown to be as good in cost and in both errors, and better in one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) pareto: Option<bool>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -236,6 +316,8 @@ pub struct ModeResult {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bytes_per_texel: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) memory: Option<Memory>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) fit: Option<Fit>,
     /// From `isa`: the compiler's statistics for each stage.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -248,11 +330,20 @@ impl ModeResult {
     pub(crate) fn new(mode: &Mode, unsupported: Option<String>) -> Self {
         Self {
             name: mode.name(),
-            mode: AXES.iter().map(|axis| (axis.flag.replace('-', "_"), axis.get(mode))).collect(),
+            mode: AXES.iter().map(|axis| (axis.key(), axis.get(mode))).collect(),
             status: if unsupported.is_some() { Status::Unsupported } else { Status::Ok },
             reason: unsupported,
             ..Self::default()
         }
+    }
+
+    pub(crate) fn is_broken(&self) -> bool {
+        self.invalid_share.is_some_and(|share| share > 0.0)
+    }
+
+    /// Whether its mode has this value under this key.
+    pub(crate) fn has(&self, key: &str, value: &str) -> bool {
+        self.mode.get(key).is_some_and(|own| own == value)
     }
 
     pub(crate) fn statistic(&self, stage: &str, name: &str) -> Option<f64> {
@@ -261,62 +352,51 @@ impl ModeResult {
 }
 
 impl Run {
-    pub(crate) fn new(device: &Device, scene: &Scene, settings: &Settings) -> Self {
-        let (adapter, camera) = (&device.adapter, &settings.camera);
+    pub(crate) fn blank() -> Self {
         Self {
             schema: SCHEMA,
-            device: DeviceInfo {
-                name: adapter.name.clone(),
-                kind: adapter.kind.name().into(),
-                driver: adapter.driver.clone(),
-            },
-            size: [settings.size.width, settings.size.height],
+            device: DeviceInfo { name: String::new(), kind: String::new(), driver: String::new() },
+            size: [0; 2],
+            raised_from: None,
             version: env!("CARGO_PKG_VERSION").into(),
             command: String::new(),
-            scene: Some(SceneInfo {
-                name: scene.name.clone(),
-                materials: scene.materials.iter().map(|material| material.name.clone()).collect(),
-                triangles: scene.triangle_count() as u64,
-                eye: camera.eye.into(),
-                target: camera.target.into(),
-                fov: camera.fov_degrees,
-                content: content_hash(scene, settings),
-            }),
+            scene: None,
             rejected_rounds: 0,
+            cut_short: false,
+            floor_ns: None,
+            control: None,
+            busy_share: None,
+            risk: None,
             truth: None,
             choice: None,
+            further_choices: Vec::new(),
             crossovers: Vec::new(),
             warnings: Vec::new(),
             results: Vec::new(),
+            failures: Vec::new(),
+            small_triangles: None,
+            summary: Vec::new(),
         }
     }
-}
 
-fn content_hash(scene: &Scene, settings: &Settings) -> String {
-    let mut hasher = Xxh3::new();
-    let mut add = |bytes: &[u8]| hasher.update(bytes);
-    let surface = &settings.surface;
-    for mesh in &scene.meshes {
-        let material = scene.material_of(mesh);
-        add(bytemuck::cast_slice(&mesh.triangles));
-        for vertex in &mesh.vertices {
-            add(bytemuck::bytes_of(&vertex.position));
-            add(bytemuck::bytes_of(&vertex.uv));
-        }
-        material.normal.iter().for_each(|slot| add(bytemuck::cast_slice(&slot.image.grid.texels)));
-        material.height.iter().for_each(|slot| add(bytemuck::cast_slice(&slot.image.grid.texels)));
-        add(&surface.height_scale_of(material).to_le_bytes());
+    pub(crate) fn new(device: &Device, scene: SceneInfo, size: Size) -> Self {
+        let adapter = &device.adapter;
+        let (name, driver) = (adapter.name.clone(), adapter.driver.clone());
+        let device = DeviceInfo { name, kind: adapter.kind.name().into(), driver };
+        Self { device, size: [size.width, size.height], scene: Some(scene), ..Self::blank() }
     }
-    let scalars = [
-        surface.height_mid,
-        surface.bump_strength,
-        surface.max_offset,
-        surface.exaggerate,
-        surface.uv_wobble,
-        settings.lights.len() as f32,
-    ];
-    add(bytemuck::cast_slice(&scalars));
-    add(bytemuck::cast_slice(&[surface.uv_scale, surface.uv_offset, surface.scroll]));
-    add(settings.show.name().as_bytes());
-    format!("{:016x}", hasher.digest())
+
+    pub(crate) fn note_failure(&mut self, what: &str, outcome: Result<()>) {
+        self.failures.extend(outcome.err().map(|error| format!("{what}: {error}")));
+    }
+
+    pub(crate) fn rounds(&self) -> usize {
+        self.results.iter().map(|result| result.samples_ns.len()).max().unwrap_or(0)
+    }
+
+    /// The floor as a share of the lightest mode's frame.
+    pub(crate) fn floor_share(&self) -> Option<f64> {
+        let lightest = self.results.iter().filter_map(|result| result.median_ns).reduce(f64::min);
+        Some(self.floor_ns? / lightest?)
+    }
 }

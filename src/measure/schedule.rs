@@ -1,93 +1,106 @@
-//! The timing loop: warm up, then rounds in which every case is drawn once, in shuffled order.
+//! An endless stream of rounds, in each of which every case is drawn once, in shuffled order.
+//! The next submission is always queued before the last has finished, so the device never idles.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::collections::VecDeque;
+use std::time::Duration;
 
 use super::stats::median;
+use super::timer::{COPIES, Timer};
 use crate::error::{Error, Result};
-use crate::gpu::{Clock, Commands, Device, Queries};
-use crate::render::{Pass, Target};
-use crate::scene::Settings;
+use crate::gpu::Clock;
 
 /// A sample is at least this long, and at least this many ticks of the timer.
 const SHORTEST_SAMPLE_NS: f64 = 2e6;
 const FEWEST_TICKS: f64 = 1000.0;
 /// Repeating stops here, and so does a submission, well short of a driver's watchdog.
 const LONGEST_BATCH_NS: f64 = 100e6;
-const MOST_REPEATS: f64 = 256.0;
+const MOST_REPEATS: f64 = 1024.0;
 const SHORTEST_WARM_UP: Duration = Duration::from_millis(400);
-const LONGEST_WARM_UP: Duration = Duration::from_secs(3);
 const MOST_REJECTED_IN_A_ROW: u32 = 20;
 
-/// One thing to time.
-pub struct Case<'a> {
-    pub pass: &'a Pass,
-    pub target: &'a Target,
-    pub settings: &'a Settings,
+/// The samples of one submission. They belong to one round.
+struct Batch {
+    copy: usize,
+    cases: Vec<usize>,
 }
 
-pub struct Schedule<'a> {
-    cases: Vec<Case<'a>>,
-    commands: Commands,
-    queries: Arc<Queries>,
+pub struct Schedule<T> {
+    pub timer: T,
     clock: Clock,
     random: fastrand::Rng,
-    /// The latest time of one frame of each case.
-    expected_ns: Vec<f64>,
+    /// The first this many cases are the modes, which set the length of a sample.
+    pub modes: usize,
+    rounds_planned: usize,
+    planned: VecDeque<Batch>,
+    in_flight: VecDeque<Batch>,
+    /// The time of one frame of each case, as the warm-up found it.
+    pub expected_ns: Vec<f64>,
     /// Frames in one sample of each case.
     pub repeats: Vec<u32>,
-    /// For each case, the time of one frame in each round.
-    pub samples_ns: Vec<Vec<f64>>,
     pub rejected_rounds: u32,
 }
 
-impl<'a> Schedule<'a> {
+impl<T: Timer> Schedule<T> {
     /// Runs until the times have settled, since clocks ramp up from idle.
-    pub fn warmed_up(device: &Arc<Device>, cases: Vec<Case<'a>>) -> Result<Self> {
-        let count = cases.len();
+    pub fn warmed_up(
+        timer: T,
+        cases: usize,
+        modes: usize,
+        longest: Duration,
+        random: fastrand::Rng,
+    ) -> Result<Self> {
         let mut schedule = Self {
-            cases,
-            clock: Clock::of(device)?,
-            commands: Commands::new(device)?,
-            queries: Queries::timestamps(device, 2 * count as u32)?,
-            random: fastrand::Rng::new(),
-            expected_ns: vec![LONGEST_BATCH_NS; count],
-            repeats: vec![1; count],
-            samples_ns: vec![Vec::new(); count],
+            clock: timer.clock()?,
+            timer,
+            random,
+            modes,
+            rounds_planned: 0,
+            planned: VecDeque::new(),
+            in_flight: VecDeque::new(),
+            expected_ns: vec![LONGEST_BATCH_NS; cases],
+            repeats: Vec::new(),
             rejected_rounds: 0,
         };
-        let (start, mut totals) = (Instant::now(), Vec::new());
-        while start.elapsed() < LONGEST_WARM_UP
-            && !(start.elapsed() > SHORTEST_WARM_UP && settled(&totals))
-        {
-            schedule.expected_ns = schedule.real_round()?;
-            schedule.repeats = repeats(&schedule.expected_ns, schedule.clock.period_ns);
-            totals.push(schedule.expected_ns.iter().sum());
+        schedule.record(vec![1; cases])?;
+        let (start, mut rounds) = (schedule.timer.now(), Vec::<Vec<f64>>::new());
+        loop {
+            rounds.push(schedule.next_round()?);
+            // A driver may correct its period once it has run some work.
+            let period_before = schedule.clock.period_ns;
+            schedule.clock = schedule.timer.clock()?;
+            let correction = schedule.clock.period_ns / period_before;
+            rounds.iter_mut().flatten().for_each(|ns| *ns *= correction);
+
+            let latest = &rounds[rounds.len().saturating_sub(5)..];
+            let typical =
+                |case| median(&latest.iter().map(|round| round[case]).collect::<Vec<_>>());
+            schedule.expected_ns = (0..cases).map(typical).collect();
+            let wanted = repeats(&schedule.expected_ns, modes, schedule.clock.period_ns);
+            let is_far = |(&wanted, &now): (&u32, &u32)| 4 * wanted.abs_diff(now) > now;
+            if wanted.iter().zip(&schedule.repeats).any(is_far) {
+                schedule.record(wanted)?;
+            }
+            let totals: Vec<f64> = rounds.iter().map(|round| round.iter().sum()).collect();
+            let elapsed = schedule.timer.now() - start;
+            if elapsed > longest || (elapsed > SHORTEST_WARM_UP && settled(&totals)) {
+                return Ok(schedule);
+            }
         }
-        Ok(schedule)
     }
 
-    pub fn rounds(&self) -> usize {
-        self.samples_ns[0].len()
-    }
-
-    /// The time of all cases together, in each round.
-    pub fn round_totals(&self) -> Vec<f64> {
-        (0..self.rounds())
-            .map(|round| self.samples_ns.iter().map(|samples| samples[round]).sum())
-            .collect()
-    }
-
-    pub fn add_round(&mut self) -> Result<()> {
-        let round = self.real_round()?;
-        self.samples_ns.iter_mut().zip(round).for_each(|(samples, time)| samples.push(time));
+    fn record(&mut self, repeats: Vec<u32>) -> Result<()> {
+        self.timer.record(&repeats)?;
+        self.planned.clear();
+        self.in_flight.clear();
+        self.repeats = repeats;
         Ok(())
     }
 
-    /// One bad timestamp voids its whole round, so that the samples stay paired.
-    fn real_round(&mut self) -> Result<Vec<f64>> {
+    /// The time of one frame of each case. One bad timestamp voids its whole round, so that the
+    /// samples stay paired.
+    pub fn next_round(&mut self) -> Result<Vec<f64>> {
         for _ in 0..MOST_REJECTED_IN_A_ROW {
-            match self.round()?.into_iter().collect() {
+            match self.finish_round()?.into_iter().collect() {
                 Some(times) => return Ok(times),
                 None => self.rejected_rounds += 1,
             }
@@ -98,54 +111,62 @@ impl<'a> Schedule<'a> {
         ))
     }
 
-    fn round(&mut self) -> Result<Vec<Option<f64>>> {
-        let mut order: Vec<_> = (0..self.cases.len()).collect();
-        self.random.shuffle(&mut order);
-        let mut times = vec![None; order.len()];
-        // As many samples as fit go in one submission, so that the device does not idle between them.
-        let mut rest = order.as_slice();
-        while !rest.is_empty() {
-            let mut total = 0.0;
-            let fits = |&&case: &&usize| {
-                total += self.expected_ns[case] * f64::from(self.repeats[case]);
-                total < LONGEST_BATCH_NS
-            };
-            let (batch, after) = rest.split_at(rest.iter().take_while(fits).count().max(1));
-            self.commands.run(|recorder| {
-                recorder.reset(&self.queries);
-                for (&case, pair) in batch.iter().zip(0..) {
-                    let Case { pass, target, settings } = &self.cases[case];
-                    pass.set_view(recorder, settings);
-                    recorder.timed(&self.queries, pair, |recorder| {
-                        (0..self.repeats[case]).for_each(|_| pass.record(recorder, target))
-                    });
+    fn finish_round(&mut self) -> Result<Vec<Option<f64>>> {
+        let (mut times, mut finished) = (vec![None; self.repeats.len()], 0);
+        while finished < times.len() {
+            while self.in_flight.len() < COPIES {
+                match self.planned.pop_front() {
+                    Some(batch) => {
+                        self.timer.submit(batch.copy, &batch.cases)?;
+                        self.in_flight.push_back(batch);
+                    }
+                    None => self.plan_round(),
                 }
-                Ok(())
-            })?;
-            for (&case, stamps) in
-                batch.iter().zip(self.queries.read_timestamps(2 * batch.len())?.chunks(2))
-            {
-                times[case] = self
-                    .clock
-                    .elapsed_ns(stamps[0], stamps[1])
-                    .map(|ns| ns / f64::from(self.repeats[case]));
             }
-            rest = after;
+            let stamps = self.timer.finish_oldest()?;
+            let cases = self.in_flight.pop_front().into_iter().flat_map(|batch| batch.cases);
+            for (case, [start, end]) in cases.zip(stamps) {
+                let frames = f64::from(self.repeats[case]);
+                times[case] = self.clock.elapsed_ns(start, end).map(|ns| ns / frames);
+                finished += 1;
+            }
         }
         Ok(times)
     }
+
+    /// Rounds take the copies in turn, so a recording is never submitted while it is in flight.
+    fn plan_round(&mut self) {
+        let mut order: Vec<_> = (0..self.repeats.len()).collect();
+        self.random.shuffle(&mut order);
+        let copy = self.rounds_planned % COPIES;
+        self.rounds_planned += 1;
+        let (mut cases, mut batch_ns) = (Vec::new(), 0.0);
+        for case in order {
+            let sample_ns = self.expected_ns[case] * f64::from(self.repeats[case]);
+            if !cases.is_empty() && batch_ns + sample_ns > LONGEST_BATCH_NS {
+                self.planned.push_back(Batch { copy, cases: std::mem::take(&mut cases) });
+                batch_ns = 0.0;
+            }
+            cases.push(case);
+            batch_ns += sample_ns;
+        }
+        self.planned.push_back(Batch { copy, cases });
+    }
 }
 
-/// Whether the last four rounds took as long as the four before, to within 3%.
+/// Whether the latest rounds took as long as those before them, to within 3%. The two spans grow
+/// with the warm-up, or a slow ramp would pass when rounds are short.
 fn settled(totals: &[f64]) -> bool {
-    totals
-        .last_chunk::<8>()
-        .is_some_and(|last| (median(&last[4..]) / median(&last[..4]) - 1.0).abs() < 0.03)
+    let span = (totals.len() / 3).max(4);
+    let Some(first) = totals.len().checked_sub(2 * span) else { return false };
+    let (earlier, later) = totals[first..].split_at(span);
+    (median(later) / median(earlier) - 1.0).abs() < 0.03
 }
 
-/// The fastest case sets one count for all, so that the fixed cost of a sample weighs on each alike.
-fn repeats(frame_ns: &[f64], period_ns: f64) -> Vec<u32> {
-    let fastest = frame_ns.iter().copied().fold(f64::MAX, f64::min);
+/// The fastest mode sets one count for all cases, so that the fixed cost of a sample weighs on each
+/// alike, and goes when the floor is taken off.
+fn repeats(frame_ns: &[f64], modes: usize, period_ns: f64) -> Vec<u32> {
+    let fastest = frame_ns[..modes].iter().copied().fold(f64::MAX, f64::min);
     let common =
         (SHORTEST_SAMPLE_NS.max(FEWEST_TICKS * period_ns) / fastest).ceil().min(MOST_REPEATS);
     frame_ns.iter().map(|ns| common.min(LONGEST_BATCH_NS / ns).max(1.0) as u32).collect()
@@ -157,9 +178,9 @@ mod tests {
 
     #[test]
     fn short_passes_are_repeated_and_long_ones_are_not() {
-        assert_eq!(repeats(&[30e6, 45e6], 1.0), [1, 1]);
-        assert_eq!(repeats(&[50e3, 80e3, 20e6], 1.0), [40, 40, 5]);
-        assert_eq!(repeats(&[1e6], 10_000.0), [10]);
+        assert_eq!(repeats(&[30e6, 45e6, 1e5], 2, 1.0), [1, 1, 1]);
+        assert_eq!(repeats(&[50e3, 80e3, 20e6], 3, 1.0), [40, 40, 5]);
+        assert_eq!(repeats(&[1e6], 1, 10_000.0), [10]);
     }
 
     #[test]
@@ -167,5 +188,6 @@ mod tests {
         assert!(!settled(&[9.0, 8.0, 7.0, 6.0, 5.5, 5.0, 4.8, 4.7]));
         assert!(settled(&[9.0, 5.0, 5.1, 4.9, 5.0, 5.0, 7.0, 5.1, 4.9]));
         assert!(!settled(&[5.0; 7]));
+        assert!(!settled(&(0..90).map(|round| 0.997f64.powi(round)).collect::<Vec<_>>()));
     }
 }

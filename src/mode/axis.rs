@@ -1,6 +1,7 @@
 //! The fields of a [`Mode`] as a list, for code that treats them all alike.
 
 use super::{Choice, Mode};
+use crate::suggest::did_you_mean;
 
 /// One value that an axis offers.
 pub struct Offer {
@@ -111,7 +112,7 @@ pub static AXES: [Axis; 15] = [
 pub const FRAME: usize = 0;
 pub const PARALLAX: usize = 2;
 /// The axes before this one are named in every result.
-const ALWAYS_NAMED: usize = 3;
+pub const ALWAYS_NAMED: usize = 3;
 
 impl Axis {
     pub fn offers(&self) -> Vec<Offer> {
@@ -123,6 +124,11 @@ impl Axis {
         }
     }
 
+    /// Its name in result files.
+    pub fn key(&self) -> String {
+        self.flag.replace('-', "_")
+    }
+
     pub fn get(&self, mode: &Mode) -> String {
         (self.get)(mode)
     }
@@ -131,7 +137,7 @@ impl Axis {
         let Kind::Count { most, power_of_two, .. } = self.kind else {
             return (self.set)(mode, text).ok_or_else(|| {
                 let names: Vec<_> = self.offers().into_iter().map(|offer| offer.name).collect();
-                format!("'{text}' is not one of {}", names.join(", "))
+                format!("'{text}' is not one of {}{}", names.join(", "), did_you_mean(text, &names))
             });
         };
         let fits = |n: u32| (1..=most).contains(&n) && (!power_of_two || n.is_power_of_two());
@@ -144,17 +150,17 @@ impl Axis {
 impl Mode {
     /// Frame, normals and parallax, then whatever else is not the default.
     pub fn name(&self) -> String {
-        let default = Self::default();
-        let parts = AXES.iter().enumerate().filter_map(|(index, axis)| {
-            let value = axis.get(self);
-            match axis.kind {
-                _ if index < ALWAYS_NAMED => Some(value),
-                _ if value == axis.get(&default) => None,
-                Kind::Switch => Some(axis.flag.into()),
-                _ => Some(format!("{}={value}", axis.flag)),
-            }
-        });
-        parts.collect::<Vec<_>>().join("/")
+        let always = AXES[..ALWAYS_NAMED].iter().map(|axis| axis.get(self));
+        always.chain(self.unusual_choices()).collect::<Vec<_>>().join("/")
+    }
+
+    /// What is not the default, on the axes that are not always named.
+    pub(crate) fn unusual_choices(&self) -> impl Iterator<Item = String> {
+        AXES[ALWAYS_NAMED..].iter().filter_map(|axis| match (axis.get(self), axis.kind) {
+            (value, _) if value == axis.get(&Self::default()) => None,
+            (_, Kind::Switch) => Some(axis.flag.into()),
+            (value, _) => Some(format!("{}={value}", axis.flag)),
+        })
     }
 
     /// The flags that ask for these modes where `default` is the default. Axes on which they

@@ -107,6 +107,15 @@ impl Mode {
         users.iter().find(|(uses, ..)| *uses).map(|(_, flag, value)| format!("--{flag} {value}"))
     }
 
+    pub(crate) fn has_custom_code(&self) -> bool {
+        self.frame == Frame::Custom || self.parallax == Parallax::Custom
+    }
+
+    /// Whether the relief is real geometry.
+    pub(crate) fn moves_vertices(&self) -> bool {
+        self.displace != Displace::None || self.parallax == Parallax::Mesh
+    }
+
     pub(crate) fn needs_geometry_shader(&self) -> bool {
         self.frame.wiring().attributes == wiring::Attributes::Solved
             || self.displace == Displace::Geometry

@@ -15,13 +15,16 @@ use crate::scene::{Texture, TextureFormat};
 const MOST_BYTES: u64 = 1 << 30;
 const EXTENSION: &str = "relievo-map";
 
-/// `RELIEVO_CACHE_DIR`, or the system's place for caches.
-fn folder() -> Option<PathBuf> {
+/// `RELIEVO_CACHE_DIR`, or the system's place for caches. Unit tests have no cache.
+pub fn usual_folder() -> Option<PathBuf> {
+    if cfg!(test) {
+        return None;
+    }
     let chosen = std::env::var_os("RELIEVO_CACHE_DIR").filter(|folder| !folder.is_empty());
     chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("relievo").join("maps")))
 }
 
-pub fn bake(recipe: &Recipe) -> Texture {
+pub fn bake(recipe: &Recipe, folder: Option<&Path>) -> Texture {
     let (field, format, layers, baker) = match recipe {
         Recipe::Cone(field) => {
             (field, TextureFormat::Rg16Unorm, 4, include_str!("../bake/cone.rs"))
@@ -31,7 +34,7 @@ pub fn bake(recipe: &Recipe) -> Texture {
         }
         _ => return recipe.bake(),
     };
-    let Some(folder) = folder() else { return recipe.bake() };
+    let Some(folder) = folder else { return recipe.bake() };
     let grid = &field.map.grid;
     // The baker's source is part of the name, so a change to it can never meet stale entries.
     let mut hasher = Xxh3::new();
@@ -48,8 +51,8 @@ pub fn bake(recipe: &Recipe) -> Texture {
         if texture.levels.iter().map(|level| level.len() as u64).sum::<u64>() < MOST_BYTES / 2 {
             let mut bytes = texture.levels.concat();
             bytes.extend((xxh3_128(&bytes) ^ name).to_le_bytes());
-            if fs::create_dir_all(&folder).is_ok() && files::write(&path, &bytes).is_ok() {
-                prune(&folder);
+            if fs::create_dir_all(folder).is_ok() && files::write(&path, &bytes).is_ok() {
+                prune(folder);
             }
         }
         texture

@@ -39,11 +39,18 @@ struct Key {
     relief_bits: Option<[u32; 2]>,
 }
 
-#[derive(Default)]
 pub struct Geometries {
+    /// In one mesh, after it has been cut up.
+    pub most_triangles: usize,
     buffers: HashMap<Key, Weak<Geometry>>,
     /// The latest for each mesh.
     framed: HashMap<usize, (Framed, Mesh)>,
+}
+
+impl Default for Geometries {
+    fn default() -> Self {
+        Self { most_triangles: limits::TRIANGLES, buffers: HashMap::new(), framed: HashMap::new() }
+    }
 }
 
 impl Geometries {
@@ -76,8 +83,11 @@ impl Geometries {
         if let Some(geometry) = self.buffers.get(&key).and_then(Weak::upgrade) {
             return Ok(geometry);
         }
-        limits::check_triangles(source.triangles.len().saturating_mul((parts as usize).pow(2)))
-            .map_err(Error::Usage)?;
+        let (count, most) =
+            (source.triangles.len().saturating_mul((parts as usize).pow(2)), self.most_triangles);
+        if count > most {
+            return Err(Error::Usage(format!("{count} triangles are over the limit of {most}")));
+        }
 
         let mut mesh = match framed.tangents {
             Some(tangents) => {

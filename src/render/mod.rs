@@ -16,6 +16,7 @@ pub(crate) mod textures;
 pub(crate) mod uniforms;
 pub(crate) mod variant;
 pub(crate) mod vertex_layout;
+mod yardsticks;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -28,15 +29,16 @@ pub use picture::Picture;
 pub(crate) use picture::png;
 pub use shaders::{Source, library};
 pub(crate) use target::{Output, Target};
+pub(crate) use yardsticks::CONTROL_VERSION;
 
 use crate::error::{Error, Result};
-use crate::gpu::{Buffer, Commands, DescriptorSet, Device, DeviceOptions};
+use crate::gpu::{Commands, DescriptorSet, Device, DeviceOptions};
 use crate::mode::Mode;
 use crate::scene::{Scene, Settings};
 use geometry::Geometries;
 use pipelines::Pipelines;
 use textures::Textures;
-use uniforms::{FrameUniforms, MaterialUniforms};
+use uniforms::MaterialUniforms;
 use variant::Variant;
 
 /// An open Vulkan device.
@@ -81,7 +83,7 @@ pub struct Renderer {
     pub(crate) device: Arc<Device>,
     pub(crate) commands: Commands,
     pub(crate) pipelines: Pipelines,
-    geometries: Geometries,
+    pub(crate) geometries: Geometries,
     textures: Textures,
     notices: Vec<String>,
 }
@@ -122,6 +124,12 @@ impl Renderer {
     /// The scene that it draws.
     pub fn scene(&self) -> &Scene {
         &self.scene
+    }
+
+    /// Keeps slow bakes, such as cone maps, in this folder between runs; `None` turns that off.
+    /// At first the folder is `RELIEVO_CACHE_DIR`, or else the system's place for caches.
+    pub fn set_cache_folder(&mut self, folder: Option<&Path>) {
+        self.textures.cache_folder = folder.map(Path::to_owned);
     }
 
     /// Keeps the pipelines, and the maps that the two scenes share.
@@ -185,11 +193,7 @@ impl Renderer {
         job.settings.check().map_err(Error::Usage)?;
         self.pipelines.check(&self.scene, &job)?;
         let scene = self.scene.clone();
-        let frame = Buffer::uniform(&self.device, size_of::<FrameUniforms>())?;
-        let mut pass = Pass::new(
-            scene.bounds,
-            DescriptorSet::new(&self.pipelines.layout, 0, frame, Vec::new())?,
-        );
+        let mut pass = Pass::new(&self.pipelines.layout, scene.bounds, job.mode.msaa)?;
         for (index, mesh) in scene.meshes.iter().enumerate() {
             let material = scene.material_of(mesh);
             let variant = Variant::new(&job, material, &self.pipelines.custom);
@@ -209,7 +213,7 @@ impl Renderer {
                 self.geometries.get(&mut self.commands, &scene, index, &variant, &job)?;
             pass.footprint.add(&geometry, &maps);
             let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, maps.bindings)?;
-            pass.add(self.pipelines.surface(&variant)?, set, geometry);
+            pass.add(self.pipelines.surface(&variant)?, Some(set), geometry);
         }
         if job.settings.vectors {
             pass.lines =

@@ -1,5 +1,6 @@
 //! One mode of one scene, ready to be recorded any number of times.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Target;
@@ -7,23 +8,26 @@ use super::geometry::Geometry;
 use super::lines::Lines;
 use super::textures::BoundMaps;
 use super::uniforms::{FrameUniforms, SceneUnits};
-use crate::gpu::{DescriptorSet, Pipeline, Recorder};
+use crate::error::Result;
+use crate::gpu::{Buffer, DescriptorSet, Drawing, Layout, Pipeline, Queries, Recorder};
 use crate::scene::{Bounds, Settings};
 
 struct Draw {
     pipeline: Arc<Pipeline>,
-    material: Arc<DescriptorSet>,
+    material: Option<Arc<DescriptorSet>>,
     geometry: Arc<Geometry>,
 }
 
 /// How much data a pass reads.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub struct Footprint {
     pub triangles: u64,
     pub vertices: u64,
     pub vertex_bytes: u64,
     /// Of the maps that carry the relief, for the material with the most.
     pub bytes_per_texel: f64,
+    /// The size of each of those maps with its mips, by its address, since materials share maps.
+    map_bytes: HashMap<usize, u64>,
 }
 
 impl Footprint {
@@ -32,6 +36,16 @@ impl Footprint {
         self.vertices += geometry.vertex_count as u64;
         self.vertex_bytes += geometry.vertices.bytes as u64;
         self.bytes_per_texel = self.bytes_per_texel.max(maps.relief_bytes_per_texel);
+        self.map_bytes.extend(&maps.relief_bytes);
+    }
+
+    pub fn map_bytes(&self) -> u64 {
+        self.map_bytes.values().sum()
+    }
+
+    /// Vertices and indices.
+    pub fn mesh_bytes(&self) -> u64 {
+        self.vertex_bytes + 12 * self.triangles
     }
 }
 
@@ -41,23 +55,28 @@ pub struct Pass {
     draws: Vec<Draw>,
     pub(super) lines: Option<Lines>,
     pub footprint: Footprint,
+    /// Samples per pixel of the targets that it can draw into.
+    pub samples: u32,
 }
 
 impl Pass {
-    pub(super) fn new(bounds: Bounds, frame: Arc<DescriptorSet>) -> Self {
-        Self {
+    /// Set 0 of `layout` is the frame's uniforms.
+    pub(super) fn new(layout: &Arc<Layout>, bounds: Bounds, samples: u32) -> Result<Self> {
+        let uniforms = Buffer::uniform(&layout.device, size_of::<FrameUniforms>())?;
+        Ok(Self {
             units: SceneUnits::new(bounds),
-            frame,
+            frame: DescriptorSet::new(layout, 0, uniforms, Vec::new())?,
             draws: Vec::new(),
             lines: None,
             footprint: Footprint::default(),
-        }
+            samples,
+        })
     }
 
     pub(super) fn add(
         &mut self,
         pipeline: Arc<Pipeline>,
-        material: Arc<DescriptorSet>,
+        material: Option<Arc<DescriptorSet>>,
         geometry: Arc<Geometry>,
     ) {
         self.draws.push(Draw { pipeline, material, geometry });
@@ -74,15 +93,33 @@ impl Pass {
 
     /// One whole frame: clear, draw and resolve.
     pub fn record(&self, recorder: &mut Recorder, target: &Target) {
-        recorder.pass(&target.attachments(), |drawing| {
-            for Draw { pipeline, material, geometry } in &self.draws {
-                drawing.bind(pipeline, &[&self.frame, material]);
-                drawing.draw_indexed(&geometry.vertices, &geometry.indices);
+        recorder.pass(&target.attachments(), |drawing| self.draw(drawing));
+    }
+
+    /// One sample: this many frames between a pair of timestamps. It leaves no picture to read.
+    pub fn record_sample(
+        &self,
+        recorder: &mut Recorder,
+        target: &Target,
+        stamps: &Arc<Queries>,
+        pair: u32,
+        frames: u32,
+    ) {
+        let attachments = target.attachments();
+        recorder.timed_passes(stamps, pair, &attachments, frames, |drawing| self.draw(drawing));
+    }
+
+    fn draw(&self, drawing: &mut Drawing) {
+        for Draw { pipeline, material, geometry } in &self.draws {
+            match material {
+                Some(material) => drawing.bind(pipeline, &[&self.frame, material]),
+                None => drawing.bind(pipeline, &[&self.frame]),
             }
-            if let Some(lines) = &self.lines {
-                drawing.bind(&lines.pipeline, &[&self.frame]);
-                drawing.draw(Some(&lines.vertices), lines.count);
-            }
-        });
+            drawing.draw_indexed(&geometry.vertices, &geometry.indices);
+        }
+        if let Some(lines) = &self.lines {
+            drawing.bind(&lines.pipeline, &[&self.frame]);
+            drawing.draw(Some(&lines.vertices), lines.count);
+        }
     }
 }

@@ -29,7 +29,11 @@ impl<T> Picture<T> {
 impl Picture<u8> {
     /// Writes an opaque sRGB PNG, whole or not at all.
     pub fn save_png(&self, path: &Path) -> Result<()> {
-        files::write(path, &png(self.size, &self.rgb(), ExtendedColorType::Rgb8)?)
+        files::write(path, &self.png()?)
+    }
+
+    pub(crate) fn png(&self) -> Result<Vec<u8>> {
+        png(self.size, &self.rgb(), ExtendedColorType::Rgb8)
     }
 
     pub(crate) fn rgb(&self) -> Vec<u8> {

@@ -26,7 +26,7 @@ pub struct Pipelines {
     /// Modules to use in place of the built-in ones, to test exported shaders.
     #[cfg(test)]
     pub replacements: HashMap<Stage, Vec<u8>>,
-    device: Arc<Device>,
+    pub device: Arc<Device>,
 }
 
 /// What stands between a mode and a picture, beside the mode and the scene.
@@ -103,6 +103,14 @@ impl Pipelines {
         Ok(())
     }
 
+    /// A hash of the user's code as compiled, so with its includes; `None` if there is none.
+    pub fn custom_hash(&self) -> Option<u64> {
+        let own = [(self.custom.wiring(Frame::Custom), false), (Frame::Vertex.wiring(), true)];
+        let modules: Vec<_> =
+            own.iter().filter_map(|key| self.compiled.get(key)).cloned().collect();
+        (!modules.is_empty()).then(|| xxhash_rust::xxh3::xxh3_64(&modules.concat()))
+    }
+
     pub fn abilities(&self) -> Abilities {
         let (custom_frame, custom_parallax) = (self.custom.has_frame(), self.custom.has_parallax());
         Abilities { device: self.device.clone(), custom_frame, custom_parallax }
@@ -174,11 +182,7 @@ impl Pipelines {
                 .collect::<Vec<_>>(),
             input: &variant.vertex_layout().input(),
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-            cull: if variant.constants.double_sided {
-                vk::CullModeFlags::NONE
-            } else {
-                vk::CullModeFlags::BACK
-            },
+            cull: cull_mode(variant.constants.double_sided),
             color: variant.output.format(),
             depth: Some(DEPTH_FORMAT),
             samples: variant.samples,
@@ -188,6 +192,10 @@ impl Pipelines {
         self.surfaces.insert(*variant, pipeline.clone());
         Ok(pipeline)
     }
+}
+
+pub fn cull_mode(double_sided: bool) -> vk::CullModeFlags {
+    if double_sided { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK }
 }
 
 /// A vertex and a fragment module that are the same in every mode.

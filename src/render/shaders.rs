@@ -38,7 +38,7 @@ mod tests {
     #[test]
     fn every_module_passes_spirv_val() {
         let folder = tempfile::tempdir().unwrap();
-        assert_eq!(super::MODULES.len(), 16 * 4 + 4);
+        assert_eq!(super::MODULES.len(), 16 * 4 + 8);
         for module in super::MODULES {
             let path = folder.path().join(module.name);
             std::fs::write(&path, module.bytes).unwrap();

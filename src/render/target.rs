@@ -39,6 +39,7 @@ impl Output {
     }
 }
 
+#[derive(Clone)]
 pub struct Target {
     picture: Arc<Image>,
     multisampled: Option<Arc<Image>>,

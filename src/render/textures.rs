@@ -1,6 +1,7 @@
 //! A material's maps on the device, shared between the passes that need the same ones.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
 use ash::vk;
@@ -27,14 +28,20 @@ enum Content {
 struct Uploaded {
     image: Weak<Image>,
     bytes_per_texel: f64,
+    bytes: u64,
 }
 
+#[derive(Default)]
 pub struct BoundMaps {
     pub bindings: Vec<Binding>,
     pub relief_bytes_per_texel: f64,
+    /// The size of each relief map with its mips, by its address.
+    pub relief_bytes: HashMap<usize, u64>,
 }
 
 pub struct Textures {
+    /// Where slow bakes are kept between runs.
+    pub cache_folder: Option<PathBuf>,
     images: HashMap<Content, Uploaded>,
     samplers: HashMap<SamplerDescription, Arc<Sampler>>,
     device: Arc<Device>,
@@ -42,7 +49,12 @@ pub struct Textures {
 
 impl Textures {
     pub fn new(device: &Arc<Device>) -> Self {
-        Self { images: HashMap::new(), samplers: HashMap::new(), device: device.clone() }
+        Self {
+            cache_folder: disk_cache::usual_folder(),
+            images: HashMap::new(),
+            samplers: HashMap::new(),
+            device: device.clone(),
+        }
     }
 
     /// A key keeps its source image alive, so old ones must go.
@@ -58,7 +70,7 @@ impl Textures {
         job: &Job,
         notices: &mut Vec<String>,
     ) -> Result<BoundMaps> {
-        let mut maps = BoundMaps { bindings: Vec::new(), relief_bytes_per_texel: 0.0 };
+        let mut maps = BoundMaps::default();
         for (kind, read) in variant.maps() {
             let content = match (
                 read.then(|| Recipe::new(kind, material, &job.settings.surface)).flatten(),
@@ -82,7 +94,9 @@ impl Textures {
                     None => self.upload(commands, content.clone(), notices)?,
                 };
             if read && !matches!(kind, MapKind::Albedo | MapKind::MetalRough) {
-                maps.relief_bytes_per_texel += self.images[&content].bytes_per_texel;
+                let uploaded = &self.images[&content];
+                maps.relief_bytes_per_texel += uploaded.bytes_per_texel;
+                maps.relief_bytes.insert(Arc::as_ptr(&image).addr(), uploaded.bytes);
             }
             let description = sampler(kind, material, variant, job.mode.anisotropy);
             if !self.samplers.contains_key(&description) {
@@ -100,7 +114,7 @@ impl Textures {
         notices: &mut Vec<String>,
     ) -> Result<Arc<Image>> {
         let mut texture = match &content {
-            Content::Baked(recipe) => disk_cache::bake(recipe),
+            Content::Baked(recipe) => disk_cache::bake(recipe, self.cache_folder.as_deref()),
             Content::FlatNormals(encoding) => {
                 normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), *encoding)
             }
@@ -141,7 +155,9 @@ impl Textures {
         }
         let image = commands.upload_image(format, texture.size, texture.layers, &texture.levels)?;
         let bytes_per_texel = texture.format.bytes_per_texel() * f64::from(texture.layers);
-        self.images.insert(content, Uploaded { image: Arc::downgrade(&image), bytes_per_texel });
+        let bytes = texture.levels.iter().map(|level| level.len() as u64).sum();
+        self.images
+            .insert(content, Uploaded { image: Arc::downgrade(&image), bytes_per_texel, bytes });
         Ok(image)
     }
 }

@@ -1,76 +1,200 @@
 //! Runs side by side, each held against the first.
 
-use std::fmt::Write;
-
-use super::table::{Cell, Table};
-use super::text;
-use crate::measure::{Interval, ModeResult, Run, Verdict, stats};
+use super::summary::CPU_NOTICE;
+use super::table::{Cell, Table, Width, wrap};
+use super::{tables, text};
+use crate::measure::change::{self, Change, Figure};
+use crate::measure::{ModeResult, RISK, Run, Verdict};
 
 pub struct Named {
     pub name: String,
     pub run: Run,
 }
 
-pub struct Change {
+/// What became of a mode of the first file in a later one.
+pub struct Outcome {
     pub mode: String,
     pub file: String,
-    pub ratio: Interval,
+    /// `None` if it was measured in the first file and not in this one.
+    pub change: Option<Change>,
 }
 
+#[derive(Default)]
 pub struct Comparison {
     pub text: String,
     pub warnings: Vec<String>,
-    /// For each mode that a later run shares with the first.
-    pub changes: Vec<Change>,
+    pub outcomes: Vec<Outcome>,
 }
 
-impl Change {
-    /// Slower by more than `percent`, and by more than chance.
-    pub fn exceeds(&self, percent: f64) -> bool {
-        self.ratio.verdict() == Verdict::Slower && self.ratio.value > 1.0 + percent / 100.0
+/// One table: the same part of each file, where the file has it.
+struct Section<'a> {
+    /// Follows a mode's name in messages.
+    suffix: String,
+    title: Option<String>,
+    runs: Vec<Option<&'a Run>>,
+}
+
+/// One mode's result in each file.
+type Row<'a> = Vec<Option<&'a ModeResult>>;
+
+fn label(place: usize) -> String {
+    if place < 26 { char::from(b'A' + place as u8).into() } else { format!("#{}", place + 1) }
+}
+
+fn sections(files: &[Named]) -> Vec<Section<'_>> {
+    let runs = files.iter().map(|file| Some(&file.run)).collect();
+    let mut sections = vec![Section { suffix: String::new(), title: None, runs }];
+    let runs: Vec<_> = files.iter().map(|file| file.run.small_triangles.as_deref()).collect();
+    if runs[0].is_some() && runs[1..].iter().any(Option::is_some) {
+        let (suffix, title) = (" on small triangles".into(), Some("With small triangles".into()));
+        sections.push(Section { suffix, title, runs });
     }
+    sections
 }
 
-/// What is compared: times, or else the fragment shader's instructions.
-struct Figure {
-    samples: Vec<f64>,
-    unit: &'static str,
-}
-
-fn figure(result: &ModeResult) -> Option<Figure> {
-    let times = if result.samples_ns.is_empty() {
-        Vec::from_iter(result.median_ns)
-    } else {
-        result.samples_ns.clone()
-    };
-    if !times.is_empty() && times.iter().all(|&ns| ns > 0.0) {
-        return Some(Figure { samples: times.iter().map(|ns| ns / 1e6).collect(), unit: "ms" });
-    }
-    let count = result.statistic("fragment", "instructions").filter(|&count| count > 0.0)?;
-    Some(Figure { samples: vec![count], unit: "instr." })
-}
-
-/// A file from another release may have more or fewer flags, so only those in both count.
-fn same_mode(a: &ModeResult, b: &ModeResult) -> bool {
-    match a.mode.is_empty() || b.mode.is_empty() {
-        true => a.name == b.name,
-        false => {
-            a.mode.iter().all(|(flag, value)| b.mode.get(flag).is_none_or(|other| other == value))
+/// A repeated mode takes a row each time.
+fn rows<'a>(runs: &[Option<&'a Run>]) -> Vec<Row<'a>> {
+    let mut rows: Vec<Row> = Vec::new();
+    for (place, run) in runs.iter().enumerate() {
+        for result in run.iter().flat_map(|run| &run.results) {
+            let is_free = |row: &Row| {
+                row[place].is_none()
+                    && row.iter().flatten().all(|other| change::same_mode(other, result))
+            };
+            let row = rows.iter().position(is_free).unwrap_or(rows.len());
+            rows.resize(rows.len().max(row + 1), vec![None; runs.len()]);
+            rows[row][place] = Some(result);
         }
     }
+    rows
+}
+
+fn figure_cell(figure: Option<Figure>) -> Cell {
+    let (cell, unit) = match figure {
+        None => return Cell::text("-"),
+        Some(Figure::Times(ns)) => {
+            (Cell::significant(crate::measure::stats::median(ns) / 1e6), "ms")
+        }
+        Some(Figure::Count { amount, unit }) => (Cell::fixed(amount, 0), unit),
+    };
+    Cell { text: format!("{} {unit}", cell.text), ..cell }
+}
+
+fn change_cells(change: Option<&Change>) -> [Cell; 3] {
+    let Some(Change { ratio, .. }) = change else { return Default::default() };
+    let range = (ratio.verdict() != Verdict::Undecided).then(|| tables::range(ratio.interval));
+    let verdict = Cell::text(tables::verdict(ratio.verdict()));
+    [Cell::fixed(ratio.interval.value, 3), range.unwrap_or_default(), verdict]
+}
+
+impl Comparison {
+    fn add_table(&mut self, files: &[Named], section: &Section, risk: f64, width: Width) {
+        let rows = rows(&section.runs);
+        let firsts: Vec<_> =
+            rows.iter().filter_map(|row| *row.iter().find(|r| r.is_some())?).collect();
+        let short_names = tables::short_names(firsts.iter().copied());
+        let mut table =
+            Table { headers: vec!["mode".into(), label(0)], short_names, ..Table::default() };
+        for place in 1..files.len() {
+            let name = label(place);
+            table.headers.extend([
+                name.clone(),
+                format!("{name}/A"),
+                "95% interval".into(),
+                "verdict".into(),
+            ]);
+        }
+        for (row, named) in rows.iter().zip(firsts) {
+            let figure = |place: usize| row[place].and_then(Figure::of);
+            let mut cells = vec![Cell::text(&named.name), figure_cell(figure(0))];
+            for place in 1..files.len() {
+                let [before, after] = [0, place].map(|place| section.runs[place].zip(row[place]));
+                let change = before.zip(after).and_then(|(a, b)| Change::between(a, b, risk));
+                cells.push(figure_cell(figure(place)));
+                cells.extend(change_cells(change.as_ref()));
+                let (mode, file) =
+                    (format!("{}{}", named.name, section.suffix), files[place].name.clone());
+                if row[place].is_some_and(ModeResult::is_broken) {
+                    self.warnings.push(format!("{mode} draws invalid pixels in {file}"));
+                }
+                if figure(0).is_some() && section.runs[place].is_some() {
+                    self.outcomes.push(Outcome { mode, file, change });
+                }
+            }
+            table.rows.push(cells);
+        }
+        self.text.extend(section.title.iter().map(|title| format!("\n{title}\n")));
+        self.text += &format!("\n{}", table.text(width));
+    }
+}
+
+pub fn compare(files: &[Named], width: Width) -> Comparison {
+    let mut comparison = Comparison::default();
+    for (place, Named { name, run }) in files.iter().enumerate() {
+        let (device, scene) = (text::device(&run.device), text::scene(run));
+        comparison.text += &wrap(&format!("{}: {name}: {device}; {scene}", label(place)), 3, width);
+    }
+    let sections = sections(files);
+    let modes: usize = sections.iter().filter_map(|s| s.runs[0]).map(|run| run.results.len()).sum();
+    let risk = RISK / (modes * (files.len() - 1)).max(1) as f64;
+    sections.iter().for_each(|section| comparison.add_table(files, section, risk, width));
+
+    let mut notes = Vec::new();
+    for (place, file) in files.iter().enumerate().skip(1) {
+        notes.extend(basis(&files[0], file).map(|note| format!("{}: {note}", label(place))));
+        comparison.warnings.extend(differences(&files[0], file));
+        let shaders =
+            |file: &'_ Named| Some(file.run.scene.as_ref()?.content_hash().shaders?.to_owned());
+        if shaders(&files[0]).zip(shaders(file)).is_some_and(|(before, after)| before != after) {
+            notes.push(format!("{}: Your shader has changed since A.", label(place)));
+        }
+    }
+    let on_cpu = files.iter().enumerate().filter(|(_, file)| file.run.device.is_cpu());
+    let on_cpu: Vec<_> = on_cpu.map(|(place, _)| label(place)).collect();
+    notes.extend((!on_cpu.is_empty()).then(|| format!("{}: {CPU_NOTICE}", on_cpu.join(", "))));
+    if !notes.is_empty() {
+        comparison.text += "\n";
+        comparison.text.extend(notes.iter().map(|note| wrap(note, 3, width)));
+    }
+    comparison
+}
+
+/// How the times of two files are held against each other; `None` if they hold no times.
+fn basis(first: &Named, other: &Named) -> Option<String> {
+    if first.run.rounds() == 0 || other.run.rounds() == 0 {
+        return None;
+    }
+    let raw =
+        "so these are raw times, and a change in the machine's load looks like one in the modes";
+    Some(match change::controls(&first.run, &other.run) {
+        Ok(controls) => format!(
+            "The control workload took {:.2} times as long as in A, and the ratios are net of that.",
+            controls.ratio()
+        ),
+        Err(change::NoControl::OtherDevice) => {
+            "It is another device or driver, so these are raw times.".into()
+        }
+        Err(change::NoControl::OtherSize) => format!("It is another size, {raw}."),
+        Err(change::NoControl::Missing) => {
+            let lacking = if first.run.control.is_none() { first } else { other };
+            format!("{} lacks this release's control workload, {raw}.", lacking.name)
+        }
+    })
 }
 
 fn differences(first: &Named, other: &Named) -> Vec<String> {
     let (a, b) = (&first.run, &other.run);
     let mut what = Vec::new();
     if a.size != b.size {
-        what.push("size");
+        what.push("size; give both runs the same --size");
     }
     if let (Some(a), Some(b)) = (&a.scene, &b.scene) {
         let close = |a: &[f64], b: &[f64]| {
             a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-9 * a.abs().max(b.abs()))
         };
-        if a.content != b.content
+        let (ours, theirs) = (a.content_hash(), b.content_hash());
+        if ours.relief != theirs.relief
+            || ours.rest.zip(theirs.rest).is_some_and(|(ours, theirs)| ours != theirs)
             || a.triangles != b.triangles
             || (a.content.is_empty() && a.name != b.name)
         {
@@ -80,89 +204,6 @@ fn differences(first: &Named, other: &Named) -> Vec<String> {
             what.push("camera");
         }
     }
-    what.iter()
-        .map(|what| format!("the scenes of {} and {} differ in {what}", first.name, other.name))
-        .collect()
-}
-
-pub fn compare(runs: &[Named]) -> Comparison {
-    let label = |place: usize| {
-        if place < 26 {
-            char::from(b'A' + place as u8).to_string()
-        } else {
-            format!("#{}", place + 1)
-        }
-    };
-    // Each row holds one mode's result from each run. A repeated mode takes a row each time.
-    let mut rows: Vec<Vec<Option<&ModeResult>>> = Vec::new();
-    for (place, named) in runs.iter().enumerate() {
-        for result in &named.run.results {
-            let free = |row: &Vec<Option<&ModeResult>>| {
-                row[place].is_none() && row.iter().flatten().all(|other| same_mode(other, result))
-            };
-            let row = rows.iter().position(free).unwrap_or(rows.len());
-            rows.resize(rows.len().max(row + 1), vec![None; runs.len()]);
-            rows[row][place] = Some(result);
-        }
-    }
-
-    let mut table = Table { headers: vec!["mode".into()], rows: Vec::new() };
-    for place in 0..runs.len() {
-        table.headers.push(label(place));
-        if place > 0 {
-            table.headers.extend([
-                format!("{}/A", label(place)),
-                "95% interval".into(),
-                "verdict".into(),
-            ]);
-        }
-    }
-    let mut changes = Vec::new();
-    for row in &rows {
-        let mode =
-            row.iter().flatten().next().map(|result| result.name.clone()).unwrap_or_default();
-        let figures: Vec<_> = row.iter().map(|result| result.and_then(figure)).collect();
-        let mut cells = vec![Cell::text(&mode)];
-        for (place, figure) in figures.iter().enumerate() {
-            cells.push(figure.as_ref().map_or(Cell::text("-"), |figure| {
-                let cell = Cell::significant(stats::median(&figure.samples));
-                Cell { text: format!("{} {}", cell.text, figure.unit), ..cell }
-            }));
-            match (&figures[0], figure) {
-                _ if place == 0 => {}
-                (Some(first), Some(figure)) if first.unit == figure.unit => {
-                    let ratio = stats::unpaired_ratio(&figure.samples, &first.samples);
-                    cells.extend([
-                        Cell::fixed(ratio.value, 3),
-                        text::range(ratio),
-                        Cell::text(text::verdict(ratio.verdict())),
-                    ]);
-                    changes.push(Change {
-                        mode: mode.clone(),
-                        file: runs[place].name.clone(),
-                        ratio,
-                    });
-                }
-                _ => cells.extend(vec![Cell::default(); 3]),
-            }
-        }
-        table.rows.push(cells);
-    }
-
-    let mut text = String::new();
-    for (place, Named { name, run }) in runs.iter().enumerate() {
-        let _ = writeln!(
-            text,
-            "{}: {name}: {}; {}",
-            label(place),
-            text::device(&run.device),
-            text::scene(run)
-        );
-    }
-    let _ = write!(text, "\n{table}");
-    for (place, _) in runs.iter().enumerate().filter(|(_, named)| named.run.device.is_cpu()) {
-        let _ = write!(text, "\n{}: {}", label(place), text::CPU_NOTICE);
-    }
-    let warnings = runs.iter().skip(1).flat_map(|other| differences(&runs[0], other)).collect();
-    Comparison { text: text.trim_end().to_owned() + "\n", warnings, changes }
+    let (first, other) = (&first.name, &other.name);
+    what.iter().map(|what| format!("the scenes of {first} and {other} differ in {what}")).collect()
 }

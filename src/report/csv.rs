@@ -1,6 +1,6 @@
 //! One row for each mode, with the same columns whatever was measured.
 
-use super::text;
+use super::tables;
 use crate::error::{Error, Result};
 use crate::measure::{ModeResult, Run};
 use crate::mode::axis::AXES;
@@ -17,10 +17,8 @@ fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
     let (error, fit) = (result.error, result.fit.as_ref());
-    let axes = AXES
-        .iter()
-        .map(|axis| axis.flag.replace('-', "_"))
-        .map(|key| (key.clone(), shown(result.mode.get(&key))));
+    let axes =
+        AXES.iter().map(|axis| axis.key()).map(|key| (key.clone(), shown(result.mode.get(&key))));
     let rest = [
         ("status", if result.reason.is_some() { "unsupported" } else { "ok" }.to_owned()),
         ("reason", inert(&shown(result.reason.as_ref()))),
@@ -31,7 +29,7 @@ fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
         ("ratio", shown(result.ratio.map(|ratio| ratio.value))),
         ("ratio_low", shown(result.ratio.map(|ratio| ratio.low))),
         ("ratio_high", shown(result.ratio.map(|ratio| ratio.high))),
-        ("verdict", shown(result.verdict.map(text::verdict))),
+        ("verdict", shown(result.verdict.map(tables::verdict))),
         ("vertex_invocations", shown(result.invocations.map(|counts| counts.vertex))),
         ("geometry_invocations", shown(result.invocations.map(|counts| counts.geometry))),
         ("fragment_invocations", shown(result.invocations.map(|counts| counts.fragment))),
@@ -55,6 +53,14 @@ fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
         ("device", inert(&run.device.name)),
         ("device_type", run.device.kind.clone()),
         ("driver", inert(&run.device.driver)),
+        ("floor_ns", shown(run.floor_ns)),
+        ("net_ratio", shown(result.net_ratio.map(|ratio| ratio.value))),
+        ("net_ratio_low", shown(result.net_ratio.map(|ratio| ratio.low))),
+        ("net_ratio_high", shown(result.net_ratio.map(|ratio| ratio.high))),
+        ("invalid_share", shown(result.invalid_share)),
+        ("map_bytes", shown(result.memory.map(|memory| memory.map_bytes))),
+        ("mesh_bytes", shown(result.memory.map(|memory| memory.mesh_bytes))),
+        ("cut_short", run.cut_short.to_string()),
     ];
     let name = ("name".to_owned(), result.name.clone());
     std::iter::once(name)

@@ -1,9 +1,13 @@
-//! Results as a table, JSON, CSV and HTML, and several runs side by side.
+//! Results as tables, a summary, JSON, CSV and HTML, and several runs side by side.
 
 pub mod compare;
 pub mod csv;
 pub mod html;
 pub mod json;
+mod markup;
 mod plot;
+pub mod summary;
+mod svg;
 pub mod table;
+pub mod tables;
 pub mod text;

@@ -28,11 +28,17 @@ function showPair() {
   }
 }
 
-for (const select of [byId("mode-a"), byId("mode-b")]) {
-  for (const figure of figures) select.add(new Option(figure.querySelector("figcaption").textContent));
-  select.addEventListener("change", showPair);
+if (figures.length > 0) {
+  for (const select of [byId("mode-a"), byId("mode-b")]) {
+    for (const figure of figures) select.add(new Option(figure.querySelector("figcaption").textContent));
+    select.addEventListener("change", showPair);
+  }
+  byId("mode-b").selectedIndex = figures.length - 1;
+  byId("show-error").addEventListener("change", showPair);
+  byId("split").addEventListener("input", (event) => byId("pair").style.setProperty("--split", event.target.value + "%"));
+  showPair();
 }
-byId("mode-b").selectedIndex = figures.length - 1;
-byId("show-error").addEventListener("change", showPair);
-byId("split").addEventListener("input", (event) => byId("pair").style.setProperty("--split", event.target.value + "%"));
-showPair();
+
+byId("measure")?.addEventListener("change", (event) => {
+  document.querySelectorAll(".measure").forEach((plot, place) => (plot.hidden = place !== event.target.selectedIndex));
+});

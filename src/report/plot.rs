@@ -1,189 +1,179 @@
-//! The report's two charts, as SVG.
+//! The report's charts.
 
 use std::fmt::Write;
 
-use super::html::escape;
+use glam::DVec2;
+
+use super::markup::escape;
+use super::svg::{Chart, Scale, responsive};
 use super::table::significant;
-use crate::measure::{ModeResult, Run, stats};
+use super::tables::short_names;
+use crate::measure::{Accuracy, Fit, FitPoint, ModeResult, Run, stats};
+use crate::mode::{Choice, choices};
 
-const WIDTH: f64 = 960.0;
+/// Smaller errors are drawn here, since a logarithmic axis has no zero.
+const LEAST_ERROR: f64 = 0.01;
+const COLORS: [&str; 8] =
+    ["#2a7ad2", "#e08020", "#30a050", "#d04050", "#9060c0", "#20a0b0", "#c060a0", "#909030"];
 
-/// A linear axis from values to pixels, with round ticks.
-struct Scale {
-    values: [f64; 2],
-    pixels: [f64; 2],
-    step: f64,
+choices! {
+    /// What the plot of cost against error has on its upright axis.
+    pub ErrorMeasure {
+        NormalMean "normal" "Normal, mean degrees",
+        NormalP95 "normal-p95" "Normal, p95 degrees",
+        UvMean "uv" "Coordinate, mean texels",
+        UvP95 "uv-p95" "Coordinate, p95 texels",
+    }
 }
 
-impl Scale {
-    fn new(values: impl Iterator<Item = f64>, pixels: [f64; 2]) -> Self {
-        let (low, high) =
-            values.fold((f64::MAX, 0.0f64), |(low, high), value| (low.min(value), high.max(value)));
-        let margin = ((high - low) * 0.06).max(high * 0.005).max(1e-9);
-        let (low, high) = ((low.min(high) - margin).max(0.0), high + margin);
-        let rough = (high - low) / 7.0;
-        let power = 10f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|factor| factor * power)
-            .find(|&step| step >= rough)
-            .unwrap_or(10.0 * power);
-        Self { values: [low, high], pixels, step }
+impl ErrorMeasure {
+    fn of(self, error: Accuracy) -> f64 {
+        match self {
+            Self::NormalMean => error.normal_deg.mean,
+            Self::NormalP95 => error.normal_deg.p95,
+            Self::UvMean => error.uv_texels.mean,
+            Self::UvP95 => error.uv_texels.p95,
+        }
     }
+}
 
-    fn at(&self, value: f64) -> f64 {
-        let share = ((value - self.values[0]) / (self.values[1] - self.values[0])).clamp(0.0, 1.0);
-        (self.pixels[0] + share * (self.pixels[1] - self.pixels[0])).round()
-    }
+fn time_title(run: &Run) -> &'static str {
+    if run.device.is_cpu() { "ms a frame, on a CPU" } else { "ms a frame" }
+}
 
-    /// Each tick's pixel and label.
-    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
-        let decimals = (-self.step.log10().floor()).max(0.0) as usize;
-        let [first, last] =
-            [(self.values[0] / self.step).ceil(), (self.values[1] / self.step).floor()]
-                .map(|tick| tick as i64);
-        (first..=last)
-            .map(|tick| tick as f64 * self.step)
-            .map(move |value| (self.at(value), format!("{value:.decimals$}")))
-    }
+/// Each mode's ratio, with its interval, against its error.
+pub fn cost_against_error(run: &Run, measure: ErrorMeasure) -> String {
+    let points: Vec<_> = (run.results.iter())
+        .filter_map(|r| Some((r, r.ratio?, measure.of(r.error?).max(LEAST_ERROR))))
+        .collect();
+    let names = short_names(points.iter().map(|(result, ..)| *result));
+    let ratios = points.iter().flat_map(|(_, ratio, _)| [ratio.low, ratio.high]);
+    let across = Scale::logarithmic("Time over the baseline's, with its interval", ratios);
+    let errors = points.iter().map(|(.., error)| *error);
+    let has_least = errors.clone().any(|error| error == LEAST_ERROR);
+    let note = if has_least { format!("; less is drawn at {LEAST_ERROR}") } else { String::new() };
+    let up = Scale::logarithmic(&format!("{}{note}", measure.summary()), errors);
 
-    fn draw_across(&self, svg: &mut String, top: f64, bottom: f64, title: &str) {
-        for (x, label) in self.ticks() {
+    responsive("Cost against error", |width| {
+        let height = (260.0 + 8.0 * points.len() as f64).min(600.0);
+        let mut chart = Chart::new(width, height, &across, Some(&up));
+        let place = |(_, ratio, error): &(_, crate::measure::Interval, f64)| {
+            DVec2::new(chart.x(&across, ratio.value), chart.y(&up, *error))
+        };
+        let places: Vec<_> = points.iter().map(place).collect();
+        for ((_, ratio, _), &place) in points.iter().zip(&places) {
+            chart.reserve(place, [ratio.low, ratio.high].map(|ratio| chart.x(&across, ratio)));
+        }
+        for (((result, ratio, _), name), place) in points.iter().zip(&names[1..]).zip(places) {
+            let class = if result.pareto == Some(true) { "front" } else { "behind" };
+            let [left, right] = [ratio.low, ratio.high].map(|ratio| chart.x(&across, ratio));
+            let (title, DVec2 { x, y }) = (escape(&result.name), place);
+            let _ = write!(chart.svg, r#"<g class="{class}"><title>{title}</title>"#);
+            chart.label(place, name);
             let _ = write!(
-                svg,
-                r#"<path class="grid" d="M{x} {top}V{bottom}"/><text x="{x}" y="{}" text-anchor="middle">{label}</text>"#,
-                bottom + 18.0
+                chart.svg,
+                r#"<path d="M{left} {y}H{right}"/><circle cx="{x}" cy="{y}" r="4.5"/></g>"#
             );
         }
-        let _ = write!(
-            svg,
-            r#"<text x="{}" y="{}" text-anchor="middle">{title}</text>"#,
-            (self.pixels[0] + self.pixels[1]) / 2.0,
-            bottom + 40.0
-        );
-    }
+        chart
+    })
 }
 
-/// Names without the parts that all of them share.
-fn short_names(results: &[&ModeResult]) -> Vec<String> {
-    let shared = |index: usize, part: &str| {
-        results.iter().all(|result| result.name.split('/').nth(index) == Some(part))
+/// Time against pixels on the coarsest mesh, and against triangles at the full size.
+pub fn fits(run: &Run) -> String {
+    let fitted: Vec<_> =
+        run.results.iter().filter_map(|result| Some((result, result.fit.as_ref()?))).collect();
+    let mut html = String::from(r#"<p class="legend">"#);
+    let names = short_names(fitted.iter().map(|(result, _)| *result));
+    for (name, color) in names[1..].iter().zip(COLORS.iter().cycle()) {
+        let _ =
+            write!(html, r#"<span style="color:{color}">&#9679;&nbsp;{}</span> "#, escape(name));
+    }
+    html += "</p>\n";
+
+    let fits: Vec<_> = fitted.into_iter().map(|(_, fit)| fit).collect();
+    let by_pixels = |fit: &Fit| {
+        let coarsest = fit.points.iter().map(|point| point.triangles).min();
+        fit.points.iter().filter(|point| Some(point.triangles) == coarsest).cloned().collect()
     };
-    let shorten = |result: &&ModeResult| {
-        let parts: Vec<_> = result
-            .name
-            .split('/')
-            .enumerate()
-            .filter(|(index, part)| !shared(*index, part))
-            .map(|(_, part)| part)
-            .collect();
-        if parts.is_empty() { result.name.clone() } else { parts.join("/") }
+    // Covered pixels can differ a little between densities, so the largest of each is taken.
+    let by_triangles = |fit: &Fit| {
+        let densities = fit.points.chunk_by(|a, b| a.triangles == b.triangles);
+        densities.filter_map(|points| points.iter().max_by_key(|p| p.pixels)).cloned().collect()
     };
-    results.iter().map(shorten).collect()
+    html += &fit_chart(run, &fits, "Covered pixels, on the mesh as it is", |p| p.pixels, by_pixels);
+    html + &fit_chart(run, &fits, "Triangles, at the full size", |p| p.triangles, by_triangles)
 }
 
-/// Each mode's ratio, with its interval, against its mean normal error.
-pub fn cost_against_error(run: &Run) -> String {
-    let results: Vec<_> = run
-        .results
-        .iter()
-        .filter(|result| result.ratio.is_some() && result.error.is_some())
-        .collect();
-    let points: Vec<_> = results
-        .iter()
-        .filter_map(|result| Some((result.ratio?, result.error?.normal_deg.mean)))
-        .collect();
-    let (top, bottom) = (14.0, 400.0);
-    let across = Scale::new(
-        points.iter().flat_map(|(ratio, _)| [ratio.low, ratio.high]),
-        [70.0, WIDTH - 130.0],
-    );
-    let up = Scale::new(points.iter().map(|(_, error)| *error).chain([0.0]), [bottom, top]);
-
-    let mut svg =
-        format!(r#"<svg viewBox="0 0 {WIDTH} 450" role="img" aria-label="Cost against error">"#);
-    across.draw_across(&mut svg, top, bottom, "time over the baseline's, with its 95% interval");
-    for (y, label) in up.ticks() {
-        let _ = write!(
-            svg,
-            r#"<path class="grid" d="M70 {y}H{}"/><text x="62" y="{}" text-anchor="end">{label}</text>"#,
-            across.pixels[1],
-            y + 4.0
-        );
-    }
-    svg += r#"<text transform="translate(16 207) rotate(-90)" text-anchor="middle">mean normal error, degrees</text>"#;
-    // Each label's left, right and baseline, so that the next can step clear of it.
-    let mut placed: Vec<[f64; 3]> = Vec::new();
-    for ((result, (ratio, error)), name) in results.iter().zip(&points).zip(short_names(&results)) {
-        let (x, y, class) = (
-            across.at(ratio.value),
-            up.at(*error),
-            if result.pareto == Some(true) { "front" } else { "behind" },
-        );
-        let (left, right) = (x + 7.0, x + 12.0 + 7.0 * name.len() as f64);
-        let clear = |line: &f64| {
-            placed
-                .iter()
-                .all(|other| other[1] < left || other[0] > right || (other[2] - line).abs() > 13.0)
+fn fit_chart(
+    run: &Run,
+    fits: &[&Fit],
+    title: &str,
+    amount: fn(&FitPoint) -> u64,
+    choose: impl Fn(&Fit) -> Vec<FitPoint>,
+) -> String {
+    // For each mode and point: the amount, the measured ms and the fitted ms.
+    let series = |fit: &&Fit| -> Vec<[f64; 3]> {
+        let figures = |point: &FitPoint| {
+            let fitted = fit.fixed_ns.value
+                + fit.ns_per_pixel.value * point.pixels as f64
+                + fit.ns_per_triangle.value * point.triangles as f64;
+            [amount(point) as f64, point.median_ns / 1e6, fitted / 1e6]
         };
-        let direction = if y > 120.0 { -14.0 } else { 14.0 };
-        let line =
-            (0..12).map(|step| y + direction * (0.7 + f64::from(step))).find(clear).unwrap_or(y);
-        placed.push([left, right, line]);
-        let _ = write!(
-            svg,
-            r#"<g class="{class}"><title>{}</title><path d="M{} {y}H{}"/><path class="lead" d="M{x} {y}L{} {}"/><circle cx="{x}" cy="{y}" r="4.5"/><text x="{left}" y="{line}">{}</text></g>"#,
-            escape(&result.name),
-            across.at(ratio.low),
-            across.at(ratio.high),
-            left - 2.0,
-            line - 4.0,
-            escape(&name),
-        );
-    }
-    svg + "</svg>"
+        choose(fit).iter().map(figures).collect()
+    };
+    let series: Vec<_> = fits.iter().map(series).collect();
+    let all = || series.iter().flatten();
+    let across = Scale::linear(title, all().map(|point| point[0]));
+    let up = Scale::linear(time_title(run), all().flat_map(|point| [0.0, point[1], point[2]]));
+    responsive(title, |width| {
+        let mut chart = Chart::new(width, 220.0, &across, Some(&up));
+        for (points, color) in series.iter().zip(COLORS.iter().cycle()) {
+            let (mut line, mut dots) = (Vec::new(), String::new());
+            for &[amount, measured, fitted] in points {
+                let (x, y) = (chart.x(&across, amount), chart.y(&up, measured));
+                line.push(format!("{x} {}", chart.y(&up, fitted)));
+                let _ = write!(dots, r#"<circle cx="{x}" cy="{y}" r="3.5"/>"#);
+            }
+            let line = line.join("L");
+            let _ = write!(
+                chart.svg,
+                r#"<g style="color:{color};fill:{color}"><path d="M{line}"/>{dots}</g>"#
+            );
+        }
+        chart
+    })
 }
 
 /// One line for each mode: its samples, the middle half as a box, and the median.
 pub fn distributions(run: &Run) -> String {
+    const ROW: f64 = 44.0;
     let results: Vec<_> =
         run.results.iter().filter(|result| !result.samples_ns.is_empty()).collect();
     let at =
         |result: &ModeResult, share| stats::quantile(&mut result.samples_ns.clone(), share) / 1e6;
-    let bottom = 10.0 + 30.0 * results.len() as f64;
-    let across = Scale::new(
-        results.iter().flat_map(|result| [at(result, 0.0), at(result, 0.98)]),
-        [220.0, WIDTH - 20.0],
-    );
+    let ends = results.iter().flat_map(|result| [at(result, 0.0), at(result, 0.98)]);
+    let (across, names) = (Scale::linear(time_title(run), ends), short_names(results.clone()));
 
-    let mut svg =
-        format!(r#"<svg viewBox="0 0 {WIDTH} {}" role="img" aria-label="Samples">"#, bottom + 50.0);
-    let unit = if run.device.is_cpu() { "ms a frame, on a CPU" } else { "ms a frame" };
-    across.draw_across(&mut svg, 6.0, bottom, unit);
-    for (row, (result, name)) in results.iter().zip(short_names(&results)).enumerate() {
-        let y = 25.0 + 30.0 * row as f64;
-        let _ = write!(
-            svg,
-            r#"<text x="210" y="{}" text-anchor="end">{}</text><path class="samples" d=""#,
-            y + 4.0,
-            escape(&name)
-        );
-        // Height shows the round, so a drift shows as a slant.
-        let count = result.samples_ns.len();
-        for (round, sample) in result.samples_ns.iter().enumerate().step_by(count.div_ceil(400)) {
+    responsive("Samples", |width| {
+        let mut chart = Chart::new(width, ROW * results.len() as f64, &across, None);
+        for (row, (result, name)) in results.iter().zip(&names[1..]).enumerate() {
+            let top = 22.0 + ROW * row as f64;
+            chart.text(DVec2::new(14.0, top - 4.0), "start", name);
+            // Height shows the round, so a drift shows as a slant.
+            let (count, mut dots) = (result.samples_ns.len(), String::new());
+            for (round, sample) in result.samples_ns.iter().enumerate().step_by(count.div_ceil(400))
+            {
+                let y = top + 2.0 + 18.0 * (round as f64 + 0.5) / count as f64;
+                let _ = write!(dots, "M{} {y:.1}h0", chart.x(&across, sample / 1e6));
+            }
+            let [left, middle, right] = [0.25, 0.5, 0.75].map(|q| chart.x(&across, at(result, q)));
+            let median = significant(at(result, 0.5));
             let _ = write!(
-                svg,
-                "M{} {:.1}h0",
-                across.at(sample / 1e6),
-                y - 9.0 + 18.0 * (round as f64 + 0.5) / count as f64
+                chart.svg,
+                r#"<path class="samples" d="{dots}"/><path d="M{left} {top}H{right}v22H{left}zM{middle} {top}v22"><title>median {median} ms</title></path>"#
             );
         }
-        let [left, middle, right] = [0.25, 0.5, 0.75].map(|share| across.at(at(result, share)));
-        let (upper, median) = (y - 11.0, significant(at(result, 0.5)));
-        let _ = write!(
-            svg,
-            r#""/><path class="box" d="M{left} {upper}H{right}v22H{left}zM{middle} {upper}v22"><title>median {median} ms</title></path>"#
-        );
-    }
-    svg + "</svg>"
+        chart
+    })
 }

@@ -1,6 +1,6 @@
 //! Rows and columns, for the terminal and for HTML alike.
 
-use std::fmt;
+use textwrap::core::display_width;
 
 #[derive(Clone, Default)]
 pub struct Cell {
@@ -34,11 +34,28 @@ pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
+/// The columns that text may take up; `None` for a file or a pipe.
+pub type Width = Option<usize>;
+
+/// Breaks a line at its spaces. Lines after the first are indented by `hang`.
+pub fn wrap(line: &str, hang: usize, width: Width) -> String {
+    let Some(width) = width else { return format!("{line}\n") };
+    let indent = " ".repeat(hang);
+    let options = textwrap::Options::new(width)
+        .subsequent_indent(&indent)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::fill(line, options) + "\n"
+}
+
 #[derive(Default)]
 pub struct Table {
     pub headers: Vec<String>,
     /// A row may be short, and its last cell then runs on.
     pub rows: Vec<Vec<Cell>>,
+    /// The headers of the columns that a narrow terminal can do without.
+    pub spare: Vec<&'static str>,
+    /// A shorter first column: its header, then a name for each row.
+    pub short_names: Vec<String>,
 }
 
 /// One column: its header, and a row's cell if the row has that figure.
@@ -55,36 +72,101 @@ impl Table {
                 .iter()
                 .map(|row| used.iter().map(|(_, cell)| cell(row).unwrap_or_default()).collect())
                 .collect(),
+            ..Self::default()
         }
     }
 
     pub fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row.get(column).is_some_and(|cell| cell.number.is_some()))
     }
+
+    /// The table as text. To fit, it drops spare columns, then shortens the names, and at last is
+    /// cut into several tables, one below the other.
+    pub fn text(&self, width: Width) -> String {
+        let header = self.headers.iter().map(Cell::text).collect();
+        let mut rows: Vec<Vec<Cell>> = std::iter::once(header).chain(self.rows.clone()).collect();
+        let mut columns: Vec<_> = (0..self.headers.len()).collect();
+        let most = width.unwrap_or(usize::MAX);
+        let fits = |rows: &[Vec<Cell>], columns: &[usize]| {
+            columns.iter().map(|&column| self.width_of(rows, column) + 2).sum::<usize>()
+                <= most.saturating_add(2)
+        };
+        let is_spare = |column: &usize| self.spare.contains(&self.headers[*column].as_str());
+        while let Some(last) = columns.iter().rposition(is_spare).filter(|_| !fits(&rows, &columns))
+        {
+            columns.remove(last);
+        }
+        if !fits(&rows, &columns) {
+            rows.iter_mut()
+                .zip(&self.short_names)
+                .for_each(|(row, name)| row[0].text = name.clone());
+        }
+        let mut parts: Vec<Vec<usize>> = Vec::new();
+        for &column in columns.iter().skip(1) {
+            match parts.last_mut() {
+                Some(part) if fits(&rows, &[part.as_slice(), &[column]].concat()) => {
+                    part.push(column)
+                }
+                _ => parts.push(vec![0, column]),
+            }
+        }
+        let parts = parts.iter().enumerate().map(|(part, columns)| {
+            // A row that runs on says all that it has to say in the first part.
+            let shown = rows.iter().filter(|row| part == 0 || !self.runs_on(row));
+            let widths: Vec<_> =
+                columns.iter().map(|&column| self.width_of(&rows, column)).collect();
+            shown.map(|row| self.line(row, columns, &widths, width)).collect::<String>()
+        });
+        parts.collect::<Vec<_>>().join("\n")
+    }
+
+    fn runs_on(&self, row: &[Cell]) -> bool {
+        row.len() < self.headers.len()
+    }
+
+    fn width_of(&self, rows: &[Vec<Cell>], column: usize) -> usize {
+        let counted = rows.iter().filter(|row| column == 0 || !self.runs_on(row));
+        counted.map(|row| display_width(&row[column].text)).max().unwrap_or(0)
+    }
+
+    fn line(&self, row: &[Cell], columns: &[usize], widths: &[usize], width: Width) -> String {
+        let set = |(&column, &width): (&usize, &usize)| {
+            let text = &row[column].text;
+            let padding = " ".repeat(width - display_width(text));
+            if self.is_numeric(column) { padding + text } else { format!("{text}{padding}") }
+        };
+        let cells: Vec<_> = match row.last() {
+            Some(last) if self.runs_on(row) => vec![set((&0, &widths[0])), last.text.clone()],
+            _ => columns.iter().zip(widths).map(set).collect(),
+        };
+        wrap(cells.join("  ").trim_end(), 4, width)
+    }
 }
 
-impl fmt::Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let headers: Vec<_> = self.headers.iter().map(Cell::text).collect();
-        let rows = || std::iter::once(&headers).chain(&self.rows);
-        let runs_on =
-            |row: &[Cell], column: usize| row.len() < headers.len() && column + 1 == row.len();
-        let width = |column| {
-            let cells =
-                rows().filter(|row| !runs_on(row, column)).filter_map(|row| row.get(column));
-            cells.map(|cell: &Cell| cell.text.chars().count()).max().unwrap_or(0)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_gives_up_spare_columns_then_long_names_and_never_a_figure() {
+        let row = |name: &str| {
+            [Cell::text(name)]
+                .into_iter()
+                .chain([1e3, 2e3, 3e3].map(|n| Cell::fixed(n, 0)))
+                .collect()
         };
-        let widths: Vec<_> = (0..headers.len()).map(width).collect();
-        for row in rows() {
-            let set = |(column, (cell, &width)): (usize, (&Cell, &usize))| match self
-                .is_numeric(column)
-            {
-                true => format!("{:>width$}", cell.text),
-                false => format!("{:<width$}", cell.text),
-            };
-            let cells: Vec<_> = row.iter().zip(&widths).enumerate().map(set).collect();
-            writeln!(f, "{}", cells.join("  ").trim_end())?;
-        }
-        Ok(())
+        let table = Table {
+            headers: ["mode", "a", "b", "c"].map(String::from).into(),
+            rows: vec![row("long/name/one"), vec![Cell::text("two"), Cell::text("it did not run")]],
+            spare: vec!["c"],
+            short_names: ["key", "one", "two"].map(String::from).into(),
+        };
+        assert_eq!(table.text(None).lines().nth(1), Some("long/name/one  1000  2000  3000"));
+        assert_eq!(table.text(Some(30)).lines().nth(1), Some("long/name/one  1000  2000"));
+        assert_eq!(table.text(Some(20)), "key     a     b\none  1000  2000\ntwo  it did not run\n");
+        assert_eq!(
+            table.text(Some(12)),
+            "key     a\none  1000\ntwo  it did\n    not run\n\nkey     b\none  2000\n"
+        );
     }
 }

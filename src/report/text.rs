@@ -1,9 +1,9 @@
-//! The tables and sentences that sum up a run.
+//! A run as text for the terminal.
 
-use super::table::{Cell, Table, significant};
-use crate::measure::{Choice, Crossover, DeviceInfo, Interval, ModeResult, Run, Verdict, Wins};
-
-pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
+use super::summary;
+use super::table::{Cell, Table, Width, significant, wrap};
+use super::tables;
+use crate::measure::{Crossover, DeviceInfo, ModeResult, Run, Wins};
 
 pub fn device(device: &DeviceInfo) -> String {
     format!("{} ({}), {}", device.name, device.kind, device.driver)
@@ -12,9 +12,12 @@ pub fn device(device: &DeviceInfo) -> String {
 pub fn scene(run: &Run) -> String {
     let scene =
         run.scene.as_ref().map(|scene| format!("{}, {} triangles, ", scene.name, scene.triangles));
-    let rounds =
-        run.results.iter().map(|result| result.samples_ns.len()).max().filter(|&rounds| rounds > 0);
-    let rounds = rounds.map(|rounds| format!(", {rounds} rounds"));
+    let rounds = match (run.rounds(), run.cut_short) {
+        (0, _) => None,
+        (1, false) => Some(", 1 round".into()),
+        (rounds, false) => Some(format!(", {rounds} rounds")),
+        (rounds, true) => Some(format!(", {rounds} rounds, cut short")),
+    };
     format!(
         "{}{}x{}{}",
         scene.unwrap_or_default(),
@@ -24,104 +27,23 @@ pub fn scene(run: &Run) -> String {
     )
 }
 
-pub fn verdict(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Baseline => "baseline",
-        Verdict::Faster => "faster",
-        Verdict::Slower => "slower",
-        Verdict::Tie => "tie",
-    }
-}
-
-pub fn range(ratio: Interval) -> Cell {
-    Cell { text: format!("{:.3} to {:.3}", ratio.low, ratio.high), number: Some(ratio.low) }
-}
-
-/// A skipped mode's row is its name and the reason.
-fn with_reasons(mut table: Table, results: &[ModeResult]) -> Table {
-    for (row, result) in table.rows.iter_mut().zip(results) {
-        if let Some(reason) = &result.reason {
-            *row = vec![Cell::text(&result.name), Cell::text(format!("unsupported: {reason}"))];
-        }
-    }
-    table
-}
-
-pub fn costs(run: &Run) -> Table {
-    let is_baseline = |result: &ModeResult| result.verdict == Some(Verdict::Baseline);
-    let table = Table::new(
-        &run.results,
-        &[
-            ("mode", &|r| Some(Cell::text(&r.name))),
-            ("median ms", &|r| Some(Cell::significant(r.median_ns? / 1e6))),
-            ("ns/pixel", &|r| r.ns_per_pixel.map(Cell::significant)),
-            ("ratio", &|r| Some(Cell::fixed(r.ratio?.value, 3))),
-            ("95% interval", &|r| r.ratio.filter(|_| !is_baseline(r)).map(range)),
-            ("verdict", &|r| r.verdict.map(|v| Cell::text(verdict(v)))),
-            ("pixels", &|r| Some(Cell::fixed(r.covered_pixels? as f64, 0))),
-            ("fragments", &|r| Some(Cell::fixed(r.invocations?.fragment as f64, 0))),
-            ("vertices", &|r| Some(Cell::fixed(r.invocations?.vertex as f64, 0))),
-        ],
-    );
-    with_reasons(table, &run.results)
-}
-
-pub fn errors(run: &Run) -> Table {
-    let judged: Vec<_> =
-        run.results.iter().filter_map(|result| Some((result, result.error?))).collect();
-    Table::new(
-        &judged,
-        &[
-            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
-            ("ratio", &|(r, _)| Some(Cell::fixed(r.ratio?.value, 3))),
-            ("normal deg", &|(_, e)| Some(Cell::fixed(e.normal_deg.mean, 2))),
-            ("p95", &|(_, e)| Some(Cell::fixed(e.normal_deg.p95, 2))),
-            ("uv texels", &|(_, e)| Some(Cell::fixed(e.uv_texels.mean, 2))),
-            ("p95", &|(_, e)| Some(Cell::fixed(e.uv_texels.p95, 2))),
-            ("reads", &|(_, e)| Some(Cell::fixed(e.texture_reads?, 1))),
-            ("unbeaten", &|(r, _)| r.pareto?.then(|| Cell::text("*"))),
-        ],
-    )
-}
-
-pub fn fits(run: &Run) -> Table {
-    let estimate = |interval: Interval, unit: f64| {
-        let [value, low, high] =
-            [interval.value, interval.low, interval.high].map(|ns| significant(ns / unit));
-        Some(Cell { text: format!("{value} ({low} to {high})"), number: Some(interval.value) })
-    };
-    let fitted: Vec<_> =
-        run.results.iter().filter_map(|result| Some((result, result.fit.as_ref()?))).collect();
-    Table::new(
-        &fitted,
-        &[
-            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
-            ("fixed ms", &|(_, fit)| estimate(fit.fixed_ns, 1e6)),
-            ("ns/pixel", &|(_, fit)| estimate(fit.ns_per_pixel, 1.0)),
-            ("ns/triangle", &|(_, fit)| estimate(fit.ns_per_triangle, 1.0)),
-            ("R2", &|(_, fit)| Some(Cell::fixed(fit.r_squared, 3))),
-            ("worst miss %", &|(_, fit)| Some(Cell::fixed(fit.worst_residual * 100.0, 1))),
-            ("B/vertex", &|(r, _)| Some(Cell::fixed(r.bytes_per_vertex?, 0))),
-            ("B/texel", &|(r, _)| Some(Cell::fixed(r.bytes_per_texel?, 1))),
-        ],
-    )
-}
-
-pub fn truth(run: &Run) -> Option<String> {
-    let truth = run.truth.as_ref()?;
+pub fn floor(run: &Run) -> Option<String> {
     Some(format!(
-        "Mean and p95 errors against {truth}.\n* No other mode beats it on both cost and error."
+        "The floor, with positions only and one colour, takes {} ms: {:.0}% of the lightest frame. \
+         The net ratio leaves it out. The device was busy for {:.0}% of the run.",
+        significant(run.floor_ns? / 1e6),
+        run.floor_share()? * 100.0,
+        run.busy_share? * 100.0
     ))
 }
 
-pub fn choice(choice: &Choice) -> String {
-    let texels =
-        choice.max_uv_texels.map(|texels| format!(" and {texels} texels")).unwrap_or_default();
-    let budget = format!("a mean error of {} degrees{texels}", choice.max_normal_deg);
-    match &choice.cheapest {
-        Some(name) => format!("Cheapest within {budget}: {name}"),
-        None => format!("No mode is within {budget}."),
+pub fn truth(run: &Run) -> Option<String> {
+    let mut text = format!("Mean and p95 errors against {}.", run.truth.as_ref()?);
+    if tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
+        let among = if run.groups().len() > 1 { " with the same truth and lighting" } else { "" };
+        text += &format!("\n* No other mode{among} is shown to beat it on both cost and error.");
     }
+    Some(text)
 }
 
 pub fn crossover(crossover: &Crossover) -> String {
@@ -137,30 +59,42 @@ pub fn crossover(crossover: &Crossover) -> String {
         Wins::Always => format!("{derivative} is cheaper than {vertex} at every triangle size."),
         Wins::Never => format!("{derivative} overtakes {vertex} at no triangle size."),
         Wins::Unresolved => format!(
-            "No triangle size was found at which {derivative} overtakes {vertex}: a difference is within the noise."
+            "This run cannot tell at what triangle size {derivative} overtakes {vertex}, if at any."
         ),
     }
 }
 
-pub fn bench(run: &Run) -> String {
-    let mut text =
-        format!("Device: {}\nScene:  {}\n\n{}", device(&run.device), scene(run), costs(run));
+/// Everything but the summary.
+pub fn bench(run: &Run, width: Width) -> String {
+    let prose = |text: String| wrap(&text, 0, width);
+    let costs = |run: &Run| {
+        let mut text = wrap(&format!("Scene:  {}", scene(run)), 8, width) + "\n";
+        text += &tables::costs(run).text(width);
+        text.extend(floor(run).map(|floor| format!("\n{}", prose(floor))));
+        text
+    };
+    let mut text = wrap(&format!("Device: {}", device(&run.device)), 8, width) + &costs(run);
     if let Some(truth) = truth(run) {
-        text += &format!("\n{}\n{truth}\n", errors(run));
+        text += &format!("\n{}\n{}", tables::errors(run).text(width), prose(truth));
     }
-    text.extend(run.choice.iter().map(|chosen| choice(chosen) + "\n"));
     if run.results.iter().any(|result| result.fit.is_some()) {
-        text += &format!("\n{}", fits(run));
+        text += &format!("\n{}", tables::fits(run).text(width));
     }
-    text.extend(run.crossovers.iter().map(|found| crossover(found) + "\n"));
-    if run.device.is_cpu() {
-        text += &format!("\n{CPU_NOTICE}\n");
-    }
+    text.extend(run.crossovers.iter().map(|found| prose(crossover(found))));
+    text.extend(run.small_triangles.iter().map(|small| format!("\n{}", costs(small))));
     text
 }
 
+pub fn summary(run: &Run, width: Width) -> String {
+    let line = |line: summary::Line| match line.kind {
+        summary::Kind::Item => wrap(&format!("    {}", line.text), 6, width),
+        _ => wrap(&format!("  {}", line.text), 2, width),
+    };
+    format!("\nSummary\n{}", summary::lines(run).into_iter().map(line).collect::<String>())
+}
+
 /// One row for each stage of each mode.
-pub fn isa(run: &Run) -> String {
+pub fn isa(run: &Run, width: Width) -> String {
     let rows: Vec<_> = run
         .results
         .iter()
@@ -197,8 +131,12 @@ pub fn isa(run: &Run) -> String {
     let skipped = run.results.iter().filter_map(|result| {
         Some(format!("{}  unsupported: {}\n", result.name, result.reason.as_ref()?))
     });
-    let mut text =
-        format!("Device: {}\n\n{table}{}", device(&run.device), skipped.collect::<String>());
+    let mut text = format!(
+        "Device: {}\n\n{}{}",
+        device(&run.device),
+        table.text(width),
+        skipped.collect::<String>()
+    );
     text += "\nThese are static counts, not times: a loop counts once. `bench --error` counts the reads made.\n";
     for result in &run.results {
         text.extend(result.disassembly.iter().map(|(stage, code)| {

@@ -39,7 +39,6 @@ pub struct Screen {
     built: Option<Built>,
     targets: Vec<Target>,
     probes: Vec<Probes>,
-    clock: Option<Clock>,
     pub graph: Graph,
     pub device: Arc<Device>,
 }
@@ -63,7 +62,6 @@ impl Screen {
             swapchain,
             built: None,
             targets: Vec::new(),
-            clock,
             graph: Graph::default(),
             device,
         })
@@ -117,11 +115,12 @@ impl Screen {
     fn read_probes(&mut self, frame: usize, size: Size) -> Result<()> {
         let probes = &mut self.probes[frame];
         let (Some(stamps), Some(clock), written @ 1..) =
-            (&probes.stamps, self.clock, std::mem::take(&mut probes.written))
+            (&probes.stamps, Clock::of(&self.device).ok(), std::mem::take(&mut probes.written))
         else {
             return Ok(());
         };
-        for (side, pair) in stamps.read_timestamps(2 * written)?.chunks(2).enumerate() {
+        for side in 0..written {
+            let pair = stamps.read_pair(side as u32)?;
             let counted =
                 probes.counts[side].as_ref().map(|counts| counts.read_invocations()).transpose()?;
             if let Some(ns) = clock.elapsed_ns(pair[0], pair[1]) {
@@ -171,10 +170,7 @@ fn record_passes(
 
     let probes =
         probes.filter(|probes| probes.stamps.is_some() && recipe.output == Output::Display);
-    let stamps = probes
-        .as_ref()
-        .and_then(|probes| probes.stamps.as_ref())
-        .inspect(|stamps| recorder.reset(stamps));
+    let stamps = probes.as_ref().and_then(|probes| probes.stamps.as_ref());
     for (side, (pass, target)) in passes.iter().zip(targets).enumerate() {
         pass.set_view(recorder, &settings);
         let timed = |recorder: &mut Recorder| match stamps {

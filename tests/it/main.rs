@@ -18,6 +18,8 @@ mod results;
 mod shading;
 mod support;
 mod surfaces;
+mod terminal;
 mod usage;
+mod verdicts;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

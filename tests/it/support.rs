@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use relievo::glam::{DVec3, Vec3};
 use relievo::load::{self, Request};
@@ -61,6 +62,7 @@ impl Folder {
         let mut command = Command::new(BINARY);
         command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
         command.env("RELIEVO_VALIDATE", "1").env("RELIEVO_CACHE_DIR", self.path("cache"));
+        command.env_remove("COLUMNS");
         command
     }
 
@@ -121,7 +123,9 @@ impl Studio {
     pub fn new(request: &Request) -> Self {
         let (scene, gpu) = (load::scene(request).unwrap(), Gpu::open_validated(None).unwrap());
         let (settings, mode) = (Settings::new(&scene, Size::new(160, 120)), scene.default_mode());
-        Self { renderer: Renderer::new(&gpu, scene).unwrap(), settings, mode, gpu }
+        let mut renderer = Renderer::new(&gpu, scene).unwrap();
+        renderer.set_cache_folder(Some(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("maps")));
+        Self { renderer, settings, mode, gpu }
     }
 
     /// Looking at the origin from here.
@@ -177,4 +181,16 @@ pub fn distances(
 ) -> Vec<f64> {
     let pairs = a.pixels().iter().zip(b.pixels()).filter(|(a, b)| a[3] == 1.0 && b[3] == 1.0);
     pairs.map(|(&a, &b)| distance(vector(a), vector(b))).collect()
+}
+
+/// Polls until there is an answer. The deadline only catches a hang.
+pub fn eventually<T>(what: &str, mut answer: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(answer) = answer() {
+            return answer;
+        }
+        assert!(start.elapsed() < Duration::from_secs(120), "waited in vain for {what}");
+        std::thread::sleep(Duration::from_millis(40));
+    }
 }

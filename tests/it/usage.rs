@@ -8,6 +8,9 @@ fn bad_usage_exits_with_2_and_the_reason() {
     folder.write("quad.obj", QUAD);
     for (flags, reason) in [
         ("--frame sideways", "sideways"),
+        ("--frame derivitive", "did you mean 'derivative'"),
+        ("--parallax none,oclusion", "did you mean 'occlusion'"),
+        ("--show normals", "similar value exists: 'normal'"),
         ("--frame vertex,geometry", "takes 1"),
         ("--size 0x5", "from 1 to"),
         ("--size 99999x5", "16384"),
@@ -37,6 +40,7 @@ fn a_bad_file_exits_with_1_and_spares_the_earlier_output() {
     std::fs::create_dir(folder.path("folder.obj")).unwrap();
     for (flags, name) in [
         ("gone.glb", "gone.glb"),
+        ("torsu", "did you mean 'torus'"),
         ("model.fbx", "model.fbx"),
         ("folder.obj", "folder.obj"),
         ("--albedo gone.png", "gone.png"),
@@ -47,7 +51,7 @@ fn a_bad_file_exits_with_1_and_spares_the_earlier_output() {
     folder.fails("render -o a.png --normal-map ./a.png", 2, &["overwritten"]);
     folder.fails("bake a.png -o a.png", 2, &["overwritten"]);
     assert_eq!(folder.read("a.png"), "earlier");
-    folder.fails("bench --json no/such/folder.json", 1, &["no/such/folder.json"]);
+    folder.fails("bench --json no/such/folder.json", 1, &["the folder no/such does not exist"]);
     folder.fails("render -o b.png --device nonesuch", 1, &["nonesuch"]);
 }
 

@@ -2,11 +2,10 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use relievo::mode::{Choice, Frame, Normals, Parallax};
 
-use crate::support::{Folder, finish};
+use crate::support::{Folder, eventually, finish};
 
 /// Ends a child process even when a test fails.
 struct Running(Child);
@@ -24,18 +23,6 @@ struct Desktop {
     display: String,
     window: String,
     folder: Folder,
-}
-
-/// Polls until there is an answer. The deadline only catches a hang.
-fn eventually<T>(what: &str, mut answer: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(answer) = answer() {
-            return answer;
-        }
-        assert!(start.elapsed() < Duration::from_secs(120), "waited in vain for {what}");
-        std::thread::sleep(Duration::from_millis(40));
-    }
 }
 
 impl Desktop {

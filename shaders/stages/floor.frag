@@ -1,0 +1,7 @@
+#version 450
+
+layout(location = 0) out vec4 out_color;
+
+void main() {
+    out_color = vec4(0.5, 0.5, 0.5, 1.0);
+}

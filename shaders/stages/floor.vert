@@ -1,0 +1,11 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+// The floor pass: what a frame costs with positions only and a constant colour.
+
+#include "bindings.glsl"
+
+layout(location = 0) in vec3 in_position;
+
+void main() {
+    gl_Position = frame.view_projection * vec4((in_position - frame.eye) * frame.position_scale, 1.0);
+}

@@ -1,0 +1,110 @@
+//! How a mode changed from one run to another.
+
+use super::run::{ModeResult, Run};
+use super::stats::{self, Estimate};
+
+/// Load does not slow every workload alike. A mode's time may move against the control's by this
+/// share of the control's own change, in logarithms, and its interval is widened by as much.
+const UNEVEN_LOAD: f64 = 0.25;
+
+/// What is compared: times, or else what the compiler made of the fragment shader.
+#[derive(Clone, Copy)]
+pub enum Figure<'a> {
+    Times(&'a [f64]),
+    Count { amount: f64, unit: &'static str },
+}
+
+impl<'a> Figure<'a> {
+    pub fn of(result: &'a ModeResult) -> Option<Self> {
+        let times = if result.samples_ns.is_empty() {
+            result.median_ns.as_slice()
+        } else {
+            &result.samples_ns
+        };
+        if !times.is_empty() && times.iter().all(|&ns| ns > 0.0) {
+            return Some(Self::Times(times));
+        }
+        let amount = result.statistic("fragment", "instructions").filter(|&count| count > 0.0)?;
+        Some(Self::Count { amount, unit: "instr." })
+    }
+}
+
+/// The control's times in two runs.
+pub struct Controls<'a> {
+    before: &'a [f64],
+    after: &'a [f64],
+}
+
+impl Controls<'_> {
+    pub fn ratio(&self) -> f64 {
+        stats::median(self.after) / stats::median(self.before)
+    }
+}
+
+/// Why two runs cannot be held against their controls.
+pub enum NoControl {
+    /// There the difference in speed is the very thing to be seen.
+    OtherDevice,
+    OtherSize,
+    Missing,
+}
+
+pub fn controls<'a>(before: &'a Run, after: &'a Run) -> Result<Controls<'a>, NoControl> {
+    if (&before.device.name, &before.device.driver) != (&after.device.name, &after.device.driver) {
+        return Err(NoControl::OtherDevice);
+    }
+    let whole = |run: &'a Run| {
+        let control =
+            run.control.as_ref().filter(|control| control.samples_ns.len() == run.rounds());
+        control.filter(|control| control.samples_ns.iter().all(|&ns| ns > 0.0) && run.rounds() > 0)
+    };
+    match (whole(before), whole(after)) {
+        (Some(a), Some(b)) if a.version != b.version => Err(NoControl::Missing),
+        (Some(_), Some(_)) if before.size != after.size => Err(NoControl::OtherSize),
+        (Some(a), Some(b)) => Ok(Controls { before: &a.samples_ns, after: &b.samples_ns }),
+        _ => Err(NoControl::Missing),
+    }
+}
+
+/// A file from another release may have more or fewer flags, so only those in both count.
+pub fn same_mode(a: &ModeResult, b: &ModeResult) -> bool {
+    if a.mode.is_empty() || b.mode.is_empty() {
+        return a.name == b.name;
+    }
+    a.mode.iter().all(|(flag, value)| b.mode.get(flag).is_none_or(|other| other == value))
+}
+
+pub struct Change {
+    /// The later figure over the earlier.
+    pub ratio: Estimate,
+}
+
+impl Change {
+    /// Returns `None` unless both results have the same kind of figure.
+    pub fn between(
+        before: (&Run, &ModeResult),
+        after: (&Run, &ModeResult),
+        risk: f64,
+    ) -> Option<Self> {
+        let ratio = match (Figure::of(before.1)?, Figure::of(after.1)?) {
+            (Figure::Times(earlier), Figure::Times(later)) => match controls(before.0, after.0) {
+                Ok(controls) => controlled_ratio(later, earlier, &controls, risk),
+                Err(_) => stats::unpaired_ratio(later, earlier, risk),
+            },
+            (
+                Figure::Count { amount: earlier, unit },
+                Figure::Count { amount, unit: later_unit },
+            ) => (unit == later_unit).then(|| Estimate::exact(amount / earlier))?,
+            _ => return None,
+        };
+        Some(Self { ratio })
+    }
+}
+
+/// Each sample is divided by the control's from the same round, so the machine's load cancels.
+fn controlled_ratio(later: &[f64], earlier: &[f64], controls: &Controls, risk: f64) -> Estimate {
+    let (later, earlier) =
+        (stats::ratios(later, controls.after), stats::ratios(earlier, controls.before));
+    let slack = (UNEVEN_LOAD * controls.ratio().ln().abs()).exp();
+    stats::unpaired_ratio(&later, &earlier, risk).widened(slack)
+}

@@ -1,0 +1,82 @@
+//! What a caller asks of a run, and what it hears while the run goes on.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// The chance of one or more false verdicts in a whole run.
+pub const RISK: f64 = 0.05;
+
+/// How long to measure, and what.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Exactly this many rounds. Otherwise rounds go on until `precision` or `budget` is reached.
+    pub rounds: Option<u32>,
+    /// The longest that the rounds may take, once three are done.
+    pub budget: Duration,
+    /// Stop when every ratio's interval reaches no further than this share to either side.
+    pub precision: f64,
+    /// Measure each mode's error too.
+    pub error: bool,
+    pub(crate) max_error: Option<ErrorBudget>,
+    pub(crate) fit: bool,
+    /// How far past the budget the rounds may go, while they are too few for firm verdicts.
+    pub(crate) overtime: Duration,
+    /// The longest that the warm-up may take.
+    pub(crate) warm_up: Duration,
+    /// The picture may be made larger where the floor would hide the modes.
+    pub(crate) may_raise_size: bool,
+    /// This run's part of [`RISK`].
+    pub(crate) risk: f64,
+    /// Once this is set, the run ends with what it has.
+    pub(crate) interrupt: Arc<AtomicBool>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            rounds: None,
+            budget: Duration::from_secs(20),
+            precision: 0.01,
+            error: false,
+            max_error: None,
+            fit: false,
+            overtime: Duration::ZERO,
+            warm_up: Duration::from_secs(3),
+            may_raise_size: false,
+            risk: RISK,
+            interrupt: Arc::default(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+}
+
+/// The most mean error that a mode may have.
+#[derive(Clone, Copy, Debug)]
+pub struct ErrorBudget {
+    pub degrees: f64,
+    pub texels: Option<f64>,
+}
+
+/// What a run is doing, for a progress bar and for a report's pictures.
+pub enum Progress<'a> {
+    Step {
+        what: &'static str,
+        done: f64,
+    },
+    /// A round is in, so from here on an interrupt has something to keep.
+    FirstRound,
+    /// The angle to the true normal at each pixel of result number `result`; NaN where uncovered.
+    Error {
+        result: usize,
+        degrees: &'a crate::scene::Grid<f32>,
+    },
+}
+
+pub type Observer<'a> = &'a mut dyn FnMut(Progress);

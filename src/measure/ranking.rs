@@ -1,0 +1,304 @@
+//! Which modes are faster or better than which. Times are only ever compared round by round, so a
+//! ranking never claims more than the ratios' intervals do.
+
+use super::options::{ErrorBudget, RISK};
+use super::run::{Accuracy, Cheapest, ModeResult, Run, Verdict};
+use super::stats::{self, Estimate};
+use crate::mode::{Choice, Frame, Parallax};
+
+/// A tie counts as "no slower" only if its interval rules out being slower by more than this.
+const CLOSE_TIE: f64 = 1.05;
+/// One step of an 8-bit normal map, which is about as exact as an asset's normals are.
+pub const NORMAL_STEP_DEG: f64 = 0.45;
+/// A coordinate that is off by less than this still reads mostly the right texel.
+pub const TEXEL_STEP: f64 = 0.5;
+/// Errors within this part of a step count as the same. The truth itself is no finer.
+const SAME_ERROR: f64 = 0.2;
+
+/// Some modes in order of speed.
+pub struct Standings<'a> {
+    pub leader: &'a ModeResult,
+    /// The others that nothing is shown to beat, each with its time over the leader's.
+    pub tied: Vec<(&'a ModeResult, Estimate)>,
+    /// The rest, the fastest first.
+    pub slower: Vec<Slower<'a>>,
+}
+
+pub struct Slower<'a> {
+    pub result: &'a ModeResult,
+    /// The leader, or else the fastest mode that is shown to beat it.
+    pub than: &'a ModeResult,
+    pub ratio: Estimate,
+}
+
+/// What to ship from one group of modes.
+pub struct Advice<'a> {
+    pub ship: &'a ModeResult,
+    /// The modes that cannot be told from it in time or in error.
+    pub equals: Vec<&'a ModeResult>,
+    pub most_exact: &'a ModeResult,
+    /// How many modes are within a step of the most exact, itself included.
+    pub near: usize,
+    /// The most exact of those that are shown to be faster than `ship`.
+    pub cheaper: Option<&'a ModeResult>,
+}
+
+impl Run {
+    /// `a`'s time over `b`'s.
+    pub(crate) fn ratio(&self, a: &ModeResult, b: &ModeResult) -> Estimate {
+        stats::paired_ratio(&a.samples_ns, &b.samples_ns, self.risk.unwrap_or(RISK))
+    }
+
+    /// The modes that were timed and drew no invalid pixel.
+    pub(crate) fn sound_results(&self) -> Vec<&ModeResult> {
+        self.results.iter().filter(|r| !r.samples_ns.is_empty() && !r.is_broken()).collect()
+    }
+
+    /// The modes whose error was measured, by [`ModeResult::group`], the baseline's first.
+    pub(crate) fn groups(&self) -> Vec<Vec<&ModeResult>> {
+        let mut groups: Vec<Vec<&ModeResult>> = Vec::new();
+        for result in self.results.iter().filter(|result| result.error.is_some()) {
+            match groups.iter_mut().find(|group| group[0].group == result.group) {
+                Some(group) => group.push(result),
+                None => groups.push(vec![result]),
+            }
+        }
+        groups
+    }
+}
+
+/// Returns `None` if `among` is empty. The leader is the mode with the lowest ratio to the baseline
+/// of those that no other is shown to beat.
+pub fn standings<'a>(run: &Run, among: &[&'a ModeResult]) -> Option<Standings<'a>> {
+    let ratio = |result: &ModeResult| result.ratio.map_or(f64::MAX, |ratio| ratio.value);
+    let mut order = among.to_vec();
+    order.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+    let loss = |result: &'a ModeResult, order: &[&'a ModeResult]| {
+        let mut ratios =
+            order.iter().map(|&than| Slower { result, than, ratio: run.ratio(result, than) });
+        ratios.find(|slower| slower.ratio.verdict() == Verdict::Slower)
+    };
+    let place = order.iter().position(|result| loss(result, &order).is_none()).unwrap_or(0);
+    order.get_mut(..=place)?.rotate_right(1);
+    let mut standings = Standings { leader: order[0], tied: Vec::new(), slower: Vec::new() };
+    for &result in &order[1..] {
+        match loss(result, &order) {
+            Some(slower) => standings.slower.push(slower),
+            None => standings.tied.push((result, run.ratio(result, order[0]))),
+        }
+    }
+    Some(standings)
+}
+
+/// The two mean errors, rounded as they are printed.
+fn printed_errors(result: &ModeResult) -> Option<[f64; 2]> {
+    let error = result.error?;
+    Some([error.normal_deg.mean, error.uv_texels.mean].map(|mean| (mean * 100.0).round()))
+}
+
+/// Whether `a` is no worse in either error, and is either faster, or more exact and no slower.
+fn beats(run: &Run, a: &ModeResult, b: &ModeResult) -> bool {
+    let (Some(ours), Some(theirs)) = (printed_errors(a), printed_errors(b)) else { return false };
+    if a.is_broken() || a.group != b.group || ours[0] > theirs[0] || ours[1] > theirs[1] {
+        return false;
+    }
+    let ratio = run.ratio(a, b);
+    match ratio.verdict() {
+        Verdict::Faster => true,
+        Verdict::Tie => ours != theirs && ratio.interval.high <= CLOSE_TIE,
+        _ => false,
+    }
+}
+
+/// Marks the unbeaten modes, and names each group's cheapest within the budget.
+pub fn add(run: &mut Run, budget: Option<ErrorBudget>) {
+    let is_unbeaten = |own: &ModeResult| {
+        !own.is_broken() && !run.results.iter().any(|other| beats(run, other, own))
+    };
+    let marks: Vec<_> = run.results.iter().map(|own| own.error.map(|_| is_unbeaten(own))).collect();
+    run.results.iter_mut().zip(marks).for_each(|(result, mark)| result.pareto = mark);
+    if let Some(budget) = budget {
+        let mut choices: Vec<_> =
+            run.groups().iter().map(|group| cheapest(run, group, budget)).collect();
+        run.choice = (!choices.is_empty()).then(|| choices.remove(0));
+        run.further_choices = choices;
+    }
+}
+
+fn cheapest(run: &Run, group: &[&ModeResult], budget: ErrorBudget) -> Cheapest {
+    let is_within = |error: Accuracy| {
+        error.normal_deg.mean <= budget.degrees
+            && budget.texels.is_none_or(|most| error.uv_texels.mean <= most)
+    };
+    let mut within = group.to_vec();
+    within.retain(|result| !result.is_broken() && result.error.is_some_and(is_within));
+    let standings = standings(run, &within);
+    let tied = standings.iter().flat_map(|standings| &standings.tied);
+    Cheapest {
+        max_normal_deg: budget.degrees,
+        max_uv_texels: budget.texels,
+        cheapest: standings.as_ref().map(|standings| standings.leader.name.clone()),
+        tied: tied.map(|(result, _)| result.name.clone()).collect(),
+        group: group[0].group.clone(),
+    }
+}
+
+/// The two mean errors, in steps.
+fn steps(result: &ModeResult) -> [f64; 2] {
+    result.error.map_or([f64::MAX; 2], |error| {
+        [error.normal_deg.mean / NORMAL_STEP_DEG, error.uv_texels.mean / TEXEL_STEP]
+    })
+}
+
+fn is_within_steps(result: &ModeResult, of: &ModeResult, most: f64) -> bool {
+    steps(result).into_iter().zip(steps(of)).all(|(ours, theirs)| ours <= theirs + most)
+}
+
+pub fn most_exact<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
+    let total = |result: &ModeResult| steps(result).into_iter().sum::<f64>();
+    among.iter().copied().min_by(|a, b| total(a).total_cmp(&total(b)))
+}
+
+/// Whether it is there to measure others by: `--frame none` is wrong on purpose, and
+/// `--parallax reference` is the truth itself, so its error is no measurement.
+pub fn is_yardstick(result: &ModeResult) -> bool {
+    result.has("frame", Frame::None.name()) || result.has("parallax", Parallax::Reference.name())
+}
+
+/// The fastest of the modes that are within a step of the most exact. Of modes that tie, it is the
+/// most exact, or else the first. Returns `None` if every mode is broken.
+pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
+    let mut candidates = group.to_vec();
+    candidates.retain(|result| !result.is_broken());
+    if !candidates.iter().copied().all(is_yardstick) {
+        candidates.retain(|result| !is_yardstick(result));
+    }
+    let best = most_exact(&candidates)?;
+    let mut near = candidates.clone();
+    near.retain(|result| is_within_steps(result, best, 1.0));
+
+    let mut fastest = not_slower(run, &near);
+    // Small triangles break a tie.
+    if let Some(small) = &run.small_triangles {
+        let mut twins = small.sound_results();
+        twins.retain(|twin| fastest.iter().any(|result| result.name == twin.name));
+        if twins.len() == fastest.len() {
+            let twins = not_slower(small, &twins);
+            fastest.retain(|result| twins.iter().any(|twin| result.name == twin.name));
+        }
+    }
+    let best_of_fastest = most_exact(&fastest)?;
+    fastest.retain(|result| is_within_steps(result, best_of_fastest, SAME_ERROR));
+    let ship = fastest.remove(0);
+    candidates.retain(|result| run.ratio(result, ship).verdict() == Verdict::Faster);
+    let cheaper = most_exact(&candidates);
+    Some(Advice { ship, equals: fastest, most_exact: best, near: near.len(), cheaper })
+}
+
+/// The leader and those that tie with it, in the order of `among`.
+pub fn not_slower<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
+    let slower = standings(run, among).map(|standings| standings.slower).unwrap_or_default();
+    let is_slower = |result| slower.iter().any(|other| std::ptr::eq(other.result, result));
+    among.iter().copied().filter(|&result| !is_slower(result)).collect()
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::measure::Spread;
+
+    /// A run of modes given as (name, time, degrees, texels), with 1% of noise.
+    pub fn run_of(rows: &[(&str, f64, f64, f64)], rounds: usize) -> Run {
+        let (mut run, mut random) = (Run::blank(), fastrand::Rng::with_seed(1));
+        run.risk = Some(RISK / (rows.len() * (rows.len() - 1) / 2) as f64);
+        for &(name, ns, degrees, texels) in rows {
+            let spread = |mean| Spread { mean, p95: mean };
+            let (normal_deg, uv_texels) = (spread(degrees), spread(texels));
+            run.results.push(ModeResult {
+                name: name.into(),
+                samples_ns: (0..rounds).map(|_| ns * (0.99 + 0.02 * random.f64())).collect(),
+                error: Some(Accuracy { normal_deg, uv_texels, ..Accuracy::default() }),
+                ..ModeResult::default()
+            });
+            let ratio = run.ratio(&run.results[run.results.len() - 1], &run.results[0]);
+            run.results.last_mut().unwrap().ratio = Some(ratio.interval);
+        }
+        run
+    }
+
+    fn front(run: &Run) -> Vec<&str> {
+        let unbeaten = run.results.iter().filter(|result| result.pareto == Some(true));
+        unbeaten.map(|result| result.name.as_str()).collect()
+    }
+
+    fn choose(run: &mut Run, degrees: f64, texels: Option<f64>) -> Vec<String> {
+        add(run, Some(ErrorBudget { degrees, texels }));
+        let choice = run.choice.clone().unwrap();
+        let mut names: Vec<_> = choice.cheapest.into_iter().chain(choice.tied).collect();
+        names.sort();
+        names
+    }
+
+    const ROWS: [(&str, f64, f64, f64); 5] = [
+        ("cheap", 1.0, 9.0, 5.0),
+        ("good", 3.0, 1.0, 0.4),
+        ("twin", 3.0, 1.0, 0.4),
+        ("beaten", 4.0, 2.0, 0.5),
+        ("exact", 9.0, 1.0, 0.0),
+    ];
+
+    #[test]
+    fn the_front_and_the_choice_follow_cost_and_error_and_twins_tie() {
+        let mut run = run_of(&ROWS, 30);
+        run.results.push(ModeResult::default());
+        assert_eq!(choose(&mut run, 2.0, None), ["good", "twin"]);
+        assert_eq!(choose(&mut run, 2.0, Some(0.1)), ["exact"]);
+        assert!(choose(&mut run, 0.5, None).is_empty());
+        assert_eq!(
+            (front(&run), run.results[5].pareto),
+            (vec!["cheap", "good", "twin", "exact"], None)
+        );
+
+        let advice = advise(&run, &run.groups()[0]).unwrap();
+        let names = [advice.ship, advice.equals[0], advice.most_exact, advice.cheaper.unwrap()];
+        assert_eq!(names.map(|result| &result.name), ["good", "twin", "exact", "cheap"]);
+    }
+
+    #[test]
+    fn a_mode_that_anything_beats_does_not_tie_for_fastest() {
+        let mut run = run_of(
+            &[("steady", 1.0, 0.0, 0.0), ("slow", 1.1, 0.0, 0.0), ("noisy", 0.98, 0.0, 0.0)],
+            12,
+        );
+        run.results[2].samples_ns[..4].fill(1.5);
+        let Standings { leader, tied, slower } = standings(&run, &run.sound_results()).unwrap();
+        let names =
+            [leader, tied[0].0, slower[0].result, slower[0].than].map(|result| &result.name);
+        assert_eq!(names, ["noisy", "steady", "slow", "steady"]);
+    }
+
+    #[test]
+    fn too_few_rounds_beat_nothing() {
+        let mut run = run_of(&ROWS, 3);
+        assert_eq!(choose(&mut run, 2.0, None), ["beaten", "exact", "good", "twin"]);
+        assert_eq!(front(&run).len(), 5);
+    }
+
+    #[test]
+    fn a_broken_mode_is_never_chosen_and_beats_nothing() {
+        let mut run = run_of(&[("sound", 2.0, 1.0, 0.0), ("specks", 1.0, 0.1, 0.0)], 30);
+        run.results[1].invalid_share = Some(1e-6);
+        assert_eq!(choose(&mut run, 2.0, None), ["sound"]);
+        assert_eq!(front(&run), ["sound"]);
+        assert_eq!(advise(&run, &run.groups()[0]).unwrap().ship.name, "sound");
+    }
+
+    #[test]
+    fn modes_with_different_truths_are_ranked_apart() {
+        let mut run = run_of(&[("plain", 2.0, 1.0, 0.0), ("warped", 1.0, 0.1, 0.0)], 30);
+        run.results[1].group = "uv-warp=shear".into();
+        assert_eq!(choose(&mut run, 2.0, None), ["plain"]);
+        assert_eq!(front(&run), ["plain", "warped"]);
+        assert_eq!(run.further_choices[0].cheapest.as_deref(), Some("warped"));
+    }
+}

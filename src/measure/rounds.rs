@@ -1,0 +1,166 @@
+//! When to stop timing, and what the rounds say of each mode.
+//!
+//! The run's risk of a false verdict is divided among all pairs of modes, since any pair may be
+//! ranked, and among the moments at which the run may stop.
+
+use super::options::{Observer, Options, Progress};
+use super::run::{Control, Run, Verdict};
+use super::schedule::Schedule;
+use super::stats::{self, Estimate};
+use super::timer::Timer;
+use crate::error::Result;
+use crate::render::CONTROL_VERSION;
+
+/// The intervals are first looked at after this many rounds, then after half as many again each time.
+const FIRST_LOOK: usize = 30;
+/// With this rank, an interval survives two stray rounds on each side.
+const FIRM_RANK: usize = 3;
+/// Below this share, the device's clock may have settled lower than it would in a game.
+const LEAST_BUSY: f64 = 0.7;
+
+pub struct Rounds {
+    /// For each case, the time of one frame in each round.
+    pub samples_ns: Vec<Vec<f64>>,
+    /// The chance that any one interval may miss.
+    pub risk: f64,
+    /// The share of the host's time that the device spent in samples.
+    busy_share: f64,
+}
+
+/// What a series of rounds is for.
+pub struct Goal<'a> {
+    pub what: &'static str,
+    /// How many comparisons share the risk.
+    pub comparisons: usize,
+    /// Whether these samples, with this risk for each comparison, are enough.
+    pub is_reached: &'a dyn Fn(&[Vec<f64>], f64) -> bool,
+}
+
+/// Takes rounds until there are as many as asked for, or the goal is reached, or the budget is spent.
+pub fn take<T: Timer>(
+    schedule: &mut Schedule<T>,
+    options: &Options,
+    goal: &Goal,
+    observe: Observer,
+) -> Result<Rounds> {
+    let whole_risk = options.risk / goal.comparisons.max(1) as f64;
+    // Half is for an end that the clock decides. Look number n gets 1 / (n (n + 1)) of the other half.
+    let end_risk = if options.rounds.is_some() { whole_risk } else { whole_risk / 2.0 };
+    let firm_rounds = stats::count_for_rank(FIRM_RANK, end_risk) as f64;
+    let least_rounds = stats::count_for_rank(1, end_risk) as f64;
+    let (budget, overtime) = (options.budget.as_secs_f64(), options.overtime.as_secs_f64());
+
+    let (start, mut samples_ns) = (schedule.timer.now(), vec![Vec::new(); schedule.repeats.len()]);
+    let (mut look, mut next_look, mut timed_ns) = (1.0, FIRST_LOOK, 0.0);
+    loop {
+        for (case, frame_ns) in schedule.next_round()?.into_iter().enumerate() {
+            samples_ns[case].push(frame_ns);
+            timed_ns += frame_ns * f64::from(schedule.repeats[case]);
+        }
+        let count = samples_ns[0].len();
+        if count == 1 {
+            observe(Progress::FirstRound);
+        }
+        let seconds = (schedule.timer.now() - start).as_secs_f64();
+        let per_round = seconds / count as f64;
+        let done = match options.rounds {
+            Some(wanted) => count as f64 / f64::from(wanted.max(1)),
+            // Overtime is spent only if it can buy a verdict.
+            None if least_rounds * per_round > budget + overtime => seconds / budget,
+            None => seconds / (firm_rounds * per_round).clamp(budget, budget + overtime),
+        };
+        let done = if options.rounds.is_none() { done.min(count as f64 / 3.0) } else { done };
+        observe(Progress::Step { what: goal.what, done });
+
+        // The last rounds may round `done` to just under 1.
+        let mut risk = (done > 1.0 - 1e-9 || options.is_interrupted()).then_some(end_risk);
+        if risk.is_none() && options.rounds.is_none() && count == next_look {
+            risk = Some(end_risk / (look * (look + 1.0)))
+                .filter(|&risk| (goal.is_reached)(&samples_ns, risk));
+            (look, next_look) = (look + 1.0, next_look + next_look / 2);
+        }
+        if let Some(risk) = risk {
+            return Ok(Rounds {
+                samples_ns,
+                risk,
+                busy_share: (timed_ns / 1e9 / seconds).min(1.0),
+            });
+        }
+    }
+}
+
+/// Times the modes, whose results are at `places` in the run. The schedule's two further cases are
+/// the floor and the control.
+pub fn time_modes<T: Timer>(
+    run: &mut Run,
+    places: &[usize],
+    schedule: &mut Schedule<T>,
+    options: &Options,
+    observe: Observer,
+) -> Result<()> {
+    let modes = places.len();
+    let goal = Goal {
+        what: "timing",
+        comparisons: modes * (modes - 1) / 2,
+        is_reached: &|samples, risk| is_precise(&samples[..modes], risk, options.precision),
+    };
+    let Rounds { samples_ns, risk, busy_share } = take(schedule, options, &goal, observe)?;
+    let (baseline, floor, control) = (&samples_ns[0], &samples_ns[modes], &samples_ns[modes + 1]);
+    for (case, (&place, samples)) in places.iter().zip(&samples_ns).enumerate() {
+        let result = &mut run.results[place];
+        let (median, ratio) =
+            (stats::median(samples), stats::paired_ratio(samples, baseline, risk));
+        result.samples_ns = samples.clone();
+        result.median_ns = Some(median);
+        result.ns_per_pixel =
+            result.covered_pixels.filter(|&pixels| pixels > 0).map(|pixels| median / pixels as f64);
+        result.ratio = Some(ratio.interval);
+        result.net_ratio = stats::net_ratio(samples, baseline, floor, risk).map(|net| net.interval);
+        result.verdict = Some(if case == 0 { Verdict::Baseline } else { ratio.verdict() });
+        result.frames_per_sample = Some(schedule.repeats[case]);
+    }
+    run.floor_ns = Some(stats::median(floor));
+    run.control = Some(Control { version: CONTROL_VERSION, samples_ns: control.clone() });
+    (run.risk, run.busy_share) = (Some(risk), Some(busy_share));
+    run.rejected_rounds = schedule.rejected_rounds;
+
+    let total = |round| samples_ns.iter().map(|samples| samples[round]).sum();
+    add_warnings(run, &(0..baseline.len()).map(total).collect::<Vec<_>>());
+    Ok(())
+}
+
+/// With one mode there is no ratio, and its own median must be precise.
+fn is_precise(samples: &[Vec<f64>], risk: f64, precision: f64) -> bool {
+    let is_tight = |Estimate { interval, bounded }| {
+        bounded && interval.high - interval.low <= 2.0 * precision * interval.value
+    };
+    match samples {
+        [only] => is_tight(stats::median_estimate(only.clone(), risk)),
+        _ => {
+            samples[1..].iter().all(|other| is_tight(stats::paired_ratio(other, &samples[0], risk)))
+        }
+    }
+}
+
+fn add_warnings(run: &mut Run, round_totals: &[f64]) {
+    if run.rejected_rounds > 0 {
+        run.warnings.push(format!(
+            "{} rounds were thrown away for timestamps that could not be real",
+            run.rejected_rounds
+        ));
+    }
+    if let Some(drift) = stats::drift(round_totals) {
+        let percent = (drift - 1.0) * 100.0;
+        run.warnings.push(format!(
+            "times drifted by {percent:+.0}% during the run; trust the ratios over the medians"
+        ));
+    }
+    if let Some(share) =
+        run.busy_share.filter(|&share| share < LEAST_BUSY && round_totals.len() > 8)
+    {
+        run.warnings.push(format!(
+            "the device spent only {:.0}% of the run in samples, so its clock may have been low",
+            share * 100.0
+        ));
+    }
+}

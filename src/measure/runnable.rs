@@ -1,0 +1,57 @@
+//! The modes of a run that the device can draw, and what one untimed frame tells of each.
+
+use super::run::{Memory, ModeResult, Run};
+use super::timer::Case;
+use crate::error::{Error, Result};
+use crate::gpu::Queries;
+use crate::mode::Mode;
+use crate::render::Renderer;
+
+pub struct Runnable {
+    /// Its place in the run's results.
+    pub result: usize,
+    pub mode: Mode,
+}
+
+/// Gives the run a result for each mode, and returns those that can run. It is an error if none can.
+pub fn list(
+    run: &mut Run,
+    modes: &[Mode],
+    check: impl Fn(Mode) -> Result<()>,
+) -> Result<Vec<Runnable>> {
+    let (mut runnable, mut first_refusal) = (Vec::new(), None);
+    for (result, &mode) in modes.iter().enumerate() {
+        let refusal = check(mode).err();
+        run.results.push(ModeResult::new(&mode, refusal.as_ref().map(Error::to_string)));
+        runnable.extend(refusal.is_none().then_some(Runnable { result, mode }));
+        first_refusal = first_refusal.or(refusal);
+    }
+    if runnable.is_empty() {
+        return Err(first_refusal.unwrap_or(Error::Usage("there is no mode to measure".into())));
+    }
+    Ok(runnable)
+}
+
+/// An untimed frame, which also makes a lazy driver compile. Covered pixels are counted in the
+/// picture, since fragment invocations include helper lanes and hidden surfaces.
+pub fn count_work(renderer: &mut Renderer, case: &Case, result: &mut ModeResult) -> Result<()> {
+    let Case { pass, target, settings } = case;
+    let counters = Queries::invocations(&renderer.device)?;
+    renderer.commands.run(|recorder| {
+        pass.set_view(recorder, settings);
+        match &counters {
+            Some(counters) => recorder.counted(counters, |recorder| pass.record(recorder, target)),
+            None => pass.record(recorder, target),
+        }
+        Ok(())
+    })?;
+    let footprint = &pass.footprint;
+    result.invocations = counters.map(|counters| counters.read_invocations()).transpose()?;
+    result.covered_pixels = Some(renderer.read::<u8>(target)?.coverage());
+    result.triangles = Some(footprint.triangles);
+    result.bytes_per_vertex = Some(footprint.vertex_bytes as f64 / footprint.vertices as f64);
+    result.bytes_per_texel = Some(footprint.bytes_per_texel);
+    result.memory =
+        Some(Memory { map_bytes: footprint.map_bytes(), mesh_bytes: footprint.mesh_bytes() });
+    Ok(())
+}

@@ -1,0 +1,109 @@
+//! What the schedule needs of a device, and how a Vulkan device provides it.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::error::Result;
+use crate::gpu::{Clock, Device, Queries, Replay};
+use crate::render::{Output, Pass, Target};
+use crate::scene::{Settings, Size};
+
+/// Each case is recorded this many times, so that this many submissions can be in flight.
+pub const COPIES: usize = 2;
+
+/// Runs samples of numbered cases. A test puts a simulated device behind it.
+pub trait Timer {
+    /// Records each case with this many frames in a sample, and drops whatever is in flight.
+    fn record(&mut self, repeats: &[u32]) -> Result<()>;
+    /// Queues one sample of each of these cases, from one of the [`COPIES`], and does not wait.
+    fn submit(&mut self, copy: usize, cases: &[usize]) -> Result<()>;
+    /// Waits for the oldest submission, and returns the two stamps of each of its samples.
+    fn finish_oldest(&mut self) -> Result<Vec<[u64; 2]>>;
+    fn clock(&self) -> Result<Clock>;
+    /// The host's time, from any fixed start.
+    fn now(&self) -> Duration;
+}
+
+/// One thing to time.
+pub struct Case<'a> {
+    pub pass: &'a Pass,
+    pub target: Target,
+    pub settings: Settings,
+}
+
+/// Makes cases. Those of one size and sample count draw into the same images.
+pub struct Targets {
+    made: HashMap<(Size, u32), Target>,
+    device: Arc<Device>,
+}
+
+impl Targets {
+    pub fn new(device: &Arc<Device>) -> Self {
+        Self { made: HashMap::new(), device: device.clone() }
+    }
+
+    pub fn case<'a>(&mut self, pass: &'a Pass, settings: &Settings) -> Result<Case<'a>> {
+        let (size, samples) = (settings.size, pass.samples);
+        let target = match self.made.entry((size, samples)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                place.insert(Target::new(&self.device, size, Output::Display, samples)?)
+            }
+        };
+        Ok(Case { pass, target: target.clone(), settings: settings.clone() })
+    }
+}
+
+pub struct DeviceTimer<'a> {
+    cases: Vec<Case<'a>>,
+    /// Recording number `copy * cases + case` writes the pair of stamps with the same number.
+    replay: Replay,
+    stamps: Arc<Queries>,
+    start: Instant,
+    device: Arc<Device>,
+}
+
+impl<'a> DeviceTimer<'a> {
+    pub fn new(device: &Arc<Device>, cases: Vec<Case<'a>>) -> Result<Self> {
+        Ok(Self {
+            stamps: Queries::timestamps(device, (2 * COPIES * cases.len()) as u32)?,
+            cases,
+            replay: Replay::new(device)?,
+            start: Instant::now(),
+            device: device.clone(),
+        })
+    }
+}
+
+impl Timer for DeviceTimer<'_> {
+    fn record(&mut self, repeats: &[u32]) -> Result<()> {
+        self.replay = Replay::new(&self.device)?;
+        let copies = (0..COPIES).flat_map(|_| self.cases.iter().zip(repeats));
+        for ((Case { pass, target, settings }, &frames), pair) in copies.zip(0..) {
+            self.replay.record(|recorder| {
+                pass.set_view(recorder, settings);
+                pass.record_sample(recorder, target, &self.stamps, pair, frames);
+            })?;
+        }
+        Ok(())
+    }
+
+    fn submit(&mut self, copy: usize, cases: &[usize]) -> Result<()> {
+        self.replay.submit(cases.iter().map(|case| copy * self.cases.len() + case).collect())
+    }
+
+    fn finish_oldest(&mut self) -> Result<Vec<[u64; 2]>> {
+        let recordings = self.replay.finish_oldest()?;
+        recordings.into_iter().map(|pair| self.stamps.read_pair(pair as u32)).collect()
+    }
+
+    fn clock(&self) -> Result<Clock> {
+        Clock::of(&self.device)
+    }
+
+    fn now(&self) -> Duration {
+        self.start.elapsed()
+    }
+}

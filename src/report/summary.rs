@@ -1,0 +1,404 @@
+//! The sentences that end a run: what it assumed, what is fastest, and what to do about it.
+
+use super::tables::percent;
+use crate::measure::ranking::{self, Advice, NORMAL_STEP_DEG, Slower, Standings, TEXEL_STEP};
+use crate::measure::stats::{self, Estimate};
+use crate::measure::{Cheapest, HeightScale, Interval, ModeResult, RISK, Run, Verdict};
+use crate::mode::axis::{AXES, Axis};
+use crate::mode::{Choice, Displace, Frame, Parallax};
+
+pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
+/// A tie that could hide more than this is said to be loose.
+const LOOSE_TIE: f64 = 0.1;
+/// Longer lists are cut, since the tables hold them whole.
+const MOST_LISTED: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Caution,
+    Fact,
+    /// One entry of the list that the line before began.
+    Item,
+    Advice,
+}
+
+pub struct Line {
+    pub kind: Kind,
+    pub text: String,
+}
+
+/// The last line is always advice.
+pub fn lines(run: &Run) -> Vec<Line> {
+    let mut lines = Vec::new();
+    let mut add = |kind, texts: Vec<String>| {
+        lines.extend(texts.into_iter().map(|text| Line { kind, text }));
+    };
+    add(Kind::Caution, cautions(run));
+    add(Kind::Fact, assumptions(run));
+    for run in std::iter::once(run).chain(run.small_triangles.as_deref()) {
+        let mut speed = speed(run).into_iter();
+        add(Kind::Fact, speed.next().into_iter().collect());
+        add(Kind::Item, speed.collect());
+    }
+    if run.results.iter().any(|result| result.pareto.is_some()) {
+        add(Kind::Fact, blind_spots(run));
+        add(Kind::Advice, advice_with_error(run));
+    } else {
+        add(Kind::Advice, vec![advice_on_time(run)]);
+    }
+    lines
+}
+
+/// "a", "a and b", "a, b and c".
+fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, joint: &str) -> String {
+    let mut names: Vec<_> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    if names.len() > MOST_LISTED {
+        let rest = names.split_off(MOST_LISTED - 1);
+        names.push(format!("{} more", rest.len()));
+    }
+    match names.split_last() {
+        Some((last, first @ [_, ..])) => format!("{} {joint} {last}", first.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+/// Three or more modes that differ in one flag go by that flag's values.
+fn names(results: &[&ModeResult], joint: &str) -> String {
+    let values = |axis: &Axis| -> Vec<_> {
+        results.iter().filter_map(|result| result.mode.get(&axis.key())).collect()
+    };
+    let varies = |axis: &&Axis| values(axis).windows(2).any(|pair| pair[0] != pair[1]);
+    match AXES.iter().filter(varies).collect::<Vec<_>>()[..] {
+        [axis] if results.len() > 2 => format!("--{} {}", axis.flag, list(values(axis), joint)),
+        _ => list(results.iter().map(|result| &result.name), joint),
+    }
+}
+
+fn is_undecided(run: &Run) -> bool {
+    run.results.iter().any(|result| result.verdict == Some(Verdict::Undecided))
+}
+
+fn more_rounds(run: &Run) -> String {
+    let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK));
+    format!("run it again with --rounds {needed} or more")
+}
+
+fn cautions(run: &Run) -> Vec<String> {
+    let mut cautions = Vec::from_iter(run.device.is_cpu().then(|| CPU_NOTICE.to_owned()));
+    cautions
+        .extend(run.cut_short.then(|| "The run was cut short; this is what it had so far.".into()));
+    cautions.extend(run.failures.iter().map(|failure| format!("The times stand, but {failure}.")));
+    for result in run.results.iter().filter(|result| result.is_broken()) {
+        cautions.push(format!(
+            "{} is broken, and is not ranked: on {}% of its pixels it discards, or gives a value \
+             that is not finite or a normal that is not of unit length.",
+            result.name,
+            percent(result.invalid_share.unwrap_or_default())
+        ));
+    }
+    cautions
+}
+
+fn assumptions(run: &Run) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some([width, height]) = run.raised_from {
+        lines.push(format!(
+            "At {width}x{height} the floor hid the shaders, so the picture was raised to {}x{}. \
+             --size keeps a size.",
+            run.size[0], run.size[1]
+        ));
+    }
+    if let Some(HeightScale { least, most, given }) =
+        run.scene.as_ref().and_then(|s| s.height_scale)
+    {
+        let scale = if least == most { format!("{least}") } else { format!("{least} to {most}") };
+        let source =
+            if given { "as given" } else { "unless you give your own with --height-scale" };
+        lines.push(format!(
+            "The height scale is taken as {scale} of the texture's width, {source}."
+        ));
+    }
+    lines
+}
+
+/// A sentence, then the entries of its list.
+fn speed(run: &Run) -> Vec<String> {
+    let Some(Standings { leader, tied, slower }) = ranking::standings(run, &run.sound_results())
+    else {
+        return Vec::new();
+    };
+    let triangles = run.scene.as_ref().map_or(0, |scene| scene.triangles);
+    let start = format!("On {triangles} triangles,");
+    if is_undecided(run) {
+        return vec![format!("{start} the rounds are too few to say which mode is faster.")];
+    }
+    let sentence = match (tied.as_slice(), slower.as_slice()) {
+        ([], []) => {
+            let ms = super::table::significant(leader.median_ns.unwrap_or_default() / 1e6);
+            format!("{start} {} takes {ms} ms a frame.", leader.name)
+        }
+        ([], _) => format!("{start} {} is fastest.", leader.name),
+        _ => {
+            let reach =
+                |(_, ratio): &(_, Estimate)| ratio.interval.high.max(1.0 / ratio.interval.low);
+            let reach = tied.iter().map(reach).fold(1.0, f64::max) - 1.0;
+            let all = names(&ranking::not_slower(run, &run.sound_results()), "and");
+            let place = if slower.is_empty() { "" } else { " for fastest" };
+            let hint = if reach > LOOSE_TIE { " A longer --budget would narrow that." } else { "" };
+            format!("{start} {all} tie{place}, to within {:.1}%.{hint}", reach * 100.0)
+        }
+    };
+    let item = |Slower { result, than, ratio }: &Slower| {
+        let Interval { value, low, high } = ratio.interval;
+        // Three decimals where two would print a difference as 1.00.
+        let places = if low < 1.01 { 3 } else { 2 };
+        let (name, than) = (&result.name, &than.name);
+        format!(
+            "{name} takes {value:.places$} times as long as {than} ({low:.places$} to {high:.places$})"
+        )
+    };
+    let mut lines: Vec<_> =
+        [sentence].into_iter().chain(slower.iter().take(MOST_LISTED).map(item)).collect();
+    let unlisted = slower.len().saturating_sub(MOST_LISTED);
+    lines.extend((unlisted > 0).then(|| format!("{unlisted} more take longer still")));
+    lines
+}
+
+fn advice_on_time(run: &Run) -> String {
+    let sound = run.sound_results();
+    let mut fastest = ranking::not_slower(run, &sound);
+    match sound.len() {
+        0 => return "There is no mode to take: mend the shader first.".into(),
+        1 if run.results.iter().any(ModeResult::is_broken) => {
+            return format!("Keep {} until the shader is mended.", sound[0].name);
+        }
+        1 => return "To compare modes, give a list, such as --frame all or --parallax all.".into(),
+        _ if is_undecided(run) => return format!("For a verdict, {}.", more_rounds(run)),
+        _ => {}
+    }
+    let next = "Add --error to see how wrong each is, and what to ship.";
+    let mut reason = "";
+    if let Some(small) = run.small_triangles.as_deref().filter(|small| !is_undecided(small)) {
+        let also = ranking::not_slower(small, &small.sound_results());
+        let mut both = fastest.clone();
+        both.retain(|result| also.iter().any(|twin| twin.name == result.name));
+        if both.is_empty() {
+            let (large, small) = (names(&fastest, "or"), names(&also, "or"));
+            return format!(
+                "For speed alone, take {large} for large triangles and {small} for small. {next}"
+            );
+        }
+        (fastest, reason) = (both, ", which nothing beats on either mesh");
+    }
+    if fastest.len() == sound.len() {
+        return format!("Time does not choose between these modes. {next}");
+    }
+    format!("For speed alone, take {}{reason}. {next}", names(&fastest, "or"))
+}
+
+fn error(result: &ModeResult) -> String {
+    let error = result.error.unwrap_or_default();
+    match error.uv_texels.mean {
+        0.005.. => {
+            format!("{:.2} degrees and {:.2} texels", error.normal_deg.mean, error.uv_texels.mean)
+        }
+        _ => format!("{:.2} degrees", error.normal_deg.mean),
+    }
+}
+
+/// What these errors cannot show, where that could mislead.
+fn blind_spots(run: &Run) -> Vec<String> {
+    let measured = run.groups().concat();
+    let any = |key: &str, value: &str| measured.iter().any(|result| result.has(key, value));
+    let varies = |key: &str| measured.iter().any(|r| r.mode.get(key) != measured[0].mode.get(key));
+    let is_flat = run.scene.as_ref().is_some_and(|scene| scene.flat);
+    let is_geometry = any("parallax", Parallax::Mesh.name())
+        || [Displace::Vertex, Displace::Geometry].iter().any(|how| any("displace", how.name()));
+    let skips_yardsticks =
+        run.choice.is_none() && !measured.iter().copied().all(ranking::is_yardstick);
+    let spots = [
+        (
+            is_flat && varies("frame"),
+            "This surface is flat, and frames differ most on curved ones: try torus, or your model.",
+        ),
+        (
+            any("frame", Frame::VertexLight.name()) && varies("frame"),
+            "vertex-light also interpolates its light vectors, which these errors do not see.",
+        ),
+        (
+            is_geometry && !is_flat,
+            "The truth takes the surface as flat at each pixel, so on a curved mesh it overstates \
+             the error of real geometry.",
+        ),
+        (
+            skips_yardsticks && any("frame", Frame::None.name()),
+            "--frame none is wrong on purpose, and is left out of the advice.",
+        ),
+        (
+            skips_yardsticks && any("parallax", Parallax::Reference.name()),
+            "--parallax reference is the truth itself, and is left out of the advice.",
+        ),
+    ];
+    spots.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.into()).collect()
+}
+
+fn advice_with_error(run: &Run) -> Vec<String> {
+    let groups = run.groups();
+    if run.choice.is_none() && groups.len() > 1 && groups.iter().all(|group| group.len() == 1) {
+        return vec![
+            "These modes draw different pictures on purpose, and the error cannot say which is worth \
+             its time. Choose by eye: --html puts them side by side."
+                .into(),
+        ];
+    }
+    let mut choices = run.choice.iter().chain(&run.further_choices);
+    let advise = |group: &Vec<&ModeResult>| {
+        let text = match (choices.next(), ranking::advise(run, group)) {
+            (_, None) => "There is no mode to ship: every one is broken.".into(),
+            (Some(choice), Some(advice)) => within_budget(run, choice, group, &advice),
+            (None, Some(advice)) => ship(run, group, &advice),
+        };
+        match group[0].group.as_str() {
+            _ if groups.len() == 1 => text,
+            "" => format!("Of the plain modes: {text}"),
+            shared => format!("Of the modes with {shared}: {text}"),
+        }
+    };
+    groups.iter().map(advise).collect()
+}
+
+fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &Advice) -> String {
+    let texels =
+        choice.max_uv_texels.map(|texels| format!(" and {texels} texels")).unwrap_or_default();
+    let budget = format!("a mean error of {} degrees{texels}", choice.max_normal_deg);
+    let Some(cheapest) = &choice.cheapest else {
+        let nearest = advice.most_exact;
+        let hint = further(run, group, nearest).map(|hint| format!(" {hint}")).unwrap_or_default();
+        return format!(
+            "No mode is within {budget}. The nearest is {}, at {}.{hint}",
+            nearest.name,
+            error(nearest)
+        );
+    };
+    let all = list([cheapest].into_iter().chain(&choice.tied), "and");
+    let mut text = match choice.tied.len() {
+        0 => format!("Cheapest within {budget}: {all}."),
+        _ if is_undecided(run) => {
+            format!("Within {budget}: {all}. To find the cheapest, {}.", more_rounds(run))
+        }
+        _ => format!("Cheapest within {budget}: {all}, which tie."),
+    };
+    let is_chosen =
+        |result: &&&ModeResult| result.name == *cheapest || choice.tied.contains(&result.name);
+    if group.iter().filter(is_chosen).any(|result| result.has("frame", Frame::None.name())) {
+        text +=
+            " --frame none is right only by chance, where the texture lies along the world's axes.";
+    }
+    text
+}
+
+/// What else to try, if even the most exact mode misses the hit and no marcher was measured.
+fn further(run: &Run, group: &[&ModeResult], best: &ModeResult) -> Option<String> {
+    let marchers = Parallax::ALL.iter().filter(|parallax| parallax.marches());
+    let has_marcher =
+        marchers.into_iter().any(|how| group.iter().any(|r| r.has("parallax", how.name())));
+    let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
+    (has_height && !has_marcher && best.error?.uv_texels.mean > TEXEL_STEP).then(|| {
+        "Its parallax misses the true hit: --parallax all shows what a closer one costs.".into()
+    })
+}
+
+fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
+    let Advice { ship, equals, most_exact, near, cheaper } = advice;
+    let steps = format!("{NORMAL_STEP_DEG} degrees (one step of an 8-bit normal) and half a texel");
+    if *near > 1 && is_undecided(run) {
+        let (name, error, more) = (&most_exact.name, error(most_exact), more_rounds(run));
+        return format!(
+            "{name} is the most exact, at {error}, but others come close. For a verdict, {more}."
+        );
+    }
+    let mut text = format!("Ship {}. It is off by {} on average", ship.name, error(ship));
+    text += &match near {
+        1 if group.iter().filter(|result| !result.is_broken()).count() == 1 => {
+            ", and has no rival in this run.".into()
+        }
+        1 => format!(", and no other mode comes within {steps} of that."),
+        _ if error(ship) == error(most_exact) => {
+            ". No mode is more exact, and none that comes close is shown to be faster.".into()
+        }
+        _ => format!(
+            ". No mode is shown to be faster among those within {steps} of the most exact, which is \
+             {} at {}.",
+            most_exact.name,
+            error(most_exact)
+        ),
+    };
+    if !equals.is_empty() {
+        let verb = if equals.len() == 1 { "ties" } else { "tie" };
+        text += &format!(" {} {verb} with it in time and in error.", names(equals, "and"));
+    }
+    if let Some(cheaper) = cheaper {
+        let saving = (1.0 - run.ratio(cheaper, ship).interval.value) * 100.0;
+        text += &format!(
+            " {} would save {saving:.0}% of the time, at {}.",
+            cheaper.name,
+            error(cheaper)
+        );
+    }
+    text.extend(further(run, group, most_exact).map(|hint| format!(" {hint}")));
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::ranking::tests::run_of;
+
+    fn said(run: &Run) -> Vec<String> {
+        lines(run).into_iter().map(|line| line.text).collect()
+    }
+
+    const ROWS: [(&str, f64, f64, f64); 4] = [
+        ("flat", 1.0, 9.0, 5.0),
+        ("twin", 1.0, 9.0, 5.0),
+        ("cone", 2.0, 0.9, 0.1),
+        ("exact", 4.0, 0.7, 0.0),
+    ];
+
+    #[test]
+    fn it_names_ties_and_ratios_and_ends_in_advice() {
+        let mut run = run_of(&ROWS, 40);
+        let lines = said(&run);
+        assert!(lines[0].contains("flat and twin tie for fastest"), "{lines:?}");
+        assert!(
+            lines[1].starts_with("cone takes 2.00 times") && lines[2].starts_with("exact takes")
+        );
+        assert!(lines[3].starts_with("For speed alone, take flat or twin."));
+
+        ranking::add(&mut run, None);
+        let advice = said(&run).pop().unwrap();
+        let parts = ["Ship cone.", "which is exact at 0.70 degrees", "flat would save 50%"];
+        assert!(parts.iter().all(|part| advice.contains(part)), "{advice}");
+    }
+
+    #[test]
+    fn small_triangles_break_a_tie() {
+        let mut run = run_of(&[("a", 1.0, 1.0, 0.0), ("b", 1.0, 1.0, 0.0)], 40);
+        assert!(said(&run).pop().unwrap().starts_with("Time does not choose"));
+        run.small_triangles =
+            Some(run_of(&[("a", 1.3, 0.0, 0.0), ("b", 1.0, 0.0, 0.0)], 40).into());
+        assert!(said(&run).pop().unwrap().starts_with("For speed alone, take b,"));
+        ranking::add(&mut run, None);
+        assert!(said(&run).pop().unwrap().starts_with("Ship b."));
+    }
+
+    #[test]
+    fn too_few_rounds_claim_nothing_about_time() {
+        let mut run = run_of(&ROWS, 3);
+        run.results[1].verdict = Some(Verdict::Undecided);
+        ranking::add(&mut run, None);
+        let text = said(&run).join(" ");
+        assert!(text.contains("too few") && text.contains("--rounds 12"), "{text}");
+        assert!(["fastest", "Ship", "times as long"].iter().all(|claim| !text.contains(claim)));
+    }
+}

@@ -1,0 +1,149 @@
+//! The tables of a run.
+
+use super::table::{Cell, Table, significant};
+use crate::measure::{Interval, ModeResult, Run, Verdict};
+use crate::mode::axis::{ALWAYS_NAMED, AXES};
+
+pub fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Baseline => "baseline",
+        Verdict::Faster => "faster",
+        Verdict::Slower => "slower",
+        Verdict::Tie => "tie",
+        Verdict::Undecided => "undecided",
+    }
+}
+
+/// A share as a percentage that is zero only if the share is.
+pub fn percent(share: f64) -> String {
+    if share == 0.0 || share >= 0.001 { format!("{:.1}", share * 100.0) } else { "<0.1".into() }
+}
+
+/// A header, then each mode's name without what all of them share.
+pub fn short_names<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> Vec<String> {
+    let results: Vec<_> = results.into_iter().collect();
+    let value = |result: &ModeResult, key: &str| result.mode.get(key).cloned().unwrap_or_default();
+    let (mut header, mut names) = (Vec::new(), vec![Vec::new(); results.len()]);
+    for (index, axis) in AXES.iter().enumerate() {
+        let values: Vec<_> = results.iter().map(|result| value(result, &axis.key())).collect();
+        if values.iter().any(|value| *value != values[0]) {
+            header.push(axis.flag);
+            for (name, value) in names.iter_mut().zip(values) {
+                name.push(if index < ALWAYS_NAMED {
+                    value
+                } else {
+                    format!("{}={value}", axis.flag)
+                });
+            }
+        }
+    }
+    if header.is_empty() {
+        return ["mode".into()].into_iter().chain(results.iter().map(|r| r.name.clone())).collect();
+    }
+    let header = if header.len() == 1 { header[0] } else { "mode" };
+    [header.into()].into_iter().chain(names.iter().map(|name| name.join("/"))).collect()
+}
+
+pub fn range(ratio: Interval) -> Cell {
+    Cell { text: format!("{:.3} to {:.3}", ratio.low, ratio.high), number: Some(ratio.low) }
+}
+
+/// A skipped mode's row is its name and the reason.
+fn with_reasons(mut table: Table, results: &[ModeResult]) -> Table {
+    for (row, result) in table.rows.iter_mut().zip(results) {
+        if let Some(reason) = &result.reason {
+            *row = vec![Cell::text(&result.name), Cell::text(format!("unsupported: {reason}"))];
+        }
+    }
+    table
+}
+
+pub fn costs(run: &Run) -> Table {
+    let has_interval = |result: &ModeResult| {
+        !matches!(result.verdict, Some(Verdict::Baseline | Verdict::Undecided))
+    };
+    let verdict = |result: &ModeResult| {
+        Some(Cell::text(if result.is_broken() { "broken" } else { verdict(result.verdict?) }))
+    };
+    let table = Table::new(
+        &run.results,
+        &[
+            ("mode", &|r| Some(Cell::text(&r.name))),
+            ("median ms", &|r| Some(Cell::significant(r.median_ns? / 1e6))),
+            ("ns/pixel", &|r| r.ns_per_pixel.map(Cell::significant)),
+            ("ratio", &|r| Some(Cell::fixed(r.ratio?.value, 3))),
+            ("95% interval", &|r| r.ratio.filter(|_| has_interval(r)).map(range)),
+            ("net", &|r| Some(Cell::fixed(r.net_ratio?.value, 3))),
+            ("verdict", &verdict),
+            ("pixels", &|r| Some(Cell::fixed(r.covered_pixels? as f64, 0))),
+            ("fragments", &|r| Some(Cell::fixed(r.invocations?.fragment as f64, 0))),
+            ("vertices", &|r| Some(Cell::fixed(r.invocations?.vertex as f64, 0))),
+        ],
+    );
+    let (spare, short_names) = (vec!["pixels", "fragments", "vertices"], short_names(&run.results));
+    with_reasons(Table { spare, short_names, ..table }, &run.results)
+}
+
+pub fn errors(run: &Run) -> Table {
+    let judged: Vec<_> =
+        run.results.iter().filter_map(|result| Some((result, result.error?))).collect();
+    let any_invalid = judged.iter().any(|(_, error)| error.invalid_share > 0.0);
+    let invalid = |share| Cell { text: percent(share), number: Some(share) };
+    let is_ranked = run.results.iter().all(|result| result.verdict != Some(Verdict::Undecided));
+    let table = Table::new(
+        &judged,
+        &[
+            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("ratio", &|(r, _)| Some(Cell::fixed(r.ratio?.value, 3))),
+            ("normal deg", &|(_, e)| Some(Cell::fixed(e.normal_deg.mean, 2))),
+            ("p95", &|(_, e)| Some(Cell::fixed(e.normal_deg.p95, 2))),
+            ("uv texels", &|(_, e)| Some(Cell::fixed(e.uv_texels.mean, 2))),
+            ("p95", &|(_, e)| Some(Cell::fixed(e.uv_texels.p95, 2))),
+            ("reads", &|(_, e)| Some(Cell::fixed(e.texture_reads?, 1))),
+            ("invalid %", &|(_, e)| any_invalid.then(|| invalid(e.invalid_share))),
+            ("unbeaten", &|(r, _)| (r.pareto? && is_ranked).then(|| Cell::text("*"))),
+        ],
+    );
+    Table { short_names: short_names(judged.iter().map(|(result, _)| *result)), ..table }
+}
+
+pub fn memory(run: &Run) -> Table {
+    let measured: Vec<_> =
+        run.results.iter().filter_map(|result| Some((result, result.memory?))).collect();
+    let megabytes = |bytes: u64| Some(Cell::significant(bytes as f64 / 1e6));
+    Table::new(
+        &measured,
+        &[
+            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("total MB", &|(_, memory)| megabytes(memory.map_bytes + memory.mesh_bytes)),
+            ("maps MB", &|(_, memory)| megabytes(memory.map_bytes)),
+            ("mesh MB", &|(_, memory)| megabytes(memory.mesh_bytes)),
+            ("B/texel", &|(r, _)| Some(Cell::fixed(r.bytes_per_texel?, 1))),
+            ("B/vertex", &|(r, _)| Some(Cell::fixed(r.bytes_per_vertex?, 0))),
+        ],
+    )
+}
+
+pub fn fits(run: &Run) -> Table {
+    let estimate = |interval: Interval, unit: f64| {
+        let [value, low, high] =
+            [interval.value, interval.low, interval.high].map(|ns| significant(ns / unit));
+        Some(Cell { text: format!("{value} ({low} to {high})"), number: Some(interval.value) })
+    };
+    let fitted: Vec<_> =
+        run.results.iter().filter_map(|result| Some((result, result.fit.as_ref()?))).collect();
+    let table = Table::new(
+        &fitted,
+        &[
+            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("fixed ms", &|(_, fit)| estimate(fit.fixed_ns, 1e6)),
+            ("ns/pixel", &|(_, fit)| estimate(fit.ns_per_pixel, 1.0)),
+            ("ns/triangle", &|(_, fit)| estimate(fit.ns_per_triangle, 1.0)),
+            ("R2", &|(_, fit)| Some(Cell::fixed(fit.r_squared, 3))),
+            ("worst miss %", &|(_, fit)| Some(Cell::fixed(fit.worst_residual * 100.0, 1))),
+            ("B/vertex", &|(r, _)| Some(Cell::fixed(r.bytes_per_vertex?, 0))),
+            ("B/texel", &|(r, _)| Some(Cell::fixed(r.bytes_per_texel?, 1))),
+        ],
+    );
+    Table { short_names: short_names(fitted.iter().map(|(result, _)| *result)), ..table }
+}
