@@ -40,7 +40,9 @@ fn build() -> Result<(), Box<dyn Error>> {
         Ok(writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({path:?}) }},")?)
     };
     for frame in Frame::ALL.iter().filter(|&&frame| frame != Frame::Custom) {
-        for stage in [Stage::Vertex, Stage::Feed, Stage::Geometry, Stage::Fragment] {
+        for stage in
+            [Stage::Vertex, Stage::Feed, Stage::Geometry, Stage::Fragment, Stage::TracedFragment]
+        {
             let wiring = frame.wiring();
             emit(&wiring.module_name(stage), stage.file(), &wiring.header(stage))?;
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 const TRIALS: usize = 6;
-const BENCH: &str = "bench --size 640x360 --budget 6 --triangles 2048 --frame vertex,geometry \
+const BENCH: &str = "bench --size 640x360 --budget 8 --triangles 2048 --frame vertex,geometry \
                      --custom-parallax mine.glsl --json";
 
 /// A process that keeps one core busy until it is dropped.

@@ -13,15 +13,16 @@ vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st
     vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
     vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
     // The third row only pins the result to the plane; its length is free.
-    mat3 solve = inverse(transpose(mat3(dp_dx, dp_dy, cross(dp_dx, dp_dy))));
+    vec3 face = cross(dp_dx, dp_dy);
+    mat3 solve = inverse(transpose(mat3(dp_dx, dp_dy, face)));
     vec3 t = solve * vec3(dst_dx.x, dst_dy.x, 0.0);
     vec3 b = solve * vec3(dst_dx.y, dst_dy.y, 0.0);
 
-    float longer_squared = max(dot(t, t), dot(b, b));
-    bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
-    vec3 tilt = mat2x3(t, b) * (normal_map.xy * inversesqrt(longer_squared));
-    // A singular matrix gives infinity or NaN, which fail the comparison.
-    tilt = mapped && longer_squared < 1e37 ? tilt : vec3(0.0);
+    // The determinant is dot(face, face). It is tested, and not the infinity or NaN that a singular
+    // matrix gives, since a compiler may assume that those never arise.
+    bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x) && dot(face, face) > 1e-36;
+    vec3 tilt = mat2x3(t, b) * (normal_map.xy * inversesqrt(max(max(dot(t, t), dot(b, b)), 1e-37)));
+    tilt = mapped ? tilt : vec3(0.0);
     return normalize(tilt + normalize(normal) * max(normal_map.z, 1e-6));
 }
 

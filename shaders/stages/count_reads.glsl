@@ -1,25 +1,24 @@
-// Counts every texture read that follows, for `--show steps`, with no help from the library or a
-// user's shader. In any other view the counter is dead code.
+// Counts texture reads, for `--show steps`. Nothing here calls note_read: for that view alone,
+// src/render/spirv/reads.rs puts a call in front of every read in the compiled module.
+
+#if TRACE_READS
+#include "trace_reads.glsl"
+#endif
 
 int texture_reads = 0;
 
-vec4 counted(vec4 texel) {
+void note_read(const int binding, const int kind, const vec4 coordinate, const vec4 detail,
+               const ivec4 texel, const ivec2 offset) {
     texture_reads++;
-    return texel;
+#if TRACE_READS
+    trace_read(binding, kind, coordinate, detail, texel, offset);
+#endif
 }
 
-vec4 counted_texture(sampler2D map, vec2 uv) { return counted(texture(map, uv)); }
-vec4 counted_texture(sampler2D map, vec2 uv, float bias) { return counted(texture(map, uv, bias)); }
-vec4 counted_texture(sampler2DArray map, vec3 uv) { return counted(texture(map, uv)); }
-
-#define texture counted_texture
-#define textureLod(map, uv, lod) counted(textureLod(map, uv, lod))
-#define textureGrad(map, uv, dx, dy) counted(textureGrad(map, uv, dx, dy))
-#define textureLodOffset(map, uv, lod, offset) counted(textureLodOffset(map, uv, lod, offset))
-#define texelFetch(map, texel, lod) counted(texelFetch(map, texel, lod))
-
-// The channel of a gather must be a constant. A height map has only the first.
-vec4 counted_gather(sampler2D map, vec2 uv) { return counted(textureGather(map, uv)); }
-vec4 counted_gather(sampler2D map, vec2 uv, int channel) { return counted_gather(map, uv); }
-
-#define textureGather counted_gather
+int reads_so_far() {
+    // The compiler would drop a function that is never mentioned.
+    if (false) {
+        note_read(0, 0, vec4(0.0), vec4(0.0), ivec4(0), ivec2(0));
+    }
+    return texture_reads;
+}

@@ -35,7 +35,7 @@ vec3 show(Pixel pixel, vec3 normal_tangent, vec3 albedo, vec3 lit) {
         vec3 height = read_map(height_map, pixel.uv, pixel.duv_dx, pixel.duv_dy).xxx;
         return DISPLAY ? undo_srgb(height) : height;
     } else if (SHOW == SHOW_STEPS) {
-        return DISPLAY ? heat(float(texture_reads) / 64.0) : vec3(texture_reads);
+        return DISPLAY ? heat(float(reads_so_far()) / 64.0) : vec3(reads_so_far());
     } else {
         return lit;
     }

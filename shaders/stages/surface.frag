@@ -1,8 +1,8 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
 
-#include "count_reads.glsl"
 #include "wiring.glsl"
+#include "count_reads.glsl"
 #include "bindings.glsl"
 #define VARYING in
 #include "varyings.glsl"

@@ -3,7 +3,8 @@
 layout(location = 0) VARYING vec2 var_uv;
 #if VARYINGS_LIGHTS
 layout(location = 1) VARYING vec3 var_view_tangent;
-layout(location = 7) VARYING vec3 var_lights_tangent[LIGHT_COUNT];
+// Not LIGHT_COUNT long: MoltenVK sizes a varying by a specialization constant's default value.
+layout(location = 7) VARYING vec3 var_lights_tangent[8];
 #else
 // Relative to the eye.
 layout(location = 1) VARYING vec3 var_position;

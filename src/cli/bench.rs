@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use signal_hook::consts::SIGINT;
 
+use super::chips::{ChipFlags, Compiled, Order};
 use super::console::{self, Bar, Stream};
 use super::mode_flags::ModeFlags;
 use super::output;
@@ -15,9 +16,9 @@ use super::values::{error_budget, within};
 use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
 use crate::load::{self, Request};
-use crate::measure::{self, ErrorBudget, Options, Progress, Run};
+use crate::measure::{self, ErrorBudget, Options, Progress, Run, compiled};
 use crate::mode::{Frame, Mode};
-use crate::render::{Gpu, Renderer};
+use crate::render::{CustomShaders, Gpu, Renderer};
 use crate::report::html::{self, Images};
 use crate::report::{csv, json, summary, text};
 use crate::scene::{Settings, Size};
@@ -60,6 +61,8 @@ pub struct Bench {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     #[command(flatten)]
+    chips: ChipFlags,
+    #[command(flatten)]
     modes: ModeFlags,
     #[command(flatten)]
     scene: SceneFlags,
@@ -78,7 +81,18 @@ impl Bench {
         let stream = output::text_stream(&outputs)?;
         outputs.into_iter().flatten().try_for_each(|path| self.scene.check_output(path))?;
         let (scene, settings) = self.scene.load()?;
-        let (modes, gpu) = (self.modes.many(&scene, &USUAL_FRAMES)?, Gpu::with(device)?);
+        let modes = self.modes.many(&scene, &USUAL_FRAMES)?;
+        if let Some(order) = Order::received() {
+            let (frame, parallax) = (&self.modes.custom_frame, &self.modes.custom_parallax);
+            return order.carry_out(device, |gpu| {
+                let custom = CustomShaders::read(frame.as_deref(), parallax.as_deref())?;
+                compiled::compile(gpu, &scene, custom, &modes, &settings, false)
+            });
+        }
+        // First, so that a chip that cannot be had does not waste a run.
+        let Compiled { runs: chips, failure } = self.chips.compile();
+        failure.map_or(Ok(()), Err)?;
+        let gpu = Gpu::with(device)?;
         let mut renderer = Renderer::new(&gpu, scene)?;
         renderer.set_custom(
             self.modes.custom_frame.as_deref(),
@@ -116,6 +130,7 @@ impl Bench {
         }
         drop(bar);
         run.cut_short = options.is_interrupted();
+        run.chips = chips;
         run.command = super::command_line();
         run.summary = summary::lines(&run).into_iter().map(|line| line.text).collect();
         self.report(&run, &images, stream)?;
@@ -186,13 +201,10 @@ impl Bench {
 
     /// Each output is tried even if another fails, so that a long run is not lost.
     fn report(&self, run: &Run, images: &[Images], stream: Stream) -> Result<()> {
-        let write = |path: &Option<PathBuf>, bytes: &dyn Fn() -> Result<Vec<u8>>| {
-            path.as_ref().map_or(Ok(()), |path| output::write(path, &bytes()?))
-        };
         let mut outcomes = vec![
-            write(&self.json, &|| json::text(run).map(String::into_bytes)),
-            write(&self.csv, &|| csv::bytes(run)),
-            write(&self.html, &|| Ok(html::page(run, images).into_bytes())),
+            output::write_if(&self.json, || json::text(run).map(String::into_bytes)),
+            output::write_if(&self.csv, || csv::bytes(run)),
+            output::write_if(&self.html, || Ok(html::page(run, images).into_bytes())),
             stream.print(&text::bench(run, stream.width())),
         ];
         console::warn(&run.warnings);

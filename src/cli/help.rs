@@ -52,7 +52,8 @@ pub const ISA: &str = "\
 With no list, it compiles every frame.
 
 Examples:
-  relievo isa --gpu navi21 --parallax none
+  relievo isa --gpu all --parallax none                 four vendors' chips side by side
+  relievo isa --gpu navi21,m1 --json now.json           for `relievo compare` in CI
   relievo isa --gpu polaris10 --frame derivative --disassembly";
 
 pub const COMPARE: &str = "\

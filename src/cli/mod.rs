@@ -2,6 +2,7 @@
 
 mod bake;
 mod bench;
+mod chips;
 mod compare;
 mod console;
 mod draw;
@@ -91,10 +92,7 @@ pub fn main() -> ExitCode {
     let options =
         DeviceOptions { device: device.device, validate: device.validate, without: device.without };
     // Every device has been dropped by the time messages are counted, so leaks count too.
-    let outcome = run(command, &options).and_then(|()| match validation::message_count() {
-        0 => Ok(()),
-        count => Err(Error::Failed(format!("the validation layer had {count} messages"))),
-    });
+    let outcome = run(command, &options).and_then(|()| validation::check());
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console::say("error", &error.to_string());
     ExitCode::from(match error {

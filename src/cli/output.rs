@@ -22,3 +22,8 @@ pub fn text_stream(outputs: &[&Option<PathBuf>]) -> Result<Stream> {
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     if is_stdout(path) { Stream::Stdout.write(bytes) } else { files::write(path, bytes) }
 }
+
+/// Makes and writes an output if it was asked for.
+pub fn write_if(path: &Option<PathBuf>, bytes: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
+    path.as_ref().map_or(Ok(()), |path| write(path, &bytes()?))
+}

@@ -31,7 +31,7 @@ fn stage_name(stage: Stage) -> &'static str {
     match stage {
         Stage::Vertex | Stage::Feed => "relievo.vert",
         Stage::Geometry => "relievo.geom",
-        Stage::Fragment => "relievo.frag",
+        Stage::Fragment | Stage::TracedFragment => "relievo.frag",
     }
 }
 

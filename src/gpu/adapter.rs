@@ -5,7 +5,7 @@ use std::ffi::CStr;
 use ash::{khr, vk};
 
 use super::Instance;
-use super::instance::NO_DRIVER;
+use super::instance::no_driver;
 use crate::error::{Error, Result};
 use crate::mode::{Choice, choices};
 
@@ -29,6 +29,8 @@ choices! {
         Statistics "statistics" "Without them, shader invocations are not counted",
         Anisotropy "anisotropy" "Without it, --anisotropy above 1 is skipped",
         Unorm16 "unorm16" "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
+        FloatDepth "float-depth" "Without it, depth has 24 bits",
+        FragmentStores "fragment-stores" "Without them, the bytes of texture that a pixel touches are not counted",
         CompiledCost "compiled-cost" "Without it, isa needs --gpu",
     }
 }
@@ -45,16 +47,19 @@ pub struct Adapter {
     pub api_version: u32,
     pub limits: vk::PhysicalDeviceLimits,
     pub lacks: Vec<Feature>,
+    pub depth_format: vk::Format,
 }
 
 impl Adapter {
     /// Every device, treated as lacking `masked` too.
     pub fn all(instance: &Instance, masked: &[Feature]) -> Result<Vec<Self>> {
         // SAFETY: the instance is alive.
-        let devices = unsafe { instance.raw.enumerate_physical_devices() }.unwrap_or_default();
-        if devices.is_empty() {
-            return Err(Error::Failed(NO_DRIVER.into()));
-        }
+        let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
+            Ok(devices) if devices.is_empty() => {
+                return Err(no_driver("the loader lists no device"));
+            }
+            listed => listed.map_err(no_driver)?,
+        };
         devices
             .into_iter()
             .enumerate()
@@ -87,13 +92,13 @@ impl Adapter {
                 instance.enumerate_device_extension_properties(raw)?,
             )
         };
-        let filters = |format| {
+        let can = |format, feature| {
             // SAFETY: `raw` came from this instance.
             let properties = unsafe { instance.get_physical_device_format_properties(raw, format) };
-            properties
-                .optimal_tiling_features
-                .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+            properties.optimal_tiling_features.contains(feature)
         };
+        let filters = |format| can(format, vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
+        let is_depth = |format| can(format, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT);
         let family = families
             .iter()
             .position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
@@ -122,6 +127,7 @@ impl Adapter {
             api_version: properties.api_version,
             limits: properties.limits,
             lacks: Vec::new(),
+            depth_format: vk::Format::UNDEFINED,
         };
         let has = |feature| match feature {
             Feature::GeometryShader => features.geometry_shader != 0,
@@ -132,6 +138,8 @@ impl Adapter {
             Feature::Statistics => features.pipeline_statistics_query != 0,
             Feature::Anisotropy => features.sampler_anisotropy != 0,
             Feature::Unorm16 => filters(vk::Format::R16_UNORM) && filters(vk::Format::R16G16_UNORM),
+            Feature::FloatDepth => is_depth(vk::Format::D32_SFLOAT),
+            Feature::FragmentStores => features.fragment_stores_and_atomics != 0,
             Feature::CompiledCost => adapter.offers(khr::pipeline_executable_properties::NAME),
         };
         adapter.lacks = Feature::ALL
@@ -139,6 +147,12 @@ impl Adapter {
             .copied()
             .filter(|&feature| !has(feature) || masked.contains(&feature))
             .collect();
+        // Vulkan promises one of the first two. Masking the first may leave only the third.
+        adapter.depth_format = match adapter.has(Feature::FloatDepth) {
+            true => vk::Format::D32_SFLOAT,
+            false if is_depth(vk::Format::X8_D24_UNORM_PACK32) => vk::Format::X8_D24_UNORM_PACK32,
+            false => vk::Format::D16_UNORM,
+        };
         Ok(adapter)
     }
 
@@ -217,6 +231,7 @@ mod tests {
             api_version: vk::make_api_version(0, 1, minor, 0),
             limits: Default::default(),
             lacks: Vec::new(),
+            depth_format: vk::Format::UNDEFINED,
         };
         let adapters: Vec<_> = specs.into_iter().enumerate().map(adapter).collect();
         let choose = |wanted| Adapter::choose(&adapters, wanted).ok();

@@ -47,6 +47,13 @@ impl Buffer {
         Self::new(device, bytes, usage, MemoryLocation::GpuOnly).map(Arc::new)
     }
 
+    /// In device memory, for shaders to write. `bytes` must be a multiple of 4.
+    pub fn storage(device: &Arc<Device>, bytes: usize) -> Result<Arc<Self>> {
+        use vk::BufferUsageFlags as Usage;
+        let usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        Self::new(device, bytes, usage, MemoryLocation::GpuOnly).map(Arc::new)
+    }
+
     /// The allocator picks coherent memory for anything that the host can see.
     pub(super) fn mapped(&self) -> Result<&[u8]> {
         self.allocation.mapped_slice().map(|bytes| &bytes[..self.bytes]).ok_or_else(not_mapped)

@@ -1,4 +1,5 @@
-//! Samplers, layouts and descriptor sets. Every set is a uniform buffer followed by textures.
+//! Samplers, layouts and descriptor sets. Every set is a uniform buffer followed by textures,
+//! or by one storage buffer.
 
 use std::sync::Arc;
 
@@ -62,10 +63,25 @@ impl Drop for Sampler {
     }
 }
 
-/// A set with a uniform buffer at binding 0, and this many textures after it.
-#[derive(Clone, Copy)]
-pub struct SetShape {
-    pub textures: u32,
+/// What a set holds after its uniform buffer, which is at binding 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SetShape {
+    Textures(u32),
+    /// For the fragment stage alone.
+    Storage,
+}
+
+impl SetShape {
+    /// The type of each binding.
+    fn types(self) -> Vec<vk::DescriptorType> {
+        let rest = match self {
+            Self::Textures(count) => {
+                vec![vk::DescriptorType::COMBINED_IMAGE_SAMPLER; count as usize]
+            }
+            Self::Storage => vec![vk::DescriptorType::STORAGE_BUFFER],
+        };
+        [vk::DescriptorType::UNIFORM_BUFFER].into_iter().chain(rest).collect()
+    }
 }
 
 /// A pipeline layout with the layouts of its sets.
@@ -89,19 +105,16 @@ impl Layout {
             device: device.clone(),
         };
         for shape in shapes {
-            let binding = |index| {
-                let kind = if index == 0 {
-                    vk::DescriptorType::UNIFORM_BUFFER
-                } else {
-                    vk::DescriptorType::COMBINED_IMAGE_SAMPLER
-                };
+            let stages =
+                if *shape == SetShape::Storage { vk::ShaderStageFlags::FRAGMENT } else { stages };
+            let binding = |(kind, index)| {
                 vk::DescriptorSetLayoutBinding::default()
                     .binding(index)
                     .descriptor_type(kind)
                     .descriptor_count(1)
                     .stage_flags(stages)
             };
-            let bindings: Vec<_> = (0..=shape.textures).map(binding).collect();
+            let bindings: Vec<_> = shape.types().into_iter().zip(0..).map(binding).collect();
             let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
             // SAFETY: the bindings are distinct, and outlive the call.
             layout.sets.push(unsafe { device.raw.create_descriptor_set_layout(&info, None)? });
@@ -139,6 +152,7 @@ pub struct DescriptorSet {
     pool: vk::DescriptorPool,
     pub uniforms: Arc<Buffer>,
     textures: Vec<Binding>,
+    storage: Option<Arc<Buffer>>,
     pub(super) layout: Arc<Layout>,
 }
 
@@ -149,19 +163,30 @@ impl DescriptorSet {
         uniforms: Arc<Buffer>,
         textures: Vec<Binding>,
     ) -> Result<Arc<Self>> {
-        assert_eq!(
-            textures.len(),
-            layout.shapes[index].textures as usize,
-            "a set must fill its layout"
-        );
+        assert_eq!(layout.shapes[index], SetShape::Textures(textures.len() as u32));
+        Self::written(layout, index, uniforms, textures, None)
+    }
+
+    pub fn with_storage(
+        layout: &Arc<Layout>,
+        index: usize,
+        uniforms: Arc<Buffer>,
+        storage: Arc<Buffer>,
+    ) -> Result<Arc<Self>> {
+        assert_eq!(layout.shapes[index], SetShape::Storage);
+        Self::written(layout, index, uniforms, Vec::new(), Some(storage))
+    }
+
+    fn written(
+        layout: &Arc<Layout>,
+        index: usize,
+        uniforms: Arc<Buffer>,
+        textures: Vec<Binding>,
+        storage: Option<Arc<Buffer>>,
+    ) -> Result<Arc<Self>> {
         let device = &layout.device.raw;
-        let sizes = [
-            vk::DescriptorPoolSize { ty: vk::DescriptorType::UNIFORM_BUFFER, descriptor_count: 1 },
-            vk::DescriptorPoolSize {
-                ty: vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
-                descriptor_count: textures.len().max(1) as u32,
-            },
-        ];
+        let one = |ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 };
+        let sizes: Vec<_> = layout.shapes[index].types().into_iter().map(one).collect();
         // SAFETY: the sizes outlive the call.
         let pool = unsafe {
             device.create_descriptor_pool(
@@ -175,6 +200,7 @@ impl DescriptorSet {
             pool,
             uniforms,
             textures,
+            storage,
             layout: layout.clone(),
         };
         let info = vk::DescriptorSetAllocateInfo::default()
@@ -183,8 +209,10 @@ impl DescriptorSet {
         // SAFETY: the pool is this set's own, and was sized for it.
         set.raw = unsafe { device.allocate_descriptor_sets(&info)? }[0];
 
-        let buffer =
-            [vk::DescriptorBufferInfo::default().buffer(set.uniforms.raw).range(vk::WHOLE_SIZE)];
+        let whole = |buffer: &Arc<Buffer>| {
+            [vk::DescriptorBufferInfo::default().buffer(buffer.raw).range(vk::WHOLE_SIZE)]
+        };
+        let (buffer, storage) = (whole(&set.uniforms), set.storage.as_ref().map(whole));
         let image = |binding: &Binding| vk::DescriptorImageInfo {
             sampler: binding.sampler.raw,
             image_view: binding.image.view,
@@ -202,6 +230,11 @@ impl DescriptorSet {
         writes.extend(textures.map(|(image, binding)| {
             write(binding, vk::DescriptorType::COMBINED_IMAGE_SAMPLER).image_info(image)
         }));
+        writes.extend(
+            storage
+                .iter()
+                .map(|info| write(1, vk::DescriptorType::STORAGE_BUFFER).buffer_info(info)),
+        );
         // SAFETY: the writes match the layout, as asserted, and nothing uses the set yet.
         unsafe { device.update_descriptor_sets(&writes, &[]) };
         Ok(Arc::new(set))

@@ -53,6 +53,7 @@ impl Device {
             .geometry_shader(adapter.has(Feature::GeometryShader))
             .texture_compression_bc(adapter.has(Feature::Bc))
             .pipeline_statistics_query(adapter.has(Feature::Statistics))
+            .fragment_stores_and_atomics(adapter.has(Feature::FragmentStores))
             .sampler_anisotropy(adapter.has(Feature::Anisotropy));
         let mut modern = vk::PhysicalDeviceVulkan13Features::default()
             .dynamic_rendering(true)

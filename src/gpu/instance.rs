@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use ash::{ext, khr, vk};
 
-use super::validation;
+use super::{loader, validation};
 use crate::error::{Error, Result};
 
-pub(super) const NO_DRIVER: &str = "no Vulkan driver was found. Install your GPU's driver, or Mesa's, which also runs on a \
-    CPU: `apt install mesa-vulkan-drivers libvulkan1` on Debian and Ubuntu, `dnf install mesa-vulkan-drivers` on Fedora, \
-    or the Vulkan SDK (MoltenVK) on macOS";
+pub(super) fn no_driver(cause: impl std::fmt::Display) -> Error {
+    Error::Failed(format!("no Vulkan driver was found ({cause}). {}", loader::INSTALL_A_DRIVER))
+}
 
 pub struct Instance {
     pub(super) raw: ash::Instance,
@@ -29,8 +29,7 @@ impl Instance {
     pub(super) fn with_extensions(validate: bool, wanted: &[*const c_char]) -> Result<Arc<Self>> {
         let validate =
             validate || std::env::var_os("RELIEVO_VALIDATE").is_some_and(|value| value == "1");
-        // SAFETY: this loads the system's Vulkan loader, which is trusted as any system library is.
-        let entry = unsafe { ash::Entry::load() }.map_err(|_| Error::Failed(NO_DRIVER.into()))?;
+        let entry = loader::load()?;
         // SAFETY: these queries have no preconditions.
         let (offered, layers) = unsafe {
             (
@@ -74,7 +73,7 @@ impl Instance {
         // SAFETY: everything that `info` points to outlives the call.
         let raw = unsafe { entry.create_instance(&info, None) }.map_err(|result| match result {
             vk::Result::ERROR_INCOMPATIBLE_DRIVER | vk::Result::ERROR_EXTENSION_NOT_PRESENT => {
-                Error::Failed(NO_DRIVER.into())
+                no_driver(result)
             }
             other => other.into(),
         })?;

@@ -11,6 +11,7 @@ mod descriptor;
 mod device;
 mod image;
 mod instance;
+mod loader;
 #[cfg(feature = "viewer")]
 mod overlay;
 mod pipeline;
@@ -32,7 +33,7 @@ pub use image::{Image, ImageDescription, Use};
 pub use instance::Instance;
 #[cfg(feature = "viewer")]
 pub use overlay::Overlay;
-pub use pipeline::{Pipeline, PipelineDescription, Shader, VertexInput};
+pub use pipeline::{Depth, Pipeline, PipelineDescription, Shader, VertexInput};
 pub use query::{Clock, Invocations, Queries};
 pub use recorder::{Attachments, Drawing, Recorder};
 pub use replay::Replay;

@@ -1,8 +1,10 @@
 //! Draws egui's panel, through `egui-ash-renderer`.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use egui::{ClippedPrimitive, TextureId, TexturesDelta};
+use egui::epaint::ImageDelta;
+use egui::{ClippedPrimitive, ColorImage, ImageData, TextureId, TexturesDelta};
 use egui_ash_renderer::allocator::GpuAllocator;
 use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer, RendererError};
 
@@ -14,6 +16,8 @@ pub struct Overlay {
     renderer: Renderer<GpuAllocator>,
     /// Only its pool is used, for the renderer's own uploads.
     uploads: Commands,
+    /// Each texture as it is on the device.
+    images: HashMap<TextureId, ImageDelta>,
     /// Textures that the last frame drew for the last time.
     expired: Vec<TextureId>,
     device: Arc<Device>,
@@ -21,6 +25,19 @@ pub struct Overlay {
 
 fn failed(cause: RendererError) -> Error {
     Error::Failed(format!("the panel could not be drawn: {cause}"))
+}
+
+fn apply(images: &mut HashMap<TextureId, ImageDelta>, id: TextureId, change: &ImageDelta) {
+    let (Some([left, top]), Some(whole)) = (change.pos, images.get_mut(&id)) else {
+        images.extend(change.is_whole().then(|| (id, change.clone())));
+        return;
+    };
+    let (ImageData::Color(whole), ImageData::Color(patch)) = (&mut whole.image, &change.image);
+    let ColorImage { pixels, size, .. } = Arc::make_mut(whole);
+    let rows = pixels.chunks_mut(size[0].max(1)).skip(top);
+    for (row, new) in rows.zip(patch.pixels.chunks(patch.width().max(1))) {
+        row.iter_mut().skip(left).zip(new).for_each(|(texel, new)| *texel = *new);
+    }
 }
 
 impl Overlay {
@@ -46,6 +63,7 @@ impl Overlay {
         Ok(Self {
             renderer,
             uploads: Commands::new(device)?,
+            images: HashMap::new(),
             expired: Vec::new(),
             device: device.clone(),
         })
@@ -62,12 +80,16 @@ impl Overlay {
         self.device.wait_idle()?;
         let queue = self.device.queue();
         for id in expired {
+            self.images.remove(&id);
             self.renderer.free_texture(id).map_err(failed)?;
         }
-        for (id, change) in
-            changes.iter().flat_map(|(id, changes)| changes.iter().map(move |change| (*id, change)))
-        {
-            self.renderer.set_texture(*queue, self.uploads.pool, id, change).map_err(failed)?;
+        // The renderer patches a texture from an undefined layout, which lets a GPU drop the rest
+        // of it. So patches are applied here, and it only ever gets whole images.
+        for (id, changes) in &changes {
+            changes.iter().for_each(|change| apply(&mut self.images, *id, change));
+            if let Some(whole) = self.images.get(id) {
+                self.renderer.set_texture(*queue, self.uploads.pool, *id, whole).map_err(failed)?;
+            }
         }
         Ok(())
     }
@@ -90,5 +112,28 @@ impl Drop for Overlay {
     fn drop(&mut self) {
         // The renderer destroys its objects without waiting.
         let _ = self.device.wait_idle();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{Color32, TextureOptions};
+
+    use super::*;
+
+    #[test]
+    fn a_patch_changes_its_own_texels_and_leaves_a_whole_image() {
+        let (mut images, id, options) =
+            (HashMap::new(), TextureId::default(), TextureOptions::LINEAR);
+        apply(
+            &mut images,
+            id,
+            &ImageDelta::full(ColorImage::filled([3, 2], Color32::BLACK), options),
+        );
+        let patch = ColorImage::filled([2, 1], Color32::RED);
+        apply(&mut images, id, &ImageDelta::partial([1, 1], patch, options));
+        let ImageData::Color(image) = &images[&id].image;
+        assert_eq!(image.pixels.iter().map(Color32::r).collect::<Vec<_>>(), [0, 0, 0, 0, 255, 255]);
+        assert!(images[&id].is_whole());
     }
 }

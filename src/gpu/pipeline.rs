@@ -21,6 +21,15 @@ pub struct VertexInput {
     pub attributes: Vec<vk::VertexInputAttributeDescription>,
 }
 
+/// Which fragments pass, in the adapter's depth format. Depth is reversed: nearer is greater.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// There is no depth buffer.
+    None,
+    Nearer,
+    NearerOrSame,
+}
+
 pub struct PipelineDescription<'a> {
     pub shaders: &'a [Shader<'a>],
     /// The specialization constants, by their ids.
@@ -29,8 +38,7 @@ pub struct PipelineDescription<'a> {
     pub topology: vk::PrimitiveTopology,
     pub cull: vk::CullModeFlags,
     pub color: vk::Format,
-    /// Depth is reversed: nearer is greater.
-    pub depth: Option<vk::Format>,
+    pub depth: Depth,
     pub samples: u32,
     /// Keep the compiler's statistics and disassembly.
     pub capture: bool,
@@ -105,10 +113,15 @@ impl Pipeline {
             .line_width(1.0);
         let samples = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(vk::SampleCountFlags::from_raw(description.samples));
+        let has_depth = description.depth != Depth::None;
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(description.depth.is_some())
-            .depth_write_enable(description.depth.is_some())
-            .depth_compare_op(vk::CompareOp::GREATER);
+            .depth_test_enable(has_depth)
+            .depth_write_enable(has_depth)
+            .depth_compare_op(if description.depth == Depth::Nearer {
+                vk::CompareOp::GREATER
+            } else {
+                vk::CompareOp::GREATER_OR_EQUAL
+            });
         let writes = [vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(vk::ColorComponentFlags::RGBA)];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&writes);
@@ -117,7 +130,11 @@ impl Pipeline {
         let colors = [description.color];
         let mut formats = vk::PipelineRenderingCreateInfo::default()
             .color_attachment_formats(&colors)
-            .depth_attachment_format(description.depth.unwrap_or_default());
+            .depth_attachment_format(if has_depth {
+                device.adapter.depth_format
+            } else {
+                vk::Format::UNDEFINED
+            });
         let captured = description.capture && device.adapter.has(super::Feature::CompiledCost);
         let capture = vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR
             | vk::PipelineCreateFlags::CAPTURE_INTERNAL_REPRESENTATIONS_KHR;

@@ -92,6 +92,15 @@ impl<'a> Recorder<'a> {
         self.barrier();
     }
 
+    /// Fills a storage buffer with zeros, in order with the work before and after.
+    pub fn zero(&mut self, buffer: &Arc<Buffer>) {
+        self.hold(buffer);
+        self.barrier();
+        // SAFETY: the command buffer is recording, outside a render pass, and `buffer` is held.
+        unsafe { self.device.cmd_fill_buffer(self.raw, buffer.raw, 0, vk::WHOLE_SIZE, 0) };
+        self.barrier();
+    }
+
     fn reset(&mut self, queries: &Arc<Queries>, first: u32, count: u32) {
         assert!(first + count <= queries.count);
         self.hold(queries);

@@ -28,7 +28,7 @@ pub struct Surface {
     extension: khr::surface::Instance,
     _instance: Arc<Instance>,
     /// The window must outlive its surface.
-    _window: Arc<Window>,
+    window: Arc<Window>,
 }
 
 impl Surface {
@@ -47,7 +47,7 @@ impl Surface {
         };
         let extension = khr::surface::Instance::new(&instance.entry, &instance.raw);
         let surface =
-            Arc::new(Self { raw, extension, _instance: instance.clone(), _window: window.clone() });
+            Arc::new(Self { raw, extension, _instance: instance.clone(), window: window.clone() });
 
         let mut adapters = Adapter::all(&instance, &options.without)?;
         for adapter in &mut adapters {
@@ -219,6 +219,9 @@ impl Swapchain {
             .wait_semaphores(&waits)
             .swapchains(&swapchains)
             .image_indices(&indices);
+        // On Wayland this makes winit hold back redraws while the window is hidden. Without it,
+        // presenting would block until the window is shown again.
+        self.surface.window.pre_present_notify();
         let queue = self.device.queue();
         // SAFETY: the queue is locked, and the image was acquired and made presentable above.
         match unsafe { self.extension.queue_present(*queue, &info) } {

@@ -47,18 +47,29 @@ impl Commands {
             MemoryLocation::GpuOnly,
         )
         .map(Arc::new)?;
+        self.copy(&staging, &buffer).map(|()| buffer)
+    }
+
+    pub fn download_buffer<T: bytemuck::Pod>(&mut self, buffer: &Arc<Buffer>) -> Result<Vec<T>> {
+        let (usage, location) = (Usage::TRANSFER_DST, MemoryLocation::GpuToCpu);
+        let staging = Arc::new(Buffer::new(&self.device, buffer.bytes, usage, location)?);
+        self.copy(buffer, &staging)?;
+        Ok(bytemuck::pod_collect_to_vec(staging.mapped()?))
+    }
+
+    /// As much as both hold, in order with all work before and after, the host's included.
+    fn copy(&mut self, from: &Arc<Buffer>, to: &Arc<Buffer>) -> Result<()> {
         self.run(|recorder| {
-            recorder.hold(&staging);
-            recorder.hold(&buffer);
-            let whole = vk::BufferCopy::default().size(bytes.len() as u64);
-            // SAFETY: both buffers are held, and hold at least this many bytes.
-            unsafe {
-                recorder.device.cmd_copy_buffer(recorder.raw, staging.raw, buffer.raw, &[whole])
-            };
+            recorder.hold(from);
+            recorder.hold(to);
             recorder.barrier();
+            let whole = vk::BufferCopy::default().size(from.bytes.min(to.bytes) as u64);
+            // SAFETY: both buffers are held, and hold at least this many bytes.
+            unsafe { recorder.device.cmd_copy_buffer(recorder.raw, from.raw, to.raw, &[whole]) };
+            recorder.barrier();
+            recorder.memory_barrier(vk::PipelineStageFlags2::HOST, vk::AccessFlags2::HOST_READ);
             Ok(())
-        })?;
-        Ok(buffer)
+        })
     }
 
     /// A sampled image. Each of `levels` holds all its layers, tightly packed in `format`.

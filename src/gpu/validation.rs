@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ash::vk;
 
+use crate::error::{Error, Result};
+
 pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 static MESSAGES: AtomicUsize = AtomicUsize::new(0);
@@ -13,6 +15,14 @@ static MESSAGES: AtomicUsize = AtomicUsize::new(0);
 /// Messages and leaks since the process started.
 pub fn message_count() -> usize {
     MESSAGES.load(Ordering::Relaxed)
+}
+
+/// Fails if there has been any.
+pub fn check() -> Result<()> {
+    match message_count() {
+        0 => Ok(()),
+        count => Err(Error::Failed(format!("the validation layer had {count} messages"))),
+    }
 }
 
 pub(super) fn report(text: &str) {

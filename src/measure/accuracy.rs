@@ -12,8 +12,10 @@ use crate::bake::normals::degrees_between;
 use crate::error::Result;
 use crate::mode::{Blend, Frame, Mode, Normals, Parallax, Show, UvWarp};
 use crate::render::{Job, Output, Pass, Picture, Renderer};
-use crate::scene::{Grid, Scene, Settings};
+use crate::scene::{Grid, Scene, Settings, Size};
 
+/// The 32 pixels that a GPU is taken to shade in step.
+const TILE: Size = Size::new(8, 4);
 const WORST_DEGREES: f64 = 180.0;
 /// How far a normal's length may be from 1. Block compression alone takes it a few percent over.
 const LENGTH_TOLERANCE: f32 = 0.05;
@@ -128,6 +130,22 @@ impl Shown {
     }
 }
 
+/// The mean, over the covered pixels, of the most reads that any pixel of the same tile makes.
+fn slowest_lane_reads(steps: &Picture<f32>) -> f64 {
+    let (width, mut total, mut covered) = (steps.size.width as usize, 0.0, 0.0);
+    for band in steps.pixels().chunks(TILE.height as usize * width) {
+        for left in (0..width).step_by(TILE.width as usize) {
+            let tile =
+                band.chunks(width).flat_map(|row| row[left..].iter().take(TILE.width as usize));
+            let reads = tile.filter(|pixel| pixel[3] > 0.0).map(|pixel| f64::from(pixel[0]));
+            let lanes = reads.clone().count() as f64;
+            total += lanes * reads.fold(0.0, f64::max);
+            covered += lanes;
+        }
+    }
+    total / f64::max(covered, 1.0)
+}
+
 impl ErrorMeter {
     pub fn new(settings: &Settings) -> Self {
         Self { settings: Settings { vectors: false, ..settings.clone() }, truths: HashMap::new() }
@@ -150,6 +168,7 @@ impl ErrorMeter {
             painter.draw(Mode { frame: true_mode.frame, parallax, ..*mode }, Show::Texel, false)
         });
         let owed = owed.transpose()?;
+        let bytes = painter.renderer.texture_bytes(*mode, &self.settings)?;
         // Under an alpha mask, a sound parallax may land on a hole where the true one does not.
         let may_miss = mode.parallax == Parallax::Custom
             && scene.materials.iter().any(|material| material.alpha_cutoff.is_some());
@@ -191,6 +210,8 @@ impl ErrorMeter {
             normal_deg: spread(angles),
             uv_texels: spread(distances),
             texture_reads: Some(spread(reads.collect()).mean),
+            slowest_lane_reads: Some(slowest_lane_reads(&steps)),
+            texture_bytes_per_pixel: bytes.map(|bytes| bytes as f64 / covered.max(1) as f64),
             invalid_share: invalid as f64 / covered.max(1) as f64,
         };
         Ok(Errors { accuracy, degrees })

@@ -1,31 +1,32 @@
 //! How a mode changed from one run to another.
 
-use super::run::{ModeResult, Run};
+use super::run::{ModeResult, ProgramSize, Run};
 use super::stats::{self, Estimate};
 
 /// Load does not slow every workload alike. A mode's time may move against the control's by this
 /// share of the control's own change, in logarithms, and its interval is widened by as much.
-const UNEVEN_LOAD: f64 = 0.25;
+/// On lavapipe beside two busy processes, the share is about a tenth.
+const UNEVEN_LOAD: f64 = 0.15;
 
-/// What is compared: times, or else what the compiler made of the fragment shader.
+/// What is compared: times, or what the compiler made of one stage.
 #[derive(Clone, Copy)]
 pub enum Figure<'a> {
     Times(&'a [f64]),
-    Count { amount: f64, unit: &'static str },
+    Size(ProgramSize),
 }
 
 impl<'a> Figure<'a> {
-    pub fn of(result: &'a ModeResult) -> Option<Self> {
+    /// With no stage, the times.
+    pub fn of(result: &'a ModeResult, stage: Option<&str>) -> Option<Self> {
+        if let Some(stage) = stage {
+            return result.program_size(stage).filter(|size| size.amount > 0.0).map(Self::Size);
+        }
         let times = if result.samples_ns.is_empty() {
             result.median_ns.as_slice()
         } else {
             &result.samples_ns
         };
-        if !times.is_empty() && times.iter().all(|&ns| ns > 0.0) {
-            return Some(Self::Times(times));
-        }
-        let amount = result.statistic("fragment", "instructions").filter(|&count| count > 0.0)?;
-        Some(Self::Count { amount, unit: "instr." })
+        (!times.is_empty() && times.iter().all(|&ns| ns > 0.0)).then_some(Self::Times(times))
     }
 }
 
@@ -84,17 +85,17 @@ impl Change {
     pub fn between(
         before: (&Run, &ModeResult),
         after: (&Run, &ModeResult),
+        stage: Option<&str>,
         risk: f64,
     ) -> Option<Self> {
-        let ratio = match (Figure::of(before.1)?, Figure::of(after.1)?) {
+        let ratio = match (Figure::of(before.1, stage)?, Figure::of(after.1, stage)?) {
             (Figure::Times(earlier), Figure::Times(later)) => match controls(before.0, after.0) {
                 Ok(controls) => controlled_ratio(later, earlier, &controls, risk),
                 Err(_) => stats::unpaired_ratio(later, earlier, risk),
             },
-            (
-                Figure::Count { amount: earlier, unit },
-                Figure::Count { amount, unit: later_unit },
-            ) => (unit == later_unit).then(|| Estimate::exact(amount / earlier))?,
+            (Figure::Size(earlier), Figure::Size(later)) if earlier.unit == later.unit => {
+                Estimate::exact(later.amount / earlier.amount)
+            }
             _ => return None,
         };
         Some(Self { ratio })

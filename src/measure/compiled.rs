@@ -1,11 +1,9 @@
 //! Compiled cost: what the driver's compiler makes of the pipelines that the benchmark times.
 
-use std::collections::BTreeMap;
-
 use ash::vk::ShaderStageFlags as Stages;
-use serde_json::Number;
 
 use super::run::Run;
+use super::statistic::{self, snake_case};
 use super::{content, runnable};
 use crate::error::{Error, Result};
 use crate::gpu::{Executable, Feature};
@@ -28,7 +26,7 @@ pub fn compile(
     if !device.adapter.has(Feature::CompiledCost) {
         return Err(Error::Unsupported(format!(
             "{} does not report compiled cost (VK_KHR_pipeline_executable_properties); \
-             `--gpu navi21` asks Mesa's AMD compiler instead, and needs no GPU",
+             `--gpu navi21` or `--gpu all` asks Mesa's compilers instead, and needs no GPU",
             device.adapter.name
         )));
     }
@@ -49,7 +47,9 @@ pub fn compile(
             let stage =
                 Some(stage_name(&executable)).filter(|name| !result.stages.contains_key(name));
             let stage = stage.unwrap_or_else(|| snake_case(&executable.name));
-            result.stages.insert(stage.clone(), statistics(&executable));
+            let own = executable.statistics.iter().map(|named| (named.name.as_str(), named.value));
+            let listings = executable.listings.iter().map(|listing| listing.value.as_str());
+            result.stages.insert(stage.clone(), statistic::gather(own, listings));
             let listing = executable.listings.last().filter(|_| disassemble);
             result.disassembly.extend(listing.map(|listing| (stage, listing.value.clone())));
         }
@@ -66,49 +66,4 @@ fn stage_name(executable: &Executable) -> String {
     ];
     let known = names.into_iter().find(|(stage, _)| executable.stages.contains(*stage));
     known.map_or_else(|| snake_case(&executable.name), |(_, name)| name.into())
-}
-
-fn snake_case(name: &str) -> String {
-    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("_").to_lowercase()
-}
-
-/// The driver's own statistics, and the common ones under one name whatever the driver calls them.
-fn statistics(executable: &Executable) -> BTreeMap<String, Number> {
-    let number = |value: f64| {
-        if value.fract() == 0.0 {
-            Some(Number::from(value as i64))
-        } else {
-            Number::from_f64(value)
-        }
-    };
-    let named = executable
-        .statistics
-        .iter()
-        .filter_map(|statistic| Some((snake_case(&statistic.name), number(statistic.value)?)));
-    let mut all: BTreeMap<_, _> = named.filter(|(name, _)| !name.contains("hash")).collect();
-    let aliases = [
-        ("instructions", "instruction_count"),
-        ("registers", "vgprs"),
-        ("registers", "register_count"),
-        ("occupancy", "subgroups_per_simd"),
-        ("occupancy", "max_waves_per_core"),
-    ];
-    for (common, own) in aliases {
-        if let Some(value) = all.get(own).cloned() {
-            all.entry(common.into()).or_insert(value);
-        }
-    }
-    // AMD's disassembly shows the texture instructions. One in a loop counts once.
-    if let Some(code) =
-        executable.listings.last().filter(|listing| listing.value.contains("s_endpgm"))
-    {
-        let reads = code.value.lines().filter(|line| {
-            ["image_sample", "image_gather", "image_load"]
-                .iter()
-                .any(|op| line.trim_start().starts_with(op))
-        });
-        all.insert("texture_instructions".into(), reads.count().into());
-    }
-    all
 }

@@ -16,6 +16,7 @@ mod schedule;
 #[cfg(test)]
 mod simulation;
 mod sizing;
+pub(crate) mod statistic;
 pub(crate) mod stats;
 mod timer;
 

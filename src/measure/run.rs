@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::statistic::{Statistic, Statistics};
 use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
 use crate::mode::axis::AXES;
@@ -70,6 +71,12 @@ pub struct Run {
     /// The same modes on a finer mesh.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) small_triangles: Option<Box<Run>>,
+    /// The name that `--gpu` gave the device, if it is a stand-in.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) chip: String,
+    /// The same modes, compiled for each chip of `--gpu`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) chips: Vec<Run>,
     /// The sentences that the command ended with.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) summary: Vec<String>,
@@ -192,6 +199,13 @@ pub struct Accuracy {
     /// Mean texture reads per pixel in the fragment shader.
     #[serde(default)]
     pub texture_reads: Option<f64>,
+    /// The same for the pixel with the most reads in each tile of 8 by 4, since a GPU's lanes wait
+    /// for their slowest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slowest_lane_reads: Option<f64>,
+    /// The distinct bytes of texture that the frame reads, divided by the number of covered pixels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub texture_bytes_per_pixel: Option<f64>,
     /// The share of covered pixels that a shader discarded, or whose normal or coordinate is not
     /// finite, or whose normal is not of unit length. They count as the worst error.
     #[serde(default)]
@@ -321,9 +335,15 @@ pub struct ModeResult {
     pub(crate) fit: Option<Fit>,
     /// From `isa`: the compiler's statistics for each stage.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub(crate) stages: BTreeMap<String, BTreeMap<String, serde_json::Number>>,
+    pub(crate) stages: BTreeMap<String, Statistics>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) disassembly: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct ProgramSize {
+    pub amount: f64,
+    pub unit: Statistic,
 }
 
 impl ModeResult {
@@ -344,6 +364,14 @@ impl ModeResult {
     /// Whether its mode has this value under this key.
     pub(crate) fn has(&self, key: &str, value: &str) -> bool {
         self.mode.get(key).is_some_and(|own| own == value)
+    }
+
+    /// The instructions of a stage, or else its code size.
+    pub(crate) fn program_size(&self, stage: &str) -> Option<ProgramSize> {
+        let size = |unit: Statistic| {
+            Some(ProgramSize { amount: self.statistic(stage, unit.name())?, unit })
+        };
+        size(Statistic::Instructions).or_else(|| size(Statistic::CodeSize))
     }
 
     pub(crate) fn statistic(&self, stage: &str, name: &str) -> Option<f64> {
@@ -375,6 +403,8 @@ impl Run {
             results: Vec::new(),
             failures: Vec::new(),
             small_triangles: None,
+            chip: String::new(),
+            chips: Vec::new(),
             summary: Vec::new(),
         }
     }
@@ -388,6 +418,12 @@ impl Run {
 
     pub(crate) fn note_failure(&mut self, what: &str, outcome: Result<()>) {
         self.failures.extend(outcome.err().map(|error| format!("{what}: {error}")));
+    }
+
+    /// Every device for which it holds compiled cost.
+    pub(crate) fn compiled(&self) -> &[Run] {
+        let is_compiled = self.results.iter().any(|result| !result.stages.is_empty());
+        if self.chips.is_empty() && is_compiled { std::slice::from_ref(self) } else { &self.chips }
     }
 
     pub(crate) fn rounds(&self) -> usize {

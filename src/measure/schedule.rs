@@ -28,7 +28,7 @@ pub struct Schedule<T> {
     pub timer: T,
     clock: Clock,
     random: fastrand::Rng,
-    /// The first this many cases are the modes, which set the length of a sample.
+    /// The first this many cases are the modes. Any others are the floor, then the control.
     pub modes: usize,
     rounds_planned: usize,
     planned: VecDeque<Batch>,
@@ -169,7 +169,14 @@ fn repeats(frame_ns: &[f64], modes: usize, period_ns: f64) -> Vec<u32> {
     let fastest = frame_ns[..modes].iter().copied().fold(f64::MAX, f64::min);
     let common =
         (SHORTEST_SAMPLE_NS.max(FEWEST_TICKS * period_ns) / fastest).ceil().min(MOST_REPEATS);
-    frame_ns.iter().map(|ns| common.min(LONGEST_BATCH_NS / ns).max(1.0) as u32).collect()
+    let mut counts = vec![common; frame_ns.len()];
+    // Other work disturbs short and long samples differently, so the control's is as long as a mode's.
+    if let Some(control_ns) = frame_ns.get(modes + 1) {
+        counts[modes + 1] =
+            (common * median(&frame_ns[..modes]) / control_ns).round().min(MOST_REPEATS);
+    }
+    let capped = |(count, ns): (f64, &f64)| count.min(LONGEST_BATCH_NS / ns).max(1.0) as u32;
+    counts.into_iter().zip(frame_ns).map(capped).collect()
 }
 
 #[cfg(test)]
@@ -178,7 +185,7 @@ mod tests {
 
     #[test]
     fn short_passes_are_repeated_and_long_ones_are_not() {
-        assert_eq!(repeats(&[30e6, 45e6, 1e5], 2, 1.0), [1, 1, 1]);
+        assert_eq!(repeats(&[30e6, 50e6, 1e5, 10e6], 2, 1.0), [1, 1, 1, 4]);
         assert_eq!(repeats(&[50e3, 80e3, 20e6], 3, 1.0), [40, 40, 5]);
         assert_eq!(repeats(&[1e6], 1, 10_000.0), [10]);
     }

@@ -36,6 +36,8 @@ pub enum Stage {
     Feed,
     Geometry,
     Fragment,
+    /// The fragment stage, marking every texel that it reads.
+    TracedFragment,
 }
 
 impl Stage {
@@ -45,7 +47,7 @@ impl Stage {
             Self::Vertex => "surface.vert",
             Self::Feed => "feed.vert",
             Self::Geometry => "surface.geom",
-            Self::Fragment => "surface.frag",
+            Self::Fragment | Self::TracedFragment => "surface.frag",
         }
     }
 }
@@ -68,7 +70,8 @@ impl Wiring {
     }
 
     pub fn module_name(self, stage: Stage) -> String {
-        format!("{}.{}", self.frame.name(), stage.file())
+        let traced = if stage == Stage::TracedFragment { "traced." } else { "" };
+        format!("{}.{traced}{}", self.frame.name(), stage.file())
     }
 
     /// Specialization constants, then [`Self::frame_header`].
@@ -78,14 +81,15 @@ impl Wiring {
 
     /// The macros that pick this frame's interface and functions, and its library file.
     pub fn frame_header(self, stage: Stage) -> String {
-        let mut text = String::new();
+        let mut text =
+            format!("#define TRACE_READS {}\n", u8::from(stage == Stage::TracedFragment));
         for (name, value) in self.macros() {
             text += &format!("#define {name} {value}\n");
         }
         let works_per_vertex = self.frame != self.pixel
             || matches!(self.varyings, Varyings::FlatBasis | Varyings::Lights);
         let included = match stage {
-            Stage::Fragment => Some(self.pixel),
+            Stage::Fragment | Stage::TracedFragment => Some(self.pixel),
             _ => works_per_vertex.then_some(self.frame),
         };
         if let Some(frame) = included.filter(|&frame| frame != Frame::Custom) {

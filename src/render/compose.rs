@@ -10,7 +10,7 @@ use super::pipelines::plain_shaders;
 use super::target::BACKGROUND;
 use crate::error::Result;
 use crate::gpu::{
-    Attachments, Binding, Buffer, DescriptorSet, Device, Drawing, Image, Layout, Pipeline,
+    Attachments, Binding, Buffer, Depth, DescriptorSet, Device, Drawing, Image, Layout, Pipeline,
     PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape, Use, VertexInput,
     is_srgb,
 };
@@ -40,7 +40,7 @@ pub struct Composer {
 impl Composer {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         Ok(Self {
-            layout: Layout::new(device, &[SetShape { textures: 2 }])?,
+            layout: Layout::new(device, &[SetShape::Textures(2)])?,
             sampler: Sampler::new(device, SamplerDescription::nearest([Wrap::Clamp; 2]))?,
             uniforms: Buffer::uniform(device, 16)?,
             pipelines: HashMap::new(),
@@ -56,7 +56,7 @@ impl Composer {
                 topology: vk::PrimitiveTopology::TRIANGLE_LIST,
                 cull: vk::CullModeFlags::NONE,
                 color: key.format,
-                depth: None,
+                depth: Depth::None,
                 samples: 1,
                 capture: false,
             };

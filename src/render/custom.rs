@@ -71,10 +71,10 @@ impl CustomShaders {
     }
 
     /// The fragment stage with the user's functions in it.
-    pub fn compile(&self, wiring: Wiring, custom_parallax: bool) -> Result<Vec<u8>> {
+    pub fn compile(&self, wiring: Wiring, custom_parallax: bool, stage: Stage) -> Result<Vec<u8>> {
         let frame = self.frame.as_ref().filter(|_| wiring.frame == Frame::Custom);
         let parallax = self.parallax.as_ref().filter(|_| custom_parallax);
-        let mut header = wiring.header(Stage::Fragment) + "#include \"../lib/frame_vertex.glsl\"\n";
+        let mut header = wiring.header(stage) + "#include \"../lib/frame_vertex.glsl\"\n";
         header += &format!("#define CUSTOM_PARALLAX {}\n", u8::from(parallax.is_some()));
         let users: Vec<_> = frame.into_iter().chain(parallax).collect();
         header.extend(users.iter().map(|file| file.spliced()));

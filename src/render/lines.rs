@@ -7,12 +7,11 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::pipelines::{Pipelines, plain_shaders};
-use super::target::DEPTH_FORMAT;
 use super::uniforms::SceneUnits;
 use super::{Job, geometry};
 use crate::bake;
 use crate::error::Result;
-use crate::gpu::{Buffer, Commands, Pipeline, PipelineDescription, VertexInput};
+use crate::gpu::{Buffer, Commands, Depth, Pipeline, PipelineDescription, VertexInput};
 use crate::mode::Displace;
 use crate::scene::Scene;
 
@@ -90,7 +89,7 @@ impl Lines {
             topology: vk::PrimitiveTopology::LINE_LIST,
             cull: vk::CullModeFlags::NONE,
             color: job.output.format(),
-            depth: Some(DEPTH_FORMAT),
+            depth: Depth::Nearer,
             samples: job.mode.msaa,
             capture: false,
         };

@@ -11,8 +11,10 @@ mod pass;
 mod picture;
 pub(crate) mod pipelines;
 pub(crate) mod shaders;
+pub(crate) mod spirv;
 mod target;
 pub(crate) mod textures;
+mod trace;
 pub(crate) mod uniforms;
 pub(crate) mod variant;
 pub(crate) mod vertex_layout;
@@ -98,11 +100,13 @@ pub(crate) struct Job<'a> {
     pub exact: bool,
     /// Cut every triangle's edges into this many parts, which changes the cost but not the picture.
     pub parts: u32,
+    /// Mark the texels that are read; see [`Renderer::texture_bytes`].
+    pub traced: bool,
 }
 
 impl<'a> Job<'a> {
     pub fn new(mode: Mode, settings: &'a Settings, output: Output) -> Self {
-        Self { mode, settings, output, exact: false, parts: 1 }
+        Self { mode, settings, output, exact: false, parts: 1, traced: false }
     }
 }
 
@@ -212,8 +216,9 @@ impl Renderer {
             let geometry =
                 self.geometries.get(&mut self.commands, &scene, index, &variant, &job)?;
             pass.footprint.add(&geometry, &maps);
-            let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, maps.bindings)?;
-            pass.add(self.pipelines.surface(&variant)?, Some(set), geometry);
+            let bindings = maps.iter().map(|map| map.binding.clone()).collect();
+            let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, bindings)?;
+            pass.add(self.pipelines.surface(&variant)?, Some(set), maps, geometry);
         }
         if job.settings.vectors {
             pass.lines =

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Target;
 use super::geometry::Geometry;
 use super::lines::Lines;
-use super::textures::BoundMaps;
+use super::textures::BoundMap;
 use super::uniforms::{FrameUniforms, SceneUnits};
 use crate::error::Result;
 use crate::gpu::{Buffer, DescriptorSet, Drawing, Layout, Pipeline, Queries, Recorder};
@@ -15,6 +15,7 @@ use crate::scene::{Bounds, Settings};
 struct Draw {
     pipeline: Arc<Pipeline>,
     material: Option<Arc<DescriptorSet>>,
+    maps: Vec<BoundMap>,
     geometry: Arc<Geometry>,
 }
 
@@ -31,12 +32,14 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    pub(super) fn add(&mut self, geometry: &Geometry, maps: &BoundMaps) {
+    pub(super) fn add(&mut self, geometry: &Geometry, maps: &[BoundMap]) {
         self.triangles += geometry.indices.bytes as u64 / 12;
         self.vertices += geometry.vertex_count as u64;
         self.vertex_bytes += geometry.vertices.bytes as u64;
-        self.bytes_per_texel = self.bytes_per_texel.max(maps.relief_bytes_per_texel);
-        self.map_bytes.extend(&maps.relief_bytes);
+        let relief = maps.iter().filter(|map| map.is_relief);
+        self.bytes_per_texel =
+            self.bytes_per_texel.max(relief.clone().map(|map| map.bytes_per_texel).sum());
+        self.map_bytes.extend(relief.map(|map| (map.address(), map.bytes)));
     }
 
     pub fn map_bytes(&self) -> u64 {
@@ -77,9 +80,15 @@ impl Pass {
         &mut self,
         pipeline: Arc<Pipeline>,
         material: Option<Arc<DescriptorSet>>,
+        maps: Vec<BoundMap>,
         geometry: Arc<Geometry>,
     ) {
-        self.draws.push(Draw { pipeline, material, geometry });
+        self.draws.push(Draw { pipeline, material, maps, geometry });
+    }
+
+    /// Those of each draw.
+    pub(super) fn maps(&self) -> impl Iterator<Item = &[BoundMap]> {
+        self.draws.iter().map(|draw| draw.maps.as_slice())
     }
 
     /// Sets the camera, the size, the time and the lights for the recordings that follow. The
@@ -93,7 +102,7 @@ impl Pass {
 
     /// One whole frame: clear, draw and resolve.
     pub fn record(&self, recorder: &mut Recorder, target: &Target) {
-        recorder.pass(&target.attachments(), |drawing| self.draw(drawing));
+        recorder.pass(&target.attachments(), |drawing| self.draw(drawing, &[]));
     }
 
     /// One sample: this many frames between a pair of timestamps. It leaves no picture to read.
@@ -106,15 +115,15 @@ impl Pass {
         frames: u32,
     ) {
         let attachments = target.attachments();
-        recorder.timed_passes(stamps, pair, &attachments, frames, |drawing| self.draw(drawing));
+        recorder
+            .timed_passes(stamps, pair, &attachments, frames, |drawing| self.draw(drawing, &[]));
     }
 
-    fn draw(&self, drawing: &mut Drawing) {
-        for Draw { pipeline, material, geometry } in &self.draws {
-            match material {
-                Some(material) => drawing.bind(pipeline, &[&self.frame, material]),
-                None => drawing.bind(pipeline, &[&self.frame]),
-            }
+    /// `third_sets` is empty, or has one more descriptor set for each draw.
+    pub(super) fn draw(&self, drawing: &mut Drawing, third_sets: &[Arc<DescriptorSet>]) {
+        for (place, Draw { pipeline, material, geometry, .. }) in self.draws.iter().enumerate() {
+            let sets = [Some(&self.frame), material.as_ref(), third_sets.get(place)];
+            drawing.bind(pipeline, &sets.into_iter().flatten().collect::<Vec<_>>());
             drawing.draw_indexed(&geometry.vertices, &geometry.indices);
         }
         if let Some(lines) = &self.lines {

@@ -6,23 +6,25 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::target::{DEPTH_FORMAT, Output};
+use super::target::Output;
 use super::variant::Variant;
 use super::{CustomShaders, Job, shaders};
 use crate::error::{Error, Result};
-use crate::gpu::{Device, Feature, Layout, Pipeline, PipelineDescription, SetShape, Shader};
+use crate::gpu::{Depth, Device, Feature, Layout, Pipeline, PipelineDescription, SetShape, Shader};
 use crate::mode::wiring::{Attributes, Stage, Wiring};
 use crate::mode::{Frame, Mode, Parallax, Show};
 use crate::scene::Scene;
 
 pub struct Pipelines {
     pub layout: Arc<Layout>,
+    /// The same with a third set, for the marks of `trace_reads.glsl`.
+    pub trace_layout: Arc<Layout>,
     pub custom: CustomShaders,
     /// Keep the compiler's statistics with each pipeline.
     pub capture: bool,
     surfaces: HashMap<Variant, Arc<Pipeline>>,
     /// Fragment modules with the user's code, by frame and by whether the parallax is theirs.
-    compiled: HashMap<(Wiring, bool), Vec<u8>>,
+    compiled: HashMap<(Wiring, bool, Stage), Vec<u8>>,
     /// Modules to use in place of the built-in ones, to test exported shaders.
     #[cfg(test)]
     pub replacements: HashMap<Stage, Vec<u8>>,
@@ -75,10 +77,11 @@ impl Abilities {
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let layout = Layout::new(device, &[SetShape { textures: 0 }, SetShape { textures: 10 }])?;
+        let shapes = [SetShape::Textures(0), SetShape::Textures(10), SetShape::Storage];
         let (custom, surfaces, compiled) = Default::default();
         Ok(Self {
-            layout,
+            layout: Layout::new(device, &shapes[..2])?,
+            trace_layout: Layout::new(device, &shapes)?,
             custom,
             capture: false,
             surfaces,
@@ -95,17 +98,20 @@ impl Pipelines {
         self.surfaces.clear();
         self.custom = custom;
         if self.custom.has_frame() {
-            self.fragment(self.custom.wiring(Frame::Custom), false)?;
+            self.fragment(self.custom.wiring(Frame::Custom), false, Stage::Fragment)?;
         }
         if self.custom.has_parallax() {
-            self.fragment(Frame::Vertex.wiring(), true)?;
+            self.fragment(Frame::Vertex.wiring(), true, Stage::Fragment)?;
         }
         Ok(())
     }
 
     /// A hash of the user's code as compiled, so with its includes; `None` if there is none.
     pub fn custom_hash(&self) -> Option<u64> {
-        let own = [(self.custom.wiring(Frame::Custom), false), (Frame::Vertex.wiring(), true)];
+        let own = [
+            (self.custom.wiring(Frame::Custom), false, Stage::Fragment),
+            (Frame::Vertex.wiring(), true, Stage::Fragment),
+        ];
         let modules: Vec<_> =
             own.iter().filter_map(|key| self.compiled.get(key)).cloned().collect();
         (!modules.is_empty()).then(|| xxhash_rust::xxh3::xxh3_64(&modules.concat()))
@@ -130,23 +136,27 @@ impl Pipelines {
         }
     }
 
-    fn fragment(&mut self, wiring: Wiring, custom_parallax: bool) -> Result<Vec<u8>> {
+    fn fragment(&mut self, wiring: Wiring, custom_parallax: bool, stage: Stage) -> Result<Vec<u8>> {
         if wiring.frame != Frame::Custom && !custom_parallax {
-            return Ok(shaders::module(&wiring.module_name(Stage::Fragment)).to_vec());
+            return Ok(shaders::module(&wiring.module_name(stage)).to_vec());
         }
-        if !self.compiled.contains_key(&(wiring, custom_parallax)) {
-            self.compiled
-                .insert((wiring, custom_parallax), self.custom.compile(wiring, custom_parallax)?);
+        let key = (wiring, custom_parallax, stage);
+        if !self.compiled.contains_key(&key) {
+            self.compiled.insert(key, self.custom.compile(wiring, custom_parallax, stage)?);
         }
-        Ok(self.compiled[&(wiring, custom_parallax)].clone())
+        Ok(self.compiled[&key].clone())
     }
 
     pub fn surface(&mut self, variant: &Variant) -> Result<Arc<Pipeline>> {
         if let Some(pipeline) = self.surfaces.get(variant) {
             return Ok(pipeline.clone());
         }
-        let fragment =
-            self.fragment(variant.wiring, variant.constants.parallax == Parallax::Custom)?;
+        let stage = if variant.traced { Stage::TracedFragment } else { Stage::Fragment };
+        let mut fragment =
+            self.fragment(variant.wiring, variant.constants.parallax == Parallax::Custom, stage)?;
+        if variant.constants.show == Show::Steps {
+            fragment = super::spirv::reads::instrument(&fragment)?;
+        }
         // A custom frame borrows its earlier stages from a built-in with the same interface.
         let earlier = match (variant.wiring.frame, variant.wiring.attributes) {
             (Frame::Custom, Attributes::Tangent) => Frame::Vertex.wiring(),
@@ -162,7 +172,7 @@ impl Pipelines {
                 Stage::Geometry => {
                     Shader { stage: vk::ShaderStageFlags::GEOMETRY, spirv: built_in() }
                 }
-                Stage::Fragment => {
+                Stage::Fragment | Stage::TracedFragment => {
                     Shader { stage: vk::ShaderStageFlags::FRAGMENT, spirv: &fragment }
                 }
             }
@@ -184,11 +194,12 @@ impl Pipelines {
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
             cull: cull_mode(variant.constants.double_sided),
             color: variant.output.format(),
-            depth: Some(DEPTH_FORMAT),
+            depth: if variant.traced { Depth::NearerOrSame } else { Depth::Nearer },
             samples: variant.samples,
             capture: self.capture,
         };
-        let pipeline = Pipeline::new(&self.layout, &description)?;
+        let layout = if variant.traced { &self.trace_layout } else { &self.layout };
+        let pipeline = Pipeline::new(layout, &description)?;
         self.surfaces.insert(*variant, pipeline.clone());
         Ok(pipeline)
     }

@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::gpu::{Attachments, Device, Image, ImageDescription};
 use crate::scene::Size;
 
-pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 /// Linear.
 pub const BACKGROUND: glam::Vec3 = glam::Vec3::new(0.012, 0.014, 0.018);
 
@@ -33,7 +32,8 @@ impl Output {
         let limits = &device.adapter.limits;
         let color = device.sample_counts(self.format(), Usage::COLOR_ATTACHMENT)
             & limits.framebuffer_color_sample_counts;
-        let depth = device.sample_counts(DEPTH_FORMAT, Usage::DEPTH_STENCIL_ATTACHMENT)
+        let depth = device
+            .sample_counts(device.adapter.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT)
             & limits.framebuffer_depth_sample_counts;
         (color & depth).as_raw()
     }
@@ -64,7 +64,7 @@ impl Target {
             multisampled: (samples > 1)
                 .then(|| image(output.format(), Usage::COLOR_ATTACHMENT, samples))
                 .transpose()?,
-            depth: image(DEPTH_FORMAT, Usage::DEPTH_STENCIL_ATTACHMENT, samples)?,
+            depth: image(device.adapter.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT, samples)?,
             output,
         })
     }

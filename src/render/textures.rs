@@ -27,16 +27,31 @@ enum Content {
 
 struct Uploaded {
     image: Weak<Image>,
+    format: TextureFormat,
     bytes_per_texel: f64,
     bytes: u64,
 }
 
-#[derive(Default)]
-pub struct BoundMaps {
-    pub bindings: Vec<Binding>,
-    pub relief_bytes_per_texel: f64,
-    /// The size of each relief map with its mips, by its address.
-    pub relief_bytes: HashMap<usize, u64>,
+/// One binding of a material's set.
+pub struct BoundMap {
+    pub binding: Binding,
+    pub sampler: SamplerDescription,
+    pub is_read: bool,
+    /// It is read, and is no colour.
+    pub is_relief: bool,
+    /// As it was baked, even if the device needed it decoded.
+    pub format: TextureFormat,
+    /// On the device, for all layers of the finest level.
+    pub bytes_per_texel: f64,
+    /// On the device, with mips.
+    pub bytes: u64,
+}
+
+impl BoundMap {
+    /// The same for all bindings of one image.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.binding.image).addr()
+    }
 }
 
 pub struct Textures {
@@ -69,8 +84,8 @@ impl Textures {
         variant: &Variant,
         job: &Job,
         notices: &mut Vec<String>,
-    ) -> Result<BoundMaps> {
-        let mut maps = BoundMaps::default();
+    ) -> Result<Vec<BoundMap>> {
+        let mut maps = Vec::new();
         for (kind, read) in variant.maps() {
             let content = match (
                 read.then(|| Recipe::new(kind, material, &job.settings.surface)).flatten(),
@@ -93,16 +108,20 @@ impl Textures {
                     Some(image) => image,
                     None => self.upload(commands, content.clone(), notices)?,
                 };
-            if read && !matches!(kind, MapKind::Albedo | MapKind::MetalRough) {
-                let uploaded = &self.images[&content];
-                maps.relief_bytes_per_texel += uploaded.bytes_per_texel;
-                maps.relief_bytes.insert(Arc::as_ptr(&image).addr(), uploaded.bytes);
-            }
             let description = sampler(kind, material, variant, job.mode.anisotropy);
             if !self.samplers.contains_key(&description) {
                 self.samplers.insert(description, Sampler::new(&self.device, description)?);
             }
-            maps.bindings.push(Binding { image, sampler: self.samplers[&description].clone() });
+            let Uploaded { format, bytes_per_texel, bytes, .. } = self.images[&content];
+            maps.push(BoundMap {
+                binding: Binding { image, sampler: self.samplers[&description].clone() },
+                sampler: description,
+                is_read: read,
+                is_relief: read && !matches!(kind, MapKind::Albedo | MapKind::MetalRough),
+                format,
+                bytes_per_texel,
+                bytes,
+            });
         }
         Ok(maps)
     }
@@ -127,6 +146,7 @@ impl Textures {
                 )
             },
         };
+        let baked_format = texture.format;
         let mut notice = |text: &str| {
             if !notices.iter().any(|notice| notice == text) {
                 notices.push(text.to_owned());
@@ -156,8 +176,15 @@ impl Textures {
         let image = commands.upload_image(format, texture.size, texture.layers, &texture.levels)?;
         let bytes_per_texel = texture.format.bytes_per_texel() * f64::from(texture.layers);
         let bytes = texture.levels.iter().map(|level| level.len() as u64).sum();
-        self.images
-            .insert(content, Uploaded { image: Arc::downgrade(&image), bytes_per_texel, bytes });
+        self.images.insert(
+            content,
+            Uploaded {
+                image: Arc::downgrade(&image),
+                format: baked_format,
+                bytes_per_texel,
+                bytes,
+            },
+        );
         Ok(image)
     }
 }

@@ -164,31 +164,25 @@ impl MaterialUniforms {
 mod tests {
     use std::collections::BTreeMap;
 
+    use spirv::{Decoration, Op};
+
     use super::*;
+    use crate::render::spirv::{Module, text};
 
     /// The names and offsets of a block's members, read from the compiled module.
     fn members(block: &str) -> BTreeMap<String, usize> {
-        let words: Vec<u32> =
-            bytemuck::pod_collect_to_vec(crate::render::shaders::module("vertex.surface.frag"));
-        let text = |words: &[u32]| {
-            std::ffi::CStr::from_bytes_until_nul(bytemuck::cast_slice(words))
-                .unwrap()
-                .to_string_lossy()
-                .into_owned()
-        };
-        let (mut id, mut names, mut members) = (0, BTreeMap::new(), BTreeMap::new());
-        let mut rest = &words[5..];
-        while let Some(instruction) =
-            rest.first().copied().and_then(|first| rest.split_off(..(first >> 16) as usize))
-        {
-            // OpName, OpMemberName, and OpMemberDecorate with Offset.
-            match (instruction[0] & 0xFFFF, &instruction[1..]) {
-                (5, [target, name @ ..]) if text(name) == block => id = *target,
-                (6, [target, member, name @ ..]) if *target == id => {
-                    drop(names.insert(*member, text(name)))
+        let module = Module::parse(crate::render::shaders::module("vertex.surface.frag")).unwrap();
+        let (id, _) = module.names().find(|(_, name)| name == block).unwrap();
+        let (mut names, mut members) = (BTreeMap::new(), BTreeMap::new());
+        for instruction in &module.instructions {
+            match instruction.parts() {
+                (Op::MemberName, [target, member, name @ ..]) if *target == id => {
+                    names.insert(*member, text(name));
                 }
-                (72, [target, member, 35, offset]) if *target == id => {
-                    members.extend([(names[member].clone(), *offset as usize)])
+                (Op::MemberDecorate, &[target, member, what, offset])
+                    if target == id && what == Decoration::Offset as u32 =>
+                {
+                    members.insert(names[&member].clone(), offset as usize);
                 }
                 _ => {}
             }

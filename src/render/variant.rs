@@ -18,6 +18,7 @@ pub struct Variant {
     pub samples: u32,
     /// The normal map's blocks go to the GPU with green down, and the shader turns it.
     pub flips_green: bool,
+    pub traced: bool,
 }
 
 impl Variant {
@@ -82,8 +83,14 @@ impl Variant {
             display: job.output == Output::Display,
             exact,
         };
-        let mut variant =
-            Self { wiring, constants, output: job.output, samples: mode.msaa, flips_green };
+        let mut variant = Self {
+            wiring,
+            constants,
+            output: job.output,
+            samples: mode.msaa,
+            flips_green,
+            traced: job.traced,
+        };
         variant.constants.scale_normals = normals != Normals::None
             && variant.normal_scale(material, surface.bump_strength) != Vec2::ONE;
         variant

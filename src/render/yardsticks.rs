@@ -8,12 +8,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::geometry::Geometry;
 use super::pipelines::{cull_mode, plain_shaders};
-use super::target::DEPTH_FORMAT;
 use super::uniforms::SceneUnits;
 use super::{Output, Pass, Renderer};
 use crate::error::Result;
 use crate::gpu::{
-    Binding, Buffer, DescriptorSet, Layout, Pipeline, PipelineDescription, Sampler,
+    Binding, Buffer, Depth, DescriptorSet, Layout, Pipeline, PipelineDescription, Sampler,
     SamplerDescription, SetShape, VertexInput,
 };
 use crate::scene::{Size, Wrap};
@@ -37,7 +36,7 @@ fn pipeline(
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
         cull,
         color: Output::Display.format(),
-        depth: Some(DEPTH_FORMAT),
+        depth: Depth::Nearer,
         samples,
         capture: false,
     };
@@ -57,14 +56,19 @@ impl Renderer {
             let positions: Vec<_> = world.map(|point| units.point(point)).collect();
             let is_double = scene.material_of(mesh).double_sided;
             let pipeline = if is_double { &double_sided } else { &single_sided };
-            pass.add(pipeline.clone(), None, self.upload_positions(&positions, &mesh.triangles)?);
+            pass.add(
+                pipeline.clone(),
+                None,
+                Vec::new(),
+                self.upload_positions(&positions, &mesh.triangles)?,
+            );
         }
         Ok(pass)
     }
 
     /// The same work for every pixel, whatever the scene, the mode and the release.
     pub(crate) fn prepare_control(&mut self) -> Result<Pass> {
-        let shapes = [SetShape { textures: 0 }, SetShape { textures: 1 }];
+        let shapes = [SetShape::Textures(0), SetShape::Textures(1)];
         let layout = Layout::new(&self.device, &shapes)?;
         let texel = |index: u32| (xxh3_64(&index.to_le_bytes()) as u32).to_le_bytes();
         let noise = (0..NOISE_SIZE.area() as u32).flat_map(texel).collect();
@@ -88,6 +92,7 @@ impl Renderer {
         pass.add(
             pipeline(&layout, "control", cull_mode(true), 1)?,
             Some(set),
+            Vec::new(),
             self.upload_positions(&corners, &[[0, 1, 2]])?,
         );
         Ok(pass)

@@ -1,9 +1,12 @@
 //! Runs side by side, each held against the first.
 
+use std::collections::BTreeSet;
+
 use super::summary::CPU_NOTICE;
 use super::table::{Cell, Table, Width, wrap};
 use super::{tables, text};
 use crate::measure::change::{self, Change, Figure};
+use crate::measure::statistic::Statistic;
 use crate::measure::{ModeResult, RISK, Run, Verdict};
 
 pub struct Named {
@@ -32,6 +35,10 @@ struct Section<'a> {
     suffix: String,
     title: Option<String>,
     runs: Vec<Option<&'a Run>>,
+    /// The stage whose compiled cost is compared; with none, times are.
+    stage: Option<&'a str>,
+    /// A mode of the first file must be in the others, and is listed even if it has not changed.
+    is_main: bool,
 }
 
 /// One mode's result in each file.
@@ -42,12 +49,43 @@ fn label(place: usize) -> String {
 }
 
 fn sections(files: &[Named]) -> Vec<Section<'_>> {
-    let runs = files.iter().map(|file| Some(&file.run)).collect();
-    let mut sections = vec![Section { suffix: String::new(), title: None, runs }];
+    let (first, mut sections) = (&files[0].run, Vec::new());
+    if first.rounds() > 0 || first.compiled().is_empty() {
+        let runs = files.iter().map(|file| Some(&file.run)).collect();
+        sections.push(Section {
+            suffix: String::new(),
+            title: None,
+            runs,
+            stage: None,
+            is_main: true,
+        });
+    }
     let runs: Vec<_> = files.iter().map(|file| file.run.small_triangles.as_deref()).collect();
     if runs[0].is_some() && runs[1..].iter().any(Option::is_some) {
         let (suffix, title) = (" on small triangles".into(), Some("With small triangles".into()));
-        sections.push(Section { suffix, title, runs });
+        sections.push(Section { suffix, title, runs, stage: None, is_main: true });
+    }
+    // Files of one device each are compared whatever those are. Otherwise like is held against like.
+    let is_single = files.iter().all(|file| file.run.compiled().len() <= 1);
+    for chip in first.compiled() {
+        let is_twin = |other: &&Run| is_single || other.device.name == chip.device.name;
+        let runs: Vec<_> =
+            files.iter().map(|file| file.run.compiled().iter().find(is_twin)).collect();
+        let on = if is_single { String::new() } else { format!(" on {}", chip.chip) };
+        let stages: BTreeSet<_> =
+            chip.results.iter().flat_map(|result| result.stages.keys()).collect();
+        for stage in stages {
+            let is_main = stage == "fragment";
+            let suffix = if is_main { on.clone() } else { format!("'s {stage} stage{on}") };
+            let title = Some(format!("The {stage} stage{on}"));
+            sections.push(Section {
+                suffix,
+                title,
+                runs: runs.clone(),
+                stage: Some(stage),
+                is_main,
+            });
+        }
     }
     sections
 }
@@ -75,7 +113,10 @@ fn figure_cell(figure: Option<Figure>) -> Cell {
         Some(Figure::Times(ns)) => {
             (Cell::significant(crate::measure::stats::median(ns) / 1e6), "ms")
         }
-        Some(Figure::Count { amount, unit }) => (Cell::fixed(amount, 0), unit),
+        Some(Figure::Size(size)) => (
+            Cell::fixed(size.amount, 0),
+            if size.unit == Statistic::Instructions { "instr." } else { "bytes" },
+        ),
     };
     Cell { text: format!("{} {unit}", cell.text), ..cell }
 }
@@ -89,7 +130,16 @@ fn change_cells(change: Option<&Change>) -> [Cell; 3] {
 
 impl Comparison {
     fn add_table(&mut self, files: &[Named], section: &Section, risk: f64, width: Width) {
-        let rows = rows(&section.runs);
+        let (mut rows, stage) = (rows(&section.runs), section.stage);
+        let has_changed = |row: &Row| {
+            let sizes: Vec<_> =
+                row.iter().map(|r| Some(r.as_ref()?.program_size(stage?)?.amount)).collect();
+            sizes[0].is_some() && sizes.iter().flatten().any(|&size| Some(size) != sizes[0])
+        };
+        rows.retain(|row| section.is_main || has_changed(row));
+        if rows.is_empty() {
+            return;
+        }
         let firsts: Vec<_> =
             rows.iter().filter_map(|row| *row.iter().find(|r| r.is_some())?).collect();
         let short_names = tables::short_names(firsts.iter().copied());
@@ -105,11 +155,12 @@ impl Comparison {
             ]);
         }
         for (row, named) in rows.iter().zip(firsts) {
-            let figure = |place: usize| row[place].and_then(Figure::of);
+            let figure = |place: usize| row[place].and_then(|result| Figure::of(result, stage));
             let mut cells = vec![Cell::text(&named.name), figure_cell(figure(0))];
             for place in 1..files.len() {
                 let [before, after] = [0, place].map(|place| section.runs[place].zip(row[place]));
-                let change = before.zip(after).and_then(|(a, b)| Change::between(a, b, risk));
+                let change =
+                    before.zip(after).and_then(|(a, b)| Change::between(a, b, stage, risk));
                 cells.push(figure_cell(figure(place)));
                 cells.extend(change_cells(change.as_ref()));
                 let (mode, file) =
@@ -117,7 +168,8 @@ impl Comparison {
                 if row[place].is_some_and(ModeResult::is_broken) {
                     self.warnings.push(format!("{mode} draws invalid pixels in {file}"));
                 }
-                if figure(0).is_some() && section.runs[place].is_some() {
+                let is_owed = section.is_main && (stage.is_some() || section.runs[place].is_some());
+                if change.is_some() || (figure(0).is_some() && is_owed) {
                     self.outcomes.push(Outcome { mode, file, change });
                 }
             }
@@ -135,7 +187,12 @@ pub fn compare(files: &[Named], width: Width) -> Comparison {
         comparison.text += &wrap(&format!("{}: {name}: {device}; {scene}", label(place)), 3, width);
     }
     let sections = sections(files);
-    let modes: usize = sections.iter().filter_map(|s| s.runs[0]).map(|run| run.results.len()).sum();
+    let modes: usize = sections
+        .iter()
+        .filter(|s| s.stage.is_none())
+        .filter_map(|s| s.runs[0])
+        .map(|run| run.results.len())
+        .sum();
     let risk = RISK / (modes * (files.len() - 1)).max(1) as f64;
     sections.iter().for_each(|section| comparison.add_table(files, section, risk, width));
 
@@ -143,6 +200,18 @@ pub fn compare(files: &[Named], width: Width) -> Comparison {
     for (place, file) in files.iter().enumerate().skip(1) {
         notes.extend(basis(&files[0], file).map(|note| format!("{}: {note}", label(place))));
         comparison.warnings.extend(differences(&files[0], file));
+        let compilers = |file: &'_ Named| {
+            BTreeSet::from_iter(file.run.compiled().iter().map(|chip| chip.device.driver.clone()))
+        };
+        let (before, after) = (compilers(&files[0]), compilers(file));
+        if !after.is_empty()
+            && !before.is_empty()
+            && !after.is_subset(&before)
+            && !before.is_subset(&after)
+        {
+            let (first, other) = (&files[0].name, &file.name);
+            comparison.warnings.push(format!("{first} and {other} come from different compilers"));
+        }
         let shaders =
             |file: &'_ Named| Some(file.run.scene.as_ref()?.content_hash().shaders?.to_owned());
         if shaders(&files[0]).zip(shaders(file)).is_some_and(|(before, after)| before != after) {

@@ -58,6 +58,8 @@ fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
         ("net_ratio_low", shown(result.net_ratio.map(|ratio| ratio.low))),
         ("net_ratio_high", shown(result.net_ratio.map(|ratio| ratio.high))),
         ("invalid_share", shown(result.invalid_share)),
+        ("slowest_lane_reads", shown(error.and_then(|error| error.slowest_lane_reads))),
+        ("texture_bytes_per_pixel", shown(error.and_then(|error| error.texture_bytes_per_pixel))),
         ("map_bytes", shown(result.memory.map(|memory| memory.map_bytes))),
         ("mesh_bytes", shown(result.memory.map(|memory| memory.mesh_bytes))),
         ("cut_short", run.cut_short.to_string()),

@@ -11,7 +11,7 @@ use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
 use super::summary::{self, Kind};
 use super::table::Table;
-use super::{tables, text};
+use super::{compiled, tables, text};
 use crate::bake::mips;
 use crate::error::{Error, Result};
 use crate::measure::Run;
@@ -70,13 +70,15 @@ pub fn heat_map(degrees: &Grid<f32>, modes: usize) -> Result<String> {
 
 fn table(table: &Table) -> String {
     let class = |column| if table.is_numeric(column) { r#" class="number""# } else { "" };
-    let mut html = String::from(r#"<div class="scroll"><table><thead><tr>"#);
+    // Sorting would tear rows from their headings.
+    let sortable = if table.rows.iter().any(|row| row.len() == 1) { "" } else { "sortable" };
+    let mut html = format!(r#"<div class="scroll"><table class="{sortable}"><thead><tr>"#);
     for (column, header) in table.headers.iter().enumerate() {
         let _ = write!(html, "<th{}><button>{}</button></th>", class(column), escape(header));
     }
     html += "</tr></thead><tbody>";
     for row in &table.rows {
-        html += "<tr>";
+        html += if row.len() == 1 { r#"<tr class="heading">"# } else { "<tr>" };
         for (column, cell) in row.iter().enumerate() {
             let attributes = match cell.number {
                 _ if column + 1 == row.len() && row.len() < table.headers.len() => {
@@ -183,9 +185,25 @@ pub fn page(run: &Run, images: &[Images]) -> String {
         body += "<p>Dots are measured, and lines are the fit.</p>\n";
         body += &plot::fits(run);
     }
+    body += &compiled_cost(run);
     body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box is the middle half.</p>\n";
     body += &plot::distributions(run);
     document(run, &(body + &gallery(run, images)))
+}
+
+fn compiled_cost(run: &Run) -> String {
+    let chips = run.compiled();
+    if chips.is_empty() {
+        return String::new();
+    }
+    let notes: String = compiled::notes(chips).iter().map(|note| paragraph("note", note)).collect();
+    format!("<h2>Compiled cost</h2>\n{}{notes}", table(&compiled::table(chips)))
+}
+
+/// The page of `isa`.
+pub fn compiled_page(run: &Run) -> String {
+    let command = format!("<p><code>{}</code></p>\n", escape(&run.command));
+    document(run, &(command + &compiled_cost(run)))
 }
 
 /// A page under the name of the run's asset.

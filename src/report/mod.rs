@@ -1,6 +1,7 @@
 //! Results as tables, a summary, JSON, CSV and HTML, and several runs side by side.
 
 pub mod compare;
+pub mod compiled;
 pub mod csv;
 pub mod html;
 pub mod json;

@@ -1,7 +1,7 @@
 "use strict";
 const byId = (id) => document.getElementById(id);
 
-for (const header of document.querySelectorAll("th")) {
+for (const header of document.querySelectorAll(".sortable th")) {
   header.addEventListener("click", () => {
     const direction = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     for (const other of header.parentNode.cells) other.removeAttribute("aria-sort");

@@ -50,7 +50,7 @@ pub fn wrap(line: &str, hang: usize, width: Width) -> String {
 #[derive(Default)]
 pub struct Table {
     pub headers: Vec<String>,
-    /// A row may be short, and its last cell then runs on.
+    /// A row may be short, and its last cell then runs on. A row of one cell is a heading.
     pub rows: Vec<Vec<Cell>>,
     /// The headers of the columns that a narrow terminal can do without.
     pub spare: Vec<&'static str>,
@@ -112,7 +112,7 @@ impl Table {
         }
         let parts = parts.iter().enumerate().map(|(part, columns)| {
             // A row that runs on says all that it has to say in the first part.
-            let shown = rows.iter().filter(|row| part == 0 || !self.runs_on(row));
+            let shown = rows.iter().filter(|row| part == 0 || row.len() == 1 || !self.runs_on(row));
             let widths: Vec<_> =
                 columns.iter().map(|&column| self.width_of(&rows, column)).collect();
             shown.map(|row| self.line(row, columns, &widths, width)).collect::<String>()
@@ -125,7 +125,8 @@ impl Table {
     }
 
     fn width_of(&self, rows: &[Vec<Cell>], column: usize) -> usize {
-        let counted = rows.iter().filter(|row| column == 0 || !self.runs_on(row));
+        let counted =
+            rows.iter().filter(|row| (column == 0 && row.len() > 1) || !self.runs_on(row));
         counted.map(|row| display_width(&row[column].text)).max().unwrap_or(0)
     }
 
@@ -136,6 +137,9 @@ impl Table {
             if self.is_numeric(column) { padding + text } else { format!("{text}{padding}") }
         };
         let cells: Vec<_> = match row.last() {
+            Some(heading) if row.len() == 1 => {
+                return format!("\n{}", wrap(&heading.text, 0, width));
+            }
             Some(last) if self.runs_on(row) => vec![set((&0, &widths[0])), last.text.clone()],
             _ => columns.iter().zip(widths).map(set).collect(),
         };

@@ -100,11 +100,17 @@ pub fn errors(run: &Run) -> Table {
             ("uv texels", &|(_, e)| Some(Cell::fixed(e.uv_texels.mean, 2))),
             ("p95", &|(_, e)| Some(Cell::fixed(e.uv_texels.p95, 2))),
             ("reads", &|(_, e)| Some(Cell::fixed(e.texture_reads?, 1))),
+            ("tile", &|(_, e)| Some(Cell::fixed(e.slowest_lane_reads?, 1))),
+            ("B/pixel", &|(_, e)| Some(Cell::fixed(e.texture_bytes_per_pixel?, 2))),
             ("invalid %", &|(_, e)| any_invalid.then(|| invalid(e.invalid_share))),
             ("unbeaten", &|(r, _)| (r.pareto? && is_ranked).then(|| Cell::text("*"))),
         ],
     );
-    Table { short_names: short_names(judged.iter().map(|(result, _)| *result)), ..table }
+    Table {
+        spare: vec!["ratio"],
+        short_names: short_names(judged.iter().map(|(result, _)| *result)),
+        ..table
+    }
 }
 
 pub fn memory(run: &Run) -> Table {

@@ -1,9 +1,9 @@
 //! A run as text for the terminal.
 
 use super::summary;
-use super::table::{Cell, Table, Width, significant, wrap};
+use super::table::{Width, significant, wrap};
 use super::tables;
-use crate::measure::{Crossover, DeviceInfo, ModeResult, Run, Wins};
+use crate::measure::{Crossover, DeviceInfo, Run, Wins};
 
 pub fn device(device: &DeviceInfo) -> String {
     format!("{} ({}), {}", device.name, device.kind, device.driver)
@@ -39,6 +39,7 @@ pub fn floor(run: &Run) -> Option<String> {
 
 pub fn truth(run: &Run) -> Option<String> {
     let mut text = format!("Mean and p95 errors against {}.", run.truth.as_ref()?);
+    text += "\nReads: the mean, then the slowest lane's in each 32-pixel tile. B/pixel: distinct bytes of texture.";
     if tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
         let among = if run.groups().len() > 1 { " with the same truth and lighting" } else { "" };
         text += &format!("\n* No other mode{among} is shown to beat it on both cost and error.");
@@ -82,6 +83,9 @@ pub fn bench(run: &Run, width: Width) -> String {
     }
     text.extend(run.crossovers.iter().map(|found| prose(crossover(found))));
     text.extend(run.small_triangles.iter().map(|small| format!("\n{}", costs(small))));
+    if !run.chips.is_empty() {
+        text += &format!("\n{}", super::compiled::text(&run.chips, width));
+    }
     text
 }
 
@@ -91,59 +95,6 @@ pub fn summary(run: &Run, width: Width) -> String {
         _ => wrap(&format!("  {}", line.text), 2, width),
     };
     format!("\nSummary\n{}", summary::lines(run).into_iter().map(line).collect::<String>())
-}
-
-/// One row for each stage of each mode.
-pub fn isa(run: &Run, width: Width) -> String {
-    let rows: Vec<_> = run
-        .results
-        .iter()
-        .flat_map(|result| result.stages.keys().map(move |stage| (result, stage)))
-        .collect();
-    let first = run.results.iter().find(|result| !result.stages.is_empty());
-    let figure = |name: &'static str| {
-        move |(result, stage): &(&ModeResult, &String)| {
-            Some(Cell::fixed(result.statistic(stage, name)?, 0))
-        }
-    };
-    let over_first = |(result, stage): &(&ModeResult, &String)| {
-        let extra =
-            result.statistic(stage, "instructions")? - first?.statistic(stage, "instructions")?;
-        Some(Cell { text: format!("{extra:+}"), number: Some(extra) })
-    };
-    let mut table = Table::new(
-        &rows,
-        &[
-            ("mode", &|(result, _)| Some(Cell::text(&result.name))),
-            ("stage", &|(_, stage)| Some(Cell::text(*stage))),
-            ("instructions", &figure("instructions")),
-            ("over first", &over_first),
-            ("texture", &figure("texture_instructions")),
-            ("registers", &figure("registers")),
-            ("sgprs", &figure("sgprs")),
-            ("occupancy", &figure("occupancy")),
-            ("latency", &figure("latency")),
-            ("inv. throughput", &figure("inverse_throughput")),
-        ],
-    );
-    // Fragment shaders first, since they are what most of the modes differ in.
-    table.rows.sort_by_key(|row| (row[1].text != "fragment", row[1].text.clone()));
-    let skipped = run.results.iter().filter_map(|result| {
-        Some(format!("{}  unsupported: {}\n", result.name, result.reason.as_ref()?))
-    });
-    let mut text = format!(
-        "Device: {}\n\n{}{}",
-        device(&run.device),
-        table.text(width),
-        skipped.collect::<String>()
-    );
-    text += "\nThese are static counts, not times: a loop counts once. `bench --error` counts the reads made.\n";
-    for result in &run.results {
-        text.extend(result.disassembly.iter().map(|(stage, code)| {
-            format!("\n; {} {stage}\n{}", result.name, code.replace('\t', "    "))
-        }));
-    }
-    text
 }
 
 /// A command that a POSIX shell reads back as these arguments.

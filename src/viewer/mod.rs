@@ -40,9 +40,11 @@ pub struct Start {
 }
 
 pub fn run(start: Start) -> Result<()> {
-    // winit's own text for this names a line of its source.
-    let events = EventLoop::new().map_err(|_| {
-        Error::Failed("no display could be opened for a window. `relievo render` and `relievo bench` need none".into())
+    let events = EventLoop::new().map_err(|cause| {
+        // winit puts the place in its own source in front of the cause.
+        let cause = cause.to_string();
+        let cause = cause.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": ")).map_or(&*cause, |(_, rest)| rest);
+        Error::Failed(format!("no display could be opened for a window ({cause}). `relievo render` and `relievo bench` need none"))
     })?;
     let mut app = app::App::new(start);
     events

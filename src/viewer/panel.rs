@@ -302,5 +302,5 @@ fn scenes(ui: &mut Ui, state: &mut State) {
             }
         }
     });
-    ui.label("Drop a model or a texture on the window, or press O and type its path.");
+    ui.label("To open a model or a texture, press O and type its path. Except on Wayland, you can also drop it here.");
 }

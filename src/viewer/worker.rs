@@ -1,12 +1,13 @@
 //! The thread that loads scenes and builds passes, while the window goes on with the old ones.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
 use super::state::Recipe;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::load::image::Raster;
 use crate::load::{self, Request};
 use crate::render::{Job, Pass, Renderer};
@@ -39,16 +40,25 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(mut renderer: Renderer) -> Self {
+        Self::serving(move |order| match order {
+            Order::Open(request, path) => Delivery::Opened(open(request, &path)),
+            Order::Build(scene, recipe, settings) => {
+                renderer.set_scene(scene);
+                Delivery::Built(build(&mut renderer, recipe, &settings))
+            }
+        })
+    }
+
+    /// A panic fails its order, and the thread goes on to the next.
+    fn serving(mut serve: impl FnMut(Order) -> Delivery + Send + 'static) -> Self {
         let ((orders, inbox), (outbox, deliveries)) = (channel(), channel());
         let thread = std::thread::spawn(move || {
             for order in inbox {
-                let delivery = match order {
-                    Order::Open(request, path) => Delivery::Opened(open(request, &path)),
-                    Order::Build(scene, recipe, settings) => {
-                        renderer.set_scene(scene);
-                        Delivery::Built(build(&mut renderer, recipe, &settings))
-                    }
-                };
+                let is_open = matches!(order, Order::Open(..));
+                let delivery = catch_unwind(AssertUnwindSafe(|| serve(order))).unwrap_or_else(|_| {
+                    let error = Error::Failed("relievo failed at this, by a fault of its own; the terminal has the details".into());
+                    if is_open { Delivery::Opened(Err(error)) } else { Delivery::Built(Err(error)) }
+                });
                 let _ = outbox.send(delivery);
             }
         });
@@ -101,6 +111,17 @@ fn open(mut request: Request, path: &Path) -> Result<(Request, Arc<Scene>)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_panic_fails_its_order_and_leaves_the_worker_ready() {
+        let mut worker = Worker::serving(|_| panic!("on purpose"));
+        for _ in 0..2 {
+            worker.send(Order::Open(Request::default(), PathBuf::new()));
+            assert!(worker.is_busy());
+            let delivery = std::iter::repeat_with(|| worker.receive()).flatten().next();
+            assert!(matches!(delivery, Some(Delivery::Opened(Err(_)))) && !worker.is_busy());
+        }
+    }
 
     #[test]
     fn a_dropped_image_goes_to_the_slot_that_it_looks_like() {

@@ -1,0 +1,96 @@
+// Sets a bit for every texel, or compressed block, that a read's filter covers, by the formulas of
+// the Vulkan specification. src/render/trace.rs fills the table and counts the bits.
+
+// Without this, a shader that writes to a buffer runs for hidden surfaces too.
+layout(early_fragment_tests) in;
+
+const int READ_IMPLICIT = 0, READ_LEVEL = 1, READ_GRADIENTS = 2, READ_FETCH = 3, READ_GATHER = 4;
+const int READ_PROJECTED = 8;
+const int WRAP_REPEAT = 0, WRAP_CLAMP = 1;
+
+struct TracedMap {
+    ivec2 size;
+    // No levels if the map is not traced.
+    int levels;
+    int layers;
+    ivec2 wrap;
+    // 2 for a compressed map, whose blocks are 4 texels a side.
+    int block_shift;
+    int anisotropy;
+    // Whether each is linear: magnification, minification, mips.
+    ivec3 linear;
+    uint first_word;
+    // Where each level starts, counted from first_word.
+    uvec4 first_bits[4];
+};
+
+layout(set = 2, binding = 0) uniform TracedMaps {
+    TracedMap by_binding[32];
+} traced_maps;
+
+layout(set = 2, binding = 1) buffer TraceMarks {
+    uint words[];
+} trace_marks;
+
+int trace_wrap(int index, int count, int wrap) {
+    if (wrap == WRAP_CLAMP) {
+        return clamp(index, 0, count - 1);
+    }
+    int period = wrap == WRAP_REPEAT ? count : 2 * count;
+    int folded = index < 0 ? period - 1 - (-1 - index) % period : index % period;
+    return wrap == WRAP_REPEAT ? folded : min(folded, period - 1 - folded);
+}
+
+#define TRACED_MAP traced_maps.by_binding[binding]
+
+void trace_read(int binding, int kind, vec4 coordinate, vec4 detail, ivec4 texel, ivec2 offset) {
+    vec2 uv = kind >= READ_PROJECTED ? coordinate.xy / coordinate.z : coordinate.xy;
+    kind %= READ_PROJECTED;
+    vec4 gradients = kind == READ_IMPLICIT ? vec4(dFdx(uv), dFdy(uv)) : detail;
+    int last_level = TRACED_MAP.levels - 1;
+    if (last_level < 0) {
+        return;
+    }
+
+    // An anisotropic read is several taps along the footprint's longer axis.
+    float lod = kind == READ_LEVEL ? detail.x : kind == READ_FETCH ? float(texel.w) : 0.0;
+    int taps = 1;
+    vec2 longer = vec2(0.0);
+    if (kind == READ_IMPLICIT || kind == READ_GRADIENTS) {
+        vec2 size = vec2(TRACED_MAP.size);
+        float across = length(gradients.xy * size), down = length(gradients.zw * size);
+        float most = max(max(across, down), 1e-9), least = max(min(across, down), 1e-9);
+        float ratio = clamp(most / least, 1.0, float(TRACED_MAP.anisotropy));
+        taps = clamp(int(ceil(ratio)), 1, 16);
+        longer = across > down ? gradients.xy : gradients.zw;
+        lod = log2(most / ratio) + (kind == READ_IMPLICIT ? detail.x : 0.0);
+    }
+    ivec3 linear = TRACED_MAP.linear;
+    bool is_bilinear = kind == READ_GATHER || (kind != READ_FETCH && (lod > 0.0 ? linear.y : linear.x) != 0);
+    lod = clamp(lod, 0.0, float(last_level));
+    int finest = clamp(int(linear.z != 0 ? floor(lod) : ceil(lod + 0.5) - 1.0), 0, last_level);
+    int levels = linear.z != 0 && lod > float(finest) ? 2 : 1;
+    int layer = clamp(kind == READ_FETCH ? texel.z : int(roundEven(coordinate.z)), 0, TRACED_MAP.layers - 1);
+
+    int shift = TRACED_MAP.block_shift;
+    for (int i = 0; i < taps * levels; i++) {
+        int level = min(finest + i % levels, last_level);
+        ivec2 size = max(TRACED_MAP.size >> level, 1);
+        vec2 place = (uv + longer * (float(i / levels + 1) / float(taps + 1) - 0.5)) * vec2(size);
+        ivec2 low = offset + (kind == READ_FETCH ? texel.xy : ivec2(floor(is_bilinear ? place - 0.5 : place)));
+        ivec4 corners = ivec4(low, is_bilinear ? low + 1 : low);
+        for (int c = 0; c < 4; c++) {
+            corners[c] = clamp(trace_wrap(corners[c], size[c % 2], TRACED_MAP.wrap[c % 2]), 0, size[c % 2] - 1) >> shift;
+        }
+        ivec2 blocks = (size + (1 << shift) - 1) >> shift;
+        uint first_bit = TRACED_MAP.first_bits[level / 4][level % 4];
+        for (int row = 1; row < 4; row += 2) {
+            uvec2 bits = first_bit + uvec2((layer * blocks.y + corners[row]) * blocks.x + corners.xz);
+            uvec2 words = TRACED_MAP.first_word + bits / 32u, masks = uvec2(1u) << (bits % 32u);
+            atomicOr(trace_marks.words[words.x], words.x == words.y ? masks.x | masks.y : masks.x);
+            if (words.x != words.y) {
+                atomicOr(trace_marks.words[words.y], masks.y);
+            }
+        }
+    }
+}

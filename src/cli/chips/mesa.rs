@@ -1,0 +1,125 @@
+//! The chips that Mesa can stand in for, and how to start a program on one.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// One of Mesa's Vulkan drivers, with the DRM shim that makes up a device for it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Driver {
+    /// How its manifest's name starts.
+    manifest: &'static str,
+    shim: &'static str,
+    /// The variable by which the shim picks a chip.
+    variable: &'static str,
+}
+
+const RADV: Driver = Driver { manifest: "radeon_icd", shim: "amdgpu", variable: "AMDGPU_GPU_ID" };
+const NVK: Driver =
+    Driver { manifest: "nouveau_icd", shim: "nouveau", variable: "NOUVEAU_CHIPSET" };
+/// Its shim has only one chip, and ignores the variable.
+const HONEYKRISP: Driver =
+    Driver { manifest: "asahi_icd", shim: "asahi", variable: "ASAHI_GPU_ID" };
+const TURNIP: Driver =
+    Driver { manifest: "freedreno_icd", shim: "freedreno", variable: "FD_GPU_ID" };
+
+/// What `all` stands for: the name, the driver, and the shim's name for the chip.
+const CHIPS: [(&str, Driver, &str); 9] = [
+    ("polaris10", RADV, "polaris10"),
+    ("navi21", RADV, "navi21"),
+    ("vangogh", RADV, "vangogh"),
+    ("gfx1100", RADV, "navi31"),
+    ("gfx1201", RADV, "gfx1201"),
+    ("turing", NVK, "162"),
+    ("ampere", NVK, "172"),
+    ("m1", HONEYKRISP, "m1"),
+    ("adreno740", TURNIP, "740"),
+];
+
+pub fn chip_names() -> impl Iterator<Item = &'static str> + Clone {
+    CHIPS.iter().map(|(name, ..)| *name)
+}
+
+/// One way to get a chip's device.
+pub struct Launch {
+    pub command: Command,
+    /// It uses RADV's own stand-in, and a RADV that has none would answer for the real GPU.
+    pub is_forced: bool,
+}
+
+/// Where `scripts/run` unpacks a current Mesa.
+pub fn cache_folder() -> PathBuf {
+    let chosen = env::var_os("RELIEVO_MESA_DIR").filter(|folder| !folder.is_empty());
+    chosen.map_or_else(|| dirs::cache_dir().unwrap_or_default().join("relievo/mesa"), PathBuf::from)
+}
+
+/// The files in this folder whose names start so.
+fn files_in(folder: &Path, start: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let wanted = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(start));
+    wanted.map(|entry| entry.path()).collect()
+}
+
+impl Driver {
+    /// From the first of these `share` folders that has any.
+    fn manifests(self, shares: &[PathBuf]) -> Option<OsString> {
+        let mut found =
+            shares.iter().map(|share| files_in(&share.join("vulkan/icd.d"), self.manifest));
+        env::join_paths(found.find(|paths| !paths.is_empty())?).ok()
+    }
+
+    fn find_shim(self, prefix: &Path) -> Option<PathBuf> {
+        let name = format!("lib{}_noop_drm_shim.so", self.shim);
+        let folders =
+            [format!("lib/{}-linux-gnu", env::consts::ARCH), "lib64".into(), "lib".into()];
+        folders.iter().map(|folder| prefix.join(folder).join(&name)).find(|path| path.is_file())
+    }
+}
+
+fn on_driver(mut command: Command, manifests: OsString) -> Command {
+    command.env("VK_DRIVER_FILES", &manifests).env("VK_ICD_FILENAMES", manifests);
+    command.env("NODEVICE_SELECT", "1").env("MESA_SHADER_CACHE_DISABLE", "true");
+    command
+}
+
+/// The cache's Mesa needs its own C library, so the program is started through that one's loader.
+fn from_cache(driver: Driver, program: &Path) -> Option<Command> {
+    let prefix = std::path::absolute(cache_folder()).ok()?.join("usr");
+    let shim = driver.find_shim(&prefix)?;
+    let libraries = shim.parent()?;
+    let mut command = Command::new(files_in(libraries, "ld-linux").pop()?);
+    command.arg("--library-path").arg(libraries);
+    // By its bare name, since the list of preloads is split at spaces.
+    command.arg("--preload").arg(shim.file_name()?).arg(program);
+    command.env("VK_LAYER_PATH", prefix.join("share/vulkan/explicit_layer.d"));
+    Some(on_driver(command, driver.manifests(&[prefix.join("share")])?))
+}
+
+/// The ways that this machine has to run `program` on a chip, the best first. A name that is not in
+/// the table may still be one of the many that RADV knows.
+pub fn launches(chip: &str, program: &Path) -> Vec<Launch> {
+    let known = CHIPS.iter().find(|(name, ..)| *name == chip);
+    let (driver, id) = known.map_or((RADV, chip), |&(_, driver, id)| (driver, id));
+    let data_folders = env::var_os("XDG_DATA_DIRS").unwrap_or_default();
+    let usual = ["/usr/local/share", "/usr/share", "/etc"].map(PathBuf::from);
+    let shares: Vec<_> =
+        env::split_paths(&data_folders).filter(|path| path.is_absolute()).chain(usual).collect();
+    let on_system = || Some(on_driver(Command::new(program), driver.manifests(&shares)?));
+
+    let system_shim = shares.iter().find_map(|share| driver.find_shim(share.parent()?));
+    let shimmed = system_shim.zip(on_system()).map(|(shim, mut command)| {
+        command.env("LD_PRELOAD", shim);
+        command
+    });
+    let mut launches = Vec::new();
+    for mut command in from_cache(driver, program).into_iter().chain(shimmed) {
+        command.env(driver.variable, id);
+        launches.push(Launch { command, is_forced: false });
+    }
+    if let Some(mut command) = on_system().filter(|_| driver == RADV) {
+        command.env("RADV_FORCE_FAMILY", chip);
+        launches.push(Launch { command, is_forced: true });
+    }
+    launches
+}

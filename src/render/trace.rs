@@ -1,0 +1,121 @@
+//! How many distinct bytes of texture the visible pixels of a frame read. `trace_reads.glsl` marks them.
+
+use std::collections::HashMap;
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+
+use super::textures::BoundMap;
+use super::{Job, Output, Renderer, Target};
+use crate::error::Result;
+use crate::gpu::{Buffer, DescriptorSet, Feature};
+use crate::mode::{Mode, Show};
+use crate::scene::Settings;
+
+/// The length of `by_binding`.
+const BINDINGS: usize = 32;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct TracedMap {
+    size: [u32; 2],
+    levels: u32,
+    layers: u32,
+    wrap: [u32; 2],
+    block_shift: u32,
+    anisotropy: u32,
+    linear: [u32; 3],
+    first_word: u32,
+    first_bits: [u32; 16],
+}
+
+/// One image's part of the buffer of marks.
+struct Region {
+    words: std::ops::Range<usize>,
+    first_bits: [u32; 16],
+    bytes_per_bit: u64,
+}
+
+impl Region {
+    fn new(map: &BoundMap, first_word: usize) -> Self {
+        let image = &map.binding.image.description;
+        let bytes_per_bit = map.format.bytes(crate::scene::Size::new(1, 1));
+        let (mut first_bits, mut bits) = ([0; 16], 0);
+        for (level, first_bit) in (0..image.levels).zip(&mut first_bits) {
+            *first_bit = bits as u32;
+            bits +=
+                map.format.bytes(image.size.level(level)) / bytes_per_bit * image.layers as usize;
+        }
+        let words = first_word..first_word + bits.div_ceil(32);
+        Self { words, first_bits, bytes_per_bit: bytes_per_bit as u64 }
+    }
+
+    fn describe(&self, map: &BoundMap) -> TracedMap {
+        let (image, sampler) = (&map.binding.image.description, &map.sampler);
+        let [magnify, minify] = [sampler.magnify, sampler.minify].map(|f| f == vk::Filter::LINEAR);
+        TracedMap {
+            size: [image.size.width, image.size.height],
+            levels: image.levels,
+            layers: image.layers,
+            wrap: sampler.wrap.map(|wrap| wrap as u32),
+            block_shift: if map.format.is_compressed() { 2 } else { 0 },
+            anisotropy: sampler.anisotropy,
+            linear: [magnify, minify, sampler.mips == vk::SamplerMipmapMode::LINEAR].map(u32::from),
+            first_word: self.words.start as u32,
+            first_bits: self.first_bits,
+        }
+    }
+}
+
+impl Renderer {
+    /// Returns `None` if the device cannot write to a buffer of that size from a fragment shader.
+    pub(crate) fn texture_bytes(&mut self, mode: Mode, settings: &Settings) -> Result<Option<u64>> {
+        if !self.device.adapter.has(Feature::FragmentStores) {
+            return Ok(None);
+        }
+        let settings = Settings { show: Show::Steps, vectors: false, ..settings.clone() };
+        let job = Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Display);
+        let pass = self.prepare(Job { traced: true, ..job })?;
+
+        // Materials that share an image share its marks.
+        let (mut regions, mut words, mut tables) = (HashMap::new(), 1, Vec::new());
+        for maps in pass.maps() {
+            let mut table = [TracedMap::zeroed(); BINDINGS];
+            for (map, entry) in maps.iter().zip(&mut table[1..]).filter(|(map, _)| map.is_read) {
+                let region =
+                    regions.entry(map.address()).or_insert_with(|| Region::new(map, words));
+                words = words.max(region.words.end);
+                *entry = region.describe(map);
+            }
+            tables.push(table);
+        }
+        if 4 * words > self.device.adapter.limits.max_storage_buffer_range as usize {
+            return Ok(None);
+        }
+        let marks = Buffer::storage(&self.device, 4 * words)?;
+        let mut set = |table: &[TracedMap; BINDINGS]| {
+            let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
+            let table = self.commands.upload_buffer(bytemuck::cast_slice(table), usage)?;
+            DescriptorSet::with_storage(&self.pipelines.trace_layout, 2, table, marks.clone())
+        };
+        let blind = vec![set(&[TracedMap::zeroed(); BINDINGS])?; tables.len()];
+        let seeing = tables.iter().map(set).collect::<Result<Vec<_>>>()?;
+
+        let target = Target::new(&self.device, settings.size, Output::Display, 1)?;
+        self.commands.run(|recorder| {
+            recorder.zero(&marks);
+            pass.set_view(recorder, &settings);
+            // The first drawing only fills the depth buffer, so that the second sees no hidden surface.
+            recorder.pass(&target.attachments(), |drawing| {
+                [&blind, &seeing].into_iter().for_each(|sets| pass.draw(drawing, sets));
+            });
+            Ok(())
+        })?;
+        let marks: Vec<u32> = self.commands.download_buffer(&marks)?;
+        let bytes = regions.values().map(|region| {
+            let bits = marks[region.words.clone()].iter().map(|word| u64::from(word.count_ones()));
+            bits.sum::<u64>() * region.bytes_per_bit
+        });
+        Ok(Some(bytes.sum()))
+    }
+}

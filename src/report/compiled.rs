@@ -1,0 +1,181 @@
+//! Compiled cost as tables: one device in full, or several chips side by side.
+
+use super::table::{Cell, Table, Width, wrap};
+use super::{tables, text};
+use crate::measure::statistic::{COUNTED, Statistic};
+use crate::measure::{ModeResult, Run};
+use crate::mode::Choice;
+
+const FRAGMENT: &str = "fragment";
+const STATIC_COUNTS: &str = "These are static counts, not times: a loop counts once, or as often as the \
+    compiler unrolled it. `bench --error` counts the reads made.";
+
+fn signed(number: f64) -> Cell {
+    Cell { text: format!("{number:+}"), number: Some(number) }
+}
+
+/// The first mode that was compiled.
+fn baseline(run: &Run) -> Option<&ModeResult> {
+    run.results.iter().find(|result| !result.stages.is_empty())
+}
+
+/// One row for each stage of each mode.
+fn one_device(run: &Run) -> Table {
+    let mut rows: Vec<_> = (run.results.iter())
+        .flat_map(|result| result.stages.keys().map(move |stage| (result, stage.as_str())))
+        .collect();
+    // Fragment shaders first, since they are what most of the modes differ in.
+    rows.sort_by_key(|&(_, stage)| (stage != FRAGMENT, stage));
+    let figure = |name: &'static str| {
+        move |(result, stage): &(&ModeResult, &str)| {
+            Some(Cell::fixed(result.statistic(stage, name)?, 0))
+        }
+    };
+    let over_first = |(result, stage): &(&ModeResult, &str)| {
+        Some(signed(
+            result.program_size(stage)?.amount - baseline(run)?.program_size(stage)?.amount,
+        ))
+    };
+    let has = |name| rows.iter().any(|(result, stage)| result.statistic(stage, name).is_some());
+    let unless = |other, name| figure(if has(other) { "" } else { name });
+    let table = Table::new(
+        &rows,
+        &[
+            ("mode", &|(result, _)| Some(Cell::text(&result.name))),
+            ("stage", &|(_, stage)| Some(Cell::text(*stage))),
+            ("instructions", &figure("instructions")),
+            ("code size", &unless("instructions", "code_size")),
+            ("over first", &over_first),
+            ("texture", &figure("texture_instructions")),
+            ("registers", &figure("registers")),
+            ("sgprs", &figure("sgprs")),
+            ("occupancy", &figure("occupancy")),
+            ("latency", &figure("latency")),
+            ("inv. throughput", &figure("inverse_throughput")),
+            ("cycles", &unless("inverse_throughput", "cycles")),
+        ],
+    );
+    let short_names = tables::short_names(rows.iter().map(|(result, _)| *result));
+    Table { short_names, spare: vec!["texture", "sgprs", "latency"], ..table }
+}
+
+/// A row for each mode and a column for each chip, for one figure of the fragment shader after another.
+fn side_by_side(chips: &[Run]) -> Table {
+    let names = chips.iter().map(|chip| chip.chip.clone());
+    let mut table =
+        Table { headers: ["mode".into()].into_iter().chain(names).collect(), ..Table::default() };
+    let short_names = tables::short_names(&chips[0].results);
+    table.short_names.push(short_names[0].clone());
+    for statistic in
+        [Statistic::Instructions, Statistic::Cycles, Statistic::Registers, Statistic::Occupancy]
+    {
+        let is_cost = matches!(statistic, Statistic::Instructions | Statistic::Cycles);
+        let title = if is_cost { ": the first mode's, and the others' over it" } else { "" };
+        table.rows.push(vec![Cell::text(format!("{}{title}", statistic.summary()))]);
+        table.short_names.push(table.rows[table.rows.len() - 1][0].text.clone());
+        for (place, result) in chips[0].results.iter().enumerate() {
+            let cell = |chip: &Run| {
+                let (own, first) = (chip.results.get(place)?, baseline(chip)?);
+                let value = |result: &ModeResult| result.statistic(FRAGMENT, statistic.name());
+                if is_cost && !std::ptr::eq(own, first) {
+                    Some(signed(value(own)? - value(first)?))
+                } else {
+                    Some(Cell::fixed(value(own)?, 0))
+                }
+            };
+            let none = || Cell { text: "-".into(), number: Some(f64::NAN) };
+            let cells = chips.iter().map(|chip| cell(chip).unwrap_or_else(none));
+            table.rows.push([Cell::text(&result.name)].into_iter().chain(cells).collect());
+            table.short_names.push(short_names[place + 1].clone());
+        }
+    }
+    table
+}
+
+pub fn table(chips: &[Run]) -> Table {
+    match chips {
+        [only] => one_device(only),
+        _ => side_by_side(chips),
+    }
+}
+
+/// Whose compiler made a run's figures, and what they are in its own terms.
+fn provenance(run: &Run) -> String {
+    let statistics = baseline(run).and_then(|result| result.stages.get(FRAGMENT));
+    let mut text = run.device.driver.clone();
+    for statistic in [Statistic::Cycles, Statistic::Registers, Statistic::Occupancy] {
+        let source = statistics.and_then(|all| statistic.source(all));
+        text.extend(source.map(|source| format!("; {}: {source}", statistic.name())));
+    }
+    match statistics {
+        Some(all) if all.contains_key(COUNTED) => {
+            text + ". The driver gives no instruction count, so it was taken from the disassembly."
+        }
+        Some(all) if !all.contains_key(Statistic::Instructions.name()) => {
+            let has_size = all.contains_key(Statistic::CodeSize.name());
+            let instead =
+                if has_size { ", so the code size stands in for it" } else { " or code size" };
+            format!("{text}. The driver gives no instruction count{instead}.")
+        }
+        _ => text,
+    }
+}
+
+/// What belongs under the table, a paragraph each.
+pub fn notes(chips: &[Run]) -> Vec<String> {
+    let mut notes = Vec::new();
+    for chip in chips {
+        let on = if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() };
+        let skipped = chip.results.iter().filter_map(|r| Some((&r.name, r.reason.as_ref()?)));
+        notes.extend(skipped.map(|(name, reason)| format!("{name}{on}  unsupported: {reason}")));
+    }
+    for alike in chips.chunk_by(|a, b| provenance(a) == provenance(b)) {
+        let names: Vec<_> = alike.iter().map(|chip| chip.chip.as_str()).collect();
+        let names = if names == [""] { "Compiler".into() } else { names.join(", ") };
+        notes.push(format!("{names}: {}", provenance(&alike[0])));
+    }
+    if chips.iter().any(|chip| !chip.chip.is_empty()) {
+        notes.push("The compilers are Mesa's, not the vendors' own. Each has its own units, so compare down a column.".into());
+    }
+    notes.push(STATIC_COUNTS.into());
+    notes
+}
+
+pub fn text(chips: &[Run], width: Width) -> String {
+    let mut text = match chips {
+        [only] => wrap(&format!("Device: {}", text::device(&only.device)), 8, width),
+        _ => "Compiled cost of the fragment shader\n".into(),
+    };
+    text += &format!("\n{}\n", table(chips).text(width));
+    text.extend(notes(chips).iter().map(|note| wrap(note, 2, width)));
+    for chip in chips {
+        let on = if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() };
+        for result in &chip.results {
+            text.extend(result.disassembly.iter().map(|(stage, code)| {
+                format!("\n; {} {stage}{on}\n{}", result.name, code.replace('\t', "    "))
+            }));
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::statistic::gather;
+
+    #[test]
+    fn with_no_instruction_count_the_code_size_stands_in_and_says_so() {
+        let mut run = Run::blank();
+        for bytes in [1024.0, 1536.0] {
+            let statistics = gather([("Binary Size", bytes)].into_iter(), [].into_iter());
+            let stages = [(FRAGMENT.into(), statistics)].into();
+            run.results.push(ModeResult { stages, ..ModeResult::default() });
+        }
+        let text = text(&[run], None);
+        assert!(
+            ["code size", "+512", "code size stands in"].iter().all(|part| text.contains(part)),
+            "{text}"
+        );
+    }
+}
