@@ -16,7 +16,7 @@ pub struct Compare {
     /// Files from `bench --json` or `isa --json`. The others are held against the first
     #[arg(value_name = "FILE", num_args = 2.., required = true)]
     files: Vec<PathBuf>,
-    /// Exit with 1 if a mode of the first file is gone, or is slower by more than this and by more than chance
+    /// Exit with 1 if a mode of the first file is gone or broken, or is slower by more than this and by more than chance
     #[arg(long, value_name = "PERCENT", value_parser = within(0.0, 1e6))]
     fail_above: Option<f64>,
 }
@@ -47,7 +47,9 @@ impl Compare {
             ));
         }
         let (mut slower, mut unclear, mut gone) = (Vec::new(), Vec::new(), Vec::new());
-        for Outcome { mode, file, change } in outcomes {
+        let broken = outcomes.iter().filter(|outcome| outcome.has_broken);
+        let broken = broken.map(|Outcome { mode, file, .. }| format!("{mode} in {file}")).collect();
+        for Outcome { mode, file, change, .. } in outcomes {
             let Some(change) = change else {
                 gone.push(format!("{mode} in {file}"));
                 continue;
@@ -68,6 +70,7 @@ impl Compare {
             (format!("slower by more than {percent}%"), slower),
             ("over the limit, with too few rounds to tell that from chance".into(), unclear),
             ("no longer measured".into(), gone),
+            ("now drawing invalid pixels".into(), broken),
         ];
         let faults = faults.iter().filter(|(_, modes)| !modes.is_empty());
         let faults: Vec<_> =

@@ -151,7 +151,25 @@ impl ErrorMeter {
         Self { settings: Settings { vectors: false, ..settings.clone() }, truths: HashMap::new() }
     }
 
-    pub fn measure(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Errors> {
+    pub fn errors_and_reads(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Errors> {
+        let mut errors = self.errors(renderer, mode)?;
+        let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
+        let steps = painter.draw(*mode, Show::Steps, false)?;
+        let reads: Vec<_> = steps
+            .pixels()
+            .iter()
+            .filter(|pixel| pixel[3] > 0.0)
+            .map(|pixel| pixel[0].into())
+            .collect();
+        let (bytes, covered) =
+            (painter.renderer.texture_bytes(*mode, &self.settings)?, reads.len().max(1));
+        errors.accuracy.texture_reads = Some(spread(reads).mean);
+        errors.accuracy.slowest_lane_reads = Some(slowest_lane_reads(&steps));
+        errors.accuracy.texture_bytes_per_pixel = bytes.map(|bytes| bytes as f64 / covered as f64);
+        Ok(errors)
+    }
+
+    pub fn errors(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Errors> {
         let scene = renderer.scene.clone();
         let true_mode = truth_for(mode, &scene);
         let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
@@ -159,8 +177,7 @@ impl ErrorMeter {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(painter.views(true_mode, true)?),
         };
-        let (ours, steps) =
-            (painter.views(*mode, false)?, painter.draw(*mode, Show::Steps, false)?);
+        let ours = painter.views(*mode, false)?;
         // Only a user's code can discard. It owes the pixels that built-in code would cover.
         let owed = mode.has_custom_code().then(|| {
             let is_custom = mode.parallax == Parallax::Custom;
@@ -168,7 +185,6 @@ impl ErrorMeter {
             painter.draw(Mode { frame: true_mode.frame, parallax, ..*mode }, Show::Texel, false)
         });
         let owed = owed.transpose()?;
-        let bytes = painter.renderer.texture_bytes(*mode, &self.settings)?;
         // Under an alpha mask, a sound parallax may land on a hole where the true one does not.
         let may_miss = mode.parallax == Parallax::Custom
             && scene.materials.iter().any(|material| material.alpha_cutoff.is_some());
@@ -204,15 +220,11 @@ impl ErrorMeter {
         if angles.is_empty() {
             (angles, distances) = (vec![WORST_DEGREES], vec![worst_texels]);
         }
-        let reads =
-            steps.pixels().iter().filter(|pixel| pixel[3] > 0.0).map(|pixel| pixel[0].into());
         let accuracy = Accuracy {
             normal_deg: spread(angles),
             uv_texels: spread(distances),
-            texture_reads: Some(spread(reads.collect()).mean),
-            slowest_lane_reads: Some(slowest_lane_reads(&steps)),
-            texture_bytes_per_pixel: bytes.map(|bytes| bytes as f64 / covered.max(1) as f64),
             invalid_share: invalid as f64 / covered.max(1) as f64,
+            ..Accuracy::default()
         };
         Ok(Errors { accuracy, degrees })
     }

@@ -40,15 +40,21 @@ pub fn bench_observed(
         renderer.pipelines.check(&renderer.scene, &Job::new(mode, settings, Output::Display))
     };
     let runnable = runnable::list(&mut run, modes, check)?;
+    for Runnable { result, mode } in &runnable {
+        run.results[*result].group = accuracy::group(mode);
+    }
     let risk = if options.fit { options.risk / 2.0 } else { options.risk };
     let options = &Options { risk, ..options.clone() };
 
     // The later steps find their maps and meshes on the device for as long as these passes live.
     let passes = prepare(renderer, &runnable, settings, observe)?;
+    check_custom_code(&mut run, renderer, &runnable, settings)?;
     let settings = &time(&mut run, renderer, &runnable, &passes, settings, options, observe)?;
 
-    let outcome = measure_errors(&mut run, renderer, &runnable, settings, options, observe);
-    run.note_failure("the errors could not be measured", outcome);
+    if options.error {
+        let outcome = measure_errors(&mut run, renderer, &runnable, settings, options, observe);
+        run.note_failure("the errors could not be measured", outcome);
+    }
     if options.fit && !options.is_interrupted() {
         let outcome = fit::add(&mut run, renderer, &runnable, settings, options, observe);
         run.note_failure("the fit could not be made", outcome);
@@ -129,7 +135,21 @@ fn time(
     Ok(sized(size))
 }
 
-/// A user's shader is checked even when no error was asked for, since a broken one is often fast.
+/// A broken shader is often fast, so a user's is checked whatever was asked for, and before it is timed.
+fn check_custom_code(
+    run: &mut Run,
+    renderer: &mut Renderer,
+    runnable: &[Runnable],
+    settings: &Settings,
+) -> Result<()> {
+    let mut meter = ErrorMeter::new(settings);
+    for Runnable { result, mode } in runnable.iter().filter(|other| other.mode.has_custom_code()) {
+        run.results[*result].invalid_share =
+            Some(meter.errors(renderer, mode)?.accuracy.invalid_share);
+    }
+    Ok(())
+}
+
 fn measure_errors(
     run: &mut Run,
     renderer: &mut Renderer,
@@ -140,26 +160,18 @@ fn measure_errors(
 ) -> Result<()> {
     let mut meter = ErrorMeter::new(settings);
     for (done, &Runnable { result, mode }) in runnable.iter().enumerate() {
-        if !options.error && !mode.has_custom_code() {
-            continue;
-        }
         if options.is_interrupted() {
             return Ok(());
         }
         let done = done as f64 / runnable.len() as f64;
         observe(Progress::Step { what: "measuring error", done });
-        let errors = meter.measure(renderer, &mode)?;
+        let errors = meter.errors_and_reads(renderer, &mode)?;
+        observe(Progress::Error { result, degrees: &errors.degrees });
         run.results[result].invalid_share = Some(errors.accuracy.invalid_share);
-        if options.error {
-            observe(Progress::Error { result, degrees: &errors.degrees });
-            run.results[result].error = Some(errors.accuracy);
-            run.results[result].group = accuracy::group(&mode);
-            run.truth.get_or_insert_with(|| accuracy::describe_truth(&renderer.scene, runnable));
-        }
+        run.results[result].error = Some(errors.accuracy);
+        run.truth.get_or_insert_with(|| accuracy::describe_truth(&renderer.scene, runnable));
     }
-    if options.error {
-        ranking::add(run, options.max_error);
-    }
+    ranking::add(run, options.max_error);
     Ok(())
 }
 

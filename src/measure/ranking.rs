@@ -39,6 +39,12 @@ pub struct Advice<'a> {
     pub most_exact: &'a ModeResult,
     /// How many modes are within a step of the most exact, itself included.
     pub near: usize,
+    /// How many modes it was chosen from.
+    pub candidates: usize,
+    /// Others tie with it, but are slower on small triangles.
+    pub wins_on_small_triangles: bool,
+    /// The factor by which a mode that is as exact could still be faster, if there is such a mode.
+    pub doubt: f64,
     /// The most exact of those that are shown to be faster than `ship`.
     pub cheaper: Option<&'a ModeResult>,
 }
@@ -165,34 +171,60 @@ pub fn is_yardstick(result: &ModeResult) -> bool {
     result.has("frame", Frame::None.name()) || result.has("parallax", Parallax::Reference.name())
 }
 
-/// The fastest of the modes that are within a step of the most exact. Of modes that tie, it is the
-/// most exact, or else the first. Returns `None` if every mode is broken.
-pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
-    let mut candidates = group.to_vec();
+/// The modes that may be advised.
+pub fn candidates<'a>(among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
+    let mut candidates = among.to_vec();
     candidates.retain(|result| !result.is_broken());
     if !candidates.iter().copied().all(is_yardstick) {
         candidates.retain(|result| !is_yardstick(result));
     }
+    candidates
+}
+
+/// The fastest of the modes that are within a step of the most exact. Of modes that tie, it is the
+/// most exact, or else the first. Returns `None` if every mode is broken.
+pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
+    let mut candidates = candidates(group);
     let best = most_exact(&candidates)?;
     let mut near = candidates.clone();
     near.retain(|result| is_within_steps(result, best, 1.0));
 
-    let mut fastest = not_slower(run, &near);
+    let mut fastest = likely_fastest(run, &near);
+    let tied = fastest.len();
     // Small triangles break a tie.
     if let Some(small) = &run.small_triangles {
         let mut twins = small.sound_results();
         twins.retain(|twin| fastest.iter().any(|result| result.name == twin.name));
         if twins.len() == fastest.len() {
-            let twins = not_slower(small, &twins);
+            let twins = likely_fastest(small, &twins);
             fastest.retain(|result| twins.iter().any(|twin| result.name == twin.name));
         }
     }
-    let best_of_fastest = most_exact(&fastest)?;
+    let (best_of_fastest, wins_on_small_triangles) = (most_exact(&fastest)?, fastest.len() < tied);
     fastest.retain(|result| is_within_steps(result, best_of_fastest, SAME_ERROR));
     let ship = fastest.remove(0);
+    let doubt = near.iter().map(|other| run.ratio(ship, other).interval.high).fold(1.0, f64::max);
+    let count = candidates.len();
     candidates.retain(|result| run.ratio(result, ship).verdict() == Verdict::Faster);
-    let cheaper = most_exact(&candidates);
-    Some(Advice { ship, equals: fastest, most_exact: best, near: near.len(), cheaper })
+    Some(Advice {
+        ship,
+        equals: fastest,
+        most_exact: best,
+        near: near.len(),
+        candidates: count,
+        wins_on_small_triangles,
+        doubt,
+        cheaper: most_exact(&candidates),
+    })
+}
+
+/// [`not_slower`], less those that tie only because their interval is wide.
+pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
+    let mut fastest = not_slower(run, among);
+    if let Some(Standings { leader, .. }) = standings(run, among) {
+        fastest.retain(|result| run.ratio(result, leader).interval.value <= CLOSE_TIE);
+    }
+    fastest
 }
 
 /// The leader and those that tie with it, in the order of `among`.

@@ -52,7 +52,9 @@ impl Estimate {
     /// What it says as a ratio of times.
     pub fn verdict(&self) -> Verdict {
         match self.interval {
-            _ if !self.bounded => Verdict::Undecided,
+            Interval { low, high, .. } if !self.bounded || (high - low).is_nan() => {
+                Verdict::Undecided
+            }
             Interval { high, .. } if high < 1.0 => Verdict::Faster,
             Interval { low, .. } if low > 1.0 => Verdict::Slower,
             _ => Verdict::Tie,

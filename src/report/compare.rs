@@ -20,6 +20,8 @@ pub struct Outcome {
     pub file: String,
     /// `None` if it was measured in the first file and not in this one.
     pub change: Option<Change>,
+    /// It draws invalid pixels in this file, and did not in the first.
+    pub has_broken: bool,
 }
 
 #[derive(Default)]
@@ -61,7 +63,7 @@ fn sections(files: &[Named]) -> Vec<Section<'_>> {
         });
     }
     let runs: Vec<_> = files.iter().map(|file| file.run.small_triangles.as_deref()).collect();
-    if runs[0].is_some() && runs[1..].iter().any(Option::is_some) {
+    if runs[0].is_some() {
         let (suffix, title) = (" on small triangles".into(), Some("With small triangles".into()));
         sections.push(Section { suffix, title, runs, stage: None, is_main: true });
     }
@@ -168,9 +170,15 @@ impl Comparison {
                 if row[place].is_some_and(ModeResult::is_broken) {
                     self.warnings.push(format!("{mode} draws invalid pixels in {file}"));
                 }
-                let is_owed = section.is_main && (stage.is_some() || section.runs[place].is_some());
+                // A file with no control is from a release that had no second table.
+                let is_excused = stage.is_none()
+                    && section.runs[place].is_none()
+                    && files[place].run.control.is_none();
+                let is_owed = section.is_main && !is_excused;
                 if change.is_some() || (figure(0).is_some() && is_owed) {
-                    self.outcomes.push(Outcome { mode, file, change });
+                    let [was, is] =
+                        [0, place].map(|place| row[place].is_some_and(ModeResult::is_broken));
+                    self.outcomes.push(Outcome { mode, file, change, has_broken: is && !was });
                 }
             }
             table.rows.push(cells);

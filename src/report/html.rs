@@ -181,7 +181,7 @@ pub fn page(run: &Run, images: &[Images]) -> String {
     );
     if run.results.iter().any(|result| result.fit.is_some()) {
         body += &format!("<h2>Per pixel and per triangle</h2>\n{}", table(&tables::fits(run)));
-        body.extend(run.crossovers.iter().map(|found| paragraph("", &text::crossover(found))));
+        body.extend(run.crossovers.iter().map(|found| paragraph("", &tables::crossover(found))));
         body += "<p>Dots are measured, and lines are the fit.</p>\n";
         body += &plot::fits(run);
     }

@@ -1,15 +1,15 @@
 //! The sentences that end a run: what it assumed, what is fastest, and what to do about it.
 
-use super::tables::percent;
+use super::tables::{crossover, percent};
 use crate::measure::ranking::{self, Advice, NORMAL_STEP_DEG, Slower, Standings, TEXEL_STEP};
 use crate::measure::stats::{self, Estimate};
-use crate::measure::{Cheapest, HeightScale, Interval, ModeResult, RISK, Run, Verdict};
+use crate::measure::{Cheapest, HeightScale, Interval, ModeResult, RISK, Run, Verdict, Wins};
 use crate::mode::axis::{AXES, Axis};
 use crate::mode::{Choice, Displace, Frame, Parallax};
 
 pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
-/// A tie that could hide more than this is said to be loose.
-const LOOSE_TIE: f64 = 0.1;
+/// Modes that could still differ by more than this factor are not said to tie.
+const LOOSE_TIE: f64 = 1.15;
 /// Longer lists are cut, since the tables hold them whole.
 const MOST_LISTED: usize = 16;
 
@@ -40,6 +40,9 @@ pub fn lines(run: &Run) -> Vec<Line> {
         add(Kind::Fact, speed.next().into_iter().collect());
         add(Kind::Item, speed.collect());
     }
+    let resolved = run.crossovers.iter().filter(|found| found.derivative_wins != Wins::Unresolved);
+    add(Kind::Fact, resolved.map(crossover).collect());
+    add(Kind::Fact, left_out(run));
     if run.results.iter().any(|result| result.pareto.is_some()) {
         add(Kind::Fact, blind_spots(run));
         add(Kind::Advice, advice_with_error(run));
@@ -79,7 +82,7 @@ fn is_undecided(run: &Run) -> bool {
 }
 
 fn more_rounds(run: &Run) -> String {
-    let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK));
+    let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK)).max(3 * run.rounds());
     format!("run it again with --rounds {needed} or more")
 }
 
@@ -121,6 +124,13 @@ fn assumptions(run: &Run) -> Vec<String> {
     lines
 }
 
+/// The largest factor by which a mode could differ from the leader that it ties with.
+fn looseness(tied: &[(&ModeResult, Estimate)]) -> f64 {
+    tied.iter()
+        .map(|(_, ratio)| ratio.interval.high.max(1.0 / ratio.interval.low))
+        .fold(1.0, f64::max)
+}
+
 /// A sentence, then the entries of its list.
 fn speed(run: &Run) -> Vec<String> {
     let Some(Standings { leader, tied, slower }) = ranking::standings(run, &run.sound_results())
@@ -139,13 +149,17 @@ fn speed(run: &Run) -> Vec<String> {
         }
         ([], _) => format!("{start} {} is fastest.", leader.name),
         _ => {
-            let reach =
-                |(_, ratio): &(_, Estimate)| ratio.interval.high.max(1.0 / ratio.interval.low);
-            let reach = tied.iter().map(reach).fold(1.0, f64::max) - 1.0;
+            let reach = looseness(&tied);
             let all = names(&ranking::not_slower(run, &run.sound_results()), "and");
             let place = if slower.is_empty() { "" } else { " for fastest" };
-            let hint = if reach > LOOSE_TIE { " A longer --budget would narrow that." } else { "" };
-            format!("{start} {all} tie{place}, to within {:.1}%.{hint}", reach * 100.0)
+            match reach > LOOSE_TIE {
+                true => format!(
+                    "{start} the noise hides which of {all} is fastest: they could differ {reach:.2}-fold."
+                ),
+                false => {
+                    format!("{start} {all} tie{place}, to within {:.1}%.", (reach - 1.0) * 100.0)
+                }
+            }
         }
     };
     let item = |Slower { result, than, ratio }: &Slower| {
@@ -166,7 +180,7 @@ fn speed(run: &Run) -> Vec<String> {
 
 fn advice_on_time(run: &Run) -> String {
     let sound = run.sound_results();
-    let mut fastest = ranking::not_slower(run, &sound);
+    let candidates = ranking::candidates(&sound);
     match sound.len() {
         0 => return "There is no mode to take: mend the shader first.".into(),
         1 if run.results.iter().any(ModeResult::is_broken) => {
@@ -176,10 +190,25 @@ fn advice_on_time(run: &Run) -> String {
         _ if is_undecided(run) => return format!("For a verdict, {}.", more_rounds(run)),
         _ => {}
     }
-    let next = "Add --error to see how wrong each is, and what to ship.";
-    let mut reason = "";
+    let next = if sound
+        .iter()
+        .all(|result| sound.iter().filter(|other| other.group == result.group).count() == 1)
+    {
+        "They draw different pictures on purpose: --html puts those side by side."
+    } else if run.cut_short || !run.failures.is_empty() {
+        "A whole run with --error says what to ship."
+    } else {
+        "Add --error to see how wrong each is, and what to ship."
+    };
+    let mut fastest = ranking::likely_fastest(run, &candidates);
+    let is_loose = |run: &Run, among: &[&ModeResult]| {
+        ranking::standings(run, among)
+            .is_some_and(|standings| looseness(&standings.tied) > LOOSE_TIE)
+    };
+    let mut loose = is_loose(run, &candidates);
     if let Some(small) = run.small_triangles.as_deref().filter(|small| !is_undecided(small)) {
-        let also = ranking::not_slower(small, &small.sound_results());
+        let also = ranking::likely_fastest(small, &small.sound_results());
+        loose |= is_loose(small, &small.sound_results());
         let mut both = fastest.clone();
         both.retain(|result| also.iter().any(|twin| twin.name == result.name));
         if both.is_empty() {
@@ -188,12 +217,17 @@ fn advice_on_time(run: &Run) -> String {
                 "For speed alone, take {large} for large triangles and {small} for small. {next}"
             );
         }
-        (fastest, reason) = (both, ", which nothing beats on either mesh");
+        fastest = both;
     }
+    let doubt = if loose {
+        format!(" The noise is high, so to be sure, {}.", more_rounds(run))
+    } else {
+        String::new()
+    };
     if fastest.len() == sound.len() {
-        return format!("Time does not choose between these modes. {next}");
+        return format!("No difference in time was shown between these modes.{doubt} {next}");
     }
-    format!("For speed alone, take {}{reason}. {next}", names(&fastest, "or"))
+    format!("For speed alone, take {}.{doubt} {next}", names(&fastest, "or"))
 }
 
 fn error(result: &ModeResult) -> String {
@@ -206,6 +240,23 @@ fn error(result: &ModeResult) -> String {
     }
 }
 
+fn left_out(run: &Run) -> Vec<String> {
+    let (sound, mut notes) = (run.sound_results(), Vec::new());
+    let any = |key: &str, value: &str| sound.iter().any(|result| result.has(key, value));
+    if run.choice.is_none() && ranking::candidates(&sound).len() < sound.len() {
+        let why = [
+            (any("frame", Frame::None.name()), "--frame none is wrong on purpose"),
+            (
+                any("parallax", Parallax::Reference.name()),
+                "--parallax reference is the truth itself",
+            ),
+        ];
+        let why = why.into_iter().filter(|(applies, _)| *applies);
+        notes.extend(why.map(|(_, why)| format!("{why}, and is left out of the advice.")));
+    }
+    notes
+}
+
 /// What these errors cannot show, where that could mislead.
 fn blind_spots(run: &Run) -> Vec<String> {
     let measured = run.groups().concat();
@@ -214,8 +265,6 @@ fn blind_spots(run: &Run) -> Vec<String> {
     let is_flat = run.scene.as_ref().is_some_and(|scene| scene.flat);
     let is_geometry = any("parallax", Parallax::Mesh.name())
         || [Displace::Vertex, Displace::Geometry].iter().any(|how| any("displace", how.name()));
-    let skips_yardsticks =
-        run.choice.is_none() && !measured.iter().copied().all(ranking::is_yardstick);
     let spots = [
         (
             is_flat && varies("frame"),
@@ -229,14 +278,6 @@ fn blind_spots(run: &Run) -> Vec<String> {
             is_geometry && !is_flat,
             "The truth takes the surface as flat at each pixel, so on a curved mesh it overstates \
              the error of real geometry.",
-        ),
-        (
-            skips_yardsticks && any("frame", Frame::None.name()),
-            "--frame none is wrong on purpose, and is left out of the advice.",
-        ),
-        (
-            skips_yardsticks && any("parallax", Parallax::Reference.name()),
-            "--parallax reference is the truth itself, and is left out of the advice.",
         ),
     ];
     spots.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.into()).collect()
@@ -272,7 +313,8 @@ fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &A
         choice.max_uv_texels.map(|texels| format!(" and {texels} texels")).unwrap_or_default();
     let budget = format!("a mean error of {} degrees{texels}", choice.max_normal_deg);
     let Some(cheapest) = &choice.cheapest else {
-        let nearest = advice.most_exact;
+        let sound: Vec<_> = group.iter().copied().filter(|result| !result.is_broken()).collect();
+        let nearest = ranking::most_exact(&sound).unwrap_or(advice.most_exact);
         let hint = further(run, group, nearest).map(|hint| format!(" {hint}")).unwrap_or_default();
         return format!(
             "No mode is within {budget}. The nearest is {}, at {}.{hint}",
@@ -299,17 +341,19 @@ fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &A
 
 /// What else to try, if even the most exact mode misses the hit and no marcher was measured.
 fn further(run: &Run, group: &[&ModeResult], best: &ModeResult) -> Option<String> {
-    let marchers = Parallax::ALL.iter().filter(|parallax| parallax.marches());
+    let marchers = Parallax::ALL
+        .iter()
+        .filter(|&&parallax| parallax.marches() && parallax != Parallax::Reference);
     let has_marcher =
         marchers.into_iter().any(|how| group.iter().any(|r| r.has("parallax", how.name())));
     let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
     (has_height && !has_marcher && best.error?.uv_texels.mean > TEXEL_STEP).then(|| {
-        "Its parallax misses the true hit: --parallax all shows what a closer one costs.".into()
+        format!("Every candidate misses the true hit by over {TEXEL_STEP} texels: --parallax all shows what a closer one costs.")
     })
 }
 
 fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
-    let Advice { ship, equals, most_exact, near, cheaper } = advice;
+    let Advice { ship, equals, most_exact, near, candidates, cheaper, .. } = advice;
     let steps = format!("{NORMAL_STEP_DEG} degrees (one step of an 8-bit normal) and half a texel");
     if *near > 1 && is_undecided(run) {
         let (name, error, more) = (&most_exact.name, error(most_exact), more_rounds(run));
@@ -319,12 +363,10 @@ fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
     }
     let mut text = format!("Ship {}. It is off by {} on average", ship.name, error(ship));
     text += &match near {
-        1 if group.iter().filter(|result| !result.is_broken()).count() == 1 => {
-            ", and has no rival in this run.".into()
-        }
-        1 => format!(", and no other mode comes within {steps} of that."),
+        1 if *candidates == 1 => ", and is the only candidate in this run.".into(),
+        1 => format!(", and no other candidate comes within {steps} of that."),
         _ if error(ship) == error(most_exact) => {
-            ". No mode is more exact, and none that comes close is shown to be faster.".into()
+            ". No candidate is more exact, and none that comes close is shown to be faster.".into()
         }
         _ => format!(
             ". No mode is shown to be faster among those within {steps} of the most exact, which is \
@@ -333,7 +375,15 @@ fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
             error(most_exact)
         ),
     };
-    if !equals.is_empty() {
+    if advice.wins_on_small_triangles {
+        text += " Others that tie with it took longer on small triangles.";
+    }
+    let is_loose =
+        advice.doubt > LOOSE_TIE || run.small_triangles.as_deref().is_some_and(is_undecided);
+    if is_loose && *near > 1 {
+        text +=
+            &format!(" The noise could hide a faster one, so to be sure, {}.", more_rounds(run));
+    } else if !equals.is_empty() {
         let verb = if equals.len() == 1 { "ties" } else { "tie" };
         text += &format!(" {} {verb} with it in time and in error.", names(equals, "and"));
     }
@@ -384,12 +434,38 @@ mod tests {
     #[test]
     fn small_triangles_break_a_tie() {
         let mut run = run_of(&[("a", 1.0, 1.0, 0.0), ("b", 1.0, 1.0, 0.0)], 40);
-        assert!(said(&run).pop().unwrap().starts_with("Time does not choose"));
+        assert!(said(&run).pop().unwrap().starts_with("No difference in time"));
         run.small_triangles =
             Some(run_of(&[("a", 1.3, 0.0, 0.0), ("b", 1.0, 0.0, 0.0)], 40).into());
-        assert!(said(&run).pop().unwrap().starts_with("For speed alone, take b,"));
+        assert!(said(&run).pop().unwrap().starts_with("For speed alone, take b."));
         ranking::add(&mut run, None);
         assert!(said(&run).pop().unwrap().starts_with("Ship b."));
+    }
+
+    #[test]
+    fn a_yardstick_is_not_advised_and_no_sentence_denies_it() {
+        let mut run = run_of(&[("none", 1.0, 1.0, 0.0), ("vertex", 2.0, 1.0, 0.0)], 40);
+        run.results[0].mode.insert("frame".into(), "none".into());
+        assert!(said(&run).pop().unwrap().starts_with("For speed alone, take vertex."));
+        ranking::add(&mut run, None);
+        let text = said(&run).join(" ");
+        assert!(
+            text.contains("wrong on purpose") && text.ends_with("the only candidate in this run."),
+            "{text}"
+        );
+    }
+
+    #[test]
+    fn noise_is_not_called_a_tie() {
+        let mut run = run_of(&[("dear", 2.0, 1.0, 0.0), ("cheap", 1.0, 1.0, 0.0)], 12);
+        run.results[1].samples_ns[..4].fill(3.0);
+        ranking::add(&mut run, None);
+        let text = said(&run).join(" ");
+        assert!(
+            ["the noise hides", "Ship cheap", "--rounds 36"].iter().all(|part| text.contains(part)),
+            "{text}"
+        );
+        assert!(!text.contains(" tie"), "{text}");
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The tables of a run.
 
 use super::table::{Cell, Table, significant};
-use crate::measure::{Interval, ModeResult, Run, Verdict};
+use crate::measure::{Crossover, Interval, ModeResult, Run, Verdict, Wins};
 use crate::mode::axis::{ALWAYS_NAMED, AXES};
 
 pub fn verdict(verdict: Verdict) -> &'static str {
@@ -152,4 +152,23 @@ pub fn fits(run: &Run) -> Table {
         ],
     );
     Table { short_names: short_names(fitted.iter().map(|(result, _)| *result)), ..table }
+}
+
+/// The sentence under the table of fits.
+pub fn crossover(crossover: &Crossover) -> String {
+    let Crossover { vertex, derivative, .. } = crossover;
+    let size = crossover.pixels_per_triangle.map(|size| {
+        let [value, low, high] = [size.value, size.low, size.high].map(significant);
+        format!("{value} pixels a triangle ({low} to {high})")
+    });
+    let size = size.unwrap_or_default();
+    match crossover.derivative_wins {
+        Wins::Below => format!("{derivative} overtakes {vertex} below {size}."),
+        Wins::Above => format!("{derivative} overtakes {vertex} above {size}."),
+        Wins::Always => format!("{derivative} is cheaper than {vertex} at every triangle size."),
+        Wins::Never => format!("{derivative} overtakes {vertex} at no triangle size."),
+        Wins::Unresolved => format!(
+            "This run cannot tell at what triangle size {derivative} overtakes {vertex}, if at any."
+        ),
+    }
 }

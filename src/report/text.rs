@@ -3,7 +3,7 @@
 use super::summary;
 use super::table::{Width, significant, wrap};
 use super::tables;
-use crate::measure::{Crossover, DeviceInfo, Run, Wins};
+use crate::measure::{DeviceInfo, Run};
 
 pub fn device(device: &DeviceInfo) -> String {
     format!("{} ({}), {}", device.name, device.kind, device.driver)
@@ -47,24 +47,6 @@ pub fn truth(run: &Run) -> Option<String> {
     Some(text)
 }
 
-pub fn crossover(crossover: &Crossover) -> String {
-    let Crossover { vertex, derivative, .. } = crossover;
-    let size = crossover.pixels_per_triangle.map(|size| {
-        let [value, low, high] = [size.value, size.low, size.high].map(significant);
-        format!("{value} pixels a triangle ({low} to {high})")
-    });
-    let size = size.unwrap_or_default();
-    match crossover.derivative_wins {
-        Wins::Below => format!("{derivative} overtakes {vertex} below {size}."),
-        Wins::Above => format!("{derivative} overtakes {vertex} above {size}."),
-        Wins::Always => format!("{derivative} is cheaper than {vertex} at every triangle size."),
-        Wins::Never => format!("{derivative} overtakes {vertex} at no triangle size."),
-        Wins::Unresolved => format!(
-            "This run cannot tell at what triangle size {derivative} overtakes {vertex}, if at any."
-        ),
-    }
-}
-
 /// Everything but the summary.
 pub fn bench(run: &Run, width: Width) -> String {
     let prose = |text: String| wrap(&text, 0, width);
@@ -81,7 +63,7 @@ pub fn bench(run: &Run, width: Width) -> String {
     if run.results.iter().any(|result| result.fit.is_some()) {
         text += &format!("\n{}", tables::fits(run).text(width));
     }
-    text.extend(run.crossovers.iter().map(|found| prose(crossover(found))));
+    text.extend(run.crossovers.iter().map(|found| prose(tables::crossover(found))));
     text.extend(run.small_triangles.iter().map(|small| format!("\n{}", costs(small))));
     if !run.chips.is_empty() {
         text += &format!("\n{}", super::compiled::text(&run.chips, width));

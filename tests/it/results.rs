@@ -126,6 +126,22 @@ fn a_gate_fails_on_what_it_cannot_judge() {
     folder.ok("compare one.json both.json --fail-above 5");
     folder.ok("compare both.json one.json");
 
+    let changed = |name: &str, change: &dyn Fn(&mut serde_json::Value)| {
+        let mut run = controlled(1e6, 1e5);
+        change(&mut run);
+        folder.write(name, run.to_string());
+    };
+    changed("broken.json", &|run| run["results"][0]["invalid_share"] = 0.5.into());
+    folder.fails("compare one.json broken.json --fail-above 5", 1, &["invalid pixels: first"]);
+    changed("two-tables.json", &|run| run["small_triangles"] = controlled(1e6, 1e5));
+    folder.fails(
+        "compare two-tables.json one.json --fail-above 5",
+        1,
+        &["first on small triangles"],
+    );
+    changed("absurd.json", &|run| run["control"]["samples_ns"] = vec![5e-324; 30].into());
+    folder.fails("compare one.json absurd.json --fail-above 5", 1, &["first"]);
+
     both["results"][1]["median_ns"] = 2e6.into();
     folder.write("few.json", both.to_string());
     folder.fails("compare both.json few.json --fail-above 5", 1, &["too few rounds", "second"]);
