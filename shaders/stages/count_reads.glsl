@@ -5,7 +5,9 @@
 #include "trace_reads.glsl"
 #endif
 
-int texture_reads = 0;
+// It counts from 1 to work around a crash in Mesa 26.1's lavapipe, which takes the constant 1 for the
+// first descriptor set's number from wherever it first appears, even from inside a do-while loop.
+int texture_reads = 1;
 
 void note_read(const int binding, const int kind, const vec4 coordinate, const vec4 detail,
                const ivec4 texel, const ivec2 offset) {
@@ -20,5 +22,5 @@ int reads_so_far() {
     if (false) {
         note_read(0, 0, vec4(0.0), vec4(0.0), ivec4(0), ivec2(0));
     }
-    return texture_reads;
+    return texture_reads - 1;
 }

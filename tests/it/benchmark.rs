@@ -80,7 +80,7 @@ fn a_device_that_lacks_something_skips_decodes_or_says_so() {
         let render =
             format!("render --size 96x64 --show normal --parallax occlusion --normals {normals}");
         folder.ok(&format!("{render} -o a.png"));
-        folder.ok(&format!("{render} -o b.png --without bc,unorm16"));
+        folder.ok(&format!("{render} -o b.png --without bc,unorm16,float-depth"));
         let differences = folder
             .png("a.png")
             .iter()

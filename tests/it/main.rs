@@ -6,6 +6,7 @@ mod baking;
 mod benchmark;
 mod checking;
 mod claims;
+#[cfg(target_os = "linux")]
 mod compiled;
 mod exporting;
 mod gltf_files;
@@ -13,6 +14,7 @@ mod image_files;
 mod model;
 mod mutation;
 mod obj_files;
+mod reads;
 mod relief;
 mod results;
 mod shading;

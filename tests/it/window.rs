@@ -289,3 +289,27 @@ fn it_quits_after_its_frames_and_explains_a_missing_display() {
             && outcome.stderr.contains("relievo bench")
     );
 }
+
+#[test]
+fn the_window_runs_on_wayland() {
+    let folder = Folder::new();
+    // With no renderer: Weston 10's software one crashes when a window's decorations are redrawn.
+    let mut weston = Command::new("weston");
+    weston.args([
+        "--backend=headless-backend.so",
+        "--socket=relievo",
+        "--no-config",
+        "--idle-time=0",
+    ]);
+    weston.env("XDG_RUNTIME_DIR", folder.path(".")).stderr(Stdio::null());
+    let _weston = Running(weston.spawn().expect("weston"));
+    eventually("the compositor", || folder.path("relievo").exists().then_some(()));
+    for flags in ["--parallax none,cone", "--present-mode mailbox --no-panel"] {
+        let mut view = folder.command(&format!("view --size 400x300 --frames 10 {flags}"));
+        view.env("XDG_RUNTIME_DIR", folder.path("."))
+            .env("WAYLAND_DISPLAY", "relievo")
+            .env_remove("DISPLAY");
+        let outcome = finish(&mut view);
+        assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
+    }
+}
