@@ -1,26 +1,72 @@
-//! Compiles the GLSL in `shaders/` to SPIR-V and lists modules and sources for embedding.
+//! Reads the headers of `shaders/lib`, writes the `Frame` and `Parallax` enums from them, and
+//! compiles every built-in frame's stages to SPIR-V for embedding.
+#![allow(dead_code, reason = "the library uses the rest of the modules that are shared with it")]
 
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, process};
 
-#[allow(dead_code, reason = "the library uses the rest of the table")]
+#[path = "src/limits.rs"]
+mod limits;
+
 #[path = "src/mode"]
 mod mode {
-    pub mod constants;
-    pub mod table;
-    pub mod wiring;
-    pub use table::Choice;
+    mod choice;
+    mod table;
+    pub use choice::Choice;
+    pub(crate) use choice::choices;
+    pub(crate) use table::*;
 }
 
-use mode::Choice;
-use mode::table::Frame;
-use mode::wiring::{HEADER, Stage};
+#[path = "src/shader"]
+mod shader {
+    pub mod assemble;
+    mod constants;
+    pub mod header;
+    mod interface;
+    mod isolate;
+    mod link;
+    mod names;
+    pub mod program;
+    mod template;
+}
 
-const STAGES: &str = "shaders/stages";
+use shader::assemble::{Assembler, Source};
+use shader::header::Kind;
+use shader::program::{Code, Program, Stage};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
 /// Pairs of a vertex and a fragment stage that are the same for every frame.
 const PLAIN: [&str; 4] = ["lines", "compose", "floor", "control"];
+
+/// A variant of `Frame` or `Parallax`.
+struct Row<'a> {
+    order: u32,
+    name: &'a str,
+    summary: &'a str,
+}
+
+/// The variants that have no shader file.
+fn rows_without_files(kind: Kind) -> Vec<Row<'static>> {
+    match kind {
+        Kind::Frame => vec![Row {
+            order: 16,
+            name: "custom",
+            summary: "Your own function, from --custom-frame",
+        }],
+        Kind::Parallax => vec![
+            Row { order: 0, name: "none", summary: "The texture stays flat on the mesh" },
+            Row {
+                order: 9,
+                name: "mesh",
+                summary: "No faking: the height field as a finely divided mesh",
+            },
+            Row { order: 10, name: "custom", summary: "Your own function, from --custom-parallax" },
+        ],
+    }
+}
 
 fn main() {
     println!("cargo::rerun-if-changed=shaders");
@@ -30,73 +76,124 @@ fn main() {
     }
 }
 
-fn build() -> Result<(), Box<dyn Error>> {
-    let out = PathBuf::from(env::var("OUT_DIR")?);
+fn build() -> Result<()> {
+    let (out, root) =
+        (PathBuf::from(env::var("OUT_DIR")?), PathBuf::from(env::var("CARGO_MANIFEST_DIR")?));
+    let mut listing = String::new();
+    let library = read_sources(&root.join("shaders/lib"), "LIBRARY", &mut listing)?;
+    let assembler = Assembler::new(
+        read_sources(&root.join("shaders/stages"), "TEMPLATES", &mut listing)?,
+        library,
+    )?;
+    let enums = [
+        declare_enum(&assembler, Kind::Frame, "Where the tangent frame comes from.")?,
+        declare_enum(
+            &assembler,
+            Kind::Parallax,
+            "How the texture coordinate follows the height map.",
+        )?,
+    ];
+    fs::write(out.join("techniques.rs"), enums.concat())?;
+
     let compiler = shaderc::Compiler::new()?;
-    let mut listing = String::from("static MODULES: &[Module] = &[\n");
-    let mut emit = |name: &str, file: &str, header: &str| -> Result<(), Box<dyn Error>> {
-        let path = out.join(format!("{name}.spv"));
-        fs::write(&path, compile(&compiler, file, header)?)?;
-        Ok(writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({path:?}) }},")?)
-    };
-    for frame in Frame::ALL.iter().filter(|&&frame| frame != Frame::Custom) {
+    listing += "pub static MODULES: &[Module] = &[\n";
+    for (place, frame) in assembler.built_ins(Kind::Frame).enumerate() {
+        let parallaxes = assembler.built_ins(Kind::Parallax).map(Code::built_in).collect();
+        let program = Program { frame: Code::built_in(frame), parallaxes, constants: None };
+        let mut texts = Vec::new();
         for stage in
             [Stage::Vertex, Stage::Feed, Stage::Geometry, Stage::Fragment, Stage::TracedFragment]
         {
-            let wiring = frame.wiring();
-            emit(&wiring.module_name(stage), stage.file(), &wiring.header(stage))?;
+            texts.push((stage.module_name(&frame.name), assembler.stage(stage, &program)?.text));
+        }
+        for name in PLAIN.iter().filter(|_| place == 0) {
+            for (file, stage) in
+                [(format!("{name}.vert"), Stage::Vertex), (format!("{name}.frag"), Stage::Fragment)]
+            {
+                texts.push((file.clone(), assembler.template(&file, stage, &program)?.text));
+            }
+        }
+        for (name, text) in texts {
+            // The text is kept, since the compiler's messages refer to its lines.
+            let (source, module) = (out.join(&name), out.join(format!("{name}.spv")));
+            fs::write(&source, &text)?;
+            fs::write(&module, compile(&compiler, &source, &text, library)?)?;
+            writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({module:?}) }},")?;
         }
     }
-    for file in PLAIN.iter().flat_map(|name| [format!("{name}.vert"), format!("{name}.frag")]) {
-        emit(&file, &file, "")?;
-    }
-    listing += "];\n";
-    list_sources(&mut listing, "LIBRARY", "shaders/lib")?;
-    list_sources(&mut listing, "STAGES", STAGES)?;
-    Ok(fs::write(out.join("shaders.rs"), listing)?)
+    Ok(fs::write(out.join("shaders.rs"), listing + "];\n")?)
 }
 
-fn list_sources(listing: &mut String, table: &str, folder: &str) -> Result<(), Box<dyn Error>> {
-    let folder = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join(folder);
+/// Reads a folder's files, and adds a table that embeds them to the listing.
+fn read_sources(folder: &Path, table: &str, listing: &mut String) -> Result<&'static [Source]> {
     let mut paths =
-        fs::read_dir(folder)?.map(|e| Ok(e?.path())).collect::<std::io::Result<Vec<_>>>()?;
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     paths.sort();
-    writeln!(listing, "static {table}: &[Source] = &[")?;
+    let mut sources = Vec::new();
+    writeln!(listing, "pub static {table}: &[Source] = &[")?;
     for path in paths {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned().leak();
         writeln!(listing, "Source {{ name: {name:?}, text: include_str!({path:?}) }},")?;
+        sources.push(Source { name, text: fs::read_to_string(&path)?.leak() });
     }
-    Ok(writeln!(listing, "];")?)
+    writeln!(listing, "];")?;
+    Ok(sources.leak())
+}
+
+/// The variants keep their numbers from release to release, since each file gives its own.
+fn declare_enum(assembler: &Assembler, kind: Kind, doc: &str) -> Result<String> {
+    let mut rows = rows_without_files(kind);
+    for technique in assembler.built_ins(kind) {
+        rows.push(Row {
+            order: technique.order.unwrap_or(u32::MAX),
+            name: &technique.name,
+            summary: &technique.summary,
+        });
+    }
+    rows.sort_by_key(|row| row.order);
+    let mut text = format!("choices! {{\n/// {doc}\npub {kind:?} {{\n");
+    for (Row { order, name, summary }, expected) in rows.iter().zip(0..) {
+        if *order != expected || summary.is_empty() {
+            return Err(format!(
+                "the header of {name} needs a @summary, and the next free @order: {expected}"
+            )
+            .into());
+        }
+        let capitalized = |word: &str| word[..1].to_uppercase() + &word[1..];
+        writeln!(
+            text,
+            "{} {name:?} {summary:?},",
+            name.split('-').map(capitalized).collect::<String>()
+        )?;
+    }
+    Ok(text + "}\n}\n")
 }
 
 /// Modules are left unoptimised. The driver optimises after specialization, and a user's shader,
 /// compiled later by glslc, must reach it in the same state for the comparison to be fair.
 fn compile(
     compiler: &shaderc::Compiler,
-    file: &str,
-    header: &str,
-) -> Result<Vec<u8>, Box<dyn Error>> {
+    path: &Path,
+    text: &str,
+    library: &[Source],
+) -> Result<Vec<u8>> {
     let mut options = shaderc::CompileOptions::new()?;
     options.set_target_env(shaderc::TargetEnv::Vulkan, shaderc::EnvVersion::Vulkan1_1 as u32);
     options.set_warnings_as_errors();
-    options.set_include_callback(|name, _, includer, _| {
-        let path = Path::new(includer).with_file_name(name);
-        let content = match name {
-            HEADER => header.to_owned(),
-            _ => {
-                fs::read_to_string(&path).map_err(|cause| format!("{}: {cause}", path.display()))?
-            }
-        };
-        let resolved_name = path.to_string_lossy().replace("stages/../", "");
-        Ok(shaderc::ResolvedInclude { resolved_name, content })
+    options.set_include_callback(|name, _, _, _| {
+        let file =
+            library.iter().find(|file| file.name == name).ok_or("it is not in the library")?;
+        Ok(shaderc::ResolvedInclude {
+            resolved_name: format!("shaders/lib/{name}"),
+            content: file.text.into(),
+        })
     });
-    let kind = match file.rsplit('.').next() {
+    let kind = match path.extension().and_then(|extension| extension.to_str()) {
         Some("vert") => shaderc::ShaderKind::Vertex,
         Some("geom") => shaderc::ShaderKind::Geometry,
         _ => shaderc::ShaderKind::Fragment,
     };
-    let path = format!("{STAGES}/{file}");
-    let source = fs::read_to_string(&path)?;
-    let module = compiler.compile_into_spirv(&source, kind, &path, "main", Some(&options))?;
+    let module =
+        compiler.compile_into_spirv(text, kind, &path.to_string_lossy(), "main", Some(&options))?;
     Ok(module.as_binary_u8().to_vec())
 }

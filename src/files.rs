@@ -1,14 +1,32 @@
 //! Reading within the size limit, and writing whole or not at all.
 
+use std::cell::RefCell;
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, InFile, Result};
 use crate::limits;
 
+thread_local! {
+    /// The files that this thread has wanted, while [`noting`] runs.
+    static WANTED: RefCell<Option<Vec<PathBuf>>> = const { RefCell::new(None) };
+}
+
+/// Also returns every file that `work` read or looked for on this thread, even if it failed.
+pub fn noting<T>(work: impl FnOnce() -> T) -> (T, Vec<PathBuf>) {
+    WANTED.set(Some(Vec::new()));
+    (work(), WANTED.take().unwrap_or_default())
+}
+
+/// Tells [`noting`] of a file that was looked for.
+pub fn note(path: &Path) {
+    WANTED.with_borrow_mut(|wanted| wanted.iter_mut().for_each(|all| all.push(path.to_owned())));
+}
+
 /// Reads a regular file. Pipes and devices are refused, since they may never end.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
+    note(path);
     let metadata = fs::metadata(path).in_file(path)?;
     if !metadata.is_file() {
         return Err(Error::file(path, "not a regular file"));
@@ -40,6 +58,21 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
         file.persist(target).map(drop).map_err(|failure| failure.error)
     };
     replace().in_file(path)
+}
+
+/// Fails if writing `output` would overwrite one of `inputs`.
+pub fn check_not_input<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        return Err(Error::Usage(format!(
+            "{} is an input, and would be overwritten",
+            output.display()
+        )));
+    }
+    Ok(())
 }
 
 /// Fails now if `path` could not be written after a long run.

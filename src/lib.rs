@@ -29,6 +29,8 @@ mod suggest;
 
 pub mod mode;
 
+mod shader;
+
 pub mod scene;
 
 pub mod load;

@@ -8,6 +8,8 @@ pub const NODE_DEPTH: usize = 1024;
 pub const OUTPUT_SIDE: u32 = 16_384;
 pub const LIGHTS: usize = 8;
 pub const MODES: usize = 4096;
+/// In a material's set, its maps and the user's own together.
+pub const TEXTURES: usize = 31;
 
 pub fn check_image(width: u32, height: u32) -> Result<(), String> {
     if width == 0 || height == 0 {
@@ -22,6 +24,13 @@ pub fn check_image(width: u32, height: u32) -> Result<(), String> {
 pub fn check_triangles(count: usize) -> Result<(), String> {
     if count > TRIANGLES {
         return Err(format!("{count} triangles are over the limit of {TRIANGLES}"));
+    }
+    Ok(())
+}
+
+pub fn check_modes(count: usize) -> Result<(), String> {
+    if count > MODES {
+        return Err(format!("the lists make {count} modes or more; the limit is {MODES}"));
     }
     Ok(())
 }

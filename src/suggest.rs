@@ -4,8 +4,9 @@
 pub fn did_you_mean<S: AsRef<str>>(typed: &str, names: impl IntoIterator<Item = S>) -> String {
     let typed = typed.to_lowercase();
     let scored = names.into_iter().map(|name| {
-        let likeness = strsim::jaro_winkler(&typed, name.as_ref())
-            + strsim::normalized_damerau_levenshtein(&typed, name.as_ref());
+        let own = name.as_ref().to_lowercase();
+        let likeness = strsim::jaro_winkler(&typed, &own)
+            + strsim::normalized_damerau_levenshtein(&typed, &own);
         (likeness / 2.0, name)
     });
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {

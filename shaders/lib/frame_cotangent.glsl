@@ -7,6 +7,12 @@
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame cotangent
+// @summary Screen derivatives crossed with the normal, over the longer axis
+// @order 9
+// @attributes normal
+// @varyings derivatives
+// @call cotangent_normal(map_normal, normal, position, st)
 #ifndef RELIEVO_FRAME_COTANGENT
 #define RELIEVO_FRAME_COTANGENT
 

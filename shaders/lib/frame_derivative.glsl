@@ -11,6 +11,13 @@
 // the result is already negated. Winding must agree with the vertex normals.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // Window y runs down, as in Vulkan, Direct3D and Metal. Under OpenGL, negate facing.
+// @frame derivative
+// @summary Screen derivatives fused into one cross product: relievo's own
+// @order 10
+// @attributes normal
+// @varyings derivatives
+// @call derivative_normal(map_normal, normal, position, st, facing)
+// @projected-call derivative_normal_from_gradients(map_normal, normal, gradients, gradient_scale, facing)
 #ifndef RELIEVO_FRAME_DERIVATIVE
 #define RELIEVO_FRAME_DERIVATIVE
 

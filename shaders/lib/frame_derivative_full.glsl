@@ -6,6 +6,12 @@
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame derivative-full
+// @summary Screen derivatives and a 3x3 inverse per pixel
+// @order 5
+// @attributes normal
+// @varyings derivatives
+// @call derivative_full_normal(map_normal, normal, position, st)
 #ifndef RELIEVO_FRAME_DERIVATIVE_FULL
 #define RELIEVO_FRAME_DERIVATIVE_FULL
 

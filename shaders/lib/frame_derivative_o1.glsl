@@ -8,6 +8,12 @@
 // The squared axes go with the sixth power of a pixel's size, so scale position to keep a pixel
 // between 1e-4 and 1e4 units wide.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame derivative-o1
+// @summary Screen derivatives, no determinant, each axis normalised
+// @order 6
+// @attributes normal
+// @varyings derivatives
+// @call derivative_o1_normal(map_normal, normal, position, st)
 #ifndef RELIEVO_FRAME_DERIVATIVE_O1
 #define RELIEVO_FRAME_DERIVATIVE_O1
 

@@ -6,6 +6,12 @@
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame derivative-o3
+// @summary Screen derivatives with no inverse: wrong under perspective
+// @order 8
+// @attributes normal
+// @varyings derivatives
+// @call derivative_o3_normal(map_normal, normal, position, st)
 #ifndef RELIEVO_FRAME_DERIVATIVE_O3
 #define RELIEVO_FRAME_DERIVATIVE_O3
 

@@ -3,6 +3,14 @@
 // Source: the course notes Improved Textures, with the fit and the handedness added.
 // Inputs: axes from triangle_axes.glsl, and one corner's unit normal, in world space.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame geometry
+// @summary A geometry shader solves each triangle and fits the vertex normals
+// @order 3
+// @attributes solved
+// @varyings tangent
+// @call vertex_normal(map_normal, normal, tangent)
+// @axes vertex_axes
+// @solve geometry_solve
 #ifndef RELIEVO_FRAME_GEOMETRY
 #define RELIEVO_FRAME_GEOMETRY
 

@@ -4,6 +4,14 @@
 // cross(T, B) points inward where the texture is mirrored.
 // Inputs: axes from triangle_axes.glsl, and the cross product of two edges, in world space.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame geometry-flat
+// @summary A geometry shader with the triangle's own normal: faceted
+// @order 4
+// @attributes solved
+// @varyings flat-basis
+// @call geometry_flat_normal(map_normal, normal, tangent, bitangent)
+// @axes geometry_flat_axes
+// @solve geometry_flat_solve
 #ifndef RELIEVO_FRAME_GEOMETRY_FLAT
 #define RELIEVO_FRAME_GEOMETRY_FLAT
 

@@ -5,6 +5,13 @@
 // in world space; tangent.w is the handedness, +1 or -1, and should be flat.
 // The vertices must carry unit vectors from the MikkTSpace algorithm.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame mikktspace
+// @summary Unnormalised normal and tangent, one normalise: what bakers assume
+// @order 11
+// @attributes tangent
+// @varyings tangent
+// @call mikktspace_normal(map_normal, normal, tangent)
+// @axes mikktspace_axes
 #ifndef RELIEVO_FRAME_MIKKTSPACE
 #define RELIEVO_FRAME_MIKKTSPACE
 

@@ -3,6 +3,12 @@
 // Source: relievo.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame none
+// @summary No frame, wrong on purpose: the floor for overheads
+// @order 15
+// @attributes normal
+// @varyings normal
+// @call none_normal(map_normal, normal)
 #ifndef RELIEVO_FRAME_NONE
 #define RELIEVO_FRAME_NONE
 

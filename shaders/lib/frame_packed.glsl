@@ -4,6 +4,14 @@
 // Inputs: the R32_UINT attribute. The fragment shader is that of frame_vertex.glsl.
 // Conventions: bits 0-9 and 10-19 hold the normal as 511 + 511 x, bits 20-30 the angle in 2048ths
 // of a turn, and bit 31 is set for a mirrored frame.
+// @frame packed
+// @summary The vertex frame stored in 32 bits
+// @order 14
+// @attributes packed
+// @varyings tangent
+// @call vertex_normal(map_normal, normal, tangent)
+// @axes vertex_axes
+// @unpack packed_unpack
 #ifndef RELIEVO_FRAME_PACKED
 #define RELIEVO_FRAME_PACKED
 

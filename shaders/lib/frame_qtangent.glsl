@@ -3,6 +3,14 @@
 // Source: Frey and Herzeg, Spherical Skinning with Dual Quaternions and QTangents, 2011.
 // Inputs: the R16G16B16A16_SNORM attribute. The fragment shader is that of frame_vertex.glsl.
 // Conventions: the rotation takes x to the tangent and z to the normal.
+// @frame qtangent
+// @summary The vertex frame stored as one 16-bit quaternion
+// @order 13
+// @attributes quaternion
+// @varyings tangent
+// @call vertex_normal(map_normal, normal, tangent)
+// @axes vertex_axes
+// @unpack qtangent_unpack
 #ifndef RELIEVO_FRAME_QTANGENT
 #define RELIEVO_FRAME_QTANGENT
 

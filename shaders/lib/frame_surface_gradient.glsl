@@ -4,6 +4,13 @@
 // Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
 // in world space; tangent.w is the handedness, +1 or -1, and should be flat.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame surface-gradient
+// @summary The normal minus a surface gradient: layers add linearly
+// @order 12
+// @attributes tangent
+// @varyings tangent
+// @call surface_gradient_normal(map_normal, normal, tangent)
+// @axes surface_gradient_axes
 #ifndef RELIEVO_FRAME_SURFACE_GRADIENT
 #define RELIEVO_FRAME_SURFACE_GRADIENT
 

@@ -4,6 +4,13 @@
 // Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
 // in world space; tangent.w is the handedness, +1 or -1, and should be flat.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame vertex
+// @summary Normal and tangent from the vertices, made orthonormal per pixel
+// @order 0
+// @attributes tangent
+// @varyings tangent
+// @call vertex_normal(map_normal, normal, tangent)
+// @axes vertex_axes
 #ifndef RELIEVO_FRAME_VERTEX
 #define RELIEVO_FRAME_VERTEX
 

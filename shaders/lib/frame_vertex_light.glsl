@@ -4,6 +4,13 @@
 // Parallax Mapping Tutorial, with the light vector taken as light minus position.
 // Inputs: the vertex's unit normal and tangent in world space, with the handedness in tangent.w.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame vertex-light
+// @summary Light and view moved into tangent space per vertex
+// @order 1
+// @attributes tangent
+// @varyings lights
+// @call vertex_light_normal(map_normal, normal, tangent)
+// @to-tangent vertex_light_to_tangent
 #ifndef RELIEVO_FRAME_VERTEX_LIGHT
 #define RELIEVO_FRAME_VERTEX_LIGHT
 

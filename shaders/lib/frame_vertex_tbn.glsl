@@ -4,6 +4,13 @@
 // Inputs: normal_map is the unit tangent-space normal; the other three are interpolated, in world
 // space, and of unit length at the vertices.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame vertex-tbn
+// @summary Three interpolated vectors, used as they are
+// @order 2
+// @attributes bitangent
+// @varyings basis
+// @call vertex_tbn_normal(map_normal, normal, tangent, bitangent)
+// @axes vertex_tbn_axes
 #ifndef RELIEVO_FRAME_VERTEX_TBN
 #define RELIEVO_FRAME_VERTEX_TBN
 

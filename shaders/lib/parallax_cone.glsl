@@ -11,6 +11,10 @@
 // is (ray towards -u) + 2 * (ray towards -v). Red is the height; green is half the cone's rise per
 // texel, with distance measured along the longer axis.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax cone
+// @summary Leap through baked cones, then refine: relievo's own
+// @order 6
+// @call parallax_cone(cone_map, uv, view_texture, height_scale, height_mid, lod, layers)
 #ifndef RELIEVO_PARALLAX_CONE
 #define RELIEVO_PARALLAX_CONE
 

@@ -5,6 +5,11 @@
 // uv_gradients.glsl). parallax_map is signed and holds normal.z * (2 * height - 1). half_range is
 // the height that a texel of 1 stands for, in texture widths: half the height scale.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax iterative
+// @summary A few damped steps through a parallax map
+// @order 2
+// @call parallax_iterative(parallax_map, uv, view_texture, half_range, iterations)
+// @continuous
 #ifndef RELIEVO_PARALLAX_ITERATIVE
 #define RELIEVO_PARALLAX_ITERATIVE
 

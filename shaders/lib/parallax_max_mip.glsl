@@ -9,6 +9,10 @@
 // pyramid is from `relievo bake --map pyramid`, read with nearest filtering. Its texel (i, j) is
 // the maximum between the centres of height texels (i, j) and (i + 1, j + 1).
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax max-mip
+// @summary Descend a pyramid of height maxima
+// @order 7
+// @call parallax_max_mip(pyramid_map, height_map, uv, view_texture, height_scale, height_mid, lod)
 #ifndef RELIEVO_PARALLAX_MAX_MIP
 #define RELIEVO_PARALLAX_MAX_MIP
 

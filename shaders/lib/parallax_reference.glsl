@@ -5,6 +5,10 @@
 // uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax reference
+// @summary The exact first hit, at any cost: the ground truth
+// @order 8
+// @call parallax_reference(height_map, uv, view_texture, height_scale, height_mid)
 #ifndef RELIEVO_PARALLAX_REFERENCE
 #define RELIEVO_PARALLAX_REFERENCE
 

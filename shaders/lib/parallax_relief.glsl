@@ -6,6 +6,10 @@
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax relief
+// @summary March in layers and bisect the crossing
+// @order 5
+// @call parallax_relief(height_map, uv, view_texture, height_scale, height_mid, lod, layers)
 #ifndef RELIEVO_PARALLAX_RELIEF
 #define RELIEVO_PARALLAX_RELIEF
 

@@ -6,6 +6,11 @@
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // max_offset bounds each axis of the offset, in texture coordinates.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax single
+// @summary One offset from one height, clamped
+// @order 1
+// @call parallax_single(height_map, uv, view_texture, height_scale, height_mid, max_offset)
+// @continuous
 #ifndef RELIEVO_PARALLAX_SINGLE
 #define RELIEVO_PARALLAX_SINGLE
 

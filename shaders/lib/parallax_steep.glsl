@@ -5,6 +5,10 @@
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax steep
+// @summary March in layers and stop below the surface
+// @order 3
+// @call parallax_steep(height_map, uv, view_texture, height_scale, height_mid, lod, layers)
 #ifndef RELIEVO_PARALLAX_STEEP
 #define RELIEVO_PARALLAX_STEEP
 

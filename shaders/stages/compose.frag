@@ -1,8 +1,6 @@
-#version 450
-#extension GL_GOOGLE_include_directive : require
 // Puts the window's two pictures together: side by side, or as the angle between their normals.
 
-#include "colors.glsl"
+@include colors.glsl
 
 layout(constant_id = 0) const bool HEAT_MAP = false;
 // For a window whose format does not encode sRGB by itself.

@@ -1,4 +1,3 @@
-#version 450
 // Two dependent reads and some arithmetic, as in a small material. See control.vert.
 
 layout(set = 1, binding = 1) uniform sampler2D noise_map;

@@ -1,4 +1,3 @@
-#version 450
 // The control workload. Result files are compared through its time, so any change to it, here or
 // in control.frag, needs a new CONTROL_VERSION in src/render/yardsticks.rs.
 

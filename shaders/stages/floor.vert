@@ -1,8 +1,6 @@
-#version 450
-#extension GL_GOOGLE_include_directive : require
 // The floor pass: what a frame costs with positions only and a constant colour.
 
-#include "bindings.glsl"
+@include bindings.glsl
 
 layout(location = 0) in vec3 in_position;
 

@@ -1,11 +1,5 @@
 // Reads the colour textures and sums the lights.
 
-#include "../lib/shading_ggx.glsl"
-#include "../lib/shading_phong.glsl"
-#include "../lib/shadow_horizon.glsl"
-#include "../lib/shadow_march.glsl"
-#include "../lib/specular_aa.glsl"
-
 vec4 read_transformed(sampler2D map, mat2x4 transform, Pixel pixel) {
     vec2 duv_dx = vec4(pixel.duv_dx, 0.0, 0.0) * transform;
     vec2 duv_dy = vec4(pixel.duv_dy, 0.0, 0.0) * transform;
@@ -13,27 +7,30 @@ vec4 read_transformed(sampler2D map, mat2x4 transform, Pixel pixel) {
 }
 
 vec4 read_albedo(Pixel pixel) {
-    if (ALBEDO_UV == ALBEDO_UV_RELIEF) {
+    @switch ALBEDO_UV
+    @case relief
         return material.base_color * read_map(albedo_map, pixel.uv, pixel.duv_dx, pixel.duv_dy);
-    } else if (ALBEDO_UV == ALBEDO_UV_TRANSFORMED) {
+    @case transformed
         return material.base_color * read_transformed(albedo_map, material.albedo_transform, pixel);
-    } else if (ALBEDO_UV == ALBEDO_UV_SECOND) {
+    @case second
         return material.base_color * texture(albedo_map, vec4(var_second_uv, 1.0, 0.0) * material.albedo_transform);
-    } else {
+    @case absent
         return material.base_color;
-    }
+    @end
 }
 
 // x is metallic, y roughness.
 vec2 read_metal_rough(Pixel pixel) {
     vec2 factors = vec2(material.metallic, material.roughness);
-    if (METAL_ROUGH_UV == METAL_ROUGH_UV_RELIEF) {
+    @switch METAL_ROUGH_UV
+    @case relief
         factors *= read_map(metal_rough_map, pixel.uv, pixel.duv_dx, pixel.duv_dy).zy;
-    } else if (METAL_ROUGH_UV == METAL_ROUGH_UV_TRANSFORMED) {
+    @case transformed
         factors *= read_transformed(metal_rough_map, material.metal_rough_transform, pixel).zy;
-    } else if (METAL_ROUGH_UV == METAL_ROUGH_UV_SECOND) {
+    @case second
         factors *= texture(metal_rough_map, vec4(var_second_uv, 1.0, 0.0) * material.metal_rough_transform).zy;
-    }
+    @case absent
+    @end
     return factors;
 }
 
@@ -43,60 +40,69 @@ vec4 read_horizons(Pixel pixel, float layer) {
 
 // xyz is the unit vector to a light, w how much of it arrives.
 vec4 incoming(int index) {
-#if VARYINGS_LIGHTS
-    vec3 light = var_lights_tangent[index];
-    float nearness = inversesqrt(dot(light, light) + 1e-30);
-    return vec4(light * nearness, is_point_light(index) ? nearness : 1.0);
-#else
-    vec3 light = to_light(index, var_position);
-    return is_point_light(index) ? vec4(light, 1.0) * inversesqrt(dot(light, light) + 1e-30) : vec4(light, 1.0);
-#endif
+    @if VARYINGS == lights
+        vec3 light = var_lights_tangent[index];
+        float nearness = inversesqrt(dot(light, light) + 1e-30);
+        return vec4(light * nearness, is_point_light(index) ? nearness : 1.0);
+    @else
+        vec3 light = to_light(index, var_position);
+        return is_point_light(index) ? vec4(light, 1.0) * inversesqrt(dot(light, light) + 1e-30) : vec4(light, 1.0);
+    @end
 }
 
 float self_shadow(Pixel pixel, vec3 light, mat2x4 horizons) {
     float visible = 1.0;
-    if (SHADOW == SHADOW_MARCH) {
+    @switch SHADOW
+    @case march
         visible = shadow_march(height_map, pixel.uv, to_texture(pixel, light), material.height_scale, height_lod(pixel), LAYERS);
-    } else if (SHADOW == SHADOW_HORIZON) {
+    @case horizon
         visible = shadow_horizon(horizons[0], horizons[1], to_texture(pixel, light), material.height_aspect);
-    }
+    @case none
+    @end
     return pixel.facing > 0.0 ? visible : 1.0;
 }
 
 vec3 shade(Pixel pixel, vec3 normal, vec3 view, vec3 albedo) {
-    vec2 metal_rough = read_metal_rough(pixel);
-    vec3 specular = material.specular;
-    float shininess = material.shininess;
-    if (SPECULAR_AA) {
+    @declare SHADING == ggx || SPECULAR_AA
+        vec2 metal_rough = read_metal_rough(pixel);
+    @end
+    @declare SHADING != ggx || SPECULAR_AA
+        vec3 specular = material.specular;
+        float shininess = material.shininess;
+    @end
+    @if SPECULAR_AA
         float variance = specular_aa_variance(read_map(variance_map, pixel.uv, pixel.duv_dx, pixel.duv_dy).x);
         variance *= material.normal_scale.x * material.normal_scale.x;
         vec2 widened = specular_aa_shininess(shininess, variance);
         shininess = widened.x;
         specular *= widened.y;
         metal_rough.y = specular_aa_roughness(metal_rough.y, variance);
-    }
-    mat2x4 horizons = mat2x4(0.0);
-    if (SHADOW == SHADOW_HORIZON) {
+    @end
+    @declare SHADOW != none || SHOW == shadow
+        mat2x4 horizons = mat2x4(0.0);
+    @end
+    @if SHADOW == horizon
         horizons = mat2x4(read_horizons(pixel, 0.0), read_horizons(pixel, 1.0));
-    }
-    if (SHOW == SHOW_SHADOW) {
+    @end
+    @if SHOW == shadow
         return vec3(self_shadow(pixel, incoming(0).xyz, horizons));
-    }
+    @end
 
     vec3 color = albedo * frame.ambient;
     for (int i = 0; i < LIGHT_COUNT; i++) {
         vec4 light = incoming(i);
-        if (SHADOW != SHADOW_NONE) {
+        @if SHADOW != none
             light.w *= self_shadow(pixel, light.xyz, horizons);
-        }
+        @end
         vec3 arriving = frame.light_colors[i].rgb * light.w;
-        if (SHADING == SHADING_BLINN_PHONG) {
+        @switch SHADING
+        @case blinn-phong
             color += arriving * shading_blinn_phong(normal, view, light.xyz, albedo, specular, shininess, frame.wrap);
-        } else if (SHADING == SHADING_PHONG) {
+        @case phong
             color += arriving * shading_phong(normal, view, light.xyz, albedo, specular, shininess, frame.wrap);
-        } else {
+        @case ggx
             color += arriving * shading_ggx(normal, view, light.xyz, albedo, metal_rough.x, metal_rough.y, frame.wrap);
-        }
+        @end
     }
     return color;
 }

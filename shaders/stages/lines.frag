@@ -1,5 +1,3 @@
-#version 450
-
 layout(location = 0) flat in vec4 var_color;
 layout(location = 0) out vec4 out_color;
 

@@ -1,8 +1,6 @@
-#version 450
-#extension GL_GOOGLE_include_directive : require
 // The lines of --vectors.
 
-#include "bindings.glsl"
+@include bindings.glsl
 
 layout(location = 0) in vec3 in_position;
 layout(location = 1) in vec4 in_color;

@@ -1,9 +1,6 @@
 // What the fragment stage knows of its pixel, and the frame's two jobs: normals out of tangent
 // space, and directions into texture space.
 
-#include "../lib/texture_space.glsl"
-#include "../lib/uv_gradients.glsl"
-
 struct Pixel {
     // The coordinate to read the maps at, and its derivatives before parallax.
     vec2 uv;
@@ -18,11 +15,11 @@ struct Pixel {
 };
 
 vec4 read_map(sampler2D map, vec2 uv, vec2 duv_dx, vec2 duv_dy) {
-    if (MARCHES) {
+    @if MARCHES
         return textureGrad(map, uv, duv_dx, duv_dy);
-    } else {
+    @else
         return texture(map, uv);
-    }
+    @end
 }
 
 float height_lod(Pixel pixel) {
@@ -32,36 +29,27 @@ float height_lod(Pixel pixel) {
 
 // Takes a direction from the space that lighting is done in to texture space.
 vec3 to_texture(Pixel pixel, vec3 direction) {
-#if VARYINGS_NORMAL
-    return vec3(direction.x, -direction.y, dot(direction, normalize(var_normal)));
-#elif VARYINGS_DERIVATIVES
-    return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
-#elif VARYINGS_TANGENT
-    return tangent_to_texture(direction * FRAME_AXES(var_normal, vec4(var_tangent, var_handedness)), var_metric);
-#elif VARYINGS_LIGHTS
-    return tangent_to_texture(direction, var_metric);
-#else
-    return tangent_to_texture(direction * FRAME_AXES(var_normal, var_tangent, var_bitangent), var_metric);
-#endif
+    @switch VARYINGS
+    @case normal
+        return vec3(direction.x, -direction.y, dot(direction, normalize(var_normal)));
+    @case derivatives
+        return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
+    @case tangent
+        return tangent_to_texture(direction * ${axes}(var_normal, vec4(var_tangent, var_handedness)), var_metric);
+    @case lights
+        return tangent_to_texture(direction, var_metric);
+    @case basis, flat-basis
+        return tangent_to_texture(direction * ${axes}(var_normal, var_tangent, var_bitangent), var_metric);
+    @end
 }
 
 // The world-space normal for a tangent-space one, negated on a back face.
 vec3 to_world(Pixel pixel, vec3 normal_tangent) {
-#if VARYINGS_NORMAL
-    return FRAME_NORMAL(normal_tangent, var_normal) * pixel.facing;
-#elif FRAME_IS_FUSED
-    if (PROJECTS) {
-        return derivative_normal_from_gradients(normal_tangent, var_normal, pixel.gradients, pixel.gradient_scale, pixel.facing);
-    } else {
-        return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st, pixel.facing);
-    }
-#elif VARYINGS_DERIVATIVES
-    return FRAME_NORMAL(normal_tangent, var_normal, var_position, pixel.st) * pixel.facing;
-#elif VARYINGS_TANGENT || VARYINGS_LIGHTS
-    return FRAME_NORMAL(normal_tangent, var_normal, vec4(var_tangent, var_handedness)) * pixel.facing;
-#else
-    return FRAME_NORMAL(normal_tangent, var_normal, var_tangent, var_bitangent) * pixel.facing;
-#endif
+    @if HAS_PROJECTED_CALL && PROJECTS
+        return ${projected_call};
+    @else
+        return ${call};
+    @end
 }
 
 // The normal of the height field that the marchers see: normals go by the transpose of the map
@@ -72,11 +60,11 @@ vec3 exact_normal(Pixel pixel, vec3 normal_tangent) {
 }
 
 vec3 world_normal(Pixel pixel, vec3 normal_tangent) {
-    if (EXACT) {
+    @if EXACT
         return exact_normal(pixel, normal_tangent) * pixel.facing;
-    } else if (NORMALS == NORMALS_NONE) {
+    @elif NORMALS == none
         return normalize(var_normal) * pixel.facing;
-    } else {
+    @else
         return to_world(pixel, normal_tangent);
-    }
+    @end
 }

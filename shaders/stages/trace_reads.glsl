@@ -41,13 +41,11 @@ int trace_wrap(int index, int count, int wrap) {
     return wrap == WRAP_REPEAT ? folded : min(folded, period - 1 - folded);
 }
 
-#define TRACED_MAP traced_maps.by_binding[binding]
-
 void trace_read(int binding, int kind, vec4 coordinate, vec4 detail, ivec4 texel, ivec2 offset) {
     vec2 uv = kind >= READ_PROJECTED ? coordinate.xy / coordinate.z : coordinate.xy;
     kind %= READ_PROJECTED;
     vec4 gradients = kind == READ_IMPLICIT ? vec4(dFdx(uv), dFdy(uv)) : detail;
-    int last_level = TRACED_MAP.levels - 1;
+    int last_level = traced_maps.by_binding[binding].levels - 1;
     if (last_level < 0) {
         return;
     }
@@ -57,36 +55,36 @@ void trace_read(int binding, int kind, vec4 coordinate, vec4 detail, ivec4 texel
     int taps = 1;
     vec2 longer = vec2(0.0);
     if (kind == READ_IMPLICIT || kind == READ_GRADIENTS) {
-        vec2 size = vec2(TRACED_MAP.size);
+        vec2 size = vec2(traced_maps.by_binding[binding].size);
         float across = length(gradients.xy * size), down = length(gradients.zw * size);
         float most = max(max(across, down), 1e-9), least = max(min(across, down), 1e-9);
-        float ratio = clamp(most / least, 1.0, float(TRACED_MAP.anisotropy));
+        float ratio = clamp(most / least, 1.0, float(traced_maps.by_binding[binding].anisotropy));
         taps = clamp(int(ceil(ratio)), 1, 16);
         longer = across > down ? gradients.xy : gradients.zw;
         lod = log2(most / ratio) + (kind == READ_IMPLICIT ? detail.x : 0.0);
     }
-    ivec3 linear = TRACED_MAP.linear;
+    ivec3 linear = traced_maps.by_binding[binding].linear;
     bool is_bilinear = kind == READ_GATHER || (kind != READ_FETCH && (lod > 0.0 ? linear.y : linear.x) != 0);
     lod = clamp(lod, 0.0, float(last_level));
     int finest = clamp(int(linear.z != 0 ? floor(lod) : ceil(lod + 0.5) - 1.0), 0, last_level);
     int levels = linear.z != 0 && lod > float(finest) ? 2 : 1;
-    int layer = clamp(kind == READ_FETCH ? texel.z : int(roundEven(coordinate.z)), 0, TRACED_MAP.layers - 1);
+    int layer = clamp(kind == READ_FETCH ? texel.z : int(roundEven(coordinate.z)), 0, traced_maps.by_binding[binding].layers - 1);
 
-    int shift = TRACED_MAP.block_shift;
+    int shift = traced_maps.by_binding[binding].block_shift;
     for (int i = 0; i < taps * levels; i++) {
         int level = min(finest + i % levels, last_level);
-        ivec2 size = max(TRACED_MAP.size >> level, 1);
+        ivec2 size = max(traced_maps.by_binding[binding].size >> level, 1);
         vec2 place = (uv + longer * (float(i / levels + 1) / float(taps + 1) - 0.5)) * vec2(size);
         ivec2 low = offset + (kind == READ_FETCH ? texel.xy : ivec2(floor(is_bilinear ? place - 0.5 : place)));
         ivec4 corners = ivec4(low, is_bilinear ? low + 1 : low);
         for (int c = 0; c < 4; c++) {
-            corners[c] = clamp(trace_wrap(corners[c], size[c % 2], TRACED_MAP.wrap[c % 2]), 0, size[c % 2] - 1) >> shift;
+            corners[c] = clamp(trace_wrap(corners[c], size[c % 2], traced_maps.by_binding[binding].wrap[c % 2]), 0, size[c % 2] - 1) >> shift;
         }
         ivec2 blocks = (size + (1 << shift) - 1) >> shift;
-        uint first_bit = TRACED_MAP.first_bits[level / 4][level % 4];
+        uint first_bit = traced_maps.by_binding[binding].first_bits[level / 4][level % 4];
         for (int row = 1; row < 4; row += 2) {
             uvec2 bits = first_bit + uvec2((layer * blocks.y + corners[row]) * blocks.x + corners.xz);
-            uvec2 words = TRACED_MAP.first_word + bits / 32u, masks = uvec2(1u) << (bits % 32u);
+            uvec2 words = traced_maps.by_binding[binding].first_word + bits / 32u, masks = uvec2(1u) << (bits % 32u);
             atomicOr(trace_marks.words[words.x], words.x == words.y ? masks.x | masks.y : masks.x);
             if (words.x != words.y) {
                 atomicOr(trace_marks.words[words.y], masks.y);

@@ -1,32 +1,31 @@
-// What reaches the fragment shader. The includer defines VARYING as `in` or `out`.
+// What reaches the fragment shader.
 
-layout(location = 0) VARYING vec2 var_uv;
-#if VARYINGS_LIGHTS
-layout(location = 1) VARYING vec3 var_view_tangent;
-// Not LIGHT_COUNT long: MoltenVK sizes a varying by a specialization constant's default value.
-layout(location = 7) VARYING vec3 var_lights_tangent[8];
-#else
-// Relative to the eye.
-layout(location = 1) VARYING vec3 var_position;
-#endif
-#if VARYINGS_FLAT_BASIS
-layout(location = 2) flat VARYING vec3 var_normal;
-layout(location = 3) flat VARYING vec3 var_tangent;
-layout(location = 4) flat VARYING vec3 var_bitangent;
-#else
-layout(location = 2) VARYING vec3 var_normal;
-#endif
-#if VARYINGS_TANGENT || VARYINGS_LIGHTS
-layout(location = 3) VARYING vec3 var_tangent;
-layout(location = 4) flat VARYING float var_handedness;
-#elif VARYINGS_BASIS
-layout(location = 3) VARYING vec3 var_tangent;
-layout(location = 4) VARYING vec3 var_bitangent;
-#endif
-#if !VARYINGS_NORMAL && !VARYINGS_DERIVATIVES
-layout(location = 5) VARYING vec2 var_metric;
-#endif
-layout(location = 6) VARYING vec2 var_second_uv;
+layout(location = 0) ${varying} vec2 var_uv;
+@if VARYINGS == lights
+    layout(location = 1) ${varying} vec3 var_view_tangent;
+    layout(location = 7) ${varying} vec3 var_lights_tangent[${lights}];
+@else
+    // Relative to the eye.
+    layout(location = 1) ${varying} vec3 var_position;
+@end
+@switch VARYINGS
+@case normal, derivatives
+    layout(location = 2) ${varying} vec3 var_normal;
+@case tangent, lights
+    layout(location = 2) ${varying} vec3 var_normal;
+    layout(location = 3) ${varying} vec3 var_tangent;
+    layout(location = 4) flat ${varying} float var_handedness;
+@case basis
+    layout(location = 2) ${varying} vec3 var_normal;
+    layout(location = 3) ${varying} vec3 var_tangent;
+    layout(location = 4) ${varying} vec3 var_bitangent;
+@case flat-basis
+    layout(location = 2) flat ${varying} vec3 var_normal;
+    layout(location = 3) flat ${varying} vec3 var_tangent;
+    layout(location = 4) flat ${varying} vec3 var_bitangent;
+@end
+layout(location = 5) ${varying} vec2 var_metric;
+layout(location = 6) ${varying} vec2 var_second_uv;
 
 bool is_point_light(int index) {
     return ((POINT_LIGHTS >> index) & 1) != 0;

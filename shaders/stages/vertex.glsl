@@ -1,7 +1,5 @@
 // One vertex, as the vertex and geometry stages pass it about.
 
-#include "../lib/displace.glsl"
-
 struct Vertex {
     vec3 position;
     vec2 uv;

@@ -96,3 +96,12 @@ pub fn texture<T: Pod>(format: TextureFormat, levels: &[Grid<T>]) -> Texture {
     let bytes = levels.iter().map(|level| bytemuck::cast_slice(&level.texels).to_vec());
     Texture::new(format, levels[0].size, bytes.collect())
 }
+
+/// Keeps the levels that a file has, and bakes those it lacks. BC7 cannot be baked.
+pub fn complete(blocks: &Texture, bake: impl FnOnce() -> Texture) -> Texture {
+    let mut texture = blocks.clone();
+    if !texture.has_all_levels() && texture.format != TextureFormat::Bc7Unorm {
+        texture.levels.extend(bake().levels.into_iter().skip(blocks.levels.len()));
+    }
+    texture
+}

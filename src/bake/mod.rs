@@ -3,8 +3,11 @@
 pub(crate) mod blend;
 pub(crate) mod compress;
 pub(crate) mod cone;
+pub(crate) mod data;
 pub(crate) mod frames;
+mod height_field;
 pub(crate) mod horizon;
+mod maps;
 mod metric;
 pub(crate) mod mips;
 pub(crate) mod normals;
@@ -15,8 +18,9 @@ pub(crate) mod tangents;
 #[cfg(test)]
 mod tests;
 
-pub use recipe::MapKind;
-pub(crate) use recipe::Recipe;
+pub use maps::MapKind;
+pub(crate) use maps::{Baker, Filter, MAPS, MapRow};
+pub(crate) use recipe::{Adjustments, Input, Recipe};
 pub(crate) use subdivide::{displace, subdivide};
 
 use crate::error::{Error, Result};
@@ -24,8 +28,22 @@ use crate::mode::Tangents;
 use crate::scene::{Mesh, Scene, Surface, Texture};
 
 /// A copy of the mesh whose vertices have a tangent, a handedness and a metric. Vertices are
-/// split where the tangents need it.
+/// split where the tangents need it. Triangles that [`try_mesh`] would refuse are left out.
 pub fn mesh(mesh: &Mesh, source: Tangents) -> Mesh {
+    try_mesh(mesh, source).unwrap_or_else(|_| {
+        let mut sound = mesh.clone();
+        sound.triangles.retain(|triangle| mesh.is_sound(triangle));
+        // Splitting by nothing drops the vertices that no triangle uses any more.
+        framed(&sound.split_by(|_| (), |_, ()| {}), source)
+    })
+}
+
+/// As [`mesh`], but an index past the vertices or a value that is not finite is an error.
+pub fn try_mesh(mesh: &Mesh, source: Tangents) -> Result<Mesh> {
+    mesh.check().map(|()| framed(mesh, source)).map_err(Error::Usage)
+}
+
+fn framed(mesh: &Mesh, source: Tangents) -> Mesh {
     let mut mesh = tangents::generate(mesh, source);
     metric::add(&mut mesh);
     mesh
@@ -40,6 +58,7 @@ pub fn texture(scene: &Scene, mesh: usize, kind: MapKind, surface: &Surface) -> 
         .meshes
         .get(mesh)
         .ok_or_else(|| Error::Usage(format!("the scene has no mesh {mesh}")))?;
+    surface.check().map_err(Error::Usage)?;
     let material = scene.material_of(mesh);
     let recipe = Recipe::new(kind, material, surface);
     let lacks =

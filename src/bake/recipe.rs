@@ -1,233 +1,150 @@
-//! Which maps there are, and all that each depends on. Equal recipes bake equal textures, so a
-//! recipe is also the key under which a texture is shared and cached.
+//! A map with all that it depends on. Equal recipes bake equal textures, so a recipe is also the
+//! key under which a texture is shared and cached.
 
 use std::borrow::Cow;
-use std::hash::{Hash, Hasher};
-use std::ops::Deref;
-use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
-use super::{compress, cone, horizon, mips, normals, pyramid};
-use crate::mode::Normals;
+use super::height_field::{HeightField, Uses};
+use super::maps::{Baker, MapKind};
+use super::{blend, mips, normals};
+use crate::mode::{Blend, Normals};
 use crate::scene::{
-    ColorMap, Grid, HeightMap, Map, Material, NormalMap, Slot, Surface, Texture, TextureFormat,
-    Wrap,
+    ColorMap, Grid, Map, Material, NormalMap, Shared, Slot, Surface, Texture, TextureFormat,
 };
 
-/// A map that a material's shaders can read. `docs/formats.md` describes the texels of each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MapKind {
-    /// The base colour, in sRGB.
-    Albedo,
-    /// glTF's roughness in green and metal in blue.
-    MetalRough,
-    /// The normal map in this encoding, made from the height map if there is none.
-    Normal(Normals),
-    /// The second normal map, or else the first.
-    Detail(Normals),
-    /// The variance that the normal map's mips average away.
-    Variance,
-    /// The height, in 16 bits.
-    Height,
-    /// The signed map of iterative parallax.
-    Parallax,
-    /// Heights and cones, in four layers.
-    Cone,
-    /// The pyramid of height maxima.
-    Pyramid,
-    /// Eight horizon angles, in two layers.
-    Horizon,
-}
-
-/// An image that is equal only to itself.
-#[derive(Debug)]
-pub struct Shared<T>(pub Arc<T>);
-
-impl<T> Clone for Shared<T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-impl<T> PartialEq for Shared<T> {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl<T> Eq for Shared<T> {}
-
-impl<T> Hash for Shared<T> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        Arc::as_ptr(&self.0).hash(state);
-    }
-}
-
-impl<T> Deref for Shared<T> {
-    type Target = T;
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-fn shared<T>(slot: &Slot<T>) -> Shared<Map<T>> {
-    Shared(slot.image.clone())
-}
-
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Field {
-    pub map: Shared<HeightMap>,
-    pub wrap: [Wrap; 2],
-}
-
-/// A height field with its scale.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Relief {
-    field: Field,
-    scale_bits: u32,
-}
-
-impl Relief {
-    /// The whole range of heights, in texels.
-    fn range_texels(&self) -> f32 {
-        f32::from_bits(self.scale_bits) * self.field.map.grid.size.width as f32
-    }
-
-    fn normals(&self) -> Grid<Vec3> {
-        normals::from_height(&self.field.map.grid, self.range_texels(), self.field.wrap)
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum NormalSource {
-    Map(Shared<NormalMap>),
-    Height(Relief),
-}
-
-impl NormalSource {
-    pub fn vectors(&self) -> Cow<'_, Grid<Vec3>> {
-        match self {
-            Self::Map(map) => Cow::Borrowed(&map.grid),
-            Self::Height(relief) => Cow::Owned(relief.normals()),
-        }
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Recipe {
-    Color {
-        map: Shared<ColorMap>,
-        srgb: bool,
-    },
+pub enum Input {
+    Color(Shared<ColorMap>),
     /// `as_stored` lets a file's own blocks through, whichever way their green points.
     Normals {
-        source: NormalSource,
-        encoding: Normals,
+        map: Shared<NormalMap>,
         as_stored: bool,
     },
-    Variance(NormalSource),
-    Height(Shared<HeightMap>),
-    Parallax {
-        relief: Relief,
-        mid_bits: u32,
-    },
-    Cone(Field),
-    Pyramid(Field),
-    Horizon(Relief),
+    Heights(HeightField),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Recipe {
+    pub kind: MapKind,
+    pub input: Input,
+}
+
+/// What `relievo bake` does to normals before it stores them. The renderer does these in its shader.
+pub struct Adjustments<'a> {
+    pub strength: f32,
+    pub blend: Blend,
+    pub blend_weights: Vec2,
+    /// With none, the map is blended with itself.
+    pub detail: Option<&'a Grid<Vec3>>,
+    pub detail_tiles: f32,
+    pub green_down: bool,
 }
 
 impl Recipe {
-    /// Nothing, if the material has no image to make the map from. Green points up in the result.
+    /// Returns `None` if the material has no image to make the map from. Green points up in the result.
     pub fn new(kind: MapKind, material: &Material, surface: &Surface) -> Option<Self> {
-        let field = || {
-            material
-                .height
-                .as_ref()
-                .map(|slot| Field { map: shared(slot), wrap: slot.sampling.wrap })
+        let heights = |uses| HeightField::new(material, surface, uses).map(Input::Heights);
+        let from_map = |slot: &Option<Slot<Vec3>>| {
+            let map = Shared(slot.as_ref()?.image.clone());
+            Some(Input::Normals { as_stored: !map.blocks_green_down, map })
         };
-        let relief = || {
-            Some(Relief {
-                field: field()?,
-                scale_bits: surface.height_scale_of(material).to_bits(),
-            })
+        let base = || from_map(&material.normal).or_else(|| heights(Uses::Scale));
+        let input = match kind.row().baker {
+            Baker::Color { slot, .. } => {
+                Input::Color(Shared(slot(material).as_ref()?.image.clone()))
+            }
+            Baker::Normals { is_detail: true } => from_map(&material.detail).or_else(base)?,
+            Baker::Normals { .. } | Baker::FromNormals(_) => base()?,
+            Baker::FromHeights(uses, _) => heights(uses)?,
         };
-        let from_map =
-            |slot: &Option<Slot<Vec3>>| slot.as_ref().map(|slot| NormalSource::Map(shared(slot)));
-        let base = || from_map(&material.normal).or_else(|| relief().map(NormalSource::Height));
-        let encoded = |source: NormalSource, encoding| {
-            let as_stored = matches!(&source, NormalSource::Map(map) if !map.blocks_green_down);
-            Self::Normals { source, encoding, as_stored }
-        };
-        Some(match kind {
-            MapKind::Albedo => Self::Color { map: shared(material.albedo.as_ref()?), srgb: true },
-            MapKind::MetalRough => {
-                Self::Color { map: shared(material.metal_rough.as_ref()?), srgb: false }
-            }
-            MapKind::Normal(encoding) => encoded(base()?, encoding),
-            MapKind::Detail(encoding) => {
-                encoded(from_map(&material.detail).or_else(base)?, encoding)
-            }
-            MapKind::Variance => Self::Variance(base()?),
-            MapKind::Height => Self::Height(field()?.map),
-            MapKind::Parallax => {
-                Self::Parallax { relief: relief()?, mid_bits: surface.height_mid.to_bits() }
-            }
-            MapKind::Cone => Self::Cone(field()?),
-            MapKind::Pyramid => Self::Pyramid(field()?),
-            MapKind::Horizon => Self::Horizon(relief()?),
-        })
+        // A detail map that is the first map again is the same texture.
+        let kind =
+            if let MapKind::Detail(encoding) = kind { MapKind::Normal(encoding) } else { kind };
+        Some(Self { kind, input })
     }
 
     /// Lets blocks whose green points down through as they are, and says whether there are such.
     /// The shader must then flip y.
     pub fn keep_green_down_blocks(&mut self) -> bool {
-        let Self::Normals { source: NormalSource::Map(map), encoding, as_stored } = self else {
+        let (MapKind::Normal(encoding), Input::Normals { map, as_stored }) =
+            (self.kind, &mut self.input)
+        else {
             return false;
         };
-        let flipped = map.blocks_green_down && stored_blocks(map, *encoding).is_some();
+        let flipped = map.blocks_green_down && stored_blocks(map, encoding).is_some();
         *as_stored |= flipped;
         flipped
     }
 
+    /// The normals that it is baked from. Returns `None` unless it is baked from normals.
+    pub fn normals(&self) -> Option<Cow<'_, Grid<Vec3>>> {
+        match (self.kind.row().baker, &self.input) {
+            (_, Input::Normals { map, .. }) => Some(Cow::Borrowed(&map.grid)),
+            (Baker::Normals { .. } | Baker::FromNormals(_), Input::Heights(field)) => {
+                Some(Cow::Owned(field.normals()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Bakes from these normals in place of its own, which it must have.
+    pub fn bake_normals(&self, vectors: &Grid<Vec3>) -> Texture {
+        match self.kind.row().baker {
+            Baker::FromNormals(bake) => bake(vectors),
+            _ => normals::texture(vectors, self.kind.encoding()),
+        }
+    }
+
     pub fn bake(&self) -> Texture {
-        match self {
-            Self::Color { map, srgb } => match &map.blocks {
-                Some(blocks) if *srgb => {
-                    Texture { format: TextureFormat::Bc7Srgb, ..blocks.clone() }
-                }
-                Some(blocks) => blocks.clone(),
-                None => mips::color(&map.grid, *srgb),
-            },
-            Self::Normals { source: NormalSource::Map(map), encoding, as_stored: true } => {
-                let Some(blocks) = stored_blocks(map, *encoding) else {
-                    return normals::texture(&map.grid, *encoding);
-                };
+        match (self.kind.row().baker, &self.input) {
+            (Baker::FromHeights(_, bake), Input::Heights(field)) => bake(field),
+            (_, Input::Heights(field)) => self.bake_normals(&field.normals()),
+            (Baker::Normals { .. }, Input::Normals { map, as_stored: true })
+                if let Some(blocks) = stored_blocks(map, self.kind.encoding()) =>
+            {
                 let green = if map.blocks_green_down { -1.0 } else { 1.0 };
-                complete(blocks, || {
-                    normals::texture(&map.grid.map(|n| n.with_y(n.y * green)), *encoding)
+                mips::complete(blocks, || {
+                    self.bake_normals(&map.grid.map(|n| n.with_y(n.y * green)))
                 })
             }
-            Self::Normals { source, encoding, .. } => {
-                normals::texture(&source.vectors(), *encoding)
-            }
-            Self::Variance(source) => normals::variance(&source.vectors()),
-            Self::Height(map) => match &map.blocks {
-                Some(blocks) => complete(blocks, || compress::bc4(&mips::heights(&map.grid))),
-                None => mips::texture(TextureFormat::R16Unorm, &mips::heights(&map.grid)),
-            },
-            Self::Parallax { relief, mid_bits } => normals::parallax(
-                &relief.field.map.grid,
-                &relief.normals(),
-                f32::from_bits(*mid_bits),
-            ),
-            Self::Cone(field) => cone::texture(&field.map.grid, field.wrap),
-            Self::Pyramid(field) => pyramid::texture(&field.map.grid, field.wrap),
-            Self::Horizon(relief) => {
-                horizon::texture(&relief.field.map.grid, relief.range_texels(), relief.field.wrap)
+            (_, Input::Normals { map, .. }) => self.bake_normals(&map.grid),
+            (baker, Input::Color(map)) => {
+                color(map, matches!(baker, Baker::Color { is_srgb: true, .. }))
             }
         }
+    }
+}
+
+impl Adjustments<'_> {
+    pub fn apply<'v>(&self, mut vectors: Cow<'v, Grid<Vec3>>) -> Cow<'v, Grid<Vec3>> {
+        if self.strength != 1.0 {
+            vectors = Cow::Owned(
+                vectors.map(|normal| (normal.truncate() * self.strength).extend(normal.z)),
+            );
+        }
+        if self.blend != Blend::None {
+            let detail = self.detail.unwrap_or(&vectors);
+            vectors = Cow::Owned(blend::maps(
+                &vectors,
+                detail,
+                self.blend,
+                self.blend_weights,
+                self.detail_tiles,
+            ));
+        }
+        if self.green_down {
+            vectors = Cow::Owned(vectors.map(|normal| normal.with_y(-normal.y)));
+        }
+        vectors
+    }
+}
+
+fn color(map: &Map<[u8; 4]>, is_srgb: bool) -> Texture {
+    match &map.blocks {
+        Some(blocks) if is_srgb => Texture { format: TextureFormat::Bc7Srgb, ..blocks.clone() },
+        Some(blocks) => blocks.clone(),
+        None => mips::color(&map.grid, is_srgb),
     }
 }
 
@@ -237,13 +154,4 @@ fn stored_blocks(map: &NormalMap, encoding: Normals) -> Option<&Texture> {
     map.blocks
         .as_ref()
         .filter(|blocks| blocks.format == normals::format(encoding) || bc7_for_rgb(blocks.format))
-}
-
-/// Keeps the levels that a file has, and bakes those it lacks. BC7 cannot be baked.
-fn complete(blocks: &Texture, bake: impl FnOnce() -> Texture) -> Texture {
-    let mut texture = blocks.clone();
-    if !texture.has_all_levels() && texture.format != TextureFormat::Bc7Unorm {
-        texture.levels.extend(bake().levels.into_iter().skip(blocks.levels.len()));
-    }
-    texture
 }

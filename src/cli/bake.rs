@@ -1,33 +1,26 @@
 //! `relievo bake`.
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 
 use clap::Args;
-use glam::Vec3;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::console;
 use super::scene_flags::MapFlags;
 use super::values::choice;
-use crate::bake::{MapKind, Recipe, blend, normals};
+use crate::bake::{Adjustments, Baker, MAPS, MapKind, MapRow, Recipe, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
 use crate::load::{self, Convention};
-use crate::mode::{Blend, Choice, Normals, choices};
-use crate::scene::{Grid, Material, Surface, Texture, Wrap};
+use crate::mode::{Blend, Choice, Normals};
+use crate::render::textures::format_name;
+use crate::scene::{Material, Surface, Texture, Wrap};
 use crate::{files, measure};
 
-choices! {
-    /// What to bake.
-    Product {
-        Normal "normal" "From the normal map, or else the height map",
-        Parallax "parallax" "The signed map of --parallax iterative",
-        Cone "cone" "Heights and cones for --parallax cone, in 4 layers",
-        Pyramid "pyramid" "Height maxima for --parallax max-mip",
-        Horizon "horizon" "Eight angles for --shadow horizon, in 2 layers",
-        Variance "variance" "What --specular-aa reads",
-        Height "height" "The height in 16 bits",
-    }
+fn map_row() -> impl TypedValueParser<Value = &'static MapRow> {
+    let offered = || MAPS.iter().filter(|row| row.is_offered());
+    PossibleValuesParser::new(offered().map(|row| PossibleValue::new(row.name).help(row.help)))
+        .try_map(move |name| offered().find(|row| row.name == name).ok_or("there is no such map"))
 }
 
 #[derive(Args)]
@@ -38,8 +31,8 @@ pub struct Bake {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// What to bake
-    #[arg(long, value_name = "NAME", default_value = "normal", value_parser = choice::<Product>())]
-    map: Product,
+    #[arg(long, value_name = "NAME", default_value = "normal", value_parser = map_row())]
+    map: &'static MapRow,
     /// How a normal map is stored [default: bc5; in a PNG, rgb8]
     #[arg(long, value_name = "NAME", value_parser = choice::<Normals>())]
     normals: Option<Normals>,
@@ -77,33 +70,39 @@ impl Bake {
             )));
         }
         self.maps.check_output(&self.output, self.input.as_deref())?;
-        let (material, surface) = (self.material()?, self.maps.surface());
-        let bake = |kind| {
-            let lacks = || Error::Usage(format!("--map {} needs a height map", self.map.name()));
-            Recipe::new(kind, &material, &surface).map(|recipe| recipe.bake()).ok_or_else(lacks)
-        };
-        let mut error = None;
-        let texture = match self.map {
-            Product::Normal => {
-                let vectors = self.vectors(&material, &surface)?;
-                let texture = normals::texture(&vectors, encoding);
-                error = Some(measure::stats::spread(normals::errors_degrees(&texture, &vectors)));
-                texture
-            }
-            Product::Variance => normals::variance(&*self.vectors(&material, &surface)?),
-            Product::Parallax => bake(MapKind::Parallax)?,
-            Product::Cone => bake(MapKind::Cone)?,
-            Product::Pyramid => bake(MapKind::Pyramid)?,
-            Product::Horizon => bake(MapKind::Horizon)?,
-            Product::Height => bake(MapKind::Height)?,
-        };
+        let (material, mut surface) =
+            (self.material()?, Surface { detail_scale: 1.0, ..Surface::default() });
+        self.maps.parameters.apply_to_surface(&mut surface);
+        let kind = (self.map.kind)(encoding);
+        let recipe = Recipe::new(kind, &material, &surface).ok_or_else(|| {
+            Error::Usage(match self.map.baker {
+                Baker::FromHeights(..) => format!("--map {} needs a height map", self.map.name),
+                _ => "there is nothing to bake from: give a height map or a normal map".into(),
+            })
+        })?;
+        let vectors =
+            recipe.normals().map(|vectors| self.adjustments(&material, &surface).apply(vectors));
+        let texture =
+            vectors.as_ref().map_or_else(|| recipe.bake(), |vectors| recipe.bake_normals(vectors));
+        let normals = vectors.filter(|_| matches!(kind, MapKind::Normal(_)));
+        if normals.is_some() && material.normal.is_some() && material.normal_scale != 1.0 {
+            let scale = material.normal_scale;
+            console::say(
+                "note",
+                &format!(
+                    "the material's normal scale of {scale} is not baked in, since a kit's shader applies it; --bump-strength {scale} would bake it in"
+                ),
+            );
+        }
+        let error = normals
+            .map(|vectors| measure::stats::spread(normals::errors_degrees(&texture, &vectors)));
 
         let levels = self.write(&texture, container)?;
-        let format = ash::vk::Format::from_raw(texture.format.vk_format());
+        let format = format_name(texture.format);
         let mut text = format!(
-            "{}: {} map, {}, {format:?}, {levels} levels\n",
+            "{}: {} map, {}, {format}, {levels} levels\n",
             self.output.display(),
-            self.map.name(),
+            self.map.name,
             texture.size
         );
         text.extend(error.map(|error| {
@@ -128,48 +127,19 @@ impl Bake {
         Ok(material)
     }
 
-    /// The normals to store: scaled, blended, and in the output's convention.
-    fn vectors<'a>(
-        &self,
-        material: &'a Material,
-        surface: &Surface,
-    ) -> Result<Cow<'a, Grid<Vec3>>> {
-        let mut vectors = match (&material.normal, &material.height) {
-            (Some(map), _) => Cow::Borrowed(&map.image.grid),
-            (None, Some(map)) => {
-                let range_texels = surface.height_scale_of(material) * map.size().width as f32;
-                Cow::Owned(normals::from_height(&map.image.grid, range_texels, map.sampling.wrap))
-            }
-            (None, None) => {
-                return Err(Error::Usage(
-                    "there is nothing to bake from: give a height map or a normal map".into(),
-                ));
-            }
-        };
-        let strength = surface.bump_strength * material.normal_scale;
-        if strength != 1.0 {
-            vectors =
-                Cow::Owned(vectors.map(|normal| (normal.truncate() * strength).extend(normal.z)));
+    fn adjustments<'a>(&self, material: &'a Material, surface: &Surface) -> Adjustments<'a> {
+        Adjustments {
+            strength: surface.bump_strength,
+            blend: self.blend.unwrap_or(if material.detail.is_some() {
+                Blend::Slope
+            } else {
+                Blend::None
+            }),
+            blend_weights: surface.blend_weights,
+            detail: material.detail.as_ref().map(|slot| &slot.image.grid),
+            detail_tiles: surface.detail_scale,
+            green_down: self.output_convention == Convention::Dx,
         }
-        let how = self.blend.unwrap_or(if material.detail.is_some() {
-            Blend::Slope
-        } else {
-            Blend::None
-        });
-        if how != Blend::None {
-            let detail = material.detail.as_ref().map_or(&*vectors, |map| &map.image.grid);
-            vectors = Cow::Owned(blend::maps(
-                &vectors,
-                detail,
-                how,
-                surface.blend_weights,
-                self.maps.detail_scale.unwrap_or(1.0),
-            ));
-        }
-        if self.output_convention == Convention::Dx {
-            vectors = Cow::Owned(vectors.map(|normal| normal.with_y(-normal.y)));
-        }
-        Ok(vectors)
     }
 
     /// Returns how many levels were written.

@@ -9,7 +9,7 @@ use signal_hook::consts::SIGINT;
 
 use super::chips::{ChipFlags, Compiled, Order};
 use super::console::{self, Bar, Stream};
-use super::mode_flags::ModeFlags;
+use super::mode_flags::{ModeFlags, Modes};
 use super::output;
 use super::scene_flags::SceneFlags;
 use super::values::{error_budget, within};
@@ -18,7 +18,7 @@ use crate::gpu::DeviceOptions;
 use crate::load::{self, Request};
 use crate::measure::{self, ErrorBudget, Options, Progress, Run, compiled};
 use crate::mode::{Frame, Mode};
-use crate::render::{CustomShaders, Gpu, Renderer};
+use crate::render::{Gpu, Renderer};
 use crate::report::html::{self, Images};
 use crate::report::{csv, json, summary, text};
 use crate::scene::{Settings, Size};
@@ -79,14 +79,14 @@ impl Bench {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let outputs = [&self.json, &self.csv, &self.html];
         let stream = output::text_stream(&outputs)?;
-        outputs.into_iter().flatten().try_for_each(|path| self.scene.check_output(path))?;
+        outputs.into_iter().flatten().try_for_each(|path| {
+            self.scene.check_output(path).and(self.modes.check_output(path))
+        })?;
         let (scene, settings) = self.scene.load()?;
-        let modes = self.modes.many(&scene, &USUAL_FRAMES)?;
+        let Modes { list: modes, custom } = self.modes.many(&scene, &USUAL_FRAMES)?;
         if let Some(order) = Order::received() {
-            let (frame, parallax) = (&self.modes.custom_frame, &self.modes.custom_parallax);
             return order.carry_out(device, |gpu| {
-                let custom = CustomShaders::read(frame.as_deref(), parallax.as_deref())?;
-                compiled::compile(gpu, &scene, custom, &modes, &settings, false)
+                compiled::compile(gpu, &scene, &custom, &modes, &settings, false)
             });
         }
         // First, so that a chip that cannot be had does not waste a run.
@@ -94,10 +94,7 @@ impl Bench {
         failure.map_or(Ok(()), Err)?;
         let gpu = Gpu::with(device)?;
         let mut renderer = Renderer::new(&gpu, scene)?;
-        renderer.set_custom(
-            self.modes.custom_frame.as_deref(),
-            self.modes.custom_parallax.as_deref(),
-        )?;
+        renderer.set_shaders(custom)?;
         let (options, bar, mut heat_maps) = (self.options(), Bar::new(), Vec::new());
         let caught = Once::new();
         let mut observe = |progress: Progress| match progress {

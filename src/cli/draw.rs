@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::mode_flags::ModeFlags;
+use super::mode_flags::{ModeFlags, Modes};
 use super::scene_flags::SceneFlags;
 use super::{console, output};
 use crate::error::{Error, Result};
@@ -40,13 +40,12 @@ impl Render {
             )));
         }
         self.scene.check_output(&self.output)?;
+        self.modes.check_output(&self.output)?;
         let (scene, settings) = self.scene.load()?;
-        let mode = self.modes.few(&scene, 1)?[0];
+        let Modes { list, custom } = self.modes.only(&scene)?;
+        let mode = list[0];
         let mut renderer = Renderer::new(&super::open(device)?, scene)?;
-        renderer.set_custom(
-            self.modes.custom_frame.as_deref(),
-            self.modes.custom_parallax.as_deref(),
-        )?;
+        renderer.set_shaders(custom)?;
         if extension == "png" {
             output::write(&self.output, &renderer.picture(&mode, &settings)?.png()?)?;
         } else {
@@ -78,14 +77,30 @@ pub struct View {
 #[cfg(feature = "viewer")]
 impl View {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
-        let (scene, settings) = self.scene.load()?;
+        let read_from = std::time::SystemTime::now();
+        let (loaded, scene_files) = files::noting(|| self.scene.load());
+        let (scene, settings) = loaded?;
+        let (modes, shader_files) = files::noting(|| self.modes.chosen(&scene));
+        let mut modes = modes?;
+        // The window's lists reach the rest of the user's files and values.
+        if modes.list.iter().all(|mode| mode.has_custom_code()) && !self.modes.has_list() {
+            modes.list.truncate(2);
+        }
+        // A built-in that is named beside a user's file is there to be compared with it.
+        if let [only] = modes.list[..] {
+            let own = self.modes.with_own_files(only);
+            modes.list.extend((own != only && scene.check_mode(&own).is_ok()).then_some(own));
+        }
+        let Modes { list, custom } = modes.at_most(2)?;
         crate::viewer::run(crate::viewer::Start {
-            modes: self.modes.few(&scene, 2)?,
+            modes: list,
+            custom,
             request: self.scene.request(),
             scene,
             settings,
-            custom_frame: self.modes.custom_frame,
-            custom_parallax: self.modes.custom_parallax,
+            scene_files,
+            shader_files,
+            read_from,
             device: device.clone(),
             present_mode: self.present_mode,
             frames: self.frames,

@@ -19,16 +19,19 @@ Examples:
   relievo bench --parallax all --html report.html            cost against error, with pictures
   relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
-  relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours";
+  relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
+  relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro";
 
 const CUSTOM: &str = "\
-A --custom-frame file defines one of these, and returns the unit world-space normal:
+For a shader of your own, copy a frame or a parallax out of the library (`relievo export -o lib`) and edit
+it. The @call line of its header names what it is given: any map, parameter or input that a built-in has.
+
+A file with no header defines one of these instead. A frame returns the unit world-space normal:
   vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
   vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent)    after #define RELIEVO_VERTEX_TANGENTS
-A --custom-parallax file defines this, and returns the final texture coordinate:
+A parallax returns the final texture coordinate:
   vec2 custom_parallax(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
-                       float height_mid, float lod)
-The arguments are those of the library's own functions, which `relievo export` writes.";
+                       float height_mid, float lod)";
 
 pub fn bench_long() -> String {
     format!("{BENCH}\n\n{CUSTOM}")

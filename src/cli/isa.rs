@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::gpu::DeviceOptions;
 use crate::measure::{Run, compiled};
 use crate::mode::{Choice, Frame};
-use crate::render::{CustomShaders, Gpu};
+use crate::render::Gpu;
 use crate::report::{self, html, json};
 
 #[derive(Args)]
@@ -38,7 +38,9 @@ impl Isa {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let outputs = [&self.json, &self.html];
         let stream = output::text_stream(&outputs)?;
-        outputs.into_iter().flatten().try_for_each(|path| self.scene.check_output(path))?;
+        outputs.into_iter().flatten().try_for_each(|path| {
+            self.scene.check_output(path).and(self.modes.check_output(path))
+        })?;
         let (scene, settings) = self.scene.load()?;
         // `none` first, so that "over first" is each frame's own cost.
         let others = Frame::ALL
@@ -48,11 +50,7 @@ impl Isa {
         let modes =
             self.modes.many(&scene, &Vec::from_iter(std::iter::once(Frame::None).chain(others)))?;
         let compile = |gpu: &Gpu| {
-            let custom = CustomShaders::read(
-                self.modes.custom_frame.as_deref(),
-                self.modes.custom_parallax.as_deref(),
-            )?;
-            compiled::compile(gpu, &scene, custom, &modes, &settings, self.disassembly)
+            compiled::compile(gpu, &scene, &modes.custom, &modes.list, &settings, self.disassembly)
         };
         if let Some(order) = Order::received() {
             return order.carry_out(device, compile);
@@ -74,6 +72,10 @@ impl Isa {
             failure.map_or(Ok(()), Err),
         ];
         console::warn(&run.warnings);
+        let is_silent = |run: &&Run| run.results.iter().all(|mode| mode.disassembly.is_empty());
+        let silent = runs.iter().filter(|_| self.disassembly).filter(is_silent);
+        let warning = |run: &Run| format!("the driver of {} gives no disassembly", run.device.name);
+        console::warn(&silent.map(warning).collect::<Vec<_>>());
         outcomes.into_iter().collect()
     }
 }

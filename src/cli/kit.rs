@@ -5,13 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console;
-use super::mode_flags::ModeFlags;
+use super::mode_flags::{ModeFlags, Modes};
 use super::scene_flags::SceneFlags;
 use crate::error::{Error, Result};
-use crate::export::kit::{self, File};
-use crate::mode::{Frame, Parallax, Show};
+use crate::export::kit::{self, File, Kit};
+use crate::export::notes::Subject;
+use crate::files;
+use crate::mode::Show;
 use crate::render::variant::Variant;
-use crate::render::{CustomShaders, Job, Output};
+use crate::render::{Job, Output, abilities};
 
 #[derive(Args)]
 pub struct Export {
@@ -31,7 +33,16 @@ impl Export {
                 "export writes a folder, which cannot go to standard output".into(),
             ));
         }
-        let files = if self.modes.is_empty() { kit::whole_library() } else { self.one_mode()? };
+        let (files, inputs) = files::noting(|| {
+            if self.modes.is_empty() { Ok(kit::whole_library()) } else { self.one_mode() }
+        });
+        let files = files?;
+        for file in &files {
+            files::check_not_input(
+                &self.output.join(&file.name),
+                inputs.iter().map(PathBuf::as_path),
+            )?;
+        }
         kit::write(&files, &self.output)?;
         console::print(
             &files
@@ -43,24 +54,23 @@ impl Export {
 
     fn one_mode(&self) -> Result<Vec<File>> {
         let (scene, settings) = self.scene.load()?;
-        let mode = self.modes.few(&scene, 1)?[0];
-        if mode.frame == Frame::Custom
-            || mode.parallax == Parallax::Custom
-            || settings.show != Show::Lit
-        {
-            return Err(Error::Usage(
-                "export writes the lit view of the built-in modes only".into(),
-            ));
+        let Modes { list, custom } = self.modes.only(&scene)?;
+        if settings.show != Show::Lit {
+            return Err(Error::Usage("export writes the lit view only".into()));
         }
-        scene.check_mode(&mode)?;
-        let material = scene.material_of(scene.main_mesh());
-        let variant = Variant::new(
-            &Job::new(mode, &settings, Output::Display),
+        let (mode, material) = (list[0], scene.material_of(scene.main_mesh()));
+        abilities::check_sense(&scene, &mode, &custom)?;
+        let job = Job { exported: true, ..Job::new(mode, &settings, Output::Display) };
+        let variant = Variant::new(&job, material, &custom)?;
+        let kit = Kit::new(&Subject {
+            mode,
+            variant,
+            custom: &custom,
             material,
-            &CustomShaders::default(),
-        );
-        let mut files = kit::one_mode(&mode, &variant, material, &settings.surface);
-        match kit::compile(&files, &variant) {
+            surface: &settings.surface,
+        })?;
+        let mut files = kit.sources();
+        match kit.compile() {
             Err(Error::Unsupported(cause)) => {
                 console::say("warning", &format!("no SPIR-V is written, since {cause}"))
             }

@@ -5,6 +5,7 @@ mod bench;
 mod chips;
 mod compare;
 mod console;
+mod custom_flags;
 mod draw;
 mod help;
 mod inspect;
@@ -12,6 +13,7 @@ mod isa;
 mod kit;
 mod mode_flags;
 mod output;
+mod parameter_flags;
 mod scene_flags;
 mod values;
 

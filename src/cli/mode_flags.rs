@@ -1,36 +1,43 @@
 //! The mode flags, made from the table of modes.
 
 use std::ffi::OsStr;
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
+use super::custom_flags::CustomFlags;
 use crate::error::{Error, Result};
 use crate::mode::axis::{AXES, Axis, FRAME, Kind, PARALLAX};
 use crate::mode::selection::Selection;
-use crate::mode::{Choice, Frame, Mode};
+use crate::mode::{Frame, Mode};
+use crate::render::{CustomRequest, CustomShaders};
 use crate::scene::Scene;
 
 pub struct ModeFlags {
     selection: Selection,
-    pub custom_frame: Option<PathBuf>,
-    pub custom_parallax: Option<PathBuf>,
+    custom: CustomRequest,
+}
+
+/// What the flags come to, once the user's files have been read.
+pub struct Modes {
+    pub list: Vec<Mode>,
+    pub custom: Arc<CustomShaders>,
 }
 
 #[derive(Clone)]
 struct ListParser(&'static Axis);
 
 impl TypedValueParser for ListParser {
-    type Value = Vec<String>;
+    type Value = Vec<u32>;
 
     fn parse_ref(
         &self,
         command: &Command,
         _: Option<&Arg>,
         value: &OsStr,
-    ) -> Result<Vec<String>, clap::Error> {
+    ) -> Result<Vec<u32>, clap::Error> {
         let invalid = |cause| {
             command.clone().error(ErrorKind::InvalidValue, format!("--{}: {cause}", self.0.flag))
         };
@@ -38,9 +45,9 @@ impl TypedValueParser for ListParser {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        let Kind::Choice(offers) = self.0.kind else { return None };
+        let Kind::Choice(values) = self.0.kind else { return None };
         Some(Box::new(
-            offers().into_iter().map(|offer| PossibleValue::new(offer.name).help(offer.summary)),
+            values().into_iter().map(|value| PossibleValue::new(value.name).help(value.summary)),
         ))
     }
 }
@@ -64,21 +71,8 @@ impl Args for ModeFlags {
                 )),
             }
         };
-        let file = |name, help| {
-            Arg::new(name)
-                .long(name)
-                .value_name("FILE")
-                .value_parser(clap::value_parser!(PathBuf))
-                .help(help)
-        };
-        command
-            .next_help_heading("Mode (in bench and isa, each takes a comma list or `all`)")
-            .args(AXES.iter().map(flag))
-            .arg(file("custom-frame", "A GLSL file with custom_normal(), as one more frame"))
-            .arg(file(
-                "custom-parallax",
-                "A GLSL file with custom_parallax(), as one more parallax",
-            ))
+        let heading = "Mode (in bench and isa, each takes a comma list or `all`)";
+        CustomFlags::augment_args(command.next_help_heading(heading).args(AXES.iter().map(flag)))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -91,11 +85,9 @@ impl FromArgMatches for ModeFlags {
         let lists = std::array::from_fn(|index| {
             matches.get_one(AXES[index].flag).cloned().unwrap_or_default()
         });
-        let file = |name| matches.get_one::<PathBuf>(name).cloned();
         Ok(Self {
             selection: Selection { lists },
-            custom_frame: file("custom-frame"),
-            custom_parallax: file("custom-parallax"),
+            custom: CustomFlags::from_arg_matches(matches)?.request(),
         })
     }
 
@@ -106,60 +98,104 @@ impl FromArgMatches for ModeFlags {
 
 impl ModeFlags {
     pub fn is_empty(&self) -> bool {
-        self.selection.lists.iter().all(Vec::is_empty) && self.customs().next().is_none()
+        self.selection.lists.iter().all(Vec::is_empty) && self.custom == CustomRequest::default()
     }
 
-    /// The axes for which the user brought a file.
-    fn customs(&self) -> impl Iterator<Item = usize> {
-        [(FRAME, &self.custom_frame), (PARALLAX, &self.custom_parallax)]
-            .into_iter()
-            .filter_map(|(axis, file)| file.as_ref().map(|_| axis))
+    /// The axes for which the user brought a file, each with the value that stands for it.
+    fn customs(&self) -> impl Iterator<Item = (usize, u32)> {
+        let axes = [(FRAME, &self.custom.frames), (PARALLAX, &self.custom.parallaxes)];
+        let brought = axes.into_iter().filter(|(_, files)| !files.is_empty());
+        brought.filter_map(|(axis, _)| Some((axis, AXES[axis].custom_value()?)))
+    }
+
+    /// Those of [`Self::customs`] on which another flag keeps the user's files out of this mode.
+    fn unused(&self, mode: Mode) -> impl Iterator<Item = (usize, u32)> {
+        self.customs().filter(move |&(axis, custom)| AXES[axis].value(&mode) != custom)
+    }
+
+    /// The mode with the user's first files in it.
+    pub fn with_own_files(&self, mode: Mode) -> Mode {
+        let mut own = mode;
+        self.unused(mode).for_each(|(axis, custom)| AXES[axis].set(&mut own, custom));
+        own
+    }
+
+    /// For a command that takes one mode.
+    pub fn only(&self, scene: &Scene) -> Result<Modes> {
+        let modes = self.chosen(scene)?.at_most(1)?;
+        let warning = |(axis, _): (usize, u32)| {
+            format!("--custom-{0} is not used, since --{0} names another", AXES[axis].flag)
+        };
+        super::console::warn(&self.unused(modes.list[0]).map(warning).collect::<Vec<_>>());
+        Ok(modes)
+    }
+
+    pub fn check_output(&self, output: &std::path::Path) -> Result<()> {
+        let CustomRequest { frames, parallaxes, textures, .. } = &self.custom;
+        let inputs = frames.iter().chain(parallaxes).chain(textures.iter().map(|own| &own.path));
+        crate::files::check_not_input(output, inputs.map(AsRef::as_ref))
+    }
+
+    pub fn has_list(&self) -> bool {
+        self.selection.has_list()
     }
 
     fn takes_usual_frames(&self) -> bool {
         !self.selection.has_list()
             && self.selection.lists[FRAME].is_empty()
-            && self.custom_parallax.is_none()
+            && self.custom.parallaxes.is_empty()
     }
 
     /// Whether the modes to compare were left to relievo.
     pub fn is_default_list(&self) -> bool {
-        self.takes_usual_frames() && self.custom_frame.is_none()
+        self.takes_usual_frames() && self.custom.frames.is_empty()
     }
 
-    /// The cross product. With no list at all, `usual_frames` are compared. A custom shader joins
-    /// the end of its axis.
-    pub fn many(&self, scene: &Scene, usual_frames: &[Frame]) -> Result<Vec<Mode>> {
-        let (mut selection, default) = (self.selection.clone(), scene.default_mode());
+    fn modes(&self, selection: &Selection, scene: &Scene) -> Result<Modes> {
+        let custom = CustomShaders::read(&self.custom)?;
+        let list = custom.expand(&selection.modes(scene.default_mode()).map_err(Error::Usage)?)?;
+        Ok(Modes { list, custom: custom.into() })
+    }
+
+    /// The cross product. With no list at all, `usual_frames` are compared. The user's files join
+    /// the end of their axis.
+    pub fn many(&self, scene: &Scene, usual_frames: &[Frame]) -> Result<Modes> {
+        let mut selection = self.selection.clone();
         if self.takes_usual_frames() {
-            selection.lists[FRAME] = usual_frames.iter().map(|frame| frame.name().into()).collect();
+            selection.lists[FRAME] = usual_frames.iter().map(|&frame| frame as u32).collect();
         }
-        let custom = Frame::Custom.name().to_owned();
-        for axis in self.customs() {
+        for (axis, custom) in self.customs() {
             let list = &mut selection.lists[axis];
             if list.is_empty() {
-                list.push(AXES[axis].get(&default));
+                list.push(AXES[axis].value(&scene.default_mode()));
             }
             if !list.contains(&custom) {
-                list.push(custom.clone());
+                list.push(custom);
             }
         }
-        selection.modes(default).map_err(Error::Usage)
+        self.modes(&selection, scene)
     }
 
-    /// At most `most` modes. A custom shader is used where no flag says otherwise.
-    pub fn few(&self, scene: &Scene, most: usize) -> Result<Vec<Mode>> {
+    /// The user's files are used where no flag says otherwise.
+    pub fn chosen(&self, scene: &Scene) -> Result<Modes> {
         let mut selection = self.selection.clone();
-        for axis in self.customs().filter(|&axis| self.selection.lists[axis].is_empty()) {
-            selection.lists[axis].push(Frame::Custom.name().into());
+        for (axis, custom) in
+            self.customs().filter(|&(axis, _)| self.selection.lists[axis].is_empty())
+        {
+            selection.lists[axis].push(custom);
         }
-        let modes = selection.modes(scene.default_mode()).map_err(Error::Usage)?;
-        if modes.len() > most {
+        self.modes(&selection, scene)
+    }
+}
+
+impl Modes {
+    pub fn at_most(self, most: usize) -> Result<Self> {
+        if self.list.len() > most {
+            let count = self.list.len();
             return Err(Error::Usage(format!(
-                "the lists make {} modes, and this command takes {most}; bench and isa take more",
-                modes.len()
+                "the lists make {count} modes, and this command takes {most}; bench and isa take more"
             )));
         }
-        Ok(modes)
+        Ok(self)
     }
 }

@@ -1,7 +1,7 @@
 //! Parsers for the values of flags. None lets a NaN or an infinity through.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use glam::{DVec2, DVec3, Vec2};
+use glam::DVec3;
 
 use crate::measure::ErrorBudget;
 use crate::mode::Choice;
@@ -34,25 +34,6 @@ pub fn point(text: &str) -> Result<DVec3, String> {
         Some(&[x, y, z]) => Ok(DVec3::new(x, y, z)),
         _ => Err("expected three numbers, X,Y,Z".into()),
     }
-}
-
-/// One number stands for both.
-pub fn pair(text: &str) -> Result<Vec2, String> {
-    match numbers(text, 1e6).as_deref() {
-        Some(&[both]) => Ok(Vec2::splat(both as f32)),
-        Some(&[x, y]) => Ok(DVec2::new(x, y).as_vec2()),
-        _ => Err("expected one or two numbers, each within a million".into()),
-    }
-}
-
-pub fn scale(text: &str) -> Result<Vec2, String> {
-    pair(text).and_then(|scale| {
-        if scale.abs().min_element() < 1e-6 {
-            Err("a scale cannot be zero".into())
-        } else {
-            Ok(scale)
-        }
-    })
 }
 
 pub fn error_budget(text: &str) -> Result<ErrorBudget, String> {

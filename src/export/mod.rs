@@ -2,5 +2,6 @@
 
 pub mod container;
 pub mod kit;
-mod notes;
-mod specialize;
+pub mod notes;
+#[cfg(test)]
+mod tests;

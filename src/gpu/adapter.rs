@@ -5,6 +5,7 @@ use std::ffi::CStr;
 use ash::{khr, vk};
 
 use super::Instance;
+use super::capabilities::ShaderFeatures;
 use super::instance::no_driver;
 use crate::error::{Error, Result};
 use crate::mode::{Choice, choices};
@@ -29,6 +30,7 @@ choices! {
         Statistics "statistics" "Without them, shader invocations are not counted",
         Anisotropy "anisotropy" "Without it, --anisotropy above 1 is skipped",
         Unorm16 "unorm16" "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
+        Float16 "float16" "Without it, a shader of your own cannot use 16-bit floats",
         FloatDepth "float-depth" "Without it, depth has 24 bits",
         FragmentStores "fragment-stores" "Without them, the bytes of texture that a pixel touches are not counted",
         CompiledCost "compiled-cost" "Without it, isa needs --gpu",
@@ -48,6 +50,7 @@ pub struct Adapter {
     pub limits: vk::PhysicalDeviceLimits,
     pub lacks: Vec<Feature>,
     pub depth_format: vk::Format,
+    pub(super) shader_features: ShaderFeatures,
 }
 
 impl Adapter {
@@ -128,8 +131,13 @@ impl Adapter {
             limits: properties.limits,
             lacks: Vec::new(),
             depth_format: vk::Format::UNDEFINED,
+            shader_features: ShaderFeatures::default(),
         };
+        if adapter.api_version >= vk::API_VERSION_1_2 {
+            adapter.shader_features = ShaderFeatures::query(instance, raw);
+        }
         let has = |feature| match feature {
+            Feature::Float16 => adapter.shader_features.float16,
             Feature::GeometryShader => features.geometry_shader != 0,
             Feature::Bc => features.texture_compression_bc != 0,
             Feature::Timestamps => {
@@ -137,7 +145,11 @@ impl Adapter {
             }
             Feature::Statistics => features.pipeline_statistics_query != 0,
             Feature::Anisotropy => features.sampler_anisotropy != 0,
-            Feature::Unorm16 => filters(vk::Format::R16_UNORM) && filters(vk::Format::R16G16_UNORM),
+            Feature::Unorm16 => {
+                [vk::Format::R16_UNORM, vk::Format::R16G16_UNORM, vk::Format::R16G16B16A16_UNORM]
+                    .into_iter()
+                    .all(filters)
+            }
             Feature::FloatDepth => is_depth(vk::Format::D32_SFLOAT),
             Feature::FragmentStores => features.fragment_stores_and_atomics != 0,
             Feature::CompiledCost => adapter.offers(khr::pipeline_executable_properties::NAME),
@@ -147,6 +159,7 @@ impl Adapter {
             .copied()
             .filter(|&feature| !has(feature) || masked.contains(&feature))
             .collect();
+        adapter.shader_features.float16 = adapter.has(Feature::Float16);
         // Vulkan promises one of the first two. Masking the first may leave only the third.
         adapter.depth_format = match adapter.has(Feature::FloatDepth) {
             true => vk::Format::D32_SFLOAT,
@@ -162,6 +175,13 @@ impl Adapter {
 
     pub fn has(&self, feature: Feature) -> bool {
         !self.lacks.contains(&feature)
+    }
+
+    /// Whether a module of a user's may declare this.
+    pub fn allows(&self, capability: spirv::Capability, is_fragment: bool) -> bool {
+        let is_geometry = capability == spirv::Capability::Geometry;
+        (is_geometry && self.has(Feature::GeometryShader))
+            || self.shader_features.allows(capability, is_fragment)
     }
 
     pub fn vulkan_version(&self) -> String {
@@ -232,6 +252,7 @@ mod tests {
             limits: Default::default(),
             lacks: Vec::new(),
             depth_format: vk::Format::UNDEFINED,
+            shader_features: ShaderFeatures::default(),
         };
         let adapters: Vec<_> = specs.into_iter().enumerate().map(adapter).collect();
         let choose = |wanted| Adapter::choose(&adapters, wanted).ok();

@@ -49,13 +49,18 @@ impl Device {
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(queue_family)
             .queue_priorities(&[1.0])];
-        let features = vk::PhysicalDeviceFeatures::default()
+        let shader = &adapter.shader_features;
+        let mut small = vk::PhysicalDeviceShaderFloat16Int8Features::default()
+            .shader_float16(shader.float16)
+            .shader_int8(shader.int8);
+        let features = (shader.core)
             .geometry_shader(adapter.has(Feature::GeometryShader))
             .texture_compression_bc(adapter.has(Feature::Bc))
             .pipeline_statistics_query(adapter.has(Feature::Statistics))
             .fragment_stores_and_atomics(adapter.has(Feature::FragmentStores))
             .sampler_anisotropy(adapter.has(Feature::Anisotropy));
         let mut modern = vk::PhysicalDeviceVulkan13Features::default()
+            .shader_demote_to_helper_invocation(true)
             .dynamic_rendering(true)
             .synchronization2(true);
         let mut compiled = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
@@ -75,6 +80,7 @@ impl Device {
             .queue_create_infos(&queues)
             .enabled_features(&features)
             .enabled_extension_names(&extensions)
+            .push_next(&mut small)
             .push_next(&mut modern);
         if adapter.has(Feature::CompiledCost) {
             info = info.push_next(&mut compiled);

@@ -19,11 +19,13 @@ pub struct ImageDescription {
     /// With more than one, the view is an array.
     pub layers: u32,
     pub samples: u32,
+    /// Shaders see its red as green and blue too.
+    pub is_grey: bool,
 }
 
 impl ImageDescription {
     pub fn plain(format: vk::Format, size: Size, usage: vk::ImageUsageFlags) -> Self {
-        Self { format, size, usage, levels: 1, layers: 1, samples: 1 }
+        Self { format, size, usage, levels: 1, layers: 1, samples: 1, is_grey: false }
     }
 
     pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
@@ -157,7 +159,13 @@ impl Image {
         } else {
             vk::ImageViewType::TYPE_2D
         };
+        let colors = if self.description.is_grey {
+            vk::ComponentSwizzle::R
+        } else {
+            vk::ComponentSwizzle::IDENTITY
+        };
         let info = vk::ImageViewCreateInfo::default()
+            .components(vk::ComponentMapping::default().g(colors).b(colors))
             .image(self.raw)
             .view_type(kind)
             .format(self.description.format)

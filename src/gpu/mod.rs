@@ -6,6 +6,7 @@
 
 mod adapter;
 mod buffer;
+mod capabilities;
 mod commands;
 mod descriptor;
 mod device;
@@ -39,7 +40,7 @@ pub use recorder::{Attachments, Drawing, Recorder};
 pub use replay::Replay;
 pub use statistics::Executable;
 #[cfg(feature = "viewer")]
-pub use swapchain::{PresentMode, Surface, Swapchain, is_srgb};
+pub use swapchain::{PresentMode, Swapchain, WindowSurface, is_srgb};
 
 use ash::vk;
 

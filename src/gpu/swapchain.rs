@@ -23,7 +23,7 @@ choices! {
     }
 }
 
-pub struct Surface {
+pub struct WindowSurface {
     raw: vk::SurfaceKHR,
     extension: khr::surface::Instance,
     _instance: Arc<Instance>,
@@ -31,7 +31,7 @@ pub struct Surface {
     window: Arc<Window>,
 }
 
-impl Surface {
+impl WindowSurface {
     /// The surface, and a device that can present to it.
     pub fn open(window: &Arc<Window>, options: &DeviceOptions) -> Result<(Arc<Self>, Arc<Device>)> {
         let no_handle = |cause| Error::Failed(format!("the window has no handle: {cause}"));
@@ -60,7 +60,7 @@ impl Surface {
     }
 }
 
-impl Drop for Surface {
+impl Drop for WindowSurface {
     fn drop(&mut self) {
         // SAFETY: a swapchain keeps its surface alive.
         unsafe { self.extension.destroy_surface(self.raw, None) };
@@ -108,14 +108,18 @@ pub struct Swapchain {
     made_for: Option<Size>,
     format: vk::SurfaceFormatKHR,
     mode: vk::PresentModeKHR,
-    surface: Arc<Surface>,
+    surface: Arc<WindowSurface>,
     device: Arc<Device>,
 }
 
 impl Swapchain {
     pub const FRAMES_IN_FLIGHT: usize = 2;
 
-    pub fn new(device: &Arc<Device>, surface: Arc<Surface>, wanted: PresentMode) -> Result<Self> {
+    pub fn new(
+        device: &Arc<Device>,
+        surface: Arc<WindowSurface>,
+        wanted: PresentMode,
+    ) -> Result<Self> {
         let (extension, adapter) = (&surface.extension, device.adapter.raw);
         // SAFETY: the adapter presents to this surface.
         let (formats, modes) = unsafe {

@@ -78,12 +78,14 @@ impl Commands {
         format: vk::Format,
         size: Size,
         layers: u32,
+        is_grey: bool,
         levels: &[Vec<u8>],
     ) -> Result<Arc<Image>> {
         let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
         let description = ImageDescription {
             levels: levels.len() as u32,
             layers,
+            is_grey,
             ..ImageDescription::plain(format, size, usage)
         };
         let image = Image::new(&self.device, description)?;

@@ -5,6 +5,7 @@ pub(crate) mod image;
 mod library;
 mod locate;
 mod obj;
+mod parts;
 mod repair;
 mod text;
 
@@ -21,6 +22,7 @@ use crate::suggest::did_you_mean;
 use crate::{files, limits};
 use image::Raster;
 use library::Library;
+pub use parts::{Image, Part, scene_from_parts};
 
 choices! {
     /// Which way a normal map's green points.

@@ -109,8 +109,7 @@ pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> M
             .for_each(|vertex| vertex.uv = Vec2::ZERO);
         return mesh;
     }
-    let positions = mesh.vertices.iter().map(|vertex| vertex.position);
-    let (low, high) = positions.fold((Vec3::MAX, Vec3::MIN), |(l, h), p| (l.min(p), h.max(p)));
+    let [low, high] = crate::scene::extent(&mesh.vertices);
     let extent = (high - low).max_element().max(f32::MIN_POSITIVE);
     let side = |corner: usize| {
         let face = face_normal(&mesh, mesh.triangles[corner / 3]);

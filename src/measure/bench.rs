@@ -37,9 +37,12 @@ pub fn bench_observed(
     let scene = content::describe(&renderer.scene, settings, &renderer.pipelines);
     let mut run = Run::new(&renderer.device, scene, settings.size);
     let check = |mode| {
-        renderer.pipelines.check(&renderer.scene, &Job::new(mode, settings, Output::Display))
+        renderer
+            .pipelines
+            .abilities
+            .check_job(&renderer.scene, &Job::new(mode, settings, Output::Display))
     };
-    let runnable = runnable::list(&mut run, modes, check)?;
+    let runnable = runnable::list(&mut run, modes, renderer.pipelines.custom(), check)?;
     for Runnable { result, mode } in &runnable {
         run.results[*result].group = accuracy::group(mode);
     }

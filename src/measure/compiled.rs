@@ -1,5 +1,7 @@
 //! Compiled cost: what the driver's compiler makes of the pipelines that the benchmark times.
 
+use std::sync::Arc;
+
 use ash::vk::ShaderStageFlags as Stages;
 
 use super::run::Run;
@@ -17,7 +19,7 @@ use crate::scene::{Scene, Settings};
 pub fn compile(
     gpu: &Gpu,
     scene: &Scene,
-    custom: CustomShaders,
+    custom: &Arc<CustomShaders>,
     modes: &[Mode],
     settings: &Settings,
     disassemble: bool,
@@ -30,17 +32,18 @@ pub fn compile(
             device.adapter.name
         )));
     }
-    let mut pipelines = Pipelines::new(device)?;
+    let mut pipelines = Pipelines::new(device, custom.clone())?;
     pipelines.capture = true;
-    pipelines.set_custom(custom)?;
     let mut run = Run::new(device, content::describe(scene, settings, &pipelines), settings.size);
     let job = |mode| Job::new(mode, settings, Output::Display);
     let material = scene.material_of(scene.main_mesh());
     if scene.materials.len() > 1 {
         run.warnings.push(format!("the figures are for material '{}'", material.name));
     }
-    for runnable in runnable::list(&mut run, modes, |mode| pipelines.check(scene, &job(mode)))? {
-        let variant = Variant::new(&job(runnable.mode), material, &pipelines.custom);
+    for runnable in runnable::list(&mut run, modes, custom, |mode| {
+        pipelines.abilities.check_job(scene, &job(mode))
+    })? {
+        let variant = Variant::new(&job(runnable.mode), material, custom)?;
         let result = &mut run.results[runnable.result];
         result.bytes_per_vertex = Some(variant.vertex_layout().input().stride.into());
         for executable in pipelines.surface(&variant)?.executables()? {

@@ -10,7 +10,7 @@ use crate::gpu::Feature;
 use crate::mode::Choice;
 use crate::render::pipelines::Pipelines;
 use crate::scene::builtin::Builtin;
-use crate::scene::{Material, Scene, Settings, Slot, Surface};
+use crate::scene::{Material, Parameter, Scene, Settings, Slot, Surface};
 
 /// The hashes that [`SceneInfo::content`] joins with hyphens.
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub struct ContentHash<'a> {
     pub relief: &'a str,
     /// All else in the scene and the settings that changes the work, but the size and the camera.
     pub rest: Option<&'a str>,
-    /// The user's shaders, as compiled.
+    /// The user's shaders, with their includes, macros and textures.
     pub shaders: Option<&'a str>,
 }
 
@@ -33,7 +33,7 @@ impl SceneInfo {
 
 pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> SceneInfo {
     let hashes = [relief_hash(scene, settings), rest_hash(scene, settings, pipelines)];
-    let hashes = hashes.into_iter().chain(pipelines.custom_hash());
+    let hashes = hashes.into_iter().chain(pipelines.custom().hash());
     let (camera, first_normal) = (&settings.camera, scene.meshes[0].vertices[0].normal);
     let mut vertices = scene.meshes.iter().flat_map(|mesh| &mesh.vertices);
     let with_height = scene.materials.iter().filter(|material| material.height.is_some());
@@ -108,31 +108,27 @@ fn relief_hash(scene: &Scene, settings: &Settings) -> u64 {
 fn rest_hash(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> u64 {
     let Settings { size: _, camera: _, show: _, time, lights, ambient, wrap, vectors, surface } =
         settings;
-    let Surface {
-        height_scale: _,
-        height_mid: _,
-        bump_strength: _,
-        max_offset: _,
-        exaggerate: _,
-        uv_scale: _,
-        uv_offset: _,
-        uv_wobble: _,
-        scroll: _,
-        detail_scale,
-        blend_weights,
-        mesh_triangles,
-    } = surface;
     let mut hasher = Xxh3::new();
-    hasher.update(cast_slice(&[*time, *ambient, *wrap, *detail_scale]));
-    hasher.update(bytes_of(blend_weights));
-    hasher.update(cast_slice(&[*mesh_triangles, u32::from(*vectors)]));
+    hasher.update(cast_slice(&[*time, *ambient, *wrap, u8::from(*vectors).into()]));
+    // Defaults are left out, so that a new parameter does not change the hash of every run.
+    let (material, plain) = (scene.material_of(scene.main_mesh()), Surface::default());
+    for parameter in Parameter::all() {
+        let [given, default] =
+            [surface, &plain].map(|surface| parameter.of_surface(surface, material));
+        if let Some(numbers) = given.filter(|_| given != default) {
+            hasher.update(parameter.name.as_bytes());
+            hasher.update(bytes_of(&numbers));
+        }
+    }
     for light in lights {
         hasher.update(&[light.kind as u8]);
         // Rounded, since the default light comes from the camera's trigonometry.
         hasher.update(cast_slice(&[light.vector.as_vec3(), light.color]));
     }
     // Without these, the device reads other formats.
-    hasher.update(&[Feature::Bc, Feature::Unorm16].map(|f| pipelines.device.adapter.has(f).into()));
+    hasher.update(
+        &[Feature::Bc, Feature::Unorm16].map(|f| pipelines.abilities.device.adapter.has(f).into()),
+    );
     for mesh in &scene.meshes {
         hasher.update(&[mesh.has_tangents.into()]);
         for vertex in &mesh.vertices {

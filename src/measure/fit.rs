@@ -11,10 +11,10 @@ use super::runnable::{self, Runnable};
 use super::schedule::Schedule;
 use super::timer::{DeviceTimer, Targets};
 use crate::error::Result;
-use crate::mode::Mode;
-use crate::mode::wiring::Varyings;
-use crate::render::{Job, Output, Renderer};
+use crate::mode::{Frame, Mode};
+use crate::render::{CustomShaders, Job, Output, Renderer};
 use crate::scene::{Settings, Size};
+use crate::shader::header::Varyings;
 
 const SIZE_SHARES: [f64; 3] = [0.5, 0.75, 1.0];
 /// The finest mesh has about one triangle for this many pixels of the whole picture.
@@ -29,19 +29,23 @@ struct Rivals {
     vertex: usize,
 }
 
-fn rivals(runnable: &[Runnable]) -> Vec<Rivals> {
-    let mut rivals = Vec::new();
-    for (derivative, Runnable { mode: ours, .. }) in runnable.iter().enumerate() {
-        let is_twin = |Runnable { mode, .. }: &Runnable| {
-            mode.frame.wiring().has_tangents() && Mode { frame: ours.frame, ..*mode } == *ours
+fn rivals(runnable: &[Runnable], custom: &CustomShaders) -> Result<Vec<Rivals>> {
+    let frames = runnable.iter().map(|other| custom.frame(custom.key(&other.mode)));
+    let (frames, mut rivals) = (frames.collect::<Result<Vec<_>>>()?, Vec::new());
+    let but_for_frame = |place: usize| {
+        let mode = Mode { frame: Frame::Vertex, ..runnable[place].mode };
+        (custom.key(&mode), Mode { custom: Default::default(), ..mode })
+    };
+    for derivative in
+        (0..frames.len()).filter(|&place| frames[place].varyings == Varyings::Derivatives)
+    {
+        let is_twin = |&place: &usize| {
+            frames[place].attributes.has_tangents()
+                && but_for_frame(place) == but_for_frame(derivative)
         };
-        if ours.frame.wiring().varyings == Varyings::Derivatives {
-            rivals.extend(
-                runnable.iter().position(is_twin).map(|vertex| Rivals { derivative, vertex }),
-            );
-        }
+        rivals.extend((0..frames.len()).find(is_twin).map(|vertex| Rivals { derivative, vertex }));
     }
-    rivals
+    Ok(rivals)
 }
 
 /// Into how many parts each edge is cut.
@@ -87,7 +91,7 @@ pub fn add(
         return Ok(());
     }
 
-    let rivals = rivals(runnable);
+    let rivals = rivals(runnable, renderer.pipelines.custom())?;
     let goal = Goal {
         what: "timing the fit",
         comparisons: 2 * rivals.len(),

@@ -8,11 +8,16 @@ use serde::{Deserialize, Serialize};
 use super::statistic::{Statistic, Statistics};
 use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
-use crate::mode::axis::AXES;
+use crate::mode::axis::{AXES, Axis};
 use crate::mode::{Choice as _, Mode};
+use crate::render::CustomShaders;
 use crate::scene::Size;
+use crate::shader::header::Kind;
 
 pub const SCHEMA: u32 = 1;
+/// In a result's `mode`, these start the keys for a user's file and for a swept macro.
+const FILE_KEY: &str = "custom_";
+const DEFINE_KEY: &str = "define_";
 
 /// One run of the benchmark. It serialises to the JSON that `bench --json` writes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -277,7 +282,7 @@ pub struct Cheapest {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ModeResult {
-    /// As [`Mode::name`] gives it.
+    /// As [`Mode::name`] gives it, and with the names of a user's files where there are several.
     pub name: String,
     /// The value of each mode flag.
     pub mode: BTreeMap<String, String>,
@@ -347,14 +352,45 @@ pub struct ProgramSize {
 }
 
 impl ModeResult {
-    pub(crate) fn new(mode: &Mode, unsupported: Option<String>) -> Self {
+    pub(crate) fn new(mode: &Mode, custom: &CustomShaders, unsupported: Option<String>) -> Self {
+        let mut choices: BTreeMap<_, _> =
+            AXES.iter().map(|axis| (axis.key(), axis.get(mode))).collect();
+        for &kind in Kind::ALL {
+            choices.extend(
+                custom
+                    .label(mode, kind)
+                    .map(|label| (format!("{FILE_KEY}{}", kind.name()), label.into())),
+            );
+        }
+        choices.extend(
+            custom
+                .swept(mode)
+                .into_iter()
+                .map(|own| (format!("{DEFINE_KEY}{}", own.name), own.value)),
+        );
         Self {
-            name: mode.name(),
-            mode: AXES.iter().map(|axis| (axis.key(), axis.get(mode))).collect(),
+            name: custom.name(mode),
+            mode: choices,
             status: if unsupported.is_some() { Status::Unsupported } else { Status::Ok },
             reason: unsupported,
             ..Self::default()
         }
+    }
+
+    /// Its value on an axis. A user's file goes by its label.
+    pub(crate) fn choice(&self, axis: &Axis) -> String {
+        let value = self.mode.get(&axis.key()).cloned().unwrap_or_default();
+        self.mode
+            .get(&format!("{FILE_KEY}{}", axis.key()))
+            .map_or(value.clone(), |label| format!("{value}:{label}"))
+    }
+
+    /// Each swept macro, as `NAME=VALUE`.
+    pub(crate) fn defines(&self) -> Vec<String> {
+        self.mode
+            .iter()
+            .filter_map(|(key, value)| Some(format!("{}={value}", key.strip_prefix(DEFINE_KEY)?)))
+            .collect()
     }
 
     pub(crate) fn is_broken(&self) -> bool {

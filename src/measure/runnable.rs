@@ -5,7 +5,7 @@ use super::timer::Case;
 use crate::error::{Error, Result};
 use crate::gpu::Queries;
 use crate::mode::Mode;
-use crate::render::Renderer;
+use crate::render::{CustomShaders, Renderer};
 
 pub struct Runnable {
     /// Its place in the run's results.
@@ -17,12 +17,13 @@ pub struct Runnable {
 pub fn list(
     run: &mut Run,
     modes: &[Mode],
+    custom: &CustomShaders,
     check: impl Fn(Mode) -> Result<()>,
 ) -> Result<Vec<Runnable>> {
     let (mut runnable, mut first_refusal) = (Vec::new(), None);
     for (result, &mode) in modes.iter().enumerate() {
         let refusal = check(mode).err();
-        run.results.push(ModeResult::new(&mode, refusal.as_ref().map(Error::to_string)));
+        run.results.push(ModeResult::new(&mode, custom, refusal.as_ref().map(Error::to_string)));
         runnable.extend(refusal.is_none().then_some(Runnable { result, mode }));
         first_refusal = first_refusal.or(refusal);
     }

@@ -199,10 +199,10 @@ fn the_default_rule_stops_at_its_precision_and_resolves_three_percent() {
 
 #[test]
 fn the_budget_ends_a_run_and_overtime_is_spent_only_for_a_verdict() {
-    // A round takes about a second.
+    // A round, of two modes and a control as long as they are, takes about a second.
     let rounds = |budget, overtime| {
         let [budget, overtime] = [budget, overtime].map(Duration::from_secs);
-        let run = simulate(&[4e8, 4e8], &Options { budget, overtime, ..Options::default() }, 1);
+        let run = simulate(&[2.7e8, 2.7e8], &Options { budget, overtime, ..Options::default() }, 1);
         (run.results[1].samples_ns.len(), run.results[1].verdict.unwrap())
     };
     assert!(matches!(rounds(1, 0), (3, Verdict::Undecided)));

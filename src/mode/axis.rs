@@ -1,17 +1,19 @@
-//! The fields of a [`Mode`] as a list, for code that treats them all alike.
+//! The fields of a [`Mode`] as a list, for code that treats them all alike. A field's value is a
+//! number: an enum's place in its table, 0 or 1 for a switch, or the count itself.
 
 use super::{Choice, Mode};
 use crate::suggest::did_you_mean;
 
 /// One value that an axis offers.
-pub struct Offer {
+pub struct NamedValue {
+    pub value: u32,
     pub name: String,
     pub summary: &'static str,
 }
 
 #[derive(Clone, Copy)]
 pub enum Kind {
-    Choice(fn() -> Vec<Offer>),
+    Choice(fn() -> Vec<NamedValue>),
     Switch,
     /// A whole number from 1 to `most`. `usual` stands in for "all".
     Count {
@@ -28,44 +30,49 @@ pub struct Axis {
     pub key: char,
     pub help: &'static str,
     pub kind: Kind,
-    get: fn(&Mode) -> String,
-    set: fn(&mut Mode, &str) -> Option<()>,
+    value: fn(&Mode) -> u32,
+    set: fn(&mut Mode, u32),
 }
 
-trait Text: Sized {
-    fn print(self) -> String;
-    fn parse(text: &str) -> Option<Self>;
+trait Field: Copy {
+    fn value(self) -> u32;
+    fn from_value(value: u32) -> Self;
 }
 
-impl<C: Choice> Text for C {
-    fn print(self) -> String {
-        self.name().into()
+impl<C: Choice + Default> Field for C {
+    fn value(self) -> u32 {
+        C::ALL.iter().take_while(|&&choice| choice != self).count() as u32
     }
-    fn parse(text: &str) -> Option<Self> {
-        C::named(text)
-    }
-}
-
-impl Text for bool {
-    fn print(self) -> String {
-        if self { "on" } else { "off" }.into()
-    }
-    fn parse(text: &str) -> Option<Self> {
-        [false, true].into_iter().find(|value| value.print() == text)
+    fn from_value(value: u32) -> Self {
+        C::ALL.get(value as usize).copied().unwrap_or_default()
     }
 }
 
-impl Text for u32 {
-    fn print(self) -> String {
-        self.to_string()
+impl Field for bool {
+    fn value(self) -> u32 {
+        self.into()
     }
-    fn parse(text: &str) -> Option<Self> {
-        text.parse().ok()
+    fn from_value(value: u32) -> Self {
+        value != 0
     }
 }
 
-fn offers<C: Choice>() -> Vec<Offer> {
-    C::ALL.iter().map(|c| Offer { name: c.name().into(), summary: c.summary() }).collect()
+impl Field for u32 {
+    fn value(self) -> u32 {
+        self
+    }
+    fn from_value(value: u32) -> Self {
+        value
+    }
+}
+
+fn named_values<C: Choice>() -> Vec<NamedValue> {
+    let named = |(choice, value): (&C, u32)| NamedValue {
+        value,
+        name: choice.name().into(),
+        summary: choice.summary(),
+    };
+    C::ALL.iter().zip(0..).map(named).collect()
 }
 
 macro_rules! axis {
@@ -75,14 +82,14 @@ macro_rules! axis {
             key: $key,
             help: $help,
             kind: $kind,
-            get: |mode| mode.$field.print(),
-            set: |mode, text| Text::parse(text).map(|value| mode.$field = value),
+            value: |mode| mode.$field.value(),
+            set: |mode, value| mode.$field = Field::from_value(value),
         }
     };
 }
 
 const fn choice<C: Choice>() -> Kind {
-    Kind::Choice(offers::<C>)
+    Kind::Choice(named_values::<C>)
 }
 
 const fn count(most: u32, usual: &'static [u32], power_of_two: bool) -> Kind {
@@ -115,12 +122,14 @@ pub const PARALLAX: usize = 2;
 pub const ALWAYS_NAMED: usize = 3;
 
 impl Axis {
-    pub fn offers(&self) -> Vec<Offer> {
-        let plain = |name: String| Offer { name, summary: self.help };
+    pub fn values(&self) -> Vec<NamedValue> {
+        let plain = |value: u32, name: String| NamedValue { value, name, summary: self.help };
         match self.kind {
-            Kind::Choice(offers) => offers(),
-            Kind::Switch => [false, true].map(|on| plain(on.print())).into(),
-            Kind::Count { usual, .. } => usual.iter().map(|n| plain(n.print())).collect(),
+            Kind::Choice(values) => values(),
+            Kind::Switch => vec![plain(0, "off".into()), plain(1, "on".into())],
+            Kind::Count { usual, .. } => {
+                usual.iter().map(|&count| plain(count, count.to_string())).collect()
+            }
         }
     }
 
@@ -129,29 +138,73 @@ impl Axis {
         self.flag.replace('-', "_")
     }
 
-    pub fn get(&self, mode: &Mode) -> String {
-        (self.get)(mode)
+    pub fn value(&self, mode: &Mode) -> u32 {
+        (self.value)(mode)
     }
 
-    pub fn set(&self, mode: &mut Mode, text: &str) -> Result<(), String> {
-        let Kind::Count { most, power_of_two, .. } = self.kind else {
-            return (self.set)(mode, text).ok_or_else(|| {
-                let names: Vec<_> = self.offers().into_iter().map(|offer| offer.name).collect();
-                format!("'{text}' is not one of {}{}", names.join(", "), did_you_mean(text, &names))
-            });
-        };
-        let fits = |n: u32| (1..=most).contains(&n) && (!power_of_two || n.is_power_of_two());
-        let what = if power_of_two { "power of two" } else { "whole number" };
-        (text.parse().is_ok_and(fits).then(|| (self.set)(mode, text)).flatten())
-            .ok_or_else(|| format!("'{text}' is not a {what} from 1 to {most}"))
+    pub fn set(&self, mode: &mut Mode, value: u32) {
+        (self.set)(mode, value);
+    }
+
+    /// The mode's value, as the flag takes it.
+    pub fn get(&self, mode: &Mode) -> String {
+        let (value, mut named) = (self.value(mode), self.values().into_iter());
+        named
+            .find(|named| named.value == value)
+            .map_or_else(|| value.to_string(), |named| named.name)
+    }
+
+    pub fn parse(&self, text: &str) -> Result<u32, String> {
+        if let Kind::Count { .. } = self.kind {
+            let count = text.parse().unwrap_or(0);
+            return self.check(count).map(|()| count).map_err(|cause| format!("'{text}': {cause}"));
+        }
+        let values = self.values();
+        values.iter().find(|named| named.name == text).map(|named| named.value).ok_or_else(|| {
+            let names: Vec<_> = values.iter().map(|named| named.name.as_str()).collect();
+            format!("'{text}' is not one of {}{}", names.join(", "), did_you_mean(text, &names))
+        })
+    }
+
+    pub fn check(&self, value: u32) -> Result<(), String> {
+        match self.kind {
+            Kind::Count { most, power_of_two, .. }
+                if !(1..=most).contains(&value) || (power_of_two && !value.is_power_of_two()) =>
+            {
+                Err(format!(
+                    "expected a {} from 1 to {most}",
+                    if power_of_two { "power of two" } else { "whole number" }
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The value that stands for the user's own file, if this axis has one.
+    pub fn custom_value(&self) -> Option<u32> {
+        let customs =
+            [(FRAME, super::Frame::Custom.value()), (PARALLAX, super::Parallax::Custom.value())];
+        customs
+            .into_iter()
+            .find(|&(place, _)| std::ptr::eq(self, &AXES[place]))
+            .map(|(_, value)| value)
     }
 }
 
 impl Mode {
     /// Frame, normals and parallax, then whatever else is not the default.
     pub fn name(&self) -> String {
-        let always = AXES[..ALWAYS_NAMED].iter().map(|axis| axis.get(self));
-        always.chain(self.unusual_choices()).collect::<Vec<_>>().join("/")
+        self.name_with([None; 2])
+    }
+
+    /// With labels for the user's frame and parallax.
+    pub(crate) fn name_with(&self, [frame, parallax]: [Option<&str>; 2]) -> String {
+        let mut parts: Vec<_> = AXES[..ALWAYS_NAMED].iter().map(|axis| axis.get(self)).collect();
+        for (place, label) in [(FRAME, frame), (PARALLAX, parallax)] {
+            parts[place].extend(label.map(|label| format!(":{label}")));
+        }
+        parts.extend(self.unusual_choices());
+        parts.join("/")
     }
 
     /// What is not the default, on the axes that are not always named.

@@ -1,15 +1,26 @@
 //! The techniques, and a [`Mode`]: one choice of each.
 
 pub(crate) mod axis;
-pub(crate) mod constants;
+mod choice;
 pub(crate) mod selection;
 mod table;
-pub(crate) mod wiring;
 
-pub use table::{
-    Blend, Choice, Displace, Frame, Normals, Parallax, Shading, Shadow, Show, Tangents, UvWarp,
-};
-pub(crate) use table::{UvSource, choices};
+pub use choice::Choice;
+pub(crate) use choice::choices;
+pub(crate) use table::UvSource;
+pub use table::{Blend, Displace, Normals, Shading, Shadow, Show, Tangents, UvWarp};
+
+// `Frame` and `Parallax`, which `build.rs` writes from the headers in `shaders/lib`.
+include!(concat!(env!("OUT_DIR"), "/techniques.rs"));
+
+/// Which of the user's files a mode's `Custom` stands for, and with which values of their macros.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct CustomChoice {
+    pub frame: u16,
+    pub parallax: u16,
+    /// One digit for each macro, whose base is the number of its values.
+    pub defines: u32,
+}
 
 /// One way to draw a scene. Start from [`Scene::default_mode`](crate::scene::Scene::default_mode).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +56,7 @@ pub struct Mode {
     pub msaa: u32,
     /// The largest ratio of anisotropic filtering; 1 is off.
     pub anisotropy: u32,
+    pub(crate) custom: CustomChoice,
 }
 
 impl Default for Mode {
@@ -65,6 +77,7 @@ impl Default for Mode {
             layers: 32,
             msaa: 1,
             anisotropy: 1,
+            custom: CustomChoice::default(),
         }
     }
 }
@@ -90,7 +103,7 @@ impl Mode {
             Some("--parallax mesh cannot follow a --uv-warp made per pixel".into())
         } else {
             axis::AXES.iter().find_map(|axis| {
-                let cause = axis.set(&mut self.clone(), &axis.get(self)).err()?;
+                let cause = axis.check(axis.value(self)).err()?;
                 Some(format!("--{}: {cause}", axis.flag))
             })
         }
@@ -115,11 +128,6 @@ impl Mode {
     pub(crate) fn moves_vertices(&self) -> bool {
         self.displace != Displace::None || self.parallax == Parallax::Mesh
     }
-
-    pub(crate) fn needs_geometry_shader(&self) -> bool {
-        self.frame.wiring().attributes == wiring::Attributes::Solved
-            || self.displace == Displace::Geometry
-    }
 }
 
 impl Normals {
@@ -129,12 +137,5 @@ impl Normals {
 
     pub(crate) fn reads_normal_map(self) -> bool {
         !matches!(self, Self::Height | Self::None)
-    }
-}
-
-impl Parallax {
-    /// Whether it searches along the view ray, so that neighbouring pixels may land far apart.
-    pub(crate) fn marches(self) -> bool {
-        !matches!(self, Self::None | Self::Single | Self::Iterative | Self::Mesh)
     }
 }

@@ -1,24 +1,23 @@
 //! Lists of values for each axis, and their cross product.
 
 use super::axis::{AXES, Axis, PARALLAX};
-use super::{Choice, Displace, Frame, Mode, Parallax};
+use super::{Displace, Mode, Parallax};
 use crate::limits;
 
 /// The values asked for on each axis of [`AXES`]. An empty list takes the default.
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
-    pub lists: [Vec<String>; AXES.len()],
+    pub lists: [Vec<u32>; AXES.len()],
 }
 
 impl Axis {
     /// Parses a comma list or `all`, which leaves out the user's own shader.
-    pub fn parse_list(&self, text: &str) -> Result<Vec<String>, String> {
+    pub fn parse_list(&self, text: &str) -> Result<Vec<u32>, String> {
         if text == "all" {
-            let names = self.offers().into_iter().map(|offer| offer.name);
-            return Ok(names.filter(|name| name != Frame::Custom.name()).collect());
+            let values = self.values().into_iter().map(|named| named.value);
+            return Ok(values.filter(|&value| Some(value) != self.custom_value()).collect());
         }
-        let check = |value: &str| self.set(&mut Mode::default(), value).map(|()| value.to_owned());
-        text.split(',').map(str::trim).map(check).collect()
+        text.split(',').map(|name| self.parse(name.trim())).collect()
     }
 }
 
@@ -30,15 +29,17 @@ impl Selection {
     /// Every combination, with the first axis changing slowest.
     pub fn modes(&self, default: Mode) -> Result<Vec<Mode>, String> {
         let count = self.lists.iter().fold(1usize, |n, list| n.saturating_mul(list.len().max(1)));
-        if count > limits::MODES {
-            return Err(format!("the lists make {count} modes; the limit is {}", limits::MODES));
-        }
+        limits::check_modes(count)?;
         let mut modes = vec![default];
         for (axis, list) in AXES.iter().zip(&self.lists).filter(|(_, list)| !list.is_empty()) {
-            let pairs = modes.iter().flat_map(|&mode| list.iter().map(move |value| (mode, value)));
-            modes = pairs
-                .map(|(mut mode, value)| axis.set(&mut mode, value).map(|()| mode))
-                .collect::<Result<_, _>>()?;
+            let with = |mut mode: Mode, value: u32| {
+                axis.set(&mut mode, value);
+                mode
+            };
+            modes = modes
+                .iter()
+                .flat_map(|&mode| list.iter().map(move |&value| with(mode, value)))
+                .collect();
         }
         if self.lists[PARALLAX].is_empty() {
             for mode in modes.iter_mut().filter(|mode| mode.displace != Displace::None) {
@@ -67,17 +68,19 @@ mod tests {
     }
 
     #[test]
-    fn all_means_the_sixteen_built_in_frames() {
-        assert_eq!(AXES[FRAME].parse_list("all").unwrap().len(), 16);
+    fn all_means_every_frame_but_the_users() {
+        use crate::mode::{Choice, Frame};
+        let all = AXES[FRAME].parse_list("all").unwrap();
+        assert!(all.len() == Frame::ALL.len() - 1 && !all.contains(&(Frame::Custom as u32)));
     }
 
     #[test]
-    fn every_offer_survives_a_round_trip() {
+    fn every_value_survives_a_round_trip() {
         for axis in &AXES {
-            for offer in axis.offers() {
+            for named in axis.values() {
                 let mut mode = Mode::default();
-                axis.set(&mut mode, &offer.name).unwrap();
-                assert_eq!(axis.get(&mode), offer.name);
+                axis.set(&mut mode, axis.parse(&named.name).unwrap());
+                assert_eq!(axis.get(&mode), named.name);
             }
             assert!(axis.parse_list("0").is_err(), "--{} took 0", axis.flag);
         }

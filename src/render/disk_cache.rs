@@ -1,4 +1,4 @@
-//! Keeps cone maps and height pyramids between runs, named by a hash of what they were baked from.
+//! Keeps the maps that are slow to bake between runs, named by a hash of what they were baked from.
 //! An entry is its texels and their checksum. The cache only ever saves time: an entry that is
 //! damaged or cannot be written is baked again.
 
@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use crate::bake::Recipe;
+use crate::bake::{Input, Recipe};
 use crate::files;
-use crate::scene::{Texture, TextureFormat};
+use crate::scene::Texture;
 
 /// The oldest entries go when the cache grows past this.
 const MOST_BYTES: u64 = 1 << 30;
@@ -25,21 +25,19 @@ pub fn usual_folder() -> Option<PathBuf> {
 }
 
 pub fn bake(recipe: &Recipe, folder: Option<&Path>) -> Texture {
-    let (field, format, layers, baker) = match recipe {
-        Recipe::Cone(field) => {
-            (field, TextureFormat::Rg16Unorm, 4, include_str!("../bake/cone.rs"))
-        }
-        Recipe::Pyramid(field) => {
-            (field, TextureFormat::R16Unorm, 1, include_str!("../bake/pyramid.rs"))
-        }
-        _ => return recipe.bake(),
+    let row = recipe.kind.row();
+    let (Some(folder), [baker], Input::Heights(field)) = (folder, row.cached_by, &recipe.input)
+    else {
+        return recipe.bake();
     };
-    let Some(folder) = folder else { return recipe.bake() };
+    let (format, layers) = ((row.format)(recipe.kind.encoding()), row.layers);
     let grid = &field.map.grid;
     // The baker's source is part of the name, so a change to it can never meet stale entries.
     let mut hasher = Xxh3::new();
+    let (version, numbers) = (env!("CARGO_PKG_VERSION"), [field.range_texels(), field.mid()]);
     hasher.update(
-        format!("{baker} {} {} {:?}", env!("CARGO_PKG_VERSION"), grid.size, field.wrap).as_bytes(),
+        format!("{baker} {version} {} {} {:?} {numbers:?}", row.name, grid.size, field.wrap)
+            .as_bytes(),
     );
     hasher.update(bytemuck::cast_slice(&grid.texels));
     let name = hasher.digest128();

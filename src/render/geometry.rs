@@ -71,7 +71,7 @@ impl Geometries {
         let framed = Framed {
             mesh: index,
             tiling_bits,
-            tangents: variant.wiring.has_tangents().then_some(job.mode.tangents),
+            tangents: variant.attributes.has_tangents().then_some(job.mode.tangents),
         };
         let parts = if heights.is_some() {
             parts_for_relief(scene, source, surface).max(job.parts)

@@ -1,16 +1,18 @@
 //! A scene and a mode to pipelines, descriptor sets and a recorded pass. The window, a picture and
 //! the benchmark all draw through [`Renderer`].
 
+pub(crate) mod abilities;
 #[cfg(feature = "viewer")]
 pub(crate) mod compose;
 pub(crate) mod custom;
 mod disk_cache;
 mod geometry;
+pub(crate) mod glslc;
 mod lines;
+mod modules;
 mod pass;
 mod picture;
 pub(crate) mod pipelines;
-pub(crate) mod shaders;
 pub(crate) mod spirv;
 mod target;
 pub(crate) mod textures;
@@ -25,11 +27,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-pub(crate) use custom::CustomShaders;
+pub(crate) use custom::{CustomRequest, CustomShaders, Define, NamedFile};
 pub(crate) use pass::Pass;
 pub use picture::Picture;
 pub(crate) use picture::png;
-pub use shaders::{Source, library};
 pub(crate) use target::{Output, Target};
 pub(crate) use yardsticks::CONTROL_VERSION;
 
@@ -37,10 +38,12 @@ use crate::error::{Error, Result};
 use crate::gpu::{Commands, DescriptorSet, Device, DeviceOptions};
 use crate::mode::Mode;
 use crate::scene::{Scene, Settings};
+pub use crate::shader::assemble::Source;
+pub use crate::shader::library::library;
 use geometry::Geometries;
 use pipelines::Pipelines;
 use textures::Textures;
-use uniforms::MaterialUniforms;
+use uniforms::MaterialInputs;
 use variant::Variant;
 
 /// An open Vulkan device.
@@ -102,11 +105,13 @@ pub(crate) struct Job<'a> {
     pub parts: u32,
     /// Mark the texels that are read; see [`Renderer::texture_bytes`].
     pub traced: bool,
+    /// Its maps will come from `relievo bake`, which turns green up, and not from the scene's files.
+    pub exported: bool,
 }
 
 impl<'a> Job<'a> {
     pub fn new(mode: Mode, settings: &'a Settings, output: Output) -> Self {
-        Self { mode, settings, output, exact: false, parts: 1, traced: false }
+        Self { mode, settings, output, exact: false, parts: 1, traced: false, exported: false }
     }
 }
 
@@ -117,7 +122,7 @@ impl Renderer {
         Ok(Self {
             scene: scene.into(),
             commands: Commands::new(&device)?,
-            pipelines: Pipelines::new(&device)?,
+            pipelines: Pipelines::new(&device, Arc::default())?,
             geometries: Geometries::default(),
             textures: Textures::new(&device),
             notices: Vec::new(),
@@ -137,7 +142,6 @@ impl Renderer {
     }
 
     /// Keeps the pipelines, and the maps that the two scenes share.
-    #[cfg(feature = "viewer")]
     pub(crate) fn set_scene(&mut self, scene: Arc<Scene>) {
         if !Arc::ptr_eq(&self.scene, &scene) {
             (self.scene, self.geometries) = (scene, Geometries::default());
@@ -148,7 +152,15 @@ impl Renderer {
     /// Reads the user's functions for [`Frame::Custom`](crate::mode::Frame::Custom) and
     /// [`Parallax::Custom`](crate::mode::Parallax::Custom), and compiles them with `glslc` from PATH.
     pub fn set_custom(&mut self, frame: Option<&Path>, parallax: Option<&Path>) -> Result<()> {
-        self.pipelines.set_custom(CustomShaders::read(frame, parallax)?)
+        let [frames, parallaxes] =
+            [frame, parallax].map(|path| Vec::from_iter(path.map(Path::to_owned)));
+        let request = CustomRequest { frames, parallaxes, ..CustomRequest::default() };
+        self.set_shaders(CustomShaders::read(&request)?.into())
+    }
+
+    /// If one of them does not compile, the earlier ones stay.
+    pub(crate) fn set_shaders(&mut self, custom: Arc<CustomShaders>) -> Result<()> {
+        Pipelines::new(&self.device, custom).map(|pipelines| self.pipelines = pipelines)
     }
 
     /// The picture as a PNG or the window shows it: sRGB bytes, with coverage in alpha.
@@ -195,24 +207,24 @@ impl Renderer {
     /// Bakes, uploads and compiles whatever the job needs that is not there yet.
     pub(crate) fn prepare(&mut self, job: Job) -> Result<Pass> {
         job.settings.check().map_err(Error::Usage)?;
-        self.pipelines.check(&self.scene, &job)?;
-        let scene = self.scene.clone();
+        self.pipelines.abilities.check_job(&self.scene, &job)?;
+        let (scene, custom) = (self.scene.clone(), self.pipelines.custom().clone());
         let mut pass = Pass::new(&self.pipelines.layout, scene.bounds, job.mode.msaa)?;
         for (index, mesh) in scene.meshes.iter().enumerate() {
             let material = scene.material_of(mesh);
-            let variant = Variant::new(&job, material, &self.pipelines.custom);
-            let maps = self.textures.bind(
-                &mut self.commands,
-                material,
-                &variant,
-                &job,
-                &mut self.notices,
-            )?;
-            let uniforms = MaterialUniforms::new(material, &job.settings.surface, &variant);
-            let uniforms = self.commands.upload_buffer(
-                bytemuck::bytes_of(&uniforms),
-                vk::BufferUsageFlags::UNIFORM_BUFFER,
-            )?;
+            let variant = Variant::new(&job, material, &custom)?;
+            let inputs =
+                MaterialInputs { material, surface: &job.settings.surface, variant: &variant };
+            let wanted = textures::wanted(
+                &inputs,
+                job.mode.anisotropy,
+                &*self.pipelines.names(&variant)?,
+                &custom,
+            );
+            let maps = self.textures.bind(&mut self.commands, wanted, &mut self.notices)?;
+            let uniforms = self
+                .commands
+                .upload_buffer(&inputs.bytes(), vk::BufferUsageFlags::UNIFORM_BUFFER)?;
             let geometry =
                 self.geometries.get(&mut self.commands, &scene, index, &variant, &job)?;
             pass.footprint.add(&geometry, &maps);

@@ -7,7 +7,7 @@ use super::Target;
 use super::geometry::Geometry;
 use super::lines::Lines;
 use super::textures::BoundMap;
-use super::uniforms::{FrameUniforms, SceneUnits};
+use super::uniforms::{FrameInputs, SceneUnits};
 use crate::error::Result;
 use crate::gpu::{Buffer, DescriptorSet, Drawing, Layout, Pipeline, Queries, Recorder};
 use crate::scene::{Bounds, Settings};
@@ -65,7 +65,7 @@ pub struct Pass {
 impl Pass {
     /// Set 0 of `layout` is the frame's uniforms.
     pub(super) fn new(layout: &Arc<Layout>, bounds: Bounds, samples: u32) -> Result<Self> {
-        let uniforms = Buffer::uniform(&layout.device, size_of::<FrameUniforms>())?;
+        let uniforms = Buffer::uniform(&layout.device, crate::shader::interface::FRAME.bytes)?;
         Ok(Self {
             units: SceneUnits::new(bounds),
             frame: DescriptorSet::new(layout, 0, uniforms, Vec::new())?,
@@ -94,10 +94,7 @@ impl Pass {
     /// Sets the camera, the size, the time and the lights for the recordings that follow. The
     /// number and kinds of the lights are those that the pass was prepared with.
     pub fn set_view(&self, recorder: &mut Recorder, settings: &Settings) {
-        recorder.update(
-            &self.frame.uniforms,
-            bytemuck::bytes_of(&FrameUniforms::new(&self.units, settings)),
-        );
+        recorder.update(&self.frame.uniforms, &FrameInputs::new(&self.units, settings).bytes());
     }
 
     /// One whole frame: clear, draw and resolve.

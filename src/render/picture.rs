@@ -24,6 +24,18 @@ impl<T> Picture<T> {
     pub fn pixels(&self) -> &[[T; 4]] {
         self.channels.as_chunks().0
     }
+
+    /// Both fields are public, so they may have been changed apart.
+    fn check(&self) -> Result<()> {
+        let size = self.size.check_output().map_err(Error::Usage)?;
+        if self.channels.len() != 4 * size.area() {
+            return Err(Error::Usage(format!(
+                "a picture of {size} cannot have {} channels",
+                self.channels.len()
+            )));
+        }
+        Ok(())
+    }
 }
 
 impl Picture<u8> {
@@ -33,6 +45,7 @@ impl Picture<u8> {
     }
 
     pub(crate) fn png(&self) -> Result<Vec<u8>> {
+        self.check()?;
         png(self.size, &self.rgb(), ExtendedColorType::Rgb8)
     }
 
@@ -50,6 +63,7 @@ impl Picture<f32> {
     /// Writes an RGBA EXR of 32-bit floats, whole or not at all.
     pub fn save_exr(&self, path: &Path) -> Result<()> {
         use exr::prelude::{Image, SpecificChannels, Vec2, WritableImage};
+        self.check()?;
         let (width, height) = (self.size.width as usize, self.size.height as usize);
         let channels = SpecificChannels::rgba(|Vec2(x, y)| {
             <(f32, f32, f32, f32)>::from(self.pixels()[y * width + x])

@@ -1,189 +1,99 @@
-//! Which jobs a device can run, and the pipelines for them. Nothing here needs device memory, so
-//! `isa` can build the very same pipelines on a device that cannot draw.
+//! Builds the pipelines of modes. Nothing here needs device memory, so `isa` can build the very same
+//! ones on a device that cannot draw.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use ash::vk;
 
-use super::target::Output;
+use super::CustomShaders;
+use super::abilities::Abilities;
+use super::modules::Modules;
+use super::spirv::reads;
 use super::variant::Variant;
-use super::{CustomShaders, Job, shaders};
+use crate::bake::MAPS;
 use crate::error::{Error, Result};
-use crate::gpu::{Depth, Device, Feature, Layout, Pipeline, PipelineDescription, SetShape, Shader};
-use crate::mode::wiring::{Attributes, Stage, Wiring};
-use crate::mode::{Frame, Mode, Parallax, Show};
-use crate::scene::Scene;
+use crate::gpu::{Depth, Device, Layout, Pipeline, PipelineDescription, SetShape, Shader};
+use crate::limits;
+use crate::mode::Show;
+use crate::shader::library;
+use crate::shader::program::Stage;
 
 pub struct Pipelines {
+    pub abilities: Abilities,
     pub layout: Arc<Layout>,
     /// The same with a third set, for the marks of `trace_reads.glsl`.
     pub trace_layout: Arc<Layout>,
-    pub custom: CustomShaders,
     /// Keep the compiler's statistics with each pipeline.
     pub capture: bool,
+    pub modules: Modules,
     surfaces: HashMap<Variant, Arc<Pipeline>>,
-    /// Fragment modules with the user's code, by frame and by whether the parallax is theirs.
-    compiled: HashMap<(Wiring, bool, Stage), Vec<u8>>,
-    /// Modules to use in place of the built-in ones, to test exported shaders.
-    #[cfg(test)]
-    pub replacements: HashMap<Stage, Vec<u8>>,
-    pub device: Arc<Device>,
-}
-
-/// What stands between a mode and a picture, beside the mode and the scene.
-#[derive(Clone)]
-pub struct Abilities {
-    pub device: Arc<Device>,
-    pub custom_frame: bool,
-    pub custom_parallax: bool,
-}
-
-impl Abilities {
-    /// [`Error::Usage`] if the mode makes no sense here, [`Error::Unsupported`] if the device lacks something.
-    pub fn check(&self, scene: &Scene, mode: &Mode, output: Output) -> Result<()> {
-        let adapter = &self.device.adapter;
-        let samples = output.sample_counts(&self.device);
-        let most_anisotropy = if adapter.has(Feature::Anisotropy) {
-            adapter.limits.max_sampler_anisotropy as u32
-        } else {
-            1
-        };
-        scene.check_mode(mode)?;
-        Err(if mode.frame == Frame::Custom && !self.custom_frame {
-            Error::Usage("--frame custom needs --custom-frame FILE".into())
-        } else if mode.parallax == Parallax::Custom && !self.custom_parallax {
-            Error::Usage("--parallax custom needs --custom-parallax FILE".into())
-        } else if mode.needs_geometry_shader() && !adapter.has(Feature::GeometryShader) {
-            Error::Unsupported("the device has no geometry shader".into())
-        } else if samples & mode.msaa == 0 {
-            let offered: Vec<_> = (0..7)
-                .map(|bit| 1 << bit)
-                .filter(|count| samples & count != 0)
-                .map(|count: u32| count.to_string())
-                .collect();
-            Error::Unsupported(format!(
-                "the device has no {}x MSAA; it offers {}",
-                mode.msaa,
-                offered.join(", ")
-            ))
-        } else if mode.anisotropy > most_anisotropy.max(1) {
-            Error::Unsupported(format!("the device's anisotropy goes up to {most_anisotropy}"))
-        } else {
-            return Ok(());
-        })
-    }
+    names: HashMap<Variant, Arc<BTreeSet<String>>>,
 }
 
 impl Pipelines {
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let shapes = [SetShape::Textures(0), SetShape::Textures(10), SetShape::Storage];
-        let (custom, surfaces, compiled) = Default::default();
+    /// Compiles the user's files at once, so that a mistake in one stops a run before it starts.
+    pub fn new(device: &Arc<Device>, custom: Arc<CustomShaders>) -> Result<Self> {
+        let device_limits = &device.adapter.limits;
+        let most = device_limits
+            .max_per_stage_descriptor_samplers
+            .min(device_limits.max_per_stage_descriptor_sampled_images);
+        let room = (most as usize).min(limits::TEXTURES).saturating_sub(MAPS.len());
+        if let Some(extra) = custom.textures.get(room) {
+            return Err(Error::file(
+                &extra.path,
+                format!("there is room for only {room} textures of your own"),
+            ));
+        }
+        let textures = (MAPS.len() + custom.textures.len()) as u32;
+        let shapes = [SetShape::Textures(0), SetShape::Textures(textures), SetShape::Storage];
+        let abilities = Abilities { device: device.clone(), custom };
         Ok(Self {
             layout: Layout::new(device, &shapes[..2])?,
             trace_layout: Layout::new(device, &shapes)?,
-            custom,
             capture: false,
-            surfaces,
-            compiled,
-            #[cfg(test)]
-            replacements: HashMap::new(),
-            device: device.clone(),
+            modules: Modules::new(&abilities)?,
+            abilities,
+            surfaces: HashMap::new(),
+            names: HashMap::new(),
         })
     }
 
-    /// Compiles at once, so that a mistake in a file stops the run before it starts.
-    pub fn set_custom(&mut self, custom: CustomShaders) -> Result<()> {
-        self.compiled.clear();
-        self.surfaces.clear();
-        self.custom = custom;
-        if self.custom.has_frame() {
-            self.fragment(self.custom.wiring(Frame::Custom), false, Stage::Fragment)?;
-        }
-        if self.custom.has_parallax() {
-            self.fragment(Frame::Vertex.wiring(), true, Stage::Fragment)?;
-        }
-        Ok(())
+    pub fn custom(&self) -> &Arc<CustomShaders> {
+        &self.abilities.custom
     }
 
-    /// A hash of the user's code as compiled, so with its includes; `None` if there is none.
-    pub fn custom_hash(&self) -> Option<u64> {
-        let own = [
-            (self.custom.wiring(Frame::Custom), false, Stage::Fragment),
-            (Frame::Vertex.wiring(), true, Stage::Fragment),
-        ];
-        let modules: Vec<_> =
-            own.iter().filter_map(|key| self.compiled.get(key)).cloned().collect();
-        (!modules.is_empty()).then(|| xxhash_rust::xxh3::xxh3_64(&modules.concat()))
-    }
-
-    pub fn abilities(&self) -> Abilities {
-        let (custom_frame, custom_parallax) = (self.custom.has_frame(), self.custom.has_parallax());
-        Abilities { device: self.device.clone(), custom_frame, custom_parallax }
-    }
-
-    pub fn check(&self, scene: &Scene, job: &Job) -> Result<()> {
-        self.abilities().check(scene, &job.mode, job.output)?;
-        let needs_height = [
-            (job.settings.surface.uv_wobble != 0.0, "--uv-wobble"),
-            (job.settings.show == Show::Height, "--show height"),
-        ];
-        match needs_height.iter().find(|(needs, _)| *needs && !scene.has_height()) {
-            Some((_, flag)) => {
-                Err(Error::Usage(format!("{flag} needs a height map; give one with --height-map")))
-            }
-            None => Ok(()),
+    /// [`Variant::names`], worked out once.
+    pub fn names(&mut self, variant: &Variant) -> Result<Arc<BTreeSet<String>>> {
+        if !self.names.contains_key(variant) {
+            self.names.insert(*variant, variant.names(self.custom())?.into());
         }
-    }
-
-    fn fragment(&mut self, wiring: Wiring, custom_parallax: bool, stage: Stage) -> Result<Vec<u8>> {
-        if wiring.frame != Frame::Custom && !custom_parallax {
-            return Ok(shaders::module(&wiring.module_name(stage)).to_vec());
-        }
-        let key = (wiring, custom_parallax, stage);
-        if !self.compiled.contains_key(&key) {
-            self.compiled.insert(key, self.custom.compile(wiring, custom_parallax, stage)?);
-        }
-        Ok(self.compiled[&key].clone())
+        Ok(self.names[variant].clone())
     }
 
     pub fn surface(&mut self, variant: &Variant) -> Result<Arc<Pipeline>> {
         if let Some(pipeline) = self.surfaces.get(variant) {
             return Ok(pipeline.clone());
         }
-        let stage = if variant.traced { Stage::TracedFragment } else { Stage::Fragment };
-        let mut fragment =
-            self.fragment(variant.wiring, variant.constants.parallax == Parallax::Custom, stage)?;
-        if variant.constants.show == Show::Steps {
-            fragment = super::spirv::reads::instrument(&fragment)?;
+        let mut modules = Vec::new();
+        for stage in variant.stages() {
+            let module = self.modules.get(&self.abilities, variant.shaders, stage)?;
+            let counts_reads = stage.is_fragment() && variant.constants.show == Show::Steps;
+            let stage = match stage {
+                Stage::Vertex | Stage::Feed => vk::ShaderStageFlags::VERTEX,
+                Stage::Geometry => vk::ShaderStageFlags::GEOMETRY,
+                Stage::Fragment | Stage::TracedFragment => vk::ShaderStageFlags::FRAGMENT,
+            };
+            modules.push((
+                stage,
+                if counts_reads { reads::instrument(module)? } else { module.to_vec() },
+            ));
         }
-        // A custom frame borrows its earlier stages from a built-in with the same interface.
-        let earlier = match (variant.wiring.frame, variant.wiring.attributes) {
-            (Frame::Custom, Attributes::Tangent) => Frame::Vertex.wiring(),
-            (Frame::Custom, _) => Frame::Cotangent.wiring(),
-            _ => variant.wiring,
-        };
-        let shader = |&stage: &Stage| {
-            let built_in = || shaders::module(&earlier.module_name(stage));
-            match stage {
-                Stage::Vertex | Stage::Feed => {
-                    Shader { stage: vk::ShaderStageFlags::VERTEX, spirv: built_in() }
-                }
-                Stage::Geometry => {
-                    Shader { stage: vk::ShaderStageFlags::GEOMETRY, spirv: built_in() }
-                }
-                Stage::Fragment | Stage::TracedFragment => {
-                    Shader { stage: vk::ShaderStageFlags::FRAGMENT, spirv: &fragment }
-                }
-            }
-        };
-        #[cfg(test)]
-        let shader = |stage: &Stage| match self.replacements.get(stage) {
-            Some(spirv) => Shader { spirv, ..shader(stage) },
-            None => shader(stage),
-        };
         let description = PipelineDescription {
-            shaders: &variant.stages().iter().map(shader).collect::<Vec<_>>(),
+            shaders: &modules
+                .iter()
+                .map(|(stage, spirv)| Shader { stage: *stage, spirv })
+                .collect::<Vec<_>>(),
             constants: &variant
                 .constants
                 .entries()
@@ -214,7 +124,7 @@ pub fn plain_shaders(name: &str) -> [Shader<'static>; 2] {
     [(vk::ShaderStageFlags::VERTEX, "vert"), (vk::ShaderStageFlags::FRAGMENT, "frag")].map(
         |(stage, extension)| Shader {
             stage,
-            spirv: shaders::module(&format!("{name}.{extension}")),
+            spirv: library::module(&format!("{name}.{extension}")),
         },
     )
 }

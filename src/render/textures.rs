@@ -1,28 +1,84 @@
 //! A material's maps on the device, shared between the passes that need the same ones.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
 use ash::vk;
 use glam::Vec3;
 
-use super::variant::Variant;
-use super::{Job, disk_cache};
-use crate::bake::{MapKind, Recipe, compress, normals};
+use super::custom::{CustomShaders, OwnTexture};
+use super::disk_cache;
+use super::uniforms::MaterialInputs;
+use crate::bake::{Baker, Filter, MAPS, MapKind, MapRow, Recipe, compress, normals};
 use crate::error::Result;
 use crate::gpu::{Binding, Commands, Device, Feature, Image, Sampler, SamplerDescription};
 use crate::mode::{Normals, Shadow};
-use crate::scene::{Grid, Material, Size, Texture, TextureFormat};
+use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Content {
     Baked(Recipe),
     FlatNormals(Normals),
+    Own(Shared<OwnTexture>),
     /// One black texel, for a binding that the shaders do not read or the material cannot fill.
     Blank {
         layers: u32,
     },
+}
+
+/// What one binding of a material's set is to hold.
+pub struct Wanted {
+    content: Content,
+    sampler: SamplerDescription,
+    is_read: bool,
+    is_color: bool,
+}
+
+/// Each binding from 1 on. `names` are those in the variant's stages; only what they read is baked.
+pub fn wanted(
+    inputs: &MaterialInputs,
+    anisotropy: u32,
+    names: &BTreeSet<String>,
+    custom: &CustomShaders,
+) -> Vec<Wanted> {
+    let (mut all, variant) = (Vec::new(), inputs.variant);
+    for row in MAPS {
+        let (kind, is_read) = ((row.kind)(variant.constants.normals), names.contains(row.sampler));
+        let content = match is_read.then(|| Recipe::new(kind, inputs.material, inputs.surface)) {
+            Some(Some(mut recipe)) => {
+                if variant.flips_green && matches!(kind, MapKind::Normal(_)) {
+                    recipe.keep_green_down_blocks();
+                }
+                Content::Baked(recipe)
+            }
+            Some(None) if matches!(row.baker, Baker::Normals { .. }) => {
+                Content::FlatNormals(kind.encoding())
+            }
+            _ => Content::Blank { layers: row.layers },
+        };
+        all.push(Wanted {
+            content,
+            sampler: sampler(row, inputs, anisotropy),
+            is_read,
+            is_color: row.is_color(),
+        });
+    }
+    for (texture, binding) in custom.textures.iter().zip(1 + MAPS.len()..) {
+        let is_read = custom
+            .files_of(variant.shaders)
+            .flat_map(|file| &file.samplers)
+            .any(|own| own.binding == binding);
+        let content =
+            if is_read { Content::Own(texture.clone()) } else { Content::Blank { layers: 1 } };
+        all.push(Wanted {
+            content,
+            sampler: trilinear(Sampling::default()),
+            is_read,
+            is_color: false,
+        });
+    }
+    all
 }
 
 struct Uploaded {
@@ -80,35 +136,16 @@ impl Textures {
     pub fn bind(
         &mut self,
         commands: &mut Commands,
-        material: &Material,
-        variant: &Variant,
-        job: &Job,
+        wanted: Vec<Wanted>,
         notices: &mut Vec<String>,
     ) -> Result<Vec<BoundMap>> {
         let mut maps = Vec::new();
-        for (kind, read) in variant.maps() {
-            let content = match (
-                read.then(|| Recipe::new(kind, material, &job.settings.surface)).flatten(),
-                kind,
-            ) {
-                (Some(mut recipe), _) => {
-                    if variant.flips_green && matches!(kind, MapKind::Normal(_)) {
-                        recipe.keep_green_down_blocks();
-                    }
-                    Content::Baked(recipe)
-                }
-                (None, MapKind::Normal(encoding) | MapKind::Detail(encoding)) if read => {
-                    Content::FlatNormals(encoding)
-                }
-                (None, MapKind::Cone | MapKind::Horizon) => Content::Blank { layers: 2 },
-                (None, _) => Content::Blank { layers: 1 },
-            };
+        for Wanted { content, sampler: description, is_read, is_color } in wanted {
             let image =
                 match self.images.get(&content).and_then(|uploaded| uploaded.image.upgrade()) {
                     Some(image) => image,
                     None => self.upload(commands, content.clone(), notices)?,
                 };
-            let description = sampler(kind, material, variant, job.mode.anisotropy);
             if !self.samplers.contains_key(&description) {
                 self.samplers.insert(description, Sampler::new(&self.device, description)?);
             }
@@ -116,8 +153,8 @@ impl Textures {
             maps.push(BoundMap {
                 binding: Binding { image, sampler: self.samplers[&description].clone() },
                 sampler: description,
-                is_read: read,
-                is_relief: read && !matches!(kind, MapKind::Albedo | MapKind::MetalRough),
+                is_read,
+                is_relief: is_read && !is_color,
                 format,
                 bytes_per_texel,
                 bytes,
@@ -137,6 +174,7 @@ impl Textures {
             Content::FlatNormals(encoding) => {
                 normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), *encoding)
             }
+            Content::Own(own) => own.texture.clone(),
             Content::Blank { layers } => Texture {
                 layers: *layers,
                 ..Texture::new(
@@ -159,21 +197,30 @@ impl Textures {
             texture = compress::decompress(&texture);
         }
         let mut format = vk::Format::from_raw(texture.format.vk_format());
-        if matches!(format, vk::Format::R16_UNORM | vk::Format::R16G16_UNORM)
-            && !self.device.adapter.has(Feature::Unorm16)
+        let half_floats = match format {
+            vk::Format::R16_UNORM => Some(vk::Format::R16_SFLOAT),
+            vk::Format::R16G16_UNORM => Some(vk::Format::R16G16_SFLOAT),
+            vk::Format::R16G16B16A16_UNORM => Some(vk::Format::R16G16B16A16_SFLOAT),
+            _ => None,
+        };
+        if let Some(half_floats) =
+            half_floats.filter(|_| !self.device.adapter.has(Feature::Unorm16))
         {
             notice("the device cannot filter 16-bit UNORM, so heights were rounded to half floats");
-            format = if format == vk::Format::R16_UNORM {
-                vk::Format::R16_SFLOAT
-            } else {
-                vk::Format::R16G16_SFLOAT
-            };
+            format = half_floats;
             for value in texture.levels.iter_mut().flat_map(|level| level.as_chunks_mut().0) {
                 *value = half::f16::from_f32(f32::from(u16::from_ne_bytes(*value)) / 65535.0)
                     .to_ne_bytes();
             }
         }
-        let image = commands.upload_image(format, texture.size, texture.layers, &texture.levels)?;
+        let is_grey = matches!(&content, Content::Own(own) if own.is_grey);
+        let image = commands.upload_image(
+            format,
+            texture.size,
+            texture.layers,
+            is_grey,
+            &texture.levels,
+        )?;
         let bytes_per_texel = texture.format.bytes_per_texel() * f64::from(texture.layers);
         let bytes = texture.levels.iter().map(|level| level.len() as u64).sum();
         self.images.insert(
@@ -189,38 +236,36 @@ impl Textures {
     }
 }
 
-/// How the shaders expect each map to be filtered.
-pub fn sampler(
-    kind: MapKind,
-    material: &Material,
-    variant: &Variant,
-    anisotropy: u32,
-) -> SamplerDescription {
-    let height = material.height.as_ref().map(|slot| slot.sampling);
-    let normal = material.normal.as_ref().map(|slot| slot.sampling).or(height);
-    let sampling = match kind {
-        MapKind::Albedo => material.albedo.as_ref().map(|slot| slot.sampling),
-        MapKind::MetalRough => material.metal_rough.as_ref().map(|slot| slot.sampling),
-        MapKind::Normal(_) | MapKind::Variance => normal,
-        MapKind::Detail(_) => None,
-        _ => height,
-    }
-    .unwrap_or_default();
-    let trilinear = SamplerDescription {
+fn trilinear(sampling: Sampling) -> SamplerDescription {
+    SamplerDescription {
         wrap: sampling.wrap,
         magnify: if sampling.nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR },
         minify: vk::Filter::LINEAR,
         mips: vk::SamplerMipmapMode::LINEAR,
         anisotropy: 1,
-    };
-    let constants = &variant.constants;
-    // A read at an explicit level has no footprint to filter over.
-    let marched = constants.marches || constants.shadow == Shadow::March;
-    match kind {
-        MapKind::Pyramid => SamplerDescription::nearest(sampling.wrap),
-        MapKind::Cone => SamplerDescription { mips: vk::SamplerMipmapMode::NEAREST, ..trilinear },
-        MapKind::Height if marched || constants.normals != Normals::Height => trilinear,
-        MapKind::Parallax => trilinear,
-        _ => SamplerDescription { anisotropy, ..trilinear },
     }
+}
+
+pub fn sampler(row: &MapRow, inputs: &MaterialInputs, anisotropy: u32) -> SamplerDescription {
+    let (trilinear, constants) =
+        (trilinear(row.sampling(inputs.material)), &inputs.variant.constants);
+    let is_only_for_bumps = constants.normals == Normals::Height
+        && !constants.marches
+        && constants.shadow != Shadow::March;
+    match row.filter {
+        Filter::Nearest => SamplerDescription::nearest(trilinear.wrap),
+        Filter::Bilinear => {
+            SamplerDescription { mips: vk::SamplerMipmapMode::NEAREST, ..trilinear }
+        }
+        Filter::AnisotropicForBumps if !is_only_for_bumps => trilinear,
+        Filter::Trilinear => trilinear,
+        Filter::Anisotropic | Filter::AnisotropicForBumps => {
+            SamplerDescription { anisotropy, ..trilinear }
+        }
+    }
+}
+
+/// As Vulkan spells it, such as `BC5_SNORM_BLOCK`.
+pub fn format_name(format: TextureFormat) -> String {
+    format!("{:?}", vk::Format::from_raw(format.vk_format()))
 }

@@ -13,7 +13,7 @@ use crate::mode::{Mode, Show};
 use crate::scene::Settings;
 
 /// The length of `by_binding`.
-const BINDINGS: usize = 32;
+const BINDINGS: usize = crate::limits::TEXTURES + 1;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

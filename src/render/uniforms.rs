@@ -1,11 +1,12 @@
-//! The uniform blocks of `bindings.glsl`, and the scene units that the shaders work in.
+//! The values of the uniform blocks, and the scene units that the shaders work in.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::bytes_of;
 use glam::{Affine2, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4};
 
 use super::variant::Variant;
 use crate::limits;
-use crate::scene::{Bounds, LightKind, Material, Settings, Size, Slot, Surface};
+use crate::scene::{Bounds, LightKind, Material, Parameter, Settings, Size, Slot, Surface};
+use crate::shader::interface::{Block, FRAME, MATERIAL};
 
 /// The shaders see the scene centred and scaled to a radius of about 1, so that `f32` serves a
 /// model of any size at any place.
@@ -26,34 +27,87 @@ impl SceneUnits {
     }
 }
 
-/// A uniform block, laid out by hand to match std140.
-macro_rules! block {
-    ($name:ident { $($field:ident: $type:ty,)+ }) => {
-        #[derive(Clone, Copy, Pod, Zeroable)]
-        #[repr(C)]
-        pub struct $name { $($field: $type,)+ }
-
-        impl $name {
-            /// Each member's name and offset.
-            pub const OFFSETS: &[(&str, usize)] = &[$((stringify!($field), std::mem::offset_of!($name, $field)),)+];
-        }
-    };
+/// A member's value. The variants are those of [`Type`](crate::shader::interface::Type).
+pub enum Value {
+    Float(f32),
+    Vec2(Vec2),
+    Vec3(Vec3),
+    Vec4(Vec4),
+    Affine([Vec4; 2]),
+    Mat4(Mat4),
+    Lights([Vec4; limits::LIGHTS]),
 }
 
-block!(FrameUniforms {
+impl Value {
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Float(value) => bytes_of(value),
+            Self::Vec2(value) => bytes_of(value),
+            Self::Vec3(value) => bytes_of(value),
+            Self::Vec4(value) => bytes_of(value),
+            Self::Affine(value) => bytes_of(value),
+            Self::Mat4(value) => bytes_of(value),
+            Self::Lights(value) => bytes_of(value),
+        }
+    }
+
+    pub fn text(&self) -> String {
+        match bytemuck::cast_slice::<_, f32>(self.bytes()) {
+            [only] => only.to_string(),
+            all => format!("[{}]", all.iter().map(f32::to_string).collect::<Vec<_>>().join(", ")),
+        }
+    }
+}
+
+/// Each member's name and value.
+type Values = Vec<(&'static str, Value)>;
+
+macro_rules! uniforms {
+    (frame($view:ident) { $($frame:tt)* } material($of:ident) { $($material:tt)* }) => {
+        fn frame_values($view: &FrameInputs) -> Values {
+            uniforms!(@values $($frame)*)
+        }
+
+        fn material_values($of: &MaterialInputs) -> Values {
+            uniforms!(@values $($material)*)
+        }
+    };
+    (@values $($name:ident $(: $type:ident = $value:expr, $note:literal)?;)*) => {
+        [$((stringify!($name), None$(.or(Some(Value::$type($value))))?),)*]
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)))
+            .collect()
+    };
+}
+include!("uniform_rows.rs");
+
+fn pack(block: &Block, values: &Values) -> Vec<u8> {
+    let mut bytes = vec![0; block.bytes];
+    for member in &block.members {
+        for (_, value) in values.iter().filter(|(name, _)| *name == member.name) {
+            bytes[member.offset..][..value.bytes().len()].copy_from_slice(value.bytes());
+        }
+    }
+    bytes
+}
+
+pub struct FrameInputs<'a> {
+    settings: &'a Settings,
+    /// From a position relative to the eye, times `position_scale`, to clip space.
     view_projection: Mat4,
     eye: Vec3,
+    /// Makes a pixel about one unit wide, far from underflow in the derivative frames.
     position_scale: f32,
     light_vectors: [Vec4; limits::LIGHTS],
     light_colors: [Vec4; limits::LIGHTS],
-    ambient: f32,
-    wrap: f32,
-    time: f32,
-    padding: f32,
-});
+}
 
-impl FrameUniforms {
-    pub fn new(units: &SceneUnits, settings: &Settings) -> Self {
+impl<'a> FrameInputs<'a> {
+    pub fn bytes(&self) -> Vec<u8> {
+        pack(&FRAME, &frame_values(self))
+    }
+
+    pub fn new(units: &SceneUnits, settings: &'a Settings) -> Self {
         let (camera, bounds, radius) = (&settings.camera, &units.bounds, units.bounds.radius());
         let tan_y = (camera.fov_degrees / 2.0).to_radians().tan();
         let aspect = f64::from(settings.size.width) / f64::from(settings.size.height);
@@ -78,10 +132,9 @@ impl FrameUniforms {
             view_projection: (projection * DMat4::from_mat3(camera.axes().transpose())).as_mat4(),
             eye: units.point(camera.eye),
             position_scale: (scale / units.per_world_unit) as f32,
-            ambient: settings.ambient,
-            wrap: settings.wrap,
-            time: settings.time,
-            ..Self::zeroed()
+            light_vectors: Default::default(),
+            light_colors: Default::default(),
+            settings,
         };
         for (index, light) in settings.lights.iter().enumerate().take(limits::LIGHTS) {
             let (vector, strength) = match light.kind {
@@ -95,68 +148,55 @@ impl FrameUniforms {
     }
 }
 
-block!(MaterialUniforms {
-    base_color: Vec4,
-    albedo_transform: [Vec4; 2],
-    metal_rough_transform: [Vec4; 2],
-    specular: Vec3,
-    shininess: f32,
-    normal_scale: Vec2,
-    blend_weights: Vec2,
-    scroll: Vec2,
-    map_size: Vec2,
-    t_per_v: f32,
-    inverse_aspect: f32,
-    height_aspect: f32,
-    metallic: f32,
-    roughness: f32,
-    alpha_cutoff: f32,
-    height_scale: f32,
-    height_mid: f32,
-    half_range: f32,
-    max_offset: f32,
-    detail_scale: f32,
-    wobble: f32,
-});
+fn aspect(size: Size) -> f32 {
+    size.height as f32 / size.width as f32
+}
 
-impl MaterialUniforms {
-    pub fn new(material: &Material, surface: &Surface, variant: &Variant) -> Self {
-        let transform = |slot: &Option<Slot<_>>| {
-            // The first set has the tiling in its vertices; the second gets it here.
-            let map = slot.as_ref().map_or(Affine2::IDENTITY, |s| {
-                if s.second_uv { surface.tiling() * s.transform } else { s.transform }
-            });
-            [0, 1].map(|row| map.matrix2.row(row).extend(map.translation[row]).extend(0.0))
-        };
-        let aspect_of = |size: Size| size.height as f32 / size.width as f32;
-        let reads_normal_map = variant.constants.normals.reads_normal_map();
-        let aspect = aspect_of(
-            material.normal_size().filter(|_| reads_normal_map).unwrap_or(material.relief_size()),
-        );
-        let height_scale = surface.height_scale_of(material);
-        Self {
-            base_color: material.base_color,
-            albedo_transform: transform(&material.albedo),
-            metal_rough_transform: transform(&material.metal_rough),
-            specular: material.specular,
-            shininess: material.shininess,
-            normal_scale: variant.normal_scale(material, surface.bump_strength),
-            blend_weights: surface.blend_weights,
-            scroll: surface.scroll,
-            map_size: material.relief_size().as_vec2(),
-            t_per_v: -aspect,
-            inverse_aspect: 1.0 / aspect,
-            height_aspect: aspect_of(material.relief_size()),
-            metallic: material.metallic,
-            roughness: material.roughness,
-            alpha_cutoff: material.alpha_cutoff.unwrap_or_default(),
-            height_scale,
-            height_mid: surface.height_mid,
-            half_range: surface.half_range_of(material),
-            max_offset: surface.max_offset,
-            detail_scale: surface.detail_scale,
-            wobble: surface.uv_wobble,
+pub struct MaterialInputs<'a> {
+    pub material: &'a Material,
+    pub surface: &'a Surface,
+    pub variant: &'a Variant,
+}
+
+impl MaterialInputs<'_> {
+    fn transform(&self, slot: &Option<Slot<[u8; 4]>>) -> [Vec4; 2] {
+        // The first set has the tiling in its vertices; the second gets it here.
+        let map = slot.as_ref().map_or(Affine2::IDENTITY, |slot| {
+            if slot.second_uv { self.surface.tiling() * slot.transform } else { slot.transform }
+        });
+        [0, 1].map(|row| map.matrix2.row(row).extend(map.translation[row]).extend(0.0))
+    }
+
+    fn normal_aspect(&self) -> f32 {
+        let own = self
+            .material
+            .normal_size()
+            .filter(|_| self.variant.constants.normals.reads_normal_map());
+        aspect(own.unwrap_or(self.material.relief_size()))
+    }
+
+    pub fn values(&self) -> Values {
+        let mut values = material_values(self);
+        for parameter in Parameter::all() {
+            if let ([name], Some(numbers)) =
+                (parameter.uniform, parameter.of_surface(self.surface, self.material))
+            {
+                let numbers = numbers.as_vec2();
+                values.push((
+                    name,
+                    if parameter.labels.len() == 2 {
+                        Value::Vec2(numbers)
+                    } else {
+                        Value::Float(numbers.x)
+                    },
+                ));
+            }
         }
+        values
+    }
+
+    pub fn bytes(&self) -> Vec<u8> {
+        pack(&MATERIAL, &self.values())
     }
 }
 
@@ -171,7 +211,7 @@ mod tests {
 
     /// The names and offsets of a block's members, read from the compiled module.
     fn members(block: &str) -> BTreeMap<String, usize> {
-        let module = Module::parse(crate::render::shaders::module("vertex.surface.frag")).unwrap();
+        let module = Module::parse(crate::shader::library::module("vertex.surface.frag")).unwrap();
         let (id, _) = module.names().find(|(_, name)| name == block).unwrap();
         let (mut names, mut members) = (BTreeMap::new(), BTreeMap::new());
         for instruction in &module.instructions {
@@ -192,14 +232,10 @@ mod tests {
 
     #[test]
     fn host_and_shader_blocks_agree() {
-        for (block, offsets) in
-            [("Frame", FrameUniforms::OFFSETS), ("Material", MaterialUniforms::OFFSETS)]
-        {
-            let named = offsets.iter().filter(|(name, _)| *name != "padding");
-            assert_eq!(
-                members(block),
-                named.map(|&(name, offset)| (name.to_owned(), offset)).collect()
-            );
+        for (name, block) in [("Frame", &*FRAME), ("Material", &*MATERIAL)] {
+            let offsets =
+                block.members.iter().map(|member| (member.name.to_owned(), member.offset));
+            assert_eq!(members(name), offsets.collect());
         }
     }
 }

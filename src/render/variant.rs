@@ -1,18 +1,26 @@
 //! From a mode and a material to all that fixes one pipeline.
 
+use std::collections::BTreeSet;
+
 use glam::{Affine2, Vec2};
 
+use super::custom::ShaderKey;
 use super::vertex_layout::VertexLayout;
 use super::{CustomShaders, Job, Output};
 use crate::bake::{MapKind, Recipe};
-use crate::mode::constants::Constants;
-use crate::mode::wiring::{Attributes, Stage, Varyings, Wiring};
-use crate::mode::{Blend, Displace, Normals, Parallax, Shading, Shadow, Show, UvSource};
+use crate::error::{Error, Result};
+use crate::mode::{Displace, Mode, Normals, Parallax, Shading, Shadow, UvSource};
 use crate::scene::{LightKind, Material, Slot};
+use crate::shader::assemble::Assembly;
+use crate::shader::constants::{Constant, Constants};
+use crate::shader::header::{Attributes, Varyings};
+use crate::shader::library::ASSEMBLER;
+use crate::shader::program::Stage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
-    pub wiring: Wiring,
+    pub shaders: ShaderKey,
+    pub attributes: Attributes,
     pub constants: Constants,
     pub output: Output,
     pub samples: u32,
@@ -23,14 +31,17 @@ pub struct Variant {
 
 impl Variant {
     /// A material with no height map does without whatever would read one.
-    pub fn new(job: &Job, material: &Material, custom: &CustomShaders) -> Self {
+    pub fn new(job: &Job, material: &Material, custom: &CustomShaders) -> Result<Self> {
         let Job { mode, settings, .. } = job;
-        let (surface, wiring) = (&settings.surface, custom.wiring(mode.frame));
+        let surface = &settings.surface;
         let has_height = material.height.is_some();
         fn when<T: Default>(condition: bool, value: T) -> T {
             if condition { value } else { T::default() }
         }
         let parallax = when(has_height && mode.parallax != Parallax::Mesh, mode.parallax);
+        let drawn = Mode { parallax, ..*mode };
+        let (shaders, marcher) = (custom.key(&drawn), custom.parallax(&drawn)?);
+        let frame = custom.frame(shaders)?;
         let (displace, shadow) = (when(has_height, mode.displace), when(has_height, mode.shadow));
         let normals = match mode.normals {
             _ if job.exact && material.normal_size().is_none() => Normals::None,
@@ -39,7 +50,13 @@ impl Variant {
         };
         let exact = job.exact && has_height && material.normal.is_none();
         let projects = parallax != Parallax::None || shadow != Shadow::None || exact;
+        // Only relievo's own decoding knows to turn green.
+        let sampler = MapKind::Normal(normals).row().sampler;
+        let is_read_by_technique =
+            frame.calls().chain(marcher.map(|own| &own.call)).any(|call| call.takes(sampler));
         let flips_green = normals.reads_normal_map()
+            && !is_read_by_technique
+            && !job.exported
             && Recipe::new(MapKind::Normal(normals), material, surface)
                 .is_some_and(|mut recipe| recipe.keep_green_down_blocks());
 
@@ -55,7 +72,7 @@ impl Variant {
             settings.lights.iter().map(|light| u32::from(light.kind == LightKind::Point));
         let constants = Constants {
             normals,
-            parallax,
+            parallax: parallax.bits(),
             displace,
             shadow,
             shading: mode.shading,
@@ -76,15 +93,17 @@ impl Variant {
             wobble: has_height && surface.uv_wobble != 0.0,
             scroll: surface.scroll != Vec2::ZERO,
             projects,
-            marches: parallax.marches(),
-            vertex_normals: wiring.varyings != Varyings::FlatBasis || displace != Displace::None,
-            vertex_metric: (projects && wiring.has_tangents()) || displace != Displace::None,
+            marches: marcher.is_some_and(|technique| !technique.is_continuous),
+            vertex_normals: frame.varyings != Varyings::FlatBasis || displace != Displace::None,
+            vertex_metric: (projects && frame.attributes.has_tangents())
+                || displace != Displace::None,
             second_uv: albedo_uv == UvSource::Second || metal_rough_uv == UvSource::Second,
             display: job.output == Output::Display,
             exact,
         };
         let mut variant = Self {
-            wiring,
+            shaders,
+            attributes: frame.attributes,
             constants,
             output: job.output,
             samples: mode.msaa,
@@ -93,7 +112,7 @@ impl Variant {
         };
         variant.constants.scale_normals = normals != Normals::None
             && variant.normal_scale(material, surface.bump_strength) != Vec2::ONE;
-        variant
+        Ok(variant)
     }
 
     /// What the shader multiplies the normal's slopes by.
@@ -106,44 +125,31 @@ impl Variant {
         Vec2::new(1.0, if self.flips_green { -1.0 } else { 1.0 }) * own * bump_strength
     }
 
-    pub fn stages(&self) -> &'static [Stage] {
-        if self.wiring.attributes == Attributes::Solved
-            || self.constants.displace == Displace::Geometry
-        {
-            &[Stage::Feed, Stage::Geometry, Stage::Fragment]
+    pub fn stages(&self) -> Vec<Stage> {
+        let fragment = if self.traced { Stage::TracedFragment } else { Stage::Fragment };
+        if self.attributes == Attributes::Solved || self.constants.displace == Displace::Geometry {
+            vec![Stage::Feed, Stage::Geometry, fragment]
         } else {
-            &[Stage::Vertex, Stage::Fragment]
+            vec![Stage::Vertex, fragment]
         }
     }
 
     pub fn vertex_layout(&self) -> VertexLayout {
         let Constants { vertex_normals: normal, vertex_metric: metric, second_uv, .. } =
             self.constants;
-        VertexLayout { attributes: self.wiring.attributes, normal, metric, second_uv }
+        VertexLayout { attributes: self.attributes, normal, metric, second_uv }
     }
 
-    /// The maps of the material's set from binding 1 on, and whether the shaders read each.
-    pub fn maps(&self) -> [(MapKind, bool); 10] {
-        let c = &self.constants;
-        let own_map = matches!(c.parallax, Parallax::None | Parallax::Iterative | Parallax::Cone);
-        let reads_height = !own_map
-            || c.normals == Normals::Height
-            || c.displace != Displace::None
-            || c.shadow == Shadow::March
-            || c.show == Show::Height
-            || c.wobble
-            || c.exact;
-        [
-            (MapKind::Albedo, c.albedo_uv != UvSource::Absent),
-            (MapKind::Normal(c.normals), c.normals.reads_normal_map() && !c.exact),
-            (MapKind::Parallax, c.parallax == Parallax::Iterative),
-            (MapKind::Height, reads_height),
-            (MapKind::Detail(c.normals), c.blend != Blend::None),
-            (MapKind::MetalRough, c.metal_rough_uv != UvSource::Absent),
-            (MapKind::Variance, c.specular_aa),
-            (MapKind::Pyramid, c.parallax == Parallax::MaxMip),
-            (MapKind::Cone, c.parallax == Parallax::Cone),
-            (MapKind::Horizon, c.shadow == Shadow::Horizon),
-        ]
+    /// Its stages, with nothing in them of any other mode.
+    pub fn assemble(&self, custom: &CustomShaders) -> Result<Vec<(Stage, Assembly)>> {
+        let program = custom.program(self.shaders, Some(&self.constants))?;
+        let assemble =
+            |stage| Ok((stage, ASSEMBLER.stage(stage, &program).map_err(Error::Failed)?));
+        self.stages().into_iter().map(assemble).collect()
+    }
+
+    /// Every name in those stages, which tells the maps that it reads.
+    pub fn names(&self, custom: &CustomShaders) -> Result<BTreeSet<String>> {
+        Ok(self.assemble(custom)?.into_iter().flat_map(|(_, assembly)| assembly.names).collect())
     }
 }

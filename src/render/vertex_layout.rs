@@ -5,8 +5,8 @@ use bytemuck::bytes_of;
 
 use crate::bake::frames;
 use crate::gpu::VertexInput;
-use crate::mode::wiring::Attributes;
 use crate::scene::Vertex;
+use crate::shader::header::Attributes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VertexLayout {

@@ -82,6 +82,7 @@ impl Renderer {
                 vk::Format::R8G8B8A8_UNORM,
                 NOISE_SIZE,
                 1,
+                false,
                 &[noise],
             )?,
             sampler: Sampler::new(&self.device, bilinear)?,

@@ -64,7 +64,7 @@ fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
         ("mesh_bytes", shown(result.memory.map(|memory| memory.mesh_bytes))),
         ("cut_short", run.cut_short.to_string()),
     ];
-    let name = ("name".to_owned(), result.name.clone());
+    let name = ("name".to_owned(), inert(&result.name));
     std::iter::once(name)
         .chain(axes)
         .chain(rest.map(|(header, value)| (header.to_owned(), value)))

@@ -6,6 +6,7 @@ use crate::measure::stats::{self, Estimate};
 use crate::measure::{Cheapest, HeightScale, Interval, ModeResult, RISK, Run, Verdict, Wins};
 use crate::mode::axis::{AXES, Axis};
 use crate::mode::{Choice, Displace, Frame, Parallax};
+use crate::shader::library;
 
 pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
 /// Modes that could still differ by more than this factor are not said to tie.
@@ -67,12 +68,18 @@ fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, joint: &str) -> Strin
 
 /// Three or more modes that differ in one flag go by that flag's values.
 fn names(results: &[&ModeResult], joint: &str) -> String {
-    let values = |axis: &Axis| -> Vec<_> {
-        results.iter().filter_map(|result| result.mode.get(&axis.key())).collect()
-    };
+    let values =
+        |axis: &Axis| -> Vec<_> { results.iter().map(|result| result.choice(axis)).collect() };
     let varies = |axis: &&Axis| values(axis).windows(2).any(|pair| pair[0] != pair[1]);
     match AXES.iter().filter(varies).collect::<Vec<_>>()[..] {
-        [axis] if results.len() > 2 => format!("--{} {}", axis.flag, list(values(axis), joint)),
+        [axis]
+            if results.len() > 2
+                && results
+                    .iter()
+                    .all(|r| r.defines().is_empty() && !r.choice(axis).contains(':')) =>
+        {
+            format!("--{} {}", axis.flag, list(values(axis), joint))
+        }
         _ => list(results.iter().map(|result| &result.name), joint),
     }
 }
@@ -341,9 +348,11 @@ fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &A
 
 /// What else to try, if even the most exact mode misses the hit and no marcher was measured.
 fn further(run: &Run, group: &[&ModeResult], best: &ModeResult) -> Option<String> {
-    let marchers = Parallax::ALL
-        .iter()
-        .filter(|&&parallax| parallax.marches() && parallax != Parallax::Reference);
+    let marchers = Parallax::ALL.iter().filter(|&&parallax| {
+        parallax == Parallax::Custom
+            || (parallax != Parallax::Reference
+                && library::parallax(parallax).is_some_and(|own| !own.is_continuous))
+    });
     let has_marcher =
         marchers.into_iter().any(|how| group.iter().any(|r| r.has("parallax", how.name())));
     let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());

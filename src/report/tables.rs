@@ -22,10 +22,9 @@ pub fn percent(share: f64) -> String {
 /// A header, then each mode's name without what all of them share.
 pub fn short_names<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> Vec<String> {
     let results: Vec<_> = results.into_iter().collect();
-    let value = |result: &ModeResult, key: &str| result.mode.get(key).cloned().unwrap_or_default();
     let (mut header, mut names) = (Vec::new(), vec![Vec::new(); results.len()]);
     for (index, axis) in AXES.iter().enumerate() {
-        let values: Vec<_> = results.iter().map(|result| value(result, &axis.key())).collect();
+        let values: Vec<_> = results.iter().map(|result| result.choice(axis)).collect();
         if values.iter().any(|value| *value != values[0]) {
             header.push(axis.flag);
             for (name, value) in names.iter_mut().zip(values) {
@@ -36,6 +35,10 @@ pub fn short_names<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> Vec
                 });
             }
         }
+    }
+    if results.iter().any(|result| !result.defines().is_empty()) {
+        header.push("mode");
+        names.iter_mut().zip(&results).for_each(|(name, result)| name.extend(result.defines()));
     }
     if header.is_empty() {
         return ["mode".into()].into_iter().chain(results.iter().map(|r| r.name.clone())).collect();

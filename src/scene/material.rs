@@ -1,5 +1,7 @@
 //! Materials and the images in them.
 
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use glam::{Affine2, Vec3, Vec4};
@@ -28,6 +30,52 @@ pub type ColorMap = Map<[u8; 4]>;
 pub type NormalMap = Map<Vec3>;
 /// 0 is low and 65535 high.
 pub type HeightMap = Map<u16>;
+
+#[derive(Clone, Copy)]
+pub enum Precision {
+    Bits8,
+    Bits16,
+    Float,
+}
+
+/// An image whose numbers mean whatever a user's shader makes of them.
+pub struct DataMap {
+    pub map: Map<Vec4>,
+    pub precision: Precision,
+    /// It has one channel.
+    pub is_grey: bool,
+}
+
+/// An image that is equal only to itself.
+#[derive(Debug)]
+pub struct Shared<T>(pub Arc<T>);
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Eq for Shared<T> {}
+
+impl<T> Hash for Shared<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sampling {

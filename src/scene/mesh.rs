@@ -39,6 +39,31 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// Each triangle is three indices into `vertices`, counter-clockwise from the front.
+    pub fn new(vertices: Vec<Vertex>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { vertices, triangles, ..Self::default() }
+    }
+
+    /// Whether the triangle's corners exist, and are finite.
+    pub(crate) fn is_sound(&self, triangle: &[u32; 3]) -> bool {
+        triangle
+            .iter()
+            .all(|&index| self.vertices.get(index as usize).is_some_and(Vertex::is_finite))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), String> {
+        if let Some(place) = self.vertices.iter().position(|vertex| !vertex.is_finite()) {
+            return Err(format!("vertex {place} is not finite"));
+        }
+        match self.triangles.iter().position(|triangle| !self.is_sound(triangle)) {
+            Some(place) => Err(format!(
+                "triangle {place} has an index past the {} vertices",
+                self.vertices.len()
+            )),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn corners(&self, triangle: [u32; 3]) -> [&Vertex; 3] {
         triangle.map(|index| &self.vertices[index as usize])
     }
@@ -96,6 +121,16 @@ impl Mesh {
 }
 
 impl Vertex {
+    /// A vertex with no tangent.
+    pub fn new(position: Vec3, normal: Vec3, uv: Vec2) -> Self {
+        Self { position, normal, uv, ..Self::default() }
+    }
+
+    fn is_finite(&self) -> bool {
+        let vectors = [self.position, self.normal, self.tangent, self.uv.extend(self.handedness)];
+        vectors.iter().all(|vector| vector.is_finite())
+    }
+
     /// Up the image.
     pub fn bitangent(&self) -> Vec3 {
         self.normal.cross(self.tangent) * self.handedness
@@ -110,6 +145,12 @@ impl Vertex {
             if usable { across.normalize() } else { self.normal.any_orthonormal_vector() };
         self.handedness = if mirrored { -1.0 } else { 1.0 };
     }
+}
+
+/// The lowest and the highest corner of the box around these vertices.
+pub(crate) fn extent<'a>(vertices: impl IntoIterator<Item = &'a Vertex>) -> [Vec3; 2] {
+    let positions = vertices.into_iter().map(|vertex| vertex.position);
+    positions.fold([Vec3::MAX, Vec3::MIN], |[low, high], point| [low.min(point), high.max(point)])
 }
 
 /// A vector as a hash key. Negative zero equals zero.

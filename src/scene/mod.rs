@@ -5,25 +5,31 @@ mod camera;
 mod grid;
 mod material;
 mod mesh;
+mod parameter;
 mod settings;
 pub(crate) mod srgb;
 mod texture;
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
 pub use camera::Camera;
 pub use grid::Size;
 pub(crate) use grid::{Grid, Wrap};
-pub(crate) use material::{ColorMap, HeightMap, Map, Material, NormalMap, Sampling, Slot};
+pub(crate) use material::{
+    ColorMap, DataMap, HeightMap, Map, Material, NormalMap, Precision, Sampling, Shared, Slot,
+};
 pub use mesh::{Mesh, Vertex};
-pub(crate) use mesh::{from_key, key};
-pub use settings::{Light, LightKind, Settings, Surface};
+pub(crate) use mesh::{extent, from_key, key};
+pub use parameter::Surface;
+pub(crate) use parameter::{Access, Parameter};
+pub use settings::{Light, LightKind, Settings};
 pub use texture::{Texture, TextureFormat};
 
 use crate::error::{Error, Result};
 use crate::mode::{Blend, Mode, Normals, Parallax};
 
-/// A model with its materials, from [`load::scene`](crate::load::scene).
+/// A model with its materials, from [`load::scene`](crate::load::scene) or
+/// [`load::scene_from_parts`](crate::load::scene_from_parts).
 #[derive(Clone)]
 pub struct Scene {
     pub(crate) name: String,
@@ -57,8 +63,7 @@ impl Scene {
         materials: Vec<Material>,
         origin: DVec3,
     ) -> Self {
-        let positions = meshes.iter().flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
-        let (low, high) = positions.fold((Vec3::MAX, Vec3::MIN), |(l, h), p| (l.min(p), h.max(p)));
+        let [low, high] = extent(meshes.iter().flat_map(|mesh| &mesh.vertices));
         let (low, high) = (low.as_dvec3(), high.as_dvec3());
         let bounds = Bounds { centre: origin + (low + high) / 2.0, half_size: (high - low) / 2.0 };
         Self { name, meshes, materials, origin, bounds, camera: None, warnings: Vec::new() }

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use glam::{Affine2, DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec3};
 
-use super::{Camera, Material, Scene, Size};
+use super::{Camera, Scene, Size, Surface};
 use crate::limits;
 use crate::mode::Show;
 
@@ -33,72 +33,6 @@ pub struct Settings {
     pub surface: Surface,
 }
 
-/// Parameters that apply to every material of a scene.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Surface {
-    /// The whole height range as a fraction of the texture's width, or else the material's own.
-    pub height_scale: Option<f32>,
-    /// The height that lies on the mesh, from 0 to 1.
-    pub height_mid: f32,
-    /// Multiplies the slopes of the normal map.
-    pub bump_strength: f32,
-    /// The largest offset of single parallax, in texture coordinates.
-    pub max_offset: f32,
-    /// Multiplies the offsets of iterative parallax, and nothing else.
-    pub exaggerate: f32,
-    /// Multiplies the texture coordinates.
-    pub uv_scale: Vec2,
-    /// Is added to them.
-    pub uv_offset: Vec2,
-    /// How far a scrolling height map shifts them.
-    pub uv_wobble: f32,
-    /// Tiles of the detail map in one of the base map.
-    pub detail_scale: f32,
-    /// Multiply the slopes of the base and the detail map.
-    pub blend_weights: Vec2,
-    /// Texture coordinates a second by which the two normal maps move, in opposite directions.
-    pub scroll: Vec2,
-    /// The most triangles that [`Parallax::Mesh`](crate::mode::Parallax::Mesh) divides a scene into.
-    pub mesh_triangles: u32,
-}
-
-impl Default for Surface {
-    fn default() -> Self {
-        Self {
-            height_scale: None,
-            height_mid: 0.5,
-            bump_strength: 1.0,
-            max_offset: 0.05,
-            exaggerate: 1.0,
-            uv_scale: Vec2::ONE,
-            uv_offset: Vec2::ZERO,
-            uv_wobble: 0.0,
-            detail_scale: 4.0,
-            blend_weights: Vec2::ONE,
-            scroll: Vec2::ZERO,
-            mesh_triangles: 1_000_000,
-        }
-    }
-}
-
-impl Surface {
-    pub(crate) fn height_scale_of(&self, material: &Material) -> f32 {
-        self.height_scale.unwrap_or(material.height_scale)
-    }
-
-    /// The height that a texel of 1 in the parallax map stands for, in texture widths.
-    pub(crate) fn half_range_of(&self, material: &Material) -> f32 {
-        self.height_scale_of(material)
-            * self.height_mid.max(1.0 - self.height_mid)
-            * self.exaggerate
-    }
-
-    pub(crate) fn tiling(&self) -> Affine2 {
-        Affine2::from_scale_angle_translation(self.uv_scale, 0.0, self.uv_offset)
-    }
-}
-
 impl Settings {
     /// The scene's default camera, and one light over that camera's left shoulder.
     pub fn new(scene: &Scene, size: Size) -> Self {
@@ -121,6 +55,13 @@ impl Settings {
         self.camera.check()?;
         if !(1..=limits::LIGHTS).contains(&self.lights.len()) {
             return Err(format!("there must be from 1 to {} lights", limits::LIGHTS));
+        }
+        self.surface.check()?;
+        let is_finite = |light: &Light| light.vector.is_finite() && light.color.is_finite();
+        if !self.lights.iter().all(is_finite)
+            || !Vec3::new(self.time, self.ambient, self.wrap).is_finite()
+        {
+            return Err("a light, the time, the ambient light or the wrap is not finite".into());
         }
         Ok(())
     }

@@ -21,6 +21,8 @@ pub enum TextureFormat {
     Bc5Snorm,
     Bc7Unorm,
     Bc7Srgb,
+    Rgba16Unorm,
+    Rgba16Float,
 }
 
 struct Layout {
@@ -42,6 +44,8 @@ impl TextureFormat {
             Self::Rgba8Srgb => (43, D::R8G8B8A8_UNORM, 4),
             Self::R16Unorm => (70, D::R16_UNORM, 2),
             Self::Rg16Unorm => (77, D::R16G16_UNORM, 4),
+            Self::Rgba16Unorm => (91, D::R16G16B16A16_UNORM, 8),
+            Self::Rgba16Float => (97, D::R16G16B16A16_FLOAT, 8),
             Self::Bc3Unorm => (137, D::BC3_UNORM, 16),
             Self::Bc4Unorm => (139, D::BC4_UNORM, 8),
             Self::Bc5Unorm => (141, D::BC5_UNORM, 16),

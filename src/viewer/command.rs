@@ -1,13 +1,14 @@
 //! The command lines that reproduce the present view.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::parameters::PARAMETERS;
 use super::state::State;
 use crate::load::Request;
-use crate::mode::{Choice, Frame, Mode, Parallax};
+use crate::mode::{Choice, Mode};
+use crate::render::NamedFile;
 use crate::report::text;
-use crate::scene::Settings;
+use crate::scene::{Parameter, Settings};
 
 /// Draws the mode that is being edited.
 pub fn render(state: &State) -> String {
@@ -28,16 +29,35 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     };
 
     let file = |path: Option<&Path>| path.map(|path| path.display().to_string());
-    add(
-        "custom-frame",
-        file(state.custom_frame.as_deref())
-            .filter(|_| modes.iter().any(|mode| mode.frame == Frame::Custom)),
-    );
-    add(
-        "custom-parallax",
-        file(state.custom_parallax.as_deref())
-            .filter(|_| modes.iter().any(|mode| mode.parallax == Parallax::Custom)),
-    );
+    // Only the files, textures and values that these modes use.
+    let (custom, mut defines) = (&state.abilities.custom, BTreeMap::<_, Vec<_>>::new());
+    let mut flags = Vec::new();
+    for key in modes.iter().map(|mode| custom.key(mode)) {
+        for own in custom.files_of(key) {
+            flags.push((
+                format!("custom-{}", own.source.technique.kind.name()),
+                own.source.path.display().to_string(),
+            ));
+            let is_used = |texture: &&NamedFile| {
+                own.samplers.iter().any(|sampler| sampler.name == texture.name)
+            };
+            let textures = custom.request.textures.iter().filter(is_used);
+            flags.extend(textures.map(|texture| {
+                ("texture".into(), format!("{}={}", texture.name, texture.path.display()))
+            }));
+        }
+        custom
+            .macros(key)
+            .into_iter()
+            .for_each(|own| defines.entry(own.name).or_default().push(own.value));
+    }
+    for (name, mut values) in defines {
+        values.dedup();
+        flags.push(("define".into(), format!("{name}={}", values.join(","))));
+    }
+    for (place, (flag, value)) in flags.iter().enumerate() {
+        add(flag, (!flags[..place].contains(&flags[place])).then(|| value.clone()));
+    }
     let Request { albedo, normal_map, height_map, detail_map, .. } = request;
     for (flag, path) in [
         ("albedo", albedo),
@@ -62,15 +82,10 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     }
     settings.lights.iter().for_each(|light| add("light", Some(light.to_string())));
     let default = Settings::new(scene, settings.size);
-    for parts in PARAMETERS.chunk_by(|a, b| a.flag == b.flag) {
-        let value = |settings| {
-            parts
-                .iter()
-                .map(|part| (part.get)(settings, scene).to_string())
-                .collect::<Vec<_>>()
-                .join(",")
-        };
-        add(parts[0].flag, Some(value(settings)).filter(|now| *now != value(&default)));
+    for parameter in Parameter::all() {
+        let [now, default] = [settings, &default]
+            .map(|all| parameter.text(parameter.get(all, scene.material_of(scene.main_mesh()))));
+        add(&parameter.flag(), (now != default).then_some(now));
     }
     let animated = settings.surface.uv_wobble != 0.0 || settings.surface.scroll != glam::Vec2::ZERO;
     add("time", animated.then(|| settings.time.to_string()));

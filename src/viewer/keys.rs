@@ -2,8 +2,8 @@
 
 use winit::keyboard::{Key, NamedKey};
 
-use super::parameters::PARAMETERS;
-use super::state::{Action, Layout, State};
+use super::parameters::Dial;
+use super::state::{Action, Comparison, State};
 use crate::mode::Choice;
 use crate::mode::axis::AXES;
 
@@ -48,7 +48,7 @@ pub fn press(state: &mut State, key: &Key, shift: bool) -> bool {
         Key::Named(NamedKey::Space) => state.paused = !state.paused,
         Key::Named(NamedKey::Tab) => state.edited = (state.edited + 1) % state.shown_modes().len(),
         Key::Named(NamedKey::F12) => state.actions.push(Action::Screenshot),
-        Key::Named(NamedKey::ArrowUp) => adjust(state, PARAMETERS.len() - 1, 0.0),
+        Key::Named(NamedKey::ArrowUp) => adjust(state, Dial::all().len() - 1, 0.0),
         Key::Named(NamedKey::ArrowDown) => adjust(state, 1, 0.0),
         Key::Named(NamedKey::ArrowLeft) => adjust(state, 0, -1.0),
         Key::Named(NamedKey::ArrowRight) => adjust(state, 0, 1.0),
@@ -64,7 +64,7 @@ fn letter(state: &mut State, letter: char, shift: bool) {
     match letter {
         'V' => state.settings.show = cycle(state.settings.show, shift, |show| state.can_show(show)),
         'G' => state.settings.vectors = !state.settings.vectors,
-        'C' => state.set_layout(cycle::<Layout>(state.layout, shift, |_| true)),
+        'C' => state.set_comparison(cycle::<Comparison>(state.comparison, shift, |_| true)),
         'H' => state.show_panel = !state.show_panel,
         'O' => state.typed_path = Some(String::new()),
         'R' => state.reset_view(),
@@ -80,14 +80,15 @@ fn letter(state: &mut State, letter: char, shift: bool) {
 
 /// Moves on through the parameters, then changes the one reached.
 fn adjust(state: &mut State, onward: usize, direction: f32) {
-    state.parameter = (state.parameter + onward) % PARAMETERS.len();
-    let parameter = &PARAMETERS[state.parameter];
+    let dials = Dial::all();
+    state.parameter = (state.parameter + onward) % dials.len();
+    let parameter = dials[state.parameter];
     let text = match parameter.applies(&state.scene) {
-        true if direction == 0.0 => (parameter.get)(&state.settings, &state.scene).to_string(),
+        true if direction == 0.0 => parameter.get(&state.settings, &state.scene).to_string(),
         true => parameter.nudge(&mut state.settings, &state.scene, direction).to_string(),
         false => "needs a height map".into(),
     };
-    state.tell(format!("{}: {text}", parameter.label), false);
+    state.tell(format!("{}: {text}", parameter.label()), false);
 }
 
 #[cfg(test)]

@@ -11,9 +11,12 @@ mod panel;
 mod parameters;
 mod screen;
 mod state;
+mod watch;
 mod worker;
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::SystemTime;
 
 use winit::event_loop::EventLoop;
 
@@ -21,6 +24,7 @@ use crate::error::{Error, Result};
 use crate::gpu::{DeviceOptions, PresentMode};
 use crate::load::Request;
 use crate::mode::Mode;
+use crate::render::CustomShaders;
 use crate::scene::{Scene, Settings};
 
 /// What the window opens with.
@@ -30,8 +34,11 @@ pub struct Start {
     /// One, or two for the split view.
     pub modes: Vec<Mode>,
     pub settings: Settings,
-    pub custom_frame: Option<PathBuf>,
-    pub custom_parallax: Option<PathBuf>,
+    pub custom: Arc<CustomShaders>,
+    /// What the scene and the shaders were read from, and when that began.
+    pub scene_files: Vec<PathBuf>,
+    pub shader_files: Vec<PathBuf>,
+    pub read_from: SystemTime,
     pub device: DeviceOptions,
     pub present_mode: PresentMode,
     /// Quit after this many.

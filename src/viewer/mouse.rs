@@ -5,7 +5,7 @@ use egui::{
 };
 use glam::{DQuat, DVec2, DVec3};
 
-use super::state::{Layout, State};
+use super::state::{Comparison, State};
 use crate::scene::LightKind;
 
 const RADIANS_PER_POINT: f64 = 0.006;
@@ -29,7 +29,7 @@ pub fn interact(ui: &mut Ui, state: &mut State) {
     if response.hovered() && (scroll != 0.0 || pinch != 1.0) {
         zoom(state, f64::from((-0.003 * scroll).exp() / pinch));
     }
-    if state.layout == Layout::Split {
+    if state.comparison == Comparison::Split {
         divider(ui, state, free, window);
     }
 }

@@ -12,8 +12,9 @@ use winit::keyboard::ModifiersState;
 use winit::window::Window;
 
 use super::screen::{Screen, Shapes};
-use super::state::{Action, Layout, Recipe, State};
-use super::worker::{Delivery, Order, Worker};
+use super::state::{Action, Comparison, PassKey, State};
+use super::watch::Watch;
+use super::worker::{Order, Reply, Worker};
 use super::{Start, command, keys, mouse, panel};
 use crate::error::{Error, Result};
 use crate::mode::{Mode, Normals, Parallax};
@@ -25,9 +26,13 @@ pub struct OpenWindow {
     worker: Worker,
     screen: Screen,
     state: State,
-    /// The last recipe sent to the worker for the present scene.
-    ordered: Option<Recipe>,
+    /// The last key sent to the worker for the present scene.
+    ordered: Option<PassKey>,
     waiting_files: Vec<PathBuf>,
+    scene_watch: Watch,
+    shader_watch: Watch,
+    /// The worker is reading the scene's files again, and not opening another.
+    is_reloading: bool,
     frames_left: Option<u64>,
     last_frame: Instant,
     /// The last attempt to draw found the window without area.
@@ -48,9 +53,12 @@ impl OpenWindow {
         let (window, scene) = (Arc::new(window), Arc::new(start.scene));
         let screen = Screen::new(&window, &start.device, start.present_mode)?;
         let mut renderer = Renderer::new(&Gpu { device: screen.device.clone() }, scene.clone())?;
-        renderer.set_custom(start.custom_frame.as_deref(), start.custom_parallax.as_deref())?;
+        renderer.set_shaders(start.custom)?;
         start.modes.iter().try_for_each(|&mode| {
-            renderer.pipelines.check(&scene, &Job::new(mode, &start.settings, Output::Display))
+            renderer
+                .pipelines
+                .abilities
+                .check_job(&scene, &Job::new(mode, &start.settings, Output::Display))
         })?;
 
         // B starts as something visibly different, so that the first comparison shows something.
@@ -64,15 +72,13 @@ impl OpenWindow {
         let mut state = State {
             request: start.request,
             scene,
-            abilities: renderer.pipelines.abilities(),
-            custom_frame: start.custom_frame,
-            custom_parallax: start.custom_parallax,
+            abilities: renderer.pipelines.abilities.clone(),
             modes: [
                 a,
                 start.modes.get(1).copied().unwrap_or(if other == a { plain } else { other }),
             ],
             edited: 0,
-            layout: Layout::Single,
+            comparison: Comparison::Single,
             divider: if start.show_panel { 0.62 } else { 0.5 },
             white_degrees: 20.0,
             settings: start.settings,
@@ -84,7 +90,7 @@ impl OpenWindow {
             actions: Vec::new(),
         };
         if start.modes.len() > 1 {
-            state.set_layout(Layout::Split);
+            state.set_comparison(Comparison::Split);
         }
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
@@ -104,6 +110,9 @@ impl OpenWindow {
             state,
             ordered: None,
             waiting_files: Vec::new(),
+            scene_watch: Watch::new(start.scene_files, start.read_from),
+            shader_watch: Watch::new(start.shader_files, start.read_from),
+            is_reloading: false,
             frames_left: start.frames,
             last_frame: Instant::now(),
             idle: false,
@@ -174,7 +183,7 @@ impl OpenWindow {
     /// Whether what is on the screen is what has been asked for.
     fn is_current(&self) -> bool {
         !self.worker.is_busy()
-            && self.screen.built().is_some_and(|built| built.recipe == self.state.recipe())
+            && self.screen.built().is_some_and(|built| built.key == self.state.pass_key())
     }
 
     fn run_panel(&mut self) -> Result<Shapes> {
@@ -198,7 +207,8 @@ impl OpenWindow {
         let line = match action {
             Action::Open(path) => return self.waiting_files.push(path),
             Action::Screenshot
-                if self.worker.is_busy() || self.ordered.as_ref() != Some(&self.state.recipe()) =>
+                if self.worker.is_busy()
+                    || self.ordered.as_ref() != Some(&self.state.pass_key()) =>
             {
                 return self.state.actions.push(action);
             }
@@ -235,21 +245,45 @@ impl OpenWindow {
 
     /// A failure leaves the last scene and passes on the screen, unless there are none yet.
     fn collect(&mut self) -> Result<()> {
+        let panicked = || {
+            Error::Failed(
+                "relievo failed at this, by a fault of its own; the terminal has the details"
+                    .into(),
+            )
+        };
         match self.worker.receive() {
-            Some(Delivery::Opened(Ok((request, scene)))) => {
+            Some(Reply::Opened(Ok((request, scene)), watch)) => {
                 self.state.adopt(request, scene);
-                self.ordered = None;
+                (self.scene_watch, self.ordered) = (watch, None);
             }
-            Some(Delivery::Built(Ok(built))) => {
+            Some(Reply::Opened(Err(error), watch)) => {
+                // The file to mend may be one that the last good scene did not have.
+                if self.is_reloading {
+                    self.scene_watch.add(watch);
+                }
+                self.fail(&error);
+            }
+            Some(Reply::Recompiled(Ok(custom), watch)) => {
+                (self.state.abilities.custom, self.shader_watch, self.ordered) =
+                    (custom, watch, None);
+                self.state.tell("Reloaded your shaders.".into(), false);
+            }
+            Some(Reply::Recompiled(Err(error), watch)) => {
+                self.shader_watch.add(watch);
+                self.fail(&error);
+            }
+            Some(Reply::Panicked) if self.screen.built().is_none() => return Err(panicked()),
+            Some(Reply::Panicked) => self.fail(&panicked()),
+            Some(Reply::Built(Ok(built))) => {
                 if !built.notices.is_empty() {
                     self.state.tell(built.notices.join("\n"), false);
                 }
                 self.screen.set_passes(built);
             }
-            Some(Delivery::Built(Err(error))) if self.screen.built().is_none() => {
+            Some(Reply::Built(Err(error))) if self.screen.built().is_none() => {
                 return Err(error);
             }
-            Some(Delivery::Opened(Err(error)) | Delivery::Built(Err(error))) => self.fail(&error),
+            Some(Reply::Built(Err(error))) => self.fail(&error),
             None => {}
         }
         Ok(())
@@ -260,11 +294,17 @@ impl OpenWindow {
             return;
         }
         let State { request, scene, settings, .. } = &self.state;
-        let recipe = self.state.recipe();
-        if self.ordered.as_ref() != Some(&recipe) {
-            self.ordered = Some(recipe.clone());
-            self.worker.send(Order::Build(scene.clone(), recipe, settings.clone()));
+        let key = self.state.pass_key();
+        if self.ordered.as_ref() != Some(&key) {
+            self.ordered = Some(key.clone());
+            self.worker.send(Order::Build(scene.clone(), key, settings.clone()));
+        } else if self.shader_watch.take_change() {
+            self.worker.send(Order::Recompile(self.state.abilities.custom.request.clone()));
+        } else if self.scene_watch.take_change() {
+            self.is_reloading = true;
+            self.worker.send(Order::Reload(request.clone()));
         } else if !self.waiting_files.is_empty() {
+            self.is_reloading = false;
             self.worker.send(Order::Open(request.clone(), self.waiting_files.remove(0)));
         }
     }

@@ -6,8 +6,8 @@ use egui::{
 
 use super::graph::{COLORS, Graph, SIDES};
 use super::keys;
-use super::parameters::PARAMETERS;
-use super::state::{Action, Layout, State};
+use super::parameters::Dial;
+use super::state::{Action, Alternative, Comparison, State};
 use crate::gpu::{DeviceKind, Feature};
 use crate::limits;
 use crate::mode::axis::{AXES, Axis};
@@ -80,6 +80,10 @@ fn contents(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
     ui.separator();
     let is_main = |axis: &&Axis| MAIN_AXES.contains(&axis.flag);
     AXES.iter().filter(is_main).for_each(|axis| choose(ui, state, axis));
+    let sweep = state.sweep();
+    if sweep.len() > 1 {
+        choose_among(ui, state, "define", "", &sweep);
+    }
     view(ui, state);
     ui.separator();
     CollapsingHeader::new("More modes").show(ui, |ui| {
@@ -117,7 +121,7 @@ fn timing(ui: &mut Ui, state: &State, graph: &Graph) {
     }
     if !adapter.has(Feature::Timestamps) {
         ui.colored_label(CAUTION, "The device has no timestamps to time with.");
-    } else if state.layout == Layout::HeatMap {
+    } else if state.comparison == Comparison::HeatMap {
         ui.weak("Nothing is timed while the difference is shown.");
     } else {
         graph.show(ui);
@@ -127,17 +131,17 @@ fn timing(ui: &mut Ui, state: &State, graph: &Graph) {
 fn comparison(ui: &mut Ui, state: &mut State) {
     ui.horizontal(|ui| {
         ui.label("Compare (C)");
-        for &layout in Layout::ALL {
+        for &comparison in Comparison::ALL {
             if ui
-                .selectable_label(state.layout == layout, layout.name())
-                .on_hover_text(layout.summary())
+                .selectable_label(state.comparison == comparison, comparison.name())
+                .on_hover_text(comparison.summary())
                 .clicked()
             {
-                state.set_layout(layout);
+                state.set_comparison(comparison);
             }
         }
     });
-    if state.layout != Layout::Single {
+    if state.comparison != Comparison::Single {
         ui.horizontal(|ui| {
             ui.label("Edit (Tab)");
             for side in 0..2 {
@@ -150,7 +154,7 @@ fn comparison(ui: &mut Ui, state: &mut State) {
             }
         });
     }
-    if state.layout == Layout::HeatMap {
+    if state.comparison == Comparison::HeatMap {
         ui.weak(
             "The angle between the normals of A and B: black for none, then red, yellow and white.",
         );
@@ -198,17 +202,31 @@ fn entry(ui: &mut Ui, name: &str, summary: Result<&str, &str>, selected: bool) -
 }
 
 fn choose(ui: &mut Ui, state: &mut State, axis: &Axis) {
-    let (offers, current) = (axis.offers(), axis.get(&state.modes[state.edited]));
-    let summary =
-        offers.iter().find(|offer| offer.name == current).map_or(axis.help, |offer| offer.summary);
-    drop_down(ui, &format!("{} ({})", axis.flag, axis.key), &current, summary, |ui| {
-        for offer in &offers {
-            let outcome = state.try_value(axis, &offer.name);
-            let summary = outcome.as_ref().map(|_| offer.summary).map_err(String::as_str);
-            if entry(ui, &offer.name, summary, offer.name == current)
-                && let Ok(mode) = outcome
-            {
-                state.modes[state.edited] = mode;
+    let (label, current) =
+        (format!("{} ({})", axis.flag, axis.key), axis.get(&state.modes[state.edited]));
+    choose_among(ui, state, &label, &current, &state.alternatives(axis));
+}
+
+/// `current` is shown if it is none of the alternatives.
+fn choose_among(
+    ui: &mut Ui,
+    state: &mut State,
+    label: &str,
+    current: &str,
+    alternatives: &[Alternative],
+) {
+    let chosen = alternatives.iter().find(|alternative| alternative.is_current);
+    let (current, summary) = chosen.map_or((current, ""), |chosen| (&chosen.name, &chosen.summary));
+    drop_down(ui, label, current, summary, |ui| {
+        for Alternative { name, summary, mode, is_current } in alternatives {
+            let outcome = state.check(mode);
+            if entry(
+                ui,
+                name,
+                outcome.as_ref().map(|()| summary.as_str()).map_err(String::as_str),
+                *is_current,
+            ) {
+                state.modes[state.edited] = *mode;
             }
         }
     });
@@ -233,17 +251,17 @@ fn view(ui: &mut Ui, state: &mut State) {
 
 fn parameters(ui: &mut Ui, state: &mut State) {
     ui.spacing_mut().slider_width = 90.0;
-    for parameter in &PARAMETERS {
-        let mut value = (parameter.get)(&state.settings, &state.scene);
-        let slider = Slider::new(&mut value, parameter.range.clone())
+    for parameter in Dial::all() {
+        let mut value = parameter.get(&state.settings, &state.scene);
+        let slider = Slider::new(&mut value, parameter.parameter.slider.clone())
             .clamping(SliderClamping::Edits)
-            .text(parameter.label);
+            .text(parameter.label());
         if ui
             .add_enabled(parameter.applies(&state.scene), slider)
             .on_disabled_hover_text("The scene has no height map")
             .changed()
         {
-            (parameter.set)(&mut state.settings, value);
+            parameter.set(&mut state.settings, &state.scene, value);
         }
     }
 }

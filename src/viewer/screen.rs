@@ -11,7 +11,7 @@ use super::worker::Built;
 use crate::error::Result;
 use crate::gpu::{
     Clock, Commands, Device, DeviceOptions, Image, ImageDescription, Overlay, PresentMode, Queries,
-    Recorder, Surface, Swapchain,
+    Recorder, Swapchain, WindowSurface,
 };
 use crate::render::compose::{Composer, Composition};
 use crate::render::{Output, Picture, Target};
@@ -45,7 +45,7 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(window: &Arc<Window>, options: &DeviceOptions, mode: PresentMode) -> Result<Self> {
-        let (surface, device) = Surface::open(window, options)?;
+        let (surface, device) = WindowSurface::open(window, options)?;
         let (swapchain, clock) = (Swapchain::new(&device, surface, mode)?, Clock::of(&device).ok());
         let probes = |_| {
             let stamps = clock.map(|_| Queries::timestamps(&device, 4)).transpose()?;
@@ -137,12 +137,12 @@ impl Screen {
     }
 
     fn fit_targets(&mut self, size: Size) -> Result<()> {
-        let Some(Built { recipe, .. }) = &self.built else { return Ok(()) };
+        let Some(Built { key, .. }) = &self.built else { return Ok(()) };
         let mut old = std::mem::take(&mut self.targets).into_iter();
-        for mode in &recipe.modes {
-            let kept = old.next().filter(|target| target.fits(size, recipe.output, mode.msaa));
+        for mode in &key.modes {
+            let kept = old.next().filter(|target| target.fits(size, key.output, mode.msaa));
             self.targets.push(
-                kept.map_or_else(|| Target::new(&self.device, size, recipe.output, mode.msaa), Ok)?,
+                kept.map_or_else(|| Target::new(&self.device, size, key.output, mode.msaa), Ok)?,
             );
         }
         Ok(())
@@ -159,17 +159,12 @@ fn record_passes(
 ) -> Composition {
     let split =
         Composition::Split { divider_pixels: state.divider * state.settings.size.width as f32 };
-    let Some(Built { recipe, passes, .. }) = built else { return split };
+    let Some(Built { key, passes, .. }) = built else { return split };
     // Until new passes arrive, the lights must stay of the kinds that these were built for.
     let mut settings = state.settings.clone();
-    settings
-        .lights
-        .iter_mut()
-        .zip(&recipe.light_kinds)
-        .for_each(|(light, &kind)| light.kind = kind);
+    settings.lights.iter_mut().zip(&key.light_kinds).for_each(|(light, &kind)| light.kind = kind);
 
-    let probes =
-        probes.filter(|probes| probes.stamps.is_some() && recipe.output == Output::Display);
+    let probes = probes.filter(|probes| probes.stamps.is_some() && key.output == Output::Display);
     let stamps = probes.as_ref().and_then(|probes| probes.stamps.as_ref());
     for (side, (pass, target)) in passes.iter().zip(targets).enumerate() {
         pass.set_view(recorder, &settings);
@@ -187,7 +182,7 @@ fn record_passes(
     if let Some(probes) = probes {
         probes.written = passes.len();
     }
-    if recipe.output == Output::Values {
+    if key.output == Output::Values {
         Composition::HeatMap { white_degrees: state.white_degrees }
     } else {
         split

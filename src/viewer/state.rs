@@ -4,15 +4,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::load::Request;
-use crate::mode::axis::Axis;
-use crate::mode::{Displace, Mode, Parallax, Show, choices};
+use crate::mode::axis::{Axis, NamedValue};
+use crate::mode::{Choice, Displace, Mode, Parallax, Show, choices};
 use crate::render::Output;
-use crate::render::pipelines::Abilities;
+use crate::render::abilities::Abilities;
 use crate::scene::{Light, LightKind, Scene, Settings, Surface};
+use crate::shader::header::Kind;
 
 choices! {
     /// How the two modes are shown.
-    pub Layout {
+    pub Comparison {
         Single "A only" "One mode",
         Split "A | B" "A to the left of a divider that you can drag, B to its right",
         HeatMap "difference" "The angle between the normals of A and B",
@@ -31,17 +32,23 @@ pub struct Message {
     pub is_error: bool,
 }
 
+/// The edited mode with one thing changed.
+pub struct Alternative {
+    pub name: String,
+    pub summary: String,
+    pub mode: Mode,
+    pub is_current: bool,
+}
+
 pub struct State {
     pub request: Request,
     pub scene: Arc<Scene>,
     pub abilities: Abilities,
-    pub custom_frame: Option<PathBuf>,
-    pub custom_parallax: Option<PathBuf>,
     /// A and B.
     pub modes: [Mode; 2],
     /// Which of them the panel and the keys change.
     pub edited: usize,
-    pub layout: Layout,
+    pub comparison: Comparison,
     /// As a share of the window's width.
     pub divider: f32,
     pub white_degrees: f32,
@@ -59,7 +66,7 @@ pub struct State {
 
 /// The part of the state that passes are built from. The camera and the lights' places are not.
 #[derive(Clone, PartialEq)]
-pub struct Recipe {
+pub struct PassKey {
     pub modes: Vec<Mode>,
     pub output: Output,
     pub show: Show,
@@ -70,14 +77,14 @@ pub struct Recipe {
 
 impl State {
     pub fn shown_modes(&self) -> &[Mode] {
-        &self.modes[..if self.layout == Layout::Single { 1 } else { 2 }]
+        &self.modes[..if self.comparison == Comparison::Single { 1 } else { 2 }]
     }
 
-    pub fn recipe(&self) -> Recipe {
-        let heat_map = self.layout == Layout::HeatMap;
+    pub fn pass_key(&self) -> PassKey {
+        let heat_map = self.comparison == Comparison::HeatMap;
         // The heat map compares one sample of each pixel.
         let mode = |&mode: &Mode| if heat_map { Mode { msaa: 1, ..mode } } else { mode };
-        Recipe {
+        PassKey {
             modes: self.shown_modes().iter().map(mode).collect(),
             output: if heat_map { Output::Values } else { Output::Display },
             show: if heat_map { Show::Normal } else { self.settings.show },
@@ -87,46 +94,92 @@ impl State {
         }
     }
 
-    pub fn set_layout(&mut self, layout: Layout) {
-        self.edited = match (self.layout, layout) {
-            (_, Layout::Single) => 0,
-            (Layout::Single, _) => 1,
+    pub fn set_comparison(&mut self, comparison: Comparison) {
+        self.edited = match (self.comparison, comparison) {
+            (_, Comparison::Single) => 0,
+            (Comparison::Single, _) => 1,
             _ => self.edited,
         };
-        self.layout = layout;
+        self.comparison = comparison;
     }
 
-    /// The edited mode with one value changed, or why that cannot be drawn. Displacement and
+    /// Why a mode cannot be drawn, if it cannot.
+    pub fn check(&self, mode: &Mode) -> Result<(), String> {
+        self.abilities.check(&self.scene, mode, Output::Display).map_err(|error| error.to_string())
+    }
+
+    /// One for each value of an axis, and for each of the user's files on it. Displacement and
     /// parallax exclude each other, so choosing one turns the other off.
-    pub fn try_value(&self, axis: &Axis, value: &str) -> Result<Mode, String> {
-        let before = self.modes[self.edited];
-        let mut mode = before;
-        axis.set(&mut mode, value)?;
-        if mode.displace != Displace::None && mode.displace != before.displace {
-            mode.parallax = Parallax::None;
-        } else if mode.parallax != Parallax::None {
-            mode.displace = Displace::None;
+    pub fn alternatives(&self, axis: &Axis) -> Vec<Alternative> {
+        let (before, custom, mut all) =
+            (self.modes[self.edited], &self.abilities.custom, Vec::new());
+        for NamedValue { value, name, summary } in axis.values() {
+            let mut mode = before;
+            axis.set(&mut mode, value);
+            if mode.displace != Displace::None && mode.displace != before.displace {
+                mode.parallax = Parallax::None;
+            } else if mode.parallax != Parallax::None {
+                mode.displace = Displace::None;
+            }
+            let kind = Kind::named(axis.flag).filter(|_| axis.custom_value() == Some(value));
+            let files = kind.map(|kind| custom.files(kind)).unwrap_or_default();
+            if files.is_empty() {
+                all.push(Alternative {
+                    name: name.clone(),
+                    summary: summary.into(),
+                    mode,
+                    is_current: axis.value(&before) == value,
+                });
+            }
+            for (file, place) in files.iter().zip(0..) {
+                *(if kind == Some(Kind::Frame) {
+                    &mut mode.custom.frame
+                } else {
+                    &mut mode.custom.parallax
+                }) = place;
+                let name =
+                    file.label.as_ref().map_or(name.clone(), |label| format!("{name}:{label}"));
+                all.push(Alternative {
+                    name,
+                    summary: file.source.path.display().to_string(),
+                    mode,
+                    is_current: mode == before,
+                });
+            }
         }
-        self.abilities
-            .check(&self.scene, &mode, Output::Display)
-            .map(|()| mode)
-            .map_err(|error| error.to_string())
+        all
     }
 
-    /// Moves to the next or the previous value of an axis that can be drawn.
+    /// One for each combination of the macros that the edited mode's files use.
+    pub fn sweep(&self) -> Vec<Alternative> {
+        let (custom, before) = (&self.abilities.custom, self.modes[self.edited]);
+        let alternative = |mode: Mode| {
+            let values: Vec<_> = custom
+                .swept(&mode)
+                .iter()
+                .map(|own| format!("{}={}", own.name, own.value))
+                .collect();
+            let is_current = custom.key(&mode) == custom.key(&before);
+            Alternative {
+                name: values.join(" "),
+                summary: "A value from --define".into(),
+                mode,
+                is_current,
+            }
+        };
+        custom.sweep(before).into_iter().map(alternative).collect()
+    }
+
+    /// Moves to the next or the previous alternative that can be drawn.
     pub fn step(&mut self, axis: &Axis, backward: bool) {
-        let mut names: Vec<_> = axis.offers().into_iter().map(|offer| offer.name).collect();
+        let mut all = self.alternatives(axis);
         if backward {
-            names.reverse();
+            all.reverse();
         }
-        let current = axis.get(&self.modes[self.edited]);
-        let next = names.iter().position(|name| *name == current).map_or(0, |place| place + 1);
-        names.rotate_left(next);
-        let tried: Vec<_> = names
-            .iter()
-            .filter(|name| **name != current)
-            .map(|name| self.try_value(axis, name))
-            .collect();
+        let next = all.iter().position(|one| one.is_current).map_or(0, |place| place + 1);
+        all.rotate_left(next);
+        let others = all.iter().filter(|one| !one.is_current);
+        let tried: Vec<_> = others.map(|one| self.check(&one.mode).map(|()| one.mode)).collect();
         match tried.iter().find(|outcome| outcome.is_ok()).or(tried.first()) {
             Some(Ok(mode)) => self.modes[self.edited] = *mode,
             Some(Err(reason)) => self.tell(reason.clone(), true),
@@ -151,8 +204,13 @@ impl State {
         let default = self.scene.default_mode();
         for mode in &mut self.modes {
             if self.scene.check_mode(mode).is_err() {
-                *mode = Mode { frame: mode.frame, shading: mode.shading, ..default };
-            } else if !had_height {
+                *mode = Mode {
+                    frame: mode.frame,
+                    shading: mode.shading,
+                    custom: mode.custom,
+                    ..default
+                };
+            } else if !had_height && self.scene.has_height() {
                 mode.parallax = default.parallax;
             }
         }
@@ -178,7 +236,8 @@ impl State {
     }
 
     pub fn title(&self) -> String {
-        let names: Vec<_> = self.shown_modes().iter().map(Mode::name).collect();
+        let names: Vec<_> =
+            self.shown_modes().iter().map(|mode| self.abilities.custom.name(mode)).collect();
         format!("relievo - {} - {}", self.scene.name, names.join(" | "))
     }
 }

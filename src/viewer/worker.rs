@@ -5,35 +5,44 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
+use std::time::SystemTime;
 
-use super::state::Recipe;
-use crate::error::{Error, Result};
+use super::state::PassKey;
+use super::watch::Watch;
+use crate::error::Result;
+use crate::files;
 use crate::load::image::Raster;
 use crate::load::{self, Request};
-use crate::render::{Job, Pass, Renderer};
+use crate::render::{CustomRequest, CustomShaders, Job, Pass, Renderer};
 use crate::scene::{Scene, Settings};
 
 pub enum Order {
     /// Open a model, a built-in or a texture, in the place of its part of this request.
     Open(Request, PathBuf),
-    Build(Arc<Scene>, Recipe, Settings),
+    /// Read the scene's files again.
+    Reload(Request),
+    /// Read and compile the user's shaders again.
+    Recompile(CustomRequest),
+    Build(Arc<Scene>, PassKey, Settings),
 }
 
 pub struct Built {
-    pub recipe: Recipe,
+    pub key: PassKey,
     pub passes: Vec<Pass>,
     pub notices: Vec<String>,
 }
 
-pub enum Delivery {
-    Opened(Result<(Request, Arc<Scene>)>),
+pub enum Reply {
+    Opened(Result<(Request, Arc<Scene>)>, Watch),
+    Recompiled(Result<Arc<CustomShaders>>, Watch),
+    Panicked,
     Built(Result<Built>),
 }
 
 /// It takes one order at a time, so that a dragged slider does not pile them up.
 pub struct Worker {
     orders: Option<Sender<Order>>,
-    deliveries: Receiver<Delivery>,
+    replies: Receiver<Reply>,
     thread: Option<JoinHandle<()>>,
     busy: bool,
 }
@@ -41,28 +50,32 @@ pub struct Worker {
 impl Worker {
     pub fn new(mut renderer: Renderer) -> Self {
         Self::serving(move |order| match order {
-            Order::Open(request, path) => Delivery::Opened(open(request, &path)),
-            Order::Build(scene, recipe, settings) => {
+            Order::Open(request, path) => watching(Reply::Opened, || open(request, &path)),
+            Order::Reload(request) => watching(Reply::Opened, || {
+                load::scene(&request).map(|scene| (request, scene.into()))
+            }),
+            Order::Recompile(request) => watching(Reply::Recompiled, || {
+                let custom = Arc::new(CustomShaders::read(&request)?);
+                renderer.set_shaders(custom.clone()).map(|()| custom)
+            }),
+            Order::Build(scene, key, settings) => {
                 renderer.set_scene(scene);
-                Delivery::Built(build(&mut renderer, recipe, &settings))
+                Reply::Built(build(&mut renderer, key, &settings))
             }
         })
     }
 
     /// A panic fails its order, and the thread goes on to the next.
-    fn serving(mut serve: impl FnMut(Order) -> Delivery + Send + 'static) -> Self {
-        let ((orders, inbox), (outbox, deliveries)) = (channel(), channel());
+    fn serving(mut serve: impl FnMut(Order) -> Reply + Send + 'static) -> Self {
+        let ((orders, inbox), (outbox, replies)) = (channel(), channel());
         let thread = std::thread::spawn(move || {
             for order in inbox {
-                let is_open = matches!(order, Order::Open(..));
-                let delivery = catch_unwind(AssertUnwindSafe(|| serve(order))).unwrap_or_else(|_| {
-                    let error = Error::Failed("relievo failed at this, by a fault of its own; the terminal has the details".into());
-                    if is_open { Delivery::Opened(Err(error)) } else { Delivery::Built(Err(error)) }
-                });
-                let _ = outbox.send(delivery);
+                let reply =
+                    catch_unwind(AssertUnwindSafe(|| serve(order))).unwrap_or(Reply::Panicked);
+                let _ = outbox.send(reply);
             }
         });
-        Self { orders: Some(orders), deliveries, thread: Some(thread), busy: false }
+        Self { orders: Some(orders), replies, thread: Some(thread), busy: false }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -73,8 +86,8 @@ impl Worker {
         self.busy = self.orders.as_ref().is_some_and(|orders| orders.send(order).is_ok());
     }
 
-    pub fn receive(&mut self) -> Option<Delivery> {
-        self.deliveries.try_recv().ok().inspect(|_| self.busy = false)
+    pub fn receive(&mut self) -> Option<Reply> {
+        self.replies.try_recv().ok().inspect(|_| self.busy = false)
     }
 }
 
@@ -86,11 +99,18 @@ impl Drop for Worker {
     }
 }
 
-fn build(renderer: &mut Renderer, recipe: Recipe, settings: &Settings) -> Result<Built> {
-    let settings = Settings { show: recipe.show, vectors: recipe.vectors, ..settings.clone() };
+/// The reply to some reading, with a watch on the files that it wanted.
+fn watching<T>(reply: fn(T, Watch) -> Reply, read: impl FnOnce() -> T) -> Reply {
+    let start = SystemTime::now();
+    let (outcome, paths) = files::noting(read);
+    reply(outcome, Watch::new(paths, start))
+}
+
+fn build(renderer: &mut Renderer, key: PassKey, settings: &Settings) -> Result<Built> {
+    let settings = Settings { show: key.show, vectors: key.vectors, ..settings.clone() };
     let passes =
-        recipe.modes.iter().map(|&mode| renderer.prepare(Job::new(mode, &settings, recipe.output)));
-    Ok(Built { passes: passes.collect::<Result<_>>()?, recipe, notices: renderer.take_notices() })
+        key.modes.iter().map(|&mode| renderer.prepare(Job::new(mode, &settings, key.output)));
+    Ok(Built { passes: passes.collect::<Result<_>>()?, key, notices: renderer.take_notices() })
 }
 
 /// An image takes the place that its content suggests.
@@ -118,8 +138,8 @@ mod tests {
         for _ in 0..2 {
             worker.send(Order::Open(Request::default(), PathBuf::new()));
             assert!(worker.is_busy());
-            let delivery = std::iter::repeat_with(|| worker.receive()).flatten().next();
-            assert!(matches!(delivery, Some(Delivery::Opened(Err(_)))) && !worker.is_busy());
+            let reply = std::iter::repeat_with(|| worker.receive()).flatten().next();
+            assert!(matches!(reply, Some(Reply::Panicked)) && !worker.is_busy());
         }
     }
 

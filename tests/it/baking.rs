@@ -121,3 +121,20 @@ fn normal_maps_of_the_first_release_still_open() {
         );
     }
 }
+
+/// The kit's shader multiplies the slopes by the material's scale, so the map must not hold it too.
+#[test]
+fn a_gltf_normal_scale_is_applied_once() {
+    let (folder, mut file) = (Folder::new(), crate::gltf_files::Gltf::square());
+    file.json["materials"][0]["normalTexture"]["scale"] = 0.5.into();
+    folder.write("half.glb", file.glb());
+    assert!(folder.ok("bake half.glb -o n.png").stderr.contains("normal scale of 0.5"));
+    let baked = folder.png("n.png").get_pixel(0, 0).0;
+    assert!(baked.iter().zip([200, 128, 233]).all(|(a, b)| a.abs_diff(b) <= 1), "{baked:?}");
+    folder.ok("export half.glb -o kit --frame vertex");
+    let note = folder.read("kit/relievo.md");
+    assert!(
+        note.lines().any(|line| line.contains("normal_scale") && line.contains("0.5")),
+        "{note}"
+    );
+}

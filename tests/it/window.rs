@@ -65,7 +65,11 @@ impl Desktop {
     }
 
     fn open(arguments: &str) -> Self {
-        let mut desktop = Self::new();
+        Self::new().with_viewer(arguments)
+    }
+
+    fn with_viewer(self, arguments: &str) -> Self {
+        let mut desktop = self;
         let log = |name| std::fs::File::create(desktop.folder.path(name)).unwrap();
         desktop.viewer = Some(Running(
             desktop.command(arguments).stdout(log("out")).stderr(log("err")).spawn().unwrap(),
@@ -271,6 +275,59 @@ fn a_bad_file_leaves_the_old_scene_and_a_good_one_replaces_it() {
     desktop.folder.write("quad.obj", crate::support::QUAD);
     open("quad.obj");
     desktop.press("Shift_L", "quad.obj - vertex/bc5/none");
+    desktop.quit();
+}
+
+#[test]
+fn saved_shaders_includes_models_and_maps_are_shown_and_a_mistake_keeps_the_last_picture() {
+    let desktop = Desktop::new();
+    let shader = |body: &str| {
+        format!(
+            "#include \"lean.glsl\"\nvec3 custom_normal(vec3 m, vec3 n, vec3 p, vec2 st) {{ {body} }}\n"
+        )
+    };
+    desktop.folder.write("lean.glsl", "const float lean = 0.0;\n");
+    desktop.folder.write("mine.glsl", shader("return normalize(n + lean);"));
+    desktop.folder.write("quad.obj", crate::support::QUAD);
+    desktop.folder.write("quad.mtl", "newmtl m\nmap_Kd color.png\n");
+    desktop.folder.plain("color.png", [200, 40, 40]);
+    let flags = "quad.obj --size 400x300 --eye 0,0,4 --custom-frame mine.glsl";
+    let desktop = desktop.with_viewer(&format!("view {flags} --no-panel"));
+    let folder = &desktop.folder;
+    let mut last = desktop.screenshot();
+    let mut expect_new = |what: &str| {
+        folder.ok(&format!("render {flags} -o wanted.png"));
+        let wanted = folder.png("wanted.png");
+        assert!(!nearly_equal(&wanted, &last), "{what}");
+        eventually(what, || nearly_equal(&desktop.on_screen(400, 300), &wanted).then_some(()));
+        last = wanted;
+        last.clone()
+    };
+    folder.write("lean.glsl", "const float lean = 0.5;\n");
+    let good = expect_new("the include");
+
+    folder.write("mine.glsl", shader("return misspelt;"));
+    eventually("the message", || folder.read("err").contains("mine.glsl:2").then_some(()));
+    eventually("the message in the window", || {
+        (!nearly_equal(&desktop.on_screen(400, 300), &good)).then_some(())
+    });
+    assert!(nearly_equal(&desktop.screenshot(), &good));
+
+    folder.write("mine.glsl", shader("return normalize(n - lean * vec3(0.0, 1.0, 0.0));"));
+    expect_new("the mended shader");
+    folder.plain("color.png", [40, 200, 40]);
+    expect_new("the map");
+    folder.write("quad.obj", crate::support::QUAD.replace("v 1 1 0", "v 0.5 1 0"));
+    expect_new("the model");
+    desktop.quit();
+}
+
+#[test]
+fn a_built_in_named_beside_a_users_file_is_compared_with_it() {
+    let file = format!("'{}/examples/shaders/custom_parallax.glsl'", crate::support::ROOT);
+    let desktop =
+        Desktop::open(&format!("view --size 160x120 --parallax steep --custom-parallax {file}"));
+    desktop.press("Shift_L", "vertex/bc5/steep | vertex/bc5/custom");
     desktop.quit();
 }
 

@@ -4,7 +4,9 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{Raster, Samples};
 use crate::load::{Channel, Convention};
-use crate::scene::{ColorMap, Grid, HeightMap, Map, NormalMap, Texture, TextureFormat, srgb};
+use crate::scene::{
+    ColorMap, DataMap, Grid, HeightMap, Map, NormalMap, Precision, Texture, TextureFormat, srgb,
+};
 
 /// Figures from a spread of texels, enough to tell kinds of image apart.
 struct Survey {
@@ -108,6 +110,20 @@ impl Raster {
             texel.to_array().map(|value| (value * 255.0 + 0.5) as u8)
         });
         self.map(grid, |format| format == TextureFormat::Bc7Unorm)
+    }
+
+    /// Nothing is guessed, and nothing converted.
+    pub fn to_data(&self) -> DataMap {
+        let precision = match self.samples {
+            Samples::U8(_) => Precision::Bits8,
+            Samples::U16(_) => Precision::Bits16,
+            Samples::F32(_) => Precision::Float,
+        };
+        DataMap {
+            map: self.map(self.grid(|texel| texel), |_| true),
+            precision,
+            is_grey: self.channels == 1,
+        }
     }
 
     pub fn to_normals(&self, convention: Convention, warnings: &mut Vec<String>) -> NormalMap {

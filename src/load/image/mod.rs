@@ -14,10 +14,28 @@ use crate::error::{InFile, Result};
 use crate::files;
 use crate::scene::{Size, Texture, TextureFormat};
 
-enum Samples {
+pub enum Samples {
     U8(Vec<u8>),
     U16(Vec<u16>),
     F32(Vec<f32>),
+}
+
+impl From<Vec<u8>> for Samples {
+    fn from(samples: Vec<u8>) -> Self {
+        Self::U8(samples)
+    }
+}
+
+impl From<Vec<u16>> for Samples {
+    fn from(samples: Vec<u16>) -> Self {
+        Self::U16(samples)
+    }
+}
+
+impl From<Vec<f32>> for Samples {
+    fn from(samples: Vec<f32>) -> Self {
+        Self::F32(samples)
+    }
 }
 
 /// A decoded image, before it is known what it is a map of.
@@ -56,6 +74,21 @@ impl Raster {
         }?;
         raster.name = name.to_owned();
         Ok(raster)
+    }
+
+    pub fn from_samples(size: Size, channels: usize, samples: Samples) -> Result<Self, String> {
+        crate::limits::check_image(size.width, size.height)?;
+        let count = match &samples {
+            Samples::U8(all) => all.len(),
+            Samples::U16(all) => all.len(),
+            Samples::F32(all) => all.len(),
+        };
+        if !(1..=4).contains(&channels) || count != size.area() * channels {
+            return Err(format!(
+                "{count} samples are not an image of {size} with {channels} channels, from 1 to 4"
+            ));
+        }
+        Ok(Self::new(size, channels, samples))
     }
 
     fn new(size: Size, channels: usize, samples: Samples) -> Self {

@@ -1,67 +1,71 @@
 //! The specialization constants, declared once for the host and for GLSL.
-//! `build.rs` includes this file too, so it uses nothing outside its folder.
 
-use super::table::{
-    Blend, Choice, Displace, Normals, Parallax, Shading, Shadow, Show, UvSource, UvWarp,
-};
+use crate::mode::{Blend, Choice, Displace, Normals, Shading, Shadow, Show, UvSource, UvWarp};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    Bool,
+    Number,
+    /// The names of an enum's variants.
+    Names(Vec<&'static str>),
+}
 
 /// A value that can specialize a shader.
-trait Constant: Copy {
-    const GLSL_TYPE: &'static str = "int";
+pub trait Constant: Copy {
+    fn values() -> Values;
     fn bits(self) -> u32;
-    /// GLSL's names for the values of an enum.
-    fn labels(_prefix: &str) -> Vec<Label> {
-        Vec::new()
-    }
 }
 
 impl Constant for bool {
-    const GLSL_TYPE: &'static str = "bool";
+    fn values() -> Values {
+        Values::Bool
+    }
     fn bits(self) -> u32 {
         self.into()
     }
 }
 
 impl Constant for u32 {
+    fn values() -> Values {
+        Values::Number
+    }
     fn bits(self) -> u32 {
         self
     }
 }
 
 impl<C: Choice> Constant for C {
+    fn values() -> Values {
+        Values::Names(C::ALL.iter().map(|choice| choice.name()).collect())
+    }
     fn bits(self) -> u32 {
         C::ALL.iter().take_while(|&&choice| choice != self).count() as u32
     }
-
-    fn labels(prefix: &str) -> Vec<Label> {
-        C::ALL.iter().map(|&c| Label { name: label(prefix, c), bits: c.bits() }).collect()
-    }
-}
-
-pub struct Label {
-    pub name: String,
-    pub bits: u32,
 }
 
 /// One constant. Its `constant_id` is its place in [`Constants::entries`].
 pub struct Entry {
     pub name: String,
-    pub glsl_type: &'static str,
+    pub values: Values,
     pub bits: u32,
-    pub labels: Vec<Label>,
 }
 
 impl Entry {
-    fn new<C: Constant>(field: &str, value: C) -> Self {
-        let name = field.to_uppercase();
-        Self { glsl_type: C::GLSL_TYPE, bits: value.bits(), labels: C::labels(&name), name }
+    pub fn new<C: Constant>(name: &str, value: C) -> Self {
+        Self { name: name.to_uppercase(), values: C::values(), bits: value.bits() }
     }
 
     pub fn literal(&self) -> String {
-        match self.glsl_type {
-            "bool" => (self.bits != 0).to_string(),
-            _ => self.bits.to_string(),
+        if self.values == Values::Bool {
+            (self.bits != 0).to_string()
+        } else {
+            self.bits.to_string()
         }
+    }
+
+    /// GLSL's name for one of an enum's values.
+    pub fn label(&self, value: &str) -> String {
+        format!("{}_{}", self.name, value.to_uppercase().replace('-', "_"))
     }
 }
 
@@ -81,7 +85,8 @@ macro_rules! constants {
 
 constants! {
     normals: Normals,
-    parallax: Parallax,
+    /// The technique's `@order`, or 0 for none.
+    parallax: u32,
     displace: Displace,
     shading: Shading,
     shadow: Shadow,
@@ -118,18 +123,20 @@ constants! {
     exact: bool,
 }
 
-pub fn label(prefix: &str, choice: impl Choice) -> String {
-    format!("{prefix}_{}", choice.name().to_uppercase().replace('-', "_"))
-}
-
-pub fn declarations() -> String {
+/// With `decided` they are plain constants. Otherwise they are specialization constants.
+pub fn declarations(decided: Option<&Constants>) -> String {
     let defaults = Constants { light_count: 1, iterations: 4, layers: 32, ..Default::default() };
     let mut text = String::new();
-    for (id, entry) in defaults.entries().iter().enumerate() {
-        let (kind, name, value) = (entry.glsl_type, &entry.name, entry.literal());
-        text += &format!("layout(constant_id = {id}) const {kind} {name} = {value};\n");
-        for label in &entry.labels {
-            text += &format!("#define {} {}\n", label.name, label.bits);
+    for (id, entry) in decided.unwrap_or(&defaults).entries().iter().enumerate() {
+        let layout =
+            if decided.is_some() { String::new() } else { format!("layout(constant_id = {id}) ") };
+        let kind = if entry.values == Values::Bool { "bool" } else { "int" };
+        text += &format!("{layout}const {kind} {} = {};\n", entry.name, entry.literal());
+        if let Values::Names(names) = &entry.values {
+            let labels = names.iter().enumerate();
+            text.extend(
+                labels.map(|(bits, name)| format!("const int {} = {bits};\n", entry.label(name))),
+            );
         }
     }
     text

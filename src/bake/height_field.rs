@@ -1,0 +1,62 @@
+//! A height map with all that a baker may need to know of it.
+
+use glam::Vec3;
+
+use super::{compress, mips, normals};
+use crate::scene::{Grid, HeightMap, Material, Shared, Surface, Texture, TextureFormat, Wrap};
+
+/// What a map that is baked from heights depends on, and so is baked again for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Uses {
+    Heights,
+    Scale,
+    ScaleAndMid,
+}
+
+/// What its baker does not use is zero.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct HeightField {
+    pub map: Shared<HeightMap>,
+    pub wrap: [Wrap; 2],
+    scale_bits: u32,
+    mid_bits: u32,
+}
+
+impl HeightField {
+    /// Returns `None` if the material has no height map.
+    pub fn new(material: &Material, surface: &Surface, uses: Uses) -> Option<Self> {
+        let slot = material.height.as_ref()?;
+        Some(Self {
+            map: Shared(slot.image.clone()),
+            wrap: slot.sampling.wrap,
+            scale_bits: if uses == Uses::Heights {
+                0
+            } else {
+                surface.height_scale_of(material).to_bits()
+            },
+            mid_bits: if uses == Uses::ScaleAndMid { surface.height_mid.to_bits() } else { 0 },
+        })
+    }
+
+    /// The whole range of heights, in texels.
+    pub fn range_texels(&self) -> f32 {
+        f32::from_bits(self.scale_bits) * self.map.grid.size.width as f32
+    }
+
+    pub fn mid(&self) -> f32 {
+        f32::from_bits(self.mid_bits)
+    }
+
+    pub fn normals(&self) -> Grid<Vec3> {
+        normals::from_height(&self.map.grid, self.range_texels(), self.wrap)
+    }
+
+    /// The heights themselves, in the file's own blocks if it has any.
+    pub fn texture(&self) -> Texture {
+        let levels = || mips::heights(&self.map.grid);
+        match &self.map.blocks {
+            Some(blocks) => mips::complete(blocks, || compress::bc4(&levels())),
+            None => mips::texture(TextureFormat::R16Unorm, &levels()),
+        }
+    }
+}

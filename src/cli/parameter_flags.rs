@@ -1,0 +1,72 @@
+//! The flags of the numeric parameters, made from their table.
+
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use glam::DVec2;
+
+use crate::scene::{Access, Material, Parameter, Settings, Surface};
+
+/// With `BAKED`, those that `bake` takes too; otherwise the rest.
+pub struct ParameterFlags<const BAKED: bool> {
+    given: Vec<(&'static Parameter, DVec2)>,
+}
+
+fn flag(parameter: &'static Parameter) -> Arg {
+    let default = parameter.of_surface(&Surface::default(), &Material::default());
+    let help = match (default.filter(|_| !parameter.help.contains("[default")), parameter.alone) {
+        (None, _) => parameter.help.to_owned(),
+        (Some(default), None) => {
+            format!("{} [default: {}]", parameter.help, parameter.text(default))
+        }
+        (Some(default), Some(alone)) => {
+            format!("{} [default: {}; alone, {alone}]", parameter.help, parameter.text(default))
+        }
+    };
+    let arg =
+        Arg::new(parameter.name).long(parameter.flag()).value_name(parameter.value_name).help(help);
+    let arg = arg.value_parser(|text: &str| parameter.parse(text));
+    match parameter.alone {
+        Some(alone) => {
+            arg.num_args(0..=1).default_missing_value(alone).allow_negative_numbers(true)
+        }
+        None => arg.allow_hyphen_values(*parameter.range.start() < 0.0),
+    }
+}
+
+impl<const BAKED: bool> ParameterFlags<BAKED> {
+    fn parameters() -> impl Iterator<Item = &'static Parameter> {
+        Parameter::all().filter(|parameter| parameter.is_baked == BAKED)
+    }
+
+    pub fn apply(&self, settings: &mut Settings) {
+        self.given.iter().for_each(|(parameter, numbers)| parameter.set(settings, *numbers));
+    }
+
+    pub fn apply_to_surface(&self, surface: &mut Surface) {
+        for (parameter, numbers) in &self.given {
+            if let Access::Surface { set, .. } = parameter.access {
+                set(surface, *numbers);
+            }
+        }
+    }
+}
+
+impl<const BAKED: bool> Args for ParameterFlags<BAKED> {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::parameters().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const BAKED: bool> FromArgMatches for ParameterFlags<BAKED> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = Self::parameters().filter_map(|one| Some((one, *matches.get_one(one.name)?)));
+        Ok(Self { given: given.collect() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

@@ -1,0 +1,136 @@
+//! Exported shaders must draw what the renderer draws, on every line of every template.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2};
+
+use super::kit::Kit;
+use super::notes::Subject;
+use crate::load::{self, Request};
+use crate::mode::axis::AXES;
+use crate::mode::{Choice, Displace, Frame, Mode, Parallax, Show};
+use crate::render::variant::Variant;
+use crate::render::{CustomShaders, Gpu, Job, Output, Renderer};
+use crate::scene::{Light, Scene, Settings, Size, Slot};
+use crate::shader::library::{TEMPLATES, library};
+
+/// The curved, mirrored wall, with a material that takes each of its forms at random.
+fn random_scene(plain: &Scene, random: &mut fastrand::Rng) -> Scene {
+    let mut scene = plain.clone();
+    for vertex in &mut scene.meshes[0].vertices {
+        vertex.second_uv = Vec2::new(vertex.uv.y, -vertex.uv.x) * 0.7;
+    }
+    let material = &mut scene.materials[0];
+    let mut colors = (*material.albedo.as_ref().unwrap().image).clone();
+    colors
+        .grid
+        .texels
+        .iter_mut()
+        .enumerate()
+        .for_each(|(place, texel)| texel[3] = (place / 2000 % 4 * 80) as u8);
+    let colors = Slot::new(colors);
+    let mut slot = || match random.u8(..4) {
+        0 => None,
+        1 => Some(colors.clone()),
+        2 => Some(Slot { transform: Affine2::from_angle(0.5), ..colors.clone() }),
+        _ => Some(Slot { second_uv: true, ..colors.clone() }),
+    };
+    (material.albedo, material.metal_rough) = (slot(), slot());
+    (material.double_sided, material.alpha_cutoff) = (random.bool(), random.bool().then_some(0.3));
+    scene
+}
+
+fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
+    let (mut mode, mut settings) = (Mode::default(), Settings::new(scene, Size::new(96, 64)));
+    for axis in AXES.iter().filter(|axis| !matches!(axis.flag, "msaa" | "anisotropy")) {
+        axis.set(&mut mode, random.choice(axis.values()).unwrap().value);
+    }
+    if mode.displace != Displace::None && random.bool() {
+        mode.parallax = Parallax::None;
+    }
+    settings.show = if random.bool() { Show::Lit } else { *random.choice(Show::ALL).unwrap() };
+    settings.lights.push("point:0,1,2".parse::<Light>().unwrap());
+    settings.time = 3.0;
+    let surface = &mut settings.surface;
+    surface.mesh_triangles = 5000;
+    if random.bool() {
+        (surface.uv_wobble, surface.scroll, surface.bump_strength) = (0.02, Vec2::splat(0.03), 1.5);
+    }
+    (mode, settings)
+}
+
+#[test]
+fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
+    let (gpu, custom) = (Gpu::open_validated(None).unwrap(), CustomShaders::default());
+    let (plain, mut random) =
+        (load::scene(&Request::new("mirrored")).unwrap(), fastrand::Rng::with_seed(1));
+    // The passes that are no mode, and the tracing of reads, are never exported.
+    let is_exported = |name: &str| {
+        !["lines", "compose", "floor", "control", "trace"].iter().any(|own| name.starts_with(own))
+    };
+    let mut lines = BTreeSet::new();
+    for template in TEMPLATES.iter().filter(|template| is_exported(template.name)) {
+        let is_code = |line: &str| {
+            !line.is_empty() && !line.starts_with(['@', '/']) && !line.starts_with("trace_read(")
+        };
+        let code = template.text.lines().zip(1..).filter(|(line, _)| is_code(line.trim()));
+        lines.extend(code.map(|(_, number)| (template.name, number)));
+    }
+    let mut files: BTreeSet<_> = library().iter().map(|source| source.name.to_owned()).collect();
+    let mut frames: Vec<_> = Frame::ALL.iter().filter(|&&frame| frame != Frame::Custom).collect();
+    // It keeps the baked maps from one scene to the next.
+    let (mut renderer, mut kept) = (Renderer::new(&gpu, plain.clone()).unwrap(), Vec::new());
+
+    for _ in 0..3000 {
+        let scene = Arc::new(random_scene(&plain, &mut random));
+        let (mode, settings) = random_view(&scene, &mut random);
+        if mode.has_custom_code() || scene.check_mode(&mode).is_err() {
+            continue;
+        }
+        let job = Job { exact: random.u8(..8) == 0, ..Job::new(mode, &settings, Output::Display) };
+        let variant = Variant::new(&job, &scene.materials[0], &custom).unwrap();
+        let left = lines.len() + files.len() + frames.len();
+        for (_, assembly) in variant.assemble(&custom).unwrap() {
+            lines.retain(|line| !assembly.origins.contains(line));
+            files.retain(|file| !assembly.includes.contains(file));
+        }
+        frames.retain(|&&frame| frame != mode.frame);
+        if lines.len() + files.len() + frames.len() == left {
+            continue;
+        }
+
+        renderer.set_scene(scene.clone());
+        renderer.set_shaders(Arc::default()).unwrap();
+        kept.push(renderer.prepare(job).unwrap());
+        let expected = renderer.draw::<u8>(job).unwrap();
+        let subject = Subject {
+            mode,
+            variant,
+            custom: &custom,
+            material: &scene.materials[0],
+            surface: &settings.surface,
+        };
+        renderer.set_shaders(Arc::default()).unwrap();
+        for (stage, file) in
+            variant.stages().into_iter().zip(Kit::new(&subject).unwrap().compile().unwrap())
+        {
+            renderer.pipelines.modules.compiled.insert((variant.shaders, stage), file.bytes);
+        }
+        let exported = renderer.draw::<u8>(job).unwrap();
+        let pairs = exported.channels.iter().zip(&expected.channels);
+        let differing = pairs.filter(|(a, b)| a.abs_diff(**b) > 1).count();
+        assert!(
+            expected.coverage() > 1500 && differing < 20,
+            "{variant:?}: {differing} channels differ"
+        );
+        if lines.len() + files.len() + frames.len() == 0 {
+            break;
+        }
+    }
+    assert!(
+        lines.is_empty() && files.is_empty() && frames.is_empty(),
+        "{lines:?} {files:?} {frames:?}"
+    );
+    assert_eq!(gpu.validation_messages(), 0);
+}

@@ -1,0 +1,86 @@
+//! Which modes a device can draw, with a given scene and the user's shaders.
+
+use std::sync::Arc;
+
+use super::custom::ShaderKey;
+use super::{CustomShaders, Job, Output};
+use crate::bake::{Baker, MAPS};
+use crate::error::{Error, Result};
+use crate::gpu::{Device, Feature};
+use crate::limits;
+use crate::mode::{Displace, Mode, Parallax, Show};
+use crate::scene::Scene;
+use crate::shader::header::Attributes;
+
+#[derive(Clone)]
+pub struct Abilities {
+    pub device: Arc<Device>,
+    pub custom: Arc<CustomShaders>,
+}
+
+/// Refuses a mode that makes no sense on any device.
+pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<()> {
+    scene.check_mode(mode)?;
+    custom.parallax(mode)?;
+    let frame = custom.frame(custom.key(mode))?;
+    let mut from_heights = MAPS.iter().filter(|row| matches!(row.baker, Baker::FromHeights(..)));
+    match from_heights.find(|row| frame.calls().any(|call| call.takes(row.sampler))) {
+        Some(row) if !scene.has_height() => Err(Error::Usage(format!(
+            "the frame reads {}, which needs a height map; give one with --height-map",
+            row.sampler
+        ))),
+        _ => Ok(()),
+    }
+}
+
+impl Abilities {
+    /// Whether a header asks for 16-bit floats in vain.
+    pub fn lacks_float16(&self, key: ShaderKey) -> bool {
+        !self.device.adapter.has(Feature::Float16)
+            && self.custom.files_of(key).any(|file| file.source.technique.uses_float16)
+    }
+
+    /// [`Error::Usage`] if the mode makes no sense here, [`Error::Unsupported`] if the device lacks something.
+    pub fn check(&self, scene: &Scene, mode: &Mode, output: Output) -> Result<()> {
+        check_sense(scene, mode, &self.custom)?;
+        let (adapter, samples) = (&self.device.adapter, output.sample_counts(&self.device));
+        let most_anisotropy = if adapter.has(Feature::Anisotropy) {
+            adapter.limits.max_sampler_anisotropy as u32
+        } else {
+            1
+        };
+        let needs_geometry_shader = mode.displace == Displace::Geometry
+            || self.custom.frame(self.custom.key(mode))?.attributes == Attributes::Solved;
+        Err(Error::Unsupported(if needs_geometry_shader && !adapter.has(Feature::GeometryShader) {
+            "the device has no geometry shader".into()
+        } else if self.lacks_float16(self.custom.key(mode)) {
+            "the device has no 16-bit floats".into()
+        } else if samples & mode.msaa == 0 {
+            let offered = (0..7).map(|bit| 1u32 << bit).filter(|count| samples & count != 0);
+            let offered: Vec<_> = offered.map(|count| count.to_string()).collect();
+            format!("the device has no {}x MSAA; it offers {}", mode.msaa, offered.join(", "))
+        } else if mode.anisotropy > most_anisotropy.max(1) {
+            format!("the device's anisotropy goes up to {most_anisotropy}")
+        } else {
+            return Ok(());
+        }))
+    }
+
+    pub fn check_job(&self, scene: &Scene, job: &Job) -> Result<()> {
+        self.check(scene, &job.mode, job.output)?;
+        if job.mode.parallax == Parallax::Mesh {
+            limits::check_triangles(job.settings.surface.mesh_triangles as usize)
+                .map_err(Error::Usage)?;
+        }
+        let needs_height = [
+            (job.settings.surface.uv_wobble != 0.0, "--uv-wobble"),
+            (job.settings.show == Show::Height, "--show height"),
+        ];
+        match needs_height.iter().find(|(needs, _)| *needs && !scene.has_height()) {
+            Some((_, flag)) => {
+                Err(Error::Usage(format!("{flag} needs a height map; give one with --height-map")))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+// The members of the two uniform blocks, in order: the type, the value, and what a kit's note says
+// to put there, where {} is the value. A bare name places a parameter of `scene/parameter_rows.rs`;
+// those that are not placed follow at the end. `render/uniforms.rs` and `shader/interface.rs` include this.
+
+uniforms! {
+    frame(view) {
+        view_projection: Mat4 = view.view_projection,
+            "Projection times the view's rotation, with no translation, and y flipped for Vulkan";
+        eye: Vec3 = view.eye, "The camera's position, in the space of the vertices";
+        position_scale: Float = view.position_scale,
+            "1, unless the scene is so small or large that derivatives underflow";
+        light_vectors: Lights = view.light_vectors,
+            "8 x vec4: the unit direction to a light, or a point light's position minus the eye";
+        light_colors: Lights = view.light_colors,
+            "8 x vec4: linear colour; a point light's is divided by its distance";
+        ambient: Float = view.settings.ambient, "A share of the base colour, such as 0.1";
+        wrap: Float = view.settings.wrap, "0 for Lambert";
+        time: Float = view.settings.time, "Seconds";
+    }
+    material(of) {
+        base_color: Vec4 = of.material.base_color, "{}";
+        albedo_transform: Affine = of.transform(&of.material.albedo), "2 x vec4: the rows of an affine map";
+        metal_rough_transform: Affine = of.transform(&of.material.metal_rough),
+            "2 x vec4: the rows of an affine map";
+        specular: Vec3 = of.material.specular, "{}";
+        shininess: Float = of.material.shininess, "{}";
+        normal_scale: Vec2 = of.variant.normal_scale(of.material, of.surface.bump_strength), "{}";
+        blend_weights;
+        scroll;
+        map_size: Vec2 = of.material.relief_size().as_vec2(), "The height map's size in texels: {}";
+        t_per_v: Float = -of.normal_aspect(), "Minus the normal map's height over its width";
+        inverse_aspect: Float = 1.0 / of.normal_aspect(), "The normal map's width over its height";
+        height_aspect: Float = aspect(of.material.relief_size()), "The height map's height over its width";
+        metallic: Float = of.material.metallic, "{}";
+        roughness: Float = of.material.roughness, "{}";
+        alpha_cutoff: Float = of.material.alpha_cutoff.unwrap_or_default(), "{}";
+        height_scale;
+        height_mid;
+        half_range: Float = of.surface.half_range_of(of.material), "{}";
+        max_offset;
+        detail_scale;
+        wobble;
+    }
+}

@@ -1,0 +1,258 @@
+//! Puts one stage together: its template, the bindings, a user's files and the library's.
+
+use std::collections::BTreeSet;
+
+use super::constants::{self, Constants, Entry};
+use super::header::{Call, Hook, Kind, Technique};
+use super::isolate::{self, Isolated};
+use super::link::{self, Declaration};
+use super::program::{self, Code, Program, Stage};
+use super::template::{Fact, Line, Origin, Scope};
+use super::{interface, names};
+use crate::limits;
+use crate::mode::Choice;
+
+/// One GLSL file.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Source {
+    /// The file's name.
+    pub name: &'static str,
+    /// Its contents.
+    pub text: &'static str,
+}
+
+struct LibraryFile {
+    name: &'static str,
+    declared: BTreeSet<String>,
+    used: BTreeSet<String>,
+}
+
+pub struct Assembler {
+    templates: &'static [Source],
+    library: Vec<LibraryFile>,
+    /// Every function that the templates and the library call, GLSL's own among them.
+    called: BTreeSet<String>,
+    /// Those of the library's files that have a header, by their order.
+    pub techniques: Vec<Technique>,
+}
+
+pub struct Assembly {
+    pub text: String,
+    /// The library's files that it needs beside it.
+    pub includes: BTreeSet<String>,
+    /// Which of the user's files it needs beside it.
+    pub user_files: Vec<Kind>,
+    /// Every name that relievo's own part mentions, and the user's samplers.
+    pub names: BTreeSet<String>,
+    /// Those of them that it declares at its top level.
+    pub declared: BTreeSet<String>,
+    /// The lines of the templates that it holds.
+    #[cfg_attr(not(test), allow(dead_code, reason = "a test checks that every line is exported"))]
+    pub origins: BTreeSet<Origin>,
+}
+
+/// How the stage spells a name from a user's file.
+type Spelling<'a> = &'a dyn Fn(Kind, &str) -> String;
+
+impl Assembler {
+    pub fn new(templates: &'static [Source], library: &'static [Source]) -> Result<Self, String> {
+        let code = templates.iter().chain(library).map(|file| names::without_comments(file.text));
+        let called = code.flat_map(|code| names::called(&code)).collect();
+        let mut assembler = Self { templates, library: Vec::new(), called, techniques: Vec::new() };
+        for &Source { name, text } in library {
+            let code = names::without_comments(text);
+            assembler.library.push(LibraryFile {
+                name,
+                declared: names::declared(&code),
+                used: names::used(&code),
+            });
+            assembler
+                .techniques
+                .extend(Technique::read(text).map_err(|cause| format!("{name}: {cause}"))?);
+        }
+        assembler.techniques.sort_by_key(|technique| technique.order);
+        Ok(assembler)
+    }
+
+    pub fn built_ins(&self, kind: Kind) -> impl Iterator<Item = &Technique> {
+        self.techniques.iter().filter(move |technique| technique.kind == kind)
+    }
+
+    pub fn stage(&self, stage: Stage, program: &Program) -> Result<Assembly, String> {
+        self.template(stage.template(), stage, program)
+    }
+
+    /// `stage` says which way the varyings go, and whether reads are traced.
+    pub fn template(
+        &self,
+        template: &str,
+        stage: Stage,
+        program: &Program,
+    ) -> Result<Assembly, String> {
+        // First with every name of the user's marked, to learn what the stage needs of whom.
+        let marked = |kind, name: &str| isolate::prefix(kind) + name;
+        let all = self.declarations(template, stage, program, &marked)?;
+        let constants = constants::declarations(program.constants);
+        let constants = constants.lines().map(|text| Line { text: text.into(), origin: ("", 0) });
+        let constants = link::declarations(constants.collect());
+        let mut taken: BTreeSet<_> =
+            all.iter().chain(&constants).flat_map(|one| one.names.clone()).collect();
+        let mut names = BTreeSet::from(["main".to_owned()]);
+        link::keep_needed(all, &mut names);
+
+        let codes = std::iter::once(&program.frame).chain(&program.parallaxes);
+        let users = codes.filter_map(|code| Some((code.technique, code.user.as_ref()?)));
+        let is_called = |kind| names.iter().any(|name| name.starts_with(&isolate::prefix(kind)));
+        let users: Vec<_> = users.filter(|(technique, _)| is_called(technique.kind)).collect();
+        let ours: Vec<_> =
+            self.library.iter().filter(|file| !file.declared.is_disjoint(&names)).collect();
+        let mut includes: BTreeSet<_> = ours.iter().map(|file| file.name.to_owned()).collect();
+        includes.extend(users.iter().flat_map(|(_, user)| user.names.includes.clone()));
+        let included = self.library.iter().filter(|file| includes.contains(file.name));
+        taken.extend(included.flat_map(|file| file.declared.clone()));
+        let isolated: Vec<_> = users
+            .iter()
+            .map(|(own, user)| Isolated::new(own.kind, user, &mut taken, &self.called))
+            .collect();
+
+        let spelling = |kind, name: &str| match users.iter().position(|(own, _)| own.kind == kind) {
+            Some(place) => isolated[place].outer_name(name),
+            None => name.to_owned(),
+        };
+        let mut names = BTreeSet::from(["main".to_owned()]);
+        let body =
+            link::keep_needed(self.declarations(template, stage, program, &spelling)?, &mut names);
+        let mut mentioned = names.clone();
+        mentioned.extend(users.iter().flat_map(|(_, user)| user.names.used.clone()));
+        let constants = link::keep_needed(constants, &mut mentioned);
+
+        let mut head =
+            "#version 450\n#extension GL_GOOGLE_include_directive : require\n".to_owned();
+        if users.iter().any(|(technique, _)| technique.uses_float16) {
+            head += "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n";
+        }
+        let mut parts = vec![head, link::text(&constants)];
+        for (place, (technique, _)) in users.iter().enumerate() {
+            let comes_later = |name: &str| {
+                names.iter().any(|used| used.split('.').any(|part| part == name))
+                    || ours.iter().any(|file| file.used.contains(name))
+                    || users[place + 1..].iter().any(|(_, later)| later.names.used.contains(name))
+            };
+            // The function itself may be a macro.
+            let is_function = |name: &str| technique.calls().any(|call| call.function == name);
+            parts.push(isolated[place].text(|name| comes_later(name) && !is_function(name)));
+        }
+        parts.push(ours.iter().map(|file| format!("#include \"{}\"\n", file.name)).collect());
+        parts.push(link::text(&body));
+        parts.retain(|part| !part.is_empty());
+        let samplers = || isolated.iter().flat_map(Isolated::samplers);
+        names.extend(samplers());
+        Ok(Assembly {
+            text: parts.join("\n"),
+            includes,
+            user_files: users.iter().map(|(technique, _)| technique.kind).collect(),
+            names,
+            declared: body.iter().flat_map(|one| one.names.clone()).chain(samplers()).collect(),
+            origins: body.iter().flat_map(|one| &one.lines).map(|line| line.origin).collect(),
+        })
+    }
+
+    fn declarations(
+        &self,
+        template: &str,
+        stage: Stage,
+        program: &Program,
+        spelling: Spelling,
+    ) -> Result<Vec<Declaration>, String> {
+        let frame = program.frame.technique;
+        let fixed = [
+            Entry::new("ATTRIBUTES", frame.attributes),
+            Entry::new("VARYINGS", frame.varyings),
+            Entry::new("HAS_PROJECTED_CALL", frame.projected_call.is_some()),
+            Entry::new("TRACED", stage == Stage::TracedFragment),
+        ];
+        let constants = program.constants.unwrap_or(&Constants::default()).entries();
+        let mut facts = Vec::from(fixed.map(|entry| Fact { entry, is_decided: true }));
+        facts.extend(
+            constants
+                .into_iter()
+                .map(|entry| Fact { entry, is_decided: program.constants.is_some() }),
+        );
+
+        let file = |name: &str| {
+            self.templates.iter().find(|file| file.name == name).map(|file| (file.name, file.text))
+        };
+        let provide = |name: &str| match name {
+            "bindings" => Ok(interface::declarations()),
+            "varying" => Ok(if stage.is_fragment() { "in" } else { "out" }.into()),
+            // MoltenVK would size a varying by a specialization constant's default value.
+            "lights" => Ok(if program.constants.is_some() {
+                "LIGHT_COUNT".into()
+            } else {
+                limits::LIGHTS.to_string()
+            }),
+            "call" => self.normal(&program.frame, &frame.call, spelling),
+            "projected_call" => self.normal(
+                &program.frame,
+                frame.projected_call.as_ref().unwrap_or(&frame.call),
+                spelling,
+            ),
+            "parallax" => self.parallax(&program.parallaxes, spelling),
+            _ => {
+                let function =
+                    Hook::named(&name.replace('_', "-")).and_then(|hook| frame.hook(hook));
+                let function = function.ok_or_else(|| format!("'{name}' is not provided"))?;
+                Ok(self.function(&program.frame, function, spelling))
+            }
+        };
+        Ok(link::declarations(
+            Scope { facts: &facts, file: &file, provide: &provide }.expand(template)?,
+        ))
+    }
+
+    /// A user's header may name a function of the library's in place of one of its own.
+    fn function(&self, code: &Code, name: &str, spelling: Spelling) -> String {
+        let is_library = self.library.iter().any(|file| file.declared.contains(name));
+        match &code.user {
+            Some(user) if user.names.declared.contains(name) || !is_library => {
+                spelling(code.technique.kind, name)
+            }
+            _ => name.to_owned(),
+        }
+    }
+
+    fn call(&self, code: &Code, call: &Call, spelling: Spelling) -> Result<String, String> {
+        let argument = |name: &String| {
+            let mut samplers = code.user.iter().flat_map(|user| user.samplers);
+            let own =
+                samplers.any(|own| own.name == *name).then(|| spelling(code.technique.kind, name));
+            program::argument(code.technique, call, name)
+                .or(own)
+                .ok_or_else(|| format!("'{name}' is not an argument"))
+        };
+        let arguments = call.arguments.iter().map(argument).collect::<Result<Vec<_>, _>>()?;
+        Ok(format!("{}({})", self.function(code, &call.function, spelling), arguments.join(", ")))
+    }
+
+    /// A function that is told the facing has already turned its normal.
+    fn normal(&self, frame: &Code, call: &Call, spelling: Spelling) -> Result<String, String> {
+        Ok(self.call(frame, call, spelling)?
+            + if call.takes("facing") { "" } else { " * pixel.facing" })
+    }
+
+    fn parallax(&self, parallaxes: &[Code], spelling: Spelling) -> Result<String, String> {
+        if let [only] = parallaxes {
+            return Ok(format!("return {};", self.call(only, &only.technique.call, spelling)?));
+        }
+        let mut text = String::new();
+        for code in parallaxes {
+            let (order, call) = (
+                code.technique.order.unwrap_or_default(),
+                self.call(code, &code.technique.call, spelling)?,
+            );
+            text += &format!("if (PARALLAX == {order}) {{\n    return {call};\n}}\n");
+        }
+        Ok(text + "return pixel.uv;")
+    }
+}
