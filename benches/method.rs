@@ -2,6 +2,8 @@
 
 mod support;
 
+use std::time::Duration;
+
 use relievo::load::{self, Request};
 use relievo::measure::{self, ModeResult, Options, Verdict};
 use relievo::mode::{Frame, Mode};
@@ -9,7 +11,9 @@ use relievo::render::{Gpu, Renderer};
 use relievo::scene::{Settings, Size};
 use support::{median, seconds, wanted};
 
+const SMALL: Size = Size::new(640, 360);
 const HD: Size = Size::new(1280, 720);
+const BUDGET: Duration = Duration::from_secs(5);
 
 struct Bench {
     renderer: Renderer,
@@ -21,7 +25,7 @@ impl Bench {
     fn run(&mut self, modes: &[Mode], size: Size, rounds: Option<u32>) -> ModeResult {
         let (settings, mut options) =
             (Settings::new(self.renderer.scene(), size), Options::default());
-        options.rounds = rounds;
+        (options.rounds, options.budget) = (rounds, BUDGET);
         measure::bench(&mut self.renderer, modes, &settings, &options)
             .unwrap()
             .results
@@ -32,15 +36,16 @@ impl Bench {
     /// Holds `other` against the vertex frame many times over.
     fn repeat(&mut self, what: &str, other: Mode, runs: usize) {
         let runs: Vec<_> =
-            (0..runs).map(|_| seconds(|| self.run(&[self.vertex, other], HD, None))).collect();
+            (0..runs).map(|_| seconds(|| self.run(&[self.vertex, other], SMALL, None))).collect();
         let count =
             |verdict| runs.iter().filter(|(_, result)| result.verdict == Some(verdict)).count();
         println!(
-            "{what}: median ratio {:.3}; {} slower, {} ties, {} faster; longest run {:.0} s",
+            "{what}: median ratio {:.3}; {} slower, {} ties, {} faster, {} undecided; longest run {:.0} s",
             median(runs.iter().map(|(_, result)| result.ratio.unwrap().value).collect()),
             count(Verdict::Slower),
             count(Verdict::Tie),
             count(Verdict::Faster),
+            count(Verdict::Undecided),
             runs.iter().map(|(seconds, _)| *seconds).fold(0.0, f64::max),
         );
     }
@@ -77,7 +82,7 @@ fn main() {
         // The two sizes take turns, so that a change in the machine's load falls on both.
         let mut bench = wall(None);
         let mut time = |size| bench.run(&[vertex], size, Some(3)).median_ns.unwrap();
-        let ratios = (0..7).map(|_| time(Size::new(2560, 1440)) / time(HD)).collect();
+        let ratios = (0..7).map(|_| time(HD) / time(SMALL)).collect();
         println!("four times the pixels: {:.2} times as long", median(ratios));
     }
     if wanted("resolution") {

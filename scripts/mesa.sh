@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 
 mesa_folder=${RELIEVO_MESA_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/relievo/mesa}
+mesa_folder=${mesa_folder%/}
 # Debian's stable release, whose backports follow Mesa closely.
 mesa_suite=trixie
 mesa_packages=(mesa-vulkan-drivers mesa-drm-shim vulkan-validationlayers)
@@ -16,6 +17,10 @@ debian_mirror() {
 # them into the cache. Nothing is installed, and the system's apt is not touched.
 fetch_mesa() (
     [ ! -d "$mesa_folder/usr" ] || exit 0
+    if [ -n "$(ls -A "$mesa_folder" 2>/dev/null)" ]; then
+        say "$mesa_folder holds other files than a Mesa; set RELIEVO_MESA_DIR to an empty or a new folder"
+        exit 1
+    fi
     local mirror='' keys=/usr/share/keyrings/debian-archive-keyring.gpg work deb suite
     if is_debian; then
         mirror=$(debian_mirror)

@@ -123,11 +123,23 @@ fn figure_cell(figure: Option<Figure>) -> Cell {
     Cell { text: format!("{} {unit}", cell.text), ..cell }
 }
 
-fn change_cells(change: Option<&Change>) -> [Cell; 3] {
-    let Some(Change { ratio, .. }) = change else { return Default::default() };
+/// The ratio, its interval and the verdict. A count is exact, and so has no interval.
+fn change_cells(change: Option<&Change>, is_count: bool) -> Vec<Cell> {
+    let Some(Change { ratio, .. }) = change else {
+        return vec![Cell::default(); if is_count { 2 } else { 3 }];
+    };
+    let value = Cell::fixed(ratio.interval.value, 3);
+    if is_count {
+        let verdict = match ratio.verdict() {
+            Verdict::Faster => "smaller",
+            Verdict::Slower => "larger",
+            _ => "same",
+        };
+        return vec![value, Cell::text(verdict)];
+    }
     let range = (ratio.verdict() != Verdict::Undecided).then(|| tables::range(ratio.interval));
     let verdict = Cell::text(tables::verdict(ratio.verdict()));
-    [Cell::fixed(ratio.interval.value, 3), range.unwrap_or_default(), verdict]
+    vec![value, range.unwrap_or_default(), verdict]
 }
 
 impl Comparison {
@@ -149,12 +161,9 @@ impl Comparison {
             Table { headers: vec!["mode".into(), label(0)], short_names, ..Table::default() };
         for place in 1..files.len() {
             let name = label(place);
-            table.headers.extend([
-                name.clone(),
-                format!("{name}/A"),
-                "95% interval".into(),
-                "verdict".into(),
-            ]);
+            table.headers.extend([name.clone(), format!("{name}/A")]);
+            table.headers.extend(stage.is_none().then(|| "95% interval".into()));
+            table.headers.push("verdict".into());
         }
         for (row, named) in rows.iter().zip(firsts) {
             let figure = |place: usize| row[place].and_then(|result| Figure::of(result, stage));
@@ -164,7 +173,7 @@ impl Comparison {
                 let change =
                     before.zip(after).and_then(|(a, b)| Change::between(a, b, stage, risk));
                 cells.push(figure_cell(figure(place)));
-                cells.extend(change_cells(change.as_ref()));
+                cells.extend(change_cells(change.as_ref(), stage.is_some()));
                 let (mode, file) =
                     (format!("{}{}", named.name, section.suffix), files[place].name.clone());
                 if row[place].is_some_and(ModeResult::is_broken) {
@@ -191,7 +200,10 @@ impl Comparison {
 pub fn compare(files: &[Named], width: Width) -> Comparison {
     let mut comparison = Comparison::default();
     for (place, Named { name, run }) in files.iter().enumerate() {
-        let (device, scene) = (text::device(&run.device), text::scene(run));
+        let is_many_chips = run.rounds() == 0 && run.chips.len() > 1;
+        let chips = || run.chips.iter().map(|chip| chip.chip.as_str()).collect::<Vec<_>>();
+        let device = if is_many_chips { chips().join(", ") } else { text::device(&run.device) };
+        let scene = text::scene(run);
         comparison.text += &wrap(&format!("{}: {name}: {device}; {scene}", label(place)), 3, width);
     }
     let sections = sections(files);
@@ -208,17 +220,17 @@ pub fn compare(files: &[Named], width: Width) -> Comparison {
     for (place, file) in files.iter().enumerate().skip(1) {
         notes.extend(basis(&files[0], file).map(|note| format!("{}: {note}", label(place))));
         comparison.warnings.extend(differences(&files[0], file));
-        let compilers = |file: &'_ Named| {
-            BTreeSet::from_iter(file.run.compiled().iter().map(|chip| chip.device.driver.clone()))
+        let has_other_compiler = |section: &&Section| {
+            let pair = section.runs[0].zip(section.runs[place]).filter(|_| section.stage.is_some());
+            pair.is_some_and(|(before, after)| before.device.driver != after.device.driver)
         };
-        let (before, after) = (compilers(&files[0]), compilers(file));
-        if !after.is_empty()
-            && !before.is_empty()
-            && !after.is_subset(&before)
-            && !before.is_subset(&after)
-        {
-            let (first, other) = (&files[0].name, &file.name);
-            comparison.warnings.push(format!("{first} and {other} come from different compilers"));
+        if let Some(section) = sections.iter().find(has_other_compiler) {
+            let [before, after] =
+                [0, place].map(|at| section.runs[at].map_or("", |run| &run.device.driver));
+            comparison.warnings.push(format!(
+                "{} and {} come from different compilers: {before}, and {after}",
+                files[0].name, file.name
+            ));
         }
         let shaders =
             |file: &'_ Named| Some(file.run.scene.as_ref()?.content_hash().shaders?.to_owned());

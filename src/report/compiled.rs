@@ -134,6 +134,19 @@ pub fn notes(chips: &[Run]) -> Vec<String> {
         let names = if names == [""] { "Compiler".into() } else { names.join(", ") };
         notes.push(format!("{names}: {}", provenance(&alike[0])));
     }
+    if chips.len() > 1 {
+        let with_geometry = chips[0].results.iter().enumerate().filter(|(place, _)| {
+            let mut results = chips.iter().filter_map(|chip| chip.results.get(*place));
+            results.any(|result| result.stages.keys().any(|stage| stage.contains("geometry")))
+        });
+        let names: Vec<_> = with_geometry.map(|(_, result)| result.name.as_str()).collect();
+        let geometry = (!names.is_empty())
+            .then(|| format!(", and so is the geometry shader of {}", names.join(", ")));
+        notes.push(format!(
+            "Work for each vertex is left out{}. One chip's table has every stage.",
+            geometry.unwrap_or_default()
+        ));
+    }
     if chips.iter().any(|chip| !chip.chip.is_empty()) {
         notes.push("The compilers are Mesa's, not the vendors' own. Each has its own units, so compare down a column.".into());
     }

@@ -156,6 +156,10 @@ fn several_chips_make_one_table_a_page_and_a_gate() {
     grown["chips"][1]["results"][0]["stages"]["vertex"]["instructions"] = Value::from(999);
     folder.write("grown.json", grown.to_string());
     folder.fails("compare before.json grown.json --fail-above 1", 1, &["vertex stage on turing"]);
+    // One chip's compiler is enough, even if it is one that the first file also has.
+    grown["chips"][0]["device"]["driver"] = grown["chips"][1]["device"]["driver"].clone();
+    folder.write("grown.json", grown.to_string());
+    assert!(folder.ok("compare before.json grown.json").stderr.contains("different compilers"));
 
     folder.ok("bench wall --size 32x32 --rounds 1 --gpu m1,navi21 --html r.html --json r.json");
     assert!(
@@ -171,6 +175,11 @@ fn isa_disassembles_and_explains_what_it_cannot_do() {
     let stdout =
         folder.ok(&format!("isa --gpu polaris10 --frame geometry {custom} --disassembly")).stdout;
     assert!(stdout.contains("; custom/bc5/iterative fragment") && stdout.contains("image_sample"));
+    let outcome = folder.ok("isa --gpu m1,navi21 --frame geometry --disassembly");
+    assert!(
+        outcome.stderr.contains("gives no disassembly") && outcome.stdout.contains("is left out")
+    );
+    folder.fails("isa --gpu 'navi21, '", 2, &["needs a name"]);
     folder.fails("isa --without compiled-cost", 1, &["--gpu navi21"]);
     folder.fails("isa --gpu voodoo2", 2, &["voodoo2"]);
     folder.fails("isa --gpu navi21,turring --frame none", 2, &["did you mean 'turing'"]);

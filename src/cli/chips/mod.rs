@@ -25,8 +25,12 @@ const ORDER: &str = "RELIEVO_CHIP_ORDER";
 #[derive(Args)]
 pub struct ChipFlags {
     /// Compile with Mesa for chips that need not be present: a comma list or `all`, of polaris10, navi21, vangogh, gfx1100, gfx1201 (AMD), turing, ampere (NVIDIA), m1 (Apple) and adreno740
-    #[arg(long, value_name = "CHIPS", value_delimiter = ',', value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    #[arg(long, value_name = "CHIPS", value_delimiter = ',', value_parser = chip_name)]
     gpu: Vec<String>,
+}
+
+fn chip_name(text: &str) -> std::result::Result<String, &'static str> {
+    Some(text.trim().to_lowercase()).filter(|name| !name.is_empty()).ok_or("a chip needs a name")
 }
 
 #[derive(Serialize, Deserialize)]
@@ -86,7 +90,7 @@ impl ChipFlags {
 
     pub fn compile(&self) -> Compiled {
         let mut chips: Vec<String> = Vec::new();
-        for name in self.gpu.iter().map(|name| name.trim().to_lowercase()) {
+        for name in self.gpu.iter().cloned() {
             let named = if name == "all" {
                 mesa::chip_names().map(Into::into).collect()
             } else {
