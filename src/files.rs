@@ -39,13 +39,18 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).in_file(path)
 }
 
+/// `NUL`, `CON` and named pipes have no metadata to tell them by.
+fn is_windows_device(path: &Path) -> bool {
+    std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"))
+}
+
 /// Writes beside the file and then renames, so a failure leaves the earlier file as it was.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let replace = || -> io::Result<()> {
         let earlier = fs::metadata(path).ok();
-        if earlier.as_ref().is_some_and(|file| !file.is_file()) {
-            // A rename would replace the device or pipe itself.
-            return fs::write(path, bytes);
+        if is_windows_device(path) || earlier.as_ref().is_some_and(|file| !file.is_file()) {
+            // A rename would replace the device or pipe itself, and neither can be truncated.
+            return fs::File::options().write(true).open(path)?.write_all(bytes);
         }
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let mut file = tempfile::Builder::new()
@@ -78,6 +83,7 @@ pub fn check_not_input<'a>(
 /// Fails now if `path` could not be written after a long run.
 pub fn check_writable(path: &Path) -> Result<()> {
     match fs::metadata(path) {
+        _ if is_windows_device(path) => Ok(()),
         Ok(file) if file.is_dir() => Err(Error::file(path, "is a folder")),
         Ok(file) if !file.is_file() => Ok(()),
         _ if !folder_of(path).exists() => Err(Error::file(
