@@ -10,6 +10,7 @@ use super::notes::Subject;
 use crate::load::{self, Request};
 use crate::mode::axis::AXES;
 use crate::mode::{Choice, Displace, Frame, Mode, Parallax, Show};
+use crate::render::pipelines::Pipelines;
 use crate::render::variant::Variant;
 use crate::render::{CustomShaders, Gpu, Job, Output, Renderer};
 use crate::scene::{Light, Scene, Settings, Size, Slot};
@@ -115,7 +116,10 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
         for (stage, file) in
             variant.stages().into_iter().zip(Kit::new(&subject).unwrap().compile().unwrap())
         {
-            renderer.pipelines.modules.compiled.insert((variant.shaders, stage), file.bytes);
+            let Pipelines { modules, abilities, .. } = &mut renderer.pipelines;
+            modules.compiled.insert((variant.shaders, stage), file.bytes.clone());
+            let served = modules.get(abilities, variant.shaders, stage).unwrap();
+            assert!(served == file.bytes, "the renderer would not draw with the kit's {stage:?}");
         }
         let exported = renderer.draw::<u8>(job).unwrap();
         let pairs = exported.channels.iter().zip(&expected.channels);

@@ -17,6 +17,7 @@ use crate::shader::program::Stage;
 
 #[derive(Default)]
 pub struct Modules {
+    /// These come before the embedded ones, which is how a test draws with an exported kit.
     pub compiled: HashMap<(ShaderKey, Stage), Vec<u8>>,
 }
 
@@ -39,11 +40,12 @@ impl Modules {
     }
 
     pub fn get(&mut self, abilities: &Abilities, key: ShaderKey, stage: Stage) -> Result<&[u8]> {
-        if key.is_built_in() || (key.frame != Frame::Custom && !stage.is_fragment()) {
-            return Ok(library::module(&stage.module_name(key.frame.name())));
-        }
+        let is_embedded = key.is_built_in() || (key.frame != Frame::Custom && !stage.is_fragment());
         Ok(match self.compiled.entry((key, stage)) {
             Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(_) if is_embedded => {
+                library::module(&stage.module_name(key.frame.name()))
+            }
             Entry::Vacant(place) => place.insert(compile(abilities, key, stage)?),
         })
     }
