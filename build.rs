@@ -15,7 +15,7 @@ mod mode {
     mod choice;
     mod table;
     pub use choice::Choice;
-    pub(crate) use choice::choices;
+    pub(crate) use choice::{choices, place_of};
     pub(crate) use table::*;
 }
 

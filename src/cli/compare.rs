@@ -54,9 +54,9 @@ impl Compare {
                 gone.push(format!("{mode} in {file}"));
                 continue;
             };
-            let excess = (change.ratio.interval.value - 1.0) * 100.0;
+            let excess = (change.interval.value - 1.0) * 100.0;
             let text = format!("{mode} by {excess:.1}% in {file}");
-            match change.ratio.verdict() {
+            match change.verdict() {
                 _ if excess <= percent => {}
                 Verdict::Slower => slower.push(text),
                 Verdict::Undecided => unclear.push(text),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec4};
 
 use super::Request;
-use super::image::Raster;
+use super::image::{Raster, Samples};
 use super::library::Library;
 use super::repair::{self, Smoothing};
 use crate::error::{Error, Result};
@@ -19,17 +19,23 @@ pub struct Image(Arc<Raster>);
 impl Image {
     /// From 8-bit samples. `channels` is 1 for grey, 2 for grey and alpha, 3 for RGB or 4 for RGBA.
     pub fn from_u8(size: Size, channels: usize, samples: Vec<u8>) -> Result<Self> {
-        Raster::from_samples(size, channels, samples.into()).map(Self::new).map_err(Error::Usage)
+        Raster::from_samples(size, channels, Samples::U8(samples))
+            .map(Self::new)
+            .map_err(Error::Usage)
     }
 
     /// The same from 16-bit samples.
     pub fn from_u16(size: Size, channels: usize, samples: Vec<u16>) -> Result<Self> {
-        Raster::from_samples(size, channels, samples.into()).map(Self::new).map_err(Error::Usage)
+        Raster::from_samples(size, channels, Samples::U16(samples))
+            .map(Self::new)
+            .map_err(Error::Usage)
     }
 
     /// The same from floats.
     pub fn from_f32(size: Size, channels: usize, samples: Vec<f32>) -> Result<Self> {
-        Raster::from_samples(size, channels, samples.into()).map(Self::new).map_err(Error::Usage)
+        Raster::from_samples(size, channels, Samples::F32(samples))
+            .map(Self::new)
+            .map_err(Error::Usage)
     }
 
     /// From the bytes of a file in any format that relievo reads, other than TGA.

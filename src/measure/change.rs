@@ -75,30 +75,22 @@ pub fn same_mode(a: &ModeResult, b: &ModeResult) -> bool {
     a.mode.iter().all(|(flag, value)| b.mode.get(flag).is_none_or(|other| other == value))
 }
 
-pub struct Change {
-    /// The later figure over the earlier.
-    pub ratio: Estimate,
-}
-
-impl Change {
-    /// Returns `None` unless both results have the same kind of figure.
-    pub fn between(
-        before: (&Run, &ModeResult),
-        after: (&Run, &ModeResult),
-        stage: Option<&str>,
-        risk: f64,
-    ) -> Option<Self> {
-        let ratio = match (Figure::of(before.1, stage)?, Figure::of(after.1, stage)?) {
-            (Figure::Times(earlier), Figure::Times(later)) => match controls(before.0, after.0) {
-                Ok(controls) => controlled_ratio(later, earlier, &controls, risk),
-                Err(_) => stats::unpaired_ratio(later, earlier, risk),
-            },
-            (Figure::Size(earlier), Figure::Size(later)) if earlier.unit == later.unit => {
-                Estimate::exact(later.amount / earlier.amount)
-            }
-            _ => return None,
-        };
-        Some(Self { ratio })
+/// The later figure over the earlier. Returns `None` unless both results have the same kind of figure.
+pub fn ratio(
+    before: (&Run, &ModeResult),
+    after: (&Run, &ModeResult),
+    stage: Option<&str>,
+    risk: f64,
+) -> Option<Estimate> {
+    match (Figure::of(before.1, stage)?, Figure::of(after.1, stage)?) {
+        (Figure::Times(earlier), Figure::Times(later)) => Some(match controls(before.0, after.0) {
+            Ok(controls) => controlled_ratio(later, earlier, &controls, risk),
+            Err(_) => stats::unpaired_ratio(later, earlier, risk),
+        }),
+        (Figure::Size(earlier), Figure::Size(later)) if earlier.unit == later.unit => {
+            Some(Estimate::exact(later.amount / earlier.amount))
+        }
+        _ => None,
     }
 }
 

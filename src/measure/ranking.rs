@@ -24,6 +24,14 @@ pub struct Standings<'a> {
     pub slower: Vec<Slower<'a>>,
 }
 
+impl<'a> Standings<'a> {
+    /// The leader and those that tie with it, in the order of `among`, which these were made from.
+    pub fn not_slower(&self, among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
+        let is_slower = |result| self.slower.iter().any(|other| std::ptr::eq(other.result, result));
+        among.iter().copied().filter(|&result| !is_slower(result)).collect()
+    }
+}
+
 pub struct Slower<'a> {
     pub result: &'a ModeResult,
     /// The leader, or else the fastest mode that is shown to beat it.
@@ -218,20 +226,12 @@ pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
     })
 }
 
-/// [`not_slower`], less those that tie only because their interval is wide.
+/// [`Standings::not_slower`], less those that tie only because their interval is wide.
 pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
-    let mut fastest = not_slower(run, among);
-    if let Some(Standings { leader, .. }) = standings(run, among) {
-        fastest.retain(|result| run.ratio(result, leader).interval.value <= CLOSE_TIE);
-    }
+    let Some(standings) = standings(run, among) else { return Vec::new() };
+    let mut fastest = standings.not_slower(among);
+    fastest.retain(|result| run.ratio(result, standings.leader).interval.value <= CLOSE_TIE);
     fastest
-}
-
-/// The leader and those that tie with it, in the order of `among`.
-pub fn not_slower<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
-    let slower = standings(run, among).map(|standings| standings.slower).unwrap_or_default();
-    let is_slower = |result| slower.iter().any(|other| std::ptr::eq(other.result, result));
-    among.iter().copied().filter(|&result| !is_slower(result)).collect()
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The fields of a [`Mode`] as a list, for code that treats them all alike. A field's value is a
 //! number: an enum's place in its table, 0 or 1 for a switch, or the count itself.
 
-use super::{Choice, Mode};
+use super::{Choice, Mode, place_of};
 use crate::suggest::did_you_mean;
 
 /// One value that an axis offers.
@@ -41,7 +41,7 @@ trait Field: Copy {
 
 impl<C: Choice + Default> Field for C {
     fn value(self) -> u32 {
-        C::ALL.iter().take_while(|&&choice| choice != self).count() as u32
+        place_of(self)
     }
     fn from_value(value: u32) -> Self {
         C::ALL.get(value as usize).copied().unwrap_or_default()

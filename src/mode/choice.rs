@@ -14,6 +14,11 @@ pub trait Choice: Copy + PartialEq + 'static {
     }
 }
 
+/// Its place in [`Choice::ALL`].
+pub fn place_of<C: Choice>(choice: C) -> u32 {
+    C::ALL.iter().take_while(|&&other| other != choice).count() as u32
+}
+
 /// Declares a [`Choice`]. The first row is the default.
 macro_rules! choices {
     ($(#[$doc:meta])* $visibility:vis $type:ident {

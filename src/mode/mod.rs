@@ -6,7 +6,7 @@ pub(crate) mod selection;
 mod table;
 
 pub use choice::Choice;
-pub(crate) use choice::choices;
+pub(crate) use choice::{choices, place_of};
 pub(crate) use table::UvSource;
 pub use table::{Blend, Displace, Normals, Shading, Shadow, Show, Tangents, UvWarp};
 

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use super::summary::CPU_NOTICE;
 use super::table::{Cell, Table, Width, wrap};
 use super::{tables, text};
-use crate::measure::change::{self, Change, Figure};
+use crate::measure::change::{self, Figure};
 use crate::measure::statistic::Statistic;
+use crate::measure::stats::Estimate;
 use crate::measure::{ModeResult, RISK, Run, Verdict};
 
 pub struct Named {
@@ -18,8 +19,8 @@ pub struct Named {
 pub struct Outcome {
     pub mode: String,
     pub file: String,
-    /// `None` if it was measured in the first file and not in this one.
-    pub change: Option<Change>,
+    /// Its figure over the first file's; `None` if it was measured there and not in this one.
+    pub change: Option<Estimate>,
     /// It draws invalid pixels in this file, and did not in the first.
     pub has_broken: bool,
 }
@@ -124,8 +125,8 @@ fn figure_cell(figure: Option<Figure>) -> Cell {
 }
 
 /// The ratio, its interval and the verdict. A count is exact, and so has no interval.
-fn change_cells(change: Option<&Change>, is_count: bool) -> Vec<Cell> {
-    let Some(Change { ratio, .. }) = change else {
+fn change_cells(change: Option<Estimate>, is_count: bool) -> Vec<Cell> {
+    let Some(ratio) = change else {
         return vec![Cell::default(); if is_count { 2 } else { 3 }];
     };
     let value = Cell::fixed(ratio.interval.value, 3);
@@ -170,10 +171,9 @@ impl Comparison {
             let mut cells = vec![Cell::text(&named.name), figure_cell(figure(0))];
             for place in 1..files.len() {
                 let [before, after] = [0, place].map(|place| section.runs[place].zip(row[place]));
-                let change =
-                    before.zip(after).and_then(|(a, b)| Change::between(a, b, stage, risk));
+                let change = before.zip(after).and_then(|(a, b)| change::ratio(a, b, stage, risk));
                 cells.push(figure_cell(figure(place)));
-                cells.extend(change_cells(change.as_ref(), stage.is_some()));
+                cells.extend(change_cells(change, stage.is_some()));
                 let (mode, file) =
                     (format!("{}{}", named.name, section.suffix), files[place].name.clone());
                 if row[place].is_some_and(ModeResult::is_broken) {

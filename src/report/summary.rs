@@ -140,10 +140,9 @@ fn looseness(tied: &[(&ModeResult, Estimate)]) -> f64 {
 
 /// A sentence, then the entries of its list.
 fn speed(run: &Run) -> Vec<String> {
-    let Some(Standings { leader, tied, slower }) = ranking::standings(run, &run.sound_results())
-    else {
-        return Vec::new();
-    };
+    let sound = run.sound_results();
+    let Some(standings) = ranking::standings(run, &sound) else { return Vec::new() };
+    let Standings { leader, tied, slower } = &standings;
     let triangles = run.scene.as_ref().map_or(0, |scene| scene.triangles);
     let start = format!("On {triangles} triangles,");
     if is_undecided(run) {
@@ -156,8 +155,8 @@ fn speed(run: &Run) -> Vec<String> {
         }
         ([], _) => format!("{start} {} is fastest.", leader.name),
         _ => {
-            let reach = looseness(&tied);
-            let all = names(&ranking::not_slower(run, &run.sound_results()), "and");
+            let reach = looseness(tied);
+            let all = names(&standings.not_slower(&sound), "and");
             let place = if slower.is_empty() { "" } else { " for fastest" };
             match reach > LOOSE_TIE {
                 true => format!(

@@ -55,7 +55,8 @@ impl Mesh {
         if let Some(place) = self.vertices.iter().position(|vertex| !vertex.is_finite()) {
             return Err(format!("vertex {place} is not finite"));
         }
-        match self.triangles.iter().position(|triangle| !self.is_sound(triangle)) {
+        let is_past = |&index: &u32| index as usize >= self.vertices.len();
+        match self.triangles.iter().position(|triangle| triangle.iter().any(is_past)) {
             Some(place) => Err(format!(
                 "triangle {place} has an index past the {} vertices",
                 self.vertices.len()

@@ -1,6 +1,8 @@
 //! The specialization constants, declared once for the host and for GLSL.
 
-use crate::mode::{Blend, Choice, Displace, Normals, Shading, Shadow, Show, UvSource, UvWarp};
+use crate::mode::{
+    Blend, Choice, Displace, Normals, Shading, Shadow, Show, UvSource, UvWarp, place_of,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
@@ -39,7 +41,7 @@ impl<C: Choice> Constant for C {
         Values::Names(C::ALL.iter().map(|choice| choice.name()).collect())
     }
     fn bits(self) -> u32 {
-        C::ALL.iter().take_while(|&&choice| choice != self).count() as u32
+        place_of(self)
     }
 }
 

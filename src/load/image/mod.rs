@@ -20,24 +20,6 @@ pub enum Samples {
     F32(Vec<f32>),
 }
 
-impl From<Vec<u8>> for Samples {
-    fn from(samples: Vec<u8>) -> Self {
-        Self::U8(samples)
-    }
-}
-
-impl From<Vec<u16>> for Samples {
-    fn from(samples: Vec<u16>) -> Self {
-        Self::U16(samples)
-    }
-}
-
-impl From<Vec<f32>> for Samples {
-    fn from(samples: Vec<f32>) -> Self {
-        Self::F32(samples)
-    }
-}
-
 /// A decoded image, before it is known what it is a map of.
 pub struct Raster {
     pub name: String,
