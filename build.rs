@@ -5,7 +5,7 @@
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::{env, fs, process};
+use std::{env, fs, process, thread};
 
 #[path = "src/limits.rs"]
 mod limits;
@@ -36,7 +36,7 @@ use shader::assemble::{Assembler, Source};
 use shader::header::Kind;
 use shader::program::{Code, Program, Stage};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Pairs of a vertex and a fragment stage that are the same for every frame.
 const PLAIN: [&str; 4] = ["lines", "compose", "floor", "control"];
@@ -64,6 +64,11 @@ fn rows_without_files(kind: Kind) -> Vec<Row<'static>> {
                 summary: "No faking: the height field as a finely divided mesh",
             },
             Row { order: 10, name: "custom", summary: "Your own function, from --custom-parallax" },
+            Row {
+                order: 13,
+                name: "shell",
+                summary: "Trace the ray through a prism on each triangle: right outlines and depth",
+            },
         ],
     }
 }
@@ -95,33 +100,50 @@ fn build() -> Result<()> {
     ];
     fs::write(out.join("techniques.rs"), enums.concat())?;
 
-    let compiler = shaderc::Compiler::new()?;
-    listing += "pub static MODULES: &[Module] = &[\n";
+    let mut texts = Vec::new();
     for (place, frame) in assembler.built_ins(Kind::Frame).enumerate() {
         let parallaxes = assembler.built_ins(Kind::Parallax).map(Code::built_in).collect();
         let program = Program { frame: Code::built_in(frame), parallaxes, constants: None };
-        let mut texts = Vec::new();
-        for stage in
-            [Stage::Vertex, Stage::Feed, Stage::Geometry, Stage::Fragment, Stage::TracedFragment]
-        {
+        for stage in Stage::ALL {
             texts.push((stage.module_name(&frame.name), assembler.stage(stage, &program)?.text));
         }
         for name in PLAIN.iter().filter(|_| place == 0) {
-            for (file, stage) in
-                [(format!("{name}.vert"), Stage::Vertex), (format!("{name}.frag"), Stage::Fragment)]
-            {
+            for (file, stage) in [
+                (format!("{name}.vert"), Stage::Vertex),
+                (format!("{name}.frag"), Stage::PLAIN_FRAGMENT),
+            ] {
                 texts.push((file.clone(), assembler.template(&file, stage, &program)?.text));
             }
         }
-        for (name, text) in texts {
-            // The text is kept, since the compiler's messages refer to its lines.
-            let (source, module) = (out.join(&name), out.join(format!("{name}.spv")));
-            fs::write(&source, &text)?;
-            fs::write(&module, compile(&compiler, &source, &text, library)?)?;
-            writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({module:?}) }},")?;
-        }
+    }
+    compile_all(&texts, &out, library)?;
+    listing += "pub static MODULES: &[Module] = &[\n";
+    for (name, _) in texts {
+        let module = out.join(format!("{name}.spv"));
+        writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({module:?}) }},")?;
     }
     Ok(fs::write(out.join("shaders.rs"), listing + "];\n")?)
+}
+
+/// Writes each named text, and its module beside it, since the compiler's messages refer to its lines.
+fn compile_all(texts: &[(String, String)], out: &Path, library: &[Source]) -> Result<()> {
+    let compile_some = |texts: &[(String, String)]| -> Result<()> {
+        let compiler = shaderc::Compiler::new()?;
+        for (name, text) in texts {
+            fs::write(out.join(name), text)?;
+            fs::write(
+                out.join(format!("{name}.spv")),
+                compile(&compiler, &out.join(name), text, library)?,
+            )?;
+        }
+        Ok(())
+    };
+    let share = texts.len().div_ceil(thread::available_parallelism().map_or(1, usize::from));
+    thread::scope(|scope| {
+        let threads: Vec<_> =
+            texts.chunks(share).map(|texts| scope.spawn(|| compile_some(texts))).collect();
+        threads.into_iter().try_for_each(|thread| thread.join().map_err(|_| "shaderc panicked")?)
+    })
 }
 
 /// Reads a folder's files, and adds a table that embeds them to the listing.
@@ -190,6 +212,8 @@ fn compile(
     });
     let kind = match path.extension().and_then(|extension| extension.to_str()) {
         Some("vert") => shaderc::ShaderKind::Vertex,
+        Some("tesc") => shaderc::ShaderKind::TessControl,
+        Some("tese") => shaderc::ShaderKind::TessEvaluation,
         Some("geom") => shaderc::ShaderKind::Geometry,
         _ => shaderc::ShaderKind::Fragment,
     };

@@ -44,6 +44,8 @@ mod gpu;
 
 pub mod render;
 
+mod truth;
+
 pub mod measure;
 
 #[cfg(feature = "cli")]

@@ -15,11 +15,13 @@
 // @summary Leap through baked cones, then refine: relievo's own
 // @order 6
 // @call parallax_cone(cone_map, uv, view_texture, height_scale, height_mid, lod, layers)
+// @hit parallax_cone_hit
 #ifndef RELIEVO_PARALLAX_CONE
 #define RELIEVO_PARALLAX_CONE
 
-vec2 parallax_cone(sampler2DArray cone_map, vec2 uv, vec3 view_texture, float height_scale,
-                   float height_mid, float lod, int layers) {
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_cone_hit(sampler2DArray cone_map, vec2 uv, vec3 view_texture, float height_scale,
+                       float height_mid, float lod, int layers) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
@@ -58,7 +60,12 @@ vec2 parallax_cone(sampler2DArray cone_map, vec2 uv, vec3 view_texture, float he
         doubt = bracketed ? 0.5 * min(reach, bracket) : max(abs(ahead - leap), 0.35 * reach);
         depth = bracketed ? clamp(hit, above.x + 0.2 * bracket, under.x - 0.2 * bracket) : depth + max(leap, least);
     } while (doubt * speed > 0.5 && ++reads < layers + 8);
-    return top + span * hit;
+    return vec3(top + span * hit, 1.0 - hit);
+}
+
+vec2 parallax_cone(sampler2DArray cone_map, vec2 uv, vec3 view_texture, float height_scale,
+                   float height_mid, float lod, int layers) {
+    return parallax_cone_hit(cone_map, uv, view_texture, height_scale, height_mid, lod, layers).xy;
 }
 
 #endif

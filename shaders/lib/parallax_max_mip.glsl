@@ -13,11 +13,13 @@
 // @summary Descend a pyramid of height maxima
 // @order 7
 // @call parallax_max_mip(pyramid_map, height_map, uv, view_texture, height_scale, height_mid, lod)
+// @hit parallax_max_mip_hit
 #ifndef RELIEVO_PARALLAX_MAX_MIP
 #define RELIEVO_PARALLAX_MAX_MIP
 
-vec2 parallax_max_mip(sampler2D pyramid, sampler2D height_map, vec2 uv, vec3 view_texture,
-                      float height_scale, float height_mid, float lod) {
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_max_mip_hit(sampler2D pyramid, sampler2D height_map, vec2 uv, vec3 view_texture,
+                          float height_scale, float height_mid, float lod) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
@@ -60,7 +62,12 @@ vec2 parallax_max_mip(sampler2D pyramid, sampler2D height_map, vec2 uv, vec3 vie
         float border = exits.x < exits.y ? cell.x + forward.x : cell.y + forward.y;
         level = mod(border, 2.0) == 0.0 ? min(level + 1.0, coarsest) : level;
     }
-    return top + span * depth;
+    return vec3(top + span * depth, 1.0 - depth);
+}
+
+vec2 parallax_max_mip(sampler2D pyramid, sampler2D height_map, vec2 uv, vec3 view_texture,
+                      float height_scale, float height_mid, float lod) {
+    return parallax_max_mip_hit(pyramid, height_map, uv, view_texture, height_scale, height_mid, lod).xy;
 }
 
 #endif

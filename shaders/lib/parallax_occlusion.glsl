@@ -10,11 +10,13 @@
 // @summary March in layers and interpolate the crossing
 // @order 4
 // @call parallax_occlusion(height_map, uv, view_texture, height_scale, height_mid, lod, layers)
+// @hit parallax_occlusion_hit
 #ifndef RELIEVO_PARALLAX_OCCLUSION
 #define RELIEVO_PARALLAX_OCCLUSION
 
-vec2 parallax_occlusion(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
-                        float height_mid, float lod, int layers) {
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_occlusion_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                            float height_mid, float lod, int layers) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
@@ -29,7 +31,13 @@ vec2 parallax_occlusion(sampler2D height_map, vec2 uv, vec3 view_texture, float 
         gap_before = gap;
         gap = 1.0 - depth - textureLod(height_map, top + span * depth, lod).x;
     }
-    return top + span * (depth + layer * min(gap, 0.0) / max(gap_before - gap, 1e-9));
+    depth += layer * min(gap, 0.0) / max(gap_before - gap, 1e-9);
+    return vec3(top + span * depth, 1.0 - depth);
+}
+
+vec2 parallax_occlusion(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                        float height_mid, float lod, int layers) {
+    return parallax_occlusion_hit(height_map, uv, view_texture, height_scale, height_mid, lod, layers).xy;
 }
 
 #endif

@@ -1,4 +1,4 @@
-// The exact first hit on the bilinear height field, at the finest mip level: the ground truth.
+// The exact first hit on the bilinear height field, at the finest mip level, for a flat surface.
 // The ray visits every cell that it crosses; within one, its gap to the surface is a quadratic.
 // Source: relievo.
 // Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
@@ -6,14 +6,16 @@
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
 // @parallax reference
-// @summary The exact first hit, at any cost: the ground truth
+// @summary Visit every texel: exact on a flat surface, at any cost
 // @order 8
 // @call parallax_reference(height_map, uv, view_texture, height_scale, height_mid)
+// @hit parallax_reference_hit
 #ifndef RELIEVO_PARALLAX_REFERENCE
 #define RELIEVO_PARALLAX_REFERENCE
 
-vec2 parallax_reference(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
-                        float height_mid) {
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_reference_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                            float height_mid) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
@@ -56,7 +58,12 @@ vec2 parallax_reference(sampler2D height_map, vec2 uv, vec3 view_texture, float 
         depth = leave;
         cell += exits.x < exits.y ? vec2(heading.x, 0.0) : vec2(0.0, heading.y);
     }
-    return top + span * depth;
+    return vec3(top + span * depth, 1.0 - depth);
+}
+
+vec2 parallax_reference(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                        float height_mid) {
+    return parallax_reference_hit(height_map, uv, view_texture, height_scale, height_mid).xy;
 }
 
 #endif

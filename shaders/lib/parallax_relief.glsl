@@ -10,11 +10,13 @@
 // @summary March in layers and bisect the crossing
 // @order 5
 // @call parallax_relief(height_map, uv, view_texture, height_scale, height_mid, lod, layers)
+// @hit parallax_relief_hit
 #ifndef RELIEVO_PARALLAX_RELIEF
 #define RELIEVO_PARALLAX_RELIEF
 
-vec2 parallax_relief(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
-                     float height_mid, float lod, int layers) {
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_relief_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                         float height_mid, float lod, int layers) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
@@ -34,7 +36,12 @@ vec2 parallax_relief(sampler2D height_map, vec2 uv, vec3 view_texture, float hei
         bool under = textureLod(height_map, top + span * depth, lod).x >= 1.0 - depth;
         depth += under ? -stride : stride;
     }
-    return top + span * depth;
+    return vec3(top + span * depth, 1.0 - depth);
+}
+
+vec2 parallax_relief(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                     float height_mid, float lod, int layers) {
+    return parallax_relief_hit(height_map, uv, view_texture, height_scale, height_mid, lod, layers).xy;
 }
 
 #endif

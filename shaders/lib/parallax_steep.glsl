@@ -9,11 +9,13 @@
 // @summary March in layers and stop below the surface
 // @order 3
 // @call parallax_steep(height_map, uv, view_texture, height_scale, height_mid, lod, layers)
+// @hit parallax_steep_hit
 #ifndef RELIEVO_PARALLAX_STEEP
 #define RELIEVO_PARALLAX_STEEP
 
-vec2 parallax_steep(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
-                    float height_mid, float lod, int layers) {
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_steep_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                        float height_mid, float lod, int layers) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
     vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
@@ -25,7 +27,12 @@ vec2 parallax_steep(sampler2D height_map, vec2 uv, vec3 view_texture, float heig
         depth += 1.0 / float(layers);
         height = textureLod(height_map, top + span * depth, lod).x;
     }
-    return top + span * depth;
+    return vec3(top + span * depth, 1.0 - depth);
+}
+
+vec2 parallax_steep(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
+                    float height_mid, float lod, int layers) {
+    return parallax_steep_hit(height_map, uv, view_texture, height_scale, height_mid, lod, layers).xy;
 }
 
 #endif

@@ -1,24 +1,25 @@
-// The vertex buffer. src/render/vertex_layout.rs writes it.
+// The vertex buffer. src/render/vertex_layout.rs writes it. For a shell these are plain variables,
+// which pull.glsl fills.
 
-layout(location = 0) in vec3 in_position;
-layout(location = 1) in vec2 in_uv;
+${attribute 0} vec3 in_position;
+${attribute 1} vec2 in_uv;
 @switch ATTRIBUTES
 @case normal, solved
-    layout(location = 2) in vec3 in_normal;
+    ${attribute 2} vec3 in_normal;
 @case tangent
-    layout(location = 2) in vec3 in_normal;
-    layout(location = 3) in vec4 in_tangent;
+    ${attribute 2} vec3 in_normal;
+    ${attribute 3} vec4 in_tangent;
 @case bitangent
-    layout(location = 2) in vec3 in_normal;
-    layout(location = 3) in vec3 in_tangent;
-    layout(location = 4) in vec3 in_bitangent;
+    ${attribute 2} vec3 in_normal;
+    ${attribute 3} vec3 in_tangent;
+    ${attribute 4} vec3 in_bitangent;
 @case quaternion
-    layout(location = 2) in vec4 in_frame;
+    ${attribute 2} vec4 in_frame;
 @case packed
-    layout(location = 2) in uint in_frame;
+    ${attribute 2} uint in_frame;
 @end
-layout(location = 5) in vec3 in_metric;
-layout(location = 6) in vec2 in_second_uv;
+${attribute 5} vec3 in_metric;
+${attribute 6} vec2 in_second_uv;
 
 Vertex read_vertex() {
     Vertex v;

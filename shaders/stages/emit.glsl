@@ -1,10 +1,10 @@
 // Projects a vertex and writes its varyings, in the last stage before the rasteriser.
 
-@include varyings.glsl
-
 void write_vertex(Vertex v) {
     vec3 position = (v.position - frame.eye) * frame.position_scale;
-    gl_Position = frame.view_projection * vec4(position, 1.0);
+    @if !SHELL
+        gl_Position = frame.view_projection * vec4(position, 1.0);
+    @end
     var_uv = v.uv;
     @if VARYINGS == lights
         var_view_tangent = ${to_tangent}(-position, v.normal, v.tangent);
@@ -29,6 +29,9 @@ void write_vertex(Vertex v) {
     @end
     @if PROJECTS && VARYINGS != normal && VARYINGS != derivatives
         var_metric = v.metric.xy;
+        @if WRITE_DEPTH
+            var_width = v.metric.z * frame.position_scale;
+        @end
     @end
     @if SECOND_UV
         var_second_uv = v.second_uv;

@@ -6,6 +6,15 @@ vec4 read_transformed(sampler2D map, mat2x4 transform, Pixel pixel) {
     return read_map(map, vec4(pixel.uv, 1.0, 0.0) * transform, duv_dx, duv_dy);
 }
 
+vec4 read_second(sampler2D map, mat2x4 transform) {
+    vec2 uv = vec4(var_second_uv, 1.0, 0.0) * transform;
+    @if SHELL
+        return textureGrad(map, uv, second_uv_footprint[0] * mat2(transform), second_uv_footprint[1] * mat2(transform));
+    @else
+        return texture(map, uv);
+    @end
+}
+
 vec4 read_albedo(Pixel pixel) {
     @switch ALBEDO_UV
     @case relief
@@ -13,7 +22,7 @@ vec4 read_albedo(Pixel pixel) {
     @case transformed
         return material.base_color * read_transformed(albedo_map, material.albedo_transform, pixel);
     @case second
-        return material.base_color * texture(albedo_map, vec4(var_second_uv, 1.0, 0.0) * material.albedo_transform);
+        return material.base_color * read_second(albedo_map, material.albedo_transform);
     @case absent
         return material.base_color;
     @end
@@ -28,7 +37,7 @@ vec2 read_metal_rough(Pixel pixel) {
     @case transformed
         factors *= read_transformed(metal_rough_map, material.metal_rough_transform, pixel).zy;
     @case second
-        factors *= texture(metal_rough_map, vec4(var_second_uv, 1.0, 0.0) * material.metal_rough_transform).zy;
+        factors *= read_second(metal_rough_map, material.metal_rough_transform).zy;
     @case absent
     @end
     return factors;

@@ -27,9 +27,7 @@ vec3 tangent_normal(Pixel pixel) {
         drift = material.scroll * frame.time;
     @end
     vec3 normal = vec3(0.0, 0.0, 1.0);
-    @if EXACT
-        normal = normal_from_height(height_map, pixel.uv + drift, material.height_scale, vec2(0.0), vec2(0.0));
-    @elif NORMALS == height
+    @if NORMALS == height
         normal = normal_from_height(height_map, pixel.uv + drift, material.height_scale, pixel.duv_dx, pixel.duv_dy);
     @elif NORMALS != none
         normal = decode_normal(read_map(normal_map, pixel.uv + drift, pixel.duv_dx, pixel.duv_dy));

@@ -6,7 +6,8 @@ struct Pixel {
     vec2 uv;
     vec2 duv_dx;
     vec2 duv_dy;
-    // The coordinate that derivative frames differentiate.
+    // What derivative frames differentiate.
+    vec3 position;
     vec2 st;
     // 1 on a front face, -1 on a back face.
     float facing;
@@ -43,8 +44,7 @@ vec3 to_texture(Pixel pixel, vec3 direction) {
     @end
 }
 
-// The world-space normal for a tangent-space one, negated on a back face.
-vec3 to_world(Pixel pixel, vec3 normal_tangent) {
+vec3 through_frame(Pixel pixel, vec3 normal_tangent) {
     @if HAS_PROJECTED_CALL && PROJECTS
         return ${projected_call};
     @else
@@ -52,17 +52,20 @@ vec3 to_world(Pixel pixel, vec3 normal_tangent) {
     @end
 }
 
-// The normal of the height field that the marchers see: normals go by the transpose of the map
-// that directions go by.
-vec3 exact_normal(Pixel pixel, vec3 normal_tangent) {
-    mat3 into_texture = mat3(to_texture(pixel, vec3(1, 0, 0)), to_texture(pixel, vec3(0, 1, 0)), to_texture(pixel, vec3(0, 0, 1)));
-    return normalize((normal_tangent * vec3(1.0, -material.height_aspect, 1.0)) * into_texture);
+// The world-space normal for a tangent-space one, negated on a back face.
+vec3 to_world(Pixel pixel, vec3 normal_tangent) {
+    @if SHELL
+        // A shell's derivatives are always those of a front face.
+        float facing = pixel.facing;
+        pixel.facing = 1.0;
+        return through_frame(pixel, normal_tangent) * facing;
+    @else
+        return through_frame(pixel, normal_tangent);
+    @end
 }
 
 vec3 world_normal(Pixel pixel, vec3 normal_tangent) {
-    @if EXACT
-        return exact_normal(pixel, normal_tangent) * pixel.facing;
-    @elif NORMALS == none
+    @if NORMALS == none
         return normalize(var_normal) * pixel.facing;
     @else
         return to_world(pixel, normal_tangent);

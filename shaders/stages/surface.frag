@@ -2,40 +2,21 @@
 @include bindings.glsl
 @include varyings.glsl
 @include pixel.glsl
-@include parallax.glsl
+@if DEPTH == farther
+    // The hit is never in front of what is rasterised, so the early depth test still works.
+    layout(depth_less) out float gl_FragDepth;
+@end
+@if SHELL
+    @include shell_pixel.glsl
+@else
+    @include raster_pixel.glsl
+    @include parallax.glsl
+@end
 @include normals.glsl
 @include lighting.glsl
 @include show.glsl
 
 layout(location = 0) out vec4 out_color;
-
-Pixel read_pixel() {
-    Pixel pixel;
-    @switch UV_WARP
-    @case stretch
-        pixel.uv = uv_warp_stretch(var_uv);
-    @case shear
-        pixel.uv = uv_warp_shear(var_uv);
-    @case swirl
-        pixel.uv = uv_warp_swirl(var_uv);
-    @case none
-        pixel.uv = var_uv;
-    @end
-    pixel.duv_dx = dFdx(pixel.uv);
-    pixel.duv_dy = dFdy(pixel.uv);
-    @if VARYINGS == derivatives
-        pixel.st = pixel.uv * vec2(1.0, material.t_per_v);
-        @if PROJECTS
-            pixel.gradients = uv_gradients(var_normal, var_position, pixel.st, pixel.gradient_scale);
-        @end
-    @end
-    @if DOUBLE_SIDED
-        pixel.facing = gl_FrontFacing ? 1.0 : -1.0;
-    @else
-        pixel.facing = 1.0;
-    @end
-    return pixel;
-}
 
 void main() {
     Pixel pixel = read_pixel();
@@ -47,8 +28,12 @@ void main() {
     @if WOBBLE
         pixel.uv = uv_wobble(height_map, pixel.uv, material.wobble, frame.time);
     @end
-    @if PARALLAX
+    @if DEPTH == rasterized && !SHELL && PARALLAX
         pixel.uv = parallax_uv(pixel, view);
+    @elif DEPTH != rasterized && !SHELL && PARALLAX
+        pixel.uv = parallax_uv_and_depth(pixel, view);
+    @elif DEPTH != rasterized && !SHELL
+        gl_FragDepth = gl_FragCoord.z;
     @end
 
     vec3 normal_tangent = tangent_normal(pixel);

@@ -1,6 +1,7 @@
 @include bindings.glsl
 @include vertex.glsl
 @include attributes.glsl
+@include varyings.glsl
 @include emit.glsl
 
 void main() {

@@ -24,11 +24,12 @@ struct TracedMap {
     uvec4 first_bits[4];
 };
 
-layout(set = 2, binding = 0) uniform TracedMaps {
+layout(set = 3, binding = 0) uniform TracedMaps {
+    // Binding 0 is no map. If its entry has a level, it is the picture, with a word a pixel to count reads in.
     TracedMap by_binding[32];
 } traced_maps;
 
-layout(set = 2, binding = 1) buffer TraceMarks {
+layout(set = 3, binding = 1) buffer TraceMarks {
     uint words[];
 } trace_marks;
 
@@ -45,6 +46,9 @@ void trace_read(int binding, int kind, vec4 coordinate, vec4 detail, ivec4 texel
     vec2 uv = kind >= READ_PROJECTED ? coordinate.xy / coordinate.z : coordinate.xy;
     kind %= READ_PROJECTED;
     vec4 gradients = kind == READ_IMPLICIT ? vec4(dFdx(uv), dFdy(uv)) : detail;
+    if (traced_maps.by_binding[0].levels > 0) {
+        atomicAdd(trace_marks.words[int(gl_FragCoord.y) * traced_maps.by_binding[0].size.x + int(gl_FragCoord.x)], 1u);
+    }
     int last_level = traced_maps.by_binding[binding].levels - 1;
     if (last_level < 0) {
         return;

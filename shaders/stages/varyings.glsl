@@ -1,31 +1,33 @@
-// What reaches the fragment shader.
+// What reaches the fragment shader. For a shell these are plain variables, which shell.glsl fills.
 
-layout(location = 0) ${varying} vec2 var_uv;
+${varying 0} vec2 var_uv;
 @if VARYINGS == lights
-    layout(location = 1) ${varying} vec3 var_view_tangent;
-    layout(location = 7) ${varying} vec3 var_lights_tangent[${lights}];
+    ${varying 1} vec3 var_view_tangent;
+    ${varying 7} vec3 var_lights_tangent[${lights}];
 @else
     // Relative to the eye.
-    layout(location = 1) ${varying} vec3 var_position;
+    ${varying 1} vec3 var_position;
 @end
 @switch VARYINGS
 @case normal, derivatives
-    layout(location = 2) ${varying} vec3 var_normal;
+    ${varying 2} vec3 var_normal;
 @case tangent, lights
-    layout(location = 2) ${varying} vec3 var_normal;
-    layout(location = 3) ${varying} vec3 var_tangent;
-    layout(location = 4) flat ${varying} float var_handedness;
+    ${varying 2} vec3 var_normal;
+    ${varying 3} vec3 var_tangent;
+    ${flat 4} float var_handedness;
 @case basis
-    layout(location = 2) ${varying} vec3 var_normal;
-    layout(location = 3) ${varying} vec3 var_tangent;
-    layout(location = 4) ${varying} vec3 var_bitangent;
+    ${varying 2} vec3 var_normal;
+    ${varying 3} vec3 var_tangent;
+    ${varying 4} vec3 var_bitangent;
 @case flat-basis
-    layout(location = 2) flat ${varying} vec3 var_normal;
-    layout(location = 3) flat ${varying} vec3 var_tangent;
-    layout(location = 4) flat ${varying} vec3 var_bitangent;
+    ${flat 2} vec3 var_normal;
+    ${flat 3} vec3 var_tangent;
+    ${flat 4} vec3 var_bitangent;
 @end
-layout(location = 5) ${varying} vec2 var_metric;
-layout(location = 6) ${varying} vec2 var_second_uv;
+${varying 5} vec2 var_metric;
+${varying 6} vec2 var_second_uv;
+// The surface length of one texture width.
+${varying 15} float var_width;
 
 bool is_point_light(int index) {
     return ((POINT_LIGHTS >> index) & 1) != 0;

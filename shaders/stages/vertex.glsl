@@ -1,4 +1,4 @@
-// One vertex, as the vertex and geometry stages pass it about.
+// One vertex, as the stages before the rasteriser pass it about.
 
 struct Vertex {
     vec3 position;
@@ -14,3 +14,42 @@ struct Vertex {
 vec3 displaced(Vertex v) {
     return displace(height_map, v.position, v.normal, v.uv, v.metric.z, material.height_scale, material.height_mid);
 }
+
+// precise, so that two triangles get the same point on the edge that they share.
+Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
+    precise Vertex v;
+    v.position = a.position * weights.x + b.position * weights.y + c.position * weights.z;
+    v.uv = a.uv * weights.x + b.uv * weights.y + c.uv * weights.z;
+    v.normal = a.normal * weights.x + b.normal * weights.y + c.normal * weights.z;
+    v.metric = a.metric * weights.x + b.metric * weights.y + c.metric * weights.z;
+    @if ATTRIBUTES != normal && ATTRIBUTES != solved
+        v.tangent = vec4(mat3(a.tangent.xyz, b.tangent.xyz, c.tangent.xyz) * weights, a.tangent.w);
+    @end
+    @if ATTRIBUTES == bitangent
+        v.bitangent = mat3(a.bitangent, b.bitangent, c.bitangent) * weights;
+    @end
+    @if SECOND_UV
+        v.second_uv = mat3x2(a.second_uv, b.second_uv, c.second_uv) * weights;
+    @end
+    return v;
+}
+
+@if ATTRIBUTES == solved
+    // Gives a vertex of the triangle abc its frame.
+    Vertex solved(Vertex v, Vertex a, Vertex b, Vertex c) {
+        mat2x3 axes = triangle_axes(vec3[3](a.position, b.position, c.position), vec2[3](a.uv, b.uv, c.uv));
+        vec3 face_normal = cross(b.position - a.position, c.position - a.position);
+        @if VARYINGS == flat-basis
+            mat3 basis = ${solve}(axes, face_normal);
+            v.tangent.xyz = basis[0];
+            v.bitangent = basis[1];
+            v.normal = basis[2];
+        @else
+            v.tangent = ${solve}(axes, face_normal, v.normal);
+        @end
+        @if PROJECTS
+            v.metric = vec3(texture_metric(axes), length(axes[0]));
+        @end
+        return v;
+    }
+@end

@@ -1,6 +1,7 @@
 // The maps of a material, in the order of their bindings. A row gives a `MapKind`, the sampler that
 // a technique's header can name, its line in `bake --map` and in a kit's note, and its entry in the
-// disk cache. `bake/maps.rs` and `shader/interface.rs` include this.
+// disk cache. In brackets are its layers, and `u` if it holds integers.
+// `bake/maps.rs` and `shader/interface.rs` include this.
 
 maps! {
     /// The base colour, in sRGB.
@@ -63,5 +64,17 @@ maps! {
         baker: Baker::FromHeights(Uses::Scale, |field| {
             super::horizon::texture(&field.map.grid, field.range_texels(), field.wrap)
         }),
+    }
+    /// Heights, and one cone for each texel.
+    RobustCone "robust-cone" robust_cone_map[1] cached by "robust_cone.rs" {
+        help: "Heights and cones for --parallax robust-cone",
+        format: |_| Format::Rg16Unorm, filter: Filter::Bilinear,
+        baker: Baker::FromHeights(Uses::Heights, |field| super::robust_cone::texture(&field.map.grid, field.wrap)),
+    }
+    /// Heights and rings, in two layers, with all levels in one image.
+    Ring "ring" ring_map[2, u] {
+        help: "Heights and rings for --parallax ring, in 2 layers",
+        format: |_| Format::R32Uint, filter: Filter::Nearest,
+        baker: Baker::FromHeights(Uses::Heights, |field| super::ring::texture(&field.map.grid, field.wrap)),
     }
 }

@@ -1,7 +1,6 @@
 //! Mip chains by a box filter, for any size.
 
 use std::ops::{Add, Mul};
-use std::sync::LazyLock;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{U8Vec4, Vec4};
@@ -77,12 +76,10 @@ pub fn bytes(grid: &Grid<[u8; 4]>) -> Vec<Grid<[u8; 4]>> {
 
 /// sRGB colours are averaged as light.
 pub fn color(grid: &Grid<[u8; 4]>, is_srgb: bool) -> Texture {
-    static LINEAR: LazyLock<[f32; 256]> =
-        LazyLock::new(|| std::array::from_fn(|i| srgb::decode(i as f32 / 255.0)));
     if !is_srgb {
         return texture(TextureFormat::Rgba8Unorm, &bytes(grid));
     }
-    let table = &*LINEAR;
+    let table = srgb::table();
     let read = |[r, g, b, a]: [u8; 4]| {
         Vec4::new(table[r as usize], table[g as usize], table[b as usize], a.into())
     };

@@ -13,6 +13,8 @@ pub(crate) mod mips;
 pub(crate) mod normals;
 pub(crate) mod pyramid;
 mod recipe;
+pub(crate) mod ring;
+pub(crate) mod robust_cone;
 mod subdivide;
 pub(crate) mod tangents;
 #[cfg(test)]

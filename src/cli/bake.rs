@@ -69,9 +69,10 @@ impl Bake {
                 self.output.display()
             )));
         }
-        self.maps.check_output(&self.output, self.input.as_deref())?;
-        let (material, mut surface) =
-            (self.material()?, Surface { detail_scale: 1.0, ..Surface::default() });
+        let (material, mut surface) = (
+            super::output::guarding(&[&self.output], || self.material())?,
+            Surface { detail_scale: 1.0, ..Surface::default() },
+        );
         self.maps.parameters.apply_to_surface(&mut surface);
         let kind = (self.map.kind)(encoding);
         let recipe = Recipe::new(kind, &material, &surface).ok_or_else(|| {

@@ -16,11 +16,12 @@ use super::values::{error_budget, within};
 use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
 use crate::load::{self, Request};
+use crate::measure::sweep::{self, Sweep};
 use crate::measure::{self, ErrorBudget, Options, Progress, Run, compiled};
 use crate::mode::{Frame, Mode};
 use crate::render::{Gpu, Renderer};
-use crate::report::html::{self, Images};
-use crate::report::{csv, json, summary, text};
+use crate::report::gallery::Gallery;
+use crate::report::{csv, html, json, summary, text};
 use crate::scene::{Settings, Size};
 
 const USUAL_FRAMES: [Frame; 3] = [Frame::Vertex, Frame::Geometry, Frame::Derivative];
@@ -51,6 +52,12 @@ pub struct Bench {
     /// Split each time into a fixed part, ns per pixel and ns per triangle
     #[arg(long)]
     fit: bool,
+    /// Measure again from these angles to the surface's normal; implies --error
+    #[arg(long, value_name = "DEG,...", value_delimiter = ',', value_parser = within(0.0, 89.0))]
+    sweep_angle: Vec<f64>,
+    /// Measure again from these multiples of the camera's distance; implies --error
+    #[arg(long, value_name = "K,...", value_delimiter = ',', value_parser = within(0.001, 1000.0))]
+    sweep_distance: Vec<f64>,
     /// Write the results, with every sample; for each FILE, - is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -79,11 +86,12 @@ impl Bench {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let outputs = [&self.json, &self.csv, &self.html];
         let stream = output::text_stream(&outputs)?;
-        outputs.into_iter().flatten().try_for_each(|path| {
-            self.scene.check_output(path).and(self.modes.check_output(path))
-        })?;
-        let (scene, settings) = self.scene.load()?;
-        let Modes { list: modes, custom } = self.modes.many(&scene, &USUAL_FRAMES)?;
+        let outputs: Vec<_> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
+        let ((scene, settings), Modes { list: modes, custom }) =
+            output::guarding(&outputs, || {
+                let loaded = self.scene.load()?;
+                self.modes.many(&loaded.0, &USUAL_FRAMES).map(|modes| (loaded, modes))
+            })?;
         if let Some(order) = Order::received() {
             return order.carry_out(device, |gpu| {
                 compiled::compile(gpu, &scene, &custom, &modes, &settings, false)
@@ -95,31 +103,40 @@ impl Bench {
         let gpu = Gpu::with(device)?;
         let mut renderer = Renderer::new(&gpu, scene)?;
         renderer.set_shaders(custom)?;
-        let (options, bar, mut heat_maps) = (self.options(), Bar::new(), Vec::new());
-        let caught = Once::new();
+        let (options, bar, caught) = (self.options(), Bar::new(), Once::new());
+        let (mut gallery, mut drawn) = (Gallery::new(modes.len()), Ok(()));
         let mut observe = |progress: Progress| match progress {
             Progress::Step { what, done } => bar.set(what, done),
             Progress::FirstRound => caught.call_once(|| catch_interrupt(&options)),
-            Progress::Error { result, degrees } => {
-                let heat_map = self.html.as_ref().map(|_| html::heat_map(degrees, modes.len()));
-                heat_maps.extend(heat_map.map(|heat_map| (result, heat_map)));
+            Progress::Error { result, degrees, likeness }
+                if self.html.is_some() && drawn.is_ok() =>
+            {
+                drawn = gallery.add(result, degrees, likeness);
             }
+            Progress::Error { .. } => {}
         };
         let mut run =
             measure::bench_observed(&mut renderer, &modes, &settings, &options, &mut observe)?;
         let settings = Settings { size: Size::new(run.size[0], run.size[1]), ..settings };
-
-        let mut images = vec![Images::default(); modes.len()];
-        for (result, heat_map) in heat_maps.into_iter().take_while(|_| !options.is_interrupted()) {
-            bar.set("drawing", result as f64 / modes.len() as f64);
-            let drawn = renderer.picture(&modes[result], &settings).and_then(|picture| {
-                Ok(Images { picture: html::picture(&picture, modes.len())?, heat_map: heat_map? })
-            });
-            run.note_failure(
-                "a picture could not be drawn",
-                drawn.map(|drawn| images[result] = drawn),
+        if self.sweep().view_count() > 0 && !options.is_interrupted() {
+            let options = Options {
+                fit: false,
+                may_raise_size: false,
+                warm_up: options.warm_up / 3,
+                ..options.clone()
+            };
+            let outcome = sweep::add(
+                &mut run,
+                &mut renderer,
+                &modes,
+                &settings,
+                &options,
+                &self.sweep(),
+                &mut observe,
             );
+            run.note_failure("the sweep could not be made", outcome);
         }
+        run.note_failure("a picture could not be drawn", drawn);
         if self.has_second_table() && !options.is_interrupted() {
             let outcome =
                 self.add_small_triangles(&mut run, &gpu, &modes, &settings, &options, &bar);
@@ -130,7 +147,7 @@ impl Bench {
         run.chips = chips;
         run.command = super::command_line();
         run.summary = summary::lines(&run).into_iter().map(|line| line.text).collect();
-        self.report(&run, &images, stream)?;
+        self.report(&run, &gallery, stream)?;
         match run.failures.first() {
             Some(failure) => Err(Error::Failed(failure.clone())),
             None if run.cut_short => Err(Error::Interrupted),
@@ -139,26 +156,33 @@ impl Bench {
     }
 
     fn has_second_table(&self) -> bool {
-        self.scene.is_default_mesh() && self.modes.is_default_list()
+        self.scene.is_default_mesh()
+            && self.modes.is_default_list()
+            && self.sweep().view_count() == 0
+    }
+
+    fn sweep(&self) -> Sweep {
+        Sweep { angles: self.sweep_angle.clone(), distances: self.sweep_distance.clone() }
     }
 
     fn budget(&self) -> Duration {
         self.budget.map_or(Options::default().budget, Duration::from_secs_f64)
     }
 
-    /// Those of the first table. Two tables have half of the risk each.
+    /// Those of the first table. The tables, or the views of a sweep, share the risk and the budget.
     fn options(&self) -> Options {
         let (default, is_alone) = (Options::default(), !self.has_second_table());
+        let views = 1.0 + self.sweep().view_count() as f64;
         Options {
             rounds: self.rounds,
-            budget: self.budget().mul_f64(if is_alone { 1.0 } else { TABLE_SHARES[0] }),
+            budget: self.budget().mul_f64(if is_alone { 1.0 / views } else { TABLE_SHARES[0] }),
             overtime: if self.budget.is_none() && is_alone { OVERTIME } else { Duration::ZERO },
             precision: self.precision / 100.0,
-            error: self.error || self.max_error.is_some() || self.html.is_some(),
+            error: self.error || self.max_error.is_some() || self.html.is_some() || views > 1.0,
             max_error: self.max_error,
             fit: self.fit,
             may_raise_size: !self.scene.has_size(),
-            risk: if is_alone { default.risk } else { default.risk / 2.0 },
+            risk: default.risk / if is_alone { views } else { 2.0 },
             ..default
         }
     }
@@ -189,19 +213,17 @@ impl Bench {
         };
         let small =
             measure::bench_observed(&mut renderer, modes, settings, &options, &mut observe)?;
-        let new = small.warnings.iter().filter(|warning| !run.warnings.contains(warning));
-        let new: Vec<_> = new.map(|warning| format!("with small triangles, {warning}")).collect();
-        run.warnings.extend(new);
+        run.add_warnings_of(&small, "with small triangles");
         run.small_triangles = Some(Box::new(small));
         Ok(())
     }
 
     /// Each output is tried even if another fails, so that a long run is not lost.
-    fn report(&self, run: &Run, images: &[Images], stream: Stream) -> Result<()> {
+    fn report(&self, run: &Run, gallery: &Gallery, stream: Stream) -> Result<()> {
         let mut outcomes = vec![
             output::write_if(&self.json, || json::text(run).map(String::into_bytes)),
             output::write_if(&self.csv, || csv::bytes(run)),
-            output::write_if(&self.html, || Ok(html::page(run, images).into_bytes())),
+            output::write_if(&self.html, || Ok(html::page(run, gallery).into_bytes())),
             stream.print(&text::bench(run, stream.width())),
         ];
         console::warn(&run.warnings);

@@ -11,13 +11,19 @@ use super::{console, output};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::gpu::DeviceOptions;
-use crate::render::Renderer;
+use crate::mode::Mode;
+use crate::render::{Picture, Renderer};
+use crate::scene::{Scene, Settings};
+use crate::truth::{self, TrueSurface};
 
 #[derive(Args)]
 pub struct Render {
     /// A .png (sRGB), or an .exr (linear floats, with coverage in alpha); - is a PNG on standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Draw what `bench --error` holds the mode against: the displaced surface, ray traced on the CPU
+    #[arg(long)]
+    truth: bool,
     #[command(flatten)]
     modes: ModeFlags,
     #[command(flatten)]
@@ -39,14 +45,24 @@ impl Render {
                 self.output.display()
             )));
         }
-        self.scene.check_output(&self.output)?;
-        self.modes.check_output(&self.output)?;
-        let (scene, settings) = self.scene.load()?;
-        let Modes { list, custom } = self.modes.only(&scene)?;
-        let mode = list[0];
+        let ((scene, settings), Modes { list, custom }) =
+            output::guarding(&[&self.output], || {
+                let loaded = self.scene.load()?;
+                self.modes.only(&loaded.0).map(|modes| (loaded, modes))
+            })?;
+        let (mode, is_png) = (list[0], extension == "png");
+        if self.truth {
+            let values = true_values(&scene, &mode, &settings)?;
+            return match is_png {
+                true => {
+                    output::write(&self.output, &truth::displayed(&values, settings.show).png()?)
+                }
+                false => values.save_exr(&self.output),
+            };
+        }
         let mut renderer = Renderer::new(&super::open(device)?, scene)?;
         renderer.set_shaders(custom)?;
-        if extension == "png" {
+        if is_png {
             output::write(&self.output, &renderer.picture(&mode, &settings)?.png()?)?;
         } else {
             renderer.values(&mode, &settings)?.save_exr(&self.output)?;
@@ -54,6 +70,16 @@ impl Render {
         console::warn(&renderer.take_notices());
         Ok(())
     }
+}
+
+fn true_values(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<Picture<f32>> {
+    let left_out =
+        [(settings.surface.uv_wobble != 0.0, "--uv-wobble"), (settings.vectors, "--vectors")];
+    for (_, flag) in left_out.into_iter().filter(|(is_given, _)| *is_given) {
+        console::say("warning", &format!("the truth leaves out {flag}"));
+    }
+    let values = TrueSurface::new(scene, &settings.surface, mode.uv_warp).values(mode, settings);
+    values.ok_or_else(|| Error::Usage("--truth can --show only lit, normal, uv or texel".into()))
 }
 
 #[cfg(feature = "viewer")]

@@ -20,7 +20,8 @@ Examples:
   relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
   relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
-  relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro";
+  relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro
+  relievo bench --parallax none,ring,mesh --sweep-distance 0.5,1,4  where faking stops paying";
 
 const CUSTOM: &str = "\
 For a shader of your own, copy a frame or a parallax out of the library (`relievo export -o lib`) and edit
@@ -41,7 +42,8 @@ pub const RENDER: &str = "\
 Examples:
   relievo render -o wall.png --parallax cone --shadow march
   relievo render model.obj -o normals.exr --show normal
-  relievo render globe -o globe.png --displace vertex --msaa 4";
+  relievo render globe -o globe.png --displace vertex --msaa 4
+  relievo render sphere -o truth.png --truth";
 
 #[cfg(feature = "viewer")]
 pub const VIEW: &str = "\

@@ -61,13 +61,13 @@ impl Check {
                 path.display()
             )));
         }
-        self.json.iter().try_for_each(|path| self.scene.check_output(path))?;
         let mut request = self.scene.request();
         if load::is_image(&request.scene) {
             request = Request { normal_map: Some(request.scene), scene: "wall".into(), ..request };
         }
         let only_a_map = request.scene == Path::new("wall") && request.normal_map.is_some();
-        let mut scene = load::scene(&request)?;
+        let mut scene =
+            output::guarding(self.json.as_deref().as_slice(), || load::scene(&request))?;
         scene.name = self.scene.path().display().to_string();
         let diagnosis = check::diagnose(&scene, !only_a_map);
         console::warn(diagnosis.warnings());

@@ -38,17 +38,17 @@ impl Isa {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let outputs = [&self.json, &self.html];
         let stream = output::text_stream(&outputs)?;
-        outputs.into_iter().flatten().try_for_each(|path| {
-            self.scene.check_output(path).and(self.modes.check_output(path))
-        })?;
-        let (scene, settings) = self.scene.load()?;
+        let outputs: Vec<_> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
         // `none` first, so that "over first" is each frame's own cost.
         let others = Frame::ALL
             .iter()
             .copied()
             .filter(|frame| !matches!(frame, Frame::None | Frame::Custom));
-        let modes =
-            self.modes.many(&scene, &Vec::from_iter(std::iter::once(Frame::None).chain(others)))?;
+        let frames = Vec::from_iter(std::iter::once(Frame::None).chain(others));
+        let ((scene, settings), modes) = output::guarding(&outputs, || {
+            let loaded = self.scene.load()?;
+            self.modes.many(&loaded.0, &frames).map(|modes| (loaded, modes))
+        })?;
         let compile = |gpu: &Gpu| {
             compiled::compile(gpu, &scene, &modes.custom, &modes.list, &settings, self.disassembly)
         };

@@ -130,12 +130,6 @@ impl ModeFlags {
         Ok(modes)
     }
 
-    pub fn check_output(&self, output: &std::path::Path) -> Result<()> {
-        let CustomRequest { frames, parallaxes, textures, .. } = &self.custom;
-        let inputs = frames.iter().chain(parallaxes).chain(textures.iter().map(|own| &own.path));
-        crate::files::check_not_input(output, inputs.map(AsRef::as_ref))
-    }
-
     pub fn has_list(&self) -> bool {
         self.selection.has_list()
     }

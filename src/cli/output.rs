@@ -27,3 +27,14 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 pub fn write_if(path: &Option<PathBuf>, bytes: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
     path.as_ref().map_or(Ok(()), |path| write(path, &bytes()?))
 }
+
+/// Runs `read`. Fails before it if an output cannot be written, and after it if one was among its inputs.
+pub fn guarding<T>(outputs: &[&Path], read: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outputs = outputs.iter().filter(|path| !is_stdout(path));
+    outputs.clone().try_for_each(|path| files::check_writable(path))?;
+    let (result, inputs) = files::noting(read);
+    for path in outputs {
+        files::check_not_input(path, inputs.iter().map(PathBuf::as_path))?;
+    }
+    result
+}

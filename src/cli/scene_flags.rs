@@ -9,7 +9,6 @@ use super::console;
 use super::parameter_flags::ParameterFlags;
 use super::values::{choice, point, within32};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::load::{self, BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
 use crate::scene::{Camera, Light, Scene, Settings, Size};
@@ -102,17 +101,6 @@ impl MapFlags {
             bump_slot: self.bump_slot,
         }
     }
-
-    /// Fails now if `output` cannot be written, or is a file that is about to be read.
-    pub fn check_output(&self, output: &Path, input: Option<&Path>) -> Result<()> {
-        if super::output::is_stdout(output) {
-            return Ok(());
-        }
-        let maps = [&self.albedo, &self.normal_map, &self.height_map, &self.detail_map]
-            .map(Option::as_deref);
-        files::check_not_input(output, maps.into_iter().chain([input]).flatten())?;
-        files::check_writable(output)
-    }
 }
 
 impl SceneFlags {
@@ -133,10 +121,6 @@ impl SceneFlags {
         let triangles =
             self.view.triangles.map(|count| usize::try_from(count).unwrap_or(usize::MAX));
         Request { triangles, ..self.maps.request(self.path().to_owned()) }
-    }
-
-    pub fn check_output(&self, output: &Path) -> Result<()> {
-        self.maps.check_output(output, self.scene.as_deref())
     }
 
     /// Loads the scene and prints its warnings.

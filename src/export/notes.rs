@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use crate::bake::{Baker, MAPS};
-use crate::mode::{Choice, Mode, Normals};
+use crate::mode::{Choice, Displace, Mode, Normals};
 use crate::render::textures::{self, format_name};
 use crate::render::uniforms::MaterialInputs;
 use crate::render::variant::Variant;
-use crate::render::{self, CustomShaders};
+use crate::render::{self, CustomShaders, PRISM_INDICES};
 use crate::scene::{Material, Surface};
 use crate::shader::interface::{FRAME, MATERIAL};
 
@@ -50,12 +50,34 @@ pub struct Subject<'a> {
 pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
     let Subject { mode, variant, custom, material, surface } = subject;
     let inputs = MaterialInputs { material, surface, variant };
-    let cull = if variant.constants.double_sided { "no culling" } else { "back faces culled" };
+    let is_culled = variant.is_shell() || !variant.constants.double_sided;
+    let cull = if is_culled { "back faces culled" } else { "no culling" };
+    let topology = if variant.constants.displace == Displace::Tessellation {
+        "patch lists of 3 points"
+    } else {
+        "triangle lists"
+    };
     let mut text = format!(
         "# {}\n\nThe shaders that relievo {} times for this mode, and for no other. Compile them with\n\
-         `glslc relievo.frag`. Draw triangle lists, counter-clockwise, {cull}, into an sRGB target.\n{CONVENTIONS}",
+         `glslc relievo.frag`. Draw {topology}, counter-clockwise, {cull}, into an sRGB target.\n{CONVENTIONS}",
         custom.name(mode),
         env!("CARGO_PKG_VERSION"),
+    );
+
+    if variant.is_shell() {
+        let _ = writeln!(
+            text,
+            "\nBind no vertex buffer. Draw one instance for each of the mesh's triangles, with these indices:\n\
+             {PRISM_INDICES:?}.\nThe mesh's vertices and its 32-bit indices are storage buffers. The device needs \
+             `shaderDemoteToHelperInvocation`."
+        );
+    }
+    if variant.is_shell() || variant.constants.write_depth {
+        text += "\nThe fragment shader writes reversed depth: clear to 0, and test with GREATER.\n";
+    }
+    let macros = custom.macros(variant.shaders);
+    text.extend(
+        macros.iter().map(|own| format!("\n`{}` is defined as `{}`.\n", own.name, own.value)),
     );
 
     let (layout, mut offset) = (variant.vertex_layout(), 0);
@@ -109,6 +131,11 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
             "| 1 | {} | `{}` | `{format}` | LINEAR, LINEAR | {file}{grey} |",
             own.binding, own.name
         );
+    }
+
+    if variant.is_shell() {
+        text += "| 2 | 0 | `mesh_vertices` | storage buffer | | the vertex layout above |\n";
+        text += "| 2 | 1 | `mesh_indices` | storage buffer | | three for each triangle |\n";
     }
 
     text += "\n## Uniforms\n\nThe members that these shaders read.\n\n| Member | Offset | Value |\n|---|---|---|\n";

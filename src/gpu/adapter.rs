@@ -25,6 +25,7 @@ choices! {
     /// Something that a device may lack.
     pub Feature {
         GeometryShader "geometry-shader" "Without it, the geometry frames and --displace geometry are skipped",
+        Tessellation "tessellation" "Without it, --displace tessellation is skipped",
         Bc "bc" "Without it, compressed textures are decoded before upload",
         Timestamps "timestamps" "Without them, nothing can be timed",
         Statistics "statistics" "Without them, shader invocations are not counted",
@@ -139,6 +140,7 @@ impl Adapter {
         let has = |feature| match feature {
             Feature::Float16 => adapter.shader_features.float16,
             Feature::GeometryShader => features.geometry_shader != 0,
+            Feature::Tessellation => features.tessellation_shader != 0,
             Feature::Bc => features.texture_compression_bc != 0,
             Feature::Timestamps => {
                 adapter.timestamp_bits > 0 && properties.limits.timestamp_period > 0.0
@@ -179,9 +181,11 @@ impl Adapter {
 
     /// Whether a module of a user's may declare this.
     pub fn allows(&self, capability: spirv::Capability, is_fragment: bool) -> bool {
-        let is_geometry = capability == spirv::Capability::Geometry;
-        (is_geometry && self.has(Feature::GeometryShader))
-            || self.shader_features.allows(capability, is_fragment)
+        match capability {
+            spirv::Capability::Geometry => self.has(Feature::GeometryShader),
+            spirv::Capability::Tessellation => self.has(Feature::Tessellation),
+            _ => self.shader_features.allows(capability, is_fragment),
+        }
     }
 
     pub fn vulkan_version(&self) -> String {

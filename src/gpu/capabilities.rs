@@ -46,7 +46,7 @@ impl ShaderFeatures {
         }
     }
 
-    /// `Geometry` is not among these, since it goes by the geometry shader.
+    /// `Geometry` and `Tessellation` are not among these, since they go by their stages.
     pub fn allows(&self, capability: Capability, is_fragment: bool) -> bool {
         let before_fragment = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::GEOMETRY;
         let stages = if is_fragment { vk::ShaderStageFlags::FRAGMENT } else { before_fragment };

@@ -1,12 +1,12 @@
-//! Samplers, layouts and descriptor sets. Every set is a uniform buffer followed by textures,
-//! or by one storage buffer.
+//! Samplers, layouts and descriptor sets. Every set is a buffer followed by textures, or by one
+//! storage buffer.
 
 use std::sync::Arc;
 
 use ash::vk;
 
 use super::{Buffer, Device, Feature, Image};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scene::Wrap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,24 +63,29 @@ impl Drop for Sampler {
     }
 }
 
-/// What a set holds after its uniform buffer, which is at binding 0.
+/// What a set holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SetShape {
+    /// A uniform buffer, and this many textures.
     Textures(u32),
-    /// For the fragment stage alone.
+    /// A uniform buffer and a storage buffer.
     Storage,
+    /// Two storage buffers.
+    Mesh,
 }
 
 impl SetShape {
     /// The type of each binding.
     fn types(self) -> Vec<vk::DescriptorType> {
-        let rest = match self {
+        use vk::DescriptorType as Type;
+        match self {
             Self::Textures(count) => {
-                vec![vk::DescriptorType::COMBINED_IMAGE_SAMPLER; count as usize]
+                [vec![Type::UNIFORM_BUFFER], vec![Type::COMBINED_IMAGE_SAMPLER; count as usize]]
+                    .concat()
             }
-            Self::Storage => vec![vk::DescriptorType::STORAGE_BUFFER],
-        };
-        [vk::DescriptorType::UNIFORM_BUFFER].into_iter().chain(rest).collect()
+            Self::Storage => vec![Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER],
+            Self::Mesh => vec![Type::STORAGE_BUFFER; 2],
+        }
     }
 }
 
@@ -98,6 +103,10 @@ impl Layout {
         if device.adapter.has(Feature::GeometryShader) {
             stages |= vk::ShaderStageFlags::GEOMETRY;
         }
+        if device.adapter.has(Feature::Tessellation) {
+            stages |= vk::ShaderStageFlags::TESSELLATION_CONTROL
+                | vk::ShaderStageFlags::TESSELLATION_EVALUATION;
+        }
         let mut layout = Self {
             raw: vk::PipelineLayout::null(),
             sets: Vec::new(),
@@ -105,8 +114,11 @@ impl Layout {
             device: device.clone(),
         };
         for shape in shapes {
-            let stages =
-                if *shape == SetShape::Storage { vk::ShaderStageFlags::FRAGMENT } else { stages };
+            let stages = match shape {
+                SetShape::Textures(_) => stages,
+                SetShape::Storage => vk::ShaderStageFlags::FRAGMENT,
+                SetShape::Mesh => vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT,
+            };
             let binding = |(kind, index)| {
                 vk::DescriptorSetLayoutBinding::default()
                     .binding(index)
@@ -150,7 +162,8 @@ pub struct DescriptorSet {
     pub(super) raw: vk::DescriptorSet,
     pub(super) index: u32,
     pool: vk::DescriptorPool,
-    pub uniforms: Arc<Buffer>,
+    /// At binding 0.
+    pub buffer: Arc<Buffer>,
     textures: Vec<Binding>,
     storage: Option<Arc<Buffer>>,
     pub(super) layout: Arc<Layout>,
@@ -160,27 +173,33 @@ impl DescriptorSet {
     pub fn new(
         layout: &Arc<Layout>,
         index: usize,
-        uniforms: Arc<Buffer>,
+        buffer: Arc<Buffer>,
         textures: Vec<Binding>,
     ) -> Result<Arc<Self>> {
         assert_eq!(layout.shapes[index], SetShape::Textures(textures.len() as u32));
-        Self::written(layout, index, uniforms, textures, None)
+        Self::written(layout, index, buffer, textures, None)
     }
 
     pub fn with_storage(
         layout: &Arc<Layout>,
         index: usize,
-        uniforms: Arc<Buffer>,
+        buffer: Arc<Buffer>,
         storage: Arc<Buffer>,
     ) -> Result<Arc<Self>> {
-        assert_eq!(layout.shapes[index], SetShape::Storage);
-        Self::written(layout, index, uniforms, Vec::new(), Some(storage))
+        assert!(matches!(layout.shapes[index], SetShape::Storage | SetShape::Mesh));
+        let most = layout.device.adapter.limits.max_storage_buffer_range as usize;
+        if buffer.bytes.max(storage.bytes) > most {
+            return Err(Error::Unsupported(format!(
+                "the device's shaders cannot read a buffer of over {most} bytes"
+            )));
+        }
+        Self::written(layout, index, buffer, Vec::new(), Some(storage))
     }
 
     fn written(
         layout: &Arc<Layout>,
         index: usize,
-        uniforms: Arc<Buffer>,
+        buffer: Arc<Buffer>,
         textures: Vec<Binding>,
         storage: Option<Arc<Buffer>>,
     ) -> Result<Arc<Self>> {
@@ -198,7 +217,7 @@ impl DescriptorSet {
             raw: vk::DescriptorSet::null(),
             index: index as u32,
             pool,
-            uniforms,
+            buffer,
             textures,
             storage,
             layout: layout.clone(),
@@ -212,7 +231,7 @@ impl DescriptorSet {
         let whole = |buffer: &Arc<Buffer>| {
             [vk::DescriptorBufferInfo::default().buffer(buffer.raw).range(vk::WHOLE_SIZE)]
         };
-        let (buffer, storage) = (whole(&set.uniforms), set.storage.as_ref().map(whole));
+        let (buffer, storage) = (whole(&set.buffer), set.storage.as_ref().map(whole));
         let image = |binding: &Binding| vk::DescriptorImageInfo {
             sampler: binding.sampler.raw,
             image_view: binding.image.view,
@@ -225,7 +244,7 @@ impl DescriptorSet {
                 .dst_binding(binding)
                 .descriptor_type(kind)
         };
-        let mut writes = vec![write(0, vk::DescriptorType::UNIFORM_BUFFER).buffer_info(&buffer)];
+        let mut writes = vec![write(0, sizes[0].ty).buffer_info(&buffer)];
         let textures = images.chunks(1).zip(1..);
         writes.extend(textures.map(|(image, binding)| {
             write(binding, vk::DescriptorType::COMBINED_IMAGE_SAMPLER).image_info(image)

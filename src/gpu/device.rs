@@ -55,6 +55,7 @@ impl Device {
             .shader_int8(shader.int8);
         let features = (shader.core)
             .geometry_shader(adapter.has(Feature::GeometryShader))
+            .tessellation_shader(adapter.has(Feature::Tessellation))
             .texture_compression_bc(adapter.has(Feature::Bc))
             .pipeline_statistics_query(adapter.has(Feature::Statistics))
             .fragment_stores_and_atomics(adapter.has(Feature::FragmentStores))

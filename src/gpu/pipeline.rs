@@ -28,6 +28,8 @@ pub enum Depth {
     None,
     Nearer,
     NearerOrSame,
+    /// The same, and the buffer is left as it is.
+    TestOnly,
 }
 
 pub struct PipelineDescription<'a> {
@@ -105,6 +107,7 @@ impl Pipeline {
             .vertex_attribute_descriptions(&description.input.attributes);
         let assembly =
             vk::PipelineInputAssemblyStateCreateInfo::default().topology(description.topology);
+        let patches = vk::PipelineTessellationStateCreateInfo::default().patch_control_points(3);
         let viewport =
             vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let raster = vk::PipelineRasterizationStateCreateInfo::default()
@@ -116,7 +119,7 @@ impl Pipeline {
         let has_depth = description.depth != Depth::None;
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(has_depth)
-            .depth_write_enable(has_depth)
+            .depth_write_enable(has_depth && description.depth != Depth::TestOnly)
             .depth_compare_op(if description.depth == Depth::Nearer {
                 vk::CompareOp::GREATER
             } else {
@@ -143,6 +146,7 @@ impl Pipeline {
             .stages(&stages)
             .vertex_input_state(&input)
             .input_assembly_state(&assembly)
+            .tessellation_state(&patches)
             .viewport_state(&viewport)
             .rasterization_state(&raster)
             .multisample_state(&samples)

@@ -52,6 +52,9 @@ pub struct Invocations {
     pub geometry: u64,
     /// The fragment shader. Drivers may count helper lanes and hidden pixels.
     pub fragment: u64,
+    /// The tessellation evaluation shader.
+    #[serde(default)]
+    pub tessellation: u64,
 }
 
 pub struct Queries {
@@ -77,6 +80,9 @@ impl Queries {
         let mut counts = Count::VERTEX_SHADER_INVOCATIONS | Count::FRAGMENT_SHADER_INVOCATIONS;
         if device.adapter.has(Feature::GeometryShader) {
             counts |= Count::GEOMETRY_SHADER_INVOCATIONS;
+        }
+        if device.adapter.has(Feature::Tessellation) {
+            counts |= Count::TESSELLATION_EVALUATION_SHADER_INVOCATIONS;
         }
         let info = vk::QueryPoolCreateInfo::default()
             .query_type(vk::QueryType::PIPELINE_STATISTICS)
@@ -112,12 +118,16 @@ impl Queries {
     }
 
     pub fn read_invocations(&self) -> Result<Invocations> {
-        let mut counts = [[0u64; 3]];
+        let mut counts = [[0u64; 4]];
         self.read(0, &mut counts)?;
         // They come in the order of their flags' bits.
         Ok(match (counts[0], self.device.adapter.has(Feature::GeometryShader)) {
-            ([vertex, geometry, fragment], true) => Invocations { vertex, geometry, fragment },
-            ([vertex, fragment, _], false) => Invocations { vertex, geometry: 0, fragment },
+            ([vertex, geometry, fragment, tessellation], true) => {
+                Invocations { vertex, geometry, fragment, tessellation }
+            }
+            ([vertex, fragment, tessellation, _], false) => {
+                Invocations { vertex, geometry: 0, fragment, tessellation }
+            }
         })
     }
 }

@@ -1,11 +1,12 @@
 //! The commands that can be recorded.
 
 use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 
-use super::{Buffer, DescriptorSet, Image, Pipeline, Queries, Use};
+use super::{Adapter, Buffer, DescriptorSet, Image, Pipeline, Queries, Use};
 
 /// Exists only while its command buffer is recording.
 pub struct Recorder<'a> {
@@ -271,11 +272,43 @@ impl Drawing<'_, '_> {
     /// Draws a whole buffer of 32-bit indices, which the loaders have checked against the vertices.
     pub fn draw_indexed(&mut self, vertices: &Arc<Buffer>, indices: &Arc<Buffer>) {
         self.bind_vertices(vertices);
+        self.draw_instances(indices, 1);
+    }
+
+    /// The same, for a pipeline that takes its triangles as patches.
+    pub fn draw_patches(
+        &mut self,
+        vertices: &Arc<Buffer>,
+        indices: &Arc<Buffer>,
+        adapter: &Adapter,
+    ) {
+        // Lavapipe numbers the vertices that one call generates in 16 bits, and drops the rest. A patch has at most 3,072.
+        let per_call = if adapter.name.starts_with("llvmpipe") { 3 * 21 } else { usize::MAX };
+        self.bind_vertices(vertices);
+        let count = indices.bytes / 4;
+        for first in (0..count).step_by(per_call) {
+            self.draw_range(indices, first..count.min(first.saturating_add(per_call)), 1);
+        }
+    }
+
+    /// The same this many times, for a pipeline whose vertices are bound, or that has none.
+    pub fn draw_instances(&mut self, indices: &Arc<Buffer>, instances: u32) {
+        self.draw_range(indices, 0..indices.bytes / 4, instances);
+    }
+
+    fn draw_range(&mut self, indices: &Arc<Buffer>, range: Range<usize>, instances: u32) {
         self.0.hold(indices);
-        // SAFETY: a render pass is open, the buffers are held, and the count is the buffer's own.
+        // SAFETY: a render pass is open, the buffers are held, and the range lies in the buffer.
         unsafe {
             self.0.device.cmd_bind_index_buffer(self.0.raw, indices.raw, 0, vk::IndexType::UINT32);
-            self.0.device.cmd_draw_indexed(self.0.raw, (indices.bytes / 4) as u32, 1, 0, 0, 0);
+            self.0.device.cmd_draw_indexed(
+                self.0.raw,
+                range.len() as u32,
+                instances,
+                range.start as u32,
+                0,
+                0,
+            );
         }
     }
 

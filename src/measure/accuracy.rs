@@ -1,36 +1,32 @@
-//! Error: each mode's normals and texture coordinates against the truth's, pixel by pixel.
+//! Error: each mode's normals, texture coordinates, outline and picture against the truth's.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use glam::{Vec2, Vec3};
 
+use super::flip::Perceived;
 use super::run::Accuracy;
-use super::runnable::Runnable;
 use super::stats::spread;
+use super::truths::{self, Truths};
 use crate::bake::normals::degrees_between;
 use crate::error::Result;
-use crate::mode::{Blend, Frame, Mode, Normals, Parallax, Show, UvWarp};
+use crate::mode::{Mode, Parallax, Show};
 use crate::render::{Job, Output, Pass, Picture, Renderer};
-use crate::scene::{Grid, Scene, Settings, Size};
+use crate::scene::{Grid, Settings, Surface};
+use crate::truth::Shown;
 
-/// The 32 pixels that a GPU is taken to shade in step.
-const TILE: Size = Size::new(8, 4);
 const WORST_DEGREES: f64 = 180.0;
 /// How far a normal's length may be from 1. Block compression alone takes it a few percent over.
 const LENGTH_TOLERANCE: f32 = 0.05;
 /// The longest normal that `normal_from_xy_approximate` makes from a unit vector's x and y.
 const LONGEST_APPROXIMATE: f32 = 1.118;
 
-struct Views {
-    normals: Picture<f32>,
-    texels: Picture<f32>,
-}
-
-/// Draws each truth once, however many modes are held against it.
 pub struct ErrorMeter {
     settings: Settings,
-    truths: HashMap<Mode, Views>,
+    truths: Truths,
+    /// The truths of a scene with no height map, which the device draws.
+    drawn: HashMap<Mode, Vec<Option<Shown>>>,
 }
 
 pub struct Errors {
@@ -39,48 +35,11 @@ pub struct Errors {
     pub degrees: Grid<f32>,
 }
 
-fn has_normal_map(scene: &Scene) -> bool {
-    scene.materials.iter().any(|material| material.normal.is_some())
-}
-
-/// The mode that shows the surface which `mode` stands in for.
-fn truth_for(mode: &Mode, scene: &Scene) -> Mode {
-    Mode {
-        frame: match mode.uv_warp {
-            UvWarp::None if has_normal_map(scene) => Frame::Mikktspace,
-            UvWarp::None => Frame::Vertex,
-            _ => Frame::DerivativeFull,
-        },
-        normals: Normals::Rgb8,
-        parallax: if scene.has_height() { Parallax::Reference } else { Parallax::None },
-        blend: if mode.blend == Blend::None { Blend::None } else { Blend::Slope },
-        uv_warp: mode.uv_warp,
-        ..Mode::default()
-    }
-}
-
-/// Modes are ranked by error only within a group: those with the same truth, and the same choices
-/// of lighting and sampling, whose worth the errors cannot see. It is empty for the plain group.
-pub fn group(mode: &Mode) -> String {
-    let Mode { uv_warp, shading, shadow, specular_aa, msaa, .. } = *mode;
-    let shared = Mode { uv_warp, shading, shadow, specular_aa, msaa, ..Mode::default() };
-    let detail = (mode.blend != Blend::None).then(|| "a detail map".to_owned());
-    detail.into_iter().chain(shared.unusual_choices()).collect::<Vec<_>>().join(", ")
-}
-
-pub fn describe_truth(scene: &Scene, modes: &[Runnable]) -> String {
-    let mut text = String::from(match (scene.has_height(), has_normal_map(scene)) {
-        (true, false) => "the reference parallax hit, with the height field's exact normal",
-        (true, true) => {
-            "the reference parallax hit, with MikkTSpace on the uncompressed normal map"
-        }
-        (false, true) => "MikkTSpace on the uncompressed normal map",
-        (false, false) => "the vertex normal, since the scene has no normal or height map",
-    });
-    if has_normal_map(scene) && modes.iter().any(|other| other.mode.uv_warp != UvWarp::None) {
-        text += " (derivative-full under a UV warp, which MikkTSpace cannot follow)";
-    }
-    text
+/// A mode's lit picture beside the truth's.
+pub struct Likeness<'a> {
+    pub picture: Picture<u8>,
+    pub truth: &'a Picture<u8>,
+    pub flip: Grid<f32>,
 }
 
 /// Draws the views of one mode. It keeps their passes, so that they share their maps and meshes.
@@ -100,94 +59,61 @@ impl Painter<'_> {
         picture
     }
 
-    fn views(&mut self, mode: Mode, exact: bool) -> Result<Views> {
-        Ok(Views {
-            normals: self.draw(mode, Show::Normal, exact)?,
-            texels: self.draw(mode, Show::Texel, exact)?,
-        })
+    /// What each covered pixel shows.
+    fn centres(&mut self, mode: Mode, exact: bool) -> Result<Vec<Option<Shown>>> {
+        let (normals, texels) =
+            (self.draw(mode, Show::Normal, exact)?, self.draw(mode, Show::Texel, exact)?);
+        let shown = |(normal, texel): (&[f32; 4], &[f32; 4])| {
+            (normal[3] > 0.0 && texel[3] > 0.0)
+                .then(|| Shown { normal: Vec3::from_slice(normal), texel: Vec2::from_slice(texel) })
+        };
+        Ok(normals.pixels().iter().zip(texels.pixels()).map(shown).collect())
     }
 }
 
-/// What one pixel of a mode shows.
-#[derive(Clone, Copy)]
-struct Shown {
-    normal: Vec3,
-    texel: Vec2,
-}
-
-impl Views {
-    /// Returns `None` if the pixel is not covered.
-    fn at(&self, pixel: usize) -> Option<Shown> {
-        let (normal, texel) = (self.normals.pixels()[pixel], self.texels.pixels()[pixel]);
-        (normal[3] > 0.0 && texel[3] > 0.0)
-            .then(|| Shown { normal: Vec3::from_slice(&normal), texel: Vec2::from_slice(&texel) })
-    }
-}
-
-impl Shown {
-    fn has_unit_normal(&self, longest: f32) -> bool {
-        (1.0 - LENGTH_TOLERANCE..=longest + LENGTH_TOLERANCE).contains(&self.normal.length())
-    }
-}
-
-/// The mean, over the covered pixels, of the most reads that any pixel of the same tile makes.
-fn slowest_lane_reads(steps: &Picture<f32>) -> f64 {
-    let (width, mut total, mut covered) = (steps.size.width as usize, 0.0, 0.0);
-    for band in steps.pixels().chunks(TILE.height as usize * width) {
-        for left in (0..width).step_by(TILE.width as usize) {
-            let tile =
-                band.chunks(width).flat_map(|row| row[left..].iter().take(TILE.width as usize));
-            let reads = tile.filter(|pixel| pixel[3] > 0.0).map(|pixel| f64::from(pixel[0]));
-            let lanes = reads.clone().count() as f64;
-            total += lanes * reads.fold(0.0, f64::max);
-            covered += lanes;
-        }
-    }
-    total / f64::max(covered, 1.0)
+fn is_sound(shown: &Shown, longest_normal: f32) -> bool {
+    let lengths = 1.0 - LENGTH_TOLERANCE..=longest_normal + LENGTH_TOLERANCE;
+    lengths.contains(&shown.normal.length()) && shown.texel.is_finite()
 }
 
 impl ErrorMeter {
-    pub fn new(settings: &Settings) -> Self {
-        Self { settings: Settings { vectors: false, ..settings.clone() }, truths: HashMap::new() }
+    /// A wobble moves the picture and not the surface, so it is off.
+    pub fn new(renderer: &Renderer, settings: &Settings) -> Self {
+        let surface = Surface { uv_wobble: 0.0, ..settings.surface };
+        let settings = Settings { show: Show::Lit, vectors: false, surface, ..settings.clone() };
+        Self {
+            truths: Truths::new(renderer.scene.clone(), settings.clone()),
+            settings,
+            drawn: HashMap::new(),
+        }
     }
 
-    pub fn errors_and_reads(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Errors> {
-        let mut errors = self.errors(renderer, mode)?;
-        let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
-        let steps = painter.draw(*mode, Show::Steps, false)?;
-        let reads: Vec<_> = steps
-            .pixels()
-            .iter()
-            .filter(|pixel| pixel[3] > 0.0)
-            .map(|pixel| pixel[0].into())
-            .collect();
-        let (bytes, covered) =
-            (painter.renderer.texture_bytes(*mode, &self.settings)?, reads.len().max(1));
-        errors.accuracy.texture_reads = Some(spread(reads).mean);
-        errors.accuracy.slowest_lane_reads = Some(slowest_lane_reads(&steps));
-        errors.accuracy.texture_bytes_per_pixel = bytes.map(|bytes| bytes as f64 / covered as f64);
-        Ok(errors)
+    pub fn likeness(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Likeness<'_>> {
+        let (picture, truth) = (renderer.picture(mode, &self.settings)?, self.truths.lit(mode));
+        let flip = Perceived::new(&picture).difference(&truth.perceived);
+        Ok(Likeness { picture, truth: &truth.picture, flip })
     }
 
+    /// All but FLIP and the reads.
     pub fn errors(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Errors> {
-        let scene = renderer.scene.clone();
-        let true_mode = truth_for(mode, &scene);
+        let (scene, plain) = (renderer.scene.clone(), truths::plain_mode(mode));
         let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
-        let truth = match self.truths.entry(true_mode) {
+        let truth: &[_] = match self.drawn.entry(plain) {
+            _ if scene.has_height() => self.truths.centres(mode),
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(painter.views(true_mode, true)?),
+            Entry::Vacant(place) => place.insert(painter.centres(plain, true)?),
         };
-        let ours = painter.views(*mode, false)?;
-        // Only a user's code can discard. It owes the pixels that built-in code would cover.
+        let ours = painter.centres(*mode, false)?;
+        // Only a user's code can discard. It owes the pixels that built-in code and the truth both cover.
+        let is_custom = mode.parallax == Parallax::Custom;
         let owed = mode.has_custom_code().then(|| {
-            let is_custom = mode.parallax == Parallax::Custom;
-            let parallax = if is_custom { true_mode.parallax } else { mode.parallax };
-            painter.draw(Mode { frame: true_mode.frame, parallax, ..*mode }, Show::Texel, false)
+            let parallax = if is_custom { Parallax::Reference } else { mode.parallax };
+            painter.draw(Mode { frame: plain.frame, parallax, ..*mode }, Show::Texel, false)
         });
         let owed = owed.transpose()?;
         // Under an alpha mask, a sound parallax may land on a hole where the true one does not.
-        let may_miss = mode.parallax == Parallax::Custom
-            && scene.materials.iter().any(|material| material.alpha_cutoff.is_some());
+        let may_miss =
+            is_custom && scene.materials.iter().any(|material| material.alpha_cutoff.is_some());
         let longest = if mode.approximate_z { LONGEST_APPROXIMATE } else { 1.0 };
         let diagonals = scene.materials.iter().map(|material| material.relief_size().as_vec2());
         let worst_texels = f64::from(diagonals.map(Vec2::length).fold(0.0, f32::max));
@@ -195,16 +121,16 @@ impl ErrorMeter {
         let mut degrees = Grid::filled(self.settings.size, f32::NAN);
         let (mut angles, mut distances) = (Vec::new(), Vec::new());
         let (mut covered, mut invalid) = (0u64, 0u64);
-        for (pixel, shown_degrees) in degrees.texels.iter_mut().enumerate() {
-            let shown = ours.at(pixel);
-            if shown.is_none() && !owed.as_ref().is_some_and(|owed| owed.pixels()[pixel][3] > 0.0) {
+        for (pixel, (&shown, &truth)) in ours.iter().zip(truth).enumerate() {
+            let is_owed =
+                truth.is_some() && owed.as_ref().is_some_and(|owed| owed.pixels()[pixel][3] > 0.0);
+            if shown.is_none() && !is_owed {
                 continue;
             }
-            let sound = shown.filter(|own| own.has_unit_normal(longest) && own.texel.is_finite());
+            let sound = shown.filter(|own| is_sound(own, longest));
             covered += 1;
             invalid += u64::from(sound.is_none() && !(shown.is_none() && may_miss));
-            let truth = truth.at(pixel).filter(|t| t.has_unit_normal(1.0) && t.texel.is_finite());
-            let (angle, distance) = match (sound, truth) {
+            let (angle, distance) = match (sound, truth.filter(|truth| is_sound(truth, 1.0))) {
                 (None, _) => (WORST_DEGREES, worst_texels),
                 (Some(own), Some(truth)) => (
                     degrees_between(own.normal, truth.normal).into(),
@@ -212,7 +138,7 @@ impl ErrorMeter {
                 ),
                 (Some(_), None) => continue,
             };
-            *shown_degrees = angle as f32;
+            degrees.texels[pixel] = angle as f32;
             angles.push(angle);
             distances.push(distance);
         }
@@ -220,10 +146,13 @@ impl ErrorMeter {
         if angles.is_empty() {
             (angles, distances) = (vec![WORST_DEGREES], vec![worst_texels]);
         }
+        let outline =
+            ours.iter().zip(truth).filter(|(own, truth)| own.is_some() != truth.is_some()).count();
         let accuracy = Accuracy {
             normal_deg: spread(angles),
             uv_texels: spread(distances),
             invalid_share: invalid as f64 / covered.max(1) as f64,
+            outline_share: Some(outline as f64 / truth.iter().flatten().count().max(1) as f64),
             ..Accuracy::default()
         };
         Ok(Errors { accuracy, degrees })

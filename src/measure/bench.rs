@@ -1,15 +1,15 @@
 //! The benchmark: prepare every mode, time them against each other, then measure error and fit.
 
-use super::accuracy::{self, ErrorMeter};
+use super::accuracy::{ErrorMeter, Errors};
 use super::options::{Observer, Options, Progress};
 use super::run::Run;
 use super::runnable::{self, Runnable};
 use super::schedule::Schedule;
 use super::timer::{DeviceTimer, Targets};
-use super::{content, fit, ranking, rounds, sizing};
+use super::{content, fit, ranking, reads, rounds, sizing, truths};
 use crate::error::{Error, Result};
 use crate::gpu::Clock;
-use crate::mode::Mode;
+use crate::mode::{Mode, UvWarp};
 use crate::render::{Job, Output, Pass, Renderer};
 use crate::scene::{Settings, Size};
 
@@ -44,7 +44,7 @@ pub fn bench_observed(
     };
     let runnable = runnable::list(&mut run, modes, renderer.pipelines.custom(), check)?;
     for Runnable { result, mode } in &runnable {
-        run.results[*result].group = accuracy::group(mode);
+        run.results[*result].group = truths::group(mode);
     }
     let risk = if options.fit { options.risk / 2.0 } else { options.risk };
     let options = &Options { risk, ..options.clone() };
@@ -145,7 +145,7 @@ fn check_custom_code(
     runnable: &[Runnable],
     settings: &Settings,
 ) -> Result<()> {
-    let mut meter = ErrorMeter::new(settings);
+    let mut meter = ErrorMeter::new(renderer, settings);
     for Runnable { result, mode } in runnable.iter().filter(|other| other.mode.has_custom_code()) {
         run.results[*result].invalid_share =
             Some(meter.errors(renderer, mode)?.accuracy.invalid_share);
@@ -161,18 +161,24 @@ fn measure_errors(
     options: &Options,
     observe: Observer,
 ) -> Result<()> {
-    let mut meter = ErrorMeter::new(settings);
+    let mut meter = ErrorMeter::new(renderer, settings);
+    let has_warp = runnable.iter().any(|other| other.mode.uv_warp != UvWarp::None);
     for (done, &Runnable { result, mode }) in runnable.iter().enumerate() {
         if options.is_interrupted() {
             return Ok(());
         }
         let done = done as f64 / runnable.len() as f64;
         observe(Progress::Step { what: "measuring error", done });
-        let errors = meter.errors_and_reads(renderer, &mode)?;
-        observe(Progress::Error { result, degrees: &errors.degrees });
-        run.results[result].invalid_share = Some(errors.accuracy.invalid_share);
-        run.results[result].error = Some(errors.accuracy);
-        run.truth.get_or_insert_with(|| accuracy::describe_truth(&renderer.scene, runnable));
+        let Errors { mut accuracy, degrees } = meter.errors(renderer, &mode)?;
+        reads::add(&mut accuracy, renderer, &mode, settings)?;
+        let likeness = &meter.likeness(renderer, &mode)?;
+        let flips = &likeness.flip.texels;
+        accuracy.flip =
+            Some(flips.iter().copied().map(f64::from).sum::<f64>() / flips.len() as f64);
+        observe(Progress::Error { result, degrees: &degrees, likeness });
+        run.results[result].invalid_share = Some(accuracy.invalid_share);
+        run.results[result].error = Some(accuracy);
+        run.truth.get_or_insert_with(|| truths::describe(&renderer.scene, has_warp));
     }
     ranking::add(run, options.max_error);
     Ok(())

@@ -1,7 +1,11 @@
 //! How a mode changed from one run to another.
 
+use std::collections::BTreeMap;
+
 use super::run::{ModeResult, ProgramSize, Run};
 use super::stats::{self, Estimate};
+use crate::mode::Mode;
+use crate::mode::axis::{AXES, FIRST_RELEASED};
 
 /// Load does not slow every workload alike. A mode's time may move against the control's by this
 /// share of the control's own change, in logarithms, and its interval is widened by as much.
@@ -67,12 +71,17 @@ pub fn controls<'a>(before: &'a Run, after: &'a Run) -> Result<Controls<'a>, NoC
     }
 }
 
-/// A file from another release may have more or fewer flags, so only those in both count.
+/// A file from another release may have more or fewer flags, so only those in both count. But one
+/// that this release knows had its default before it was added.
 pub fn same_mode(a: &ModeResult, b: &ModeResult) -> bool {
     if a.mode.is_empty() || b.mode.is_empty() {
         return a.name == b.name;
     }
-    a.mode.iter().all(|(flag, value)| b.mode.get(flag).is_none_or(|other| other == value))
+    let defaults =
+        AXES[FIRST_RELEASED..].iter().map(|axis| (axis.key(), axis.get(&Mode::default())));
+    let [a, b] =
+        [a, b].map(|result| BTreeMap::from_iter(defaults.clone().chain(result.mode.clone())));
+    a.iter().all(|(flag, value)| b.get(flag).is_none_or(|other| other == value))
 }
 
 /// The later figure over the earlier. Returns `None` unless both results have the same kind of figure.

@@ -65,6 +65,8 @@ fn stage_name(executable: &Executable) -> String {
     let names = [
         (Stages::FRAGMENT, "fragment"),
         (Stages::GEOMETRY, "geometry"),
+        (Stages::TESSELLATION_EVALUATION, "tessellation_evaluation"),
+        (Stages::TESSELLATION_CONTROL, "tessellation_control"),
         (Stages::VERTEX, "vertex"),
     ];
     let known = names.into_iter().find(|(stage, _)| executable.stages.contains(*stage));

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use super::accuracy::Likeness;
+use crate::scene::Grid;
+
 /// The chance of one or more false verdicts in a whole run.
 pub const RISK: f64 = 0.05;
 
@@ -72,10 +75,12 @@ pub enum Progress<'a> {
     },
     /// A round is in, so from here on an interrupt has something to keep.
     FirstRound,
-    /// The angle to the true normal at each pixel of result number `result`; NaN where uncovered.
+    /// The errors of result number `result` are in.
     Error {
         result: usize,
-        degrees: &'a crate::scene::Grid<f32>,
+        /// The angle to the true normal at each pixel; NaN where it was not compared.
+        degrees: &'a Grid<f32>,
+        likeness: &'a Likeness<'a>,
     },
 }
 

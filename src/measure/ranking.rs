@@ -4,14 +4,13 @@
 use super::options::{ErrorBudget, RISK};
 use super::run::{Accuracy, Cheapest, ModeResult, Run, Verdict};
 use super::stats::{self, Estimate};
-use crate::mode::{Choice, Frame, Parallax};
+use crate::mode::{Choice, Frame};
 
 /// A tie counts as "no slower" only if its interval rules out being slower by more than this.
 const CLOSE_TIE: f64 = 1.05;
-/// One step of an 8-bit normal map, which is about as exact as an asset's normals are.
-pub const NORMAL_STEP_DEG: f64 = 0.45;
-/// A coordinate that is off by less than this still reads mostly the right texel.
-pub const TEXEL_STEP: f64 = 0.5;
+/// A picture looks about as true as the best if its FLIP is higher by no more than this, for each
+/// pixel that the scene covers.
+const FLIP_STEP: f64 = 0.01;
 /// Errors within this part of a step count as the same. The truth itself is no finer.
 const SAME_ERROR: f64 = 0.2;
 
@@ -58,6 +57,13 @@ pub struct Advice<'a> {
 }
 
 impl Run {
+    /// [`FLIP_STEP`] as a mean over the whole picture, like [`Accuracy::flip`].
+    pub(crate) fn flip_step(&self) -> f64 {
+        let covered = self.results.iter().filter_map(|result| result.covered_pixels).max();
+        let whole = f64::from(self.size[0]) * f64::from(self.size[1]);
+        FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole)
+    }
+
     /// `a`'s time over `b`'s.
     pub(crate) fn ratio(&self, a: &ModeResult, b: &ModeResult) -> Estimate {
         stats::paired_ratio(&a.samples_ns, &b.samples_ns, self.risk.unwrap_or(RISK))
@@ -104,16 +110,22 @@ pub fn standings<'a>(run: &Run, among: &[&'a ModeResult]) -> Option<Standings<'a
     Some(standings)
 }
 
-/// The two mean errors, rounded as they are printed.
-fn printed_errors(result: &ModeResult) -> Option<[f64; 2]> {
+/// The three mean errors, rounded as they are printed.
+fn printed_errors(result: &ModeResult) -> Option<[f64; 3]> {
     let error = result.error?;
-    Some([error.normal_deg.mean, error.uv_texels.mean].map(|mean| (mean * 100.0).round()))
+    Some(
+        [error.normal_deg.mean * 100.0, error.uv_texels.mean * 100.0, flip(result) * 1e4]
+            .map(f64::round),
+    )
 }
 
-/// Whether `a` is no worse in either error, and is either faster, or more exact and no slower.
+/// Whether `a` is no worse in any error, and is either faster, or more exact and no slower.
 fn beats(run: &Run, a: &ModeResult, b: &ModeResult) -> bool {
     let (Some(ours), Some(theirs)) = (printed_errors(a), printed_errors(b)) else { return false };
-    if a.is_broken() || a.group != b.group || ours[0] > theirs[0] || ours[1] > theirs[1] {
+    if a.is_broken()
+        || a.group != b.group
+        || ours.iter().zip(theirs).any(|(&ours, theirs)| ours > theirs)
+    {
         return false;
     }
     let ratio = run.ratio(a, b);
@@ -157,26 +169,22 @@ fn cheapest(run: &Run, group: &[&ModeResult], budget: ErrorBudget) -> Cheapest {
     }
 }
 
-/// The two mean errors, in steps.
-fn steps(result: &ModeResult) -> [f64; 2] {
-    result.error.map_or([f64::MAX; 2], |error| {
-        [error.normal_deg.mean / NORMAL_STEP_DEG, error.uv_texels.mean / TEXEL_STEP]
-    })
+fn flip(result: &ModeResult) -> f64 {
+    result.error.and_then(|error| error.flip).unwrap_or(1.0)
 }
 
-fn is_within_steps(result: &ModeResult, of: &ModeResult, most: f64) -> bool {
-    steps(result).into_iter().zip(steps(of)).all(|(ours, theirs)| ours <= theirs + most)
+fn is_within_steps(run: &Run, result: &ModeResult, of: &ModeResult, most: f64) -> bool {
+    flip(result) <= flip(of) + most * run.flip_step()
 }
 
+/// The one whose picture is most like the truth's.
 pub fn most_exact<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
-    let total = |result: &ModeResult| steps(result).into_iter().sum::<f64>();
-    among.iter().copied().min_by(|a, b| total(a).total_cmp(&total(b)))
+    among.iter().copied().min_by(|a, b| flip(a).total_cmp(&flip(b)))
 }
 
-/// Whether it is there to measure others by: `--frame none` is wrong on purpose, and
-/// `--parallax reference` is the truth itself, so its error is no measurement.
+/// Whether it is there to measure others by: `--frame none` is wrong on purpose.
 pub fn is_yardstick(result: &ModeResult) -> bool {
-    result.has("frame", Frame::None.name()) || result.has("parallax", Parallax::Reference.name())
+    result.has("frame", Frame::None.name())
 }
 
 /// The modes that may be advised.
@@ -195,7 +203,7 @@ pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
     let mut candidates = candidates(group);
     let best = most_exact(&candidates)?;
     let mut near = candidates.clone();
-    near.retain(|result| is_within_steps(result, best, 1.0));
+    near.retain(|result| is_within_steps(run, result, best, 1.0));
 
     let mut fastest = likely_fastest(run, &near);
     let tied = fastest.len();
@@ -209,7 +217,7 @@ pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
         }
     }
     let (best_of_fastest, wins_on_small_triangles) = (most_exact(&fastest)?, fastest.len() < tied);
-    fastest.retain(|result| is_within_steps(result, best_of_fastest, SAME_ERROR));
+    fastest.retain(|result| is_within_steps(run, result, best_of_fastest, SAME_ERROR));
     let ship = fastest.remove(0);
     let doubt = near.iter().map(|other| run.ratio(ship, other).interval.high).fold(1.0, f64::max);
     let count = candidates.len();
@@ -239,7 +247,7 @@ pub mod tests {
     use super::*;
     use crate::measure::Spread;
 
-    /// A run of modes given as (name, time, degrees, texels), with 1% of noise.
+    /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of FLIP.
     pub fn run_of(rows: &[(&str, f64, f64, f64)], rounds: usize) -> Run {
         let (mut run, mut random) = (Run::blank(), fastrand::Rng::with_seed(1));
         run.risk = Some(RISK / (rows.len() * (rows.len() - 1) / 2) as f64);
@@ -249,7 +257,12 @@ pub mod tests {
             run.results.push(ModeResult {
                 name: name.into(),
                 samples_ns: (0..rounds).map(|_| ns * (0.99 + 0.02 * random.f64())).collect(),
-                error: Some(Accuracy { normal_deg, uv_texels, ..Accuracy::default() }),
+                error: Some(Accuracy {
+                    normal_deg,
+                    uv_texels,
+                    flip: Some(0.02 * degrees + 0.001 * texels),
+                    ..Accuracy::default()
+                }),
                 ..ModeResult::default()
             });
             let ratio = run.ratio(&run.results[run.results.len() - 1], &run.results[0]);

@@ -76,6 +76,9 @@ pub struct Run {
     /// The same modes on a finer mesh.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) small_triangles: Option<Box<Run>>,
+    /// The same modes from each place of a sweep.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) views: Vec<View>,
     /// The name that `--gpu` gave the device, if it is a stand-in.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub(crate) chip: String,
@@ -85,6 +88,18 @@ pub struct Run {
     /// The sentences that the command ended with.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) summary: Vec<String>,
+}
+
+/// One place of a sweep.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct View {
+    /// From the mesh's normal at the point that the camera looks at.
+    pub angle_deg: f64,
+    /// As a multiple of the first camera's.
+    pub distance: f64,
+    /// The size on the screen of the triangle at that point.
+    pub pixels_per_triangle: f64,
+    pub run: Run,
 }
 
 /// The times of a workload that is the same in every run, one for each round.
@@ -215,6 +230,13 @@ pub struct Accuracy {
     /// finite, or whose normal is not of unit length. They count as the worst error.
     #[serde(default)]
     pub invalid_share: f64,
+    /// The pixels that only one of the mode and the truth covers, over those that the truth covers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outline_share: Option<f64>,
+    /// The mean of NVIDIA's FLIP over the whole lit picture, at 67 pixels a degree: 0 if it looks
+    /// like the truth's, and at most 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub flip: Option<f64>,
 }
 
 /// What a mode keeps on the device for its relief.
@@ -321,7 +343,7 @@ pub struct ModeResult {
     /// What it has in common with the modes that its error is ranked against.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub(crate) group: String,
-    /// No other mode of its group is shown to be as good in cost and in both errors, and better in one.
+    /// No other mode of its group is shown to be as good in cost and in every error, and better in one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) pareto: Option<bool>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -439,6 +461,7 @@ impl Run {
             results: Vec::new(),
             failures: Vec::new(),
             small_triangles: None,
+            views: Vec::new(),
             chip: String::new(),
             chips: Vec::new(),
             summary: Vec::new(),
@@ -454,6 +477,20 @@ impl Run {
 
     pub(crate) fn note_failure(&mut self, what: &str, outcome: Result<()>) {
         self.failures.extend(outcome.err().map(|error| format!("{what}: {error}")));
+    }
+
+    /// Takes over those of a further run's warnings and failures that are new.
+    pub(crate) fn add_warnings_of(&mut self, further: &Run, place: &str) {
+        for (ours, theirs) in
+            [(&mut self.warnings, &further.warnings), (&mut self.failures, &further.failures)]
+        {
+            for text in theirs {
+                let placed = format!("{place}, {text}");
+                if !ours.contains(text) && !ours.contains(&placed) {
+                    ours.push(placed);
+                }
+            }
+        }
     }
 
     /// Every device for which it holds compiled cost.

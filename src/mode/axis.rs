@@ -98,7 +98,7 @@ const fn count(most: u32, usual: &'static [u32], power_of_two: bool) -> Kind {
 
 /// In the order of a cross product: the first axis changes slowest.
 #[rustfmt::skip]
-pub static AXES: [Axis; 15] = [
+pub static AXES: [Axis; 16] = [
     axis!(frame, "frame", 'F', "Where the tangent frame comes from", choice::<super::Frame>()),
     axis!(normals, "normals", 'N', "How the normal is stored", choice::<super::Normals>()),
     axis!(parallax, "parallax", 'P', "How the texture follows the height map", choice::<super::Parallax>()),
@@ -114,12 +114,15 @@ pub static AXES: [Axis; 15] = [
     axis!(layers, "layers", 'Y', "Layers of the marchers", count(1024, &[8, 16, 32, 64], false)),
     axis!(msaa, "msaa", 'M', "Samples per pixel", count(64, &[1, 2, 4, 8], true)),
     axis!(anisotropy, "anisotropy", 'A', "Anisotropic filtering; 1 is off", count(16, &[1, 2, 4, 8, 16], false)),
+    axis!(write_depth, "write-depth", 'E', "Write the depth of the parallax's hit", Kind::Switch),
 ];
 
 pub const FRAME: usize = 0;
 pub const PARALLAX: usize = 2;
 /// The axes before this one are named in every result.
 pub const ALWAYS_NAMED: usize = 3;
+/// The axes before this one are in the result files of every release.
+pub const FIRST_RELEASED: usize = 15;
 
 impl Axis {
     pub fn values(&self) -> Vec<NamedValue> {

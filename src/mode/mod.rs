@@ -56,6 +56,8 @@ pub struct Mode {
     pub msaa: u32,
     /// The largest ratio of anisotropic filtering; 1 is off.
     pub anisotropy: u32,
+    /// The fragment shader writes the depth of the parallax's hit.
+    pub write_depth: bool,
     pub(crate) custom: CustomChoice,
 }
 
@@ -77,6 +79,7 @@ impl Default for Mode {
             layers: 32,
             msaa: 1,
             anisotropy: 1,
+            write_depth: false,
             custom: CustomChoice::default(),
         }
     }
@@ -99,8 +102,15 @@ impl Mode {
             Some("--normals none reads no map that a second could blend with".into())
         } else if self.normals == Normals::None && self.specular_aa {
             Some("--specular-aa filters a normal map, and --normals none reads none".into())
-        } else if self.parallax == Parallax::Mesh && self.uv_warp != UvWarp::None {
-            Some("--parallax mesh cannot follow a --uv-warp made per pixel".into())
+        } else if matches!(self.parallax, Parallax::Mesh | Parallax::Shell)
+            && self.uv_warp != UvWarp::None
+        {
+            Some(format!(
+                "--parallax {} cannot follow a --uv-warp made per pixel",
+                self.parallax.name()
+            ))
+        } else if self.parallax == Parallax::Shell && self.msaa > 1 {
+            Some("--parallax shell traces one ray a pixel, so --msaa would open cracks between its prisms".into())
         } else {
             axis::AXES.iter().find_map(|axis| {
                 let cause = axis.check(axis.value(self)).err()?;

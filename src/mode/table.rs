@@ -31,6 +31,7 @@ choices! {
         None "none" "Vertices stay where they are",
         Vertex "vertex" "The vertex shader moves them along the normal",
         Geometry "geometry" "A geometry shader moves them along the normal",
+        Tessellation "tessellation" "Triangles are cut to --edge-pixels on the screen, and moved",
     }
 }
 

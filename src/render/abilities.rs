@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::custom::ShaderKey;
+use super::vertex_layout::VertexLayout;
 use super::{CustomShaders, Job, Output};
 use crate::bake::{Baker, MAPS};
 use crate::error::{Error, Result};
-use crate::gpu::{Device, Feature};
-use crate::limits;
+use crate::gpu::{Adapter, Device, Feature};
 use crate::mode::{Displace, Mode, Parallax, Show};
 use crate::scene::Scene;
 use crate::shader::header::Attributes;
@@ -33,6 +33,17 @@ pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result
     }
 }
 
+fn is_too_large_to_pull(scene: &Scene, adapter: &Adapter) -> bool {
+    let widest = VertexLayout {
+        attributes: Attributes::Bitangent,
+        normal: true,
+        metric: true,
+        second_uv: true,
+    };
+    let most = adapter.limits.max_storage_buffer_range / widest.input().stride;
+    scene.meshes.iter().any(|mesh| mesh.vertices.len() > most as usize)
+}
+
 impl Abilities {
     /// Whether a header asks for 16-bit floats in vain.
     pub fn lacks_float16(&self, key: ShaderKey) -> bool {
@@ -50,9 +61,15 @@ impl Abilities {
             1
         };
         let needs_geometry_shader = mode.displace == Displace::Geometry
-            || self.custom.frame(self.custom.key(mode))?.attributes == Attributes::Solved;
+            || (self.custom.frame(self.custom.key(mode))?.attributes == Attributes::Solved
+                && !(mode.parallax == Parallax::Shell
+                    && scene.materials.iter().all(|material| material.height.is_some())));
         Err(Error::Unsupported(if needs_geometry_shader && !adapter.has(Feature::GeometryShader) {
             "the device has no geometry shader".into()
+        } else if mode.displace == Displace::Tessellation && !adapter.has(Feature::Tessellation) {
+            "the device has no tessellation shaders".into()
+        } else if mode.parallax == Parallax::Shell && is_too_large_to_pull(scene, adapter) {
+            "a mesh is larger than the device's shaders can read as storage".into()
         } else if self.lacks_float16(self.custom.key(mode)) {
             "the device has no 16-bit floats".into()
         } else if samples & mode.msaa == 0 {
@@ -68,9 +85,10 @@ impl Abilities {
 
     pub fn check_job(&self, scene: &Scene, job: &Job) -> Result<()> {
         self.check(scene, &job.mode, job.output)?;
-        if job.mode.parallax == Parallax::Mesh {
-            limits::check_triangles(job.settings.surface.mesh_triangles as usize)
-                .map_err(Error::Usage)?;
+        if job.mode.parallax == Parallax::Shell && job.settings.surface.uv_wobble != 0.0 {
+            return Err(Error::Usage(
+                "--parallax shell cannot follow a --uv-wobble made per pixel".into(),
+            ));
         }
         let needs_height = [
             (job.settings.surface.uv_wobble != 0.0, "--uv-wobble"),

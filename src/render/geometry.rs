@@ -94,12 +94,12 @@ impl Geometries {
                 if self.framed.get(&index).is_none_or(|(latest, _)| *latest != framed) {
                     self.framed.insert(
                         index,
-                        (framed, bake::tangents::generate(&tiled(source, surface), tangents)),
+                        (framed, bake::tangents::generate(&source.tiled(surface), tangents)),
                     );
                 }
                 Cow::Borrowed(&self.framed[&index].1)
             }
-            None => tiled(source, surface),
+            None => source.tiled(surface),
         };
         if layout.metric || heights.is_some() {
             bake::add_metric(mesh.to_mut());
@@ -122,23 +122,17 @@ impl Geometries {
         let geometry = Arc::new(Geometry {
             vertices: commands.upload_buffer(
                 &layout.pack(mesh.vertices.iter().map(in_units)),
-                Usage::VERTEX_BUFFER,
+                Usage::VERTEX_BUFFER | Usage::STORAGE_BUFFER,
             )?,
-            indices: commands
-                .upload_buffer(bytemuck::cast_slice(&mesh.triangles), Usage::INDEX_BUFFER)?,
+            indices: commands.upload_buffer(
+                bytemuck::cast_slice(&mesh.triangles),
+                Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER,
+            )?,
             vertex_count: mesh.vertices.len(),
         });
         self.buffers.insert(key, Arc::downgrade(&geometry));
         Ok(geometry)
     }
-}
-
-pub fn tiled<'a>(mesh: &'a Mesh, surface: &Surface) -> Cow<'a, Mesh> {
-    let mut mesh = Cow::Borrowed(mesh);
-    if surface.tiling() != glam::Affine2::IDENTITY {
-        mesh.to_mut().transform_uvs(surface.tiling());
-    }
-    mesh
 }
 
 /// Enough for two triangles a texel, or as many as the budget allows.

@@ -6,9 +6,9 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+use super::Job;
 use super::pipelines::{Pipelines, plain_shaders};
 use super::uniforms::SceneUnits;
-use super::{Job, geometry};
 use crate::bake;
 use crate::error::Result;
 use crate::gpu::{Buffer, Commands, Depth, Pipeline, PipelineDescription, VertexInput};
@@ -39,7 +39,7 @@ impl Lines {
         let mut ends = Vec::new();
         for source in &scene.meshes {
             let material = scene.material_of(source);
-            let mut mesh = bake::mesh(&geometry::tiled(source, surface), job.mode.tangents);
+            let mut mesh = bake::mesh(&source.tiled(surface), job.mode.tangents);
             if let Some(heights) =
                 material.height.as_ref().filter(|_| job.mode.displace != Displace::None)
             {

@@ -28,19 +28,20 @@ use std::sync::Arc;
 use ash::vk;
 
 pub(crate) use custom::{CustomRequest, CustomShaders, Define, NamedFile};
-pub(crate) use pass::Pass;
+pub(crate) use pass::{PRISM_INDICES, Pass};
 pub use picture::Picture;
 pub(crate) use picture::png;
-pub(crate) use target::{Output, Target};
+pub(crate) use target::{BACKGROUND, Output, Target};
 pub(crate) use yardsticks::CONTROL_VERSION;
 
 use crate::error::{Error, Result};
 use crate::gpu::{Commands, DescriptorSet, Device, DeviceOptions};
-use crate::mode::Mode;
+use crate::mode::{Displace, Mode};
 use crate::scene::{Scene, Settings};
 pub use crate::shader::assemble::Source;
 pub use crate::shader::library::library;
-use geometry::Geometries;
+use geometry::{Geometries, Geometry};
+use pass::{Draw, Primitive};
 use pipelines::Pipelines;
 use textures::Textures;
 use uniforms::MaterialInputs;
@@ -99,11 +100,11 @@ pub(crate) struct Job<'a> {
     pub mode: Mode,
     pub settings: &'a Settings,
     pub output: Output,
-    /// Where a material has no normal map of its own, use the surface's exact normal.
+    /// Where a material has no map to make normals from, use the vertex normal and not a flat map.
     pub exact: bool,
     /// Cut every triangle's edges into this many parts, which changes the cost but not the picture.
     pub parts: u32,
-    /// Mark the texels that are read; see [`Renderer::texture_bytes`].
+    /// Mark the texels that are read; see [`Renderer::traffic`].
     pub traced: bool,
     /// Its maps will come from `relievo bake`, which turns green up, and not from the scene's files.
     pub exported: bool,
@@ -230,12 +231,27 @@ impl Renderer {
             pass.footprint.add(&geometry, &maps);
             let bindings = maps.iter().map(|map| map.binding.clone()).collect();
             let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, bindings)?;
-            pass.add(self.pipelines.surface(&variant)?, Some(set), maps, geometry);
+            let primitive = match variant.constants.displace {
+                _ if variant.is_shell() => self.prism(&geometry)?,
+                Displace::Tessellation => Primitive::Patch,
+                _ => Primitive::Triangle,
+            };
+            let pipeline = self.pipelines.surface(&variant)?;
+            pass.add(Draw { pipeline, material: Some(set), maps, geometry, primitive });
         }
         if job.settings.vectors {
             pass.lines =
                 Some(lines::Lines::new(&mut self.commands, &self.pipelines, &scene, &job)?);
         }
         Ok(pass)
+    }
+
+    fn prism(&mut self, geometry: &Geometry) -> Result<Primitive> {
+        let [vertices, indices] = [&geometry.vertices, &geometry.indices].map(Arc::clone);
+        let usage = vk::BufferUsageFlags::INDEX_BUFFER;
+        Ok(Primitive::Prism {
+            mesh: DescriptorSet::with_storage(&self.pipelines.layout, 2, vertices, indices)?,
+            indices: self.commands.upload_buffer(bytemuck::cast_slice(&PRISM_INDICES), usage)?,
+        })
     }
 }

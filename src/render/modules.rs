@@ -32,7 +32,7 @@ impl Modules {
         for (_, mode) in alone.into_iter().filter(|(kind, _)| !custom.files(*kind).is_empty()) {
             for mode in custom.expand(&[mode])? {
                 if !abilities.lacks_float16(custom.key(&mode)) {
-                    modules.get(abilities, custom.key(&mode), Stage::Fragment)?;
+                    modules.get(abilities, custom.key(&mode), Stage::PLAIN_FRAGMENT)?;
                 }
             }
         }
@@ -112,6 +112,7 @@ mod tests {
     use crate::mode::{Choice, Frame};
     use crate::render::spirv::{Module, reads};
     use crate::shader::library::{MODULES, module};
+    use crate::shader::program::Stage;
 
     fn run_on(spirv: &[u8], program: &str, arguments: &[&str]) -> String {
         let file = tempfile::NamedTempFile::new().unwrap();
@@ -124,7 +125,7 @@ mod tests {
 
     #[test]
     fn every_module_passes_spirv_val_and_so_does_its_instrumented_form() {
-        assert_eq!(MODULES.len(), (Frame::ALL.len() - 1) * 5 + 8);
+        assert_eq!(MODULES.len(), (Frame::ALL.len() - 1) * Stage::ALL.len() + 8);
         for module in MODULES {
             let counting = module
                 .name

@@ -9,14 +9,43 @@ use super::lines::Lines;
 use super::textures::BoundMap;
 use super::uniforms::{FrameInputs, SceneUnits};
 use crate::error::Result;
-use crate::gpu::{Buffer, DescriptorSet, Drawing, Layout, Pipeline, Queries, Recorder};
+use crate::gpu::{Buffer, DescriptorSet, Device, Drawing, Layout, Pipeline, Queries, Recorder};
 use crate::scene::{Bounds, Settings};
 
-struct Draw {
-    pipeline: Arc<Pipeline>,
-    material: Option<Arc<DescriptorSet>>,
-    maps: Vec<BoundMap>,
-    geometry: Arc<Geometry>,
+/// The faces of a prism, whose corners are numbered as in `prism.vert`.
+pub const PRISM_INDICES: [u32; 24] =
+    [3, 4, 5, 0, 2, 1, 0, 1, 4, 0, 4, 3, 1, 2, 5, 1, 5, 4, 2, 0, 3, 2, 3, 5];
+
+pub(super) struct Draw {
+    pub pipeline: Arc<Pipeline>,
+    pub material: Option<Arc<DescriptorSet>>,
+    pub maps: Vec<BoundMap>,
+    pub geometry: Arc<Geometry>,
+    pub primitive: Primitive,
+}
+
+/// What is drawn for each of a mesh's triangles.
+pub(super) enum Primitive {
+    Triangle,
+    Patch,
+    /// `mesh` has the geometry's two buffers as storage.
+    Prism {
+        mesh: Arc<DescriptorSet>,
+        indices: Arc<Buffer>,
+    },
+}
+
+impl Draw {
+    /// One with no material.
+    pub fn plain(pipeline: Arc<Pipeline>, geometry: Arc<Geometry>) -> Self {
+        Self {
+            pipeline,
+            material: None,
+            maps: Vec::new(),
+            geometry,
+            primitive: Primitive::Triangle,
+        }
+    }
 }
 
 /// How much data a pass reads.
@@ -53,6 +82,7 @@ impl Footprint {
 }
 
 pub struct Pass {
+    device: Arc<Device>,
     units: SceneUnits,
     frame: Arc<DescriptorSet>,
     draws: Vec<Draw>,
@@ -67,6 +97,7 @@ impl Pass {
     pub(super) fn new(layout: &Arc<Layout>, bounds: Bounds, samples: u32) -> Result<Self> {
         let uniforms = Buffer::uniform(&layout.device, crate::shader::interface::FRAME.bytes)?;
         Ok(Self {
+            device: layout.device.clone(),
             units: SceneUnits::new(bounds),
             frame: DescriptorSet::new(layout, 0, uniforms, Vec::new())?,
             draws: Vec::new(),
@@ -76,14 +107,8 @@ impl Pass {
         })
     }
 
-    pub(super) fn add(
-        &mut self,
-        pipeline: Arc<Pipeline>,
-        material: Option<Arc<DescriptorSet>>,
-        maps: Vec<BoundMap>,
-        geometry: Arc<Geometry>,
-    ) {
-        self.draws.push(Draw { pipeline, material, maps, geometry });
+    pub(super) fn add(&mut self, draw: Draw) {
+        self.draws.push(draw);
     }
 
     /// Those of each draw.
@@ -94,7 +119,7 @@ impl Pass {
     /// Sets the camera, the size, the time and the lights for the recordings that follow. The
     /// number and kinds of the lights are those that the pass was prepared with.
     pub fn set_view(&self, recorder: &mut Recorder, settings: &Settings) {
-        recorder.update(&self.frame.uniforms, &FrameInputs::new(&self.units, settings).bytes());
+        recorder.update(&self.frame.buffer, &FrameInputs::new(&self.units, settings).bytes());
     }
 
     /// One whole frame: clear, draw and resolve.
@@ -116,12 +141,23 @@ impl Pass {
             .timed_passes(stamps, pair, &attachments, frames, |drawing| self.draw(drawing, &[]));
     }
 
-    /// `third_sets` is empty, or has one more descriptor set for each draw.
-    pub(super) fn draw(&self, drawing: &mut Drawing, third_sets: &[Arc<DescriptorSet>]) {
-        for (place, Draw { pipeline, material, geometry, .. }) in self.draws.iter().enumerate() {
-            let sets = [Some(&self.frame), material.as_ref(), third_sets.get(place)];
+    /// `more_sets` is empty, or has one more descriptor set for each draw.
+    pub(super) fn draw(&self, drawing: &mut Drawing, more_sets: &[Arc<DescriptorSet>]) {
+        for (place, Draw { pipeline, material, geometry, primitive, .. }) in
+            self.draws.iter().enumerate()
+        {
+            let mesh =
+                if let Primitive::Prism { mesh, .. } = primitive { Some(mesh) } else { None };
+            let sets = [Some(&self.frame), material.as_ref(), mesh, more_sets.get(place)];
             drawing.bind(pipeline, &sets.into_iter().flatten().collect::<Vec<_>>());
-            drawing.draw_indexed(&geometry.vertices, &geometry.indices);
+            let Geometry { vertices, indices, .. } = &**geometry;
+            match primitive {
+                Primitive::Triangle => drawing.draw_indexed(vertices, indices),
+                Primitive::Patch => drawing.draw_patches(vertices, indices, &self.device.adapter),
+                Primitive::Prism { indices: faces, .. } => {
+                    drawing.draw_instances(faces, (indices.bytes / 12) as u32)
+                }
+            }
         }
         if let Some(lines) = &self.lines {
             drawing.bind(&lines.pipeline, &[&self.frame]);

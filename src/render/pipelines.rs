@@ -13,16 +13,18 @@ use super::spirv::reads;
 use super::variant::Variant;
 use crate::bake::MAPS;
 use crate::error::{Error, Result};
-use crate::gpu::{Depth, Device, Layout, Pipeline, PipelineDescription, SetShape, Shader};
+use crate::gpu::{
+    Depth, Device, Layout, Pipeline, PipelineDescription, SetShape, Shader, VertexInput,
+};
 use crate::limits;
-use crate::mode::Show;
+use crate::mode::{Displace, Show};
 use crate::shader::library;
-use crate::shader::program::Stage;
+use crate::shader::program::{Fragment, Stage};
 
 pub struct Pipelines {
     pub abilities: Abilities,
     pub layout: Arc<Layout>,
-    /// The same with a third set, for the marks of `trace_reads.glsl`.
+    /// The same with a fourth set, for the marks of `trace_reads.glsl`.
     pub trace_layout: Arc<Layout>,
     /// Keep the compiler's statistics with each pipeline.
     pub capture: bool,
@@ -46,10 +48,15 @@ impl Pipelines {
             ));
         }
         let textures = (MAPS.len() + custom.textures.len()) as u32;
-        let shapes = [SetShape::Textures(0), SetShape::Textures(textures), SetShape::Storage];
+        let shapes = [
+            SetShape::Textures(0),
+            SetShape::Textures(textures),
+            SetShape::Mesh,
+            SetShape::Storage,
+        ];
         let abilities = Abilities { device: device.clone(), custom };
         Ok(Self {
-            layout: Layout::new(device, &shapes[..2])?,
+            layout: Layout::new(device, &shapes[..3])?,
             trace_layout: Layout::new(device, &shapes)?,
             capture: false,
             modules: Modules::new(&abilities)?,
@@ -80,9 +87,11 @@ impl Pipelines {
             let module = self.modules.get(&self.abilities, variant.shaders, stage)?;
             let counts_reads = stage.is_fragment() && variant.constants.show == Show::Steps;
             let stage = match stage {
-                Stage::Vertex | Stage::Feed => vk::ShaderStageFlags::VERTEX,
+                Stage::Vertex | Stage::Feed | Stage::Prism => vk::ShaderStageFlags::VERTEX,
+                Stage::Control => vk::ShaderStageFlags::TESSELLATION_CONTROL,
+                Stage::Evaluation => vk::ShaderStageFlags::TESSELLATION_EVALUATION,
                 Stage::Geometry => vk::ShaderStageFlags::GEOMETRY,
-                Stage::Fragment | Stage::TracedFragment => vk::ShaderStageFlags::FRAGMENT,
+                Stage::Fragment(_) => vk::ShaderStageFlags::FRAGMENT,
             };
             modules.push((
                 stage,
@@ -100,15 +109,30 @@ impl Pipelines {
                 .iter()
                 .map(|entry| entry.bits)
                 .collect::<Vec<_>>(),
-            input: &variant.vertex_layout().input(),
-            topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-            cull: cull_mode(variant.constants.double_sided),
+            input: &if variant.is_shell() {
+                VertexInput::default()
+            } else {
+                variant.vertex_layout().input()
+            },
+            topology: match variant.constants.displace {
+                Displace::Tessellation => vk::PrimitiveTopology::PATCH_LIST,
+                _ => vk::PrimitiveTopology::TRIANGLE_LIST,
+            },
+            cull: cull_mode(variant.constants.double_sided && !variant.is_shell()),
             color: variant.output.format(),
-            depth: if variant.traced { Depth::NearerOrSame } else { Depth::Nearer },
+            depth: match variant.fragment {
+                Fragment::TracedRaster => Depth::NearerOrSame,
+                Fragment::TracedShell => Depth::TestOnly,
+                Fragment::Raster(_) | Fragment::Shell => Depth::Nearer,
+            },
             samples: variant.samples,
             capture: self.capture,
         };
-        let layout = if variant.traced { &self.trace_layout } else { &self.layout };
+        let layout = if Stage::Fragment(variant.fragment).is_traced() {
+            &self.trace_layout
+        } else {
+            &self.layout
+        };
         let pipeline = Pipeline::new(layout, &description)?;
         self.surfaces.insert(*variant, pipeline.clone());
         Ok(pipeline)

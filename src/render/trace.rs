@@ -9,7 +9,7 @@ use super::textures::BoundMap;
 use super::{Job, Output, Renderer, Target};
 use crate::error::Result;
 use crate::gpu::{Buffer, DescriptorSet, Feature};
-use crate::mode::{Mode, Show};
+use crate::mode::{Mode, Parallax, Show};
 use crate::scene::Settings;
 
 /// The length of `by_binding`.
@@ -67,20 +67,34 @@ impl Region {
     }
 }
 
+/// What a frame's visible pixels read.
+pub struct Traffic {
+    pub distinct_bytes: u64,
+    /// Of a shell: each pixel's reads, in every prism that its ray enters before the hit.
+    pub shell_reads: Option<Vec<u32>>,
+}
+
 impl Renderer {
     /// Returns `None` if the device cannot write to a buffer of that size from a fragment shader.
-    pub(crate) fn texture_bytes(&mut self, mode: Mode, settings: &Settings) -> Result<Option<u64>> {
+    pub(crate) fn traffic(&mut self, mode: Mode, settings: &Settings) -> Result<Option<Traffic>> {
         if !self.device.adapter.has(Feature::FragmentStores) {
             return Ok(None);
         }
         let settings = Settings { show: Show::Steps, vectors: false, ..settings.clone() };
         let job = Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Display);
         let pass = self.prepare(Job { traced: true, ..job })?;
+        // A traced shell writes no depth, so the real one must.
+        let shell = (mode.parallax == Parallax::Shell).then(|| self.prepare(job)).transpose()?;
+        let (size, counted) = (settings.size, u32::from(shell.is_some()));
+        let picture =
+            TracedMap { size: [size.width, size.height], levels: counted, ..TracedMap::zeroed() };
 
         // Materials that share an image share its marks.
-        let (mut regions, mut words, mut tables) = (HashMap::new(), 1, Vec::new());
+        let (mut regions, mut words, mut tables) =
+            (HashMap::new(), 1 + size.area() * counted as usize, Vec::new());
         for maps in pass.maps() {
             let mut table = [TracedMap::zeroed(); BINDINGS];
+            table[0] = picture;
             for (map, entry) in maps.iter().zip(&mut table[1..]).filter(|(map, _)| map.is_read) {
                 let region =
                     regions.entry(map.address()).or_insert_with(|| Region::new(map, words));
@@ -96,7 +110,7 @@ impl Renderer {
         let mut set = |table: &[TracedMap; BINDINGS]| {
             let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
             let table = self.commands.upload_buffer(bytemuck::cast_slice(table), usage)?;
-            DescriptorSet::with_storage(&self.pipelines.trace_layout, 2, table, marks.clone())
+            DescriptorSet::with_storage(&self.pipelines.trace_layout, 3, table, marks.clone())
         };
         let blind = vec![set(&[TracedMap::zeroed(); BINDINGS])?; tables.len()];
         let seeing = tables.iter().map(set).collect::<Result<Vec<_>>>()?;
@@ -104,10 +118,14 @@ impl Renderer {
         let target = Target::new(&self.device, settings.size, Output::Display, 1)?;
         self.commands.run(|recorder| {
             recorder.zero(&marks);
-            pass.set_view(recorder, &settings);
+            shell.iter().chain([&pass]).for_each(|pass| pass.set_view(recorder, &settings));
             // The first drawing only fills the depth buffer, so that the second sees no hidden surface.
             recorder.pass(&target.attachments(), |drawing| {
-                [&blind, &seeing].into_iter().for_each(|sets| pass.draw(drawing, sets));
+                match &shell {
+                    Some(shell) => shell.draw(drawing, &[]),
+                    None => pass.draw(drawing, &blind),
+                }
+                pass.draw(drawing, &seeing);
             });
             Ok(())
         })?;
@@ -116,6 +134,9 @@ impl Renderer {
             let bits = marks[region.words.clone()].iter().map(|word| u64::from(word.count_ones()));
             bits.sum::<u64>() * region.bytes_per_bit
         });
-        Ok(Some(bytes.sum()))
+        Ok(Some(Traffic {
+            distinct_bytes: bytes.sum(),
+            shell_reads: shell.map(|_| marks[..size.area()].to_vec()),
+        }))
     }
 }

@@ -5,7 +5,7 @@
 uniforms! {
     frame(view) {
         view_projection: Mat4 = view.view_projection,
-            "Projection times the view's rotation, with no translation, and y flipped for Vulkan";
+            "Projection times the view's rotation, with no translation, y flipped for Vulkan, reversed depth and no far plane";
         eye: Vec3 = view.eye, "The camera's position, in the space of the vertices";
         position_scale: Float = view.position_scale,
             "1, unless the scene is so small or large that derivatives underflow";
@@ -16,6 +16,8 @@ uniforms! {
         ambient: Float = view.settings.ambient, "A share of the base colour, such as 0.1";
         wrap: Float = view.settings.wrap, "0 for Lambert";
         time: Float = view.settings.time, "Seconds";
+        focal_pixels: Float = view.focal_pixels, "Half the picture's height over the tangent of half its field of view";
+        pixel_to_ray: Mat4 = view.pixel_to_ray, "From (gl_FragCoord.xy, 0, 1) to the direction of the pixel's ray";
     }
     material(of) {
         base_color: Vec4 = of.material.base_color, "{}";
@@ -40,5 +42,6 @@ uniforms! {
         max_offset;
         detail_scale;
         wobble;
+        map_wrap: Vec2 = of.height_wrap(), "For each axis of the height map, 0 repeats, 1 clamps and 2 mirrors: {}";
     }
 }

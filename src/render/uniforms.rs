@@ -98,6 +98,8 @@ pub struct FrameInputs<'a> {
     eye: Vec3,
     /// Makes a pixel about one unit wide, far from underflow in the derivative frames.
     position_scale: f32,
+    focal_pixels: f32,
+    pixel_to_ray: Mat4,
     light_vectors: [Vec4; limits::LIGHTS],
     light_colors: [Vec4; limits::LIGHTS],
 }
@@ -132,6 +134,8 @@ impl<'a> FrameInputs<'a> {
             view_projection: (projection * DMat4::from_mat3(camera.axes().transpose())).as_mat4(),
             eye: units.point(camera.eye),
             position_scale: (scale / units.per_world_unit) as f32,
+            focal_pixels: camera.focal_pixels(settings.size) as f32,
+            pixel_to_ray: DMat4::from(camera.pixel_to_ray(settings.size)).as_mat4(),
             light_vectors: Default::default(),
             light_colors: Default::default(),
             settings,
@@ -165,6 +169,11 @@ impl MaterialInputs<'_> {
             if slot.second_uv { self.surface.tiling() * slot.transform } else { slot.transform }
         });
         [0, 1].map(|row| map.matrix2.row(row).extend(map.translation[row]).extend(0.0))
+    }
+
+    fn height_wrap(&self) -> Vec2 {
+        let sampling = self.material.height.as_ref().map(|slot| slot.sampling).unwrap_or_default();
+        Vec2::from(sampling.wrap.map(|wrap| f32::from(wrap as u8)))
     }
 
     fn normal_aspect(&self) -> f32 {

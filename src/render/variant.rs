@@ -15,7 +15,7 @@ use crate::shader::assemble::Assembly;
 use crate::shader::constants::{Constant, Constants};
 use crate::shader::header::{Attributes, Varyings};
 use crate::shader::library::ASSEMBLER;
-use crate::shader::program::Stage;
+use crate::shader::program::{DepthSource, Fragment, Stage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
@@ -26,7 +26,7 @@ pub struct Variant {
     pub samples: u32,
     /// The normal map's blocks go to the GPU with green down, and the shader turns it.
     pub flips_green: bool,
-    pub traced: bool,
+    pub fragment: Fragment,
 }
 
 impl Variant {
@@ -38,7 +38,18 @@ impl Variant {
         fn when<T: Default>(condition: bool, value: T) -> T {
             if condition { value } else { T::default() }
         }
-        let parallax = when(has_height && mode.parallax != Parallax::Mesh, mode.parallax);
+        let is_shell = has_height && mode.parallax == Parallax::Shell;
+        let parallax =
+            when(has_height && mode.parallax != Parallax::Mesh && !is_shell, mode.parallax);
+        let write_depth = mode.write_depth && has_height && !is_shell && !job.traced;
+        let fragment = match (is_shell, job.traced) {
+            (true, true) => Fragment::TracedShell,
+            (true, false) => Fragment::Shell,
+            (false, true) => Fragment::TracedRaster,
+            _ if !write_depth => Fragment::Raster(DepthSource::Rasterized),
+            _ if surface.height_mid == 1.0 => Fragment::Raster(DepthSource::Farther),
+            _ => Fragment::Raster(DepthSource::Anywhere),
+        };
         let drawn = Mode { parallax, ..*mode };
         let (shaders, marcher) = (custom.key(&drawn), custom.parallax(&drawn)?);
         let frame = custom.frame(shaders)?;
@@ -48,8 +59,7 @@ impl Variant {
             Normals::Height if !has_height => Normals::Rg8,
             asked => asked,
         };
-        let exact = job.exact && has_height && material.normal.is_none();
-        let projects = parallax != Parallax::None || shadow != Shadow::None || exact;
+        let projects = parallax != Parallax::None || shadow != Shadow::None;
         // Only relievo's own decoding knows to turn green.
         let sampler = MapKind::Normal(normals).row().sampler;
         let is_read_by_technique =
@@ -70,6 +80,7 @@ impl Variant {
         let metal_rough_uv = when(mode.shading == Shading::Ggx, source(&material.metal_rough));
         let is_point =
             settings.lights.iter().map(|light| u32::from(light.kind == LightKind::Point));
+        let is_displaced = is_shell || displace != Displace::None;
         let constants = Constants {
             normals,
             parallax: parallax.bits(),
@@ -93,13 +104,13 @@ impl Variant {
             wobble: has_height && surface.uv_wobble != 0.0,
             scroll: surface.scroll != Vec2::ZERO,
             projects,
-            marches: marcher.is_some_and(|technique| !technique.is_continuous),
-            vertex_normals: frame.varyings != Varyings::FlatBasis || displace != Displace::None,
-            vertex_metric: (projects && frame.attributes.has_tangents())
-                || displace != Displace::None,
+            marches: is_shell || marcher.is_some_and(|technique| !technique.is_continuous),
+            vertex_normals: frame.varyings != Varyings::FlatBasis || is_displaced,
+            vertex_metric: (projects && frame.attributes.has_tangents()) || is_displaced,
             second_uv: albedo_uv == UvSource::Second || metal_rough_uv == UvSource::Second,
             display: job.output == Output::Display,
-            exact,
+            write_depth,
+            vertex_words: 0,
         };
         let mut variant = Self {
             shaders,
@@ -108,8 +119,9 @@ impl Variant {
             output: job.output,
             samples: mode.msaa,
             flips_green,
-            traced: job.traced,
+            fragment,
         };
+        variant.constants.vertex_words = when(is_shell, variant.vertex_layout().input().stride / 4);
         variant.constants.scale_normals = normals != Normals::None
             && variant.normal_scale(material, surface.bump_strength) != Vec2::ONE;
         Ok(variant)
@@ -125,13 +137,24 @@ impl Variant {
         Vec2::new(1.0, if self.flips_green { -1.0 } else { 1.0 }) * own * bump_strength
     }
 
+    pub fn is_shell(&self) -> bool {
+        Stage::Fragment(self.fragment).is_shell()
+    }
+
     pub fn stages(&self) -> Vec<Stage> {
-        let fragment = if self.traced { Stage::TracedFragment } else { Stage::Fragment };
-        if self.attributes == Attributes::Solved || self.constants.displace == Displace::Geometry {
-            vec![Stage::Feed, Stage::Geometry, fragment]
-        } else {
-            vec![Stage::Vertex, fragment]
-        }
+        let is_solved = self.attributes == Attributes::Solved;
+        let before: &[Stage] = match self.constants.displace {
+            _ if self.is_shell() => &[Stage::Prism],
+            Displace::Tessellation if is_solved => {
+                &[Stage::Feed, Stage::Control, Stage::Evaluation, Stage::Geometry]
+            }
+            Displace::Tessellation => &[Stage::Feed, Stage::Control, Stage::Evaluation],
+            displace if is_solved || displace == Displace::Geometry => {
+                &[Stage::Feed, Stage::Geometry]
+            }
+            _ => &[Stage::Vertex],
+        };
+        [before, &[Stage::Fragment(self.fragment)]].concat()
     }
 
     pub fn vertex_layout(&self) -> VertexLayout {

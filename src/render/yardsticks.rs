@@ -7,6 +7,7 @@ use glam::Vec3;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::geometry::Geometry;
+use super::pass::Draw;
 use super::pipelines::{cull_mode, plain_shaders};
 use super::uniforms::SceneUnits;
 use super::{Output, Pass, Renderer};
@@ -56,12 +57,10 @@ impl Renderer {
             let positions: Vec<_> = world.map(|point| units.point(point)).collect();
             let is_double = scene.material_of(mesh).double_sided;
             let pipeline = if is_double { &double_sided } else { &single_sided };
-            pass.add(
+            pass.add(Draw::plain(
                 pipeline.clone(),
-                None,
-                Vec::new(),
                 self.upload_positions(&positions, &mesh.triangles)?,
-            );
+            ));
         }
         Ok(pass)
     }
@@ -90,12 +89,11 @@ impl Renderer {
         let set = DescriptorSet::new(&layout, 1, Buffer::uniform(&self.device, 16)?, vec![noise])?;
         let corners = [[-1.0, -1.0, 0.5], [3.0, -1.0, 0.5], [-1.0, 3.0, 0.5]].map(Vec3::from);
         let mut pass = Pass::new(&layout, self.scene.bounds, 1)?;
-        pass.add(
+        let draw = Draw::plain(
             pipeline(&layout, "control", cull_mode(true), 1)?,
-            Some(set),
-            Vec::new(),
             self.upload_positions(&corners, &[[0, 1, 2]])?,
         );
+        pass.add(Draw { material: Some(set), ..draw });
         Ok(pass)
     }
 

@@ -1,9 +1,9 @@
-//! One row for each mode, with the same columns whatever was measured.
+//! One row for each mode, and again for each view of a sweep, with the same columns whatever was measured.
 
 use super::tables;
 use crate::error::{Error, Result};
-use crate::measure::{ModeResult, Run};
-use crate::mode::axis::AXES;
+use crate::measure::{ModeResult, Run, View};
+use crate::mode::axis::{AXES, Axis, FIRST_RELEASED};
 
 /// A spreadsheet would run text that starts like a formula.
 fn inert(text: &str) -> String {
@@ -12,13 +12,14 @@ fn inert(text: &str) -> String {
     if formula { format!("'{text}") } else { text.to_owned() }
 }
 
-fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
+/// Columns keep their places from release to release, so new ones go last.
+fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, String)> {
     fn shown(value: Option<impl ToString>) -> String {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
     let (error, fit) = (result.error, result.fit.as_ref());
-    let axes =
-        AXES.iter().map(|axis| axis.key()).map(|key| (key.clone(), shown(result.mode.get(&key))));
+    let value = |axis: &Axis| (axis.key(), shown(result.mode.get(&axis.key())));
+    let (axes, later_axes) = AXES.split_at(FIRST_RELEASED);
     let rest = [
         ("status", if result.reason.is_some() { "unsupported" } else { "ok" }.to_owned()),
         ("reason", inert(&shown(result.reason.as_ref()))),
@@ -63,21 +64,32 @@ fn fields(run: &Run, result: &ModeResult) -> Vec<(String, String)> {
         ("map_bytes", shown(result.memory.map(|memory| memory.map_bytes))),
         ("mesh_bytes", shown(result.memory.map(|memory| memory.mesh_bytes))),
         ("cut_short", run.cut_short.to_string()),
+        ("flip", shown(error.and_then(|error| error.flip))),
+        ("outline_share", shown(error.and_then(|error| error.outline_share))),
+        ("tessellation_invocations", shown(result.invocations.map(|counts| counts.tessellation))),
+        ("view_angle_deg", shown(view.map(|view| view.angle_deg))),
+        ("view_distance", shown(view.map(|view| view.distance))),
+        ("view_pixels_per_triangle", shown(view.map(|view| view.pixels_per_triangle))),
     ];
     let name = ("name".to_owned(), inert(&result.name));
     std::iter::once(name)
-        .chain(axes)
+        .chain(axes.iter().map(value))
         .chain(rest.map(|(header, value)| (header.to_owned(), value)))
+        .chain(later_axes.iter().map(value))
         .collect()
 }
 
 pub fn bytes(run: &Run) -> Result<Vec<u8>> {
     let write = || -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer
-            .write_record(fields(run, &ModeResult::default()).iter().map(|(header, _)| header))?;
-        for result in &run.results {
-            writer.write_record(fields(run, result).iter().map(|(_, value)| value))?;
+        writer.write_record(
+            fields(run, None, &ModeResult::default()).iter().map(|(header, _)| header),
+        )?;
+        let views = run.views.iter().map(|view| (&view.run, Some(view)));
+        for (run, view) in std::iter::once((run, None)).chain(views) {
+            for result in &run.results {
+                writer.write_record(fields(run, view, result).iter().map(|(_, value)| value))?;
+            }
         }
         Ok(writer.into_inner()?)
     };

@@ -2,71 +2,14 @@
 
 use std::fmt::Write;
 
-use base64::Engine;
-use glam::Vec3;
-use image::ExtendedColorType;
-use image::codecs::jpeg::JpegEncoder;
-
+use super::gallery::Gallery;
 use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
 use super::summary::{self, Kind};
 use super::table::Table;
-use super::{compiled, tables, text};
-use crate::bake::mips;
-use crate::error::{Error, Result};
+use super::{compiled, sweep, tables, text};
 use crate::measure::Run;
 use crate::mode::Choice;
-use crate::render::Picture;
-use crate::scene::Grid;
-
-const WHITE_DEGREES: f32 = 20.0;
-/// All of a report's pictures together are kept to about this many pixels.
-const MOST_PIXELS: usize = 48_000_000;
-
-/// A mode's two images, as data URIs.
-#[derive(Clone, Default)]
-pub struct Images {
-    pub picture: String,
-    pub heat_map: String,
-}
-
-fn data_uri(mut grid: Grid<[u8; 3]>, modes: usize) -> Result<String> {
-    while grid.size.area() * 2 * modes > MOST_PIXELS {
-        grid = mips::halve(
-            &grid,
-            |rgb| glam::U8Vec3::from(rgb).as_vec3(),
-            |mean| (mean + 0.5).as_u8vec3().to_array(),
-        );
-    }
-    let mut jpeg = Vec::new();
-    JpegEncoder::new_with_quality(&mut jpeg, 88)
-        .encode(
-            grid.texels.as_flattened(),
-            grid.size.width,
-            grid.size.height,
-            ExtendedColorType::Rgb8,
-        )
-        .map_err(|cause| {
-            Error::Failed(format!("a picture for the report could not be made: {cause}"))
-        })?;
-    Ok(format!("data:image/jpeg;base64,{}", base64::engine::general_purpose::STANDARD.encode(jpeg)))
-}
-
-/// `modes` is how many the report has, which limits the size of each image.
-pub fn picture(picture: &Picture<u8>, modes: usize) -> Result<String> {
-    data_uri(Grid { size: picture.size, texels: picture.rgb().as_chunks().0.to_vec() }, modes)
-}
-
-/// The colours are those of `heat` in `colors.glsl`.
-pub fn heat_map(degrees: &Grid<f32>, modes: usize) -> Result<String> {
-    let color = |degrees: f32| match degrees / WHITE_DEGREES {
-        share if share.is_nan() => [25, 33, 56],
-        share => ((share * Vec3::new(4.0, 4.0, 2.0) - Vec3::new(0.0, 1.0, 1.0)) * 255.0)
-            .as_u8vec3()
-            .to_array(),
-    };
-    data_uri(degrees.map(color), modes)
-}
 
 fn table(table: &Table) -> String {
     let class = |column| if table.is_numeric(column) { r#" class="number""# } else { "" };
@@ -146,25 +89,7 @@ fn costs(title: &str, run: &Run) -> String {
     format!("<h2>{title}</h2>\n{}{floor}", table(&tables::costs(run)))
 }
 
-fn gallery(run: &Run, images: &[Images]) -> String {
-    let mut figures = String::new();
-    for (result, Images { picture, heat_map }) in
-        run.results.iter().zip(images).filter(|(_, images)| !images.picture.is_empty())
-    {
-        let name = escape(&result.name);
-        let _ = writeln!(
-            figures,
-            r#"<figure><img alt="{name}" src="{picture}"><img alt="Error of {name}" src="{heat_map}"><figcaption>{name}</figcaption></figure>"#
-        );
-    }
-    if figures.is_empty() {
-        return figures;
-    }
-    format!(include_str!("gallery.html"), figures = figures, white_degrees = WHITE_DEGREES)
-}
-
-/// `images` has an entry for each result.
-pub fn page(run: &Run, images: &[Images]) -> String {
+pub fn page(run: &Run, gallery: &Gallery) -> String {
     let mut body = summary(run) + &particulars(run);
     let truth = text::truth(run);
     body.extend(truth.iter().map(|_| cost_against_error(run)));
@@ -173,6 +98,10 @@ pub fn page(run: &Run, images: &[Images]) -> String {
     if let Some(truth) = truth {
         body += &format!("<h2>Error</h2>\n{}", table(&tables::errors(run)));
         body += &paragraph("note", &truth);
+    }
+    if !run.views.is_empty() {
+        body += &format!("<h2>Angle and distance</h2>\n{}", table(&sweep::table(run)));
+        body += &(paragraph("note", sweep::NOTE) + &sweep::charts(run));
     }
     body += &format!("<h2>Memory</h2>\n{}", table(&tables::memory(run)));
     body += &paragraph(
@@ -188,7 +117,7 @@ pub fn page(run: &Run, images: &[Images]) -> String {
     body += &compiled_cost(run);
     body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box is the middle half.</p>\n";
     body += &plot::distributions(run);
-    document(run, &(body + &gallery(run, images)))
+    document(run, &(body + &gallery.html(run)))
 }
 
 fn compiled_cost(run: &Run) -> String {

@@ -1,14 +1,18 @@
 //! Results as tables, a summary, JSON, CSV and HTML, and several runs side by side.
 
+mod advice;
 pub mod compare;
 pub mod compiled;
 pub mod csv;
+pub mod gallery;
 pub mod html;
 pub mod json;
 mod markup;
 mod plot;
 pub mod summary;
 mod svg;
+mod sweep;
 pub mod table;
 pub mod tables;
 pub mod text;
+mod wording;

@@ -24,7 +24,7 @@ const figures = [...document.querySelectorAll("#gallery figure")];
 function showPair() {
   for (const side of ["a", "b"]) {
     const images = figures[byId("mode-" + side).selectedIndex].querySelectorAll("img");
-    byId("image-" + side).src = images[byId("show-error").checked ? 1 : 0].src;
+    byId("image-" + side).src = (images[byId("shown").selectedIndex] ?? images[0]).src;
   }
 }
 
@@ -34,7 +34,7 @@ if (figures.length > 0) {
     select.addEventListener("change", showPair);
   }
   byId("mode-b").selectedIndex = figures.length - 1;
-  byId("show-error").addEventListener("change", showPair);
+  byId("shown").addEventListener("change", showPair);
   byId("split").addEventListener("input", (event) => byId("pair").style.setProperty("--split", event.target.value + "%"));
   showPair();
 }

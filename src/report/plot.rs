@@ -12,13 +12,14 @@ use crate::measure::{Accuracy, Fit, FitPoint, ModeResult, Run, stats};
 use crate::mode::{Choice, choices};
 
 /// Smaller errors are drawn here, since a logarithmic axis has no zero.
-const LEAST_ERROR: f64 = 0.01;
-const COLORS: [&str; 8] =
+const LEAST_ERROR: f64 = 0.001;
+pub const COLORS: [&str; 8] =
     ["#2a7ad2", "#e08020", "#30a050", "#d04050", "#9060c0", "#20a0b0", "#c060a0", "#909030"];
 
 choices! {
     /// What the plot of cost against error has on its upright axis.
     pub ErrorMeasure {
+        Flip "flip" "FLIP",
         NormalMean "normal" "Normal, mean degrees",
         NormalP95 "normal-p95" "Normal, p95 degrees",
         UvMean "uv" "Coordinate, mean texels",
@@ -29,6 +30,7 @@ choices! {
 impl ErrorMeasure {
     fn of(self, error: Accuracy) -> f64 {
         match self {
+            Self::Flip => error.flip.unwrap_or_default(),
             Self::NormalMean => error.normal_deg.mean,
             Self::NormalP95 => error.normal_deg.p95,
             Self::UvMean => error.uv_texels.mean,
@@ -37,7 +39,7 @@ impl ErrorMeasure {
     }
 }
 
-fn time_title(run: &Run) -> &'static str {
+pub fn time_title(run: &Run) -> &'static str {
     if run.device.is_cpu() { "ms a frame, on a CPU" } else { "ms a frame" }
 }
 
@@ -79,18 +81,21 @@ pub fn cost_against_error(run: &Run, measure: ErrorMeasure) -> String {
     })
 }
 
+/// The modes' names, in the colours of their lines.
+pub fn legend<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> String {
+    let mut html = String::from(r#"<p class="legend">"#);
+    for (name, color) in short_names(results)[1..].iter().zip(COLORS.iter().cycle()) {
+        let _ =
+            write!(html, r#"<span style="color:{color}">&#9679;&nbsp;{}</span> "#, escape(name));
+    }
+    html + "</p>\n"
+}
+
 /// Time against pixels on the coarsest mesh, and against triangles at the full size.
 pub fn fits(run: &Run) -> String {
     let fitted: Vec<_> =
         run.results.iter().filter_map(|result| Some((result, result.fit.as_ref()?))).collect();
-    let mut html = String::from(r#"<p class="legend">"#);
-    let names = short_names(fitted.iter().map(|(result, _)| *result));
-    for (name, color) in names[1..].iter().zip(COLORS.iter().cycle()) {
-        let _ =
-            write!(html, r#"<span style="color:{color}">&#9679;&nbsp;{}</span> "#, escape(name));
-    }
-    html += "</p>\n";
-
+    let mut html = legend(fitted.iter().map(|(result, _)| *result));
     let fits: Vec<_> = fitted.into_iter().map(|(_, fit)| fit).collect();
     let by_pixels = |fit: &Fit| {
         let coarsest = fit.points.iter().map(|point| point.triangles).min();
@@ -129,17 +134,12 @@ fn fit_chart(
     responsive(title, |width| {
         let mut chart = Chart::new(width, 220.0, &across, Some(&up));
         for (points, color) in series.iter().zip(COLORS.iter().cycle()) {
-            let (mut line, mut dots) = (Vec::new(), String::new());
-            for &[amount, measured, fitted] in points {
-                let (x, y) = (chart.x(&across, amount), chart.y(&up, measured));
-                line.push(format!("{x} {}", chart.y(&up, fitted)));
-                let _ = write!(dots, r#"<circle cx="{x}" cy="{y}" r="3.5"/>"#);
-            }
-            let line = line.join("L");
-            let _ = write!(
-                chart.svg,
-                r#"<g style="color:{color};fill:{color}"><path d="M{line}"/>{dots}</g>"#
-            );
+            let place = |amount, ms| DVec2::new(chart.x(&across, amount), chart.y(&up, ms));
+            let (dots, line): (Vec<_>, Vec<_>) = points
+                .iter()
+                .map(|&[amount, measured, fitted]| (place(amount, measured), place(amount, fitted)))
+                .unzip();
+            chart.series(color, &line, &dots);
         }
         chart
     })

@@ -1,18 +1,13 @@
 //! The sentences that end a run: what it assumed, what is fastest, and what to do about it.
 
 use super::tables::{crossover, percent};
-use crate::measure::ranking::{self, Advice, NORMAL_STEP_DEG, Slower, Standings, TEXEL_STEP};
-use crate::measure::stats::{self, Estimate};
-use crate::measure::{Cheapest, HeightScale, Interval, ModeResult, RISK, Run, Verdict, Wins};
-use crate::mode::axis::{AXES, Axis};
-use crate::mode::{Choice, Displace, Frame, Parallax};
-use crate::shader::library;
+use super::wording::{LOOSE_TIE, MOST_LISTED, is_undecided, more_rounds, names};
+use super::{advice, sweep};
+use crate::measure::ranking::{self, Slower, Standings};
+use crate::measure::stats::Estimate;
+use crate::measure::{HeightScale, Interval, ModeResult, Run, Wins};
 
 pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
-/// Modes that could still differ by more than this factor are not said to tie.
-const LOOSE_TIE: f64 = 1.15;
-/// Longer lists are cut, since the tables hold them whole.
-const MOST_LISTED: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -45,52 +40,13 @@ pub fn lines(run: &Run) -> Vec<Line> {
     add(Kind::Fact, resolved.map(crossover).collect());
     add(Kind::Fact, left_out(run));
     if run.results.iter().any(|result| result.pareto.is_some()) {
-        add(Kind::Fact, blind_spots(run));
-        add(Kind::Advice, advice_with_error(run));
+        add(Kind::Fact, advice::blind_spots(run));
+        add(Kind::Advice, advice::for_each_group(run));
+        add(Kind::Advice, Vec::from_iter(sweep::verdict(run)));
     } else {
         add(Kind::Advice, vec![advice_on_time(run)]);
     }
     lines
-}
-
-/// "a", "a and b", "a, b and c".
-fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, joint: &str) -> String {
-    let mut names: Vec<_> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
-    if names.len() > MOST_LISTED {
-        let rest = names.split_off(MOST_LISTED - 1);
-        names.push(format!("{} more", rest.len()));
-    }
-    match names.split_last() {
-        Some((last, first @ [_, ..])) => format!("{} {joint} {last}", first.join(", ")),
-        _ => names.concat(),
-    }
-}
-
-/// Three or more modes that differ in one flag go by that flag's values.
-fn names(results: &[&ModeResult], joint: &str) -> String {
-    let values =
-        |axis: &Axis| -> Vec<_> { results.iter().map(|result| result.choice(axis)).collect() };
-    let varies = |axis: &&Axis| values(axis).windows(2).any(|pair| pair[0] != pair[1]);
-    match AXES.iter().filter(varies).collect::<Vec<_>>()[..] {
-        [axis]
-            if results.len() > 2
-                && results
-                    .iter()
-                    .all(|r| r.defines().is_empty() && !r.choice(axis).contains(':')) =>
-        {
-            format!("--{} {}", axis.flag, list(values(axis), joint))
-        }
-        _ => list(results.iter().map(|result| &result.name), joint),
-    }
-}
-
-fn is_undecided(run: &Run) -> bool {
-    run.results.iter().any(|result| result.verdict == Some(Verdict::Undecided))
-}
-
-fn more_rounds(run: &Run) -> String {
-    let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK)).max(3 * run.rounds());
-    format!("run it again with --rounds {needed} or more")
 }
 
 fn cautions(run: &Run) -> Vec<String> {
@@ -236,180 +192,19 @@ fn advice_on_time(run: &Run) -> String {
     format!("For speed alone, take {}.{doubt} {next}", names(&fastest, "or"))
 }
 
-fn error(result: &ModeResult) -> String {
-    let error = result.error.unwrap_or_default();
-    match error.uv_texels.mean {
-        0.005.. => {
-            format!("{:.2} degrees and {:.2} texels", error.normal_deg.mean, error.uv_texels.mean)
-        }
-        _ => format!("{:.2} degrees", error.normal_deg.mean),
-    }
-}
-
 fn left_out(run: &Run) -> Vec<String> {
-    let (sound, mut notes) = (run.sound_results(), Vec::new());
-    let any = |key: &str, value: &str| sound.iter().any(|result| result.has(key, value));
-    if run.choice.is_none() && ranking::candidates(&sound).len() < sound.len() {
-        let why = [
-            (any("frame", Frame::None.name()), "--frame none is wrong on purpose"),
-            (
-                any("parallax", Parallax::Reference.name()),
-                "--parallax reference is the truth itself",
-            ),
-        ];
-        let why = why.into_iter().filter(|(applies, _)| *applies);
-        notes.extend(why.map(|(_, why)| format!("{why}, and is left out of the advice.")));
-    }
-    notes
-}
-
-/// What these errors cannot show, where that could mislead.
-fn blind_spots(run: &Run) -> Vec<String> {
-    let measured = run.groups().concat();
-    let any = |key: &str, value: &str| measured.iter().any(|result| result.has(key, value));
-    let varies = |key: &str| measured.iter().any(|r| r.mode.get(key) != measured[0].mode.get(key));
-    let is_flat = run.scene.as_ref().is_some_and(|scene| scene.flat);
-    let is_geometry = any("parallax", Parallax::Mesh.name())
-        || [Displace::Vertex, Displace::Geometry].iter().any(|how| any("displace", how.name()));
-    let spots = [
-        (
-            is_flat && varies("frame"),
-            "This surface is flat, and frames differ most on curved ones: try torus, or your model.",
-        ),
-        (
-            any("frame", Frame::VertexLight.name()) && varies("frame"),
-            "vertex-light also interpolates its light vectors, which these errors do not see.",
-        ),
-        (
-            is_geometry && !is_flat,
-            "The truth takes the surface as flat at each pixel, so on a curved mesh it overstates \
-             the error of real geometry.",
-        ),
-    ];
-    spots.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.into()).collect()
-}
-
-fn advice_with_error(run: &Run) -> Vec<String> {
-    let groups = run.groups();
-    if run.choice.is_none() && groups.len() > 1 && groups.iter().all(|group| group.len() == 1) {
-        return vec![
-            "These modes draw different pictures on purpose, and the error cannot say which is worth \
-             its time. Choose by eye: --html puts them side by side."
-                .into(),
-        ];
-    }
-    let mut choices = run.choice.iter().chain(&run.further_choices);
-    let advise = |group: &Vec<&ModeResult>| {
-        let text = match (choices.next(), ranking::advise(run, group)) {
-            (_, None) => "There is no mode to ship: every one is broken.".into(),
-            (Some(choice), Some(advice)) => within_budget(run, choice, group, &advice),
-            (None, Some(advice)) => ship(run, group, &advice),
-        };
-        match group[0].group.as_str() {
-            _ if groups.len() == 1 => text,
-            "" => format!("Of the plain modes: {text}"),
-            shared => format!("Of the modes with {shared}: {text}"),
-        }
-    };
-    groups.iter().map(advise).collect()
-}
-
-fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &Advice) -> String {
-    let texels =
-        choice.max_uv_texels.map(|texels| format!(" and {texels} texels")).unwrap_or_default();
-    let budget = format!("a mean error of {} degrees{texels}", choice.max_normal_deg);
-    let Some(cheapest) = &choice.cheapest else {
-        let sound: Vec<_> = group.iter().copied().filter(|result| !result.is_broken()).collect();
-        let nearest = ranking::most_exact(&sound).unwrap_or(advice.most_exact);
-        let hint = further(run, group, nearest).map(|hint| format!(" {hint}")).unwrap_or_default();
-        return format!(
-            "No mode is within {budget}. The nearest is {}, at {}.{hint}",
-            nearest.name,
-            error(nearest)
-        );
-    };
-    let all = list([cheapest].into_iter().chain(&choice.tied), "and");
-    let mut text = match choice.tied.len() {
-        0 => format!("Cheapest within {budget}: {all}."),
-        _ if is_undecided(run) => {
-            format!("Within {budget}: {all}. To find the cheapest, {}.", more_rounds(run))
-        }
-        _ => format!("Cheapest within {budget}: {all}, which tie."),
-    };
-    let is_chosen =
-        |result: &&&ModeResult| result.name == *cheapest || choice.tied.contains(&result.name);
-    if group.iter().filter(is_chosen).any(|result| result.has("frame", Frame::None.name())) {
-        text +=
-            " --frame none is right only by chance, where the texture lies along the world's axes.";
-    }
-    text
-}
-
-/// What else to try, if even the most exact mode misses the hit and no marcher was measured.
-fn further(run: &Run, group: &[&ModeResult], best: &ModeResult) -> Option<String> {
-    let marchers = Parallax::ALL.iter().filter(|&&parallax| {
-        parallax == Parallax::Custom
-            || (parallax != Parallax::Reference
-                && library::parallax(parallax).is_some_and(|own| !own.is_continuous))
-    });
-    let has_marcher =
-        marchers.into_iter().any(|how| group.iter().any(|r| r.has("parallax", how.name())));
-    let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
-    (has_height && !has_marcher && best.error?.uv_texels.mean > TEXEL_STEP).then(|| {
-        format!("Every candidate misses the true hit by over {TEXEL_STEP} texels: --parallax all shows what a closer one costs.")
-    })
-}
-
-fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
-    let Advice { ship, equals, most_exact, near, candidates, cheaper, .. } = advice;
-    let steps = format!("{NORMAL_STEP_DEG} degrees (one step of an 8-bit normal) and half a texel");
-    if *near > 1 && is_undecided(run) {
-        let (name, error, more) = (&most_exact.name, error(most_exact), more_rounds(run));
-        return format!(
-            "{name} is the most exact, at {error}, but others come close. For a verdict, {more}."
-        );
-    }
-    let mut text = format!("Ship {}. It is off by {} on average", ship.name, error(ship));
-    text += &match near {
-        1 if *candidates == 1 => ", and is the only candidate in this run.".into(),
-        1 => format!(", and no other candidate comes within {steps} of that."),
-        _ if error(ship) == error(most_exact) => {
-            ". No candidate is more exact, and none that comes close is shown to be faster.".into()
-        }
-        _ => format!(
-            ". No mode is shown to be faster among those within {steps} of the most exact, which is \
-             {} at {}.",
-            most_exact.name,
-            error(most_exact)
-        ),
-    };
-    if advice.wins_on_small_triangles {
-        text += " Others that tie with it took longer on small triangles.";
-    }
-    let is_loose =
-        advice.doubt > LOOSE_TIE || run.small_triangles.as_deref().is_some_and(is_undecided);
-    if is_loose && *near > 1 {
-        text +=
-            &format!(" The noise could hide a faster one, so to be sure, {}.", more_rounds(run));
-    } else if !equals.is_empty() {
-        let verb = if equals.len() == 1 { "ties" } else { "tie" };
-        text += &format!(" {} {verb} with it in time and in error.", names(equals, "and"));
-    }
-    if let Some(cheaper) = cheaper {
-        let saving = (1.0 - run.ratio(cheaper, ship).interval.value) * 100.0;
-        text += &format!(
-            " {} would save {saving:.0}% of the time, at {}.",
-            cheaper.name,
-            error(cheaper)
-        );
-    }
-    text.extend(further(run, group, most_exact).map(|hint| format!(" {hint}")));
-    text
+    let sound = run.sound_results();
+    let is_left_out = run.choice.is_none() && ranking::candidates(&sound).len() < sound.len();
+    Vec::from_iter(
+        is_left_out
+            .then(|| "--frame none is wrong on purpose, and is left out of the advice.".into()),
+    )
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::measure::Verdict;
     use crate::measure::ranking::tests::run_of;
 
     fn said(run: &Run) -> Vec<String> {
@@ -435,7 +230,7 @@ mod tests {
 
         ranking::add(&mut run, None);
         let advice = said(&run).pop().unwrap();
-        let parts = ["Ship cone.", "which is exact at 0.70 degrees", "flat would save 50%"];
+        let parts = ["Ship cone.", "which is exact at 0.0140", "flat would save 50%"];
         assert!(parts.iter().all(|part| advice.contains(part)), "{advice}");
     }
 

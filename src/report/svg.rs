@@ -147,6 +147,20 @@ impl Chart {
         let _ = write!(self.svg, r#"<text x="{x}" y="{y}" text-anchor="{anchor}">{text}</text>"#);
     }
 
+    /// A line and some dots, in one colour.
+    pub fn series(&mut self, color: &str, line: &[DVec2], dots: &[DVec2]) {
+        let line: Vec<_> = line.iter().map(|DVec2 { x, y }| format!("{x} {y}")).collect();
+        let dots: String = dots
+            .iter()
+            .map(|DVec2 { x, y }| format!(r#"<circle cx="{x}" cy="{y}" r="3.5"/>"#))
+            .collect();
+        let line = line.join("L");
+        let _ = write!(
+            self.svg,
+            r#"<g style="color:{color};fill:{color}"><path d="M{line}"/>{dots}</g>"#
+        );
+    }
+
     /// Keeps labels off a point, and off its bar between these two columns.
     pub fn reserve(&mut self, point: DVec2, [left, right]: [f64; 2]) {
         self.taken.push(Area { low: point - 5.0, high: point + 5.0 });

@@ -80,7 +80,9 @@ pub fn costs(run: &Run) -> Table {
             ("verdict", &verdict),
             ("pixels", &|r| Some(Cell::fixed(r.covered_pixels? as f64, 0))),
             ("fragments", &|r| Some(Cell::fixed(r.invocations?.fragment as f64, 0))),
-            ("vertices", &|r| Some(Cell::fixed(r.invocations?.vertex as f64, 0))),
+            ("vertices", &|r| {
+                r.invocations.map(|all| Cell::fixed((all.vertex + all.tessellation) as f64, 0))
+            }),
         ],
     );
     let (spare, short_names) = (vec!["pixels", "fragments", "vertices"], short_names(&run.results));
@@ -91,21 +93,24 @@ pub fn errors(run: &Run) -> Table {
     let judged: Vec<_> =
         run.results.iter().filter_map(|result| Some((result, result.error?))).collect();
     let any_invalid = judged.iter().any(|(_, error)| error.invalid_share > 0.0);
-    let invalid = |share| Cell { text: percent(share), number: Some(share) };
+    let any_outline = judged.iter().any(|(_, error)| error.outline_share > Some(0.0));
+    let share = |share| Cell { text: percent(share), number: Some(share) };
     let is_ranked = run.results.iter().all(|result| result.verdict != Some(Verdict::Undecided));
     let table = Table::new(
         &judged,
         &[
             ("mode", &|(r, _)| Some(Cell::text(&r.name))),
             ("ratio", &|(r, _)| Some(Cell::fixed(r.ratio?.value, 3))),
+            ("FLIP", &|(_, e)| Some(Cell::fixed(e.flip?, 4))),
             ("normal deg", &|(_, e)| Some(Cell::fixed(e.normal_deg.mean, 2))),
             ("p95", &|(_, e)| Some(Cell::fixed(e.normal_deg.p95, 2))),
             ("uv texels", &|(_, e)| Some(Cell::fixed(e.uv_texels.mean, 2))),
             ("p95", &|(_, e)| Some(Cell::fixed(e.uv_texels.p95, 2))),
+            ("outline %", &|(_, e)| e.outline_share.filter(|_| any_outline).map(share)),
             ("reads", &|(_, e)| Some(Cell::fixed(e.texture_reads?, 1))),
             ("tile", &|(_, e)| Some(Cell::fixed(e.slowest_lane_reads?, 1))),
             ("B/pixel", &|(_, e)| Some(Cell::fixed(e.texture_bytes_per_pixel?, 2))),
-            ("invalid %", &|(_, e)| any_invalid.then(|| invalid(e.invalid_share))),
+            ("invalid %", &|(_, e)| any_invalid.then(|| share(e.invalid_share))),
             ("unbeaten", &|(r, _)| (r.pareto? && is_ranked).then(|| Cell::text("*"))),
         ],
     );

@@ -1,8 +1,7 @@
 //! A run as text for the terminal.
 
-use super::summary;
 use super::table::{Width, significant, wrap};
-use super::tables;
+use super::{summary, sweep, tables};
 use crate::measure::{DeviceInfo, Run};
 
 pub fn device(device: &DeviceInfo) -> String {
@@ -39,6 +38,7 @@ pub fn floor(run: &Run) -> Option<String> {
 
 pub fn truth(run: &Run) -> Option<String> {
     let mut text = format!("Mean and p95 errors against {}.", run.truth.as_ref()?);
+    text += "\nFLIP: how unlike `render --truth` the lit picture looks, from 0 to 1.";
     text += "\nReads: the mean, then the slowest lane's in each 32-pixel tile. B/pixel: distinct bytes of texture.";
     if tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
         let among = if run.groups().len() > 1 { " with the same truth and lighting" } else { "" };
@@ -65,6 +65,9 @@ pub fn bench(run: &Run, width: Width) -> String {
     }
     text.extend(run.crossovers.iter().map(|found| prose(tables::crossover(found))));
     text.extend(run.small_triangles.iter().map(|small| format!("\n{}", costs(small))));
+    if !run.views.is_empty() {
+        text += &format!("\n{}\n{}", sweep::table(run).text(width), prose(sweep::NOTE.into()));
+    }
     if !run.chips.is_empty() {
         text += &format!("\n{}", super::compiled::text(&run.chips, width));
     }

@@ -1,6 +1,6 @@
 //! The point of view.
 
-use glam::{DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Bounds, Size};
 
@@ -46,6 +46,19 @@ impl Camera {
         let back = (self.eye - self.target).normalize_or(DVec3::Z);
         let right = DVec3::Y.cross(back).normalize_or(DVec3::X);
         DMat3::from_cols(right, back.cross(right), back)
+    }
+
+    /// How many pixels a radian spans at the middle of a picture.
+    pub(crate) fn focal_pixels(&self, size: Size) -> f64 {
+        f64::from(size.height) / (2.0 * (self.fov_degrees / 2.0).to_radians().tan())
+    }
+
+    /// From a point of the picture, in pixels from its top left, to the direction in which it looks.
+    pub(crate) fn pixel_to_ray(&self, size: Size) -> DAffine3 {
+        let (axes, focal) = (self.axes(), self.focal_pixels(size));
+        let steps = DMat3::from_cols(axes.x_axis / focal, -axes.y_axis / focal, DVec3::ZERO);
+        let middle = steps * size.as_vec2().as_dvec2().extend(0.0) / 2.0;
+        DAffine3::from_mat3_translation(steps, -axes.z_axis - middle)
     }
 
     pub(crate) fn check(&self) -> Result<(), String> {

@@ -37,6 +37,12 @@ impl Size {
         Self::new(halve(self.width), halve(self.height))
     }
 
+    /// The size after which an image of this size repeats. A clamped side counts once.
+    pub(crate) fn period(self, wrap: [Wrap; 2]) -> Self {
+        let [across, down] = wrap.map(|wrap| if wrap == Wrap::Mirror { 2 } else { 1 });
+        Self::new(self.width * across, self.height * down)
+    }
+
     pub(crate) fn level_count(self) -> u32 {
         self.width.max(self.height).max(1).ilog2() + 1
     }
@@ -80,6 +86,7 @@ impl Wrap {
         let count = i64::from(count);
         (match self {
             _ if (0..count).contains(&index) => index,
+            Self::Repeat if count & (count - 1) == 0 => index & (count - 1),
             Self::Repeat => index.rem_euclid(count),
             Self::Clamp => index.clamp(0, count - 1),
             Self::Mirror => {
@@ -150,8 +157,11 @@ impl<T: Copy + Send + Sync> Grid<T> {
     {
         let place = (uv * self.size.as_vec2() - 0.5).clamp(Vec2::splat(-1e15), Vec2::splat(1e15));
         let (cell, part) = (place.floor(), place - place.floor());
-        let read = |dx, dy| value(self.at(cell.x as i64 + dx, cell.y as i64 + dy, wrap));
-        let line = |dy| read(0, dy) * (1.0 - part.x) + read(1, dy) * part.x;
+        let [left, right] = [0, 1].map(|dx| wrap[0].index(cell.x as i64 + dx, self.size.width));
+        let line = |dy| {
+            let row = self.row(cell.y as i64 + dy, wrap[1]);
+            value(row[left]) * (1.0 - part.x) + value(row[right]) * part.x
+        };
         line(0) * (1.0 - part.y) + line(1) * part.y
     }
 }

@@ -1,10 +1,10 @@
 //! Materials and the images in them.
 
 use std::hash::{Hash, Hasher};
-use std::ops::Deref;
+use std::ops::{Add, Deref, Mul};
 use std::sync::Arc;
 
-use glam::{Affine2, Vec3, Vec4};
+use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use super::{Grid, Size, Texture, Wrap};
 
@@ -81,6 +81,27 @@ impl<T> Deref for Shared<T> {
 pub struct Sampling {
     pub wrap: [Wrap; 2],
     pub nearest: bool,
+}
+
+impl Sampling {
+    /// A read of the grid as it is, with no mips.
+    #[inline]
+    pub fn read<T: Copy + Send + Sync, V>(
+        self,
+        grid: &Grid<T>,
+        uv: Vec2,
+        value: impl Fn(T) -> V,
+    ) -> V
+    where
+        V: Add<Output = V> + Mul<f32, Output = V>,
+    {
+        if self.nearest {
+            let texel =
+                (uv * grid.size.as_vec2()).floor().clamp(Vec2::splat(-1e15), Vec2::splat(1e15));
+            return value(grid.at(texel.x as i64, texel.y as i64, self.wrap));
+        }
+        grid.sample(uv, self.wrap, value)
+    }
 }
 
 /// An image and how a material reads it.

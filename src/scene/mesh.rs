@@ -1,9 +1,12 @@
 //! Indexed triangles.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::hash::Hash;
 
 use glam::{Affine2, Vec2, Vec3};
+
+use super::Surface;
 
 /// One vertex. Texture coordinates have their origin at the top left of the image.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -101,6 +104,15 @@ impl Mesh {
             };
         }
         split
+    }
+
+    /// With the surface's scale and offset applied to its coordinates.
+    pub(crate) fn tiled(&self, surface: &Surface) -> Cow<'_, Self> {
+        let mut mesh = Cow::Borrowed(self);
+        if surface.tiling() != Affine2::IDENTITY {
+            mesh.to_mut().transform_uvs(surface.tiling());
+        }
+        mesh
     }
 
     /// Maps the texture coordinates, and turns supplied tangents to follow them.

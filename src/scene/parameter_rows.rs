@@ -69,4 +69,9 @@ parameters! {
         value_name: "N", range: 1.0..=limits::TRIANGLES as f64,
         labels: &["mesh triangles"], slider: 100_000.0..=4_100_000.0, needs_height: true,
     }
+    /// How long on the screen [`Displace::Tessellation`](crate::mode::Displace::Tessellation) makes an edge.
+    edge_pixels as edge_pixels: f32 = 4.0, {
+        help: "The length in pixels that --displace tessellation cuts edges to",
+        value_name: "PIXELS", range: 0.25..=10000.0, labels: &["tessellated edge"], slider: 1.0..=33.0, needs_height: true,
+    }
 }

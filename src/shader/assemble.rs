@@ -132,6 +132,9 @@ impl Assembler {
         if users.iter().any(|(technique, _)| technique.uses_float16) {
             head += "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n";
         }
+        if stage.is_shell() && stage.is_fragment() {
+            head += "#extension GL_EXT_demote_to_helper_invocation : require\n";
+        }
         let mut parts = vec![head, link::text(&constants)];
         for (place, (technique, _)) in users.iter().enumerate() {
             let comes_later = |name: &str| {
@@ -170,7 +173,9 @@ impl Assembler {
             Entry::new("ATTRIBUTES", frame.attributes),
             Entry::new("VARYINGS", frame.varyings),
             Entry::new("HAS_PROJECTED_CALL", frame.projected_call.is_some()),
-            Entry::new("TRACED", stage == Stage::TracedFragment),
+            Entry::new("TRACED", stage.is_traced()),
+            Entry::new("SHELL", stage.is_shell()),
+            Entry::new("DEPTH", stage.depth()),
         ];
         let constants = program.constants.unwrap_or(&Constants::default()).entries();
         let mut facts = Vec::from(fixed.map(|entry| Fact { entry, is_decided: true }));
@@ -185,7 +190,9 @@ impl Assembler {
         };
         let provide = |name: &str| match name {
             "bindings" => Ok(interface::declarations()),
-            "varying" => Ok(if stage.is_fragment() { "in" } else { "out" }.into()),
+            _ if let Some((kind, location)) = name.split_once(' ') => {
+                qualifiers(stage, kind, location)
+            }
             // MoltenVK would size a varying by a specialization constant's default value.
             "lights" => Ok(if program.constants.is_some() {
                 "LIGHT_COUNT".into()
@@ -198,7 +205,14 @@ impl Assembler {
                 frame.projected_call.as_ref().unwrap_or(&frame.call),
                 spelling,
             ),
-            "parallax" => self.parallax(&program.parallaxes, spelling),
+            "parallax" => Self::choose(&program.parallaxes, "pixel.uv", |code| {
+                self.call(code, &code.technique.call, spelling)
+            }),
+            "parallax_hit" => {
+                Self::choose(&program.parallaxes, "vec3(pixel.uv, material.height_mid)", |code| {
+                    self.hit(code, spelling)
+                })
+            }
             _ => {
                 let function =
                     Hook::named(&name.replace('_', "-")).and_then(|hook| frame.hook(hook));
@@ -241,18 +255,43 @@ impl Assembler {
             + if call.takes("facing") { "" } else { " * pixel.facing" })
     }
 
-    fn parallax(&self, parallaxes: &[Code], spelling: Spelling) -> Result<String, String> {
+    /// A parallax's coordinate and height.
+    fn hit(&self, code: &Code, spelling: Spelling) -> Result<String, String> {
+        let call = &code.technique.call;
+        match code.technique.hook(Hook::Hit) {
+            Some(function) => {
+                self.call(code, &Call { function: function.into(), ..call.clone() }, spelling)
+            }
+            None => Ok(format!("with_height(pixel, {})", self.call(code, call, spelling)?)),
+        }
+    }
+
+    /// Statements that return the value of the parallax that `PARALLAX` picks.
+    fn choose(
+        parallaxes: &[Code],
+        otherwise: &str,
+        value: impl Fn(&Code) -> Result<String, String>,
+    ) -> Result<String, String> {
         if let [only] = parallaxes {
-            return Ok(format!("return {};", self.call(only, &only.technique.call, spelling)?));
+            return Ok(format!("return {};", value(only)?));
         }
         let mut text = String::new();
         for code in parallaxes {
-            let (order, call) = (
-                code.technique.order.unwrap_or_default(),
-                self.call(code, &code.technique.call, spelling)?,
-            );
-            text += &format!("if (PARALLAX == {order}) {{\n    return {call};\n}}\n");
+            let order = code.technique.order.unwrap_or_default();
+            text += &format!("if (PARALLAX == {order}) {{\n    return {};\n}}\n", value(code)?);
         }
-        Ok(text + "return pixel.uv;")
+        Ok(format!("{text}return {otherwise};"))
+    }
+}
+
+/// What goes in front of an attribute or a varying. In a shell they are plain variables.
+fn qualifiers(stage: Stage, kind: &str, location: &str) -> Result<String, String> {
+    let direction = if stage.is_fragment() { "in" } else { "out" };
+    match kind {
+        "attribute" | "varying" | "flat" if stage.is_shell() => Ok(String::new()),
+        "attribute" => Ok(format!("layout(location = {location}) in")),
+        "varying" => Ok(format!("layout(location = {location}) {direction}")),
+        "flat" => Ok(format!("layout(location = {location}) flat {direction}")),
+        _ => Err(format!("'{kind}' is not provided")),
     }
 }

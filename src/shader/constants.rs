@@ -121,8 +121,10 @@ constants! {
     second_uv: bool,
     /// Values are coloured for an sRGB picture instead of written as they are.
     display: bool,
-    /// The normal is the height field's own, whatever the frame: the truth for error figures.
-    exact: bool,
+    /// The fragment stage writes the depth of the parallax's hit.
+    write_depth: bool,
+    /// The vertex buffer's stride in 32-bit words, where a shader reads it as storage.
+    vertex_words: u32,
 }
 
 /// With `decided` they are plain constants. Otherwise they are specialization constants.

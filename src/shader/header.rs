@@ -37,12 +37,13 @@ choices! {
 }
 
 choices! {
-    /// A function with a fixed signature that some frames bring.
+    /// A function with a fixed signature that some techniques bring.
     pub Hook {
         Axes "axes" "The tangent, bitangent and normal that parallax and shadows use",
         Unpack "unpack" "From the packed attribute to a normal and a tangent",
         Solve "solve" "From a triangle's axes to a corner's frame",
         ToTangent "to-tangent" "From a world-space vector to tangent space, at a vertex",
+        Hit "hit" "A parallax's call, with the height of the hit as a third component",
     }
 }
 
@@ -97,7 +98,7 @@ pub struct Technique {
 }
 
 const KEYS: &str = "summary, order, attributes, varyings, call, projected-call, axes, unpack, solve, \
-                    to-tangent, continuous, float16, texture";
+                    to-tangent, hit, continuous, float16, texture";
 
 fn choice<C: Choice>(name: &str) -> Result<C, String> {
     let names = || C::ALL.iter().map(|choice| choice.name()).collect::<Vec<_>>().join(", ");
@@ -150,13 +151,15 @@ impl Technique {
             has_ended |= !line.trim_start().starts_with("//");
             let Some((key, value)) = entry(line) else { continue };
             let is_known = KEYS.split(", ").any(|known| known == key);
-            let is_for_frames = Hook::named(key).is_some()
+            let is_for_frames = Hook::named(key).is_some_and(|hook| hook != Hook::Hit)
                 || ["attributes", "varyings", "projected-call"].contains(&key);
             let outcome = match key {
                 _ if has_ended && !is_known => continue,
                 _ if has_ended => Err("a line that is no comment parts it from the header".into()),
                 _ if is_for_frames && kind == Kind::Parallax => Err("only a frame has this".into()),
-                "continuous" if kind == Kind::Frame => Err("only a parallax has this".into()),
+                "continuous" | "hit" if kind == Kind::Frame => {
+                    Err("only a parallax has this".into())
+                }
                 "varyings" => choice(value).map(|chosen| varyings = Some(chosen)),
                 _ => technique.set(key, value),
             };

@@ -60,7 +60,9 @@ impl<'a> Isolated<'a> {
             .map(|Macro { name, value }| format!("#define {name} {value}\n"))
             .collect();
         text.extend(
-            samplers.iter().map(|sampler| sampler_declaration(sampler.binding, &sampler.name, 1)),
+            samplers
+                .iter()
+                .map(|sampler| sampler_declaration(sampler.binding, &sampler.name, "sampler2D")),
         );
         let _ = writeln!(text, "#include \"{file}\"");
         let own = names.macros.iter().filter(|name| must_end(name));

@@ -5,50 +5,114 @@ use std::collections::BTreeSet;
 use super::constants::Constants;
 use super::header::{Call, Kind, Technique, Varyings};
 use super::interface::{MATERIAL, SAMPLERS};
+use crate::mode::choices;
+
+choices! {
+    /// Where a fragment's depth comes from.
+    pub DepthSource {
+        Rasterized "rasterized" "The shader leaves it alone",
+        Anywhere "anywhere" "The shader writes it",
+        Farther "farther" "The shader writes it, and promises to move it only away",
+    }
+}
+
+/// The forms of the fragment stage. They differ in what no specialization constant can change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fragment {
+    Raster(DepthSource),
+    Shell,
+    /// These two mark every texel that they read, and write no depth.
+    TracedRaster,
+    TracedShell,
+}
 
 /// The stages of a surface's pipeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stage {
     Vertex,
-    /// The vertex shader in front of a geometry shader.
+    /// The vertex shader in front of a geometry or tessellation stage.
     Feed,
+    /// The vertex shader of a shell.
+    Prism,
+    Control,
+    Evaluation,
     Geometry,
-    Fragment,
-    /// The fragment stage, marking every texel that it reads.
-    TracedFragment,
+    Fragment(Fragment),
 }
 
 impl Stage {
+    pub const PLAIN_FRAGMENT: Self = Self::Fragment(Fragment::Raster(DepthSource::Rasterized));
+    #[cfg_attr(not(test), allow(dead_code, reason = "build.rs compiles these"))]
+    pub const ALL: [Self; 12] = [
+        Self::Vertex,
+        Self::Feed,
+        Self::Prism,
+        Self::Control,
+        Self::Evaluation,
+        Self::Geometry,
+        Self::PLAIN_FRAGMENT,
+        Self::Fragment(Fragment::Raster(DepthSource::Anywhere)),
+        Self::Fragment(Fragment::Raster(DepthSource::Farther)),
+        Self::Fragment(Fragment::Shell),
+        Self::Fragment(Fragment::TracedRaster),
+        Self::Fragment(Fragment::TracedShell),
+    ];
+
     /// Its template, in `shaders/stages`.
     pub fn template(self) -> &'static str {
         match self {
             Self::Vertex => "surface.vert",
             Self::Feed => "feed.vert",
+            Self::Prism => "prism.vert",
+            Self::Control => "surface.tesc",
+            Self::Evaluation => "surface.tese",
             Self::Geometry => "surface.geom",
-            Self::Fragment | Self::TracedFragment => "surface.frag",
+            Self::Fragment(_) => "surface.frag",
         }
     }
 
     /// The name of its assembled file.
     pub fn file(self) -> &'static str {
         match self {
-            Self::Vertex | Self::Feed => "relievo.vert",
+            Self::Vertex | Self::Feed | Self::Prism => "relievo.vert",
+            Self::Control => "relievo.tesc",
+            Self::Evaluation => "relievo.tese",
             Self::Geometry => "relievo.geom",
-            Self::Fragment | Self::TracedFragment => "relievo.frag",
+            Self::Fragment(_) => "relievo.frag",
         }
     }
 
     pub fn is_fragment(self) -> bool {
-        matches!(self, Self::Fragment | Self::TracedFragment)
+        matches!(self, Self::Fragment(_))
+    }
+
+    pub fn is_shell(self) -> bool {
+        matches!(self, Self::Prism | Self::Fragment(Fragment::Shell | Fragment::TracedShell))
+    }
+
+    pub fn is_traced(self) -> bool {
+        matches!(self, Self::Fragment(Fragment::TracedRaster | Fragment::TracedShell))
+    }
+
+    pub fn depth(self) -> DepthSource {
+        match self {
+            Self::Fragment(Fragment::Raster(depth)) => depth,
+            Self::Fragment(Fragment::Shell) => DepthSource::Farther,
+            _ => DepthSource::Rasterized,
+        }
     }
 
     /// The name under which `build.rs` embeds a built-in frame's module.
     pub fn module_name(self, frame: &str) -> String {
-        format!(
-            "{frame}.{}{}",
-            if self == Self::TracedFragment { "traced." } else { "" },
-            self.template()
-        )
+        let form = match self {
+            Self::Fragment(Fragment::Raster(DepthSource::Anywhere)) => "depth.",
+            Self::Fragment(Fragment::Raster(DepthSource::Farther)) => "farther.",
+            Self::Fragment(Fragment::Shell) => "shell.",
+            Self::Fragment(Fragment::TracedRaster) => "traced.",
+            Self::Fragment(Fragment::TracedShell) => "traced-shell.",
+            _ => "",
+        };
+        format!("{frame}.{form}{}", self.template())
     }
 }
 
@@ -123,7 +187,7 @@ pub fn arguments(technique: &Technique) -> Vec<(&'static str, String)> {
     } else {
         all.extend([("map_normal", "normal_tangent"), ("normal", "var_normal")]);
         all.extend(
-            (technique.varyings != Varyings::Lights).then_some(("position", "var_position")),
+            (technique.varyings != Varyings::Lights).then_some(("position", "pixel.position")),
         );
         all.extend_from_slice(match technique.varyings {
             Varyings::Normal => &[],

@@ -140,8 +140,9 @@ impl Scope<'_> {
         while let Some((before, after)) = text.split_once("${") {
             let (name, after) = after.split_once('}').ok_or("${ is not closed")?;
             out += before;
-            out += &(self.provide)(name)?;
-            text = after;
+            let provided = (self.provide)(name)?;
+            out += &provided;
+            text = if provided.is_empty() { after.trim_start() } else { after };
         }
         Ok(out + text)
     }

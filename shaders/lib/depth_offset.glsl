@@ -1,0 +1,26 @@
+// The depth of a marcher's hit, so that other geometry meets the relief in the right place.
+// Writing it turns the early depth test off, unless the shader promises that depth only moves away.
+// That holds where height_mid is 1: declare layout(depth_less) for reversed depth, else depth_greater.
+// Source: the pixel depth offset of Unity and Unreal.
+// Inputs: a perspective projection. Lengths are in any one unit, and positions relative to the camera.
+// Conventions: depth runs from 0 to 1, either way.
+#ifndef RELIEVO_DEPTH_OFFSET
+#define RELIEVO_DEPTH_OFFSET
+
+// depth is gl_FragCoord.z, and depth_at_infinity that of a point infinitely far away: 0 for reversed
+// depth with no far plane. rise is the hit's height over the mesh, as a length:
+// (height - height_mid) * height_scale * texture width. cosine is view_texture.z.
+float depth_offset(float depth, float depth_at_infinity, float eye_distance, float rise, float cosine) {
+    float hit_distance = max(eye_distance - rise / max(cosine, 0.02), 1e-6 * eye_distance);
+    return clamp(depth_at_infinity + (depth - depth_at_infinity) * (eye_distance / hit_distance), 0.0, 1.0);
+}
+
+// The surface length of one texture width, length(dp/du), for a mesh that does not carry it.
+// Call it in uniform control flow.
+float depth_offset_texture_width(vec3 position, vec2 duv_dx, vec2 duv_dy) {
+    float area = abs(duv_dx.x * duv_dy.y - duv_dy.x * duv_dx.y);
+    float width = length(dFdx(position) * duv_dy.y - dFdy(position) * duv_dx.y) / max(area, 1e-30);
+    return area > 1e-30 ? width : 0.0;
+}
+
+#endif

@@ -1,0 +1,56 @@
+// Robust cone stepping: leap to the side of a relaxed cone, but at least to the next wall between
+// texels, until the ray is under the surface. Then take a secant through the last two reads.
+// Source: Bán and Valasek, Robust Cone Step Mapping, 2024. The secant uses the heights that the
+// march has already read, and the mip level is chosen as in parallax_cone.glsl.
+// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
+// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
+// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
+// lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
+// cone_map is from `relievo bake --map robust-cone`, filtered bilinearly within one mip level. Red
+// is the height; green is the cone's radius, in texture widths, at one whole range above its tip.
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// @parallax robust-cone
+// @summary Leap through baked cones, never past a texel's wall unseen
+// @order 11
+// @call parallax_robust_cone(robust_cone_map, uv, view_texture, height_scale, height_mid, lod)
+// @hit parallax_robust_cone_hit
+#ifndef RELIEVO_PARALLAX_ROBUST_CONE
+#define RELIEVO_PARALLAX_ROBUST_CONE
+
+// xy is the coordinate of the hit, and z its height.
+vec3 parallax_robust_cone_hit(sampler2D cone_map, vec2 uv, vec3 view_texture, float height_scale,
+                              float height_mid, float lod) {
+    // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
+    // cosine bounds its length at grazing angles.
+    vec2 span = view_texture.xy * (-height_scale / max(view_texture.z, 0.02));
+    vec2 top = uv - span * (1.0 - height_mid);
+
+    vec2 full_size = vec2(textureSize(cone_map, 0));
+    float span_widths = length(span * full_size) / full_size.x;
+    float level = floor(max(lod - 1.0, 0.0));
+    vec2 size = max(floor(full_size * exp2(-level)), 1.0);
+    // In texels, mirrored so that both coordinates grow.
+    vec2 start = fract((top * size - 0.5) * (step(0.0, span) * 2.0 - 1.0));
+    vec2 speed = max(abs(span) * size, 1e-9);
+
+    vec2 texel = textureLod(cone_map, top, level).xy;
+    float depth = 0.0, gap = 1.0 - texel.x, depth_before = 0.0, gap_before = 1.0;
+    for (int i = 0; i < 1024 && gap > 0.0; i++) {
+        vec2 walls = (1.0 - fract(start + speed * depth)) / speed;
+        float leap = gap * texel.y / max(texel.y + span_widths, 1e-9);
+        depth_before = depth;
+        gap_before = gap;
+        depth = min(depth + max(leap, min(walls.x, walls.y) + 1e-5), 1.0);
+        texel = textureLod(cone_map, top + span * depth, level).xy;
+        gap = 1.0 - depth - texel.x;
+    }
+    depth += (depth - depth_before) * min(gap, 0.0) / max(gap_before - gap, 1e-9);
+    return vec3(top + span * depth, 1.0 - depth);
+}
+
+vec2 parallax_robust_cone(sampler2D cone_map, vec2 uv, vec3 view_texture, float height_scale,
+                          float height_mid, float lod) {
+    return parallax_robust_cone_hit(cone_map, uv, view_texture, height_scale, height_mid, lod).xy;
+}
+
+#endif

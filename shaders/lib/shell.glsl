@@ -1,0 +1,211 @@
+// Shell mapping: each triangle is drawn as the prism that the height range sweeps along its normals.
+// A fragment follows the true ray through that prism, and the depth test finds the nearest hit.
+// At level s the prism's corners are position + s * normal. Seen along the ray, their three edge
+// functions are quadratics in s, which give the ray's barycentric weights at any level exactly.
+// Source: Hirche, Ehlert, Guthe and Doggett, Hardware Accelerated Per-Pixel Displacement Mapping,
+// 2004, for the prisms; Ogaki, Nonlinear Ray Tracing for Displacement and Shell Mapping, 2023, for the ray.
+// Inputs: a matrix has a column for each corner, counter-clockwise. Positions are relative to the
+// camera and normals are of unit length. widths are the surface lengths of one texture width.
+// height_scale is the whole height range as a fraction of that; height_mid lies on the mesh.
+// focal_pixels is half the picture's height over the tangent of half its field of view.
+// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+#ifndef RELIEVO_SHELL
+#define RELIEVO_SHELL
+
+struct ShellPrism {
+    mat3 positions;
+    mat3 normals;
+    mat3x2 uvs;
+    vec3 widths;
+    // The height range at each corner, as a length.
+    vec3 ranges;
+    float height_mid;
+    // The lowest and the highest level.
+    vec2 levels;
+};
+
+struct ShellHit {
+    // 1 on the front of the surface, -1 on its back, 0 for a miss.
+    float facing;
+    vec3 weights;
+    float eye_distance;
+};
+
+float shell_least(vec3 values) {
+    return min(values.x, min(values.y, values.z));
+}
+
+ShellPrism shell_prism(mat3 positions, mat3 normals, mat3x2 uvs, vec3 widths, float height_scale,
+                       float height_mid) {
+    // A prism with no thickness would not be drawn.
+    vec3 distances = vec3(length(positions[0]), length(positions[1]), length(positions[2]));
+    vec3 ranges = max(widths * height_scale, 1e-5 * distances);
+    // Interpolated normals are shorter than 1, but no shorter than this.
+    vec3 sum = normals[0] + normals[1] + normals[2];
+    float shortest = max(shell_least(sum * normals) * inversesqrt(dot(sum, sum) + 1e-30), 0.25);
+    vec2 levels = (vec2(-0.01, 1.01) - height_mid) * (-shell_least(-ranges) / shortest);
+    return ShellPrism(positions, normals, uvs, widths, ranges, height_mid, levels);
+}
+
+// Vertex shader. A prism's sides are twisted, so what is drawn is one with flat sides around it:
+// the triangle that is returned, and the same moved by rise.
+mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
+    mat3 corners = prism.positions;
+    vec3 first = corners[1] - corners[0], second = corners[2] - corners[0];
+    vec3 face = cross(first, second), axis = prism.normals[0] + prism.normals[1] + prism.normals[2];
+    axis = dot(axis, face) > 0.2 * length(axis) * length(face) ? axis : face;
+    float volume = dot(axis, face);
+    rise = vec3(0.0);
+    if (volume < 1e-30) {
+        return corners;
+    }
+    // The gradients of the three weights, and of the level along the axis.
+    mat3 across = mat3(cross(first - second, axis), cross(second, axis), cross(axis, first)) / volume;
+    vec3 along = face / volume;
+
+    vec3 least = vec3(0.0);
+    vec2 ends = vec2(0.0);
+    for (int i = 0; i < 3; i++) {
+        vec3 lean = prism.normals[i] * across;
+        least = min(least, mat3(1.0)[i] + min(lean * prism.levels.x, lean * prism.levels.y));
+        vec2 heights = prism.levels * dot(prism.normals[i], along);
+        ends = vec2(min(ends.x, min(heights.x, heights.y)), max(ends.y, max(heights.x, heights.y)));
+    }
+    // The rasteriser moves corners by part of a pixel.
+    float margin = 0.1 * length(corners[0]) / focal_pixels;
+    least -= margin * vec3(length(across[0]), length(across[1]), length(across[2]));
+    ends += margin * length(along) * vec2(-1.0, 1.0);
+
+    rise = axis * (ends.y - ends.x);
+    vec3 base = corners[0] + first * least.y + second * least.z + axis * ends.x;
+    float growth = 1.0 - least.x - least.y - least.z;
+    return mat3(base, base + first * growth, base + second * growth);
+}
+
+// Columns: the constant, linear and square terms of the three edge functions.
+mat3 shell_edges(ShellPrism prism, vec3 ray) {
+    vec3 right = normalize(cross(ray, abs(ray.y) < 0.9 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0)));
+    vec3 up = cross(ray, right);
+    // precise, so that two prisms get the same function for the edge that they share.
+    precise vec3 x = right * prism.positions, y = up * prism.positions;
+    precise vec3 dx = right * prism.normals, dy = up * prism.normals;
+    precise vec3 constant = x.yzx * y.zxy - y.yzx * x.zxy;
+    precise vec3 linear = (x.yzx * dy.zxy - dy.yzx * x.zxy) + (dx.yzx * y.zxy - y.yzx * dx.zxy);
+    precise vec3 square = dx.yzx * dy.zxy - dy.yzx * dx.zxy;
+    return mat3(constant, linear, square);
+}
+
+vec3 shell_areas(mat3 edges, float level) {
+    return edges[0] + (edges[1] + edges[2] * level) * level;
+}
+
+// The lowest and the highest level at which the ray is in the prism. On a miss, x is above y.
+vec2 shell_span(mat3 edges, vec2 levels) {
+    vec3 discriminant = edges[1] * edges[1] - 4.0 * edges[2] * edges[0];
+    vec3 q = -0.5 * (edges[1] + (step(0.0, edges[1]) * 2.0 - 1.0) * sqrt(max(discriminant, 0.0)));
+    mat2x3 roots = mat2x3(edges[0] / mix(q, vec3(1e-30), equal(q, vec3(0.0))),
+                          q / mix(edges[2], vec3(1e-30), equal(edges[2], vec3(0.0))));
+    vec2 span = levels.yx;
+    for (int i = 0; i < 8; i++) {
+        float level = i < 6 ? roots[i / 3][i % 3] : levels[i % 2];
+        bool exists = i >= 6 || (discriminant[i % 3] >= 0.0 && level > levels.x && level < levels.y);
+        vec3 areas = shell_areas(edges, exists ? level : 0.0);
+        areas = i < 6 ? areas - mat3(1.0)[i % 3] * areas : areas;
+        float sum = areas.x + areas.y + areas.z;
+        if (exists && sum != 0.0 && shell_least(areas * sign(sum)) >= -1e-5 * abs(sum)) {
+            span = vec2(min(span.x, level), max(span.y, level));
+        }
+    }
+    return span;
+}
+
+ShellHit shell_point(ShellPrism prism, mat3 edges, vec3 ray, float level) {
+    vec3 areas = shell_areas(edges, level);
+    float sum = areas.x + areas.y + areas.z;
+    vec3 weights = sum != 0.0 ? areas / sum : vec3(1.0 / 3.0);
+    return ShellHit(0.0, weights, dot(ray * prism.positions + ray * prism.normals * level, weights));
+}
+
+// It depends only on the point, so the surface has no step where prisms meet.
+float shell_lod(ShellPrism prism, ShellHit point, float texels_per_radian) {
+    return log2(max(point.eye_distance * texels_per_radian / max(dot(prism.widths, point.weights), 1e-30), 1.0));
+}
+
+// How far a point is above the surface, as a share of the height range.
+float shell_gap(sampler2D height_map, ShellPrism prism, ShellHit point, float level, float lod) {
+    float height = level * length(prism.normals * point.weights) / dot(prism.ranges, point.weights);
+    return height + prism.height_mid - textureLod(height_map, prism.uvs * point.weights, lod).x;
+}
+
+// Fragment shader. ray is the unit vector through the pixel's centre. Make it from gl_FragCoord: an
+// interpolated one differs from prism to prism, which opens cracks.
+ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float focal_pixels, int layers,
+                     bool is_double_sided) {
+    ShellHit miss = ShellHit(0.0, vec3(1.0 / 3.0), 1.0);
+    mat3 edges = shell_edges(prism, ray);
+    vec2 span = shell_span(edges, prism.levels);
+    if (span.x >= span.y) {
+        return miss;
+    }
+    ShellHit low = shell_point(prism, edges, ray, span.x), high = shell_point(prism, edges, ray, span.y);
+    bool falls = high.eye_distance < low.eye_distance;
+    ShellHit point = falls ? high : low;
+    span = falls ? span.yx : span;
+
+    // A step is at most one layer, and with 32 layers at most two texels of the mip that is read.
+    vec2 size = vec2(textureSize(height_map, 0));
+    float texels_per_radian = size.x / focal_pixels;
+    float lod = shell_lod(prism, point, texels_per_radian);
+    float texels = length(prism.uvs * (high.weights - low.weights) * size) * exp2(-lod);
+    float share = max(abs(span.y - span.x) / (prism.levels.y - prism.levels.x), texels / 64.0);
+    int steps = int(ceil(clamp(share, 1e-3, 8.0) * float(layers)));
+    // These make the steps even along the ray, where even levels would not be.
+    vec2 sums = abs(vec2(dot(shell_areas(edges, span.x), vec3(1.0)), dot(shell_areas(edges, span.y), vec3(1.0))));
+
+    // A read is (level, gap, distance).
+    vec3 before = vec3(span.x, shell_gap(height_map, prism, point, span.x, lod), point.eye_distance), after = before;
+    float facing = 0.0;
+    for (int i = 1; i <= steps && facing == 0.0; i++) {
+        before = after;
+        float done = float(i) * sums.x;
+        float level = mix(span.x, span.y, done / max(done + float(steps - i) * sums.y, 1e-30));
+        point = shell_point(prism, edges, ray, level);
+        lod = shell_lod(prism, point, texels_per_radian);
+        after = vec3(level, shell_gap(height_map, prism, point, level, lod), point.eye_distance);
+        // A ray that comes in this close to the surface may have slipped through it in the wall.
+        before.y = i == 1 && abs(before.y) < 0.003 ? -1e-6 * after.y : before.y;
+        bool crosses = (before.y > 0.0) != (after.y > 0.0) && (is_double_sided || before.y > 0.0);
+        bool is_ahead = abs(after.y) * before.z + abs(before.y) * after.z > 0.0;
+        // The ray may have left through a twisted side, to come back later.
+        facing = crosses && is_ahead && shell_least(point.weights) > -0.1 ? (before.y > 0.0 ? 1.0 : -1.0) : 0.0;
+    }
+    if (facing == 0.0) {
+        return miss;
+    }
+
+    for (int i = 0; i < 2; i++) {
+        float level = mix(before.x, after.x, before.y / (before.y - after.y));
+        float gap = shell_gap(height_map, prism, shell_point(prism, edges, ray, level), level, lod);
+        bool is_before = (gap > 0.0) == (before.y > 0.0);
+        before.xy = is_before ? vec2(level, gap) : before.xy;
+        after.xy = is_before ? after.xy : vec2(level, gap);
+    }
+    point = shell_point(prism, edges, ray, mix(before.x, after.x, before.y / (before.y - after.y)));
+    return ShellHit(facing, point.weights, point.eye_distance);
+}
+
+// How the weights of a hit change to the next pixel in x and in y, for choosing mip levels. The
+// floor on the cosine keeps the outline sharp, where the mesh is edge on but the relief is not.
+mat2x3 shell_footprint(ShellPrism prism, ShellHit hit, vec3 ray, vec3 dray_dx, vec3 dray_dy) {
+    vec3 first = prism.positions[1] - prism.positions[0], second = prism.positions[2] - prism.positions[0];
+    vec3 face = cross(first, second);
+    float per_area = inversesqrt(dot(face, face) + 1e-30);
+    vec3 normal = face * per_area;
+    mat3 across = mat3(cross(first - second, normal), cross(second, normal), cross(normal, first)) * per_area;
+    float cosine = dot(ray, normal);
+    vec3 slide = ray / (cosine < 0.0 ? min(cosine, -0.1) : max(cosine, 0.1));
+    return mat2x3((dray_dx - slide * dot(dray_dx, normal)) * across,
+                  (dray_dy - slide * dot(dray_dy, normal)) * across) * hit.eye_distance;
+}
+
+#endif

@@ -1,0 +1,30 @@
+// Tessellation levels for displacement mapping. An edge's level depends only on its two ends, in
+// either order, so two triangles always agree on it and no crack opens between them.
+// Source: the edge as a sphere's diameter, after Cantlay, DirectX 11 Terrain Tessellation, 2011.
+// Inputs: positions are relative to the camera. focal_pixels is half the picture's height over the
+// tangent of half its field of view. texel_length is the surface length of one texel.
+// Conventions: the result suits fractional_odd_spacing, on any device that has the stage.
+#ifndef RELIEVO_TESSELLATE
+#define RELIEVO_TESSELLATE
+
+// Parts of about edge_pixels on the screen, and no shorter than a texel.
+float tessellate_edge(vec3 a, vec3 b, float focal_pixels, float edge_pixels, float texel_length) {
+    precise vec3 middle = 0.5 * (a + b);
+    float nearest = min(length(middle), min(length(a), length(b)));
+    float part = max(nearest * edge_pixels / focal_pixels, texel_length);
+    return clamp(distance(a, b) / max(part, 1e-30), 1.0, 63.0);
+}
+
+// Whether a triangle stays off the screen, however it moves within reach.
+bool tessellate_is_unseen(mat4 view_projection, mat3 corners, float reach) {
+    mat3 rows = transpose(mat3(view_projection[0].xyw, view_projection[1].xyw, view_projection[2].xyw));
+    vec2 margin = reach * vec2(length(rows[0] + rows[2]), length(rows[1] + rows[2]));
+    vec4 outside = vec4(1e30);
+    for (int i = 0; i < 3; i++) {
+        vec3 clip = corners[i] * rows;
+        outside = min(outside, vec4(clip.xy, -clip.xy) - clip.z);
+    }
+    return any(greaterThan(outside, margin.xyxy));
+}
+
+#endif

@@ -1,0 +1,65 @@
+// Finds a shell's hit, and fills the varyings as if a triangle had been rasterised there.
+
+@include vertex.glsl
+@include pull.glsl
+@include emit.glsl
+
+layout(location = 0) flat in int var_triangle;
+
+// Columns: the second coordinate's change to the next pixel in x and in y.
+mat2 second_uv_footprint;
+
+// Weights that step along two perpendicular directions of the triangle from lane to lane of a quad.
+// A derivative frame differentiates these, since the hits of neighbouring pixels may lie far apart.
+vec3 lane_weights(mat3 positions) {
+    vec3 first = positions[1] - positions[0], second = positions[2] - positions[0];
+    float lean = dot(first, second) / (dot(first, first) + 1e-30);
+    float stretch = length(first) / (length(second - first * lean) + 1e-30);
+    vec2 lane = vec2(ivec2(gl_FragCoord.xy) & 1);
+    return 1.0 / 3.0 + lane.x * vec3(-1.0, 1.0, 0.0) + lane.y * stretch * vec3(1.0 - lean, lean, -1.0);
+}
+
+Pixel read_pixel() {
+    vec3 ray = normalize((frame.pixel_to_ray * vec4(gl_FragCoord.xy, 0.0, 1.0)).xyz);
+    vec3 dray_dx = dFdx(ray), dray_dy = dFdy(ray);
+    Vertex a = pull_vertex(var_triangle, 0), b = pull_vertex(var_triangle, 1), c = pull_vertex(var_triangle, 2);
+    ShellPrism prism = prism_of(a, b, c);
+    ShellHit hit = shell_trace(height_map, prism, ray, frame.focal_pixels, LAYERS, DOUBLE_SIDED);
+    if (hit.facing == 0.0) {
+        // Unlike discard, this leaves the lane to help its neighbours take derivatives.
+        demote;
+    }
+    @if DEPTH != rasterized
+        vec4 clip = frame.view_projection * vec4(ray * hit.eye_distance, 1.0);
+        gl_FragDepth = min(clip.z / clip.w, gl_FragCoord.z);
+    @end
+
+    Vertex v = interpolate(a, b, c, hit.weights);
+    v.position = frame.eye + ray * (hit.eye_distance / frame.position_scale);
+    @if ATTRIBUTES == solved
+        v.normal = normalize(v.normal);
+        v = solved(v, a, b, c);
+    @end
+    write_vertex(v);
+
+    Pixel pixel;
+    mat2x3 footprint = shell_footprint(prism, hit, ray, dray_dx, dray_dy);
+    pixel.uv = var_uv;
+    pixel.duv_dx = prism.uvs * footprint[0];
+    pixel.duv_dy = prism.uvs * footprint[1];
+    pixel.facing = hit.facing;
+    @if SECOND_UV
+        second_uv_footprint = mat3x2(a.second_uv, b.second_uv, c.second_uv) * footprint;
+    @end
+    @if VARYINGS == derivatives
+        vec3 weights = lane_weights(prism.positions);
+        pixel.position = prism.positions * weights;
+        pixel.st = prism.uvs * weights * vec2(1.0, material.t_per_v);
+        @if PROJECTS
+            pixel.gradients = uv_gradients(var_normal, pixel.position, pixel.st, pixel.gradient_scale);
+        @end
+    @elif VARYINGS != lights
+        pixel.position = var_position;
+    @end
+    return pixel;
+}

@@ -1,0 +1,124 @@
+//! The report's pictures: each mode, its two error maps, and the truth.
+
+use std::fmt::Write;
+
+use base64::Engine;
+use glam::Vec3;
+use image::ExtendedColorType;
+use image::codecs::jpeg::JpegEncoder;
+
+use super::markup::escape;
+use crate::bake::mips;
+use crate::error::{Error, Result};
+use crate::measure::{Likeness, Run};
+use crate::render::Picture;
+use crate::scene::Grid;
+
+const WHITE_DEGREES: f32 = 20.0;
+/// All of a report's pictures together are kept to about this many pixels.
+const MOST_PIXELS: usize = 48_000_000;
+
+/// One mode's images, as data URIs.
+struct Figure {
+    /// Its place in the run's results.
+    result: usize,
+    picture: String,
+    flip: String,
+    degrees: String,
+}
+
+/// The true picture of one group of modes.
+struct Truth {
+    /// The first of those modes.
+    result: usize,
+    picture: String,
+}
+
+pub struct Gallery {
+    /// How many modes the report has, which limits the size of each image.
+    modes: usize,
+    figures: Vec<Figure>,
+    truths: Vec<Truth>,
+}
+
+/// The colours are those of `heat` in `colors.glsl`.
+fn heat(share: f32) -> [u8; 3] {
+    if share.is_nan() {
+        return [25, 33, 56];
+    }
+    ((share * Vec3::new(4.0, 4.0, 2.0) - Vec3::new(0.0, 1.0, 1.0)) * 255.0).as_u8vec3().to_array()
+}
+
+impl Gallery {
+    pub fn new(modes: usize) -> Self {
+        Self { modes, figures: Vec::new(), truths: Vec::new() }
+    }
+
+    pub fn add(&mut self, result: usize, degrees: &Grid<f32>, likeness: &Likeness) -> Result<()> {
+        let colors = |picture: &Picture<u8>| Grid {
+            size: picture.size,
+            texels: picture.rgb().as_chunks().0.to_vec(),
+        };
+        let truth = self.data_uri(colors(likeness.truth))?;
+        if self.truths.iter().all(|known| known.picture != truth) {
+            self.truths.push(Truth { result, picture: truth });
+        }
+        self.figures.push(Figure {
+            result,
+            picture: self.data_uri(colors(&likeness.picture))?,
+            flip: self.data_uri(likeness.flip.map(heat))?,
+            degrees: self.data_uri(degrees.map(|degrees| heat(degrees / WHITE_DEGREES)))?,
+        });
+        Ok(())
+    }
+
+    fn data_uri(&self, mut grid: Grid<[u8; 3]>) -> Result<String> {
+        while grid.size.area() * 3 * self.modes > MOST_PIXELS {
+            grid = mips::halve(
+                &grid,
+                |rgb| glam::U8Vec3::from(rgb).as_vec3(),
+                |mean| (mean + 0.5).as_u8vec3().to_array(),
+            );
+        }
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, 88)
+            .encode(
+                grid.texels.as_flattened(),
+                grid.size.width,
+                grid.size.height,
+                ExtendedColorType::Rgb8,
+            )
+            .map_err(|cause| {
+                Error::Failed(format!("a picture for the report could not be made: {cause}"))
+            })?;
+        Ok(format!(
+            "data:image/jpeg;base64,{}",
+            base64::engine::general_purpose::STANDARD.encode(jpeg)
+        ))
+    }
+
+    pub fn html(&self, run: &Run) -> String {
+        let mut figures = String::new();
+        for Figure { result, picture, flip, degrees } in &self.figures {
+            let name = escape(&run.results[*result].name);
+            let _ = writeln!(
+                figures,
+                r#"<figure><img alt="{name}" src="{picture}"><img alt="FLIP of {name}" src="{flip}"><img alt="Normal error of {name}" src="{degrees}"><figcaption>{name}</figcaption></figure>"#
+            );
+        }
+        for Truth { result, picture } in &self.truths {
+            let name = match run.results[*result].group.as_str() {
+                "" => "The truth".to_owned(),
+                group => format!("The truth with {}", escape(group)),
+            };
+            let _ = writeln!(
+                figures,
+                r#"<figure><img alt="{name}" src="{picture}"><figcaption>{name}</figcaption></figure>"#
+            );
+        }
+        if figures.is_empty() {
+            return figures;
+        }
+        format!(include_str!("gallery.html"), figures = figures, white_degrees = WHITE_DEGREES)
+    }
+}
