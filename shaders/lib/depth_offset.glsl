@@ -1,6 +1,7 @@
 // The depth of a marcher's hit, so that other geometry meets the relief in the right place.
 // Writing it turns the early depth test off, unless the shader promises that depth only moves away.
-// That holds where height_mid is 1: declare layout(depth_less) for reversed depth, else depth_greater.
+// That holds where height_mid is 1: give gl_FragDepth the layout depth_less if depth is reversed,
+// and otherwise depth_greater.
 // Source: the pixel depth offset of Unity and Unreal.
 // Inputs: a perspective projection. Lengths are in any one unit, and positions relative to the camera.
 // Conventions: depth runs from 0 to 1, either way.

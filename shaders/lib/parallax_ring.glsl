@@ -6,9 +6,9 @@
 // uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
-// ring_map is from `relievo bake --map ring`, with a nearest sampler. A gather reads only the finest
-// mip, so all levels lie in one image, and the function wraps by itself: map_size is the height
-// map's size in texels, and map_wrap is 0 to repeat, 1 to clamp and 2 to mirror, on each axis.
+// ring_map is from `relievo bake --map ring`, with a nearest sampler; its floats are packed bits.
+// A gather reads only the finest mip, so all levels lie in one image, and the function wraps by itself:
+// map_size is the height map's size in texels, and map_wrap is 0 to repeat, 1 to clamp or 2 to mirror.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
 // @parallax ring
 // @summary Leap over baked rings of heights, and solve the last texel exactly: relievo's own
@@ -19,12 +19,12 @@
 #define RELIEVO_PARALLAX_RING
 
 // How many cells past its own the baked slopes, and then each ring, reach.
-const vec4 RING_RADII = vec4(2.0, 4.0, 14.0, 54.0);
+const vec4 RING_RADII = vec4(2.0, 5.0, 14.0, 44.0);
 // The patch is carried on past its cell if the slopes allow the hit to move by at most this many texels.
-const float RING_TOLERANCE = 0.35;
+const float RING_TOLERANCE = 0.45;
 
 // xy is the coordinate of the hit, and z its height.
-vec3 parallax_ring_hit(usampler2DArray ring_map, vec2 map_size, vec2 map_wrap, vec2 uv,
+vec3 parallax_ring_hit(sampler2DArray ring_map, vec2 map_size, vec2 map_wrap, vec2 uv,
                        vec3 view_texture, float height_scale, float height_mid, float lod) {
     // The ray falls from the top of the range, depth 0, to its bottom, depth 1. The floor on the
     // cosine bounds its length at grazing angles.
@@ -59,7 +59,7 @@ vec3 parallax_ring_hit(usampler2DArray ring_map, vec2 map_size, vec2 map_wrap, v
         vec2 entry = start + speed * depth - cell;
         cell += first_cell;
         cell = origin + mix(cell - period * floor((cell + 0.5) / period), clamp(cell, vec2(-1.0), size - 1.0), clamps);
-        uvec4 words = textureGather(ring_map, vec3((cell + 1.0) * texel_size, 1.0 - forward.y), 0);
+        uvec4 words = floatBitsToUint(textureGather(ring_map, vec3((cell + 1.0) * texel_size, 1.0 - forward.y), 0));
 
         // gap(t) = c - b t - a t^2, with t the depth from here.
         vec4 corners = vec4(words & 0xffffu) * (1.0 / 65535.0);
@@ -95,14 +95,14 @@ vec3 parallax_ring_hit(usampler2DArray ring_map, vec2 map_size, vec2 map_wrap, v
         float safe = min(leave + max(gap, 1e-6) / max(rate + doubt, 1e-9), reach.x);
 
         // The ray stops in the first ring whose top it does not clear.
-        vec3 fall = 1.0 - depth - baked.yzw;
+        vec3 fall = 1.0 - depth - baked.yzw * (255.0 / 254.0);
         vec3 stops = mix(reach.www, max(fall, vec3(0.0, reach.yz)), lessThan(fall, reach.yzw));
         depth += max(safe, min(stops.x, min(stops.y, stops.z)));
     }
     return vec3(top + span * depth, 1.0 - depth);
 }
 
-vec2 parallax_ring(usampler2DArray ring_map, vec2 map_size, vec2 map_wrap, vec2 uv,
+vec2 parallax_ring(sampler2DArray ring_map, vec2 map_size, vec2 map_wrap, vec2 uv,
                    vec3 view_texture, float height_scale, float height_mid, float lod) {
     return parallax_ring_hit(ring_map, map_size, map_wrap, uv, view_texture, height_scale, height_mid, lod).xy;
 }

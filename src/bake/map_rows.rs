@@ -1,7 +1,6 @@
 // The maps of a material, in the order of their bindings. A row gives a `MapKind`, the sampler that
 // a technique's header can name, its line in `bake --map` and in a kit's note, and its entry in the
-// disk cache. In brackets are its layers, and `u` if it holds integers.
-// `bake/maps.rs` and `shader/interface.rs` include this.
+// disk cache. `bake/maps.rs` and `shader/interface.rs` include this.
 
 maps! {
     /// The base colour, in sRGB.
@@ -72,9 +71,9 @@ maps! {
         baker: Baker::FromHeights(Uses::Heights, |field| super::robust_cone::texture(&field.map.grid, field.wrap)),
     }
     /// Heights and rings, in two layers, with all levels in one image.
-    Ring "ring" ring_map[2, u] {
+    Ring "ring" ring_map[2] {
         help: "Heights and rings for --parallax ring, in 2 layers",
-        format: |_| Format::R32Uint, filter: Filter::Nearest,
+        format: |_| Format::R32Float, filter: Filter::Nearest,
         baker: Baker::FromHeights(Uses::Heights, |field| super::ring::texture(&field.map.grid, field.wrap)),
     }
 }

@@ -50,7 +50,7 @@ pub struct MapRow {
 }
 
 macro_rules! maps {
-    ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal $(, $prefix:ident)?]
+    ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal]
         $(cached by $source:literal)? { $($rest:tt)* })*) => {
         /// A map that a material's shaders can read. `docs/formats.md` describes the texels of each.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

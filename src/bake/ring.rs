@@ -5,6 +5,8 @@
 //! -v, and the column's parity rays towards +u or -u. For those rays, an even row holds how much the
 //! slopes just ahead differ and the top of the first ring, and an odd row the tops of the other two.
 //! Each holds for all four cells that the texel is a corner of.
+//!
+//! The words are stored as floats, since not every API gathers from integers.
 
 use bytemuck::Zeroable;
 
@@ -13,7 +15,7 @@ use crate::scene::{Grid, Size, Texture, TextureFormat, Wrap};
 
 /// `RING_RADII` of the shader: how many cells past its own the slopes reach, and then each ring.
 const SLOPE_RADIUS: u32 = 2;
-const RING_RADII: [u32; 3] = [4, 14, 54];
+const RING_RADII: [u32; 3] = [5, 14, 44];
 /// How far from a texel anything is looked at.
 const MARGIN: u32 = RING_RADII[2] + 2;
 const EDGE: [Wrap; 2] = [Wrap::Clamp; 2];
@@ -46,7 +48,7 @@ pub fn texture(heights: &Grid<u16>, wrap: [Wrap; 2]) -> Texture {
             }
         }
     }
-    Texture { layers: 2, ..Texture::new(TextureFormat::R32Uint, size, vec![bytes]) }
+    Texture { layers: 2, ..Texture::new(TextureFormat::R32Float, size, vec![bytes]) }
 }
 
 /// Each value becomes the largest in the window that has it at its top left.
@@ -88,7 +90,7 @@ impl Stretch {
     }
 }
 
-/// The highest texel in a rectangle ahead of each texel.
+/// The highest texel in a rectangle ahead of each texel, in 254ths, rounded up.
 struct Tops {
     stretches: [Stretch; 2],
     grid: Grid<u8>,
@@ -110,7 +112,7 @@ impl Surroundings {
         let (period, margin) = (level.size.period(wrap), i64::from(MARGIN));
         let size = Size::new(period.width + 2 * MARGIN, period.height + 2 * MARGIN);
         let heights = Grid::from_fn(size, |x, y| level.at(x - margin, y - margin, wrap));
-        let tops = heights.map(|height| height.div_ceil(257) as u8);
+        let tops = heights.map(|height| (u32::from(height) * 254).div_ceil(65535) as u8);
         let rings = [0, 1, 2].map(|ring: usize| {
             let (near, far) =
                 (ring.checked_sub(1).map_or(0, |inner| RING_RADII[inner] + 1), RING_RADII[ring]);
@@ -148,6 +150,12 @@ impl Surroundings {
                     ahead(&self.slope_spreads, [Stretch { near: 0, far: SLOPE_RADIUS }; 2]),
                     top(0),
                 ],
+            };
+            // These would make the float denormal or not finite, which a sampler may change.
+            let fourth = match fourth {
+                0 => 1,
+                127 | 128 => 129,
+                other => other,
             };
             u32::from(self.heights.at(x, y, EDGE))
                 | u32::from(third) << 16

@@ -40,8 +40,6 @@ pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
     let mut format = DxgiFormat::try_from(texture.format.dds()).map_err(|_| unwritable(texture))?;
     if matches!(texture.format, TextureFormat::Rgba8Srgb | TextureFormat::Bc7Srgb) {
         format = format.to_srgb();
-    } else if texture.format == TextureFormat::R32Uint {
-        format = DxgiFormat::R32_UINT;
     }
     let header = Dx10Header::new_image(texture.size.width, texture.size.height, format)
         .with_array_size(texture.layers);
@@ -133,7 +131,7 @@ pub fn png_level(texture: &Texture, level: usize) -> Result<Vec<u8>> {
             &data.chunks_exact(4).flat_map(|t| [t[0], t[1], t[2], t[3], 0, 0]).collect::<Vec<_>>(),
             Color::Rgb16,
         ),
-        TextureFormat::Rgba8Unorm | TextureFormat::Rgba8Srgb | TextureFormat::R32Uint
+        TextureFormat::Rgba8Unorm | TextureFormat::Rgba8Srgb | TextureFormat::R32Float
             if texture.layers > 1 =>
         {
             png(size, data, Color::Rgba8)

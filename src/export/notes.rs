@@ -72,6 +72,9 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
              `shaderDemoteToHelperInvocation`."
         );
     }
+    if variant.constants.displace == Displace::Tessellation {
+        text += "\nAn edge is cut into at most 63 parts, so first cut the mesh until its edges are about 63 texels long.\n";
+    }
     if variant.is_shell() || variant.constants.write_depth {
         text += "\nThe fragment shader writes reversed depth: clear to 0, and test with GREATER.\n";
     }

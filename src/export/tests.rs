@@ -53,6 +53,7 @@ fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
     settings.show = if random.bool() { Show::Lit } else { *random.choice(Show::ALL).unwrap() };
     settings.lights.push("point:0,1,2".parse::<Light>().unwrap());
     settings.time = 3.0;
+    settings.surface.height_mid = if random.bool() { 0.5 } else { 1.0 };
     let surface = &mut settings.surface;
     surface.mesh_triangles = 5000;
     if random.bool() {
@@ -83,13 +84,13 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
     // It keeps the baked maps from one scene to the next.
     let (mut renderer, mut kept) = (Renderer::new(&gpu, plain.clone()).unwrap(), Vec::new());
 
-    for _ in 0..3000 {
+    for _ in 0..30_000 {
         let scene = Arc::new(random_scene(&plain, &mut random));
         let (mode, settings) = random_view(&scene, &mut random);
-        if mode.has_custom_code() || scene.check_mode(&mode).is_err() {
+        let job = Job::new(mode, &settings, Output::Display);
+        if renderer.pipelines.abilities.check_job(&scene, &job).is_err() {
             continue;
         }
-        let job = Job { exact: random.u8(..8) == 0, ..Job::new(mode, &settings, Output::Display) };
         let variant = Variant::new(&job, &scene.materials[0], &custom).unwrap();
         let left = lines.len() + files.len() + frames.len();
         for (_, assembly) in variant.assemble(&custom).unwrap() {

@@ -64,8 +64,11 @@ impl Painter<'_> {
         let (normals, texels) =
             (self.draw(mode, Show::Normal, exact)?, self.draw(mode, Show::Texel, exact)?);
         let shown = |(normal, texel): (&[f32; 4], &[f32; 4])| {
-            (normal[3] > 0.0 && texel[3] > 0.0)
-                .then(|| Shown { normal: Vec3::from_slice(normal), texel: Vec2::from_slice(texel) })
+            (normal[3] > 0.0 && texel[3] > 0.0).then(|| Shown {
+                normal: Vec3::from_slice(normal),
+                texel: Vec2::from_slice(texel),
+                period: Vec2::ZERO,
+            })
         };
         Ok(normals.pixels().iter().zip(texels.pixels()).map(shown).collect())
     }
@@ -132,10 +135,9 @@ impl ErrorMeter {
             invalid += u64::from(sound.is_none() && !(shown.is_none() && may_miss));
             let (angle, distance) = match (sound, truth.filter(|truth| is_sound(truth, 1.0))) {
                 (None, _) => (WORST_DEGREES, worst_texels),
-                (Some(own), Some(truth)) => (
-                    degrees_between(own.normal, truth.normal).into(),
-                    own.texel.as_dvec2().distance(truth.texel.as_dvec2()),
-                ),
+                (Some(own), Some(truth)) => {
+                    (degrees_between(own.normal, truth.normal).into(), truth.texels_to(own.texel))
+                }
                 (Some(_), None) => continue,
             };
             degrees.texels[pixel] = angle as f32;

@@ -153,3 +153,26 @@ impl Perceived {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Size;
+
+    fn pattern(k: i64) -> Perceived {
+        let grid = Grid::from_fn(Size::new(56, 40), |x, y| {
+            let check = if (x + k) / 7 % 2 == y / 5 % 2 { 200 } else { 30 };
+            [x * 4 + k * 9, check, x * y + k * k * 20, 255].map(|value| value as u8)
+        });
+        Perceived::new(&Picture { size: grid.size, channels: grid.texels.into_flattened() })
+    }
+
+    /// The expected means are those of NVIDIA's flip-evaluator on the same pictures.
+    #[test]
+    fn it_agrees_with_the_authors_program() {
+        for (k, expected) in [1, 5].into_iter().zip([0.34248, 0.77507]).chain([(0, 0.0)]) {
+            let mean = pattern(0).difference(&pattern(k)).texels.iter().sum::<f32>() / 2240.0;
+            assert!((mean - expected).abs() < 1e-3, "{mean} is not {expected}");
+        }
+    }
+}

@@ -479,18 +479,15 @@ impl Run {
         self.failures.extend(outcome.err().map(|error| format!("{what}: {error}")));
     }
 
-    /// Takes over those of a further run's warnings and failures that are new.
+    /// Takes over a further run's failures, and those of its warnings that differ from ours in more than figures.
     pub(crate) fn add_warnings_of(&mut self, further: &Run, place: &str) {
-        for (ours, theirs) in
-            [(&mut self.warnings, &further.warnings), (&mut self.failures, &further.failures)]
-        {
-            for text in theirs {
-                let placed = format!("{place}, {text}");
-                if !ours.contains(text) && !ours.contains(&placed) {
-                    ours.push(placed);
-                }
+        let words = |text: &str| text.replace(|c: char| c.is_ascii_digit(), "");
+        for warning in &further.warnings {
+            if self.warnings.iter().all(|known| !words(known).ends_with(&words(warning))) {
+                self.warnings.push(format!("{place}, {warning}"));
             }
         }
+        self.failures.extend(further.failures.iter().map(|failure| format!("{place}, {failure}")));
     }
 
     /// Every device for which it holds compiled cost.

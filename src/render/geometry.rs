@@ -12,9 +12,12 @@ use super::variant::Variant;
 use super::vertex_layout::VertexLayout;
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Commands};
-use crate::mode::{Parallax, Tangents};
+use crate::mode::{Displace, Parallax, Tangents};
 use crate::scene::{Mesh, Scene, Surface, Vertex};
 use crate::{bake, limits};
+
+/// The most parts that `tessellate.glsl` cuts an edge into.
+const MOST_TESSELLATION: f64 = 63.0;
 
 pub struct Geometry {
     pub vertices: Arc<Buffer>,
@@ -73,11 +76,12 @@ impl Geometries {
             tiling_bits,
             tangents: variant.attributes.has_tangents().then_some(job.mode.tangents),
         };
-        let parts = if heights.is_some() {
-            parts_for_relief(scene, source, surface).max(job.parts)
-        } else {
-            job.parts
+        let parts = match variant.constants.displace {
+            _ if heights.is_some() => parts_for_relief(scene, source, surface, 1.0),
+            Displace::Tessellation => parts_for_relief(scene, source, surface, MOST_TESSELLATION),
+            _ => 1,
         };
+        let parts = parts.max(job.parts);
         let key =
             Key { framed, layout, parts, relief_bits: heights.map(|_| relief.map(f32::to_bits)) };
         if let Some(geometry) = self.buffers.get(&key).and_then(Weak::upgrade) {
@@ -135,8 +139,9 @@ impl Geometries {
     }
 }
 
-/// Enough for two triangles a texel, or as many as the budget allows.
-fn parts_for_relief(scene: &Scene, mesh: &Mesh, surface: &Surface) -> u32 {
+/// Enough for two triangles a texel once each edge has been cut into `later` parts again, or as
+/// many as the budget allows.
+fn parts_for_relief(scene: &Scene, mesh: &Mesh, surface: &Surface, later: f64) -> u32 {
     let uv_area = |&triangle: &[u32; 3]| {
         let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.uv.as_dvec2());
         (b - a).perp_dot(c - a).abs() / 2.0
@@ -146,5 +151,5 @@ fn parts_for_relief(scene: &Scene, mesh: &Mesh, surface: &Surface) -> u32 {
     let wanted = 2.0 * tiles * scene.material_of(mesh).relief_size().area() as f64
         / mesh.triangles.len() as f64;
     let allowed = f64::from(surface.mesh_triangles) / scene.triangle_count() as f64;
-    wanted.sqrt().ceil().min(allowed.sqrt()).max(1.0) as u32
+    (wanted.sqrt() / later).ceil().min((allowed / later).sqrt()).max(1.0) as u32
 }

@@ -24,7 +24,6 @@ enum Content {
     /// One black texel, for a binding that the shaders do not read or the material cannot fill.
     Blank {
         layers: u32,
-        is_integer: bool,
     },
 }
 
@@ -56,10 +55,7 @@ pub fn wanted(
             Some(None) if matches!(row.baker, Baker::Normals { .. }) => {
                 Content::FlatNormals(kind.encoding())
             }
-            _ => Content::Blank {
-                layers: row.layers,
-                is_integer: (row.format)(kind.encoding()) == TextureFormat::R32Uint,
-            },
+            _ => Content::Blank { layers: row.layers },
         };
         all.push(Wanted {
             content,
@@ -73,11 +69,8 @@ pub fn wanted(
             .files_of(variant.shaders)
             .flat_map(|file| &file.samplers)
             .any(|own| own.binding == binding);
-        let content = if is_read {
-            Content::Own(texture.clone())
-        } else {
-            Content::Blank { layers: 1, is_integer: false }
-        };
+        let content =
+            if is_read { Content::Own(texture.clone()) } else { Content::Blank { layers: 1 } };
         all.push(Wanted {
             content,
             sampler: trilinear(Sampling::default()),
@@ -182,12 +175,14 @@ impl Textures {
                 normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), *encoding)
             }
             Content::Own(own) => own.texture.clone(),
-            &Content::Blank { layers, is_integer } => {
-                let format =
-                    if is_integer { TextureFormat::R32Uint } else { TextureFormat::R8Unorm };
-                let texels = vec![0; format.bytes(Size::new(layers, 1))];
-                Texture { layers, ..Texture::new(format, Size::new(1, 1), vec![texels]) }
-            }
+            Content::Blank { layers } => Texture {
+                layers: *layers,
+                ..Texture::new(
+                    TextureFormat::R8Unorm,
+                    Size::new(1, 1),
+                    vec![vec![0; *layers as usize]],
+                )
+            },
         };
         let baked_format = texture.format;
         let mut notice = |text: &str| {

@@ -43,6 +43,11 @@ impl Size {
         Self::new(self.width * across, self.height * down)
     }
 
+    /// The same as a vector, with 0 for a clamped side.
+    pub(crate) fn repeats_after(self, wrap: [Wrap; 2]) -> Vec2 {
+        self.period(wrap).as_vec2() * Vec2::from(wrap.map(|wrap| f32::from(wrap != Wrap::Clamp)))
+    }
+
     pub(crate) fn level_count(self) -> u32 {
         self.width.max(self.height).max(1).ilog2() + 1
     }

@@ -23,7 +23,7 @@ pub enum TextureFormat {
     Bc7Srgb,
     Rgba16Unorm,
     Rgba16Float,
-    R32Uint,
+    R32Float,
 }
 
 struct Layout {
@@ -47,8 +47,7 @@ impl TextureFormat {
             Self::Rg16Unorm => (77, D::R16G16_UNORM, 4),
             Self::Rgba16Unorm => (91, D::R16G16B16A16_UNORM, 8),
             Self::Rgba16Float => (97, D::R16G16B16A16_FLOAT, 8),
-            // The `dds` crate has no integers, so its name for the same four bytes stands in.
-            Self::R32Uint => (98, D::R32_FLOAT, 4),
+            Self::R32Float => (100, D::R32_FLOAT, 4),
             Self::Bc3Unorm => (137, D::BC3_UNORM, 16),
             Self::Bc4Unorm => (139, D::BC4_UNORM, 8),
             Self::Bc5Unorm => (141, D::BC5_UNORM, 16),

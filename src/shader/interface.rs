@@ -86,15 +86,13 @@ include!("../scene/parameter_rows.rs");
 pub struct Sampler {
     pub name: &'static str,
     pub layers: u32,
-    /// What goes in front of `sampler` in its type.
-    prefix: &'static str,
 }
 
 macro_rules! maps {
-    ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal $(, $prefix:ident)?]
+    ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal]
         $(cached by $source:literal)? { $($rest:tt)* })*) => {
         /// Those of the material's set, from binding 1 on.
-        pub const SAMPLERS: &[Sampler] = &[$(Sampler { name: stringify!($sampler), layers: $layers, prefix: concat!("" $(, stringify!($prefix))?) },)*];
+        pub const SAMPLERS: &[Sampler] = &[$(Sampler { name: stringify!($sampler), layers: $layers },)*];
     };
 }
 include!("../bake/map_rows.rs");
@@ -127,7 +125,8 @@ pub static MATERIAL: LazyLock<Block> = LazyLock::new(|| {
     Block::new("material", "Material", rows)
 });
 
-pub fn sampler_declaration(binding: usize, name: &str, kind: &str) -> String {
+pub fn sampler_declaration(binding: usize, name: &str, layers: u32) -> String {
+    let kind = if layers > 1 { "sampler2DArray" } else { "sampler2D" };
     format!("layout(set = 1, binding = {binding}) uniform {kind} {name};\n")
 }
 
@@ -143,9 +142,8 @@ pub fn declarations() -> String {
         );
         let _ = writeln!(text, "}} {};\n", block.name);
     }
-    for (Sampler { name, layers, prefix }, binding) in SAMPLERS.iter().zip(1..) {
-        let kind = format!("{prefix}sampler2D{}", if *layers > 1 { "Array" } else { "" });
-        text += &sampler_declaration(binding, name, &kind);
+    for (Sampler { name, layers }, binding) in SAMPLERS.iter().zip(1..) {
+        text += &sampler_declaration(binding, name, *layers);
     }
     text
 }

@@ -60,9 +60,7 @@ impl<'a> Isolated<'a> {
             .map(|Macro { name, value }| format!("#define {name} {value}\n"))
             .collect();
         text.extend(
-            samplers
-                .iter()
-                .map(|sampler| sampler_declaration(sampler.binding, &sampler.name, "sampler2D")),
+            samplers.iter().map(|sampler| sampler_declaration(sampler.binding, &sampler.name, 1)),
         );
         let _ = writeln!(text, "#include \"{file}\"");
         let own = names.macros.iter().filter(|name| must_end(name));

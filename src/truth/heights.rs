@@ -126,9 +126,8 @@ impl Heights {
 
     pub fn cross(&self, from: DVec3, to: DVec3, crossings: &mut impl Crossings) -> ControlFlow<()> {
         // Whole periods are taken off, since wrapping an index is slow.
-        let period = self.map.grid.size.period(self.wrap).as_vec2().as_dvec2();
-        let repeats = DVec2::from(self.wrap.map(|wrap| f64::from(wrap != Wrap::Clamp)));
-        let shift = cell_of(from.xy() / period).as_dvec2() * period * repeats;
+        let period = self.map.grid.size.repeats_after(self.wrap).as_dvec2();
+        let shift = cell_of(from.xy() / period.max(DVec2::ONE)).as_dvec2() * period;
         self.cross_part(from - shift.extend(0.0), to - from, [0.0, 1.0], crossings)
     }
 

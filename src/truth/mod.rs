@@ -10,6 +10,8 @@ mod light;
 mod normals;
 mod picture;
 mod prism;
+#[cfg(test)]
+mod tests;
 mod warp;
 
 use std::collections::HashMap;

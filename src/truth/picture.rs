@@ -20,6 +20,16 @@ const STOPS: [(u32, f32); 3] = [(4, 0.01), (16, 0.1), (64, f32::INFINITY)];
 pub struct Shown {
     pub normal: Vec3,
     pub texel: Vec2,
+    /// After how many texels the map repeats; 0 if it does not.
+    pub period: Vec2,
+}
+
+impl Shown {
+    /// To the nearest copy of a texel, since the two sides of a seam are whole tiles apart.
+    pub fn texels_to(&self, texel: Vec2) -> f64 {
+        let (offset, period) = (texel.as_dvec2() - self.texel.as_dvec2(), self.period.as_dvec2());
+        (offset - period * (offset / period.max(DVec2::ONE)).round()).length()
+    }
 }
 
 /// A point of Sobol's sequence in the unit square. Its first 4, 16 and 64 points each fall one to a
@@ -44,6 +54,11 @@ fn each_pixel<T: Send>(size: Size, value: impl Fn(DVec2) -> T + Sync) -> Vec<T> 
 impl Hit<'_> {
     fn texel(&self) -> Vec2 {
         self.uv.as_vec2() * self.part.material.relief_size().as_vec2()
+    }
+
+    fn period(&self) -> Vec2 {
+        let heights = self.part.material.height.as_ref();
+        heights.map_or(Vec2::ZERO, |slot| slot.size().repeats_after(slot.sampling.wrap))
     }
 
     /// Where the neighbouring pixels' rays meet the triangle's plane, laid through the hit.
@@ -87,7 +102,11 @@ impl TrueSurface {
     }
 
     pub fn centres(&self, mode: &Mode, settings: &Settings) -> Vec<Option<Shown>> {
-        self.at_centres(mode, settings, |hit, normal| Shown { normal, texel: hit.texel() })
+        self.at_centres(mode, settings, |hit, normal| Shown {
+            normal,
+            texel: hit.texel(),
+            period: hit.period(),
+        })
     }
 
     /// The values of `settings.show`, as an EXR holds them. Returns `None` if the truth has no such view.

@@ -73,6 +73,8 @@ fn every_map_goes_whole_into_every_container() {
     let kinds = [
         ("parallax", MapKind::Parallax),
         ("cone", MapKind::Cone),
+        ("robust-cone", MapKind::RobustCone),
+        ("ring", MapKind::Ring),
         ("pyramid", MapKind::Pyramid),
         ("horizon", MapKind::Horizon),
         ("variance", MapKind::Variance),
@@ -83,7 +85,13 @@ fn every_map_goes_whole_into_every_container() {
         for container in ["png", "dds", "ktx2"] {
             folder.ok(&format!("bake height.png --map {map} -o a.{container}"));
         }
-        assert_eq!(folder.png("a.png").dimensions(), (SIDE, SIDE * baked.layers));
+        assert_eq!(
+            folder.png("a.png").dimensions(),
+            (baked.size.width, baked.size.height * baked.layers)
+        );
+        // The ring map has its levels side by side.
+        let (width, levels) = if map == "ring" { (SIDE * 3 / 2 + 4, 1) } else { (SIDE, 8) };
+        assert_eq!(baked.size.width, width);
 
         let ktx2 = ktx2::Reader::new(std::fs::read(folder.path("a.ktx2")).unwrap()).unwrap();
         assert_eq!(ktx2.header().format.unwrap().value() as i32, baked.format.vk_format());
@@ -94,7 +102,7 @@ fn every_map_goes_whole_into_every_container() {
 
         let dds = std::fs::read(folder.path("a.dds")).unwrap();
         let layout = dds::Decoder::new(&dds[..]).unwrap().header().clone();
-        assert_eq!((layout.array_size(), layout.mipmap_count().get()), (baked.layers, 8));
+        assert_eq!((layout.array_size(), layout.mipmap_count().get()), (baked.layers, levels));
         assert!(
             dds.len() == 148 + baked.levels.concat().len()
                 && dds[148..]
@@ -104,6 +112,24 @@ fn every_map_goes_whole_into_every_container() {
     folder.plain("n.png", [128, 128, 255]);
     folder.fails("bake n.png --map cone -o a.dds", 2, &["needs a height map"]);
     folder.fails("bake n.png --normals bc5 -o a.png", 2, &["cannot be stored"]);
+}
+
+/// Users keep these files beside the shaders that read them.
+#[test]
+fn the_marchers_maps_keep_their_layouts() {
+    for map in ["ring", "robust-cone"] {
+        let baked = texture(
+            &with_height(format!("{ROOT}/tests/data/heights.png").into()),
+            if map == "ring" { MapKind::Ring } else { MapKind::RobustCone },
+        );
+        let stored =
+            ktx2::Reader::new(std::fs::read(format!("{ROOT}/tests/data/{map}-1.ktx2")).unwrap())
+                .unwrap();
+        assert!(
+            stored.levels().map(|level| level.data).eq(baked.levels.iter().map(Vec::as_slice)),
+            "{map}"
+        );
+    }
 }
 
 #[test]

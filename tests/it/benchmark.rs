@@ -248,7 +248,8 @@ fn names_stay_text_in_html_and_csv() {
             && !page.contains("http")
             && page.contains("is a CPU")
     );
-    assert_eq!(page.matches("data:image/jpeg;base64,").count(), 6);
+    // Three images for each mode, and the truth.
+    assert_eq!(page.matches("data:image/jpeg;base64,").count(), 10);
     let rows: Vec<std::collections::HashMap<String, String>> =
         csv::Reader::from_path(folder.path("r.csv"))
             .unwrap()

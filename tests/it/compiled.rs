@@ -67,6 +67,7 @@ fn on_each_vendor_frames_are_in_order_and_every_mode_is_within_its_budget() {
 fn the_other_choices_build_on_each_vendor() {
     for flags in [
         "--frame vertex,packed,derivative --displace all",
+        "--frame geometry,derivative --parallax none,single,ring,shell --write-depth",
         "--blend all --specular-aa --approximate-z",
         "--frame derivative --uv-warp all --msaa 4 --uv-wobble 0.1 --scroll",
         "--frame vertex-light --light 1,1,1 --light point:0,0,2 --light 0,1,1",

@@ -91,10 +91,10 @@ fn the_whole_library_passes_through_spirv_cross_to_hlsl_and_msl() {
         "derivative-o2 --shadow march",
         "derivative-o3 --shadow horizon",
         "cotangent --displace vertex",
-        "mikktspace",
-        "surface-gradient",
-        "qtangent",
-        "packed",
+        "mikktspace --parallax ring --write-depth",
+        "surface-gradient --parallax robust-cone",
+        "qtangent --parallax shell",
+        "packed --displace tessellation",
         "none",
     ];
     let mut covered = std::collections::BTreeSet::new();

@@ -68,7 +68,7 @@ fn bad_parts_are_errors() {
 #[test]
 fn an_edited_field_gives_an_error_and_no_panic() {
     let (folder, mut studio) = (Folder::new(), Studio::new(&Request::new("wall")));
-    let edits: [fn(&mut Mode, &mut Settings); 16] = [
+    let edits: [fn(&mut Mode, &mut Settings); 15] = [
         |mode, _| mode.msaa = 3,
         |mode, _| mode.msaa = 0,
         |mode, _| mode.layers = 0,
@@ -84,9 +84,6 @@ fn an_edited_field_gives_an_error_and_no_panic() {
         |_, settings| settings.time = f32::NAN,
         |_, settings| settings.surface.height_scale = Some(f32::NAN),
         |_, settings| settings.surface.uv_scale = Vec2::ZERO,
-        |mode, settings| {
-            (mode.parallax, settings.surface.mesh_triangles) = (Parallax::Mesh, u32::MAX)
-        },
     ];
     for (place, edit) in edits.into_iter().enumerate() {
         let (mut mode, mut settings) = (studio.mode, studio.settings.clone());
@@ -95,6 +92,10 @@ fn an_edited_field_gives_an_error_and_no_panic() {
         let run = measure::bench(&mut studio.renderer, &[mode], &settings, &Options::default());
         assert!(run.is_err() || run.unwrap().results[0].reason.is_some(), "edit {place}");
     }
+    let (mut mode, mut settings) = (studio.mode, studio.settings.clone());
+    (mode.parallax, settings.surface.mesh_triangles) = (Parallax::Mesh, u32::MAX);
+    settings.surface.uv_scale = Vec2::splat(0.05);
+    assert!(studio.renderer.picture(&mode, &settings).is_ok(), "that only lifts the cap");
     let edits: [fn(&mut Options); 2] = [|o| o.rounds = Some(0), |o| o.precision = f64::NAN];
     for edit in edits {
         let mut options = Options::default();

@@ -24,6 +24,7 @@ mod shading;
 mod support;
 mod surfaces;
 mod terminal;
+mod true_surface;
 mod usage;
 mod verdicts;
 #[cfg(all(feature = "viewer", target_os = "linux"))]

@@ -38,8 +38,8 @@ fn copies(folder: &Folder, kind: &str) -> Vec<String> {
 fn a_copy_of_each_library_file_draws_the_built_ins_picture() {
     let (folder, mut studio) = (Folder::new(), Studio::new(&Request::new("torus")));
     let (frames, parallaxes) = (copies(&folder, "frame"), copies(&folder, "parallax"));
-    // All but `custom`, and the two parallax modes that have no function.
-    assert_eq!((frames.len(), parallaxes.len()), (Frame::ALL.len() - 1, Parallax::ALL.len() - 3));
+    // All but `custom`, and the three parallax modes that have no function.
+    assert_eq!((frames.len(), parallaxes.len()), (Frame::ALL.len() - 1, Parallax::ALL.len() - 4));
     for name in frames {
         let path = folder.path(format!("my-{name}.glsl"));
         studio.renderer.set_custom(Some(&path), None).unwrap();

@@ -9,13 +9,15 @@ use crate::model::{HEIGHT_SCALE, Point, SIDE, height};
 use crate::support::{Folder, Studio, distances, percentile, vector};
 use crate::surfaces::stage;
 
-const MARCHERS: [(Parallax, f64); 6] = [
+const MARCHERS: [(Parallax, f64); 8] = [
     (Parallax::Reference, 0.1),
     (Parallax::Steep, 0.8),
     (Parallax::Occlusion, 0.1),
     (Parallax::Relief, 0.1),
     (Parallax::Cone, 0.25),
     (Parallax::MaxMip, 0.1),
+    (Parallax::RobustCone, 0.1),
+    (Parallax::Ring, 0.15),
 ];
 
 fn p95_texels(picture: &Picture<f32>, points: &[Point], truth: &[DVec2]) -> f64 {
@@ -154,6 +156,7 @@ fn steps_count_the_reads() {
         [Parallax::None, Parallax::Single, Parallax::Iterative].map(&mut reads),
         [2.0, 3.0, 6.0]
     );
+    assert!(reads(Parallax::Ring) < reads(Parallax::RobustCone));
     assert!(reads(Parallax::Cone) < reads(Parallax::Occlusion) / 2.0);
 }
 

@@ -104,13 +104,13 @@ fn too_few_rounds_give_no_verdict_and_no_crossover() {
 fn modes_that_draw_different_things_are_not_ranked_against_each_other() {
     let folder = Folder::new();
     folder.ok(&format!(
-        "bench {SMALL} --frame derivative --uv-warp none,shear --shadow none,march --max-error 90"
+        "bench {SMALL} --frame derivative --uv-warp none,shear --shading blinn-phong,ggx --max-error 90"
     ));
     let run = folder.json("r.json");
     assert!((0..4).all(|place| run["results"][place]["pareto"] == true));
     assert_eq!(run["choice"]["cheapest"], "derivative/bc5/iterative");
-    assert_eq!(run["further_choices"][2]["group"], "shadow=march, uv-warp=shear");
-    let stdout = folder.ok(&format!("bench {SMALL} --shadow all --error")).stdout;
+    assert_eq!(run["further_choices"][2]["group"], "shading=ggx, uv-warp=shear");
+    let stdout = folder.ok(&format!("bench {SMALL} --shading all --error")).stdout;
     assert!(stdout.contains("Choose by eye") && !stdout.contains("Ship"), "{stdout}");
 }
 
