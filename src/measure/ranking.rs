@@ -11,6 +11,9 @@ const CLOSE_TIE: f64 = 1.05;
 /// A picture looks about as true as the best if its FLIP is higher by no more than this, for each
 /// pixel that the scene covers.
 const FLIP_STEP: f64 = 0.01;
+/// A scene that covers less of the picture counts as covering this much, since a fault on a small
+/// or distant thing is hard to see.
+const LEAST_COVER: f64 = 0.2;
 /// Errors within this part of a step count as the same. The truth itself is no finer.
 const SAME_ERROR: f64 = 0.2;
 
@@ -61,7 +64,7 @@ impl Run {
     pub(crate) fn flip_step(&self) -> f64 {
         let covered = self.results.iter().filter_map(|result| result.covered_pixels).max();
         let whole = f64::from(self.size[0]) * f64::from(self.size[1]);
-        FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole)
+        FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole).max(LEAST_COVER)
     }
 
     /// `a`'s time over `b`'s.
@@ -320,6 +323,14 @@ pub mod tests {
         let names =
             [leader, tied[0].0, slower[0].result, slower[0].than].map(|result| &result.name);
         assert_eq!(names, ["noisy", "steady", "slow", "steady"]);
+    }
+
+    #[test]
+    fn a_speck_in_the_distance_is_not_worth_a_slow_mode() {
+        let mut run = run_of(&[("flat", 1.0, 0.3, 0.0), ("mesh", 9.0, 0.25, 0.0)], 30);
+        run.size = [100, 100];
+        run.results.iter_mut().for_each(|result| result.covered_pixels = Some(100));
+        assert_eq!(advise(&run, &run.groups()[0]).unwrap().ship.name, "flat");
     }
 
     #[test]

@@ -53,7 +53,7 @@ pub fn table(run: &Run) -> Table {
     let row = |view: &View| {
         let figures = |result: &ModeResult| {
             let (ratio, flip) = (result.ratio?.value, result.error?.flip?);
-            Some(Cell { text: format!("{ratio:.2}, {flip:.3}"), number: Some(ratio) })
+            Some(Cell { text: format!("{ratio:.2}, {flip:.4}"), number: Some(ratio) })
         };
         let ship = shipped(view).and_then(|ship| {
             places.iter().position(|&place| std::ptr::eq(ship, &view.run.results[place]))

@@ -130,7 +130,10 @@ fn the_whole_library_passes_through_spirv_cross_to_hlsl_and_msl() {
                 tool(&folder, &format!("spirv-cross --hlsl --shader-model 50 {module}"))
                     .contains("SPIRV_Cross_Output main(")
             );
-            assert!(tool(&folder, &format!("spirv-cross --msl {module}")).contains("metal_stdlib"));
+            assert!(
+                tool(&folder, &format!("spirv-cross --msl --msl-version 20300 {module}"))
+                    .contains("metal_stdlib")
+            );
         }
     }
     assert_eq!(
