@@ -12,6 +12,13 @@
 #ifndef RELIEVO_SHELL
 #define RELIEVO_SHELL
 
+// A ray that enters a prism within this share of the range from the surface counts as on it.
+const float SHELL_TOUCH = 0.003;
+// A point is outside its prism if a barycentric weight is below this.
+const float SHELL_OUTSIDE = -0.1;
+// A march has `layers` steps for this many texels, and at most SHELL_MOST_SPANS times as many.
+const float SHELL_SPAN_TEXELS = 64.0, SHELL_MOST_SPANS = 8.0;
+
 struct ShellPrism {
     mat3 positions;
     mat3 normals;
@@ -157,8 +164,8 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
     float texels_per_radian = size.x / focal_pixels;
     float lod = shell_lod(prism, point, texels_per_radian);
     float texels = length(prism.uvs * (high.weights - low.weights) * size) * exp2(-lod);
-    float share = max(abs(span.y - span.x) / (prism.levels.y - prism.levels.x), texels / 64.0);
-    int steps = int(ceil(clamp(share, 1e-3, 8.0) * float(layers)));
+    float share = max(abs(span.y - span.x) / (prism.levels.y - prism.levels.x), texels / SHELL_SPAN_TEXELS);
+    int steps = int(ceil(clamp(share, 1e-3, SHELL_MOST_SPANS) * float(layers)));
     // These make the steps even along the ray, where even levels would not be.
     vec2 sums = abs(vec2(dot(shell_areas(edges, span.x), vec3(1.0)), dot(shell_areas(edges, span.y), vec3(1.0))));
 
@@ -172,12 +179,12 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
         point = shell_point(prism, edges, ray, level);
         lod = shell_lod(prism, point, texels_per_radian);
         after = vec3(level, shell_gap(height_map, prism, point, level, lod), point.eye_distance);
-        // A ray that comes in this close to the surface may have slipped through it in the wall.
-        before.y = i == 1 && abs(before.y) < 0.003 ? -1e-6 * after.y : before.y;
+        // It may have slipped through the surface in the wall between two prisms.
+        before.y = i == 1 && abs(before.y) < SHELL_TOUCH ? -1e-6 * after.y : before.y;
         bool crosses = (before.y > 0.0) != (after.y > 0.0) && (is_double_sided || before.y > 0.0);
         bool is_ahead = abs(after.y) * before.z + abs(before.y) * after.z > 0.0;
         // The ray may have left through a twisted side, to come back later.
-        facing = crosses && is_ahead && shell_least(point.weights) > -0.1 ? (before.y > 0.0 ? 1.0 : -1.0) : 0.0;
+        facing = crosses && is_ahead && shell_least(point.weights) > SHELL_OUTSIDE ? (before.y > 0.0 ? 1.0 : -1.0) : 0.0;
     }
     if (facing == 0.0) {
         return miss;
@@ -191,7 +198,7 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
         after.xy = is_before ? after.xy : vec2(level, gap);
     }
     point = shell_point(prism, edges, ray, mix(before.x, after.x, before.y / (before.y - after.y)));
-    return ShellHit(facing, point.weights, point.eye_distance);
+    return ShellHit(shell_least(point.weights) > SHELL_OUTSIDE ? facing : 0.0, point.weights, point.eye_distance);
 }
 
 // How the weights of a hit change to the next pixel in x and in y, for choosing mip levels. The

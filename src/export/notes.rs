@@ -51,7 +51,11 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
     let Subject { mode, variant, custom, material, surface } = subject;
     let inputs = MaterialInputs { material, surface, variant };
     let is_culled = variant.is_shell() || !variant.constants.double_sided;
-    let cull = if is_culled { "back faces culled" } else { "no culling" };
+    let cull = match is_culled {
+        true if variant.is_shell() => "the prisms' back faces culled whatever the material",
+        true => "back faces culled",
+        false => "no culling",
+    };
     let topology = if variant.constants.displace == Displace::Tessellation {
         "patch lists of 3 points"
     } else {
@@ -68,12 +72,13 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
         let _ = writeln!(
             text,
             "\nBind no vertex buffer. Draw one instance for each of the mesh's triangles, with these indices:\n\
-             {PRISM_INDICES:?}.\nThe mesh's vertices and its 32-bit indices are storage buffers. The device needs \
+             {PRISM_INDICES:?}.\nThe mesh's vertices, laid out as below, and its 32-bit indices are storage buffers. The device needs \
              `shaderDemoteToHelperInvocation`."
         );
     }
     if variant.constants.displace == Displace::Tessellation {
-        text += "\nAn edge is cut into at most 63 parts, so first cut the mesh until its edges are about 63 texels long.\n";
+        text += "\nAn edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` on the screen loses detail. \
+                 Cut such a mesh beforehand, every edge into the same number of parts, since a T-junction would crack.\n";
     }
     if variant.is_shell() || variant.constants.write_depth {
         text += "\nThe fragment shader writes reversed depth: clear to 0, and test with GREATER.\n";
@@ -86,8 +91,9 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
     let (layout, mut offset) = (variant.vertex_layout(), 0);
     let _ = write!(
         text,
-        "\n## Vertex layout\n\nOne buffer, with a stride of {} bytes.\n\n| Location | Offset | Format | Holds |\n|---|---|---|---|\n",
-        layout.input().stride
+        "\n## Vertex layout\n\nOne buffer, with a stride of {} bytes.\n\n| {} | Offset | Format | Holds |\n|---|---|---|---|\n",
+        layout.input().stride,
+        if variant.is_shell() { "Field" } else { "Location" }
     );
     for field in layout.fields().iter().filter(|field| field.stored) {
         let _ = writeln!(

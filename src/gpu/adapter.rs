@@ -47,6 +47,7 @@ pub struct Adapter {
     pub name: String,
     pub kind: DeviceKind,
     pub driver: String,
+    pub is_lavapipe: bool,
     pub api_version: u32,
     pub limits: vk::PhysicalDeviceLimits,
     pub lacks: Vec<Feature>,
@@ -121,6 +122,7 @@ impl Adapter {
                 vk::PhysicalDeviceType::CPU => DeviceKind::Cpu,
                 _ => DeviceKind::Other,
             },
+            is_lavapipe: driver.driver_id == vk::DriverId::MESA_LLVMPIPE,
             driver: format!(
                 "{} {}",
                 text(driver.driver_name_as_c_str()),
@@ -252,6 +254,7 @@ mod tests {
             name: name.into(),
             kind,
             driver: String::new(),
+            is_lavapipe: false,
             api_version: vk::make_api_version(0, 1, minor, 0),
             limits: Default::default(),
             lacks: Vec::new(),

@@ -283,7 +283,7 @@ impl Drawing<'_, '_> {
         adapter: &Adapter,
     ) {
         // Lavapipe numbers the vertices that one call generates in 16 bits, and drops the rest. A patch has at most 3,072.
-        let per_call = if adapter.name.starts_with("llvmpipe") { 3 * 21 } else { usize::MAX };
+        let per_call = if adapter.is_lavapipe { 3 * 21 } else { usize::MAX };
         self.bind_vertices(vertices);
         let count = indices.bytes / 4;
         for first in (0..count).step_by(per_call) {

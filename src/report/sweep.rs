@@ -50,6 +50,7 @@ fn places(run: &Run) -> Vec<usize> {
 pub fn table(run: &Run) -> Table {
     let places = places(run);
     let names = short_names(places.iter().map(|&place| &run.results[place])).split_off(1);
+    let names: Vec<_> = names.iter().map(|name| name.replace("/displace=none", "")).collect();
     let row = |view: &View| {
         let figures = |result: &ModeResult| {
             let (ratio, flip) = (result.ratio?.value, result.error?.flip?);
@@ -134,7 +135,7 @@ fn chart(series: &[Vec<[f64; 2]>], across: &Scale, title: &str) -> String {
     })
 }
 
-/// Such as "at 60 degrees from 1 to 2 times as far (80 to 20 pixels a triangle)".
+/// Such as "at 60 degrees and 1 to 2x the distance (80 to 20 pixels a triangle)".
 fn stretch(views: &[View]) -> String {
     let span = |figure: fn(&View) -> String| match views {
         [first, .., last] => format!("{} to {}", figure(first), figure(last)),
@@ -145,7 +146,7 @@ fn stretch(views: &[View]) -> String {
         span(|view| significant(view.pixels_per_triangle)),
     );
     format!(
-        "at {:.0} degrees and {distances} times as far ({sizes} pixels a triangle)",
+        "at {:.0} degrees and {distances}x the distance ({sizes} pixels a triangle)",
         views[0].angle_deg
     )
 }
@@ -168,14 +169,14 @@ pub fn verdict(run: &Run) -> Option<String> {
             (!stretches.is_empty()).then(|| format!("{start} {}.", list(stretches, "and"))),
         );
     }
-    for (kind, flag) in [
-        (Means::Geometry, "--parallax mesh"),
-        (Means::Faked, "--parallax ring"),
-        (Means::Flat, "--parallax none"),
+    for (kind, what, flag) in [
+        (Means::Geometry, "with real geometry", "--parallax mesh"),
+        (Means::Faked, "that fakes the relief", "--parallax ring"),
+        (Means::Flat, "with shading alone", "--parallax none"),
     ] {
         let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
         if has_height && run.sound_results().into_iter().all(|result| Means::of(result) != kind) {
-            sentences.push(format!("Nothing like {flag} was in the run."));
+            sentences.push(format!("The run has no mode {what}; add {flag} to compare one."));
         }
     }
     Some(sentences.join(" "))

@@ -80,7 +80,7 @@ impl Hit<'_> {
 
 impl TrueSurface {
     /// Whether the relief around a hit hides a light from it. The ray goes as far as it would need to
-    /// rise through the height range, so one part of a model casts no shadow on another.
+    /// rise through the height range, so only relief that is near casts a shadow.
     fn is_shadowed(&self, hit: &Hit, to_light: DVec3, light_distance: f64) -> bool {
         let Some(relief) = hit.relief.filter(|_| hit.is_front) else { return false };
         let (normal, range) = (hit.mesh_normal(), relief.range(&hit.triangle, hit.weights));
