@@ -2,15 +2,12 @@
 
 mod support;
 
-use std::io::{BufWriter, Write};
-use std::path::Path;
-
 use peak_alloc::PeakAlloc;
 use relievo::bake::{self, MapKind};
 use relievo::load::{self, Request};
 use relievo::mode::{Normals, Tangents};
 use relievo::scene::Surface;
-use support::{seconds, wanted};
+use support::{seconds, wanted, write_obj};
 
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
@@ -28,30 +25,6 @@ fn measure<T>(job: &str, count: usize, work: impl FnOnce() -> T) -> T {
         megabytes / millions
     );
     result
-}
-
-/// A rippled sheet of `2 * side * side` triangles, with coordinates and normals.
-fn write_obj(path: &Path, side: usize) -> std::io::Result<()> {
-    let mut file = BufWriter::new(std::fs::File::create(path)?);
-    for (x, y) in (0..=side)
-        .flat_map(|y| (0..=side).map(move |x| (x as f32 / side as f32, y as f32 / side as f32)))
-    {
-        writeln!(
-            file,
-            "v {x:.6} {y:.6} {:.6}\nvt {x:.6} {y:.6}\nvn {:.4} 0 1",
-            0.02 * (30.0 * x).sin(),
-            -0.6 * (30.0 * x).cos()
-        )?;
-    }
-    for corner in (0..side).flat_map(|y| (1..=side).map(move |x| y * (side + 1) + x)) {
-        for [a, b, c] in [
-            [corner, corner + 1, corner + side + 2],
-            [corner, corner + side + 2, corner + side + 1],
-        ] {
-            writeln!(file, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
-        }
-    }
-    file.flush()
 }
 
 fn main() {

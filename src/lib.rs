@@ -33,6 +33,8 @@ mod shader;
 
 pub mod scene;
 
+mod slopes;
+
 pub mod load;
 
 pub mod bake;

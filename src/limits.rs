@@ -5,6 +5,10 @@ pub const TRIANGLES: usize = 50_000_000;
 pub const POLYGON_CORNERS: usize = 16_384;
 pub const IMAGE_SIDE: u32 = 16_384;
 pub const NODE_DEPTH: usize = 1024;
+/// Of a glTF file's primitives, counting every copy.
+pub const INSTANCES: usize = 1 << 22;
+/// What one model may come to once it is decompressed.
+pub const INFLATED_BYTES: u64 = FILE_BYTES;
 pub const OUTPUT_SIDE: u32 = 16_384;
 pub const LIGHTS: usize = 8;
 pub const MODES: usize = 4096;
@@ -24,6 +28,13 @@ pub fn check_image(width: u32, height: u32) -> Result<(), String> {
 pub fn check_triangles(count: usize) -> Result<(), String> {
     if count > TRIANGLES {
         return Err(format!("{count} triangles are over the limit of {TRIANGLES}"));
+    }
+    Ok(())
+}
+
+pub fn check_polygon(corners: usize) -> Result<(), String> {
+    if corners > POLYGON_CORNERS {
+        return Err(format!("a face of {corners} corners is over the limit of {POLYGON_CORNERS}"));
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! What the benchmarks share: made-up inputs, and picking parts from the command line.
 #![allow(dead_code, reason = "each benchmark uses its own part")]
 
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -55,4 +56,28 @@ pub fn wall_with(heights: &Path) -> Request {
     let mut request = Request::new("wall");
     (request.height_map, request.triangles) = (Some(heights.to_owned()), Some(WALL_TRIANGLES));
     request
+}
+
+/// A rippled sheet of `2 * side * side` triangles, with coordinates and normals.
+pub fn write_obj(path: &Path, side: usize) -> std::io::Result<()> {
+    let mut file = BufWriter::new(std::fs::File::create(path)?);
+    for (x, y) in (0..=side)
+        .flat_map(|y| (0..=side).map(move |x| (x as f32 / side as f32, y as f32 / side as f32)))
+    {
+        writeln!(
+            file,
+            "v {x:.6} {y:.6} {:.6}\nvt {x:.6} {y:.6}\nvn {:.4} 0 1",
+            0.02 * (30.0 * x).sin(),
+            -0.6 * (30.0 * x).cos()
+        )?;
+    }
+    for corner in (0..side).flat_map(|y| (1..=side).map(move |x| y * (side + 1) + x)) {
+        for [a, b, c] in [
+            [corner, corner + 1, corner + side + 2],
+            [corner, corner + side + 2, corner + side + 1],
+        ] {
+            writeln!(file, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
+        }
+    }
+    file.flush()
 }

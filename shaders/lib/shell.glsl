@@ -197,8 +197,12 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
         before.xy = is_before ? vec2(level, gap) : before.xy;
         after.xy = is_before ? after.xy : vec2(level, gap);
     }
-    point = shell_point(prism, edges, ray, mix(before.x, after.x, before.y / (before.y - after.y)));
-    return ShellHit(shell_least(point.weights) > SHELL_OUTSIDE ? facing : 0.0, point.weights, point.eye_distance);
+    float level = mix(before.x, after.x, before.y / (before.y - after.y));
+    point = shell_point(prism, edges, ray, level);
+    // Where a prism is seen edge on, its weights are only rounding, and the point is off the ray.
+    vec3 aside = cross(ray, prism.positions * point.weights + prism.normals * point.weights * level);
+    bool is_true = shell_least(point.weights) > SHELL_OUTSIDE && length(aside) * focal_pixels < point.eye_distance;
+    return ShellHit(is_true ? facing : 0.0, point.weights, point.eye_distance);
 }
 
 // How the weights of a hit change to the next pixel in x and in y, for choosing mip levels. The

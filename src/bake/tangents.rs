@@ -1,8 +1,11 @@
 //! Vertex tangents: Lengyel's (listing 7.4, with the splits and seams of his text) and MikkTSpace.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3, Vec4};
+use meshopt::TangentOptions;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::mode::Tangents;
 use crate::scene::{Mesh, from_key, key};
@@ -112,7 +115,7 @@ fn lengyel(mesh: &Mesh) -> Mesh {
     mesh
 }
 
-/// MikkTSpace answers for each corner, so the mesh is indexed again afterwards.
+/// meshoptimizer's MikkTSpace answers for each corner, so the mesh is indexed again afterwards.
 fn mikktspace(mesh: &Mesh) -> Mesh {
     let extent = mesh
         .vertices
@@ -120,75 +123,59 @@ fn mikktspace(mesh: &Mesh) -> Mesh {
         .fold(f32::MIN_POSITIVE, |most, v| most.max(v.position.abs().max_element()));
     // A power of two changes no result, and keeps a tiny or vast model within the range of f32.
     let scale = (-extent.log2().round()).exp2();
-    let mut fan_sizes = vec![0u32; mesh.vertices.len()];
-    mesh.triangles.as_flattened().iter().for_each(|&index| fan_sizes[index as usize] += 1);
-    let is_ordinary = |&face: &usize| {
-        mesh.triangles[face].iter().all(|&index| fan_sizes[index as usize] <= LARGEST_FAN)
-    };
-    let faces = (0..mesh.triangles.len()).filter(is_ordinary).collect();
-    let mut corners =
-        Corners { mesh, scale, faces, tangents: vec![None; mesh.triangles.len() * 3] };
-    // It fails only for a mesh with no faces, which then has no corner to fill.
-    let _ = bevy_mikktspace::generate_tangents(&mut corners);
+    let positions: Vec<_> = mesh.vertices.iter().map(|v| (v.position * scale).into()).collect();
+    let normals: Vec<_> = mesh.vertices.iter().map(|v| v.normal.into()).collect();
+    // MikkTSpace's v points up the image.
+    let uvs: Vec<_> = mesh.vertices.iter().map(|v| [v.uv.x, 1.0 - v.uv.y]).collect();
+
+    let is_hub = hubs(mesh, |index| {
+        let [u, v] = uvs[index];
+        [positions[index], normals[index], [u, v, 0.0]].map(|vector| key(Vec3::from(vector)))
+    });
+    let is_in_fan = |triangle: &[u32; 3]| triangle.iter().any(|&index| is_hub[index as usize]);
+    let mut shown = Cow::Borrowed(&mesh.triangles);
+    if is_hub.contains(&true) {
+        shown.to_mut().retain(|triangle| !is_in_fan(triangle));
+    }
+    let options = TangentOptions::Compatible | TangentOptions::ZeroFallback;
+    let mut tangents =
+        meshopt::generate_tangents(Some(shown.as_flattened()), &positions, &normals, &uvs, options);
+    if shown.len() < mesh.triangles.len() {
+        let mut found = tangents.as_chunks::<3>().0.iter().copied();
+        let corners = |triangle| (!is_in_fan(triangle)).then(|| found.next()).flatten();
+        tangents = mesh.triangles.iter().map(corners).flat_map(Option::unwrap_or_default).collect();
+    }
+    drop((positions, normals, uvs));
+
     let tangent = |corner: usize| {
-        let (tangent, mirrored) = corners.tangents[corner].unwrap_or_else(|| {
-            let axes = Axes::of(mesh, mesh.triangles[corner / 3]);
-            (axes.right.normalize_or_zero().as_vec3(), axes.mirrored())
-        });
-        (key(tangent), mirrored)
+        let found = Vec4::from(tangents[corner]);
+        if found.truncate().length_squared() > 0.5 {
+            return (key(found.truncate()), found.w < 0.0);
+        }
+        let axes = Axes::of(mesh, mesh.triangles[corner / 3]);
+        (key(axes.right.normalize_or_zero().as_vec3()), axes.mirrored())
     };
     mesh.split_by(tangent, |vertex, (tangent, mirrored)| {
         vertex.set_tangent(from_key(tangent), mirrored)
     })
 }
 
-struct Corners<'a> {
-    mesh: &'a Mesh,
-    scale: f32,
-    /// The triangles that MikkTSpace is shown.
-    faces: Vec<usize>,
-    /// The tangent, and whether the frame is mirrored.
-    tangents: Vec<Option<(Vec3, bool)>>,
-}
-
-impl Corners<'_> {
-    fn vertex(&self, face: usize, corner: usize) -> &crate::scene::Vertex {
-        &self.mesh.vertices[self.mesh.triangles[self.faces[face]][corner] as usize]
+/// Whether each vertex is the hub of a fan that is too large. MikkTSpace joins vertices whose
+/// `values` are equal, whatever their indices, so they are counted by a hash of those.
+pub fn hubs(mesh: &Mesh, values: impl Fn(usize) -> [[u32; 3]; 3]) -> Vec<bool> {
+    let hashes: Vec<_> =
+        (0..mesh.vertices.len()).map(|index| xxh3_64(bytemuck::bytes_of(&values(index)))).collect();
+    let mut uses = vec![0u32; hashes.len()];
+    mesh.triangles.as_flattened().iter().for_each(|&index| uses[index as usize] += 1);
+    // A small table rules out nearly every vertex.
+    let mut buckets = vec![0u32; hashes.len() / 32 + 1];
+    let count = buckets.len() as u64;
+    let bucket = |hash: u64| (((hash >> 32) * count) >> 32) as usize;
+    hashes.iter().zip(&uses).for_each(|(&hash, uses)| buckets[bucket(hash)] += uses);
+    let is_suspect = |hash: u64| buckets[bucket(hash)] > LARGEST_FAN;
+    let mut fans = HashMap::<u64, u32>::new();
+    for (&hash, uses) in hashes.iter().zip(&uses).filter(|(hash, _)| is_suspect(**hash)) {
+        *fans.entry(hash).or_default() += uses;
     }
-}
-
-impl bevy_mikktspace::Geometry for Corners<'_> {
-    fn num_faces(&self) -> usize {
-        self.faces.len()
-    }
-
-    fn num_vertices_of_face(&self, _face: usize) -> usize {
-        3
-    }
-
-    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
-        (self.vertex(face, corner).position * self.scale).into()
-    }
-
-    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.vertex(face, corner).normal.into()
-    }
-
-    /// MikkTSpace's v points up the image.
-    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        let uv = self.vertex(face, corner).uv;
-        [uv.x, 1.0 - uv.y]
-    }
-
-    fn set_tangent(
-        &mut self,
-        space: Option<bevy_mikktspace::TangentSpace>,
-        face: usize,
-        corner: usize,
-    ) {
-        let found =
-            space.map(|space| (Vec3::from(space.tangent()), !space.is_orientation_preserving()));
-        self.tangents[self.faces[face] * 3 + corner] =
-            found.filter(|(tangent, _)| tangent.length_squared() > 0.5);
-    }
+    hashes.iter().map(|hash| is_suspect(*hash) && fans[hash] > LARGEST_FAN).collect()
 }

@@ -248,12 +248,79 @@ fn a_vast_fan_gets_its_tangents() {
         triangles: (1..=100_000).map(|i| [0, i, i + 1]).collect(),
         ..Mesh::default()
     };
-    assert!(
-        super::mesh(&fan, Tangents::Mikktspace)
-            .vertices
-            .iter()
-            .all(|v| v.tangent.distance(Vec3::X) < 1e-4)
-    );
+    for fan in [fan.split_by(|corner| corner, |_, _| {}), fan] {
+        let framed = super::mesh(&fan, Tangents::Mikktspace);
+        assert!(framed.vertices.iter().all(|v| v.tangent.distance(Vec3::X) < 1e-4));
+    }
+}
+
+#[test]
+fn the_guard_on_fans_counts_equal_vertices_as_one() {
+    let vertex =
+        |place: u32| Vertex { uv: Vec2::splat((place % 3 * place) as f32), ..Vertex::default() };
+    let triangles = (0..3000).map(|first| [0, 1, 2].map(|corner| 3 * first + corner)).collect();
+    let fan = Mesh::new((0..9000).map(vertex).collect(), triangles);
+    let hubs = super::tangents::hubs(&fan, |place| [[fan.vertices[place].uv.x as u32; 3]; 3]);
+    assert_eq!(hubs, [true, false, false].repeat(3000));
+}
+
+/// A mesh, and the tangent and mirroring that the port of Mikkelsen's own code gives each corner.
+struct Corners<'a>(&'a Mesh, Vec<(Vec3, bool)>);
+
+impl bevy_mikktspace::Geometry for Corners<'_> {
+    fn num_faces(&self) -> usize {
+        self.0.triangles.len()
+    }
+
+    fn num_vertices_of_face(&self, _: usize) -> usize {
+        3
+    }
+
+    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.0.corners(self.0.triangles[face])[corner].position.into()
+    }
+
+    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.0.corners(self.0.triangles[face])[corner].normal.into()
+    }
+
+    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
+        let uv = self.0.corners(self.0.triangles[face])[corner].uv;
+        [uv.x, 1.0 - uv.y]
+    }
+
+    fn set_tangent(
+        &mut self,
+        space: Option<bevy_mikktspace::TangentSpace>,
+        face: usize,
+        corner: usize,
+    ) {
+        let space = space.unwrap();
+        self.1[3 * face + corner] = (space.tangent().into(), !space.is_orientation_preserving());
+    }
+}
+
+#[test]
+fn mikktspace_agrees_with_the_original() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for builtin in [Builtin::Torus, Builtin::Mirrored, Builtin::Stretched, Builtin::Cube] {
+        let mut mesh = builtin.mesh(300);
+        mesh.vertices
+            .iter_mut()
+            .for_each(|v| v.position += Vec3::from([(); 3].map(|()| 0.02 * random.f32())));
+        let mut original = Corners(&mesh, vec![(Vec3::ZERO, false); 3 * mesh.triangles.len()]);
+        bevy_mikktspace::generate_tangents(&mut original).unwrap();
+        let ours = super::mesh(&mesh, Tangents::Mikktspace);
+        for (&index, (tangent, is_mirrored)) in ours.triangles.as_flattened().iter().zip(original.1)
+        {
+            let vertex = &ours.vertices[index as usize];
+            let degrees = normals::degrees_between(vertex.tangent, tangent);
+            assert!(
+                degrees < 0.05 && (vertex.handedness < 0.0) == is_mirrored,
+                "{builtin:?}: {degrees}"
+            );
+        }
+    }
 }
 
 #[test]

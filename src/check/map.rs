@@ -1,102 +1,128 @@
-//! Tests on a normal map's texels.
+//! What the search found about one normal map, as findings.
 
-use glam::Vec3;
+use super::search::{Candidate, Outcome, has_same_axes};
+use super::vectors::UNIT_TOLERANCE;
+use super::{Confidence, Finding, Status, Test};
+use crate::mode::Choice;
+use crate::scene::{Channels, Curve, NormalMap, Pick};
 
-use super::{Confidence, Finding, Status, Test, green};
-use crate::scene::{Grid, srgb};
-
-/// Rounding and JPEG keep an honest map well within this of unit length.
-const UNIT_TOLERANCE: f32 = 0.1;
-
-fn share(vectors: &[Vec3], holds: impl Fn(Vec3) -> bool) -> f64 {
-    vectors.iter().filter(|&&vector| holds(vector)).count() as f64 / vectors.len().max(1) as f64
+fn confidence(is_high: bool) -> Confidence {
+    if is_high { Confidence::High } else { Confidence::Medium }
 }
 
-fn is_unit(vector: Vec3) -> bool {
-    (vector.length() - 1.0).abs() < UNIT_TOLERANCE
+fn problem_if(is_wrong: bool) -> Status {
+    if is_wrong { Status::Problem } else { Status::Ok }
 }
 
-fn confidence(high: bool) -> Confidence {
-    if high { Confidence::High } else { Confidence::Medium }
+/// What is wrong with the present reading, if this is the right one.
+fn faults(map: &NormalMap, candidate: &Candidate) -> String {
+    let (now, right) = (map.reading.channels, candidate.reading.channels);
+    let name = |pick: Pick| ["red", "green", "blue", "alpha"][pick.channel];
+    let mut faults = Vec::new();
+    if now.picks().zip(right.picks()).any(|(now, right)| now.channel != right.channel) {
+        faults.push(format!("the channels are out of order: x, y and z are {right}"));
+    } else {
+        let flipped =
+            now.picks().zip(right.picks()).filter(|(a, b)| a.is_reversed() != b.is_reversed());
+        faults.extend(flipped.map(|(pick, _)| format!("{} is flipped", name(pick))));
+    }
+    let unused = now.z.filter(|_| right.z.is_none());
+    faults.extend(unused.map(|z| format!("{} does not hold z from -1 to 1", name(z))));
+    faults.extend(candidate.inverts_height.then(|| "the height map is upside down".into()));
+    faults.extend(
+        candidate.ignores_tangents.then(|| "the file's tangents do not suit the map".into()),
+    );
+    faults.join(", and ")
 }
 
-/// A transfer curve that the file may have been through, and how to undo it.
-struct Curve {
-    undo: fn(f32) -> f32,
-    /// Whether green was flipped on loading, after the curve.
-    flipped: bool,
-    verdict: &'static str,
+/// The fault of the best reading, and then of those that fit as well.
+fn verdict(map: &NormalMap, outcome: &Outcome) -> String {
+    let mut text = faults(map, &outcome.best);
+    if let Some(other) = outcome.others.first() {
+        text += &format!("; or, less likely but fitting as well, {}", faults(map, other));
+    }
+    text
 }
 
-impl Curve {
-    fn undo(&self, vector: Vec3) -> Vec3 {
-        let flip = Vec3::new(1.0, if self.flipped { -1.0 } else { 1.0 }, 1.0);
-        (vector * flip * 0.5 + 0.5).map(self.undo).mul_add(flip * 2.0, -flip)
+fn axes(map: &NormalMap, outcome: &Outcome) -> Finding {
+    let Outcome { best, lead, .. } = outcome;
+    let (now, right) = (map.reading.channels, best.reading.channels);
+    let z = |own: Channels| own.z.map(|z| (z.channel, z.is_reversed()));
+    let only_green = has_same_axes(now.y_negated_if(true), right) && z(now) == z(right);
+    let test = if only_green {
+        Some(Test::GreenFlipped)
+    } else if !has_same_axes(now, right) || z(now) != z(right) {
+        Some(Test::ChannelOrder)
+    } else if best.inverts_height {
+        Some(Test::HeightInverted)
+    } else {
+        best.ignores_tangents.then_some(Test::TangentMismatch)
+    };
+    let source = if outcome.uses_heights { "the height map" } else { "a surface with no curl" };
+    let finding = |test, status, confidence, verdict: &str| {
+        let message =
+            format!("{verdict}; the best reading fits {source} at {:+.2}", outcome.fit.mean);
+        // As a correlation would be: negative if green is flipped.
+        let value = if only_green { -lead.mean } else { lead.mean };
+        Finding { test, status, confidence, value: value.clamp(-1.0, 1.0).into(), message }
+    };
+    let is_plain = lead.is_plain() || (!outcome.before.is_upright() && outcome.after.miss < 0.1);
+    match test {
+        Some(test) => finding(test, Status::Problem, confidence(is_plain), &verdict(map, outcome)),
+        None if lead.is_shown() && outcome.needs_own_tangents => {
+            let verdict = "the map and the file's tangents are reversed alike, so it draws rightly with those tangents, and with no others";
+            finding(Test::GreenFlipped, Status::Note, confidence(is_plain), verdict)
+        }
+        None if lead.is_shown() => finding(
+            Test::GreenFlipped,
+            Status::Ok,
+            confidence(is_plain),
+            "green points the way it is being read, unless bumps are meant as dents",
+        ),
+        None => {
+            let verdict =
+                "the direction of green cannot be told: the map is too flat, small or regular";
+            finding(Test::GreenFlipped, Status::Unknown, Confidence::Low, verdict)
+        }
     }
 }
 
-pub fn examine(grid: &Grid<Vec3>, heights: Option<&Grid<u16>>) -> Vec<Finding> {
-    // An odd stride, so that it does not fall in step with the rows. Black is an atlas's gaps.
-    let stride = (grid.texels.len() >> 18) | 1;
-    let is_black = |vector: &Vec3| vector.z <= 0.0 && vector.x < -0.95 && vector.y.abs() > 0.95;
-    let vectors: Vec<_> =
-        grid.texels.iter().step_by(stride).copied().filter(|vector| !is_black(vector)).collect();
-    let mean_miss = |undo: &dyn Fn(Vec3) -> Vec3| {
-        vectors.iter().map(|&vector| f64::from((undo(vector).length() - 1.0).abs())).sum::<f64>()
-            / vectors.len().max(1) as f64
+fn curve(map: &NormalMap, outcome: &Outcome) -> Finding {
+    let (curve, before, after) =
+        (outcome.best.reading.curve, outcome.before.miss, outcome.after.miss);
+    let is_wrong = curve != map.reading.curve;
+    let what = curve.summary().replacen("It", "it", 1);
+    let message = match curve {
+        Curve::None if !is_wrong => "no sRGB curve was applied".into(),
+        Curve::None => "no curve was applied, so none should be undone".into(),
+        _ if !is_wrong => format!("{what}, and that is being undone"),
+        _ => format!(
+            "{what}, and should be exported as non-colour data; lengths miss 1 by {before:.3}, and by {after:.3} with the curve undone"
+        ),
     };
-    let miss = mean_miss(&|vector| vector);
+    let confidence = confidence(after < 0.05 || after < 0.3 * before);
+    Finding {
+        test: Test::SrgbCurve,
+        status: problem_if(is_wrong),
+        confidence,
+        value: before.into(),
+        message,
+    }
+}
 
-    let curves = [false, true].into_iter().flat_map(|flipped| {
-        [
-            Curve { undo: srgb::decode, flipped, verdict: "it was saved through an sRGB curve; export it as linear (non-colour) data" },
-            Curve { undo: srgb::encode, flipped, verdict: "it was linearised as if it were sRGB; export it as non-colour data" },
-        ]
-    });
-    // A curve leaves the vectors too long and all leaning one way; undoing it must mend both.
-    let lean = |undo: &dyn Fn(Vec3) -> Vec3| {
-        (vectors.iter().map(|&v| undo(v).as_dvec3()).sum::<glam::DVec3>()
-            / vectors.len().max(1) as f64)
-            .truncate()
-            .length()
-    };
-    let mended =
-        curves.map(|curve| (mean_miss(&|v| curve.undo(v)), lean(&|v| curve.undo(v)), curve));
-    let curve = mended
-        .filter(|(after, leaning, _)| {
-            miss > 0.05 && *after < (0.5 * miss).min(0.08) && *leaning < lean(&|v| v)
-        })
-        .min_by(|a, b| (a.0 + a.1).total_cmp(&(b.0 + b.1)));
+pub fn findings(map: &NormalMap, outcome: &Outcome) -> Vec<Finding> {
+    let mut findings = Vec::from_iter(outcome.is_tangent_space.then(|| axes(map, outcome)));
+    findings.push(curve(map, outcome));
 
-    let mut findings = vec![match &curve {
-        Some((after, _, curve)) => Finding {
-            test: Test::SrgbCurve,
-            status: Status::Problem,
-            confidence: confidence(*after < 0.25 * miss),
-            value: miss,
-            message: format!(
-                "{}; lengths miss 1 by {miss:.3}, and by {after:.3} with the curve undone",
-                curve.verdict
-            ),
-        },
-        None => Finding {
-            test: Test::SrgbCurve,
-            status: Status::Ok,
-            confidence: confidence(miss < 0.05),
-            value: miss,
-            message: "no sRGB curve was applied".into(),
-        },
-    }];
-    // The other tests look at the map as it was meant.
-    let mended = curve.as_ref().map(|(.., curve)| grid.map(|vector| curve.undo(vector)));
-    let vectors: Vec<_> =
-        vectors.iter().map(|&v| curve.as_ref().map_or(v, |(.., curve)| curve.undo(v))).collect();
-
-    let off = share(&vectors, |vector| !is_unit(vector));
+    let is_object_space = !outcome.is_tangent_space && outcome.after.is_object_space();
+    let off = f64::from(outcome.after.not_unit_share);
     let (status, advice) = match off {
+        0.5.. if !outcome.is_tangent_space => {
+            (Status::Problem, "; no reading makes it a normal map")
+        }
         0.25.. => (
-            Status::Problem,
-            "; two-channel formats will rebuild a different z unless it is normalised first, as `bake` does",
+            Status::Note,
+            "; relievo normalises them, as `bake` does, but a two-channel format would rebuild a different z",
         ),
         0.05.. => (Status::Note, ""),
         _ => (Status::Ok, ""),
@@ -113,22 +139,18 @@ pub fn examine(grid: &Grid<Vec3>, heights: Option<&Grid<u16>>) -> Vec<Finding> {
         message,
     });
 
-    let inward = share(&vectors, |vector| vector.z < -0.1);
-    let object_space = inward > 0.05 && share(&vectors, is_unit) > 0.5;
-    let verdict = if object_space {
+    let inward = f64::from(outcome.after.inward_share);
+    let verdict = if is_object_space {
         "it looks like an object-space map; bake it again in tangent space"
     } else {
         "it is not an object-space map"
     };
     findings.push(Finding {
         test: Test::ObjectSpace,
-        status: if object_space { Status::Problem } else { Status::Ok },
+        status: problem_if(is_object_space),
         confidence: confidence(!(0.01..0.2).contains(&inward)),
         value: inward,
         message: format!("{verdict}; {:.1}% of the vectors point into the surface", inward * 100.0),
     });
-    if !object_space {
-        findings.insert(0, green::examine(mended.as_ref().unwrap_or(grid), heights));
-    }
     findings
 }

@@ -48,12 +48,13 @@ pub fn examine(mesh: &Mesh, material: &Material) -> Vec<Finding> {
     let count = axes.iter().filter(|axes| !axes.mapped && axes.face != DVec3::ZERO).count();
     let mirrored = area(&Axes::mirrored) / whole;
     let stretched = area(&|axes| axes.mapped && stretch(axes, aspect) > BAD_STRETCH) / whole;
+    let harmed = unframed_relief(mesh, material, &axes) / whole;
     let needs =
         if mirrored > 0.0005 { "; the shader must use the tangent's handedness" } else { "" };
     let mut findings = vec![
         certain(
             Test::ZeroAreaUvs,
-            grade(unmapped, 0.0, 0.001),
+            if harmed > 0.01 { Status::Problem } else { grade(unmapped, 0.0, f64::MAX) },
             unmapped,
             format!("{count} triangles, {}, have no UV area and so no tangent", percent(unmapped)),
         ),
@@ -65,11 +66,23 @@ pub fn examine(mesh: &Mesh, material: &Material) -> Vec<Finding> {
         ),
         certain(
             Test::StretchedUvs,
-            grade(stretched, 0.01, 0.2),
+            // A map that was baked on these coordinates allows for their stretch. Heights do not.
+            grade(
+                stretched,
+                0.01,
+                if material.normal.is_none() && material.height.is_some() { 0.2 } else { f64::MAX },
+            ),
             stretched,
             format!("{} has texels stretched by over {BAD_STRETCH} to 1", percent(stretched)),
         ),
     ];
+    if mesh.bad_tangents > 0 {
+        let count = mesh.bad_tangents;
+        let message = format!(
+            "{count} of the file's tangents are zero or lie along the normal, so all were made anew by MikkTSpace"
+        );
+        findings.push(certain(Test::RepairedTangents, Status::Note, count as f64, message));
+    }
     let standard = tangents::generate(mesh, Tangents::Mikktspace);
     let supplied = mesh.has_tangents.then(|| tangents::generate(mesh, Tangents::File));
     findings.extend(supplied.as_ref().map(|supplied| mismatch(supplied, &standard, &axes)));
@@ -83,6 +96,27 @@ pub fn examine(mesh: &Mesh, material: &Material) -> Vec<Finding> {
         ));
     }
     findings
+}
+
+/// Twice the area of the triangles that have no frame, and on which the relief is not flat.
+fn unframed_relief(mesh: &Mesh, material: &Material, axes: &[Axes]) -> f64 {
+    let is_harmed = |triangle: [u32; 3]| {
+        let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.uv);
+        // One point of the map is a palette's colour, and has no relief to lose.
+        let is_a_line = a != b || b != c;
+        let leans = |slot: &Slot<Vec3>| {
+            let at = |uv| slot.sampling.read(&slot.image.grid, uv, |vector| vector);
+            [a, b, c, (a + b + c) / 3.0]
+                .into_iter()
+                .any(|uv| degrees_between(at(uv), Vec3::Z) > 5.0)
+        };
+        match &material.normal {
+            Some(slot) => !mesh.has_tangents && leans(slot),
+            None => material.height.is_some() && is_a_line,
+        }
+    };
+    let unmapped = mesh.triangles.iter().zip(axes).filter(|(_, axes)| !axes.mapped);
+    unmapped.filter(|(triangle, _)| is_harmed(**triangle)).map(|(_, axes)| axes.face.length()).sum()
 }
 
 fn mismatch(supplied: &Mesh, standard: &Mesh, axes: &[Axes]) -> Finding {
@@ -101,11 +135,11 @@ fn mismatch(supplied: &Mesh, standard: &Mesh, axes: &[Axes]) -> Finding {
             flipped += if ours.handedness != theirs.handedness { area } else { 0.0 };
         }
     }
-    let (value, status) = (degrees / whole, grade(turned.max(flipped) / whole, 0.01, 0.1));
+    let (value, status) = (degrees / whole, grade(turned.max(flipped) / whole, 0.01, f64::MAX));
     let advice = if status == Status::Ok {
         ""
     } else {
-        "; the map suits only the tangents it was baked with, so compare --tangents mikktspace"
+        "; a map suits only the tangents that it was baked with"
     };
     let message = format!(
         "the file's tangents are {value:.1} degrees from MikkTSpace's on average; {:.1}% are over 10 degrees off, and {:.1}% have the other handedness{advice}",

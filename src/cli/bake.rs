@@ -11,7 +11,7 @@ use super::values::choice;
 use crate::bake::{Adjustments, Baker, MAPS, MapKind, MapRow, Recipe, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
-use crate::load::{self, Convention};
+use crate::load::{self, Convention, Request};
 use crate::mode::{Blend, Choice, Normals};
 use crate::render::textures::format_name;
 use crate::scene::{Material, Surface, Texture, Wrap};
@@ -25,7 +25,7 @@ fn map_row() -> impl TypedValueParser<Value = &'static MapRow> {
 
 #[derive(Args)]
 pub struct Bake {
-    /// A height map or a normal map, told apart by content; or a scene, whose main material is used
+    /// A height map or a normal map, told apart by content; or a scene or a folder of maps, whose main material is used
     input: Option<PathBuf>,
     /// A .dds or .ktx2, with mips; or a .png
     #[arg(short, long, value_name = "FILE")]
@@ -114,14 +114,20 @@ impl Bake {
 
     fn material(&self) -> Result<Material> {
         let flags = self.maps.request(self.input.clone().unwrap_or_default());
-        let (mut material, warnings) = match &self.input {
-            Some(path) if load::is_model(path) || flags.builtin().is_some() => {
-                let scene = load::scene(&flags)?;
-                (scene.material_of(scene.main_mesh()).clone(), scene.warnings)
-            }
-            input => load::material(&flags, input.as_deref())?,
+        let input = self.input.as_deref().or(flags.material.as_deref());
+        let is_scene = input.is_some_and(|path| load::is_model(path) || path.is_dir());
+        let mut material = if is_scene || flags.builtin().is_some() {
+            let scene = load::scene(&Request {
+                scene: input.unwrap_or(&flags.scene).into(),
+                ..flags.clone()
+            })?;
+            console::tell_of(&scene);
+            scene.material_of(scene.main_mesh()).clone()
+        } else {
+            let (material, warnings) = load::material(&flags, input)?;
+            console::warn(&warnings);
+            material
         };
-        console::warn(&warnings);
         if let Some(height) = material.height.as_mut().filter(|_| self.clamp) {
             height.sampling.wrap = [Wrap::Clamp; 2];
         }

@@ -7,6 +7,7 @@ use terminal_size::terminal_size_of;
 
 use crate::error::{Error, Result};
 use crate::report::table::{Width, printable, wrap};
+use crate::scene::Scene;
 
 /// Narrower than this, nothing can be laid out.
 const LEAST_COLUMNS: usize = 40;
@@ -62,6 +63,14 @@ pub fn warn(warnings: &[String]) {
     for warning in warnings {
         let _ = Stream::Stderr.print(&wrap(&format!("warning: {warning}"), 2, width));
     }
+}
+
+/// What the loader took for what, and its warnings.
+pub fn tell_of(scene: &Scene) {
+    for note in &scene.notes {
+        let _ = Stream::Stderr.print(&wrap(&format!("note: {note}"), 2, Stream::Stderr.width()));
+    }
+    warn(scene.warnings());
 }
 
 /// Drawn only on a terminal, and cleared when dropped.

@@ -4,6 +4,7 @@ pub const MAIN: &str = "\
 Examples:
   relievo bench                          time the three kinds of tangent frame
   relievo bench model.glb --error        the same on a model, with each one's error
+  relievo bench Rock058_1K-JPG/ --parallax all --error   a downloaded material
   relievo view torus                     see and time the modes in a window
   relievo export -o kit --parallax cone  take one mode's shaders
 
@@ -17,6 +18,7 @@ triangles too. The first mode is the baseline. Ctrl-C keeps the rounds so far.
 Examples:
   relievo bench --frame vertex,vertex                        the noise floor
   relievo bench --parallax all --html report.html            cost against error, with pictures
+  relievo bench Rock058_1K-JPG/ --parallax all --error       the same for a downloaded material
   relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
   relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
@@ -74,7 +76,8 @@ Examples:
   relievo bake base.png -o both.png --detail-map fine.png --detail-scale 4";
 
 pub const CHECK: &str = "\
-SCENE may also be a normal map by itself.
+SCENE may also be a normal map by itself. The last line gives the flags with which render, bench and
+bake read the asset rightly.
 
 Examples:
   relievo check model.glb

@@ -8,9 +8,11 @@ use super::scene_flags::SceneFlags;
 use super::{console, output};
 use crate::error::{Error, Result};
 use crate::gpu::{Adapter, DeviceKind, DeviceOptions, Instance};
-use crate::load::{self, Request};
+use crate::load;
+use crate::load::image::Raster;
 use crate::mode::Choice;
 use crate::report::json;
+use crate::scene::Scene;
 use crate::{check, files};
 
 pub fn devices(options: &DeviceOptions) -> Result<()> {
@@ -62,15 +64,17 @@ impl Check {
             )));
         }
         let mut request = self.scene.request();
-        if load::is_image(&request.scene) {
-            request = Request { normal_map: Some(request.scene), scene: "wall".into(), ..request };
-        }
-        let only_a_map = request.scene == Path::new("wall") && request.normal_map.is_some();
-        let mut scene =
-            output::guarding(self.json.as_deref().as_slice(), || load::scene(&request))?;
-        scene.name = self.scene.path().display().to_string();
-        let diagnosis = check::diagnose(&scene, !only_a_map);
-        console::warn(diagnosis.warnings());
+        let scene = output::guarding(self.json.as_deref().as_slice(), || {
+            // A spoiled normal map may not look like one, so any image in colour is taken for one.
+            if load::is_image(&request.scene) && !Raster::open(&request.scene)?.is_grey() {
+                request.normal_map = Some(std::mem::replace(&mut request.scene, "wall".into()));
+            }
+            load::scene(&request)
+        })?;
+        let scene = Scene { name: self.scene.path().display().to_string(), ..scene };
+        let is_a_carrier = request.scene == Path::new("wall") || request.builtin().is_none();
+        let diagnosis = check::diagnose(&scene, &request, scene.camera.is_none() || !is_a_carrier);
+        console::tell_of(&Scene { warnings: diagnosis.warnings().to_vec(), ..scene });
         match self.json.as_deref() {
             Some(path) if output::is_stdout(path) => console::print(&json::text(&diagnosis)?)?,
             path => {

@@ -7,15 +7,20 @@ use glam::DVec3;
 
 use super::console;
 use super::parameter_flags::ParameterFlags;
-use super::values::{choice, point, within32};
+use super::values::{choice, curve, for_map, point, within32};
+use crate::check;
 use crate::error::{Error, Result};
-use crate::load::{self, BumpSlot, Channel, Convention, Request};
+use crate::load::readings::{ForMap, Readings};
+use crate::load::{BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
-use crate::scene::{Camera, Light, Scene, Settings, Size};
+use crate::scene::{Camera, Channels, Curve, Light, Scene, Settings, Size};
 
 #[derive(Args)]
 #[command(next_help_heading = "Maps")]
 pub struct MapFlags {
+    /// A folder of maps, in place of the scene's materials
+    #[arg(long, value_name = "FOLDER")]
+    material: Option<PathBuf>,
     /// The base colour, in place of the scene's
     #[arg(long, value_name = "FILE")]
     albedo: Option<PathBuf>,
@@ -28,9 +33,18 @@ pub struct MapFlags {
     /// A second normal map, blended with the first [default with --blend: the first again]
     #[arg(long, value_name = "FILE")]
     detail_map: Option<PathBuf>,
-    /// Which way green points in the normal maps
-    #[arg(long, value_name = "NAME", default_value = "gl", value_parser = choice::<Convention>())]
-    normal_convention: Convention,
+    /// Which way green points in the normal maps [default: gl; in a folder of maps, by name and content]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Convention>())]
+    normal_convention: Option<Convention>,
+    /// The channels that hold x, y and z, such as g,-r,b; with two, z is rebuilt. It overrules --normal-convention. MAP= limits it to the map of that file name
+    #[arg(long, value_name = "[MAP=]X,Y[,Z]", allow_hyphen_values = true, value_parser = for_map(str::parse::<Channels>))]
+    normal_channels: Vec<ForMap<Channels>>,
+    /// The curve that the normal maps have been through: none, srgb, linearised, gamma or inverse-gamma
+    #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(curve))]
+    normal_curve: Vec<ForMap<Curve>>,
+    /// Drop the model's own tangents, or only those under the normal map MAP
+    #[arg(long, value_name = "MAP", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    ignore_tangents: Vec<String>,
     /// The channel that holds the height
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Channel>())]
     height_channel: Channel,
@@ -46,7 +60,7 @@ pub struct MapFlags {
 
 #[derive(Args)]
 pub struct SceneFlags {
-    /// An .obj, .gltf or .glb file, or wall, plane, sphere, torus, cube, globe, mirrored or stretched [default: wall]
+    /// An .obj, .gltf, .glb or .fbx file; a downloaded folder, of one model or of maps; an image; or wall, plane, sphere, torus, cube, globe, mirrored or stretched [default: wall]
     #[arg(help_heading = None::<&str>)]
     scene: Option<PathBuf>,
     #[command(flatten)]
@@ -88,14 +102,26 @@ struct ViewFlags {
 
 impl MapFlags {
     pub fn request(&self, scene: PathBuf) -> Request {
+        let ignored = |map: &String| ForMap {
+            map: Some(map.clone()).filter(|map| !map.is_empty()),
+            value: (),
+        };
+        let readings = Readings {
+            channels: self.normal_channels.clone(),
+            curves: self.normal_curve.clone(),
+            ignored_tangents: self.ignore_tangents.iter().map(ignored).collect(),
+            is_convention_given: self.normal_convention.is_some(),
+        };
         Request {
             scene,
+            readings,
             triangles: None,
+            material: self.material.clone(),
             albedo: self.albedo.clone(),
             normal_map: self.normal_map.clone(),
             height_map: self.height_map.clone(),
             detail_map: self.detail_map.clone(),
-            convention: self.normal_convention,
+            convention: self.normal_convention.unwrap_or_default(),
             height_channel: self.height_channel,
             invert_height: self.invert_height,
             bump_slot: self.bump_slot,
@@ -125,8 +151,8 @@ impl SceneFlags {
 
     /// Loads the scene and prints its warnings.
     pub fn load(&self) -> Result<(Scene, Settings)> {
-        let scene = load::scene(&self.request())?;
-        console::warn(scene.warnings());
+        let scene = check::load(&self.request())?;
+        console::tell_of(&scene);
         let settings = self.settings(&scene);
         settings.check().map_err(Error::Usage)?;
         Ok((scene, settings))

@@ -3,13 +3,26 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::DVec3;
 
+use crate::load::readings::ForMap;
 use crate::measure::ErrorBudget;
 use crate::mode::Choice;
+use crate::scene::Curve;
 
 pub fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
     let values =
         C::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.summary()));
     PossibleValuesParser::new(values).map(|name| C::named(&name).unwrap_or_default())
+}
+
+pub fn for_map<T>(
+    value: fn(&str) -> Result<T, String>,
+) -> impl Fn(&str) -> Result<ForMap<T>, String> + Clone {
+    move |text| ForMap::parse(text, value)
+}
+
+pub fn curve(name: &str) -> Result<Curve, String> {
+    let names: Vec<_> = Curve::ALL.iter().map(|curve| curve.name()).collect();
+    Curve::named(name).ok_or_else(|| format!("expected one of {}", names.join(", ")))
 }
 
 fn number(text: &str, low: f64, high: f64) -> Result<f64, String> {

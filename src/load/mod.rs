@@ -1,11 +1,16 @@
 //! Files to a [`Scene`]. `docs/formats.md` says what is read.
 
+mod assembly;
+mod download;
+mod fbx;
 mod gltf;
 pub(crate) mod image;
 mod library;
 mod locate;
 mod obj;
 mod parts;
+mod placement;
+pub(crate) mod readings;
 mod repair;
 mod text;
 
@@ -20,9 +25,11 @@ use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Scene, Slot};
 use crate::suggest::did_you_mean;
 use crate::{files, limits};
+use download::Contents;
 use image::Raster;
 use library::Library;
 pub use parts::{Image, Part, scene_from_parts};
+use readings::Readings;
 
 choices! {
     /// Which way a normal map's green points.
@@ -35,7 +42,7 @@ choices! {
 choices! {
     /// The channel of an image that holds the height.
     pub Channel {
-        Auto "auto" "Red if the image is grey or has nothing else, otherwise luma",
+        Auto "auto" "The one that varies, or red if the image is grey, or else luma",
         Red "r" "Red",
         Green "g" "Green",
         Blue "b" "Blue",
@@ -57,10 +64,13 @@ choices! {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Request {
-    /// An `.obj`, `.gltf` or `.glb` file, or the name of a built-in scene.
+    /// An `.obj`, `.gltf`, `.glb` or `.fbx` file; a folder that holds one; a folder of maps or one
+    /// image, which is drawn on `wall`; or the name of a built-in scene.
     pub scene: PathBuf,
     /// The density of a built-in.
     pub triangles: Option<usize>,
+    /// A folder of maps, or one image, that replaces every material.
+    pub material: Option<PathBuf>,
     /// Replaces every material's base colour.
     pub albedo: Option<PathBuf>,
     /// Replaces every material's normal map.
@@ -77,6 +87,7 @@ pub struct Request {
     pub invert_height: bool,
     /// What an MTL file's bump map is.
     pub bump_slot: BumpSlot,
+    pub(crate) readings: Readings,
 }
 
 impl Request {
@@ -93,39 +104,107 @@ impl Request {
 /// Loads a scene. What had to be guessed or left out is in [`Scene::warnings`].
 pub fn scene(request: &Request) -> Result<Scene> {
     let mut library = Library::new(request);
-    let path = &request.scene;
-    let mut scene = match (request.builtin(), files::extension(path).as_str()) {
-        (Some(builtin), _) => built_in(builtin, request)?,
-        _ if request.triangles.is_some() => {
-            return Err(Error::Usage(
-                "--triangles sets the density of a built-in scene, not a file's".into(),
-            ));
-        }
-        (_, "obj") => obj::load(path, &mut library)?,
-        (_, "gltf" | "glb") => gltf::load(path, &mut library)?,
-        _ => {
-            let names: Vec<_> = Builtin::ALL.iter().map(|builtin| builtin.name()).collect();
-            let (list, hint) = (names.join(", "), did_you_mean(&path.to_string_lossy(), &names));
-            let cause = format!("not an .obj, .gltf or .glb file, nor one of {list}{hint}");
-            return Err(Error::file(path, cause));
-        }
+    let source = Source::of(request)?;
+    let builtin = match source {
+        Source::Builtin(builtin) => Some(builtin),
+        Source::Maps(_) => Some(Builtin::Wall),
+        Source::Model(_) => None,
     };
+    let mut scene = match &source {
+        Source::Builtin(builtin) => built_in(*builtin, request)?,
+        Source::Maps(paths) => {
+            let material = download::material(paths, plain_material(Builtin::Wall), &mut library)?;
+            shape(Builtin::Wall, material, request)?
+        }
+        Source::Model(path) => model(path, &mut library)?,
+    };
+    if let Some(path) = &request.material {
+        let plain = plain_material(builtin.unwrap_or(Builtin::Wall));
+        let material = download::material(&download::maps(path)?, plain, &mut library)?;
+        scene.materials.fill(material);
+    }
     replace_maps(&mut scene.materials, &mut library)?;
-    if request.builtin().is_some_and(|builtin| builtin != Builtin::Globe) {
+    if builtin.is_some_and(|builtin| builtin != Builtin::Globe) {
         keep_texels_square(&mut scene);
     }
+    for mesh in &mut scene.meshes {
+        let map =
+            scene.materials[mesh.material].normal.as_ref().map_or("", |slot| &slot.image.name);
+        mesh.has_tangents &= !request.readings.ignores_tangents_of(map);
+    }
+    scene.notes = std::mem::take(&mut library.notes);
     scene.warnings = library.into_warnings();
     Ok(scene)
 }
 
+/// What a request's scene turns out to be.
+enum Source {
+    Builtin(Builtin),
+    Model(PathBuf),
+    Maps(Vec<PathBuf>),
+}
+
+impl Source {
+    fn of(request: &Request) -> Result<Self> {
+        let path = &request.scene;
+        Ok(match request.builtin() {
+            Some(builtin) => Self::Builtin(builtin),
+            None if path.is_dir() => match download::contents(path)? {
+                Contents::Model(model) => Self::Model(model),
+                Contents::Maps(maps) => Self::Maps(maps),
+            },
+            None if is_model(path) => Self::Model(path.clone()),
+            None if is_image(path) => Self::Maps(vec![path.clone()]),
+            None => {
+                let names: Vec<_> = Builtin::ALL.iter().map(|builtin| builtin.name()).collect();
+                let (list, hint) =
+                    (names.join(", "), did_you_mean(&path.to_string_lossy(), &names));
+                let cause = format!(
+                    "not an .obj, .gltf, .glb or .fbx file, an image or a folder, nor one of {list}{hint}"
+                );
+                return Err(Error::file(path, cause));
+            }
+        })
+    }
+}
+
+fn model(path: &Path, library: &mut Library) -> Result<Scene> {
+    if library.request.triangles.is_some() {
+        return Err(Error::Usage(
+            "--triangles sets the density of a built-in scene, not a file's".into(),
+        ));
+    } else if path != library.request.scene {
+        library.notes.push(format!("{} is the model", path.display()));
+    }
+    match files::extension(path).as_str() {
+        "obj" => obj::load(path, library),
+        "fbx" => fbx::load(path, library),
+        _ => gltf::load(path, library),
+    }
+}
+
+/// Of one model in several formats, the first of these is taken.
+const MODELS: [&str; 4] = ["glb", "gltf", "fbx", "obj"];
+
 pub(crate) fn is_model(path: &Path) -> bool {
-    matches!(files::extension(path).as_str(), "obj" | "gltf" | "glb")
+    MODELS.contains(&files::extension(path).as_str())
 }
 
 pub(crate) fn is_image(path: &Path) -> bool {
     matches!(
         files::extension(path).as_str(),
-        "png" | "jpg" | "jpeg" | "tga" | "tif" | "tiff" | "exr" | "dds" | "ktx2"
+        "png"
+            | "jpg"
+            | "jpeg"
+            | "webp"
+            | "bmp"
+            | "tga"
+            | "tif"
+            | "tiff"
+            | "exr"
+            | "dds"
+            | "ktx"
+            | "ktx2"
     )
 }
 
@@ -134,7 +213,7 @@ pub(crate) fn is_image(path: &Path) -> bool {
 pub(crate) fn material(request: &Request, image: Option<&Path>) -> Result<(Material, Vec<String>)> {
     let (mut library, mut material) = (Library::new(request), Material::default());
     match image.map(Raster::open).transpose()? {
-        Some(raster) if raster.looks_like_normals() => {
+        Some(raster) if library.is_normal_map(&raster, false) => {
             material.normal = Some(Slot::new(library.normal(&raster)))
         }
         Some(raster) => material.height = Some(Slot::new(library.height(&raster, None, false))),
@@ -144,28 +223,37 @@ pub(crate) fn material(request: &Request, image: Option<&Path>) -> Result<(Mater
     Ok((material, library.into_warnings()))
 }
 
-fn built_in(builtin: Builtin, request: &Request) -> Result<Scene> {
-    let triangles = request.triangles.unwrap_or(builtin.default_triangles());
-    limits::check_triangles(triangles).map_err(Error::Usage)?;
-    let mut material = Material {
+fn plain_material(builtin: Builtin) -> Material {
+    Material {
         double_sided: !builtin.is_closed(),
         specular: Vec3::splat(0.1),
         roughness: 0.6,
         ..Material::default()
-    };
+    }
+}
+
+fn built_in(builtin: Builtin, request: &Request) -> Result<Scene> {
+    let mut material = plain_material(builtin);
     // The built-in stones would not match a relief of the user's.
-    if request.normal_map.is_none() && request.height_map.is_none() {
+    if request.normal_map.is_none() && request.height_map.is_none() && request.material.is_none() {
         let assets = builtin.assets();
         let decode = |bytes| Raster::decode(assets.name, bytes).in_file(&request.scene);
+        let heights =
+            decode(assets.height)?.to_height(Channel::Red, request.invert_height, &mut Vec::new());
         material.name = assets.name.into();
         material.base_color = Vec4::ONE;
         material.height_scale = assets.height_scale;
         material.albedo = Some(Slot::new(decode(assets.albedo)?.to_color()));
-        material.height =
-            Some(Slot::new(decode(assets.height)?.to_height(Channel::Red, false, &mut Vec::new())));
+        material.height = Some(Slot::new(heights));
     }
-    let meshes = vec![builtin.mesh(triangles)];
-    let mut scene = Scene::new(builtin.name().into(), meshes, vec![material], DVec3::ZERO);
+    shape(builtin, material, request)
+}
+
+fn shape(builtin: Builtin, material: Material, request: &Request) -> Result<Scene> {
+    let triangles = request.triangles.unwrap_or(builtin.default_triangles());
+    limits::check_triangles(triangles).map_err(Error::Usage)?;
+    let (name, meshes) = (request.scene.display().to_string(), vec![builtin.mesh(triangles)]);
+    let mut scene = Scene::new(name, meshes, vec![material], DVec3::ZERO);
     scene.camera = Some(builtin.camera());
     Ok(scene)
 }
@@ -190,7 +278,7 @@ fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()>
     let normal = open(&request.normal_map)?.map(|raster| library.normal(&raster));
     let detail = open(&request.detail_map)?.map(|raster| library.normal(&raster));
     let height = open(&request.height_map)?.map(|raster| library.height(&raster, None, false));
-    for material in materials {
+    for material in &mut *materials {
         if albedo.is_some() {
             material.base_color = Vec4::ONE;
         }
@@ -199,5 +287,17 @@ fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()>
         replace(&mut material.detail, &detail);
         replace(&mut material.height, &height);
     }
-    Ok(())
+    let maps = materials.iter().flat_map(|material| material.normal.iter().chain(&material.detail));
+    let names: Vec<_> = maps.map(|slot| slot.image.name.as_str()).collect();
+    let is_unknown = |by: &&String| !names.iter().any(|name| readings::is_named(name, by));
+    match request.readings.named_maps().find(is_unknown) {
+        Some(name) => {
+            let labels: Vec<_> = names.iter().map(|name| readings::label(name)).collect();
+            Err(Error::Usage(format!(
+                "no normal map is named {name}{}",
+                did_you_mean(name, &labels)
+            )))
+        }
+        None => Ok(()),
+    }
 }

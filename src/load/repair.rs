@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use glam::{Affine2, DVec3, Vec2, Vec3};
 
 use super::library::Library;
-use crate::scene::{Material, Mesh, from_key, key};
+use crate::scene::{Material, Mesh, Vertex, from_key, key};
 
 /// Positions beyond this would overflow when squared.
 pub const FARTHEST: f64 = 1e18;
@@ -25,8 +25,8 @@ pub enum Smoothing {
     ByAngle,
 }
 
-pub fn face_normal(mesh: &Mesh, triangle: [u32; 3]) -> DVec3 {
-    let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.position.as_dvec3());
+pub fn normal_of(corners: [&Vertex; 3]) -> DVec3 {
+    let [a, b, c] = corners.map(|vertex| vertex.position.as_dvec3());
     (b - a).cross(c - a).normalize_or_zero()
 }
 
@@ -36,7 +36,7 @@ pub fn fill_normals(mesh: Mesh, smoothing: impl Fn(usize) -> Smoothing) -> Mesh 
         return mesh;
     }
     let faces: Vec<_> =
-        mesh.triangles.iter().map(|&triangle| face_normal(&mesh, triangle)).collect();
+        mesh.triangles.iter().map(|&triangle| normal_of(mesh.corners(triangle))).collect();
     let vertex_at = |corner: usize| &mesh.vertices[mesh.triangles[corner / 3][corner % 3] as usize];
     let weighted = |corner: usize| {
         let edge = |turn| {
@@ -87,13 +87,28 @@ pub fn fill_normals(mesh: Mesh, smoothing: impl Fn(usize) -> Smoothing) -> Mesh 
     mesh.split_by(chosen, |vertex, normal| vertex.normal = from_key(normal))
 }
 
+/// One tangent that is zero, or along its normal, has all of the mesh's made anew.
+pub fn drop_bad_tangents(mesh: &mut Mesh, material: &Material, library: &mut Library) {
+    let is_bad = |vertex: &&Vertex| vertex.tangent.cross(vertex.normal).length_squared() < 1e-12;
+    if mesh.has_tangents {
+        mesh.bad_tangents = mesh.vertices.iter().filter(is_bad).count();
+        mesh.has_tangents = mesh.bad_tangents == 0;
+    }
+    if mesh.bad_tangents > 0 && material.normal.is_some() {
+        library
+            .warn(format!("some tangents of '{}' are unusable, and are made anew", material.name));
+    }
+}
+
 /// Replaces coordinates that are not finite. A mesh with none at all is mapped as a box.
 pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> Mesh {
     let lacks = |uv: Vec2| !uv.abs().cmplt(Vec2::splat(1e9)).all();
     let lacking = mesh.vertices.iter().filter(|vertex| lacks(vertex.uv)).count();
     let request = library.request;
-    let named =
-        request.albedo.is_some() || request.normal_map.is_some() || request.height_map.is_some();
+    let named = request.material.is_some()
+        || request.albedo.is_some()
+        || request.normal_map.is_some()
+        || request.height_map.is_some();
     if lacking > 0 && (named || material.albedo.is_some() || material.normal_size().is_some()) {
         let remedy =
             if lacking == mesh.vertices.len() { "are mapped as a box" } else { "get 0, 0" };
@@ -112,7 +127,7 @@ pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> M
     let [low, high] = crate::scene::extent(&mesh.vertices);
     let extent = (high - low).max_element().max(f32::MIN_POSITIVE);
     let side = |corner: usize| {
-        let face = face_normal(&mesh, mesh.triangles[corner / 3]);
+        let face = normal_of(mesh.corners(mesh.triangles[corner / 3]));
         let axis = face.abs().max_position();
         (axis as u8, face[axis] < 0.0)
     };

@@ -33,7 +33,7 @@ impl Text {
             if rest.is_empty() {
                 return None;
             }
-            let end = rest.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let end = memchr::memchr2(b'\n', b'\r', rest);
             let (line, ending) = rest.split_at(end.unwrap_or(rest.len()));
             // "\r\r\n" is what a second conversion makes of a Windows line end.
             let length = [b"\r\r\n".as_slice(), b"\r\n"]

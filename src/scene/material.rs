@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::{Grid, Size, Texture, Wrap};
+use super::{Channels, Grid, Reading, Size, Texture, Wrap};
 
 /// An image, decoded, with the compressed blocks it came in if a GPU can take those as they are.
 #[derive(Clone, Debug)]
@@ -17,11 +17,16 @@ pub struct Map<T> {
     pub blocks: Option<Texture>,
     /// The blocks hold green pointing down the image, though `grid` has been turned up.
     pub blocks_green_down: bool,
+    /// For a normal map: where its content suggests that the vector is.
+    pub packing: Channels,
+    /// For a normal map: how `grid` was made from the file's values.
+    pub reading: Reading,
 }
 
 impl<T> Map<T> {
     pub fn new(name: impl Into<String>, grid: Grid<T>) -> Self {
-        Self { name: name.into(), grid, blocks: None, blocks_green_down: false }
+        let (blocks, blocks_green_down, packing, reading) = Default::default();
+        Self { name: name.into(), grid, blocks, blocks_green_down, packing, reading }
     }
 }
 

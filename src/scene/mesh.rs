@@ -39,6 +39,8 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
     pub(crate) material: usize,
     pub(crate) has_tangents: bool,
+    /// How many of the file's tangents were unusable, so that all were dropped.
+    pub(crate) bad_tangents: usize,
 }
 
 impl Mesh {
@@ -75,6 +77,14 @@ impl Mesh {
     /// The same material and kind of data, with no triangles yet.
     pub(crate) fn emptied(&self) -> Self {
         Self { vertices: Vec::new(), triangles: Vec::new(), ..*self }
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        let first = self.vertices.len() as u32;
+        let moved = |triangle: &[u32; 3]| triangle.map(|index| index + first);
+        self.triangles.extend(other.triangles.iter().map(moved));
+        self.vertices.extend(other.vertices);
+        self.bad_tangents += other.bad_tangents;
     }
 
     /// Gives each corner a value, and splits the vertices whose corners disagree. Vertices that no

@@ -6,6 +6,7 @@ mod grid;
 mod material;
 mod mesh;
 mod parameter;
+mod reading;
 mod settings;
 pub(crate) mod srgb;
 mod texture;
@@ -22,6 +23,7 @@ pub use mesh::{Mesh, Vertex};
 pub(crate) use mesh::{extent, from_key, key};
 pub use parameter::Surface;
 pub(crate) use parameter::{Access, Parameter};
+pub(crate) use reading::{Channels, Curve, Pick, Reading};
 pub use settings::{Light, LightKind, Settings};
 pub use texture::{Texture, TextureFormat};
 
@@ -41,6 +43,8 @@ pub struct Scene {
     /// The view that a built-in is made for.
     pub(crate) camera: Option<Camera>,
     pub(crate) warnings: Vec<String>,
+    /// What was taken for what, in a folder or a lone image.
+    pub(crate) notes: Vec<String>,
 }
 
 /// A box in world space.
@@ -66,7 +70,8 @@ impl Scene {
         let [low, high] = extent(meshes.iter().flat_map(|mesh| &mesh.vertices));
         let (low, high) = (low.as_dvec3(), high.as_dvec3());
         let bounds = Bounds { centre: origin + (low + high) / 2.0, half_size: (high - low) / 2.0 };
-        Self { name, meshes, materials, origin, bounds, camera: None, warnings: Vec::new() }
+        let (camera, warnings, notes) = Default::default();
+        Self { name, meshes, materials, origin, bounds, camera, warnings, notes }
     }
 
     /// One mesh for each material in use.

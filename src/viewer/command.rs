@@ -58,8 +58,9 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     for (place, (flag, value)) in flags.iter().enumerate() {
         add(flag, (!flags[..place].contains(&flags[place])).then(|| value.clone()));
     }
-    let Request { albedo, normal_map, height_map, detail_map, .. } = request;
+    let Request { material, albedo, normal_map, height_map, detail_map, .. } = request;
     for (flag, path) in [
+        ("material", material),
         ("albedo", albedo),
         ("normal-map", normal_map),
         ("height-map", height_map),
@@ -71,7 +72,8 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
         (choice != C::default()).then(|| choice.name().to_owned())
     }
     add("triangles", request.triangles.map(|count| count.to_string()));
-    add("normal-convention", unusual(request.convention));
+    let given = request.readings.is_convention_given.then(|| request.convention.name().into());
+    add("normal-convention", unusual(request.convention).or(given));
     add("height-channel", unusual(request.height_channel));
     add("bump-slot", unusual(request.bump_slot));
     add("show", unusual(settings.show));
@@ -90,6 +92,7 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     let animated = settings.surface.uv_wobble != 0.0 || settings.surface.scroll != glam::Vec2::ZERO;
     add("time", animated.then(|| settings.time.to_string()));
 
+    words.extend(request.readings.flags());
     let switches = [("--invert-height", request.invert_height), ("--vectors", settings.vectors)];
     words.extend(
         switches

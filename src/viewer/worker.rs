@@ -9,6 +9,7 @@ use std::time::SystemTime;
 
 use super::state::PassKey;
 use super::watch::Watch;
+use crate::check;
 use crate::error::Result;
 use crate::files;
 use crate::load::image::Raster;
@@ -52,7 +53,7 @@ impl Worker {
         Self::serving(move |order| match order {
             Order::Open(request, path) => watching(Reply::Opened, || open(request, &path)),
             Order::Reload(request) => watching(Reply::Opened, || {
-                load::scene(&request).map(|scene| (request, scene.into()))
+                check::load(&request).map(|scene| (request, scene.into()))
             }),
             Order::Recompile(request) => watching(Reply::Recompiled, || {
                 let custom = Arc::new(CustomShaders::read(&request)?);
@@ -125,7 +126,7 @@ fn open(mut request: Request, path: &Path) -> Result<(Request, Arc<Scene>)> {
     } else {
         request = Request { convention: request.convention, ..Request::new(path) };
     }
-    load::scene(&request).map(|scene| (request, Arc::new(scene)))
+    check::load(&request).map(|scene| (request, Arc::new(scene)))
 }
 
 #[cfg(test)]

@@ -3,8 +3,9 @@
 use relievo::glam::DVec3;
 use serde_json::Value;
 
+use crate::gltf_files::Gltf;
 use crate::model;
-use crate::support::{Folder, QUAD};
+use crate::support::{Folder, QUAD, degrees};
 
 fn findings(folder: &Folder, arguments: &str) -> Vec<Value> {
     let diagnosis: Value =
@@ -31,15 +32,21 @@ fn faults_of_the_map() {
     let folder = Folder::new();
     let flipped: fn(DVec3) -> DVec3 = |texel| texel.with_y(1.0 - texel.y);
     type Fault = (fn(DVec3) -> DVec3, &'static str, &'static [&'static str]);
-    let cases: [Fault; 8] = [
+    let cases: [Fault; 10] = [
         (|texel| texel, "", &[]),
         (flipped, "", &["green-flipped"]),
         (flipped, "--normal-convention dx", &[]),
         (flipped, "--height-map height.png", &["green-flipped"]),
         (|texel| texel.map(|linear| 1.055 * linear.powf(1.0 / 2.4) - 0.055), "", &["srgb-curve"]),
         (|texel| texel.map(|stored| ((stored + 0.055) / 1.055).powf(2.4)), "", &["srgb-curve"]),
-        (|texel| (texel - 0.5) * 0.7 + 0.5, "", &["not-unit-length"]),
-        (|texel| DVec3::new(texel.z, texel.x, texel.y), "", &["object-space"]),
+        (|texel| (texel - 0.5) * 0.7 + 0.5, "", &[]),
+        (|texel| DVec3::new(texel.z, texel.x, texel.y), "", &["channel-order"]),
+        (|texel| texel, "--height-map height.png --invert-height", &["height-inverted"]),
+        (
+            |texel| ((texel - 0.5).with_z(texel.x - texel.y).normalize() + 1.0) / 2.0,
+            "",
+            &["object-space"],
+        ),
     ];
     model::write_heights(&folder);
     for (change, flags, problems) in cases {
@@ -74,16 +81,159 @@ fn faults_of_the_mesh() {
     let stretched = examine(QUAD.replace("vt 1", "vt 5"));
     assert_eq!(
         (with("problem", &stretched), with("note", &stretched)),
-        (vec!["stretched-uvs".into()], vec!["derivative-departure".into()])
+        (vec![], vec!["stretched-uvs".into(), "derivative-departure".into()])
     );
 
-    for (handedness, problems) in [(1.0, 0), (-1.0, 1)] {
-        folder.write(
-            "a.gltf",
-            crate::gltf_files::Gltf::square().with_tangents(handedness).embedded(),
+    folder.write("quad.mtl", "newmtl m\n");
+    assert!(with("problem", &examine(QUAD.replace("2/2/1", "2/1/1"))).is_empty());
+
+    let mut file = Gltf::square();
+    file.attribute("TANGENT", 5126, "VEC4", &[[0.0f32, 0.0, 1.0, 1.0]; 4]);
+    folder.write("a.gltf", file.embedded());
+    assert_eq!(with("note", &findings(&folder, "a.gltf")), ["repaired-tangents"]);
+}
+
+fn fix(folder: &Folder, arguments: &str) -> String {
+    folder.ok(&format!("check {arguments} --json found.json"));
+    let flags: Vec<String> =
+        serde_json::from_value(folder.json("found.json")["fix"].clone()).unwrap();
+    shlex::try_join(flags.iter().map(String::as_str)).unwrap()
+}
+
+#[test]
+fn a_map_is_judged_as_the_tangents_use_it() {
+    let folder = Folder::new();
+    model::write_normals(&folder, "gl.png", |texel| texel);
+    model::write_normals(&folder, "dx.png", |texel| texel.with_y(1.0 - texel.y));
+    let drawn = |flags: &str| {
+        folder.ok(&format!("render a.gltf {flags} --size 64x64 --normals rgb8 -o a.png"));
+        folder.png("a.png").into_raw()
+    };
+    let mut sound = None;
+    for (map, handedness, wanted) in [
+        ("gl.png", 1.0, ""),
+        ("dx.png", -1.0, ""),
+        ("dx.png", 1.0, "--normal-convention dx"),
+        ("gl.png", -1.0, "--ignore-tangents"),
+    ] {
+        let mut file = Gltf::square().with_tangents(handedness);
+        file.json["images"][0]["uri"] = map.into();
+        folder.write("a.gltf", file.embedded());
+        assert_eq!(fix(&folder, "a.gltf"), wanted, "{map} {handedness}");
+        assert_eq!(folder.json("found.json")["problems"] == 0, wanted.is_empty());
+        let picture = drawn(wanted);
+        assert!(
+            picture
+                .iter()
+                .zip(sound.get_or_insert(picture.clone()))
+                .all(|(a, b)| a.abs_diff(*b) <= 2)
         );
-        assert_eq!(with("problem", &findings(&folder, "a.gltf")), ["tangent-mismatch"][..problems]);
     }
+}
+
+#[test]
+fn a_fix_touches_only_the_maps_that_are_wrong() {
+    let folder = Folder::new();
+    model::write_normals(&folder, "good.png", |texel| texel);
+    model::write_normals(&folder, "bad one.png", |texel| texel.with_y(1.0 - texel.y));
+    folder.write("quad.mtl", "newmtl m\nnorm good.png\nnewmtl n\nnorm bad one.png\n");
+    folder.write("quad.obj", format!("{QUAD}usemtl n\nf 1/1/1 2/2/1 3/3/1\n"));
+    let flags = fix(&folder, "quad.obj");
+    assert_eq!(shlex::split(&flags).unwrap(), ["--normal-channels", "bad one.png=r,-g,b"]);
+    assert_eq!(fix(&folder, &format!("quad.obj {flags}")), "");
+    let warnings =
+        |flags: &str| folder.ok(&format!("render quad.obj {flags} --size 8x8 -o a.png")).stderr;
+    assert_eq!(["", &flags].map(|flags| warnings(flags).matches("warning").count()), [1, 0]);
+    folder.fails(
+        "render quad.obj --normal-curve god.png=srgb -o a.png",
+        2,
+        &["god.png", "good.png"],
+    );
+}
+
+#[test]
+fn an_atlas_background_is_no_evidence_and_terraces_are() {
+    let folder = Folder::new();
+    let map = image::open(model::write_normals(&folder, "n.png", |texel| texel)).unwrap().to_rgb8();
+    for background in [[255, 255, 255], [0, 0, 0], [128, 128, 128], [255, 0, 0], [30, 200, 90]] {
+        let texel = |x, y| if x < 90 { background.into() } else { *map.get_pixel(x, y) };
+        image::RgbImage::from_fn(128, 128, texel).save(folder.path("atlas.png")).unwrap();
+        assert_eq!(with("problem", &findings(&folder, "atlas.png")), [""; 0], "{background:?}");
+    }
+    image::GrayImage::from_fn(1024, 64, |x, _| [(x / 8) as u8].into())
+        .save(folder.path("h.png"))
+        .unwrap();
+    assert_eq!(with("problem", &findings(&folder, "h.png")), ["terraced-heights"]);
+}
+
+/// Any order and signs of the channels, through any curve, beside heights either way up or none.
+#[test]
+fn the_fix_for_any_spoiling_gives_the_original_or_a_stated_ambiguity() {
+    let curves: [fn(f64) -> f64; 5] = [
+        |value| value,
+        |linear| {
+            if linear < 0.003_130_8 {
+                12.92 * linear
+            } else {
+                1.055 * linear.powf(1.0 / 2.4) - 0.055
+            }
+        },
+        |stored| {
+            if stored < 0.040_45 { stored / 12.92 } else { ((stored + 0.055) / 1.055).powf(2.4) }
+        },
+        |linear| linear.powf(1.0 / 2.2),
+        |stored| stored.powf(2.2),
+    ];
+    let folder = Folder::new();
+    let mut heights = image::open(model::write_heights(&folder)).unwrap();
+    heights.invert();
+    heights.save(folder.path("depth.png")).unwrap();
+    let original =
+        image::open(model::write_normals(&folder, "n.png", |texel| texel)).unwrap().to_rgb8();
+    let mut exact = 0;
+    for seed in 0..120 {
+        let (mut random, mut order) = (fastrand::Rng::with_seed(seed), [0, 1, 2]);
+        random.shuffle(&mut order);
+        let (flips, curve) =
+            ([(); 3].map(|()| random.u8(..3) == 0), curves[random.usize(..9).saturating_sub(4)]);
+        let (is_flipped_last, heights) = (
+            random.bool(),
+            ["", "--height-map height.png", "--height-map depth.png"][random.usize(..3)],
+        );
+        let spoil = |texel: DVec3| {
+            DVec3::from_array([0, 1, 2].map(|channel| {
+                match (flips[channel], texel[order[channel]]) {
+                    (false, value) => curve(value),
+                    (true, value) if is_flipped_last => 1.0 - curve(value),
+                    (true, value) => curve(1.0 - value),
+                }
+            }))
+        };
+        model::write_normals(&folder, "bad.png", spoil);
+        let flags = fix(&folder, &format!("bad.png {heights}"));
+        folder.ok(&format!("bake --normal-map bad.png {flags} -o mended.png"));
+        let mended = folder.png("mended.png");
+        let misses = |sign: f64| {
+            let vector =
+                |texel: &image::Rgb<u8>| DVec3::from_array(texel.0.map(f64::from)) / 127.5 - 1.0;
+            let angle = |(a, b)| degrees(vector(a) * DVec3::new(sign, sign, 1.0), vector(b));
+            mended.pixels().zip(original.pixels()).map(angle).sum::<f64>()
+                / f64::from(model::SIDE.pow(2))
+        };
+        let is_inverted = flags.contains("--invert-height") != heights.contains("depth");
+        let said = folder.read("found.json");
+        if misses(1.0) < 1.0 && !is_inverted {
+            exact += 1;
+        } else {
+            // Dents beside a depth map are the same surface from its other side.
+            let is_stated = said.contains("fitting as well") || said.contains("dents");
+            assert!(
+                misses(-1.0) < 1.0 && is_stated && (is_inverted || heights.is_empty()),
+                "seed {seed}: {said}"
+            );
+        }
+    }
+    assert!(exact > 60, "{exact}");
 }
 
 #[test]

@@ -15,14 +15,14 @@ pub struct Gltf {
     bytes: Vec<u8>,
 }
 
-fn data_uri(bytes: &[u8]) -> String {
+pub fn data_uri(bytes: &[u8]) -> String {
     format!(
         "data:application/octet-stream;base64,{}",
         base64::engine::general_purpose::STANDARD.encode(bytes)
     )
 }
 
-fn png(image: image::RgbaImage) -> Vec<u8> {
+pub fn png(image: image::RgbaImage) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
     image.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
     bytes.into_inner()
@@ -64,7 +64,7 @@ impl Gltf {
         self
     }
 
-    fn view<T: bytemuck::Pod>(&mut self, values: &[T]) -> usize {
+    pub fn view<T: bytemuck::Pod>(&mut self, values: &[T]) -> usize {
         let views = self.json["bufferViews"].as_array_mut().unwrap();
         views.push(json!({"buffer": 0, "byteOffset": self.bytes.len(), "byteLength": size_of_val(values), "byteStride": size_of::<T>()}));
         self.bytes.extend_from_slice(bytemuck::cast_slice(values));
@@ -72,18 +72,23 @@ impl Gltf {
         views.len() - 1
     }
 
-    fn accessor<T: bytemuck::Pod>(&mut self, component: u32, shape: &str, values: &[T]) -> usize {
+    pub fn accessor<T: bytemuck::Pod>(
+        &mut self,
+        component: u32,
+        shape: &str,
+        values: &[T],
+    ) -> usize {
         let view = self.view(values);
         let accessors = self.json["accessors"].as_array_mut().unwrap();
         accessors.push(json!({"bufferView": view, "componentType": component, "type": shape, "count": values.len(), "normalized": component != 5126 && shape != "SCALAR"}));
         accessors.len() - 1
     }
 
-    fn primitive(&mut self) -> &mut Value {
+    pub fn primitive(&mut self) -> &mut Value {
         &mut self.json["meshes"][0]["primitives"][0]
     }
 
-    fn attribute<T: bytemuck::Pod>(
+    pub fn attribute<T: bytemuck::Pod>(
         &mut self,
         name: &str,
         component: u32,
@@ -126,11 +131,11 @@ impl Gltf {
         .concat()
     }
 
-    fn load(&self) -> Scene {
+    pub fn load(&self) -> Scene {
         scene(Folder::new().write("a.gltf", self.embedded()))
     }
 
-    fn studio(&self, eye: [f64; 3]) -> Studio {
+    pub fn studio(&self, eye: [f64; 3]) -> Studio {
         let mut studio =
             Studio::new(&Request::new(Folder::new().write("a.gltf", self.embedded()))).from(eye);
         studio.mode.normals = Normals::Rgb8;
@@ -139,7 +144,7 @@ impl Gltf {
 }
 
 /// Each triangle's corners from its lowest, in order, so that equal surfaces compare equal.
-fn surface(scene: &Scene) -> Vec<Vec<[i32; 8]>> {
+pub fn surface(scene: &Scene) -> Vec<Vec<[i32; 8]>> {
     let mesh = &scene.meshes()[0];
     let corner = |index: u32| {
         let vertex = &mesh.vertices[index as usize];
@@ -289,8 +294,8 @@ fn a_broken_file_is_refused_with_the_cause() {
     type Change = fn(&mut Gltf);
     let cases: [(Change, &str); 9] = [
         (
-            |file| file.json["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]),
-            "KHR_draco_mesh_compression, which is not supported; export it without",
+            |file| file.json["extensionsRequired"] = json!(["KHR_gaussian_splatting"]),
+            "KHR_gaussian_splatting, which is not supported; export it without",
         ),
         (|file| file.json["asset"]["version"] = "1.0".into(), "glTF 1.0"),
         (|file| file.json["nodes"][0]["children"] = json!([0]), "its own ancestor"),

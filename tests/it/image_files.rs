@@ -27,7 +27,7 @@ pub fn texture(request: &Request, kind: MapKind) -> Texture {
     bake::texture(&load::scene(request).unwrap(), 0, kind, &Surface::default()).unwrap()
 }
 
-fn heights(request: &Request) -> Vec<u16> {
+pub fn heights(request: &Request) -> Vec<u16> {
     bytemuck::pod_collect_to_vec(&texture(request, MapKind::Height).levels[0])
 }
 

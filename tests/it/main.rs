@@ -8,9 +8,13 @@ mod checking;
 mod claims;
 #[cfg(target_os = "linux")]
 mod compiled;
+mod downloads;
 mod exporting;
+mod fbx_files;
+mod gltf_extensions;
 mod gltf_files;
 mod image_files;
+mod image_kinds;
 mod library;
 mod model;
 mod mutation;

@@ -8,6 +8,7 @@ use relievo::scene::Surface;
 use crate::gltf_files::Gltf;
 use crate::image_files::{with_height, with_normals, write_exr};
 use crate::support::{Folder, QUAD};
+use crate::{fbx_files, gltf_extensions, image_kinds};
 
 const TOKENS: [&str; 14] = [
     "-1",
@@ -29,11 +30,11 @@ const TOKENS: [&str; 14] = [
 fn mutate(random: &mut fastrand::Rng, original: &[u8]) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for _ in 0..random.usize(1..4) {
-        // Headers come first, and are where a change does the most.
-        let at = if random.bool() {
-            random.usize(..bytes.len().min(160))
-        } else {
-            random.usize(..bytes.len())
+        // Headers come first and compressed streams last, and those are where a change does the most.
+        let at = match random.u8(..3) {
+            0 => random.usize(..bytes.len().min(160)),
+            1 => random.usize(bytes.len().saturating_sub(200)..bytes.len()),
+            _ => random.usize(..bytes.len()),
         };
         let digit = (at..bytes.len()).find(|&at| bytes[at].is_ascii_digit()).unwrap_or(at);
         match random.u8(..8) {
@@ -89,14 +90,43 @@ fn damaged_models() {
 }
 
 #[test]
+fn damaged_compressed_and_posed_models() {
+    let folder = Folder::new();
+    for (name, bytes) in [
+        ("draco.glb", gltf_extensions::draco().glb()),
+        ("meshopt.glb", gltf_extensions::meshopt().glb()),
+        ("skinned.glb", gltf_extensions::skinned().glb()),
+        ("text.fbx", fbx_files::text()),
+        ("binary.fbx", fbx_files::binary()),
+    ] {
+        hammer(&folder, name, &Request::new(folder.write(name, bytes)));
+    }
+}
+
+#[test]
 fn damaged_images() {
     let folder = Folder::new();
-    for name in ["n.png", "n.jpg", "n.tga", "n.tiff"] {
+    for name in ["n.png", "n.jpg", "n.tga", "n.tiff", "n.webp", "n.bmp"] {
         folder.plain(name, [140, 120, 250]);
     }
     folder.ok("bake n.png -o n.dds");
     folder.ok("bake n.png -o n.ktx2");
-    for name in ["n.png", "n.jpg", "n.tga", "n.tiff", "n.dds", "n.ktx2"] {
+    folder.write("n.ktx", image_kinds::ktx1(&folder.png("n.png")));
+    folder.write("basis.ktx2", image_kinds::uastc([140, 120, 250, 255]));
+    folder.write("old.dds", image_kinds::old_dds(0x20000, [255, 255, 255, 0], &[], &[1, 2, 3]));
+    for name in [
+        "n.png",
+        "n.jpg",
+        "n.tga",
+        "n.tiff",
+        "n.webp",
+        "n.bmp",
+        "n.dds",
+        "old.dds",
+        "n.ktx",
+        "n.ktx2",
+        "basis.ktx2",
+    ] {
         let mut request = with_normals(folder.path(name));
         request.triangles = Some(2);
         hammer(&folder, name, &request);

@@ -1,29 +1,36 @@
-//! Buffers, views and accessors: dense, strided, sparse and quantised.
+//! Buffers, views and accessors: dense, strided, sparse, quantised and compressed.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use gltf::json::accessor::sparse::Sparse;
 use gltf::json::accessor::{Accessor, ComponentType};
 use gltf::json::validation::Checked;
 use gltf::json::{Index, Root, buffer};
 
-use super::item;
+use super::meshopt::Compressed;
+use super::{extensions, item};
 use crate::error::{InFile, Result};
-use crate::files;
 use crate::load::locate::locate;
+use crate::{files, limits};
 
-/// An accessor with no view costs its file nothing, so the file's size does not bound it.
-const MOST_IMPLICIT_ELEMENTS: u64 = 1 << 24;
+/// Worked out when first needed.
+type Lazy<T> = Vec<OnceCell<Result<T, String>>>;
 
 pub struct Data<'a> {
     pub path: &'a Path,
     pub root: &'a Root,
     blob: Option<&'a [u8]>,
-    /// Each is read when first needed.
-    buffers: Vec<OnceCell<Result<Cow<'a, [u8]>, String>>>,
+    buffers: Lazy<Cow<'a, [u8]>>,
+    /// For each view, its bytes if it is compressed.
+    inflated: Lazy<Option<Vec<u8>>>,
+    inflated_bytes: Cell<u64>,
+    /// For each sparse accessor, the place of each changed element among the new values.
+    changes: Lazy<HashMap<u32, usize>>,
 }
 
 /// Where a URI's bytes are.
@@ -34,7 +41,15 @@ pub enum Source {
 
 impl<'a> Data<'a> {
     pub fn new(path: &'a Path, root: &'a Root, blob: Option<&'a [u8]>) -> Self {
-        Self { path, root, blob, buffers: root.buffers.iter().map(|_| OnceCell::new()).collect() }
+        Self {
+            path,
+            root,
+            blob,
+            buffers: vec![OnceCell::new(); root.buffers.len()],
+            inflated: vec![OnceCell::new(); root.buffer_views.len()],
+            inflated_bytes: Cell::new(0),
+            changes: vec![OnceCell::new(); root.accessors.len()],
+        }
     }
 
     /// Only data URIs and local files: nothing is fetched.
@@ -81,8 +96,32 @@ impl<'a> Data<'a> {
         bytes.map_err(|cause| format!("buffer {}: {cause}", index.value()))
     }
 
+    fn inflate(&self, view: &buffer::View) -> Result<Option<Vec<u8>>, String> {
+        let others = view.extensions.as_ref().map(|extensions| &extensions.others);
+        let [first, second] =
+            extensions::MESHOPT.map(|name| extensions::read::<Compressed>(others, name));
+        let Some(compressed) = first?.or(second?) else { return Ok(None) };
+        let total = self.inflated_bytes.get().saturating_add(compressed.inflated_bytes());
+        if total > limits::INFLATED_BYTES {
+            return Err(format!(
+                "decompressed, it is over the limit of {} GiB",
+                limits::INFLATED_BYTES >> 30
+            ));
+        }
+        self.inflated_bytes.set(total);
+        slice(self.buffer(compressed.buffer)?, compressed.byte_offset, Some(compressed.byte_length))
+            .and_then(|bytes| compressed.decode(bytes))
+            .map(Some)
+            .ok_or("its meshopt data is damaged".into())
+    }
+
     pub fn view(&self, index: Index<buffer::View>) -> Result<&[u8], String> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
+        match self.inflated[index.value()].get_or_init(|| self.inflate(view)) {
+            Ok(Some(bytes)) => return Ok(bytes),
+            Ok(None) => {}
+            Err(cause) => return Err(format!("buffer view {}: {cause}", index.value())),
+        }
         let buffer = self.buffer(view.buffer)?;
         slice(buffer, view.byte_offset.map_or(0, |offset| offset.0), Some(view.byte_length.0))
             .ok_or_else(|| {
@@ -99,24 +138,62 @@ impl<'a> Data<'a> {
             })
     }
 
-    /// The first `N` components of each element, as real numbers.
-    pub fn floats<const N: usize>(&self, index: Index<Accessor>) -> Result<Vec<[f32; N]>, String> {
-        self.elements(index, |kind, normalized, bytes| {
-            let (value, largest) = component(kind, bytes);
-            (if normalized { (value / largest).max(-1.0) } else { value }) as f32
-        })
+    /// The first `N` components of the elements at these places, as real numbers.
+    pub fn floats<const N: usize>(
+        &self,
+        index: Index<Accessor>,
+        places: &[u32],
+    ) -> Result<Vec<[f32; N]>, String> {
+        self.elements(index, places.iter().copied(), normalized)
     }
 
+    /// All of an accessor whose count has been held against the limit.
     pub fn indices(&self, index: Index<Accessor>) -> Result<Vec<u32>, String> {
-        Ok(self
-            .elements::<u32, 1>(index, |kind, _, bytes| component(kind, bytes).0 as u32)?
-            .into_flattened())
+        let count = item(&self.root.accessors, index, "accessor")?.count.0 as u32;
+        Ok(self.elements::<u32, 1>(index, 0..count, |_, value| value as u32)?.into_flattened())
+    }
+
+    /// `count` elements of `size` bytes.
+    fn run(
+        &self,
+        view: Index<buffer::View>,
+        offset: u64,
+        count: u64,
+        size: usize,
+    ) -> Result<Option<Run<'_>>, String> {
+        let bytes = self.view(view)?;
+        let stride = self.root.buffer_views[view.value()].byte_stride.map(|stride| stride.0);
+        let stride = stride.filter(|&stride| stride > 0).unwrap_or(size);
+        let length = match count {
+            0 => Some(0),
+            _ => (count - 1)
+                .checked_mul(stride as u64)
+                .and_then(|last| last.checked_add(size as u64)),
+        };
+        Ok(slice(bytes, offset, length)
+            .filter(|_| stride >= size)
+            .map(|bytes| Run { bytes, stride }))
+    }
+
+    fn changes(&self, accessor: &Accessor, sparse: &Sparse) -> Result<HashMap<u32, usize>, String> {
+        let Checked::Valid(kind) = sparse.indices.component_type else {
+            return Err("has sparse indices of an unknown type".into());
+        };
+        let (indices, count) = (&sparse.indices, sparse.count.0);
+        let run = self.run(indices.buffer_view, indices.byte_offset.0, count, kind.0.size())?;
+        let run = run.ok_or(DOES_NOT_FIT)?;
+        let change = |place| match component(kind.0, run.at(place)) as u32 {
+            element if u64::from(element) < accessor.count.0 => Ok((element, place)),
+            _ => Err("has a sparse index past its end".to_owned()),
+        };
+        (0..count as usize).map(change).collect()
     }
 
     fn elements<T: Copy + Default, const N: usize>(
         &self,
         index: Index<Accessor>,
-        convert: impl Fn(ComponentType, bool, &[u8]) -> T,
+        places: impl Iterator<Item = u32>,
+        convert: impl Fn(&Accessor, f64) -> T,
     ) -> Result<Vec<[T; N]>, String> {
         let accessor = item(&self.root.accessors, index, "accessor")?;
         let fault = |cause: &str| format!("accessor {} {cause}", index.value());
@@ -125,59 +202,54 @@ impl<'a> Data<'a> {
         else {
             return Err(fault("has an unknown type"));
         };
-        let (kind, count) = (kind.0, accessor.count.0);
-        if shape.multiplicity() < N {
-            return Err(fault(&format!(
-                "has {} components where {N} are needed",
-                shape.multiplicity()
-            )));
+        let (kind, count, components) = (kind.0, accessor.count.0, shape.multiplicity());
+        if components < N {
+            return Err(fault(&format!("has {components} components where {N} are needed")));
         }
-        let size = kind.size() * shape.multiplicity();
-        let element = |bytes: &[u8]| {
-            std::array::from_fn(|i| convert(kind, accessor.normalized, &bytes[i * kind.size()..]))
+        let run = |view, offset, count| {
+            self.run(view, offset, count, kind.size() * components)?
+                .ok_or_else(|| fault(DOES_NOT_FIT))
         };
-        let run = |view: Index<buffer::View>, offset: u64, count: u64, size: usize| {
-            let bytes = self.view(view)?;
-            let stride =
-                self.root.buffer_views[view.value()].byte_stride.map_or(0, |stride| stride.0);
-            let stride = if stride == 0 { size } else { stride };
-            let length = match count {
-                0 => Some(0),
-                _ => (count - 1)
-                    .checked_mul(stride as u64)
-                    .and_then(|last| last.checked_add(size as u64)),
-            };
-            let bytes = slice(bytes, offset, length).filter(|_| stride >= size);
-            bytes
-                .map(|bytes| bytes.chunks(stride))
-                .ok_or_else(|| fault("does not fit in its buffer view"))
-        };
-
-        let mut elements: Vec<[T; N]> = match accessor.buffer_view {
-            Some(view) => run(view, accessor.byte_offset.map_or(0, |o| o.0), count, size)?
-                .map(element)
-                .collect(),
-            None if count <= MOST_IMPLICIT_ELEMENTS => vec![[T::default(); N]; count as usize],
-            None => return Err(fault(&format!("has no data for its {count} elements"))),
-        };
-        if let Some(sparse) = &accessor.sparse {
-            let Checked::Valid(index_kind) = sparse.indices.component_type else {
-                return Err(fault("has sparse indices of an unknown type"));
-            };
-            let places = run(
-                sparse.indices.buffer_view,
-                sparse.indices.byte_offset.0,
-                sparse.count.0,
-                index_kind.0.size(),
-            )?;
-            let values =
-                run(sparse.values.buffer_view, sparse.values.byte_offset.0, sparse.count.0, size)?;
-            for (place, value) in places.zip(values) {
-                let place = elements.get_mut(component(index_kind.0, place).0 as usize);
-                *place.ok_or_else(|| fault("has a sparse index past its end"))? = element(value);
+        let offset = accessor.byte_offset.map_or(0, |offset| offset.0);
+        let dense = accessor.buffer_view.map(|view| run(view, offset, count)).transpose()?;
+        let sparse = match &accessor.sparse {
+            Some(sparse) => {
+                let changes =
+                    self.changes[index.value()].get_or_init(|| self.changes(accessor, sparse));
+                let values =
+                    run(sparse.values.buffer_view, sparse.values.byte_offset.0, sparse.count.0)?;
+                Some((changes.as_ref().map_err(|cause| fault(cause))?, values))
             }
-        }
-        Ok(elements)
+            None => None,
+        };
+        let element = |place: u32| {
+            if u64::from(place) >= count {
+                return Err(fault(&format!("has only {count} values")));
+            }
+            let changed = sparse
+                .as_ref()
+                .and_then(|(changes, values)| Some(values.at(*changes.get(&place)?)));
+            Ok(match changed.or(dense.as_ref().map(|run| run.at(place as usize))) {
+                Some(bytes) => std::array::from_fn(|i| {
+                    convert(accessor, component(kind, &bytes[i * kind.size()..]))
+                }),
+                None => [T::default(); N],
+            })
+        };
+        places.map(element).collect()
+    }
+}
+
+const DOES_NOT_FIT: &str = "does not fit in its buffer view";
+
+struct Run<'a> {
+    bytes: &'a [u8],
+    stride: usize,
+}
+
+impl<'a> Run<'a> {
+    fn at(&self, place: usize) -> &'a [u8] {
+        &self.bytes[place * self.stride..]
     }
 }
 
@@ -185,16 +257,32 @@ fn slice(bytes: &[u8], offset: u64, length: Option<u64>) -> Option<&[u8]> {
     bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length?).ok()?)
 }
 
-/// The value at the start of `bytes`, and the value that stands for 1 when normalised.
-fn component(kind: ComponentType, bytes: &[u8]) -> (f64, f64) {
+/// The value at the start of `bytes`.
+fn component(kind: ComponentType, bytes: &[u8]) -> f64 {
     let two = || [bytes[0], bytes[1]];
     let four = || [bytes[0], bytes[1], bytes[2], bytes[3]];
     match kind {
-        ComponentType::I8 => (f64::from(bytes[0] as i8), 127.0),
-        ComponentType::U8 => (f64::from(bytes[0]), 255.0),
-        ComponentType::I16 => (f64::from(i16::from_le_bytes(two())), 32767.0),
-        ComponentType::U16 => (f64::from(u16::from_le_bytes(two())), 65535.0),
-        ComponentType::U32 => (f64::from(u32::from_le_bytes(four())), f64::from(u32::MAX)),
-        ComponentType::F32 => (f64::from(f32::from_le_bytes(four())), 1.0),
+        ComponentType::I8 => (bytes[0] as i8).into(),
+        ComponentType::U8 => bytes[0].into(),
+        ComponentType::I16 => i16::from_le_bytes(two()).into(),
+        ComponentType::U16 => u16::from_le_bytes(two()).into(),
+        ComponentType::U32 => u32::from_le_bytes(four()).into(),
+        ComponentType::F32 => f32::from_le_bytes(four()).into(),
     }
+}
+
+/// The real number that one of the accessor's stored values stands for.
+pub fn normalized(accessor: &Accessor, value: f64) -> f32 {
+    let one = match accessor.component_type {
+        Checked::Valid(kind) if accessor.normalized => match kind.0 {
+            ComponentType::I8 => 127.0,
+            ComponentType::U8 => 255.0,
+            ComponentType::I16 => 32767.0,
+            ComponentType::U16 => 65535.0,
+            ComponentType::U32 => u32::MAX.into(),
+            ComponentType::F32 => return value as f32,
+        },
+        _ => return value as f32,
+    };
+    (value / one).max(-1.0) as f32
 }

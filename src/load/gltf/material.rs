@@ -10,9 +10,10 @@ use gltf::json::material::AlphaMode;
 use gltf::json::texture::{Info, MagFilter, Texture, WrappingMode};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
+use serde::Deserialize;
 
 use super::data::{Data, Source};
-use super::item;
+use super::{extensions, item};
 use crate::error::InFile;
 use crate::load::image::Raster;
 use crate::load::library::Library;
@@ -23,6 +24,20 @@ use crate::scene::{Map, Material, Sampling, Slot, Wrap};
 pub struct UvSets {
     pub relief: u32,
     pub second: Option<u32>,
+}
+
+/// The part of the older model that has a match in metal and roughness.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Glossiness {
+    diffuse_factor: Option<[f32; 4]>,
+    diffuse_texture: Option<Info>,
+    glossiness_factor: Option<f32>,
+}
+
+#[derive(Deserialize)]
+struct OtherImage {
+    source: Index<json::Image>,
 }
 
 /// A texture as one material uses it.
@@ -40,7 +55,21 @@ pub fn read(
 ) -> Result<(Material, UvSets), String> {
     let Some(index) = index else { return Ok((Material::default(), UvSets::default())) };
     let source = item(&data.root.materials, index, "material")?;
-    let pbr = &source.pbr_metallic_roughness;
+    let mut pbr = source.pbr_metallic_roughness.clone();
+    let others = source.extensions.as_ref().map(|extensions| &extensions.others);
+    if let Some(old) = extensions::read::<Glossiness>(others, extensions::GLOSSINESS)? {
+        pbr.base_color_factor.0 = old.diffuse_factor.unwrap_or([1.0; 4]);
+        (pbr.base_color_texture, pbr.metallic_roughness_texture) = (old.diffuse_texture, None);
+        (pbr.metallic_factor.0, pbr.roughness_factor.0) =
+            (0.0, 1.0 - old.glossiness_factor.unwrap_or(1.0));
+        library.leave_out("specular colours and gloss maps");
+    }
+    if source.emissive_factor.0 != [0.0; 3] {
+        library.leave_out("emission");
+    }
+    if source.occlusion_texture.is_some() {
+        library.leave_out("occlusion maps");
+    }
     let name = source.name.clone().unwrap_or_else(|| format!("material {}", index.value()));
 
     let mut color = |info: &Option<Info>| match info {
@@ -54,11 +83,9 @@ pub fn read(
         (color(&pbr.base_color_texture)?, color(&pbr.metallic_roughness_texture)?);
     let normal = match &source.normal_texture {
         Some(info) => {
-            let transform =
-                info.extensions.as_ref().and_then(|e| e.others.get("KHR_texture_transform"));
-            let transform = transform.cloned().map(serde_json::from_value).transpose();
-            let transform =
-                transform.map_err(|cause| format!("the texture transform of '{name}': {cause}"))?;
+            let others = info.extensions.as_ref().map(|extensions| &extensions.others);
+            let transform = extensions::read(others, extensions::TRANSFORM)
+                .map_err(|cause| format!("'{name}': {cause}"))?;
             Usage::read(data, info.index, info.tex_coord, transform, library)?
         }
         None => None,
@@ -133,10 +160,20 @@ impl Usage {
             )
         });
 
-        let name = format!("{} (image {})", data.path.display(), texture.source.value());
+        // A PNG or JPEG beside one of these is a fallback, and no worse a picture.
+        let mut source = texture.source;
+        let others = texture.extensions.as_ref().map(|extensions| &extensions.others);
+        for name in extensions::IMAGES.into_iter().chain(["EXT_texture_avif"]) {
+            if source.value() >= data.root.images.len()
+                && let Some(other) = extensions::read::<OtherImage>(others, name)?
+            {
+                source = other.source;
+            }
+        }
+        let name = format!("{} (image {})", data.path.display(), source.value());
         let raster = library.optional(&name, || {
             let place = PathBuf::from(&name);
-            let image = item(&data.root.images, texture.source, "image").in_file(&place)?;
+            let image = item(&data.root.images, source, "image").in_file(&place)?;
             match (&image.uri, image.buffer_view) {
                 (_, Some(view)) => {
                     data.view(view).and_then(|bytes| Raster::decode(&name, bytes)).in_file(&place)

@@ -2,23 +2,30 @@
 //! it is used, because its own importer panics on some files and fails whole on others.
 
 mod data;
+mod draco;
+mod extensions;
 mod material;
+mod meshopt;
 mod nodes;
+mod pose;
 mod primitive;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::path::Path;
 
+use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::{self, Index, Root};
 
+use super::assembly::Assembly;
 use super::library::Library;
-use super::repair;
+use super::repair::Smoothing;
 use crate::error::{InFile, Result};
 use crate::scene::{Mesh, Scene};
 use crate::{files, limits};
 use data::Data;
-
-const SUPPORTED_EXTENSIONS: [&str; 2] = ["KHR_texture_transform", "KHR_mesh_quantization"];
+use nodes::Instance;
+use primitive::{Attributes, attribute};
 
 pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
     read(path, &files::read(path)?, library).in_file(path)
@@ -29,53 +36,69 @@ fn read(path: &Path, bytes: &[u8], library: &mut Library) -> Result<Scene, Strin
     let root = parse(glb.as_ref().map_or(bytes, |glb| &glb.json))?;
     let data = Data::new(path, &root, glb.as_ref().and_then(|glb| glb.bin.as_deref()));
 
-    let mut drawn = Vec::new();
-    let (mut triangles, mut vertices) = (0usize, 0usize);
-    for instance in nodes::instances(&root)? {
+    extensions::warn_of_unread(&root, library);
+    if !root.animations.is_empty() {
+        library.leave_out("animation");
+    }
+    let (instances, parents) = (nodes::instances(&root)?, nodes::parents(&root));
+
+    let (mut assembly, mut materials, mut skins) =
+        (Assembly::default(), HashMap::new(), HashMap::new());
+    for (instance, part) in drawn(&root, &instances, library)? {
+        let (material, sets) = match materials.entry(part.material.map(|index| index.value())) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(slot) => {
+                let (material, sets) = material::read(&data, part.material, library)?;
+                assembly.materials.push(material);
+                *slot.insert((assembly.materials.len() - 1, sets))
+            }
+        };
+        if let Some(skin) = instance.skin
+            && let Entry::Vacant(slot) = skins.entry(skin.value())
+        {
+            slot.insert(pose::joints(&data, &parents, skin)?);
+        }
+        let joints = instance.skin.map(|skin| skins[&skin.value()].as_slice());
+        let weights = instance.weights.or(root.meshes[instance.mesh.value()].weights.as_deref());
+        let mesh = Attributes::new(&data, part).and_then(|source| {
+            let mesh = source.mesh(sets, weights.unwrap_or_default())?;
+            source.placed(&mesh, instance, joints, &mut assembly.origin)
+        });
+        let mesh = mesh.map_err(|cause| format!("mesh {}: {cause}", instance.mesh.value()))?;
+        let has_normals = attribute(part, Semantic::Normals).is_some();
+        let smoothing = if has_normals { Smoothing::ByAngle } else { Smoothing::Flat };
+        assembly.add(Mesh { material, ..mesh }, smoothing, library);
+    }
+    assembly.into_scene(path, library)
+}
+
+/// The primitives that have triangles, once all of them together are known to be within the limits.
+fn drawn<'a>(
+    root: &'a Root,
+    instances: &'a [Instance<'a>],
+    library: &mut Library,
+) -> Result<Vec<(&'a Instance<'a>, &'a Primitive)>, String> {
+    let (mut drawn, mut triangles, mut copies) = (Vec::new(), 0usize, 0usize);
+    for instance in instances {
+        let count = instance.count(root)?;
         for part in &item(&root.meshes, instance.mesh, "mesh")?.primitives {
-            let Some(counts) = primitive::counts(&root, part)? else {
-                library.warn("points, lines and primitives with no positions are not drawn");
+            copies = copies.saturating_add(count.max(1));
+            if copies > limits::INSTANCES {
+                return Err(format!("its instances are over the limit of {}", limits::INSTANCES));
+            }
+            let Some(own) = primitive::triangle_count(root, part)? else {
+                library.leave_out("points and lines");
                 continue;
             };
-            triangles = triangles.saturating_add(counts.triangles);
-            vertices = vertices.saturating_add(counts.vertices);
-            limits::check_triangles(triangles.max(vertices / 3))?;
+            triangles = triangles.saturating_add(own.saturating_mul(count.max(1)));
+            limits::check_triangles(triangles)?;
+            if attribute(part, Semantic::Colors(0)).is_some() {
+                library.leave_out("vertex colours");
+            }
             drawn.push((instance, part));
         }
     }
-
-    let (mut materials, mut slots) = (Vec::new(), BTreeMap::new());
-    let mut meshes: BTreeMap<(usize, bool), Mesh> = BTreeMap::new();
-    let mut origin = None;
-    for (instance, part) in drawn {
-        let index = part.material.map(|index| index.value());
-        if let std::collections::btree_map::Entry::Vacant(slot) = slots.entry(index) {
-            let (material, sets) = material::read(&data, part.material, library)?;
-            slot.insert((materials.len(), sets));
-            materials.push(material);
-        }
-        let (material, sets) = slots[&index];
-        let mesh = primitive::read(&data, part, sets, instance.transform, &mut origin)
-            .map_err(|cause| format!("mesh {}: {cause}", instance.mesh.value()))?;
-        if mesh.triangles.is_empty() {
-            continue;
-        }
-        let mesh = repair::fill_uvs(mesh, &materials[material], library);
-        let joined = meshes
-            .entry((material, mesh.has_tangents))
-            .or_insert(Mesh { material, ..mesh.emptied() });
-        let first = joined.vertices.len() as u32;
-        joined
-            .triangles
-            .extend(mesh.triangles.iter().map(|triangle| triangle.map(|index| index + first)));
-        joined.vertices.extend(mesh.vertices);
-    }
-    let mut meshes: Vec<_> = meshes.into_values().collect();
-    if meshes.is_empty() {
-        return Err("its scene has no triangles".into());
-    }
-    repair::fold_transforms(&mut meshes, &mut materials, library);
-    Ok(Scene::new(path.display().to_string(), meshes, materials, origin.unwrap_or_default()))
+    Ok(drawn)
 }
 
 fn container(bytes: &[u8]) -> Result<gltf::Glb<'_>, String> {
@@ -101,7 +124,8 @@ fn parse(text: &[u8]) -> Result<Root, String> {
             .into_iter()
             .flatten()
             .filter_map(|name| name.as_str())
-            .try_for_each(check_extension)?;
+            .try_for_each(extensions::check_required)?;
+        extensions::make_integers(&mut loose);
         // An empty scene is valid, but the crate wants its list of nodes.
         let scenes = loose.get_mut("scenes").and_then(|scenes| scenes.as_array_mut());
         for scene in scenes.into_iter().flatten().filter_map(|scene| scene.as_object_mut()) {
@@ -110,7 +134,7 @@ fn parse(text: &[u8]) -> Result<Root, String> {
         Root::from_str(&loose.to_string()).map_err(|_| format!("not valid glTF: {strict}"))
     })?;
     check_version(&root.asset.version)?;
-    root.extensions_required.iter().try_for_each(|name| check_extension(name))?;
+    root.extensions_required.iter().try_for_each(|name| extensions::check_required(name))?;
     Ok(root)
 }
 
@@ -121,20 +145,6 @@ fn check_version(version: &str) -> Result<(), String> {
             Err(format!("it is glTF {version}, and only 2 is read; convert it or export it again"))
         }
     }
-}
-
-fn check_extension(name: &str) -> Result<(), String> {
-    let remedy = match name {
-        _ if SUPPORTED_EXTENSIONS.contains(&name) => return Ok(()),
-        "KHR_draco_mesh_compression" | "EXT_meshopt_compression" | "KHR_meshopt_compression" => {
-            "export it without mesh compression"
-        }
-        "KHR_texture_basisu" | "EXT_texture_webp" | "EXT_texture_avif" => {
-            "export it with PNG or JPEG textures"
-        }
-        _ => "export it without that extension",
-    };
-    Err(format!("it requires {name}, which is not supported; {remedy}"))
 }
 
 fn item<'a, T>(list: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, String> {

@@ -1,4 +1,4 @@
-//! PNG, JPEG, TGA and TIFF, through the `image` crate.
+//! PNG, JPEG, WebP, BMP, TGA and TIFF, through the `image` crate.
 
 use std::io::Cursor;
 
@@ -10,11 +10,17 @@ use crate::scene::Size;
 
 pub fn decode(bytes: &[u8], named_tga: bool) -> Result<Raster, String> {
     let format = match image::guess_format(bytes) {
-        Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Tiff)) => format,
+        Ok(
+            format @ (ImageFormat::Png
+            | ImageFormat::Jpeg
+            | ImageFormat::Tiff
+            | ImageFormat::WebP
+            | ImageFormat::Bmp),
+        ) => format,
         // An uncompressed TGA can start as an icon does.
         _ if named_tga => ImageFormat::Tga,
         Ok(other) => return Err(format!("{other:?} images are not read; convert it to PNG")),
-        Err(_) => return Err("not a PNG, JPEG, TGA, TIFF, EXR, DDS or KTX2 image".into()),
+        Err(_) => return Err("not a PNG, JPEG, WebP, BMP, TGA, TIFF, EXR, DDS or KTX image".into()),
     };
     let damaged = |cause: image::ImageError| {
         format!("the {} image cannot be read: {cause}", format!("{format:?}").to_uppercase())

@@ -1,10 +1,14 @@
 //! Image files to a [`Raster`], at the precision they were stored in.
 
+mod arrange;
 mod blocks;
 mod common;
 mod convert;
 mod deep_tiff;
 mod exr;
+mod ktx;
+mod masked;
+mod survey;
 
 use std::path::Path;
 
@@ -43,8 +47,8 @@ impl Raster {
         let mut raster = match bytes {
             [] => Err("the file is empty".into()),
             [b'D', b'D', b'S', b' ', ..] => blocks::dds(bytes),
-            [0xAB, b'K', b'T', b'X', b' ', b'2', ..] => blocks::ktx2(bytes),
-            [0xAB, b'K', b'T', b'X', ..] => Err("KTX 1 is not read; convert it to KTX2".into()),
+            [0xAB, b'K', b'T', b'X', b' ', b'2', ..] => ktx::version_2(bytes),
+            [0xAB, b'K', b'T', b'X', ..] => ktx::version_1(bytes),
             [0x76, 0x2F, 0x31, 0x01, ..] => exr::decode(bytes),
             _ if bytes.starts_with(b"version https://git-lfs") => {
                 Err("it is a Git LFS pointer; run `git lfs pull`".into())
@@ -52,7 +56,10 @@ impl Raster {
             [b'I', b'I', ..] | [b'M', b'M', ..] if let Some(raster) = deep_tiff::decode(bytes) => {
                 raster
             }
-            _ => common::decode(bytes, files::extension(Path::new(name)) == "tga"),
+            _ => common::decode(
+                bytes,
+                files::extension(Path::new(name.trim_end_matches(')'))) == "tga",
+            ),
         }?;
         raster.name = name.to_owned();
         Ok(raster)
@@ -77,7 +84,7 @@ impl Raster {
         Self { name: String::new(), size, channels, samples, two_channel: false, blocks: None }
     }
 
-    /// RGBA, with whole numbers mapped to 0..1. A float that is not finite reads as 0.
+    /// RGBA, with whole numbers mapped to 0..1. A float that is no data reads as 0.
     #[inline]
     fn texel(&self, index: usize) -> Vec4 {
         let first = index * self.channels;
@@ -85,7 +92,7 @@ impl Raster {
             Samples::U8(samples) => f32::from(samples[first + channel]) * (1.0 / 255.0),
             Samples::U16(samples) => f32::from(samples[first + channel]) * (1.0 / 65535.0),
             Samples::F32(samples) => {
-                Some(samples[first + channel]).filter(|s| s.is_finite()).unwrap_or(0.0)
+                Some(samples[first + channel]).filter(|&s| is_data(s)).unwrap_or(0.0)
             }
         };
         match self.channels {
@@ -96,12 +103,32 @@ impl Raster {
         }
     }
 
+    /// Whether an elevation file has no data here.
+    #[inline]
+    fn is_hole(&self, index: usize) -> bool {
+        matches!(&self.samples, Samples::F32(all) if !is_data(all[index * self.channels]))
+    }
+
+    /// The bits of one sample.
+    pub fn depth(&self) -> u32 {
+        match self.samples {
+            Samples::U8(_) => 8,
+            Samples::U16(_) => 16,
+            Samples::F32(_) => 32,
+        }
+    }
+
     pub fn is_bc7_without_mips(&self) -> bool {
         let lone = |blocks: &Texture| blocks.levels.len() == 1 && !blocks.has_all_levels();
         self.blocks
             .as_ref()
             .is_some_and(|blocks| blocks.format == TextureFormat::Bc7Unorm && lone(blocks))
     }
+}
+
+/// NaN and the ends of the range of floats mark missing values.
+fn is_data(sample: f32) -> bool {
+    sample.abs() < 1e30
 }
 
 impl Samples {

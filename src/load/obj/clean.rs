@@ -1,6 +1,7 @@
 //! Rewrites an OBJ file as one object whose every corner has a position, a texture coordinate and
 //! a normal, since tobj misaligns its arrays otherwise. What tobj would drop (smoothing groups,
 //! materials named before their library) is kept beside the text. Faults are reported by line.
+//! The text is handed on in pieces, so that tobj can parse one while the next is written.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -20,15 +21,19 @@ pub struct Face {
 
 #[derive(Default)]
 pub struct Cleaned {
-    pub text: String,
     pub faces: Vec<Face>,
-    /// The first vertex, which the others have been made relative to.
+    /// What the vertices have been made relative to.
     pub origin: DVec3,
     /// What follows each `mtllib`.
     pub libraries: Vec<String>,
     /// The names that faces use. An empty one stands for no material.
     pub materials: Vec<String>,
+    pub has_colors: bool,
 }
+
+const PIECE_BYTES: usize = 1 << 18;
+/// A model this many times farther from zero than it is large gets an origin of its own.
+const FAR: f64 = 4.0;
 
 /// One of the three lists that faces index.
 struct List {
@@ -39,6 +44,8 @@ struct List {
 
 struct Cleaner {
     file: Cleaned,
+    text: String,
+    triangles: usize,
     lists: [List; 3],
     material: String,
     material_index: Option<u32>,
@@ -49,13 +56,20 @@ struct Cleaner {
     dangling: bool,
 }
 
-pub fn clean(text: &Text, library: &mut Library) -> Result<Cleaned, String> {
-    let mut cleaner = Cleaner::count(text)?;
+pub fn clean(
+    text: &Text,
+    library: &mut Library,
+    hand_on: impl Fn(String),
+) -> Result<Cleaned, String> {
+    let mut cleaner = Cleaner::count(text);
     for statement in text.statements() {
         let (keyword, rest) = statement.split();
         cleaner
             .statement(&keyword, rest)
             .map_err(|cause| format!("line {}: {cause}", statement.line))?;
+        if cleaner.text.len() > PIECE_BYTES {
+            hand_on(std::mem::replace(&mut cleaner.text, String::with_capacity(PIECE_BYTES + 256)));
+        }
     }
     if cleaner.file.faces.is_empty() {
         let only = if cleaner.skipped > 0 { ", only points, lines or curves" } else { "" };
@@ -68,33 +82,42 @@ pub fn clean(text: &Text, library: &mut Library) -> Result<Cleaned, String> {
         library.warn("faces refer to texture coordinates or normals that the file does not have");
     }
     // What a corner points at when it has no coordinate or normal of its own.
-    cleaner.file.text += "vt NaN NaN\nvn 0 0 0\n";
+    hand_on(cleaner.text + "vt NaN NaN\nvn 0 0 0\n");
     Ok(cleaner.file)
 }
 
 impl Cleaner {
-    /// A first pass, since faces may come before their vertices and limits come before memory.
-    fn count(text: &Text) -> Result<Self, String> {
+    /// A first pass, since faces may come before their vertices.
+    fn count(text: &Text) -> Self {
         let mut lists = ["vertex", "texture coordinate", "normal"].map(|what| List {
             what,
             total: 0,
             so_far: 0,
         });
-        let (mut triangles, mut has_groups) = (0, false);
+        let (mut first, mut reach, mut has_groups) = (None, 0.0f64, false);
         for statement in text.statements() {
             let (keyword, rest) = statement.split();
             match &*keyword {
-                "v" => lists[0].total += 1,
+                "v" => {
+                    // A sample of the positions tells the model's size well enough.
+                    if (lists[0].total < 1024 || lists[0].total % 61 == 0)
+                        && let Ok(position) = numbers(rest, 3).map(DVec3::from_array)
+                    {
+                        reach = reach.max(position.distance(*first.get_or_insert(position)));
+                    }
+                    lists[0].total += 1;
+                }
                 "vt" => lists[1].total += 1,
                 "vn" => lists[2].total += 1,
-                "f" | "fo" => triangles += words(rest).count().saturating_sub(2),
                 "s" => has_groups = true,
                 _ => {}
             }
         }
-        limits::check_triangles(triangles)?;
-        Ok(Self {
-            file: Cleaned::default(),
+        let origin = first.filter(|first| first.length() > FAR * reach).unwrap_or_default();
+        Self {
+            file: Cleaned { origin, ..Cleaned::default() },
+            text: String::new(),
+            triangles: 0,
             lists,
             material: String::new(),
             material_index: None,
@@ -102,11 +125,16 @@ impl Cleaner {
             smoothing: if has_groups { Smoothing::Flat } else { Smoothing::ByAngle },
             skipped: 0,
             dangling: false,
-        })
+        }
     }
 
     fn statement(&mut self, keyword: &str, rest: &str) -> Result<(), String> {
         match keyword {
+            "v" if self.file.origin == DVec3::ZERO && are_plain(rest, 3) => {
+                self.copy(0, "v ", rest)
+            }
+            "vt" if are_plain(rest, 2) => self.copy(1, "vt ", rest),
+            "vn" if are_plain(rest, 3) => self.copy(2, "vn ", rest),
             "v" => self.position(rest)?,
             "vt" => self.attribute::<2>(1, "vt", rest)?,
             "vn" => self.attribute::<3>(2, "vn", rest)?,
@@ -126,18 +154,21 @@ impl Cleaner {
         Ok(())
     }
 
+    fn copy(&mut self, list: usize, start: &str, rest: &str) {
+        self.lists[list].so_far += 1;
+        self.text.extend([start, rest, "\n"]);
+    }
+
     /// A weight or a colour after the three coordinates is dropped.
     fn position(&mut self, rest: &str) -> Result<(), String> {
         let position = DVec3::from_array(numbers(rest, 3)?);
         if !position.abs().cmplt(DVec3::splat(FARTHEST)).all() {
             return Err(format!("the position is not finite, or is beyond {FARTHEST:e}"));
         }
-        if self.lists[0].so_far == 0 {
-            self.file.origin = position;
-        }
+        self.file.has_colors |= words(rest).nth(5).is_some();
         self.lists[0].so_far += 1;
         let [x, y, z] = (position - self.file.origin).as_vec3().to_array();
-        writeln!(self.file.text, "v {x} {y} {z}").map_err(|cause| cause.to_string())
+        writeln!(self.text, "v {x} {y} {z}").map_err(|cause| cause.to_string())
     }
 
     fn attribute<const N: usize>(
@@ -149,37 +180,36 @@ impl Cleaner {
         // A texture coordinate may give u alone.
         let values: [f64; N] = numbers(rest, if N == 2 { 1 } else { N })?;
         self.lists[list].so_far += 1;
-        self.file.text += keyword;
+        self.text += keyword;
         for value in values {
-            write!(self.file.text, " {}", value as f32).map_err(|cause| cause.to_string())?;
+            write!(self.text, " {}", value as f32).map_err(|cause| cause.to_string())?;
         }
-        self.file.text.push('\n');
+        self.text.push('\n');
         Ok(())
     }
 
     fn face(&mut self, rest: &str) -> Result<(), String> {
-        let start = self.file.text.len();
-        self.file.text.push('f');
+        let start = self.text.len();
+        self.text.push('f');
         let mut corners = 0;
         for corner in words(rest) {
-            let mut parts = corner.split('/');
-            let mut index = |list| self.index(list, parts.next().unwrap_or_default());
-            let (v, vt, vn) = (index(0)?, index(1)?, index(2)?);
-            write!(self.file.text, " {v}/{vt}/{vn}").map_err(|cause| cause.to_string())?;
+            let mut parts = corner.as_bytes().split(|&byte| byte == b'/');
+            for (list, before) in [' ', '/', '/'].into_iter().enumerate() {
+                let index = self.index(list, parts.next().unwrap_or_default())?;
+                self.text.push(before);
+                self.text += itoa::Buffer::new().format(index);
+            }
             corners += 1;
         }
-        if corners > limits::POLYGON_CORNERS {
-            return Err(format!(
-                "a face of {corners} corners is over the limit of {}",
-                limits::POLYGON_CORNERS
-            ));
-        }
+        limits::check_polygon(corners)?;
         if corners < 3 {
-            self.file.text.truncate(start);
+            self.text.truncate(start);
             self.skipped += 1;
             return Ok(());
         }
-        self.file.text.push('\n');
+        self.triangles += corners - 2;
+        limits::check_triangles(self.triangles)?;
+        self.text.push('\n');
         let material = *self.material_index.get_or_insert_with(|| {
             *self.material_indices.entry(self.material.clone()).or_insert_with(|| {
                 self.file.materials.push(self.material.clone());
@@ -191,14 +221,18 @@ impl Cleaner {
     }
 
     /// An index from 1. A missing coordinate or normal gets the stand-in after the list's end.
-    fn index(&mut self, list: usize, word: &str) -> Result<usize, String> {
+    fn index(&mut self, list: usize, word: &[u8]) -> Result<usize, String> {
         let List { what, total, so_far } = self.lists[list];
         let optional = list > 0;
         if optional && word.is_empty() {
             return Ok(total + 1);
         }
-        let index: i64 =
-            word.parse().map_err(|_| format!("'{}' is not a {what} index", excerpt(word)))?;
+        let index = if (1..=18).contains(&word.len()) && word.iter().all(u8::is_ascii_digit) {
+            word.iter().fold(0, |index, digit| 10 * index + i64::from(digit - b'0'))
+        } else {
+            let word = String::from_utf8_lossy(word);
+            word.parse().map_err(|_| format!("'{}' is not a {what} index", excerpt(&word)))?
+        };
         match index {
             _ if optional && (index == 0 || total == 0) => {
                 self.dangling = true;
@@ -213,6 +247,19 @@ impl Cleaner {
             _ => Err(format!("{what} {index} does not exist: {so_far} come before this line")),
         }
     }
+}
+
+/// Whether this is just `count` decimals of moderate size, with one space between them. tobj can
+/// have such a line as it is.
+fn are_plain(rest: &str, count: usize) -> bool {
+    let is_decimal = |word: &[u8]| {
+        let word = word.strip_prefix(b"-").unwrap_or(word);
+        let digits = word.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let fraction = word[digits..].strip_prefix(b".").unwrap_or(&word[digits..]);
+        (1..=15).contains(&digits) && fraction.iter().all(u8::is_ascii_digit)
+    };
+    let mut words = rest.as_bytes().split(|&byte| byte == b' ');
+    (0..count).all(|_| words.next().is_some_and(is_decimal)) && words.next().is_none()
 }
 
 /// The first `N` numbers, of which `least` must be there. The rest are 0.

@@ -6,9 +6,12 @@ mod mtl;
 mod polygon;
 mod texture_options;
 
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
+use std::sync::mpsc::{Receiver, sync_channel};
 
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use super::library::Library;
 use super::repair;
@@ -18,14 +21,24 @@ use crate::files;
 use crate::scene::{Mesh, Scene, Vertex};
 
 pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
-    let mut file = clean::clean(&Text::new(files::read(path)?), library).in_file(path)?;
-    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-    let text = std::mem::take(&mut file.text);
-    let (mut models, _) =
-        tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
-            .in_file(path)?;
-    drop(text);
-    let parsed = models.pop().ok_or("it has no faces").in_file(path)?.mesh;
+    let text = Text::new(files::read(path)?);
+    let (sender, pieces) = sync_channel(16);
+    let (file, parsed) = std::thread::scope(|scope| {
+        let parser = scope.spawn(move || {
+            let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+            let mut text = BufReader::new(Pieces { pieces, current: Cursor::default() });
+            tobj::load_obj_buf(&mut text, &options, |_| Ok(Default::default()))
+        });
+        // If tobj has stopped, its own error says why.
+        let file = clean::clean(&text, library, move |piece| drop(sender.send(piece)));
+        drop(text);
+        (file, parser.join().unwrap_or(Err(tobj::LoadError::GenericFailure)))
+    });
+    let file = file.in_file(path)?;
+    let parsed = parsed.in_file(path)?.0.pop().ok_or("it has no faces").in_file(path)?.mesh;
+    if file.has_colors {
+        library.leave_out("vertex colours");
+    }
 
     let (mut whole, face_of) = triangulate(&parsed);
     drop(parsed);
@@ -38,8 +51,7 @@ pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
     let whole = repair::fill_normals(whole, |triangle| face(triangle).smoothing);
 
     let mut materials = mtl::materials(path, &file.libraries, &file.materials, library);
-    let parts = split(&whole, materials.len(), |triangle| face(triangle).material as usize);
-    drop(whole);
+    let parts = split(whole, materials.len(), |triangle| face(triangle).material as usize);
     let mapped = |mesh: Mesh| {
         let material = &materials[mesh.material];
         repair::fill_uvs(mesh, material, library)
@@ -47,6 +59,21 @@ pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
     let mut meshes: Vec<_> = parts.into_iter().map(mapped).collect();
     repair::fold_transforms(&mut meshes, &mut materials, library);
     Ok(Scene::new(path.display().to_string(), meshes, materials, file.origin))
+}
+
+/// The cleaned text, as it arrives.
+struct Pieces {
+    pieces: Receiver<String>,
+    current: Cursor<String>,
+}
+
+impl Read for Pieces {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            self.current = Cursor::new(self.pieces.recv().unwrap_or_default());
+        }
+        self.current.read(buffer)
+    }
 }
 
 /// The triangles, and for each the face that it came from.
@@ -76,19 +103,24 @@ fn triangulate(parsed: &tobj::Mesh) -> (Mesh, Vec<u32>) {
 
 /// OBJ has no culling, so files get away with either winding. The normals say which side is meant.
 fn wind_with_normals(mesh: &mut Mesh) -> usize {
-    let mut turned = 0;
-    for index in 0..mesh.triangles.len() {
-        let face = repair::face_normal(mesh, mesh.triangles[index]).as_vec3();
-        if mesh.corners(mesh.triangles[index]).iter().all(|vertex| vertex.normal.dot(face) < -0.1) {
-            mesh.triangles[index].swap(1, 2);
-            turned += 1;
+    let vertices = &mesh.vertices;
+    let turn = |triangle: &mut [u32; 3]| {
+        let corners = triangle.map(|index| &vertices[index as usize]);
+        let face = repair::normal_of(corners).as_vec3();
+        let is_backward = corners.iter().all(|vertex| vertex.normal.dot(face) < -0.1);
+        if is_backward {
+            triangle.swap(1, 2);
         }
-    }
-    turned
+        usize::from(is_backward)
+    };
+    mesh.triangles.par_iter_mut().map(turn).sum()
 }
 
 /// One mesh for each material that has triangles.
-fn split(whole: &Mesh, materials: usize, material_of: impl Fn(usize) -> usize) -> Vec<Mesh> {
+fn split(whole: Mesh, materials: usize, material_of: impl Fn(usize) -> usize) -> Vec<Mesh> {
+    if materials == 1 {
+        return vec![whole];
+    }
     let mut meshes: Vec<_> =
         (0..materials).map(|material| Mesh { material, ..Mesh::default() }).collect();
     for (index, &triangle) in whole.triangles.iter().enumerate() {

@@ -9,7 +9,6 @@ use glam::{Vec3, Vec4};
 
 use super::texture_options::TextureStatement;
 use crate::files;
-use crate::load::BumpSlot;
 use crate::load::image::Raster;
 use crate::load::library::Library;
 use crate::load::locate::locate;
@@ -24,6 +23,7 @@ struct Written {
     folder: PathBuf,
     has_roughness: bool,
     has_alpha_map: bool,
+    left_out: Vec<&'static str>,
     albedo: Option<TextureStatement>,
     normal: Option<TextureStatement>,
     bump: Option<TextureStatement>,
@@ -154,6 +154,16 @@ impl Written {
             "norm" | "map_norm" | "map_normal" | "map_kn" => texture(&mut self.normal),
             "bump" | "map_bump" => texture(&mut self.bump),
             "disp" | "map_disp" => texture(&mut self.height),
+            "d" if scalar().is_some_and(|opacity| opacity < 1.0) => {
+                self.left_out.push("transparency")
+            }
+            "ke" if color().is_some_and(|light| light != Vec3::ZERO) => {
+                self.left_out.push("emission")
+            }
+            "map_ke" => self.left_out.push("emission"),
+            "map_ks" | "map_ns" | "map_pr" | "map_pm" | "refl" | "map_refl" => {
+                self.left_out.push("maps of shine, roughness and metal");
+            }
             _ => {}
         }
         Some(())
@@ -183,13 +193,18 @@ impl Written {
         }
         let (mut normal, mut height) =
             (self.open(&self.normal, library), self.open(&self.height, library));
+        // Crytek's Sponza, for one, has its normal maps under `map_Disp`.
+        if let Some(misplaced) = height.take_if(|height| {
+            height.statement.channel.is_none() && library.is_normal_map(&height.raster, false)
+        }) {
+            library.warn("the image under map_Disp is a normal map, and is not used as heights");
+            normal.get_or_insert(misplaced);
+        }
         if let Some(bump) = self.open(&self.bump, library) {
-            let is_normal_map = match library.request.bump_slot {
-                BumpSlot::Auto => bump.raster.looks_like_normals(),
-                chosen => chosen == BumpSlot::Normal,
-            };
+            let is_normal_map = library.is_normal_map(&bump.raster, true);
             if is_normal_map { &mut normal } else { &mut height }.get_or_insert(bump);
         }
+        self.left_out.iter().for_each(|what| library.leave_out(what));
         if let Some(normal) = normal {
             material.normal_scale = normal.statement.multiplier;
             material.normal = Some(normal.slot(library.normal(&normal.raster)));

@@ -1,0 +1,301 @@
+//! Loose images to one material, by their names and then by their content.
+
+use std::path::PathBuf;
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::names::{self, Name, Role};
+use crate::error::Result;
+use crate::files;
+use crate::load::image::Raster;
+use crate::load::library::Library;
+use crate::load::readings::label;
+use crate::load::{Channel, Convention};
+use crate::scene::{Grid, Map, Material, NormalMap, Slot, Wrap};
+use crate::slopes::{self, Tally, Turn};
+
+/// Of images whose names say nothing, no more are opened.
+const MOST_UNNAMED: usize = 16;
+
+struct File {
+    path: PathBuf,
+    name: Name,
+}
+
+struct Opened {
+    raster: Raster,
+    role: Role,
+    green: Option<Convention>,
+    is_named: bool,
+    is_lossless: bool,
+}
+
+impl Opened {
+    /// Content overrules a name that it plainly contradicts.
+    fn new(file: &File, library: &Library) -> Result<Self> {
+        let raster = Raster::open(&file.path)?;
+        let role = match file.name.role {
+            None | Some(Role::Height | Role::Bump) if library.is_normal_map(&raster, false) => {
+                Role::Normal
+            }
+            None | Some(Role::Normal) if raster.is_grey() && !raster.looks_like_normals() => {
+                Role::Height
+            }
+            named => named.unwrap_or(Role::Albedo),
+        };
+        let is_lossless = !matches!(files::extension(&file.path).as_str(), "jpg" | "jpeg" | "webp");
+        Ok(Self {
+            raster,
+            role,
+            green: file.name.green,
+            is_named: file.name.role.is_some(),
+            is_lossless,
+        })
+    }
+
+    /// Of two for one slot, the greater is used.
+    fn worth(&self) -> impl Ord + use<> {
+        let depth = if self.role == Role::Albedo { 0 } else { self.raster.depth() };
+        let green = self.green.map(|green| green == Convention::Gl);
+        (
+            self.is_named,
+            self.role != Role::Bump,
+            depth,
+            self.raster.size.area(),
+            self.is_lossless,
+            green,
+        )
+    }
+
+    fn label(&self) -> &str {
+        label(&self.raster.name)
+    }
+}
+
+/// The best image so far for each slot.
+#[derive(Default)]
+struct Chosen {
+    albedo: Option<Opened>,
+    normal: Option<Opened>,
+    height: Option<Opened>,
+    roughness: Option<Opened>,
+    metal: Option<Opened>,
+}
+
+impl Chosen {
+    fn offer(&mut self, image: Opened) {
+        let slot = match image.role {
+            Role::Albedo => &mut self.albedo,
+            Role::Normal => &mut self.normal,
+            Role::Height | Role::Depth | Role::Bump => &mut self.height,
+            Role::Roughness | Role::Gloss | Role::Packed => &mut self.roughness,
+            Role::Metal => &mut self.metal,
+            Role::Other => return,
+        };
+        if slot.as_ref().is_none_or(|held| image.worth() > held.worth()) {
+            *slot = Some(image);
+        }
+    }
+}
+
+/// With their names. If they are of several materials, only the first that has relief is kept.
+fn named(paths: &[PathBuf], library: &mut Library) -> Vec<File> {
+    let words: Vec<_> = paths.iter().map(|path| names::words(path)).collect();
+    let is_shared = |&place: &usize| words.iter().all(|own| own.get(place) == words[0].get(place));
+    let shared =
+        if paths.len() > 2 { (0..words[0].len()).take_while(is_shared).count() } else { 0 };
+    let file = |(path, words): (&PathBuf, &Vec<String>)| File {
+        path: path.clone(),
+        name: names::read(words, shared),
+    };
+    let mut files: Vec<_> = paths.iter().zip(&words).map(file).collect();
+    for role in [Role::Normal, Role::Height, Role::Albedo] {
+        let mut alike = files.iter().filter(|file| file.name.role == Some(role));
+        let Some(first) = alike.next().map(|file| file.name.material.clone()) else { continue };
+        if alike.any(|other| other.name.material != first) {
+            library.warn("it holds several materials, and the first is used; --normal-map and --height-map name another's maps");
+            files.retain(|file| file.name.material == first);
+        }
+    }
+    files
+}
+
+/// How well these heights, either way up, explain the normals with green either way.
+fn agreement(normals: &NormalMap, heights: &Grid<u16>) -> Tally {
+    let blocks = votes(normals, Some(heights));
+    let by = |turn: Turn| {
+        Tally::of(blocks.iter().filter_map(|block| Some(block.by_height?[turn.index()])))
+    };
+    Turn::all().map(by).max_by(|a, b| a.mean.total_cmp(&b.mean)).unwrap_or_default()
+}
+
+fn votes(normals: &NormalMap, heights: Option<&Grid<u16>>) -> Vec<slopes::Block> {
+    let slope = |x, y| slopes::of_normal(normals.grid.at(x, y, [Wrap::Clamp; 2]));
+    slopes::blocks(normals.grid.size, slope, heights)
+}
+
+/// Which way green points, and what says so.
+fn green(
+    normal: &Opened,
+    heights: Option<&Grid<u16>>,
+    library: &Library,
+) -> (Convention, &'static str) {
+    let request = library.request;
+    if request.convention == Convention::Dx || request.readings.is_convention_given {
+        return (request.convention, "as given");
+    } else if let Some(green) = normal.green {
+        return (green, "by its name");
+    }
+    let map = normal.raster.to_normals(Convention::Gl, &Default::default(), &mut Vec::new());
+    let blocks = votes(&map, heights);
+    // A depth map reverses both of a height map's votes, so only their sizes count.
+    let lead = |[first, second]: [Turn; 2]| {
+        let [first, second] = [first.index(), second.index()];
+        let by_curl = blocks.iter().map(|block| block.by_curl[first] - block.by_curl[second]);
+        let by_height = blocks.iter().filter_map(|block| block.by_height);
+        Tally::of(by_curl).is_shown()
+            || Tally::of(by_height.map(|votes| votes[first].abs() - votes[second].abs())).is_shown()
+    };
+    match [lead([Turn::NONE, Turn::FLIP_Y]), lead([Turn::FLIP_Y, Turn::NONE])] {
+        [true, false] => (Convention::Gl, "by its content"),
+        [false, true] => (Convention::Dx, "by its content"),
+        _ => (Convention::Gl, "since nothing tells; --normal-convention dx turns it"),
+    }
+}
+
+fn choose(paths: &[PathBuf], library: &mut Library) -> Result<Chosen> {
+    let (mut named, mut unnamed): (Vec<_>, Vec<_>) =
+        named(paths, library).into_iter().partition(|file| file.name.role.is_some());
+    let mut chosen = Chosen::default();
+    if let [lone] = paths {
+        // Alone, a name such as "rough_wall" says only what the picture is of.
+        let name = named.pop().or(unnamed.pop()).map(|file| file.name).unwrap_or_default();
+        let is_telling =
+            |role: &Role| matches!(role, Role::Albedo | Role::Normal | Role::Height | Role::Depth);
+        let name = Name { role: name.role.filter(is_telling), ..name };
+        chosen.offer(Opened::new(&File { path: lone.clone(), name }, library)?);
+    }
+    let open = |file: &File, library: &mut Library| {
+        Opened::new(file, library)
+            .map_err(|error| library.warn(format!("{error}; it is passed over")))
+            .ok()
+    };
+    for file in named.iter().filter(|file| file.name.role != Some(Role::Other)) {
+        open(file, library).into_iter().for_each(|image| chosen.offer(image));
+    }
+    if chosen.normal.is_some() && chosen.height.is_some() {
+        return Ok(chosen);
+    }
+    // Beside named maps, a picture with no name is a preview.
+    let has_names = named.iter().any(|file| file.name.role != Some(Role::Other));
+    let mut greys = Vec::new();
+    for image in unnamed.iter().take(MOST_UNNAMED).filter_map(|file| open(file, library)) {
+        match image.role {
+            Role::Height => greys.push(image),
+            Role::Albedo if has_names => {}
+            _ => chosen.offer(image),
+        }
+    }
+    // A grey image could be any of many maps, so it must agree with the normals.
+    let normals = chosen.normal.as_ref().filter(|_| !greys.is_empty());
+    let normals = normals.map(|own| {
+        own.raster.to_normals(Convention::Gl, &library.request.readings, &mut Vec::new())
+    });
+    let fit = |grey: &Opened| match &normals {
+        Some(normals) => {
+            let tally = agreement(
+                normals,
+                &grey.raster.to_height(Channel::Auto, false, &mut Vec::new()).grid,
+            );
+            tally.is_shown().then_some((tally.mean * 10.0).round() as i32)
+        }
+        None => Some(0),
+    };
+    let fitting = greys.into_iter().filter_map(|grey| Some((fit(&grey)?, grey)));
+    let best = fitting.max_by_key(|(fit, grey)| (*fit, grey.worth()));
+    best.into_iter().for_each(|(_, grey)| chosen.offer(grey));
+    Ok(chosen)
+}
+
+/// Roughness in green and metal in blue.
+fn metal_rough(roughness: &Opened, metal: Option<&Opened>) -> Map<[u8; 4]> {
+    let own = roughness.raster.to_data().map.grid;
+    let metal = metal.map(|metal| metal.raster.to_data().map.grid);
+    let grid = Grid::from_fn(own.size, |x, y| {
+        let (texel, uv) = (
+            own.at(x, y, [Wrap::Clamp; 2]),
+            (Vec2::new(x as f32, y as f32) + 0.5) / own.size.as_vec2(),
+        );
+        let metal = metal
+            .as_ref()
+            .map_or(0.0, |metal| metal.sample(uv, [Wrap::Repeat; 2], |texel| texel.x));
+        let values = match roughness.role {
+            Role::Packed => texel.truncate(),
+            Role::Gloss => Vec3::new(1.0, 1.0 - texel.x, metal),
+            _ => Vec3::new(1.0, texel.x, metal),
+        };
+        (values.extend(1.0) * 255.0 + 0.5).as_u8vec4().to_array()
+    });
+    Map::new(&roughness.raster.name, grid)
+}
+
+/// Fills `material` from these images, and notes what was taken for what. The maps that the request
+/// names for itself are left to it.
+pub fn material(
+    paths: &[PathBuf],
+    mut material: Material,
+    library: &mut Library,
+) -> Result<Material> {
+    let Chosen { albedo, normal, height, roughness, metal } = choose(paths, library)?;
+    let request = library.request;
+    let mut taken = Vec::new();
+    let mut unused: Vec<_> =
+        paths.iter().map(|path| label(&path.to_string_lossy()).to_owned()).collect();
+    let mut take = |image: &Opened, what: &str| {
+        unused.retain(|name| name != image.label());
+        taken.push(format!("{} is the {what}", image.label()));
+    };
+    if let Some(albedo) = albedo.filter(|_| request.albedo.is_none()) {
+        take(&albedo, "colour");
+        material.base_color = Vec4::ONE;
+        material.albedo = Some(Slot::new(library.color(&albedo.raster)));
+    }
+    if let Some(height) = height.filter(|_| request.height_map.is_none()) {
+        let is_depth = height.role == Role::Depth;
+        take(
+            &height,
+            &format!(
+                "{} map ({} bits)",
+                if is_depth { "depth" } else { "height" },
+                height.raster.depth()
+            ),
+        );
+        material.height = Some(Slot::new(library.height(&height.raster, None, is_depth)));
+    }
+    if let Some(normal) = normal.filter(|_| request.normal_map.is_none()) {
+        let heights = material.height.as_ref().map(|slot| &slot.image.grid);
+        let (convention, reason) = green(&normal, heights, library);
+        let way = if convention == Convention::Dx { "down" } else { "up" };
+        match request.readings.channels_of(&normal.raster.name) {
+            Some(channels) => take(&normal, &format!("normal map, read as {channels}")),
+            None => take(&normal, &format!("normal map, with green {way} {reason}")),
+        }
+        material.normal = Some(Slot::new(library.normal_in(&normal.raster, convention)));
+    }
+    if let Some(roughness) = &roughness {
+        let metal = metal.as_ref().filter(|_| roughness.role != Role::Packed);
+        take(roughness, if roughness.role == Role::Gloss { "gloss" } else { "roughness" });
+        metal.into_iter().for_each(|metal| take(metal, "metal"));
+        material.metal_rough = Some(Slot::new(metal_rough(roughness, metal)));
+        (material.roughness, material.metallic) = (1.0, 1.0);
+    }
+    library.notes.extend(taken);
+    library.notes.extend((!unused.is_empty()).then(|| format!("not used: {}", unused.join(", "))));
+    if material.normal_size().is_none()
+        && request.normal_map.is_none()
+        && request.height_map.is_none()
+    {
+        library.warn("there is no normal or height map, so the surface is flat");
+    }
+    Ok(material)
+}

@@ -1,0 +1,183 @@
+//! How a normal map's stored values become vectors.
+
+use std::fmt;
+use std::str::FromStr;
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::srgb;
+use crate::mode::choices;
+
+choices! {
+    /// The transfer curve that a normal map has been through, and that reading it undoes.
+    pub Curve {
+        None "none" "The values are linear, as they should be",
+        Srgb "srgb" "It was saved through the sRGB curve",
+        Linearised "linearised" "It was linearised as if it were sRGB",
+        Gamma "gamma" "It was saved with a gamma of 2.2",
+        InverseGamma "inverse-gamma" "It was linearised as if it had a gamma of 2.2",
+    }
+}
+
+impl Curve {
+    #[inline]
+    fn undo(self, stored: f32) -> f32 {
+        match self {
+            Self::None => stored,
+            Self::Srgb => srgb::decode(stored),
+            Self::Linearised => srgb::encode(stored),
+            Self::Gamma => stored.max(0.0).powf(2.2),
+            Self::InverseGamma => stored.max(0.0).powf(1.0 / 2.2),
+        }
+    }
+
+    fn inverse(self) -> Self {
+        match self {
+            Self::None => Self::None,
+            Self::Srgb => Self::Linearised,
+            Self::Linearised => Self::Srgb,
+            Self::Gamma => Self::InverseGamma,
+            Self::InverseGamma => Self::Gamma,
+        }
+    }
+}
+
+/// The channel that holds one component. It is written `g`, `-g`, `1-g` or `g-1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pick {
+    /// 0 to 3, for red to alpha.
+    pub channel: usize,
+    /// It is taken from 1 before the curve is undone.
+    pub is_inverted: bool,
+    /// Its sign is changed after the curve is undone.
+    pub is_negated: bool,
+}
+
+impl Pick {
+    pub const ALL: [Self; 4] = [Self::of(0), Self::of(1), Self::of(2), Self::of(3)];
+
+    const fn of(channel: usize) -> Self {
+        Self { channel, is_inverted: false, is_negated: false }
+    }
+
+    pub fn negated_if(self, condition: bool) -> Self {
+        Self { is_negated: self.is_negated != condition, ..self }
+    }
+
+    /// Whether the component falls as the stored value rises.
+    pub fn is_reversed(self) -> bool {
+        self.is_inverted != self.is_negated
+    }
+
+    #[inline]
+    pub fn read(self, stored: Vec4, curve: Curve) -> f32 {
+        let stored = stored[self.channel];
+        let value = curve.undo(if self.is_inverted { 1.0 - stored } else { stored }) * 2.0 - 1.0;
+        if self.is_negated { -value } else { value }
+    }
+
+    fn store(self, component: f32, curve: Curve) -> f32 {
+        let component = if self.is_negated { -component } else { component };
+        let stored = curve.inverse().undo(component * 0.5 + 0.5);
+        if self.is_inverted { 1.0 - stored } else { stored }
+    }
+}
+
+impl fmt::Display for Pick {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let letter = ['r', 'g', 'b', 'a'][self.channel];
+        match (self.is_inverted, self.is_negated) {
+            (false, false) => write!(f, "{letter}"),
+            (false, true) => write!(f, "-{letter}"),
+            (true, false) => write!(f, "1-{letter}"),
+            (true, true) => write!(f, "{letter}-1"),
+        }
+    }
+}
+
+/// Where x, y and z are. With no z, it is rebuilt from the other two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Channels {
+    pub x: Pick,
+    pub y: Pick,
+    pub z: Option<Pick>,
+}
+
+impl Channels {
+    pub const RGB: Self = Self { z: Some(Pick::of(2)), ..Self::two(0, 1) };
+
+    pub const fn two(x: usize, y: usize) -> Self {
+        Self { x: Pick::of(x), y: Pick::of(y), z: None }
+    }
+
+    pub fn y_negated_if(self, condition: bool) -> Self {
+        Self { y: self.y.negated_if(condition), ..self }
+    }
+
+    pub fn picks(self) -> impl Iterator<Item = Pick> {
+        [self.x, self.y].into_iter().chain(self.z)
+    }
+}
+
+impl Default for Channels {
+    fn default() -> Self {
+        Self::RGB
+    }
+}
+
+impl fmt::Display for Channels {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.picks().map(|pick| pick.to_string()).collect::<Vec<_>>().join(","))
+    }
+}
+
+impl FromStr for Channels {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let pick = |word: &str| {
+            let inverted = Pick::ALL.map(|pick| Pick { is_inverted: true, ..pick });
+            let all = Pick::ALL.into_iter().chain(inverted);
+            all.flat_map(|pick| [pick, pick.negated_if(true)])
+                .find(|pick| pick.to_string().eq_ignore_ascii_case(word.trim()))
+        };
+        let channels = match text.split(',').map(pick).collect::<Option<Vec<_>>>().as_deref() {
+            Some(&[x, y]) => Self { x, y, z: None },
+            Some(&[x, y, z]) => Self { x, y, z: Some(z) },
+            _ => return Err("expected two or three of r, g, b and a, such as g,-r,b".into()),
+        };
+        let uses = |channel| channels.picks().filter(|pick| pick.channel == channel).count();
+        if (0..4).any(|channel| uses(channel) > 1) {
+            return Err("a channel is named twice".into());
+        }
+        Ok(channels)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    pub channels: Channels,
+    pub curve: Curve,
+}
+
+impl Reading {
+    /// The vector of a texel whose channels run from 0 to 1.
+    #[inline]
+    pub fn vector(&self, stored: Vec4) -> Vec3 {
+        let (Channels { x, y, z }, curve) = (self.channels, self.curve);
+        let flat = Vec2::new(x.read(stored, curve), y.read(stored, curve));
+        flat.extend(match z {
+            Some(z) => z.read(stored, curve),
+            None => (1.0 - flat.length_squared()).max(0.0).sqrt(),
+        })
+    }
+
+    /// The texel that gave this vector. Channels that are not read are 0.
+    pub fn stored(&self, vector: Vec3) -> Vec4 {
+        let mut stored = Vec4::ZERO;
+        for (pick, component) in self.channels.picks().zip(vector.to_array()) {
+            stored[pick.channel] = pick.store(component, self.curve);
+        }
+        stored
+    }
+}
