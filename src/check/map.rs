@@ -112,6 +112,13 @@ fn curve(map: &NormalMap, outcome: &Outcome) -> Finding {
 
 pub fn findings(map: &NormalMap, outcome: &Outcome) -> Vec<Finding> {
     let mut findings = Vec::from_iter(outcome.is_tangent_space.then(|| axes(map, outcome)));
+    findings.extend(outcome.has_other_heights.then(|| Finding {
+        test: Test::HeightMismatch,
+        status: Status::Note,
+        confidence: Confidence::Medium,
+        value: outcome.fit.mean.into(),
+        message: "the height map is not of the same surface: it may be turned, mirrored, or much coarser".into(),
+    }));
     findings.push(curve(map, outcome));
 
     let is_object_space = !outcome.is_tangent_space && outcome.after.is_object_space();

@@ -28,6 +28,7 @@ pub enum Test {
     GreenFlipped,
     ChannelOrder,
     HeightInverted,
+    HeightMismatch,
     TerracedHeights,
     RepairedTangents,
     SrgbCurve,

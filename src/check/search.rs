@@ -46,6 +46,8 @@ pub struct Outcome {
     /// How well `best` fits: 1 is perfect.
     pub fit: Tally,
     pub uses_heights: bool,
+    /// The normals are plainly those of a surface, and not of the height map's.
+    pub has_other_heights: bool,
     /// Under the present reading, and under `best`.
     pub before: Figures,
     pub after: Figures,
@@ -162,6 +164,14 @@ pub fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage)
     {
         best.reading = present;
     }
+    // A photograph can be stood upright too, but it is neither of unit length nor a surface.
+    let before = samples.figures(present);
+    let is_other =
+        !is_a_surface && samples.figures(best.reading).not_unit_share > 0.5 && !before.is_level();
+    if is_other {
+        best =
+            Candidate { reading: present, inverts_height: false, ignores_tangents: false, ..best };
+    }
     let without_tangents = Candidate { ignores_tangents: true, ..best };
     Outcome {
         best,
@@ -169,9 +179,10 @@ pub fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage)
         lead: rival.map_or(fit, |rival| votes.lead(&best, &rival)),
         fit,
         uses_heights,
-        before: samples.figures(present),
+        before,
+        has_other_heights: heights.is_some() && !uses_heights && fit.is_plain(),
         after: samples.figures(best.reading),
-        is_tangent_space: upright.is_some(),
+        is_tangent_space: upright.is_some() && !is_other,
         needs_own_tangents: votes.lead(&best, &without_tangents).is_shown(),
     }
 }

@@ -35,6 +35,11 @@ impl Figures {
         self.mean.z > 0.35 && self.inward_share < 0.05
     }
 
+    /// Upright, and leaning no way in particular.
+    pub fn is_level(&self) -> bool {
+        self.is_upright() && self.lean() < 0.25
+    }
+
     pub fn is_object_space(&self) -> bool {
         self.inward_share > 0.1 && self.not_unit_share < 0.5
     }

@@ -229,6 +229,16 @@ fn material(path: &Path, source: &ufbx::Material, library: &mut Library) -> Mate
             material.height = Some(texture.slot(library.height(&texture.raster, None, false)));
         }
     }
+    let strength = |factor, color| {
+        value(factor).map_or(1.0, |factor| factor.x)
+            * value(color).map_or(0.0, |color| color.truncate().max_element())
+    };
+    if strength(&pbr.emission_factor, &pbr.emission_color) > 0.0 {
+        library.leave_out("emission");
+    }
+    if strength(&source.fbx.transparency_factor, &source.fbx.transparency_color) > 0.0 {
+        library.leave_out("transparency");
+    }
     for (maps, what) in [
         (&[&pbr.emission_color][..], "emission"),
         (&[&pbr.ambient_occlusion], "occlusion maps"),

@@ -56,6 +56,18 @@ fn faults_of_the_map() {
     folder.fails("check n.png --strict", 1, &["n.png"]);
     folder.fails("check --json n.png", 2, &["overwrite"]);
 
+    folder.write("photo.jpg", include_bytes!("../../assets/stone_albedo.jpg"));
+    assert_eq!(
+        (with("problem", &findings(&folder, "photo.jpg")), fix(&folder, "photo.jpg")),
+        (vec!["not-unit-length".into()], String::new())
+    );
+    image::open(folder.path("height.png")).unwrap().flipv().save(folder.path("other.png")).unwrap();
+    model::write_normals(&folder, "n.png", |texel| texel);
+    assert_eq!(
+        with("note", &findings(&folder, "n.png --height-map other.png")),
+        ["height-mismatch"]
+    );
+
     folder.plain("flat.png", [128, 128, 255]);
     assert_eq!(with("unknown", &findings(&folder, "flat.png")), ["green-flipped"]);
 }

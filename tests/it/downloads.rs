@@ -45,7 +45,22 @@ fn each_librarys_folder_draws_as_its_maps_do_by_flags() {
     let (wanted, _) =
         picture(&folder, "wall --normal-map gl.png --height-map height.png --albedo colour.png");
     type Renamings<'a> = &'a [(&'a str, &'a str)];
-    let downloads: [(&str, Renamings, &str); 5] = [
+    let downloads: [(&str, Renamings, &str); 7] = [
+        (
+            "two",
+            &[
+                ("colour", "BrickColor"),
+                ("gl", "maps/BrickNormalGL"),
+                ("height", "maps/BrickHeight"),
+                ("grey", "maps/WoodHeight"),
+            ],
+            "warning: two: it holds several materials",
+        ),
+        (
+            "fab",
+            &[("colour", "T_x_B"), ("dx", "T_x_N"), ("coarse", "T_x_H"), ("height", "T_x_16bit_H")],
+            "T_x_B.png is the colour",
+        ),
         (
             "ambient",
             &[
@@ -102,7 +117,9 @@ fn each_librarys_folder_draws_as_its_maps_do_by_flags() {
         }
         let (drawn, said) = picture(&folder, name);
         assert!(
-            is_alike(&drawn, &wanted) && said.contains(saying) && !said.contains("warning"),
+            is_alike(&drawn, &wanted)
+                && said.contains(saying)
+                && said.contains("warning") == saying.contains("warning"),
             "{name}: {said}"
         );
     }

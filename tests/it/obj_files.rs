@@ -37,11 +37,10 @@ fn assert_as_clean(what: &str, obj: &[u8], mtl: &[u8], texture: &str) {
     let loaded = scene(folder.write("quad.obj", obj));
     let (found, clean) = (&loaded.meshes()[0], mesh(QUAD));
     assert_eq!((&found.vertices, &found.triangles), (&clean.vertices, &clean.triangles), "{what}");
-    assert_eq!(
-        (normal_texel(&loaded), loaded.warnings()),
-        (Some(LEANING.to_vec()), &[][..]),
-        "{what}"
-    );
+    assert_eq!(normal_texel(&loaded), Some(LEANING.to_vec()), "{what}");
+    let warnings = loaded.warnings().iter().map(|warning| warning.rsplit(": ").next().unwrap());
+    let wanted = what.contains("colours").then_some("vertex colours");
+    assert_eq!(Vec::from_iter(warnings), Vec::from_iter(wanted), "{what}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Loose images to one material, by their names and then by their content.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::files;
 use crate::load::image::Raster;
 use crate::load::library::Library;
-use crate::load::readings::label;
 use crate::load::{Channel, Convention};
 use crate::scene::{Grid, Map, Material, NormalMap, Slot, Wrap};
 use crate::slopes::{self, Tally, Turn};
@@ -59,16 +58,13 @@ impl Opened {
         let green = self.green.map(|green| green == Convention::Gl);
         (
             self.is_named,
+            !self.raster.is_even(),
             self.role != Role::Bump,
             depth,
             self.raster.size.area(),
             self.is_lossless,
             green,
         )
-    }
-
-    fn label(&self) -> &str {
-        label(&self.raster.name)
     }
 }
 
@@ -112,9 +108,13 @@ fn named(paths: &[PathBuf], library: &mut Library) -> Vec<File> {
     for role in [Role::Normal, Role::Height, Role::Albedo] {
         let mut alike = files.iter().filter(|file| file.name.role == Some(role));
         let Some(first) = alike.next().map(|file| file.name.material.clone()) else { continue };
-        if alike.any(|other| other.name.material != first) {
+        // "wall_16bit_height" is still of the wall.
+        let is_kin = |file: &File| {
+            file.name.material.starts_with(&first) || first.starts_with(&file.name.material)
+        };
+        if !alike.all(is_kin) {
             library.warn("it holds several materials, and the first is used; --normal-map and --height-map name another's maps");
-            files.retain(|file| file.name.material == first);
+            files.retain(is_kin);
         }
     }
     files
@@ -183,16 +183,23 @@ fn choose(paths: &[PathBuf], library: &mut Library) -> Result<Chosen> {
     for file in named.iter().filter(|file| file.name.role != Some(Role::Other)) {
         open(file, library).into_iter().for_each(|image| chosen.offer(image));
     }
-    if chosen.normal.is_some() && chosen.height.is_some() {
+    if [&chosen.albedo, &chosen.normal, &chosen.height].iter().all(|slot| slot.is_some()) {
         return Ok(chosen);
     }
-    // Beside named maps, a picture with no name is a preview.
-    let has_names = named.iter().any(|file| file.name.role != Some(Role::Other));
+    // Beside named maps, a colour map is named as they are. A preview has less of the name, or none.
+    let mapped = named.iter().find(|file| file.name.role != Some(Role::Other));
+    let pattern = mapped.map(|file| names::words(&file.path));
+    let is_like_a_map = |image: &Opened| {
+        let words = names::words(Path::new(&image.raster.name));
+        pattern
+            .as_ref()
+            .is_none_or(|own| words.len() >= own.len().max(2) && words.first() == own.first())
+    };
     let mut greys = Vec::new();
     for image in unnamed.iter().take(MOST_UNNAMED).filter_map(|file| open(file, library)) {
         match image.role {
             Role::Height => greys.push(image),
-            Role::Albedo if has_names => {}
+            Role::Albedo if !is_like_a_map(&image) => {}
             _ => chosen.offer(image),
         }
     }
@@ -249,11 +256,15 @@ pub fn material(
     let Chosen { albedo, normal, height, roughness, metal } = choose(paths, library)?;
     let request = library.request;
     let mut taken = Vec::new();
-    let mut unused: Vec<_> =
-        paths.iter().map(|path| label(&path.to_string_lossy()).to_owned()).collect();
+    // Names are given from the folder that all of the images are in.
+    let is_common = |folder: &&Path| paths.iter().all(|path| path.starts_with(folder));
+    let folder = paths[0].ancestors().skip(1).find(is_common).unwrap_or(Path::new(""));
+    let short = |path: &Path| path.strip_prefix(folder).unwrap_or(path).display().to_string();
+    let mut unused: Vec<_> = paths.iter().map(|path| short(path)).collect();
     let mut take = |image: &Opened, what: &str| {
-        unused.retain(|name| name != image.label());
-        taken.push(format!("{} is the {what}", image.label()));
+        let own = short(Path::new(&image.raster.name));
+        unused.retain(|name| *name != own);
+        taken.push(format!("{own} is the {what}"));
     };
     if let Some(albedo) = albedo.filter(|_| request.albedo.is_none()) {
         take(&albedo, "colour");

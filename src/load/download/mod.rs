@@ -7,6 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 pub use material::material;
+use names::Role;
 
 use super::{MODELS, is_image, is_model};
 use crate::error::{Error, InFile, Result};
@@ -40,19 +41,20 @@ fn levels(folder: &Path) -> Result<Vec<Vec<PathBuf>>> {
     Ok(levels)
 }
 
-/// The images of a folder: the highest level that has a named map, or else the highest that has any.
+/// The images of a folder, down to the first level that has a named relief map, or else any image.
 pub fn maps(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
     let mut levels = levels(path)?;
     levels.iter_mut().for_each(|level| level.retain(|file| is_image(file)));
-    let is_named = |file: &PathBuf| {
-        names::read(&names::words(file), 0).role.is_some_and(|role| role != names::Role::Other)
+    let is_relief = |file: &PathBuf| {
+        matches!(names::read(&names::words(file), 0).role, Some(Role::Normal | Role::Height))
     };
-    let named = levels.iter().find(|level| level.iter().any(is_named));
-    let found = named.or(levels.iter().find(|level| !level.is_empty()));
-    found.cloned().ok_or_else(|| Error::file(path, "the folder holds no model and no image"))
+    let named = levels.iter().position(|level| level.iter().any(is_relief));
+    let last = named.or(levels.iter().position(|level| !level.is_empty()));
+    let last = last.ok_or_else(|| Error::file(path, "the folder holds no model and no image"))?;
+    Ok(levels[..=last].concat())
 }
 
 pub fn contents(folder: &Path) -> Result<Contents> {

@@ -71,8 +71,17 @@ const WORDS: [(Role, &[&str]); 10] = [
     ),
 ];
 /// Before a role's word, these make it another map: a bent normal, a specular colour.
-const QUALIFIERS: [&str; 7] =
-    ["bent", "object", "world", "specular", "emissive", "subsurface", "coat"];
+const QUALIFIERS: [&str; 9] = [
+    "bent",
+    "object",
+    "world",
+    "specular",
+    "emissive",
+    "subsurface",
+    "scattering",
+    "sheen",
+    "coat",
+];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Name {
@@ -82,11 +91,17 @@ pub struct Name {
     pub material: String,
 }
 
-/// The stem's words, in lower case.
+/// The stem's words, in lower case. A capital after a small letter starts one.
 pub fn words(path: &Path) -> Vec<String> {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-    let words = stem.split(|letter: char| !letter.is_alphanumeric());
-    words.filter(|word| !word.is_empty()).map(String::from).collect()
+    let mut spaced = String::new();
+    for letter in path.file_stem().unwrap_or_default().to_string_lossy().chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    let words = spaced.split(|letter: char| !letter.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
 fn role_of(word: &str) -> Option<Role> {
@@ -110,20 +125,28 @@ pub fn read(words: &[String], shared: usize) -> Name {
         let is_hint = |word: &String| ends.contains(&word.strip_prefix("normal").unwrap_or(word));
         words.iter().any(is_hint)
     };
-    let green =
-        [(Convention::Gl, &["gl", "opengl", "ogl"][..]), (Convention::Dx, &["dx", "directx"])];
+    let green = [
+        (Convention::Gl, &["gl", "opengl", "ogl"][..]),
+        (Convention::Dx, &["dx", "directx", "direct"]),
+    ];
     let green = green.into_iter().find(|(_, hints)| has(hints)).map(|(convention, _)| convention);
     let found =
         (shared..words.len()).rev().find_map(|place| Some((place, role_of(&words[place])?)));
     let Some((place, role)) = found else { return Name { green, ..Name::default() } };
-    let is_qualified =
-        words[shared..place].last().is_some_and(|word| QUALIFIERS.contains(&&**word));
+    let before = words[shared.min(place)..place].last();
+    let role = match (before.map_or("", String::as_str), role) {
+        (word, _) if QUALIFIERS.contains(&word) => Role::Other,
+        // Unity keeps smoothness in a metal map's alpha.
+        ("metallic", Role::Gloss) => Role::Other,
+        ("metallic", Role::Roughness) | ("roughness", Role::Metal) => Role::Packed,
+        _ => role,
+    };
     let is_filler = |word: &&String| {
         let is_size = word.strip_suffix('k').is_some_and(|size| size.parse::<u32>().is_ok());
         is_size || ["base", "mixed", "ambient", "jpg", "png"].contains(&word.as_str())
     };
     let material = words[..place].iter().filter(|word| !is_filler(word)).cloned().collect();
-    Name { role: Some(if is_qualified { Role::Other } else { role }), green, material }
+    Name { role: Some(role), green, material }
 }
 
 #[cfg(test)]
@@ -146,6 +169,11 @@ mod tests {
             ("Wall_Bent_Normal.png", Some(Role::Other), None),
             ("ab1cdef_4K_Normal_LOD0.jpg", Some(Role::Normal), None),
             ("ab1cdef_4K_Bump.jpg", Some(Role::Bump), None),
+            ("RockNormalDX.png", Some(Role::Normal), Some(Dx)),
+            ("Wall_Normal_DirectX.png", Some(Role::Normal), Some(Dx)),
+            ("Wall_OcclusionRoughnessMetallic.png", Some(Role::Packed), None),
+            ("Wall_MetallicSmoothness.png", Some(Role::Other), None),
+            ("Wall_Sheen_Color.png", Some(Role::Other), None),
             ("StoneHeightMap.tif", Some(Role::Height), None),
         ] {
             let name = read(&words(Path::new(file)), 0);

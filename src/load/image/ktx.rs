@@ -75,7 +75,8 @@ fn basis(bytes: &[u8], size: Size, inflated_bytes: u64) -> Result<Raster, String
     if inflated_bytes > level_bytes(Format::BC7_UNORM, size) as u64 {
         return Err("its Basis Universal data claims more bytes than its size can have".into());
     }
-    let damaged = |cause| format!("its Basis Universal data cannot be read: {cause:?}");
+    let damaged =
+        |_| "its Basis Universal data is damaged, or of a kind that is not read".to_owned();
     let transcoder = Transcoder::new(bytes).map_err(damaged)?;
     let texels = |format| transcoder.transcode(0, format, DecodeFlags::NONE).map_err(damaged);
     let samples = if transcoder.supports(TargetFormat::Rgba32) {

@@ -69,6 +69,12 @@ impl Raster {
         }
     }
 
+    /// Whether it is all of one colour.
+    pub fn is_even(&self) -> bool {
+        let survey = self.survey();
+        survey.low == survey.high
+    }
+
     pub fn is_grey(&self) -> bool {
         self.survey().is_grey
     }
