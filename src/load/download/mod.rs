@@ -1,5 +1,6 @@
 //! A folder as it was downloaded: one model, or the maps of one material.
 
+mod choice;
 mod material;
 mod names;
 

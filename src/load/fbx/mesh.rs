@@ -1,0 +1,95 @@
+//! The faces of one node that share a material, in world space.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use glam::{DMat4, DVec2, DVec3, Vec2};
+
+use crate::limits;
+use crate::load::placement::Placement;
+use crate::scene::{Mesh, Vertex, key};
+
+fn vector(of: ufbx::Vec3) -> DVec3 {
+    DVec3::new(of.x, of.y, of.z)
+}
+
+fn matrix(m: &ufbx::Matrix) -> DMat4 {
+    DMat4::from_cols_array_2d(&[
+        [m.m00, m.m10, m.m20, 0.0],
+        [m.m01, m.m11, m.m21, 0.0],
+        [m.m02, m.m12, m.m22, 0.0],
+        [m.m03, m.m13, m.m23, 1.0],
+    ])
+}
+
+/// The coordinates that the material's normal map names, or else the first.
+pub fn uv_set<'a>(
+    mesh: &'a ufbx::Mesh,
+    material: Option<&ufbx::Material>,
+) -> Option<&'a ufbx::UvSet> {
+    let maps = material.into_iter().flat_map(|own| [&own.pbr.normal_map, &own.pbr.base_color]);
+    let wanted = maps.filter_map(|map| map.texture.as_ref()).next();
+    let is_wanted = |set: &&ufbx::UvSet| wanted.is_some_and(|texture| *texture.uv_set == *set.name);
+    mesh.uv_sets.iter().find(is_wanted).or(mesh.uv_sets.first())
+}
+
+/// One corner's attributes, in the mesh's own space.
+fn corner(mesh: &ufbx::Mesh, set: Option<&ufbx::UvSet>, index: usize) -> Vertex {
+    let at = |list: &ufbx::VertexVec3| {
+        let value = list.indices.get(index).and_then(|&place| list.values.get(place as usize));
+        value.map_or(DVec3::ZERO, |&value| vector(value)).normalize_or_zero().as_vec3()
+    };
+    let mut vertex = Vertex { normal: at(&mesh.vertex_normal), uv: Vec2::NAN, ..Vertex::default() };
+    if let Some(set) = set {
+        let (indices, values) = (&set.vertex_uv.indices, &set.vertex_uv.values);
+        let uv = indices.get(index).and_then(|&place| values.get(place as usize));
+        vertex.uv = uv.map_or(Vec2::NAN, |uv| DVec2::new(uv.x, 1.0 - uv.y).as_vec2());
+        vertex.tangent = at(&set.vertex_tangent);
+        let is_mirrored = vertex.normal.cross(vertex.tangent).dot(at(&set.vertex_bitangent)) < 0.0;
+        vertex.handedness = if is_mirrored { -1.0 } else { 1.0 };
+    }
+    vertex
+}
+
+pub fn part(
+    node: &ufbx::Node,
+    mesh: &ufbx::Mesh,
+    set: Option<&ufbx::UvSet>,
+    faces: &[ufbx::Face],
+    origin: &mut Option<DVec3>,
+) -> Result<Mesh, String> {
+    let has_tangents = mesh.vertex_normal.exists
+        && set.is_some_and(|set| set.vertex_tangent.exists && set.vertex_bitangent.exists);
+    let rigid = Placement::new(matrix(&node.geometry_to_world));
+    let mut part = Mesh { has_tangents, ..Mesh::default() };
+    let (mut known, mut corners) = (HashMap::new(), Vec::new());
+    let mut add = |index: u32, vertices: &mut Vec<Vertex>| -> Result<u32, String> {
+        let (point, vertex) =
+            (mesh.vertex_indices[index as usize] as usize, corner(mesh, set, index as usize));
+        let values = [vertex.normal, vertex.tangent, vertex.uv.extend(vertex.handedness)].map(key);
+        let slot = match known.entry((point, values)) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(slot) => slot,
+        };
+        let shapes = mesh.blend_deformers.iter();
+        let offset: DVec3 =
+            shapes.map(|own| vector(ufbx::get_blend_vertex_offset(own, point))).sum();
+        let skin = mesh.skin_deformers.first().filter(|skin| point < skin.vertices.len());
+        let placement = skin.map_or(rigid, |skin| {
+            Placement::new(matrix(&skin.get_skin_vertex_matrix(point, &node.geometry_to_world)))
+        });
+        let position = mesh.vertices.get(point).ok_or("a face has a vertex that does not exist")?;
+        vertices.push(placement.apply(vertex, vector(*position) + offset, origin)?);
+        Ok(*slot.insert(vertices.len() as u32 - 1))
+    };
+    for &face in faces {
+        limits::check_polygon(face.num_indices as usize)?;
+        let count = ufbx::triangulate_face_vec(&mut corners, mesh, face) as usize;
+        for &[a, b, c] in corners.as_chunks().0.iter().take(count) {
+            let [b, c] = if rigid.is_mirrored { [c, b] } else { [b, c] };
+            let vertices = &mut part.vertices;
+            part.triangles.push([add(a, vertices)?, add(b, vertices)?, add(c, vertices)?]);
+        }
+    }
+    Ok(part)
+}
