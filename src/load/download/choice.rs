@@ -156,8 +156,8 @@ pub fn choose(paths: &[PathBuf], library: &mut Library) -> Result<Chosen> {
         return Ok(chosen);
     }
     // Beside named maps, a colour map is named as they are. A preview has less of the name, or none.
-    let mapped = named.iter().find(|file| file.name.role != Some(Role::Other));
-    let pattern = mapped.map(|file| names::words(&file.path));
+    let mapped = named.iter().filter(|file| file.name.role != Some(Role::Other));
+    let pattern = mapped.map(|file| names::words(&file.path)).min_by_key(Vec::len);
     let is_like_a_map = |image: &Opened| {
         let words = names::words(Path::new(&image.raster.name));
         pattern
