@@ -185,6 +185,20 @@ fn primitives_that_share_an_accessor_count_only_their_own_triangles() {
 }
 
 #[test]
+fn a_count_with_no_data_behind_it_is_refused_before_it_is_believed() {
+    for (view, cause) in
+        [(json!(0), "a.gltf: mesh 0: accessor 0 does not fit"), (Value::Null, "has no data")]
+    {
+        let mut file = Gltf::square();
+        file.primitive()["indices"] = Value::Null;
+        (file.json["accessors"][0]["count"], file.json["accessors"][0]["bufferView"]) =
+            (120_000_000.into(), view);
+        let message = refusal(Folder::new().write("a.gltf", file.embedded()));
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
 fn what_is_decompressed_is_held_against_the_limits() {
     let (mut vast, mut understated) = (meshopt(), draco());
     vast.json["bufferViews"][4]["extensions"]["EXT_meshopt_compression"]["count"] =

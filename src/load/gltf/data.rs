@@ -18,6 +18,9 @@ use crate::error::{InFile, Result};
 use crate::load::locate::locate;
 use crate::{files, limits};
 
+/// An accessor with no view costs its file nothing, so the file's size does not bound it.
+const MOST_IMPLICIT_ELEMENTS: u64 = 1 << 24;
+
 /// Worked out when first needed.
 type Lazy<T> = Vec<OnceCell<Result<T, String>>>;
 
@@ -212,6 +215,9 @@ impl<'a> Data<'a> {
         };
         let offset = accessor.byte_offset.map_or(0, |offset| offset.0);
         let dense = accessor.buffer_view.map(|view| run(view, offset, count)).transpose()?;
+        if dense.is_none() && count > MOST_IMPLICIT_ELEMENTS {
+            return Err(fault(&format!("has no data for its {count} elements")));
+        }
         let sparse = match &accessor.sparse {
             Some(sparse) => {
                 let changes =

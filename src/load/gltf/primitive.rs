@@ -52,6 +52,10 @@ impl<'a, 'file> Attributes<'a, 'file> {
         let draco = draco.map(|compressed| compressed.decode(data, declared)).transpose()?;
         let positions = attribute(primitive, Semantic::Positions).ok_or("it has no positions")?;
         let stored = length(data.root, positions)?;
+        if draco.is_none() {
+            // Reading no element still checks the count, before memory is set aside for it.
+            data.floats::<3>(positions, &[])?;
+        }
         let (indices, mode, vertices) = match (&draco, primitive.indices) {
             (Some(draco), _) => {
                 (draco.indices(), Checked::Valid(Mode::Triangles), draco.vertex_count())
