@@ -39,6 +39,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).in_file(path)
 }
 
+/// The bytes at an offset and a length that a file gives. Returns `None` if they run past the end.
+pub fn part(bytes: &[u8], offset: u64, length: u64) -> Option<&[u8]> {
+    bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length).ok()?)
+}
+
 /// `NUL`, `CON` and named pipes have no metadata to tell them by.
 fn is_windows_device(path: &Path) -> bool {
     std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"))

@@ -129,8 +129,7 @@ fn block(
 ) -> Option<Block> {
     let slopes: Vec<Vec<_>> =
         rows.iter().map(|&y| columns.iter().map(|&x| slope(x, y)).collect()).collect();
-    let uv =
-        |i: usize, j: usize| (Vec2::new(columns[i] as f32, rows[j] as f32) + 0.5) / size.as_vec2();
+    let uv = |i: usize, j: usize| size.centre_of(columns[i], rows[j]);
     // Sums of products: of the slopes' changes to the right and upward, and of the slopes and the
     // heights' own.
     let (mut changes, mut curls, mut with_heights) = (0.0, [0.0; 8], Mat2::ZERO);

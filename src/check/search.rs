@@ -4,8 +4,6 @@
 //! either way up, and with and without the file's tangents. The present reading stands unless
 //! another is shown to fit better. Of those that fit equally, the commoner mistake comes first.
 
-use glam::Vec2;
-
 use super::coverage::Coverage;
 use super::vectors::{Figures, Samples};
 use crate::scene::{Channels, Grid, NormalMap, Pick, Reading, Wrap};
@@ -126,7 +124,7 @@ pub fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage)
     let upright = if samples.is_empty() { Some(present) } else { samples.best_reading(present) };
     let base = upright.unwrap_or(present);
     let slope = |x, y| {
-        let uv = (Vec2::new(x as f32, y as f32) + 0.5) / map.grid.size.as_vec2();
+        let uv = map.grid.size.centre_of(x, y);
         let stored =
             coverage.has(uv).then(|| present.stored(map.grid.at(x, y, [Wrap::Clamp; 2])))?;
         let vector = base.vector(stored);

@@ -7,7 +7,6 @@ use super::coverage::Coverage;
 use crate::mode::Choice;
 use crate::scene::{Channels, Curve, NormalMap, Pick, Reading, Wrap};
 
-const SAMPLES: u64 = 1 << 14;
 const LEAST_SAMPLES: usize = 128;
 /// Rounding and JPEG keep an honest map well within this of unit length.
 pub const UNIT_TOLERANCE: f32 = 0.1;
@@ -49,18 +48,16 @@ impl Samples {
     /// An atlas's background is one colour, so only texels that differ from their neighbours count.
     /// If there are few of those, the rest count too, but for black, white and the like.
     pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
-        let (size, area) = (map.grid.size, map.grid.size.area() as u64);
-        // A large prime stride does not fall in step with rows or patterns.
-        let stride = if area <= SAMPLES { 1 } else { 2_654_435_761 };
+        let size = map.grid.size;
         let (mut varying, mut even) = (Vec::new(), Vec::new());
-        for place in (0..area.min(SAMPLES)).map(|step| (step * stride % area) as i64) {
+        for place in size.scattered().map(|index| index as i64) {
             let (x, y) = (place % i64::from(size.width), place / i64::from(size.width));
             let at = |dx, dy| map.grid.at(x + dx, y + dy, [Wrap::Clamp; 2]);
             let stored = map.reading.stored(at(0, 0));
             let is_extreme = |pick: Pick| (stored[pick.channel] - 0.5).abs() > 0.45;
             let is_grey = map.reading.channels.z.is_some()
                 && stored.xyz().max_element() - stored.xyz().min_element() < 0.03;
-            if !coverage.has((Vec2::new(x as f32, y as f32) + 0.5) / size.as_vec2())
+            if !coverage.has(size.centre_of(x, y))
                 || map.reading.channels.picks().all(is_extreme)
                 || is_grey
             {

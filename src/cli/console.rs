@@ -58,18 +58,20 @@ pub fn say(kind: &str, text: &str) {
     let _ = Stream::Stderr.print(&format!("{kind}: {text}\n"));
 }
 
-pub fn warn(warnings: &[String]) {
+fn say_wrapped(kind: &str, texts: &[String]) {
     let width = Stream::Stderr.width();
-    for warning in warnings {
-        let _ = Stream::Stderr.print(&wrap(&format!("warning: {warning}"), 2, width));
+    for text in texts {
+        let _ = Stream::Stderr.print(&wrap(&format!("{kind}: {text}"), 2, width));
     }
+}
+
+pub fn warn(warnings: &[String]) {
+    say_wrapped("warning", warnings);
 }
 
 /// What the loader took for what, and its warnings.
 pub fn tell_of(scene: &Scene) {
-    for note in &scene.notes {
-        let _ = Stream::Stderr.print(&wrap(&format!("note: {note}"), 2, Stream::Stderr.width()));
-    }
+    say_wrapped("note", &scene.notes);
     warn(scene.warnings());
 }
 

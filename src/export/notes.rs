@@ -50,11 +50,10 @@ pub struct Subject<'a> {
 pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
     let Subject { mode, variant, custom, material, surface } = subject;
     let inputs = MaterialInputs { material, surface, variant };
-    let is_culled = variant.is_shell() || !variant.constants.double_sided;
-    let cull = match is_culled {
-        true if variant.is_shell() => "the prisms' back faces culled whatever the material",
-        true => "back faces culled",
-        false => "no culling",
+    let cull = match variant.constants.double_sided {
+        _ if variant.is_shell() => "the prisms' back faces culled whatever the material",
+        true => "no culling",
+        false => "back faces culled",
     };
     let topology = if variant.constants.displace == Displace::Tessellation {
         "patch lists of 3 points"

@@ -25,7 +25,6 @@ use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Scene, Slot};
 use crate::suggest::did_you_mean;
 use crate::{files, limits};
-use download::Contents;
 use image::Raster;
 use library::Library;
 pub use parts::{Image, Part, scene_from_parts};
@@ -149,10 +148,7 @@ impl Source {
         let path = &request.scene;
         Ok(match request.builtin() {
             Some(builtin) => Self::Builtin(builtin),
-            None if path.is_dir() => match download::contents(path)? {
-                Contents::Model(model) => Self::Model(model),
-                Contents::Maps(maps) => Self::Maps(maps),
-            },
+            None if path.is_dir() => download::contents(path)?,
             None if is_model(path) => Self::Model(path.clone()),
             None if is_image(path) => Self::Maps(vec![path.clone()]),
             None => {

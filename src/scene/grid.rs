@@ -31,6 +31,20 @@ impl Size {
         Vec2::new(self.width as f32, self.height as f32)
     }
 
+    /// The texture coordinate of a texel's centre.
+    pub(crate) fn centre_of(self, x: i64, y: i64) -> Vec2 {
+        (Vec2::new(x as f32, y as f32) + 0.5) / self.as_vec2()
+    }
+
+    /// The indices of a sample of the texels, spread over the whole image.
+    pub(crate) fn scattered(self) -> impl Iterator<Item = usize> {
+        let area = self.area() as u64;
+        let count = area.min(1 << 14);
+        // A large prime stride does not fall in step with rows or patterns.
+        let stride = if count == area { 1 } else { 2_654_435_761 };
+        (0..count).map(move |step| (step * stride % area) as usize)
+    }
+
     /// The size of a mip level.
     pub fn level(self, level: u32) -> Self {
         let halve = |side: u32| side.checked_shr(level).unwrap_or(0).max(1);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 use super::choice::{Chosen, Opened, choose, votes};
 use super::names::Role;
@@ -46,10 +46,7 @@ fn metal_rough(roughness: &Opened, metal: Option<&Opened>) -> Map<[u8; 4]> {
     let own = roughness.raster.to_data().map.grid;
     let metal = metal.map(|metal| metal.raster.to_data().map.grid);
     let grid = Grid::from_fn(own.size, |x, y| {
-        let (texel, uv) = (
-            own.at(x, y, [Wrap::Clamp; 2]),
-            (Vec2::new(x as f32, y as f32) + 0.5) / own.size.as_vec2(),
-        );
+        let (texel, uv) = (own.at(x, y, [Wrap::Clamp; 2]), own.size.centre_of(x, y));
         let metal = metal
             .as_ref()
             .map_or(0.0, |metal| metal.sample(uv, [Wrap::Repeat; 2], |texel| texel.x));

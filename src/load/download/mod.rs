@@ -10,17 +10,12 @@ use std::path::{Path, PathBuf};
 pub use material::material;
 use names::Role;
 
-use super::{MODELS, is_image, is_model};
+use super::{MODELS, Source, is_image, is_model};
 use crate::error::{Error, InFile, Result};
 use crate::files;
 
 /// How far below a folder its model or its maps may lie, as in `source/` or `textures/`.
 const MOST_DEPTH: usize = 2;
-
-pub enum Contents {
-    Model(PathBuf),
-    Maps(Vec<PathBuf>),
-}
 
 /// The files of a folder, then those one level down, and so on. Each level is in order of name.
 fn levels(folder: &Path) -> Result<Vec<Vec<PathBuf>>> {
@@ -58,11 +53,11 @@ pub fn maps(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(levels[..=last].concat())
 }
 
-pub fn contents(folder: &Path) -> Result<Contents> {
+pub(super) fn contents(folder: &Path) -> Result<Source> {
     let mut levels = levels(folder)?;
     levels.iter_mut().for_each(|level| level.retain(|file| is_model(file)));
     let Some(mut models) = levels.into_iter().find(|level| !level.is_empty()) else {
-        return maps(folder).map(Contents::Maps);
+        return maps(folder).map(Source::Maps);
     };
     // One model often comes in several formats.
     if models.iter().any(|model| model.file_stem() != models[0].file_stem()) {
@@ -73,5 +68,5 @@ pub fn contents(folder: &Path) -> Result<Contents> {
         return Err(Error::file(folder, cause));
     }
     models.sort_by_key(|model| MODELS.iter().position(|own| *own == files::extension(model)));
-    Ok(Contents::Model(models.swap_remove(0)))
+    Ok(Source::Model(models.swap_remove(0)))
 }

@@ -133,7 +133,7 @@ pub fn read(words: &[String], shared: usize) -> Name {
     let found =
         (shared..words.len()).rev().find_map(|place| Some((place, role_of(&words[place])?)));
     let Some((place, role)) = found else { return Name { green, ..Name::default() } };
-    let before = words[shared.min(place)..place].last();
+    let before = words[shared..place].last();
     let role = match (before.map_or("", String::as_str), role) {
         (word, _) if QUALIFIERS.contains(&word) => Role::Other,
         // Unity keeps smoothness in a metal map's alpha.

@@ -112,7 +112,7 @@ impl<'a> Data<'a> {
             ));
         }
         self.inflated_bytes.set(total);
-        slice(self.buffer(compressed.buffer)?, compressed.byte_offset, Some(compressed.byte_length))
+        files::part(self.buffer(compressed.buffer)?, compressed.byte_offset, compressed.byte_length)
             .and_then(|bytes| compressed.decode(bytes))
             .map(Some)
             .ok_or("its meshopt data is damaged".into())
@@ -126,7 +126,7 @@ impl<'a> Data<'a> {
             Err(cause) => return Err(format!("buffer view {}: {cause}", index.value())),
         }
         let buffer = self.buffer(view.buffer)?;
-        slice(buffer, view.byte_offset.map_or(0, |offset| offset.0), Some(view.byte_length.0))
+        files::part(buffer, view.byte_offset.map_or(0, |offset| offset.0), view.byte_length.0)
             .ok_or_else(|| {
                 let name = self.root.buffers[view.buffer.value()]
                     .uri
@@ -173,7 +173,8 @@ impl<'a> Data<'a> {
                 .checked_mul(stride as u64)
                 .and_then(|last| last.checked_add(size as u64)),
         };
-        Ok(slice(bytes, offset, length)
+        Ok(length
+            .and_then(|length| files::part(bytes, offset, length))
             .filter(|_| stride >= size)
             .map(|bytes| Run { bytes, stride }))
     }
@@ -257,10 +258,6 @@ impl<'a> Run<'a> {
     fn at(&self, place: usize) -> &'a [u8] {
         &self.bytes[place * self.stride..]
     }
-}
-
-fn slice(bytes: &[u8], offset: u64, length: Option<u64>) -> Option<&[u8]> {
-    bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length?).ok()?)
 }
 
 /// The value at the start of `bytes`.

@@ -152,3 +152,8 @@ fn item<'a, T>(list: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, Stri
     list.get(index)
         .ok_or_else(|| format!("{what} {index} does not exist: the file has {}", list.len()))
 }
+
+/// How many elements an accessor says it has.
+fn length(root: &Root, index: Index<json::Accessor>) -> Result<usize, String> {
+    Ok(usize::try_from(item(&root.accessors, index, "accessor")?.count.0).unwrap_or(usize::MAX))
+}

@@ -7,7 +7,7 @@ use gltf::json::{Accessor, Index, Mesh, Node, Root, Skin};
 use serde::Deserialize;
 
 use super::data::Data;
-use super::{extensions, item};
+use super::{extensions, item, length};
 use crate::limits;
 
 /// A mesh where one node puts it.
@@ -34,9 +34,8 @@ impl Instance<'_> {
     /// How many times it is drawn.
     pub fn count(&self, root: &Root) -> Result<usize, String> {
         let lists = self.copies.iter().flat_map(|copies| copies.attributes.values());
-        let counts = lists.map(|&index| Ok(item(&root.accessors, index, "accessor")?.count.0));
-        let least = counts.collect::<Result<Vec<_>, String>>()?.into_iter().min();
-        Ok(least.map_or(1, |count| usize::try_from(count).unwrap_or(usize::MAX)))
+        let counts: Result<Vec<_>, _> = lists.map(|&index| length(root, index)).collect();
+        Ok(counts?.into_iter().min().unwrap_or(1))
     }
 
     /// The transform of each time, once [`Self::count`] has been held against the limit.

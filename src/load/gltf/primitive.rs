@@ -10,16 +10,12 @@ use gltf::json::{Accessor, Index, Root};
 use super::data::Data;
 use super::material::UvSets;
 use super::nodes::Instance;
-use super::{draco, extensions, item, pose};
+use super::{draco, extensions, item, length, pose};
 use crate::load::placement::Placement;
 use crate::scene::{Mesh, Vertex};
 
 pub fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor>> {
     primitive.attributes.get(&Checked::Valid(semantic)).copied()
-}
-
-fn length(root: &Root, index: Index<Accessor>) -> Result<usize, String> {
-    Ok(usize::try_from(item(&root.accessors, index, "accessor")?.count.0).unwrap_or(usize::MAX))
 }
 
 /// How many triangles it says it has. Returns `None` if it is not made of triangles.

@@ -1,6 +1,7 @@
 //! A raster as a colour, data, normal or height map.
 
 use glam::{Vec4, Vec4Swizzles};
+use rayon::prelude::*;
 
 use super::{Raster, Samples};
 use crate::load::{Channel, Convention, Readings};
@@ -118,13 +119,11 @@ impl Raster {
         let mut warn = |text: &str| warnings.push(format!("{}: {text}", self.name));
         let weights = self.height_weights(channel, &mut warn);
         let value = |index| (!self.is_hole(index)).then(|| self.texel(index).dot(weights));
-        let (mut least, mut most, mut holes) = (f32::MAX, f32::MIN, 0);
-        for index in 0..self.size.area() {
-            match value(index) {
-                Some(value) => (least, most) = (least.min(value), most.max(value)),
-                None => holes += 1,
-            }
-        }
+        let extent_of = |index| value(index).map_or((f32::MAX, f32::MIN, 1), |own| (own, own, 0));
+        let (least, most, holes) = (0..self.size.area()).into_par_iter().map(extent_of).reduce(
+            || (f32::MAX, f32::MIN, 0usize),
+            |a, b| (a.0.min(b.0), a.1.max(b.1), a.2 + b.2),
+        );
         if holes > 0 {
             warn(&format!("{holes} texels have no data, and are given the lowest height"));
         }

@@ -8,14 +8,11 @@ use ktx2::SupercompressionScheme as Scheme;
 
 use super::blocks::{NOT_FLAT, level_bytes, raster};
 use super::{Raster, Samples};
+use crate::files::part;
 use crate::limits;
 use crate::scene::Size;
 
 const CUT_SHORT: &str = "the KTX file is cut short";
-
-fn part(bytes: &[u8], offset: u64, length: u64) -> Option<&[u8]> {
-    bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length).ok()?)
-}
 
 pub fn version_2(bytes: &[u8]) -> Result<Raster, String> {
     // The crate's `Reader` also parses the format descriptor, which is not needed here and on

@@ -48,12 +48,7 @@ impl Survey {
 
 impl Raster {
     pub(super) fn survey(&self) -> Survey {
-        let area = self.size.area();
-        let count = area.min(1 << 14);
-        // A large prime stride does not fall in step with rows or patterns.
-        let stride = if count == area { 1 } else { 2_654_435_761 };
-        let mut texels: Vec<_> =
-            (0..count as u64).map(|i| self.texel((i * stride % area as u64) as usize)).collect();
+        let mut texels: Vec<_> = self.size.scattered().map(|index| self.texel(index)).collect();
         let low = texels.iter().copied().fold(Vec4::MAX, Vec4::min);
         let high = texels.iter().copied().fold(Vec4::MIN, Vec4::max);
         texels.retain(|texel| texel.xyz().abs().max_element() > 0.02);
