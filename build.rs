@@ -2,6 +2,7 @@
 //! compiles every built-in frame's stages to SPIR-V for embedding.
 #![allow(dead_code, reason = "the library uses the rest of the modules that are shared with it")]
 
+use std::collections::BTreeMap;
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -21,7 +22,9 @@ mod mode {
 
 #[path = "src/shader"]
 mod shader {
+    mod arguments;
     pub mod assemble;
+    mod calls;
     mod constants;
     pub mod header;
     mod interface;
@@ -33,13 +36,22 @@ mod shader {
 }
 
 use shader::assemble::{Assembler, Source};
-use shader::header::Kind;
+use shader::header::{Kind, Technique};
 use shader::program::{Code, Program, Stage};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
-/// Pairs of a vertex and a fragment stage that are the same for every frame.
-const PLAIN: [&str; 4] = ["lines", "compose", "floor", "control"];
+/// The stages that are the same for every frame.
+const PLAIN: [&str; 8] = [
+    "lines.vert",
+    "lines.frag",
+    "screen.vert",
+    "compose.frag",
+    "floor.vert",
+    "floor.frag",
+    "control.vert",
+    "control.frag",
+];
 
 /// A variant of `Frame` or `Parallax`.
 struct Row<'a> {
@@ -100,50 +112,70 @@ fn build() -> Result<()> {
     ];
     fs::write(out.join("techniques.rs"), enums.concat())?;
 
-    let mut texts = Vec::new();
-    for (place, frame) in assembler.built_ins(Kind::Frame).enumerate() {
-        let parallaxes = assembler.built_ins(Kind::Parallax).map(Code::built_in).collect();
-        let program = Program { frame: Code::built_in(frame), parallaxes, constants: None };
-        for stage in Stage::ALL {
-            texts.push((stage.module_name(&frame.name), assembler.stage(stage, &program)?.text));
-        }
-        for name in PLAIN.iter().filter(|_| place == 0) {
-            for (file, stage) in [
-                (format!("{name}.vert"), Stage::Vertex),
-                (format!("{name}.frag"), Stage::PLAIN_FRAGMENT),
-            ] {
-                texts.push((file.clone(), assembler.template(&file, stage, &program)?.text));
-            }
-        }
-    }
-    compile_all(&texts, &out, library)?;
+    // Many stages come out the same for several frames. Each text is compiled once, under its first name.
+    let mut first_names = BTreeMap::new();
     listing += "pub static MODULES: &[Module] = &[\n";
-    for (name, _) in texts {
-        let module = out.join(format!("{name}.spv"));
+    for (name, text) in stages(&assembler)? {
+        let module = out.join(format!("{}.spv", first_names.entry(text).or_insert(name.clone())));
         writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({module:?}) }},")?;
     }
+    let texts: Vec<_> = first_names.into_iter().map(|(text, name)| (name, text)).collect();
+    compile_all(&texts, &out, library)?;
     Ok(fs::write(out.join("shaders.rs"), listing + "];\n")?)
+}
+
+/// The name and the text of every module.
+fn stages(assembler: &Assembler) -> Result<Vec<(String, String)>> {
+    let of_frame = |(place, frame): (usize, &Technique)| -> Result<Vec<_>> {
+        let parallaxes = assembler.built_ins(Kind::Parallax).map(Code::built_in).collect();
+        let mut program =
+            Program { frame: Code::built_in(frame), parallaxes, constants: None, half: false };
+        let mut texts = Vec::new();
+        for name in PLAIN.into_iter().filter(|_| place == 0) {
+            let stage = if name.ends_with(".vert") { Stage::Vertex } else { Stage::PLAIN_FRAGMENT };
+            texts.push((name.to_owned(), assembler.template(name, stage, &program)?.text));
+        }
+        for stage in Stage::ALL.into_iter().filter(|stage| stage.suits(frame)) {
+            for half in [false, true].into_iter().filter(|&half| !half || stage.has_half_form()) {
+                program.half = half;
+                texts.push((
+                    stage.module_name(&frame.name, half),
+                    assembler.stage(stage, &program)?.text,
+                ));
+            }
+        }
+        Ok(texts)
+    };
+    let frames: Vec<_> = assembler.built_ins(Kind::Frame).enumerate().collect();
+    Ok(in_parallel(&frames, |&frame| of_frame(frame))?.concat())
+}
+
+fn in_parallel<T: Sync, R: Send>(
+    items: &[T],
+    work: impl Fn(&T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let work = &work;
+    let share = items.len().div_ceil(thread::available_parallelism().map_or(1, usize::from));
+    thread::scope(|scope| {
+        let start =
+            |items| scope.spawn(move || <[T]>::iter(items).map(work).collect::<Result<Vec<_>>>());
+        let mut all = Vec::new();
+        for thread in items.chunks(share).map(start).collect::<Vec<_>>() {
+            all.extend(thread.join().map_err(|_| "a thread panicked")??);
+        }
+        Ok(all)
+    })
 }
 
 /// Writes each named text, and its module beside it, since the compiler's messages refer to its lines.
 fn compile_all(texts: &[(String, String)], out: &Path, library: &[Source]) -> Result<()> {
-    let compile_some = |texts: &[(String, String)]| -> Result<()> {
-        let compiler = shaderc::Compiler::new()?;
-        for (name, text) in texts {
-            fs::write(out.join(name), text)?;
-            fs::write(
-                out.join(format!("{name}.spv")),
-                compile(&compiler, &out.join(name), text, library)?,
-            )?;
-        }
-        Ok(())
+    let compiler = shaderc::Compiler::new()?;
+    let write = |(name, text): &(String, String)| {
+        fs::write(out.join(name), text)?;
+        let module = compile(&compiler, &out.join(name), text, library)?;
+        Ok(fs::write(out.join(format!("{name}.spv")), module)?)
     };
-    let share = texts.len().div_ceil(thread::available_parallelism().map_or(1, usize::from));
-    thread::scope(|scope| {
-        let threads: Vec<_> =
-            texts.chunks(share).map(|texts| scope.spawn(|| compile_some(texts))).collect();
-        threads.into_iter().try_for_each(|thread| thread.join().map_err(|_| "shaderc panicked")?)
-    })
+    in_parallel(texts, write).map(drop)
 }
 
 /// Reads a folder's files, and adds a table that embeds them to the listing.

@@ -11,9 +11,11 @@ pub const INSTANCES: usize = 1 << 22;
 pub const INFLATED_BYTES: u64 = FILE_BYTES;
 pub const OUTPUT_SIDE: u32 = 16_384;
 pub const LIGHTS: usize = 8;
+/// The visibility pipeline tells materials apart by their stencil values.
+pub const VISIBLE_MATERIALS: usize = 255;
 pub const MODES: usize = 4096;
 /// In a material's set, its maps and the user's own together.
-pub const TEXTURES: usize = 31;
+pub const TEXTURES: usize = 33;
 
 pub fn check_image(width: u32, height: u32) -> Result<(), String> {
     if width == 0 || height == 0 {

@@ -16,6 +16,7 @@ float depth_offset(float depth, float depth_at_infinity, float eye_distance, flo
     return clamp(depth_at_infinity + (depth - depth_at_infinity) * (eye_distance / hit_distance), 0.0, 1.0);
 }
 
+#ifndef RELIEVO_NO_DERIVATIVES
 // The surface length of one texture width, length(dp/du), for a mesh that does not carry it.
 // Call it in uniform control flow.
 float depth_offset_texture_width(vec3 position, vec2 duv_dx, vec2 duv_dy) {
@@ -23,5 +24,6 @@ float depth_offset_texture_width(vec3 position, vec2 duv_dx, vec2 duv_dy) {
     float width = length(dFdx(position) * duv_dy.y - dFdy(position) * duv_dx.y) / max(area, 1e-30);
     return area > 1e-30 ? width : 0.0;
 }
+#endif
 
 #endif

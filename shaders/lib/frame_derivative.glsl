@@ -9,6 +9,7 @@
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // facing is 1 on a front face and -1 on a back face: gl_FrontFacing ? 1.0 : -1.0. On a back face
 // the result is already negated. Winding must agree with the vertex normals.
+// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // Window y runs down, as in Vulkan, Direct3D and Metal. Under OpenGL, negate facing.
 // @frame derivative
@@ -17,7 +18,10 @@
 // @attributes normal
 // @varyings derivatives
 // @call derivative_normal(map_normal, normal, position, st, facing)
-// @projected-call derivative_normal_from_gradients(map_normal, normal, gradients, gradient_scale, facing)
+// @grad-call derivative_normal_grad(map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy, facing)
+// @gradients derivative_gradients
+// @projected-call derivative_normal_from_uv_gradients(map_normal, normal, gradients, gradient_scale, t_per_v, facing)
+// @half-call derivative_normal_half(half_map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy, facing)
 #ifndef RELIEVO_FRAME_DERIVATIVE
 #define RELIEVO_FRAME_DERIVATIVE
 
@@ -27,21 +31,71 @@ vec3 derivative_lean(vec3 n, vec3 direction, float z) {
     return direction * (sine_squared * inversesqrt(sine_squared * dot(direction, direction) + 1e-37)) + n * z;
 }
 
-vec3 derivative_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float facing) {
+// The _grad form is given the changes of position and st to the next pixel in x and in y.
+vec3 derivative_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+                            vec2 dst_dx, vec2 dst_dy, float facing) {
     vec3 n = normalize(normal);
-    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
     vec2 slope = vec2(dot(normal_map.xy, dst_dx), dot(normal_map.xy, dst_dy));
-    vec3 direction = cross(n, dFdy(position) * slope.x - dFdx(position) * slope.y);
+    vec3 direction = cross(n, dp_dy * slope.x - dp_dx * slope.y);
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
     // Seen from behind, the direction comes out negated by itself.
     return derivative_lean(n, direction, (mapped ? normal_map.z : 1.0) * facing);
 }
 
-// The same normal for a shader that has the gradients of uv_gradients.glsl at hand, for parallax.
+#ifndef RELIEVO_NO_DERIVATIVES
+vec3 derivative_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float facing) {
+    return derivative_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st), facing);
+}
+#endif
+
+// With parallax, call these three instead. They take uv as the maps are read with it, not st.
+// On a front face, gradients * scale are the gradients of u and v, times the surface length of
+// one texture width. scale is 0 where uv changes by no more than rounding.
+mat2x3 derivative_gradients(vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 uv, vec2 duv_dx, vec2 duv_dy,
+                            out float scale) {
+    vec3 n = normalize(normal);
+    vec3 along_u = dp_dx * duv_dy.y - dp_dy * duv_dx.y;
+    vec3 along_v = dp_dy * duv_dx.x - dp_dx * duv_dy.x;
+    vec3 per_u = cross(n, along_v), per_v = cross(along_u, n);
+    // The pixel's area on the surface, times its area in the texture.
+    float areas = abs(dot(per_u, along_u));
+    bool mapped = min(abs(duv_dx.x) + abs(duv_dy.x) - 1e-6 * abs(uv.x), areas) > 0.0;
+    scale = mapped ? length(per_v) / areas : 0.0;
+    return mat2x3(per_u, per_v);
+}
+
+// Takes a direction to texture space: xy along u and v, z along the normal.
+vec3 derivative_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale) {
+    return vec3(direction * gradients * scale, dot(direction, normalize(normal)));
+}
+
+// t_per_v is minus the normal map's height over its width.
+vec3 derivative_normal_from_uv_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, float scale,
+                                         float t_per_v, float facing) {
+    float z = scale != 0.0 ? normal_map.z : 1.0;
+    return derivative_lean(normalize(normal), gradients * vec2(normal_map.x, normal_map.y * t_per_v), z * facing);
+}
+
+// The same normal for a shader that has the gradients of uv_gradients.glsl at hand.
 vec3 derivative_normal_from_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, float scale,
                                       float facing) {
     float z = scale != 0.0 ? normal_map.z : 1.0;
     return derivative_lean(normalize(normal), gradients * -normal_map.xy, z * facing);
 }
+
+#ifdef RELIEVO_HALF
+// A change of st is too small for 16 bits, so the direction takes 32 until it has been scaled.
+f16vec3 derivative_normal_half(f16vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+                               vec2 dst_dx, vec2 dst_dy, float facing) {
+    vec3 n = normalize(normal);
+    vec2 tilt = vec2(normal_map.xy);
+    vec3 direction = cross(n, dp_dy * dot(tilt, dst_dx) - dp_dx * dot(tilt, dst_dy));
+    bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
+    // A z of 16 bits is too coarse near 1 to give the sine.
+    float sine_squared = mapped ? min(dot(tilt, tilt), 1.0) : 0.0;
+    direction *= sine_squared * inversesqrt(sine_squared * dot(direction, direction) + 1e-37);
+    return f16vec3(direction) + f16vec3(n) * ((mapped ? normal_map.z : 1.0hf) * float16_t(facing));
+}
+#endif
 
 #endif

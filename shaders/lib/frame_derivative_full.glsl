@@ -5,6 +5,7 @@
 // relative to the camera, so that its derivatives keep their precision. st is the texture
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
+// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // @frame derivative-full
 // @summary Screen derivatives and a 3x3 inverse per pixel
@@ -12,12 +13,13 @@
 // @attributes normal
 // @varyings derivatives
 // @call derivative_full_normal(map_normal, normal, position, st)
+// @grad-call derivative_full_normal_grad(map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy)
 #ifndef RELIEVO_FRAME_DERIVATIVE_FULL
 #define RELIEVO_FRAME_DERIVATIVE_FULL
 
-vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
-    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
-    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+// The _grad form is given the changes of position and st to the next pixel in x and in y.
+vec3 derivative_full_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+                                 vec2 dst_dx, vec2 dst_dy) {
     // The third row only pins the result to the plane; its length is free.
     vec3 face = cross(dp_dx, dp_dy);
     mat3 solve = inverse(transpose(mat3(dp_dx, dp_dy, face)));
@@ -31,5 +33,11 @@ vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st
     tilt = mapped ? tilt : vec3(0.0);
     return normalize(tilt + normalize(normal) * max(normal_map.z, 1e-6));
 }
+
+#ifndef RELIEVO_NO_DERIVATIVES
+vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    return derivative_full_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
+}
+#endif
 
 #endif

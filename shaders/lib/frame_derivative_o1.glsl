@@ -7,6 +7,7 @@
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // The squared axes go with the sixth power of a pixel's size, so scale position to keep a pixel
 // between 1e-4 and 1e4 units wide.
+// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // @frame derivative-o1
 // @summary Screen derivatives, no determinant, each axis normalised
@@ -14,12 +15,13 @@
 // @attributes normal
 // @varyings derivatives
 // @call derivative_o1_normal(map_normal, normal, position, st)
+// @grad-call derivative_o1_normal_grad(map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy)
 #ifndef RELIEVO_FRAME_DERIVATIVE_O1
 #define RELIEVO_FRAME_DERIVATIVE_O1
 
-vec3 derivative_o1_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
-    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
-    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+// The _grad form is given the changes of position and st to the next pixel in x and in y.
+vec3 derivative_o1_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+                               vec2 dst_dx, vec2 dst_dy) {
     mat3 columns = transpose(mat3(dp_dx, dp_dy, cross(dp_dx, dp_dy)));
     mat3 adjugate = transpose(mat3(cross(columns[1], columns[2]), cross(columns[2], columns[0]),
                                    cross(columns[0], columns[1])));
@@ -30,5 +32,11 @@ vec3 derivative_o1_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) 
     tilt = mix(vec2(0.0), tilt, greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st)));
     return normalize(t * tilt.x + b * tilt.y + normalize(normal) * max(normal_map.z, 1e-6));
 }
+
+#ifndef RELIEVO_NO_DERIVATIVES
+vec3 derivative_o1_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    return derivative_o1_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
+}
+#endif
 
 #endif

@@ -5,6 +5,7 @@
 // relative to the camera, so that its derivatives keep their precision. st is the texture
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
+// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // @frame derivative-o3
 // @summary Screen derivatives with no inverse: wrong under perspective
@@ -12,12 +13,13 @@
 // @attributes normal
 // @varyings derivatives
 // @call derivative_o3_normal(map_normal, normal, position, st)
+// @grad-call derivative_o3_normal_grad(map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy)
 #ifndef RELIEVO_FRAME_DERIVATIVE_O3
 #define RELIEVO_FRAME_DERIVATIVE_O3
 
-vec3 derivative_o3_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
-    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
-    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
+// The _grad form is given the changes of position and st to the next pixel in x and in y.
+vec3 derivative_o3_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+                               vec2 dst_dx, vec2 dst_dy) {
     vec3 t = dp_dx * dst_dx.x + dp_dy * dst_dy.x;
     vec3 b = dp_dx * dst_dx.y + dp_dy * dst_dy.y;
 
@@ -25,5 +27,11 @@ vec3 derivative_o3_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) 
     tilt = mix(vec2(0.0), tilt, greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st)));
     return normalize(t * tilt.x + b * tilt.y + normalize(normal) * max(normal_map.z, 1e-6));
 }
+
+#ifndef RELIEVO_NO_DERIVATIVES
+vec3 derivative_o3_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
+    return derivative_o3_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
+}
+#endif
 
 #endif

@@ -12,6 +12,7 @@
 // @call geometry_flat_normal(map_normal, normal, tangent, bitangent)
 // @axes geometry_flat_axes
 // @solve geometry_flat_solve
+// @half-call vertex_tbn_normal_half(half_map_normal, half_normal, half_tangent, half_bitangent)
 #ifndef RELIEVO_FRAME_GEOMETRY_FLAT
 #define RELIEVO_FRAME_GEOMETRY_FLAT
 

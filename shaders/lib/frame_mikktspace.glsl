@@ -12,6 +12,7 @@
 // @varyings tangent
 // @call mikktspace_normal(map_normal, normal, tangent)
 // @axes mikktspace_axes
+// @half-call mikktspace_normal_half(half_map_normal, half_normal, half_tangent)
 #ifndef RELIEVO_FRAME_MIKKTSPACE
 #define RELIEVO_FRAME_MIKKTSPACE
 
@@ -24,5 +25,13 @@ vec3 mikktspace_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
     return normalize(tangent.xyz * normal_map.x + bitangent * (normal_map.y * tangent.w) +
                      normal * normal_map.z);
 }
+
+#ifdef RELIEVO_HALF
+f16vec3 mikktspace_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec4 tangent) {
+    f16vec3 bitangent = cross(normal, tangent.xyz);
+    f16vec3 sum = tangent.xyz * normal_map.x + bitangent * (normal_map.y * tangent.w) + normal * normal_map.z;
+    return sum * inversesqrt(dot(sum, sum) + 1e-4hf);
+}
+#endif
 
 #endif

@@ -9,6 +9,7 @@
 // @attributes normal
 // @varyings normal
 // @call none_normal(map_normal, normal)
+// @half-call none_normal_half(half_map_normal, half_normal)
 #ifndef RELIEVO_FRAME_NONE
 #define RELIEVO_FRAME_NONE
 
@@ -17,5 +18,12 @@ vec3 none_normal(vec3 normal_map, vec3 normal) {
     // With no frame the two parts can cancel.
     return sum * inversesqrt(dot(sum, sum) + 1e-30);
 }
+
+#ifdef RELIEVO_HALF
+f16vec3 none_normal_half(f16vec3 normal_map, f16vec3 normal) {
+    f16vec3 sum = f16vec3(normal_map.xy, 0.0hf) + normal * (inversesqrt(dot(normal, normal) + 1e-4hf) * normal_map.z);
+    return sum * inversesqrt(dot(sum, sum) + 1e-4hf);
+}
+#endif
 
 #endif

@@ -12,6 +12,7 @@
 // @call vertex_normal(map_normal, normal, tangent)
 // @axes vertex_axes
 // @unpack packed_unpack
+// @half-call vertex_normal_half(half_map_normal, half_normal, half_tangent)
 #ifndef RELIEVO_FRAME_PACKED
 #define RELIEVO_FRAME_PACKED
 

@@ -11,6 +11,7 @@
 // @call vertex_normal(map_normal, normal, tangent)
 // @axes vertex_axes
 // @unpack qtangent_unpack
+// @half-call vertex_normal_half(half_map_normal, half_normal, half_tangent)
 #ifndef RELIEVO_FRAME_QTANGENT
 #define RELIEVO_FRAME_QTANGENT
 

@@ -11,6 +11,7 @@
 // @varyings tangent
 // @call surface_gradient_normal(map_normal, normal, tangent)
 // @axes surface_gradient_axes
+// @half-call surface_gradient_normal_half(half_map_normal, half_normal, half_tangent)
 #ifndef RELIEVO_FRAME_SURFACE_GRADIENT
 #define RELIEVO_FRAME_SURFACE_GRADIENT
 
@@ -36,5 +37,15 @@ vec3 surface_gradient_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
     mat3 axes = surface_gradient_axes(normal, tangent);
     return surface_gradient_resolve(axes[2], surface_gradient(normal_map, axes));
 }
+
+#ifdef RELIEVO_HALF
+// Slopes are limited to 64, so that their square fits.
+f16vec3 surface_gradient_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec4 tangent) {
+    float16_t scale = inversesqrt(dot(normal, normal) + 1e-4hf);
+    f16vec3 n = normal * scale;
+    f16vec2 slope = normal_map.xy / max(abs(normal_map.z), 0.015625hf);
+    return normalize(n + tangent.xyz * (slope.x * scale) + cross(n, tangent.xyz) * (slope.y * tangent.w));
+}
+#endif
 
 #endif

@@ -11,6 +11,7 @@
 // @varyings tangent
 // @call vertex_normal(map_normal, normal, tangent)
 // @axes vertex_axes
+// @half-call vertex_normal_half(half_map_normal, half_normal, half_tangent)
 #ifndef RELIEVO_FRAME_VERTEX
 #define RELIEVO_FRAME_VERTEX
 
@@ -26,5 +27,14 @@ mat3 vertex_axes(vec3 normal, vec4 tangent) {
 vec3 vertex_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
     return vertex_axes(normal, tangent) * normal_map;
 }
+
+#ifdef RELIEVO_HALF
+f16vec3 vertex_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec4 tangent) {
+    f16vec3 n = normal * inversesqrt(dot(normal, normal) + 1e-4hf);
+    f16vec3 across = tangent.xyz - n * dot(tangent.xyz, n);
+    f16vec3 t = across * inversesqrt(dot(across, across) + 1e-4hf);
+    return t * normal_map.x + cross(n, t) * (normal_map.y * tangent.w) + n * normal_map.z;
+}
+#endif
 
 #endif

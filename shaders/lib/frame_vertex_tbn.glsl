@@ -11,6 +11,7 @@
 // @varyings basis
 // @call vertex_tbn_normal(map_normal, normal, tangent, bitangent)
 // @axes vertex_tbn_axes
+// @half-call vertex_tbn_normal_half(half_map_normal, half_normal, half_tangent, half_bitangent)
 #ifndef RELIEVO_FRAME_VERTEX_TBN
 #define RELIEVO_FRAME_VERTEX_TBN
 
@@ -21,5 +22,12 @@ mat3 vertex_tbn_axes(vec3 normal, vec3 tangent, vec3 bitangent) {
 vec3 vertex_tbn_normal(vec3 normal_map, vec3 normal, vec3 tangent, vec3 bitangent) {
     return normalize(vertex_tbn_axes(normal, tangent, bitangent) * normal_map);
 }
+
+#ifdef RELIEVO_HALF
+f16vec3 vertex_tbn_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec3 tangent, f16vec3 bitangent) {
+    f16vec3 sum = tangent * normal_map.x + bitangent * normal_map.y + normal * normal_map.z;
+    return sum * inversesqrt(dot(sum, sum) + 1e-4hf);
+}
+#endif
 
 #endif

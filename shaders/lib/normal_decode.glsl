@@ -37,4 +37,19 @@ vec3 normal_scale_slopes(vec3 normal, vec2 scale) {
     return normalize(vec3(normal.xy * scale, max(normal.z, 1e-6)));
 }
 
+#ifdef RELIEVO_HALF
+f16vec3 normal_from_xy_half(f16vec2 xy) {
+    return f16vec3(xy, sqrt(clamp(1.0hf - dot(xy, xy), 0.0hf, 1.0hf)));
+}
+
+f16vec3 normal_from_xy_approximate_half(f16vec2 xy) {
+    return f16vec3(xy, 1.0hf - 0.5hf * dot(xy, xy));
+}
+
+f16vec3 normal_from_rgb_half(f16vec4 texel) {
+    f16vec3 normal = texel.xyz * 2.0hf - 1.0hf;
+    return normal * inversesqrt(dot(normal, normal) + 1e-4hf);
+}
+#endif
+
 #endif

@@ -9,6 +9,7 @@
 // @summary A few damped steps through a parallax map
 // @order 2
 // @call parallax_iterative(parallax_map, uv, view_texture, half_range, iterations)
+// @grad-call parallax_iterative_grad(parallax_map, uv, duv_dx, duv_dy, view_texture, half_range, iterations)
 // @continuous
 #ifndef RELIEVO_PARALLAX_ITERATIVE
 #define RELIEVO_PARALLAX_ITERATIVE
@@ -18,6 +19,16 @@ vec2 parallax_iterative(sampler2D parallax_map, vec2 uv, vec3 view_texture, floa
     vec2 stride = view_texture.xy * (half_range / float(iterations));
     for (int i = 0; i < iterations; i++) {
         uv += stride * texture(parallax_map, uv).x;
+    }
+    return uv;
+}
+
+// For a stage with no derivatives. duv_dx and duv_dy are uv's changes to the next pixel.
+vec2 parallax_iterative_grad(sampler2D parallax_map, vec2 uv, vec2 duv_dx, vec2 duv_dy,
+                             vec3 view_texture, float half_range, int iterations) {
+    vec2 stride = view_texture.xy * (half_range / float(iterations));
+    for (int i = 0; i < iterations; i++) {
+        uv += stride * textureGrad(parallax_map, uv, duv_dx, duv_dy).x;
     }
     return uv;
 }

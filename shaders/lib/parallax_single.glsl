@@ -10,15 +10,27 @@
 // @summary One offset from one height, clamped
 // @order 1
 // @call parallax_single(height_map, uv, view_texture, height_scale, height_mid, max_offset)
+// @grad-call parallax_single_grad(height_map, uv, duv_dx, duv_dy, view_texture, height_scale, height_mid, max_offset)
 // @continuous
 #ifndef RELIEVO_PARALLAX_SINGLE
 #define RELIEVO_PARALLAX_SINGLE
 
+// rise is the height over the mesh, in texture widths.
+vec2 parallax_single_offset(float rise, vec3 view_texture, float max_offset) {
+    return clamp(view_texture.xy * (rise / max(view_texture.z, 1e-4)), vec2(-max_offset), vec2(max_offset));
+}
+
 vec2 parallax_single(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
                      float height_mid, float max_offset) {
-    float height = (texture(height_map, uv).x - height_mid) * height_scale;
-    vec2 offset = view_texture.xy * (height / max(view_texture.z, 1e-4));
-    return uv + clamp(offset, -max_offset, max_offset);
+    float rise = (texture(height_map, uv).x - height_mid) * height_scale;
+    return uv + parallax_single_offset(rise, view_texture, max_offset);
+}
+
+// For a stage with no derivatives. duv_dx and duv_dy are uv's changes to the next pixel.
+vec2 parallax_single_grad(sampler2D height_map, vec2 uv, vec2 duv_dx, vec2 duv_dy, vec3 view_texture,
+                          float height_scale, float height_mid, float max_offset) {
+    float rise = (textureGrad(height_map, uv, duv_dx, duv_dy).x - height_mid) * height_scale;
+    return uv + parallax_single_offset(rise, view_texture, max_offset);
 }
 
 #endif

@@ -29,4 +29,30 @@ vec3 shading_ggx(vec3 normal, vec3 view, vec3 light, vec3 base_color, float meta
     return diffuse + fresnel * (distribution * visibility * n_dot_l);
 }
 
+#ifdef RELIEVO_HALF
+// The sine comes from a cross product, since 1 - cosine^2 cancels in 16 bits. Roughness is at
+// least 0.09, below which its fourth power underflows, and the highlight is at most 1000.
+f16vec3 shading_ggx_half(f16vec3 normal, f16vec3 view, f16vec3 light, f16vec3 base_color,
+                         float16_t metallic, float16_t roughness, float16_t wrap) {
+    f16vec3 halfway = view + light;
+    halfway *= inversesqrt(dot(halfway, halfway) + 1e-4hf);
+    float16_t n_dot_l = clamp(dot(normal, light), 0.0hf, 1.0hf);
+    float16_t n_dot_v = clamp(dot(normal, view), 0.01hf, 1.0hf);
+    float16_t alpha = max(roughness * roughness, 0.0081hf);
+    float16_t alpha2 = alpha * alpha;
+
+    f16vec3 across = cross(normal, halfway);
+    float16_t root = alpha / mix(min(dot(across, across), 1.0hf), 1.0hf, alpha2);
+    float16_t visibility = 0.5hf * n_dot_l / (n_dot_l * sqrt(mix(n_dot_v * n_dot_v, 1.0hf, alpha2)) +
+                                              n_dot_v * sqrt(mix(n_dot_l * n_dot_l, 1.0hf, alpha2)) + 1e-4hf);
+    float16_t grazing = clamp(1.0hf - dot(view, halfway), 0.0hf, 1.0hf);
+    grazing *= (grazing * grazing) * (grazing * grazing);
+    f16vec3 fresnel = mix(mix(f16vec3(0.04hf), base_color, metallic), f16vec3(1.0hf), grazing);
+
+    float16_t wrapped = clamp((dot(normal, light) + wrap) / (1.0hf + wrap), 0.0hf, 1.0hf);
+    f16vec3 diffuse = base_color * ((1.0hf - metallic) * 0.96hf * (1.0hf - grazing) * wrapped);
+    return diffuse + fresnel * min(root * visibility * root, 1000.0hf);
+}
+#endif
+
 #endif

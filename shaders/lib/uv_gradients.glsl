@@ -3,6 +3,7 @@
 // Inputs: normal is the interpolated one and position is relative to the camera. st is the texture
 // coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
 // Call it in uniform control flow.
+// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
 // one unit of z is as long as one width of the texture on the surface.
 #ifndef RELIEVO_UV_GRADIENTS
@@ -10,10 +11,9 @@
 
 // gradients * scale are the gradients of s and t, times the surface length of one texture width.
 // scale is 0 where st changes by no more than rounding.
-mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
+mat2x3 uv_gradients_grad(vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st, vec2 dst_dx, vec2 dst_dy,
+                         out float scale) {
     vec3 n = normalize(normal);
-    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
-    vec2 dst_dx = dFdx(st), dst_dy = dFdy(st);
     vec3 across_y = cross(dp_dy, n), across_x = cross(n, dp_dx);
     vec3 t = across_y * dst_dx.x + across_x * dst_dy.x;
     vec3 b = across_y * dst_dx.y + across_x * dst_dy.y;
@@ -24,6 +24,12 @@ mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
     scale = mapped && areas != 0.0 ? quotient : 0.0;
     return mat2x3(t, b);
 }
+
+#ifndef RELIEVO_NO_DERIVATIVES
+mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
+    return uv_gradients_grad(normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st), scale);
+}
+#endif
 
 // width_over_height is that of the image that st was made for.
 vec3 uv_gradients_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale,

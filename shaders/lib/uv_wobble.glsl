@@ -10,4 +10,10 @@ vec2 uv_wobble(sampler2D height_map, vec2 uv, float strength, float time) {
     return uv + vec2(strength, -strength) * (height - 0.5);
 }
 
+// For a stage with no derivatives. duv_dx and duv_dy are uv's changes to the next pixel.
+vec2 uv_wobble_grad(sampler2D height_map, vec2 uv, vec2 duv_dx, vec2 duv_dy, float strength, float time) {
+    float height = textureGrad(height_map, uv + 0.01 * time, duv_dx, duv_dy).x;
+    return uv + vec2(strength, -strength) * (height - 0.5);
+}
+
 #endif

@@ -2,7 +2,7 @@
 
 void write_vertex(Vertex v) {
     vec3 position = (v.position - frame.eye) * frame.position_scale;
-    @if !SHELL
+    @if !PULLS
         gl_Position = frame.view_projection * vec4(position, 1.0);
     @end
     var_uv = v.uv;

@@ -1,47 +1,4 @@
-// Reads the colour textures and sums the lights.
-
-vec4 read_transformed(sampler2D map, mat2x4 transform, Pixel pixel) {
-    vec2 duv_dx = vec4(pixel.duv_dx, 0.0, 0.0) * transform;
-    vec2 duv_dy = vec4(pixel.duv_dy, 0.0, 0.0) * transform;
-    return read_map(map, vec4(pixel.uv, 1.0, 0.0) * transform, duv_dx, duv_dy);
-}
-
-vec4 read_second(sampler2D map, mat2x4 transform) {
-    vec2 uv = vec4(var_second_uv, 1.0, 0.0) * transform;
-    @if SHELL
-        return textureGrad(map, uv, second_uv_footprint[0] * mat2(transform), second_uv_footprint[1] * mat2(transform));
-    @else
-        return texture(map, uv);
-    @end
-}
-
-vec4 read_albedo(Pixel pixel) {
-    @switch ALBEDO_UV
-    @case relief
-        return material.base_color * read_map(albedo_map, pixel.uv, pixel.duv_dx, pixel.duv_dy);
-    @case transformed
-        return material.base_color * read_transformed(albedo_map, material.albedo_transform, pixel);
-    @case second
-        return material.base_color * read_second(albedo_map, material.albedo_transform);
-    @case absent
-        return material.base_color;
-    @end
-}
-
-// x is metallic, y roughness.
-vec2 read_metal_rough(Pixel pixel) {
-    vec2 factors = vec2(material.metallic, material.roughness);
-    @switch METAL_ROUGH_UV
-    @case relief
-        factors *= read_map(metal_rough_map, pixel.uv, pixel.duv_dx, pixel.duv_dy).zy;
-    @case transformed
-        factors *= read_transformed(metal_rough_map, material.metal_rough_transform, pixel).zy;
-    @case second
-        factors *= read_second(metal_rough_map, material.metal_rough_transform).zy;
-    @case absent
-    @end
-    return factors;
-}
+// Sums the lights.
 
 vec4 read_horizons(Pixel pixel, float layer) {
     return textureGrad(horizon_map, vec3(pixel.uv, layer), pixel.duv_dx, pixel.duv_dy);
@@ -80,7 +37,7 @@ vec3 shade(Pixel pixel, vec3 normal, vec3 view, vec3 albedo) {
         float shininess = material.shininess;
     @end
     @if SPECULAR_AA
-        float variance = specular_aa_variance(read_map(variance_map, pixel.uv, pixel.duv_dx, pixel.duv_dy).x);
+        float variance = specular_aa_variance(read_color(variance_map, pixel).x);
         variance *= material.normal_scale.x * material.normal_scale.x;
         vec2 widened = specular_aa_shininess(shininess, variance);
         shininess = widened.x;
@@ -97,20 +54,37 @@ vec3 shade(Pixel pixel, vec3 normal, vec3 view, vec3 albedo) {
         return vec3(self_shadow(pixel, incoming(0).xyz, horizons));
     @end
 
-    vec3 color = albedo * frame.ambient;
+    @if HALF
+        f16vec3 color = f16vec3(albedo) * float16_t(frame.ambient);
+    @else
+        vec3 color = albedo * frame.ambient;
+    @end
     for (int i = 0; i < LIGHT_COUNT; i++) {
         vec4 light = incoming(i);
         @if SHADOW != none
             light.w *= self_shadow(pixel, light.xyz, horizons);
         @end
         vec3 arriving = frame.light_colors[i].rgb * light.w;
-        @switch SHADING
-        @case blinn-phong
-            color += arriving * shading_blinn_phong(normal, view, light.xyz, albedo, specular, shininess, frame.wrap);
-        @case phong
-            color += arriving * shading_phong(normal, view, light.xyz, albedo, specular, shininess, frame.wrap);
-        @case ggx
-            color += arriving * shading_ggx(normal, view, light.xyz, albedo, metal_rough.x, metal_rough.y, frame.wrap);
+        @if HALF
+            f16vec3 n = f16vec3(normal), v = f16vec3(view), l = f16vec3(light.xyz), reflected;
+            @switch SHADING
+            @case blinn-phong
+                reflected = shading_blinn_phong_half(n, v, l, f16vec3(albedo), f16vec3(specular), shininess, float16_t(frame.wrap));
+            @case phong
+                reflected = shading_phong_half(n, v, l, f16vec3(albedo), f16vec3(specular), shininess, float16_t(frame.wrap));
+            @case ggx
+                reflected = shading_ggx_half(n, v, l, f16vec3(albedo), float16_t(metal_rough.x), float16_t(metal_rough.y), float16_t(frame.wrap));
+            @end
+            color += f16vec3(arriving) * reflected;
+        @else
+            @switch SHADING
+            @case blinn-phong
+                color += arriving * shading_blinn_phong(normal, view, light.xyz, albedo, specular, shininess, frame.wrap);
+            @case phong
+                color += arriving * shading_phong(normal, view, light.xyz, albedo, specular, shininess, frame.wrap);
+            @case ggx
+                color += arriving * shading_ggx(normal, view, light.xyz, albedo, metal_rough.x, metal_rough.y, frame.wrap);
+            @end
         @end
     }
     return color;

@@ -1,7 +1,11 @@
 // Reads the tangent-space normal.
 
 vec3 with_z(vec2 xy) {
-    @if APPROXIMATE_Z
+    @if HALF && APPROXIMATE_Z
+        return normal_from_xy_approximate_half(f16vec2(xy));
+    @elif HALF
+        return normal_from_xy_half(f16vec2(xy));
+    @elif APPROXIMATE_Z
         return normal_from_xy_approximate(xy);
     @else
         return normal_from_xy(xy);
@@ -11,7 +15,11 @@ vec3 with_z(vec2 xy) {
 vec3 decode_normal(vec4 texel) {
     @switch NORMALS
     @case rgb8
-        return normal_from_rgb(texel);
+        @if HALF
+            return normal_from_rgb_half(f16vec4(texel));
+        @else
+            return normal_from_rgb(texel);
+        @end
     @case bc5-unorm
         return with_z(normal_xy_unsigned(texel));
     @case dxt5nm
@@ -21,7 +29,7 @@ vec3 decode_normal(vec4 texel) {
     @end
 }
 
-vec3 tangent_normal(Pixel pixel) {
+vec3 read_normal(Pixel pixel) {
     vec2 drift = vec2(0.0);
     @if SCROLL
         drift = material.scroll * frame.time;
@@ -50,4 +58,21 @@ vec3 tangent_normal(Pixel pixel) {
         @end
     @end
     return normal;
+}
+
+vec3 tangent_normal(Pixel pixel) {
+    @if HEX_TILING
+        HexTiles tiles = hex_tiles(pixel.uv, -material.t_per_v, material.hex_turn);
+        mat3 normals;
+        for (int i = 0; i < 3; i++) {
+            Pixel tile = pixel;
+            tile.uv = tiles.uvs[i];
+            tile.duv_dx = hex_turned(pixel.duv_dx, tiles.turns[i], -material.t_per_v);
+            tile.duv_dy = hex_turned(pixel.duv_dy, tiles.turns[i], -material.t_per_v);
+            normals[i] = read_normal(tile);
+        }
+        return hex_normal(tiles, normals);
+    @else
+        return read_normal(pixel);
+    @end
 }

@@ -13,10 +13,46 @@ struct Pixel {
     float facing;
     mat2x3 gradients;
     float gradient_scale;
+    @if PULLS
+        // Columns: the change to the next pixel in x and in y.
+        mat2x3 position_steps;
+        mat2 second_uv_steps;
+    @end
+    @if VISIBILITY
+        // From the triangle's first corner to the other two.
+        mat2x3 edges;
+        mat2 uv_edges;
+    @end
 };
 
+vec2 to_st(vec2 uv) {
+    return uv * vec2(1.0, material.t_per_v);
+}
+
+// Columns: var_position's change to the next pixel in x and in y.
+mat2x3 position_steps(Pixel pixel) {
+    @if PULLS
+        return pixel.position_steps;
+    @else
+        return mat2x3(dFdx(var_position), dFdy(var_position));
+    @end
+}
+
+vec2 warped(vec2 uv) {
+    @switch UV_WARP
+    @case stretch
+        return uv_warp_stretch(uv);
+    @case shear
+        return uv_warp_shear(uv);
+    @case swirl
+        return uv_warp_swirl(uv);
+    @case none
+        return uv;
+    @end
+}
+
 vec4 read_map(sampler2D map, vec2 uv, vec2 duv_dx, vec2 duv_dy) {
-    @if MARCHES
+    @if GIVES_GRADIENTS
         return textureGrad(map, uv, duv_dx, duv_dy);
     @else
         return texture(map, uv);
@@ -34,7 +70,11 @@ vec3 to_texture(Pixel pixel, vec3 direction) {
     @case normal
         return vec3(direction.x, -direction.y, dot(direction, normalize(var_normal)));
     @case derivatives
-        return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
+        @if HAS_GRADIENTS
+            return derivative_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale);
+        @else
+            return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
+        @end
     @case tangent
         return tangent_to_texture(direction * ${axes}(var_normal, vec4(var_tangent, var_handedness)), var_metric);
     @case lights
@@ -61,13 +101,5 @@ vec3 to_world(Pixel pixel, vec3 normal_tangent) {
         return through_frame(pixel, normal_tangent) * facing;
     @else
         return through_frame(pixel, normal_tangent);
-    @end
-}
-
-vec3 world_normal(Pixel pixel, vec3 normal_tangent) {
-    @if NORMALS == none
-        return normalize(var_normal) * pixel.facing;
-    @else
-        return to_world(pixel, normal_tangent);
     @end
 }

@@ -42,9 +42,12 @@ Vertex pull_vertex(int triangle, int corner) {
         in_frame = mesh_vertices.words[word + 5u];
         word += 6u;
     @end
-    in_metric = pull_vec3(word);
+    @if VERTEX_METRIC
+        in_metric = pull_vec3(word);
+        word += 3u;
+    @end
     @if SECOND_UV
-        in_second_uv = pull_vec2(word + 3u);
+        in_second_uv = pull_vec2(word);
     @end
     return read_vertex();
 }

@@ -2,15 +2,10 @@
 
 Pixel read_pixel() {
     Pixel pixel;
-    @switch UV_WARP
-    @case stretch
-        pixel.uv = uv_warp_stretch(var_uv);
-    @case shear
-        pixel.uv = uv_warp_shear(var_uv);
-    @case swirl
-        pixel.uv = uv_warp_swirl(var_uv);
-    @case none
+    @if UV_WARP == none
         pixel.uv = var_uv;
+    @else
+        pixel.uv = warped(var_uv);
     @end
     pixel.duv_dx = dFdx(pixel.uv);
     pixel.duv_dy = dFdy(pixel.uv);
@@ -18,8 +13,10 @@ Pixel read_pixel() {
         pixel.position = var_position;
     @end
     @if VARYINGS == derivatives
-        pixel.st = pixel.uv * vec2(1.0, material.t_per_v);
-        @if PROJECTS
+        pixel.st = to_st(pixel.uv);
+        @if PROJECTS && HAS_GRADIENTS
+            pixel.gradients = ${gradients}(var_normal, dFdx(var_position), dFdy(var_position), pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.gradient_scale);
+        @elif PROJECTS
             pixel.gradients = uv_gradients(var_normal, var_position, pixel.st, pixel.gradient_scale);
         @end
     @end

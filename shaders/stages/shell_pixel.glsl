@@ -6,9 +6,6 @@
 
 layout(location = 0) flat in int var_triangle;
 
-// Columns: the second coordinate's change to the next pixel in x and in y.
-mat2 second_uv_footprint;
-
 // Weights that step along two perpendicular directions of the triangle from lane to lane of a quad.
 // A derivative frame differentiates these, since the hits of neighbouring pixels may lie far apart.
 vec3 lane_weights(mat3 positions) {
@@ -48,14 +45,20 @@ Pixel read_pixel() {
     pixel.duv_dx = prism.uvs * footprint[0];
     pixel.duv_dy = prism.uvs * footprint[1];
     pixel.facing = hit.facing;
+    @if DECAL
+        pixel.position_steps = prism.positions * footprint;
+    @end
     @if SECOND_UV
-        second_uv_footprint = mat3x2(a.second_uv, b.second_uv, c.second_uv) * footprint;
+        pixel.second_uv_steps = mat3x2(a.second_uv, b.second_uv, c.second_uv) * footprint;
     @end
     @if VARYINGS == derivatives
         vec3 weights = lane_weights(prism.positions);
         pixel.position = prism.positions * weights;
-        pixel.st = prism.uvs * weights * vec2(1.0, material.t_per_v);
-        @if PROJECTS
+        vec2 uv = prism.uvs * weights;
+        pixel.st = to_st(uv);
+        @if PROJECTS && HAS_GRADIENTS
+            pixel.gradients = ${gradients}(var_normal, dFdx(pixel.position), dFdy(pixel.position), uv, dFdx(uv), dFdy(uv), pixel.gradient_scale);
+        @elif PROJECTS
             pixel.gradients = uv_gradients(var_normal, pixel.position, pixel.st, pixel.gradient_scale);
         @end
     @elif VARYINGS != lights

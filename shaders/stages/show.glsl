@@ -11,12 +11,16 @@ vec3 frame_axis(Pixel pixel, vec3 axis) {
     return to_world(pixel, axis) * pixel.facing;
 }
 
-vec3 show(Pixel pixel, vec3 normal_tangent, vec3 albedo, vec3 lit) {
+vec3 show(Pixel pixel, vec3 normal_tangent, vec3 normal, vec3 albedo, vec3 lit) {
     @switch SHOW
     @case albedo
         return albedo;
     @case normal
-        return show_direction(world_normal(pixel, normal_tangent));
+        @if VARYINGS == lights
+            return show_direction(material_normal(pixel, normal_tangent));
+        @else
+            return show_direction(normal);
+        @end
     @case map-normal
         return show_direction(normal_tangent);
     @case tangent
@@ -33,7 +37,7 @@ vec3 show(Pixel pixel, vec3 normal_tangent, vec3 albedo, vec3 lit) {
         vec2 texel = pixel.uv * material.map_size;
         return DISPLAY ? undo_srgb(vec3(fract(texel / 16.0), 0.0)) : vec3(texel, 0.0);
     @case height
-        vec3 height = read_map(height_map, pixel.uv, pixel.duv_dx, pixel.duv_dy).xxx;
+        vec3 height = read_color(height_map, pixel).xxx;
         return DISPLAY ? undo_srgb(height) : height;
     @case steps
         return DISPLAY ? heat(float(reads_so_far()) / 64.0) : vec3(reads_so_far());

@@ -8,11 +8,18 @@
 @end
 @if SHELL
     @include shell_pixel.glsl
+@elif VISIBILITY
+    @include visibility_pixel.glsl
 @else
     @include raster_pixel.glsl
+@end
+@if !SHELL
     @include parallax.glsl
 @end
+@include planes.glsl
+@include material.glsl
 @include normals.glsl
+@include layers.glsl
 @include lighting.glsl
 @include show.glsl
 
@@ -25,7 +32,9 @@ void main() {
     @else
         vec3 view = normalize(-var_position);
     @end
-    @if WOBBLE
+    @if WOBBLE && VISIBILITY
+        pixel.uv = uv_wobble_grad(height_map, pixel.uv, pixel.duv_dx, pixel.duv_dy, material.wobble, frame.time);
+    @elif WOBBLE
         pixel.uv = uv_wobble(height_map, pixel.uv, material.wobble, frame.time);
     @end
     @if DEPTH == rasterized && !SHELL && PARALLAX
@@ -36,19 +45,25 @@ void main() {
         gl_FragDepth = gl_FragCoord.z;
     @end
 
-    vec3 normal_tangent = tangent_normal(pixel);
+    vec3 normal_tangent = vec3(0.0, 0.0, 1.0);
+    @if PROJECTION == uv
+        normal_tangent = tangent_normal(pixel);
+    @end
+    vec3 normal;
     @if VARYINGS == lights
-        vec3 normal = normal_tangent * pixel.facing;
+        normal = normal_tangent * pixel.facing;
+    @elif DECAL || OBJECT_NORMALS
+        normal = layered_normal(pixel, normal_tangent);
     @else
-        vec3 normal = world_normal(pixel, normal_tangent);
+        normal = material_normal(pixel, normal_tangent);
     @end
     vec4 albedo = read_albedo(pixel);
     vec3 color = shade(pixel, normal, view, albedo.rgb);
     @if SHOW != lit
-        color = show(pixel, normal_tangent, albedo.rgb, color);
+        color = show(pixel, normal_tangent, normal, albedo.rgb, color);
     @end
     out_color = vec4(color, 1.0);
-    @if ALPHA_MASK
+    @if ALPHA_MASK && !VISIBILITY
         // Last, since a discarded pixel no longer helps its neighbours take derivatives.
         if (albedo.a < material.alpha_cutoff) {
             discard;

@@ -1,4 +1,4 @@
-// What reaches the fragment shader. For a shell these are plain variables, which shell.glsl fills.
+// What reaches the fragment shader. Where it pulls its own vertices these are plain variables, which emit.glsl fills.
 
 ${varying 0} vec2 var_uv;
 @if VARYINGS == lights

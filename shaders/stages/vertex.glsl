@@ -15,13 +15,19 @@ vec3 displaced(Vertex v) {
     return displace(height_map, v.position, v.normal, v.uv, v.metric.z, material.height_scale, material.height_mid);
 }
 
-// precise, so that two triangles get the same point on the edge that they share.
 Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
-    precise Vertex v;
+    @if VISIBILITY
+        Vertex v;
+    @else
+        // precise, so that two triangles get the same point on the edge that they share.
+        precise Vertex v;
+    @end
     v.position = a.position * weights.x + b.position * weights.y + c.position * weights.z;
     v.uv = a.uv * weights.x + b.uv * weights.y + c.uv * weights.z;
     v.normal = a.normal * weights.x + b.normal * weights.y + c.normal * weights.z;
-    v.metric = a.metric * weights.x + b.metric * weights.y + c.metric * weights.z;
+    @if VERTEX_METRIC
+        v.metric = a.metric * weights.x + b.metric * weights.y + c.metric * weights.z;
+    @end
     @if ATTRIBUTES != normal && ATTRIBUTES != solved
         v.tangent = vec4(mat3(a.tangent.xyz, b.tangent.xyz, c.tangent.xyz) * weights, a.tangent.w);
     @end

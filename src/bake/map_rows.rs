@@ -12,7 +12,7 @@ maps! {
     /// The normal map in this encoding, made from the height map if there is none.
     Normal(Normals) "normal" normal_map[1] {
         help: "From the normal map, or else the height map",
-        format: normals::format, filter: Filter::Anisotropic, baker: Baker::Normals { is_detail: false },
+        format: normals::format, filter: Filter::Anisotropic, baker: Baker::Normals(Layer::Base),
     }
     /// The signed map of iterative parallax.
     Parallax "parallax" parallax_map[1] {
@@ -31,7 +31,7 @@ maps! {
     /// The second normal map, or else the first.
     Detail(Normals) "detail" detail_map[1] {
         help: "the second normal map, baked as the first is",
-        format: normals::format, filter: Filter::Anisotropic, baker: Baker::Normals { is_detail: true },
+        format: normals::format, filter: Filter::Anisotropic, baker: Baker::Normals(Layer::Detail),
     }
     /// glTF's roughness in green and metal in blue.
     MetalRough "metal-rough" metal_rough_map[1] {
@@ -75,5 +75,15 @@ maps! {
         help: "Heights and rings for --parallax ring, in 2 layers",
         format: |_| Format::R32Float, filter: Filter::Nearest,
         baker: Baker::FromHeights(Uses::Heights, |field| super::ring::texture(&field.map.grid, field.wrap)),
+    }
+    /// The decal's normal map in this encoding.
+    Decal(Normals) "decal" decal_map[1] {
+        help: "the decal's normal map, baked as the material's is",
+        format: normals::format, filter: Filter::Anisotropic, baker: Baker::Normals(Layer::Decal),
+    }
+    /// The object-space normal map, in three unsigned bytes.
+    ObjectNormal "object-normal" object_map[1] {
+        help: "the object-space normal map, as linear bytes",
+        format: |_| Format::Rgba8Unorm, filter: Filter::Anisotropic, baker: Baker::Normals(Layer::Object),
     }
 }

@@ -20,17 +20,20 @@ pub enum Filter {
     Nearest,
 }
 
+/// Which of a material's normal maps. All but the last are in the mode's encoding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layer {
+    Base,
+    Detail,
+    Decal,
+    Object,
+}
+
 /// What a map is made from, and by what.
 #[derive(Clone, Copy)]
 pub enum Baker {
-    Color {
-        slot: fn(&Material) -> &Option<Slot<[u8; 4]>>,
-        is_srgb: bool,
-    },
-    /// In the mode's encoding.
-    Normals {
-        is_detail: bool,
-    },
+    Color { slot: fn(&Material) -> &Option<Slot<[u8; 4]>>, is_srgb: bool },
+    Normals(Layer),
     FromNormals(fn(&Grid<Vec3>) -> Texture),
     FromHeights(Uses, fn(&HeightField) -> Texture),
 }
@@ -74,7 +77,8 @@ impl MapKind {
     /// The default, for a map that is no normal map.
     pub(crate) fn encoding(self) -> Normals {
         match self {
-            Self::Normal(encoding) | Self::Detail(encoding) => encoding,
+            Self::Normal(encoding) | Self::Detail(encoding) | Self::Decal(encoding) => encoding,
+            Self::ObjectNormal => Normals::Rgb8,
             _ => Normals::default(),
         }
     }
@@ -92,7 +96,10 @@ impl MapRow {
 
     /// Whether `relievo bake` makes it.
     pub fn is_offered(&self) -> bool {
-        !matches!(self.baker, Baker::Color { .. } | Baker::Normals { is_detail: true })
+        !matches!(
+            self.baker,
+            Baker::Color { .. } | Baker::Normals(Layer::Detail | Layer::Decal | Layer::Object)
+        )
     }
 
     /// How the image that it is made from wraps and magnifies.
@@ -100,8 +107,12 @@ impl MapRow {
         let height = material.height.as_ref().map(|slot| slot.sampling);
         match self.baker {
             Baker::Color { slot, .. } => slot(material).as_ref().map(|slot| slot.sampling),
-            Baker::Normals { is_detail: true } => None,
-            Baker::Normals { .. } | Baker::FromNormals(_) => {
+            Baker::Normals(Layer::Detail) => None,
+            Baker::Normals(Layer::Decal) => Some(Sampling::CLAMPED),
+            Baker::Normals(Layer::Object) => {
+                material.object_normals.as_ref().map(|slot| slot.sampling)
+            }
+            Baker::Normals(Layer::Base) | Baker::FromNormals(_) => {
                 material.normal.as_ref().map(|slot| slot.sampling).or(height)
             }
             Baker::FromHeights(..) => height,

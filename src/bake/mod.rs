@@ -21,7 +21,7 @@ pub(crate) mod tangents;
 mod tests;
 
 pub use maps::MapKind;
-pub(crate) use maps::{Baker, Filter, MAPS, MapRow};
+pub(crate) use maps::{Baker, Filter, Layer, MAPS, MapRow};
 pub(crate) use recipe::{Adjustments, Input, Recipe};
 pub(crate) use subdivide::{displace, subdivide};
 

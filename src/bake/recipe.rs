@@ -2,11 +2,12 @@
 //! key under which a texture is shared and cached.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
 use super::height_field::{HeightField, Uses};
-use super::maps::{Baker, MapKind};
+use super::maps::{Baker, Layer, MapKind};
 use super::{blend, mips, normals};
 use crate::mode::{Blend, Normals};
 use crate::scene::{
@@ -45,17 +46,21 @@ impl Recipe {
     /// Returns `None` if the material has no image to make the map from. Green points up in the result.
     pub fn new(kind: MapKind, material: &Material, surface: &Surface) -> Option<Self> {
         let heights = |uses| HeightField::new(material, surface, uses).map(Input::Heights);
-        let from_map = |slot: &Option<Slot<Vec3>>| {
-            let map = Shared(slot.as_ref()?.image.clone());
-            Some(Input::Normals { as_stored: !map.blocks_green_down, map })
+        let from_image = |map: &Arc<NormalMap>| Input::Normals {
+            as_stored: !map.blocks_green_down,
+            map: Shared(map.clone()),
         };
+        let from_map =
+            |slot: &Option<Slot<Vec3>>| slot.as_ref().map(|slot| from_image(&slot.image));
         let base = || from_map(&material.normal).or_else(|| heights(Uses::Scale));
         let input = match kind.row().baker {
             Baker::Color { slot, .. } => {
                 Input::Color(Shared(slot(material).as_ref()?.image.clone()))
             }
-            Baker::Normals { is_detail: true } => from_map(&material.detail).or_else(base)?,
-            Baker::Normals { .. } | Baker::FromNormals(_) => base()?,
+            Baker::Normals(Layer::Detail) => from_map(&material.detail).or_else(base)?,
+            Baker::Normals(Layer::Decal) => from_image(material.decal_map()),
+            Baker::Normals(Layer::Object) => from_map(&material.object_normals)?,
+            Baker::Normals(Layer::Base) | Baker::FromNormals(_) => base()?,
             Baker::FromHeights(uses, _) => heights(uses)?,
         };
         // A detail map that is the first map again is the same texture.
@@ -81,7 +86,7 @@ impl Recipe {
     pub fn normals(&self) -> Option<Cow<'_, Grid<Vec3>>> {
         match (self.kind.row().baker, &self.input) {
             (_, Input::Normals { map, .. }) => Some(Cow::Borrowed(&map.grid)),
-            (Baker::Normals { .. } | Baker::FromNormals(_), Input::Heights(field)) => {
+            (Baker::Normals(_) | Baker::FromNormals(_), Input::Heights(field)) => {
                 Some(Cow::Owned(field.normals()))
             }
             _ => None,
@@ -100,7 +105,7 @@ impl Recipe {
         match (self.kind.row().baker, &self.input) {
             (Baker::FromHeights(_, bake), Input::Heights(field)) => bake(field),
             (_, Input::Heights(field)) => self.bake_normals(&field.normals()),
-            (Baker::Normals { .. }, Input::Normals { map, as_stored: true })
+            (Baker::Normals(_), Input::Normals { map, as_stored: true })
                 if let Some(blocks) = stored_blocks(map, self.kind.encoding()) =>
             {
                 let green = if map.blocks_green_down { -1.0 } else { 1.0 };

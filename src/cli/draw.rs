@@ -14,7 +14,7 @@ use crate::gpu::DeviceOptions;
 use crate::mode::Mode;
 use crate::render::{Picture, Renderer};
 use crate::scene::{Scene, Settings};
-use crate::truth::{self, TrueSurface};
+use crate::truth::{self, Laying, TrueSurface};
 
 #[derive(Args)]
 pub struct Render {
@@ -73,12 +73,14 @@ impl Render {
 }
 
 fn true_values(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<Picture<f32>> {
+    scene.check_layers(mode)?;
     let left_out =
         [(settings.surface.uv_wobble != 0.0, "--uv-wobble"), (settings.vectors, "--vectors")];
     for (_, flag) in left_out.into_iter().filter(|(is_given, _)| *is_given) {
         console::say("warning", &format!("the truth leaves out {flag}"));
     }
-    let values = TrueSurface::new(scene, &settings.surface, mode.uv_warp).values(mode, settings);
+    let values =
+        TrueSurface::new(scene, &settings.surface, Laying::of(mode)).values(mode, settings);
     values.ok_or_else(|| Error::Usage("--truth can --show only lit, normal, uv or texel".into()))
 }
 

@@ -60,6 +60,7 @@ impl Export {
         }
         let (mode, material) = (list[0], scene.material_of(scene.main_mesh()));
         abilities::check_sense(&scene, &mode, &custom)?;
+        abilities::check_settings(&mode, &settings)?;
         let job = Job { exported: true, ..Job::new(mode, &settings, Output::Display) };
         let variant = Variant::new(&job, material, &custom)?;
         let kit = Kit::new(&Subject {

@@ -9,9 +9,9 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::custom_flags::CustomFlags;
 use crate::error::{Error, Result};
-use crate::mode::axis::{AXES, Axis, FRAME, Kind, PARALLAX};
+use crate::mode::axis::{AXES, Axis, FRAME, Kind, PARALLAX, PROJECTION};
 use crate::mode::selection::Selection;
-use crate::mode::{Frame, Mode};
+use crate::mode::{Frame, Mode, Projection};
 use crate::render::{CustomRequest, CustomShaders};
 use crate::scene::Scene;
 
@@ -138,6 +138,7 @@ impl ModeFlags {
         !self.selection.has_list()
             && self.selection.lists[FRAME].is_empty()
             && self.custom.parallaxes.is_empty()
+            && self.selection.lists[PROJECTION].iter().all(|&own| own == Projection::Uv as u32)
     }
 
     /// Whether the modes to compare were left to relievo.

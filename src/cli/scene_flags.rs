@@ -33,6 +33,12 @@ pub struct MapFlags {
     /// A second normal map, blended with the first [default with --blend: the first again]
     #[arg(long, value_name = "FILE")]
     detail_map: Option<PathBuf>,
+    /// The normal map of --decal, which it turns on [default: a crater]
+    #[arg(long, value_name = "FILE")]
+    decal_map: Option<PathBuf>,
+    /// The map of --object-normals, which it turns on: x, y and z of the scene's own space in red, green and blue
+    #[arg(long, value_name = "FILE")]
+    object_map: Option<PathBuf>,
     /// Which way green points in the normal maps [default: gl; in a folder of maps, by name and content]
     #[arg(long, value_name = "NAME", value_parser = choice::<Convention>())]
     normal_convention: Option<Convention>,
@@ -60,7 +66,7 @@ pub struct MapFlags {
 
 #[derive(Args)]
 pub struct SceneFlags {
-    /// An .obj, .gltf, .glb or .fbx file; a downloaded folder, of one model or of maps; an image; or wall, plane, sphere, torus, cube, globe, mirrored or stretched [default: wall]
+    /// An .obj, .gltf, .glb or .fbx file; a downloaded folder, of one model or of maps; an image; or wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain [default: wall]
     #[arg(help_heading = None::<&str>)]
     scene: Option<PathBuf>,
     #[command(flatten)]
@@ -121,6 +127,8 @@ impl MapFlags {
             normal_map: self.normal_map.clone(),
             height_map: self.height_map.clone(),
             detail_map: self.detail_map.clone(),
+            decal_map: self.decal_map.clone(),
+            object_map: self.object_map.clone(),
             convention: self.normal_convention.unwrap_or_default(),
             height_channel: self.height_channel,
             invert_height: self.invert_height,

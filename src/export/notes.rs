@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use crate::bake::{Baker, MAPS};
+use crate::bake::{Baker, Layer, MAPS};
 use crate::mode::{Choice, Displace, Mode, Normals};
 use crate::render::textures::{self, format_name};
 use crate::render::uniforms::MaterialInputs;
@@ -75,6 +75,18 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
              `shaderDemoteToHelperInvocation`."
         );
     }
+    if variant.ids().is_some() {
+        text += "\nThere are two passes. First draw the mesh with `relievo_ids.vert` and `relievo_ids.frag` into an `R32_UINT` image, with the \
+                 depth test, and write a stencil value for each material. `gl_PrimitiveID` needs `geometryShader`. Then, for each material, draw 3 \
+                 vertices with `relievo.vert` and `relievo.frag`, with no vertex buffer, no culling and no depth test, where the stencil is equal. \
+                 That pass reads the mesh's vertices, laid out as below, and its 32-bit indices as storage buffers.\n";
+    }
+    if mode.half {
+        text += "\nThe device needs `shaderFloat16`.\n";
+    }
+    if mode.blends_places() {
+        text += "\nThe material's samplers must repeat.\n";
+    }
     if variant.constants.displace == Displace::Tessellation {
         text += "\nAn edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` on the screen loses detail. \
                  Cut such a mesh beforehand, every edge into the same number of parts, since a T-junction would crack.\n";
@@ -115,8 +127,10 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
     };
     for (row, binding) in MAPS.iter().zip(1..).filter(|(row, _)| names.contains(row.sampler)) {
         let mut source = match row.baker {
-            Baker::Color { .. } => row.help.to_owned(),
-            Baker::Normals { .. } => {
+            Baker::Color { .. } | Baker::Normals(Layer::Decal | Layer::Object) => {
+                row.help.to_owned()
+            }
+            Baker::Normals(_) => {
                 format!("`relievo bake --map normal --normals {}`", encoding.name())
             }
             _ => format!("`relievo bake --map {}`", row.name),
@@ -141,9 +155,12 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
         );
     }
 
-    if variant.is_shell() {
+    if variant.is_shell() || variant.ids().is_some() {
         text += "| 2 | 0 | `mesh_vertices` | storage buffer | | the vertex layout above |\n";
         text += "| 2 | 1 | `mesh_indices` | storage buffer | | three for each triangle |\n";
+    }
+    if variant.ids().is_some() {
+        text += "| 3 | 1 | `triangle_ids` | `R32_UINT` | NEAREST, NEAREST | the first pass |\n";
     }
 
     text += "\n## Uniforms\n\nThe members that these shaders read.\n\n| Member | Offset | Value |\n|---|---|---|\n";

@@ -3,17 +3,17 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Vec2, Vec3};
 
 use super::kit::Kit;
 use super::notes::Subject;
 use crate::load::{self, Request};
 use crate::mode::axis::AXES;
-use crate::mode::{Choice, Displace, Frame, Mode, Parallax, Show};
+use crate::mode::{Choice, Displace, Frame, Mode, Parallax, Pipeline, Projection, Show};
 use crate::render::pipelines::Pipelines;
 use crate::render::variant::Variant;
 use crate::render::{CustomShaders, Gpu, Job, Output, Renderer};
-use crate::scene::{Light, Scene, Settings, Size, Slot};
+use crate::scene::{Grid, Light, Map, Scene, Settings, Size, Slot};
 use crate::shader::library::{TEMPLATES, library};
 
 /// The curved, mirrored wall, with a material that takes each of its forms at random.
@@ -31,6 +31,9 @@ fn random_scene(plain: &Scene, random: &mut fastrand::Rng) -> Scene {
         .enumerate()
         .for_each(|(place, texel)| texel[3] = (place / 2000 % 4 * 80) as u8);
     let colors = Slot::new(colors);
+    let tilted =
+        Grid::from_fn(Size::new(8, 8), |x, y| Vec3::new(x as f32 - 3.5, y as f32 - 3.5, 12.0));
+    material.object_normals = Some(Slot::new(Map::new("", tilted)));
     let mut slot = || match random.u8(..4) {
         0 => None,
         1 => Some(colors.clone()),
@@ -46,6 +49,16 @@ fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
     let (mut mode, mut settings) = (Mode::default(), Settings::new(scene, Size::new(96, 64)));
     for axis in AXES.iter().filter(|axis| !matches!(axis.flag, "msaa" | "anisotropy")) {
         axis.set(&mut mode, random.choice(axis.values()).unwrap().value);
+    }
+    // Most choices exclude each other, and few draws would be left of any one of them.
+    if random.bool() {
+        (mode.projection, mode.hex_tiling) = (Projection::Uv, false);
+    } else {
+        (mode.parallax, mode.displace, mode.shadow) = Default::default();
+        mode.uv_warp = if random.bool() { mode.uv_warp } else { Default::default() };
+    }
+    if mode.pipeline == Pipeline::Visibility {
+        (mode.displace, mode.write_depth) = Default::default();
     }
     if mode.displace != Displace::None && random.bool() {
         mode.parallax = Parallax::None;
@@ -114,8 +127,12 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
             surface: &settings.surface,
         };
         renderer.set_shaders(Arc::default()).unwrap();
-        for (stage, file) in
-            variant.stages().into_iter().zip(Kit::new(&subject).unwrap().compile().unwrap())
+        for (stage, file) in variant
+            .ids()
+            .iter()
+            .chain([&variant])
+            .flat_map(Variant::stages)
+            .zip(Kit::new(&subject).unwrap().compile().unwrap())
         {
             let Pipelines { modules, abilities, .. } = &mut renderer.pipelines;
             modules.compiled.insert((variant.shaders, stage), file.bytes.clone());

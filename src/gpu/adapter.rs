@@ -24,14 +24,14 @@ choices! {
 choices! {
     /// Something that a device may lack.
     pub Feature {
-        GeometryShader "geometry-shader" "Without it, the geometry frames and --displace geometry are skipped",
+        GeometryShader "geometry-shader" "Without it, the geometry frames, --displace geometry and --pipeline visibility are skipped",
         Tessellation "tessellation" "Without it, --displace tessellation is skipped",
         Bc "bc" "Without it, compressed textures are decoded before upload",
         Timestamps "timestamps" "Without them, nothing can be timed",
         Statistics "statistics" "Without them, shader invocations are not counted",
         Anisotropy "anisotropy" "Without it, --anisotropy above 1 is skipped",
         Unorm16 "unorm16" "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
-        Float16 "float16" "Without it, a shader of your own cannot use 16-bit floats",
+        Float16 "float16" "Without it, --half is skipped, and a shader of your own cannot use 16-bit floats",
         FloatDepth "float-depth" "Without it, depth has 24 bits",
         FragmentStores "fragment-stores" "Without them, the bytes of texture that a pixel touches are not counted",
         CompiledCost "compiled-cost" "Without it, isa needs --gpu",
@@ -52,6 +52,7 @@ pub struct Adapter {
     pub limits: vk::PhysicalDeviceLimits,
     pub lacks: Vec<Feature>,
     pub depth_format: vk::Format,
+    pub depth_stencil_format: vk::Format,
     pub(super) shader_features: ShaderFeatures,
 }
 
@@ -134,6 +135,7 @@ impl Adapter {
             limits: properties.limits,
             lacks: Vec::new(),
             depth_format: vk::Format::UNDEFINED,
+            depth_stencil_format: vk::Format::UNDEFINED,
             shader_features: ShaderFeatures::default(),
         };
         if adapter.api_version >= vk::API_VERSION_1_2 {
@@ -170,6 +172,10 @@ impl Adapter {
             false if is_depth(vk::Format::X8_D24_UNORM_PACK32) => vk::Format::X8_D24_UNORM_PACK32,
             false => vk::Format::D16_UNORM,
         };
+        // Vulkan promises one of these two.
+        let [fixed, float] = [vk::Format::D24_UNORM_S8_UINT, vk::Format::D32_SFLOAT_S8_UINT];
+        let takes_float = !is_depth(fixed) || (is_depth(float) && adapter.has(Feature::FloatDepth));
+        adapter.depth_stencil_format = if takes_float { float } else { fixed };
         Ok(adapter)
     }
 
@@ -259,6 +265,7 @@ mod tests {
             limits: Default::default(),
             lacks: Vec::new(),
             depth_format: vk::Format::UNDEFINED,
+            depth_stencil_format: vk::Format::UNDEFINED,
             shader_features: ShaderFeatures::default(),
         };
         let adapters: Vec<_> = specs.into_iter().enumerate().map(adapter).collect();

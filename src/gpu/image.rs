@@ -28,10 +28,19 @@ impl ImageDescription {
         Self { format, size, usage, levels: 1, layers: 1, samples: 1, is_grey: false }
     }
 
+    pub(super) fn has_stencil(&self) -> bool {
+        matches!(self.format, vk::Format::D24_UNORM_S8_UINT | vk::Format::D32_SFLOAT_S8_UINT)
+    }
+
     pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
         let is_depth = self.usage.contains(vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
-        let aspect =
-            if is_depth { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
+        let aspect = match is_depth {
+            true if self.has_stencil() => {
+                vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL
+            }
+            true => vk::ImageAspectFlags::DEPTH,
+            false => vk::ImageAspectFlags::COLOR,
+        };
         vk::ImageSubresourceRange::default()
             .aspect_mask(aspect)
             .level_count(self.levels)

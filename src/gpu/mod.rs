@@ -10,6 +10,7 @@ mod capabilities;
 mod commands;
 mod descriptor;
 mod device;
+mod drawing;
 mod image;
 mod instance;
 mod loader;
@@ -18,6 +19,7 @@ mod overlay;
 mod pipeline;
 mod query;
 mod recorder;
+mod render_pass;
 mod replay;
 mod statistics;
 #[cfg(feature = "viewer")]
@@ -30,13 +32,15 @@ pub use buffer::Buffer;
 pub use commands::Commands;
 pub use descriptor::{Binding, DescriptorSet, Layout, Sampler, SamplerDescription, SetShape};
 pub use device::{Device, DeviceOptions};
+pub use drawing::Drawing;
 pub use image::{Image, ImageDescription, Use};
 pub use instance::Instance;
 #[cfg(feature = "viewer")]
 pub use overlay::Overlay;
 pub use pipeline::{Depth, Pipeline, PipelineDescription, Shader, VertexInput};
 pub use query::{Clock, Invocations, Queries};
-pub use recorder::{Attachments, Drawing, Recorder};
+pub use recorder::Recorder;
+pub use render_pass::{Attachments, DepthUse};
 pub use replay::Replay;
 pub use statistics::Executable;
 #[cfg(feature = "viewer")]

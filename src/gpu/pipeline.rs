@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Device, Layout};
+use super::{Adapter, Device, Layout};
 use crate::error::{Error, Result};
 
 pub struct Shader<'a> {
@@ -30,6 +30,12 @@ pub enum Depth {
     NearerOrSame,
     /// The same, and the buffer is left as it is.
     TestOnly,
+    /// As `Nearer`, in the format that has a stencil, which gets the draw's mark.
+    NearerAndMark,
+    /// As `Nearer`, in that format, with the stencil left as it is.
+    NearerOverMarks,
+    /// Only the pixels whose stencil has the draw's mark, whatever their depth.
+    Marked,
 }
 
 pub struct PipelineDescription<'a> {
@@ -117,27 +123,43 @@ impl Pipeline {
         let samples = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(vk::SampleCountFlags::from_raw(description.samples));
         let has_depth = description.depth != Depth::None;
+        let tests_depth = has_depth && description.depth != Depth::Marked;
+        let stencil = vk::StencilOpState::default().compare_mask(0xff).write_mask(0xff);
+        let stencil = match description.depth {
+            Depth::NearerAndMark => {
+                Some(stencil.compare_op(vk::CompareOp::ALWAYS).pass_op(vk::StencilOp::REPLACE))
+            }
+            Depth::Marked => Some(stencil.compare_op(vk::CompareOp::EQUAL)),
+            _ => None,
+        };
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(has_depth)
-            .depth_write_enable(has_depth && description.depth != Depth::TestOnly)
-            .depth_compare_op(if description.depth == Depth::Nearer {
-                vk::CompareOp::GREATER
-            } else {
-                vk::CompareOp::GREATER_OR_EQUAL
-            });
+            .depth_test_enable(tests_depth)
+            .depth_write_enable(tests_depth && description.depth != Depth::TestOnly)
+            .depth_compare_op(match description.depth {
+                Depth::NearerOrSame | Depth::TestOnly => vk::CompareOp::GREATER_OR_EQUAL,
+                _ => vk::CompareOp::GREATER,
+            })
+            .stencil_test_enable(stencil.is_some())
+            .front(stencil.unwrap_or_default())
+            .back(stencil.unwrap_or_default());
         let writes = [vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(vk::ColorComponentFlags::RGBA)];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&writes);
-        let dynamic = vk::PipelineDynamicStateCreateInfo::default()
-            .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+        let mut states = vec![vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR];
+        states.extend(stencil.map(|_| vk::DynamicState::STENCIL_REFERENCE));
+        let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&states);
         let colors = [description.color];
-        let mut formats = vk::PipelineRenderingCreateInfo::default()
-            .color_attachment_formats(&colors)
-            .depth_attachment_format(if has_depth {
-                device.adapter.depth_format
-            } else {
-                vk::Format::UNDEFINED
-            });
+        let formats = vk::PipelineRenderingCreateInfo::default().color_attachment_formats(&colors);
+        let Adapter { depth_format, depth_stencil_format: both, .. } = device.adapter;
+        let mut formats = match description.depth {
+            Depth::None => formats,
+            Depth::Nearer | Depth::NearerOrSame | Depth::TestOnly => {
+                formats.depth_attachment_format(depth_format)
+            }
+            Depth::NearerAndMark | Depth::NearerOverMarks | Depth::Marked => {
+                formats.depth_attachment_format(both).stencil_attachment_format(both)
+            }
+        };
         let captured = description.capture && device.adapter.has(super::Feature::CompiledCost);
         let capture = vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR
             | vk::PipelineCreateFlags::CAPTURE_INTERNAL_REPRESENTATIONS_KHR;

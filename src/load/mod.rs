@@ -22,7 +22,7 @@ use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
 use crate::error::{Error, InFile, Result};
 use crate::mode::{Choice, choices};
 use crate::scene::builtin::Builtin;
-use crate::scene::{Map, Material, Scene, Slot};
+use crate::scene::{Map, Material, Sampling, Scene, Slot, terrain};
 use crate::suggest::did_you_mean;
 use crate::{files, limits};
 use image::Raster;
@@ -78,6 +78,10 @@ pub struct Request {
     pub height_map: Option<PathBuf>,
     /// A second normal map to blend with the first.
     pub detail_map: Option<PathBuf>,
+    /// The normal map of the decal.
+    pub decal_map: Option<PathBuf>,
+    /// A normal map whose vectors are in the scene's own space, for every material.
+    pub object_map: Option<PathBuf>,
     /// Which way green points in every normal map.
     pub convention: Convention,
     /// Where the height is in a height map.
@@ -125,6 +129,9 @@ pub fn scene(request: &Request) -> Result<Scene> {
     replace_maps(&mut scene.materials, &mut library)?;
     if builtin.is_some_and(|builtin| builtin != Builtin::Globe) {
         keep_texels_square(&mut scene);
+    }
+    if let Some(builtin) = builtin {
+        lay_object_map(&mut scene, builtin);
     }
     for mesh in &mut scene.meshes {
         let map =
@@ -260,6 +267,20 @@ fn keep_texels_square(scene: &mut Scene) {
     scene.meshes[0].transform_uvs(Affine2::from_scale(Vec2::new(1.0, size.x / size.y)));
 }
 
+/// A built-in's coordinates repeat its maps, and an object-space map covers the whole of it once.
+fn lay_object_map(scene: &mut Scene, builtin: Builtin) {
+    let slot = &mut scene.materials[0].object_normals;
+    if slot.is_none() && builtin == Builtin::Terrain {
+        *slot = Some(Slot::new(terrain::object_map()));
+    }
+    let tiles =
+        scene.meshes[0].vertices.iter().fold(Vec2::ZERO, |most, vertex| most.max(vertex.uv));
+    if let Some(slot) = slot {
+        slot.transform = Affine2::from_scale(tiles.recip());
+        slot.sampling = if builtin.is_closed() { Sampling::default() } else { Sampling::CLAMPED };
+    }
+}
+
 /// Puts in the maps that flags name. Unlike a model's own, these must load.
 fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()> {
     fn replace<T>(slot: &mut Option<Slot<T>>, image: &Option<Arc<Map<T>>>) {
@@ -274,6 +295,9 @@ fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()>
     let normal = open(&request.normal_map)?.map(|raster| library.normal(&raster));
     let detail = open(&request.detail_map)?.map(|raster| library.normal(&raster));
     let height = open(&request.height_map)?.map(|raster| library.height(&raster, None, false));
+    let decal = open(&request.decal_map)?.map(|raster| library.normal(&raster));
+    let object = open(&request.object_map)?
+        .map(|raster| Arc::new(raster.to_object_normals(&request.readings)));
     for material in &mut *materials {
         if albedo.is_some() {
             material.base_color = Vec4::ONE;
@@ -282,9 +306,13 @@ fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()>
         replace(&mut material.normal, &normal);
         replace(&mut material.detail, &detail);
         replace(&mut material.height, &height);
+        replace(&mut material.decal, &decal);
+        replace(&mut material.object_normals, &object);
     }
-    let maps = materials.iter().flat_map(|material| material.normal.iter().chain(&material.detail));
-    let names: Vec<_> = maps.map(|slot| slot.image.name.as_str()).collect();
+    let maps = materials.iter().flat_map(|material| {
+        [&material.normal, &material.detail, &material.decal, &material.object_normals]
+    });
+    let names: Vec<_> = maps.flatten().map(|slot| slot.image.name.as_str()).collect();
     let is_unknown = |by: &&String| !names.iter().any(|name| readings::is_named(name, by));
     match request.readings.named_maps().find(is_unknown) {
         Some(name) => {

@@ -65,6 +65,14 @@ impl Readings {
         last(&self.curves, name)
     }
 
+    /// Without the channels and curves that are given for every map.
+    pub fn for_named_maps(&self) -> Self {
+        let mut named = self.clone();
+        named.channels.retain(|entry| entry.map.is_some());
+        named.curves.retain(|entry| entry.map.is_some());
+        named
+    }
+
     pub fn ignores_tangents_of(&self, name: &str) -> bool {
         last(&self.ignored_tangents, name).is_some()
     }

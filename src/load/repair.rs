@@ -110,8 +110,11 @@ pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> M
         || request.normal_map.is_some()
         || request.height_map.is_some();
     if lacking > 0 && (named || material.albedo.is_some() || material.normal_size().is_some()) {
-        let remedy =
-            if lacking == mesh.vertices.len() { "are mapped as a box" } else { "get 0, 0" };
+        let remedy = if lacking == mesh.vertices.len() {
+            "are mapped as a box; --projection triplanar needs none"
+        } else {
+            "get 0, 0"
+        };
         library.warn(format!(
             "{lacking} vertices of '{}' have no texture coordinates, and {remedy}",
             material.name

@@ -102,7 +102,9 @@ impl ErrorMeter {
         let (scene, plain) = (renderer.scene.clone(), truths::plain_mode(mode));
         let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
         let truth: &[_] = match self.drawn.entry(plain) {
-            _ if scene.has_height() => self.truths.centres(mode),
+            _ if scene.has_height() || mode.blends_places() || mode.has_layers() => {
+                self.truths.centres(mode)
+            }
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(painter.centres(plain, true)?),
         };

@@ -5,12 +5,12 @@ use super::options::{Observer, Options, Progress};
 use super::run::Run;
 use super::runnable::{self, Runnable};
 use super::schedule::Schedule;
-use super::timer::{DeviceTimer, Targets};
-use super::{content, fit, ranking, reads, rounds, sizing, truths};
+use super::timer::{Case, DeviceTimer, Targets};
+use super::{content, fit, ladder, ranking, reads, rounds, sizing, truths};
 use crate::error::{Error, Result};
 use crate::gpu::Clock;
-use crate::mode::{Mode, UvWarp};
-use crate::render::{Job, Output, Pass, Renderer};
+use crate::mode::{Mode, Pipeline};
+use crate::render::{Job, Output, Part, Pass, Renderer};
 use crate::scene::{Settings, Size};
 
 /// Times the modes against each other. The first that the device can run is the baseline; those
@@ -46,7 +46,9 @@ pub fn bench_observed(
     for Runnable { result, mode } in &runnable {
         run.results[*result].group = truths::group(mode);
     }
-    let risk = if options.fit { options.risk / 2.0 } else { options.risk };
+    let has_ladder = runnable.iter().any(|other| other.mode.pipeline == Pipeline::Visibility);
+    let series = if options.fit { 2.0 + f64::from(has_ladder) } else { 1.0 };
+    let risk = options.risk / series;
     let options = &Options { risk, ..options.clone() };
 
     // The later steps find their maps and meshes on the device for as long as these passes live.
@@ -61,6 +63,8 @@ pub fn bench_observed(
     if options.fit && !options.is_interrupted() {
         let outcome = fit::add(&mut run, renderer, &runnable, settings, options, observe);
         run.note_failure("the fit could not be made", outcome);
+        let outcome = ladder::add(&mut run, renderer, &runnable, settings, options, observe);
+        run.note_failure("the pipelines could not be compared by triangle size", outcome);
     }
     run.cut_short = options.is_interrupted();
     run.warnings.extend(renderer.take_notices());
@@ -95,7 +99,7 @@ fn time(
     options: &Options,
     observe: Observer,
 ) -> Result<Settings> {
-    let (device, mut targets) = (renderer.device.clone(), Targets::new(&renderer.device));
+    let (device, mut targets) = (renderer.device.clone(), Targets::default());
     let mut count_work = |run: &mut Run, targets: &mut Targets, settings: &Settings| {
         for (Runnable { result, .. }, pass) in runnable.iter().zip(passes) {
             let case = targets.case(pass, settings)?;
@@ -114,11 +118,17 @@ fn time(
     observe(Progress::Step { what: "warming up", done: 0.0 });
     let sized = |size: Size| Settings { size, ..asked.clone() };
     let (size, mut schedule) = sizing::choose(asked.size, options.may_raise_size, |size| {
-        let cases = passes.iter().map(|pass| targets.case(pass, &sized(size)));
-        let timer = DeviceTimer::new(&device, cases.collect::<Result<_>>()?)?;
+        let wholes = passes.iter().map(|pass| (pass, Part::Whole));
+        let parts = passes
+            .iter()
+            .filter(|pass| pass.is_visibility())
+            .flat_map(|pass| [(pass, Part::Ids), (pass, Part::Shading)]);
+        let case = |(pass, part)| Ok(Case { part, ..targets.case(pass, &sized(size))? });
+        let cases: Vec<_> = wholes.chain(parts).map(case).collect::<Result<_>>()?;
+        let count = cases.len();
         Schedule::warmed_up(
-            timer,
-            passes.len(),
+            DeviceTimer::new(&device, cases)?,
+            count,
             runnable.len(),
             options.warm_up,
             fastrand::Rng::new(),
@@ -162,7 +172,7 @@ fn measure_errors(
     observe: Observer,
 ) -> Result<()> {
     let mut meter = ErrorMeter::new(renderer, settings);
-    let has_warp = runnable.iter().any(|other| other.mode.uv_warp != UvWarp::None);
+    let modes: Vec<_> = runnable.iter().map(|other| other.mode).collect();
     for (done, &Runnable { result, mode }) in runnable.iter().enumerate() {
         if options.is_interrupted() {
             return Ok(());
@@ -178,7 +188,7 @@ fn measure_errors(
         observe(Progress::Error { result, degrees: &degrees, likeness });
         run.results[result].invalid_share = Some(accuracy.invalid_share);
         run.results[result].error = Some(accuracy);
-        run.truth.get_or_insert_with(|| truths::describe(&renderer.scene, has_warp));
+        run.truth.get_or_insert_with(|| truths::describe(&renderer.scene, &modes));
     }
     ranking::add(run, options.max_error);
     Ok(())

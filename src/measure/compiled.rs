@@ -46,10 +46,19 @@ pub fn compile(
         let variant = Variant::new(&job(runnable.mode), material, custom)?;
         let result = &mut run.results[runnable.result];
         result.bytes_per_vertex = Some(variant.vertex_layout().input().stride.into());
-        for executable in pipelines.surface(&variant)?.executables()? {
+        let mut executables = Vec::new();
+        for (prefix, variant) in
+            [("", variant)].into_iter().chain(variant.ids().map(|ids| ("ids_", ids)))
+        {
+            executables.extend(
+                pipelines.surface(&variant)?.executables()?.into_iter().map(|own| (prefix, own)),
+            );
+        }
+        for (prefix, executable) in executables {
+            let stage = Some(format!("{prefix}{}", stage_name(&executable)))
+                .filter(|name| !result.stages.contains_key(name));
             let stage =
-                Some(stage_name(&executable)).filter(|name| !result.stages.contains_key(name));
-            let stage = stage.unwrap_or_else(|| snake_case(&executable.name));
+                stage.unwrap_or_else(|| format!("{prefix}{}", snake_case(&executable.name)));
             let own = executable.statistics.iter().map(|named| (named.name.as_str(), named.value));
             let listings = executable.listings.iter().map(|listing| listing.value.as_str());
             result.stages.insert(stage.clone(), statistic::gather(own, listings));

@@ -157,6 +157,8 @@ fn add_material(hasher: &mut Xxh3, material: &Material) {
         normal,
         detail,
         height,
+        decal,
+        object_normals,
     } = material;
     hasher.update(cast_slice(&[*base_color, specular.extend(*shininess)]));
     hasher.update(cast_slice(&[
@@ -169,6 +171,10 @@ fn add_material(hasher: &mut Xxh3, material: &Material) {
     [albedo, metal_rough].into_iter().for_each(|slot| add_slot(hasher, slot));
     [normal, detail].into_iter().for_each(|slot| add_slot(hasher, slot));
     add_slot(hasher, height);
+    // Stored hashes are of materials that had neither.
+    if decal.is_some() || object_normals.is_some() {
+        [decal, object_normals].into_iter().for_each(|slot| add_slot(hasher, slot));
+    }
 }
 
 fn add_slot<T: NoUninit>(hasher: &mut Xxh3, slot: &Option<Slot<T>>) {

@@ -75,7 +75,7 @@ pub fn add(
             passes.push(renderer.prepare(job)?);
         }
     }
-    let (mut targets, mut cases, mut counts) = (Targets::new(&renderer.device), vec![], vec![]);
+    let (mut targets, mut cases, mut counts) = (Targets::default(), vec![], vec![]);
     for pass in &passes {
         for share in SIZE_SHARES {
             let scaled = |side: u32| ((f64::from(side) * share) as u32).max(1);

@@ -7,6 +7,7 @@ pub(crate) mod compiled;
 pub(crate) mod content;
 mod fit;
 mod flip;
+mod ladder;
 mod options;
 pub(crate) mod ranking;
 mod reads;
@@ -30,4 +31,6 @@ pub(crate) use bench::bench_observed;
 pub use options::Options;
 pub(crate) use options::{ErrorBudget, Progress, RISK};
 pub use run::{Accuracy, DeviceInfo, Interval, ModeResult, Run, Spread, Status, Verdict};
-pub(crate) use run::{Cheapest, Crossover, Fit, FitPoint, HeightScale, SCHEMA, View, Wins};
+pub(crate) use run::{
+    Cheapest, Crossover, Fit, FitPoint, HeightScale, PipelineCrossover, SCHEMA, View, Wins,
+};

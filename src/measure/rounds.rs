@@ -89,8 +89,8 @@ pub fn take<T: Timer>(
     }
 }
 
-/// Times the modes, whose results are at `places` in the run. The schedule's two further cases are
-/// the floor and the control.
+/// Times the modes, whose results are at `places` in the run. The schedule's further cases are
+/// the floor, the control, and the two passes of each mode that has two.
 pub fn time_modes<T: Timer>(
     run: &mut Run,
     places: &[usize],
@@ -106,6 +106,7 @@ pub fn time_modes<T: Timer>(
     };
     let Rounds { samples_ns, risk, busy_share } = take(schedule, options, &goal, observe)?;
     let (baseline, floor, control) = (&samples_ns[0], &samples_ns[modes], &samples_ns[modes + 1]);
+    let mut parts = samples_ns[modes + 2..].iter().map(|samples| stats::median(samples));
     for (case, (&place, samples)) in places.iter().zip(&samples_ns).enumerate() {
         let result = &mut run.results[place];
         let (median, ratio) =
@@ -118,6 +119,9 @@ pub fn time_modes<T: Timer>(
         result.net_ratio = stats::net_ratio(samples, baseline, floor, risk).map(|net| net.interval);
         result.verdict = Some(if case == 0 { Verdict::Baseline } else { ratio.verdict() });
         result.frames_per_sample = Some(schedule.repeats[case]);
+        if let Some(passes) = &mut result.passes {
+            [passes.ids_ns, passes.shading_ns] = [(); 2].map(|()| parts.next().unwrap_or_default());
+        }
     }
     run.floor_ns = Some(stats::median(floor));
     run.control = Some(Control { version: CONTROL_VERSION, samples_ns: control.clone() });

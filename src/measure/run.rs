@@ -9,7 +9,7 @@ use super::statistic::{Statistic, Statistics};
 use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
 use crate::mode::axis::{AXES, Axis};
-use crate::mode::{Choice as _, Mode};
+use crate::mode::{Choice as _, Mode, Projection};
 use crate::render::CustomShaders;
 use crate::scene::Size;
 use crate::shader::header::Kind;
@@ -65,6 +65,8 @@ pub struct Run {
     pub(crate) further_choices: Vec<Cheapest>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) crossovers: Vec<Crossover>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) pipeline_crossovers: Vec<PipelineCrossover>,
     /// Reasons to doubt the figures.
     #[serde(default)]
     pub warnings: Vec<String>,
@@ -276,6 +278,39 @@ pub struct Crossover {
     pub pixels_per_triangle: Option<Interval>,
 }
 
+/// Where a mode of the visibility pipeline is cheaper than the same mode drawn forward.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PipelineCrossover {
+    pub visibility: String,
+    /// `always` and `never` are of the sizes that were timed.
+    pub visibility_wins: Wins,
+    /// Its ends are the nearest sizes at which each pipeline was shown to win.
+    pub pixels_per_triangle: Option<Interval>,
+    /// From the largest triangles to the smallest.
+    pub sizes: Vec<Rung>,
+}
+
+/// The two pipelines on one mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rung {
+    pub triangles: u64,
+    /// Covered pixels over all triangles, seen or not.
+    pub pixels_per_triangle: f64,
+    /// The forward pass's fragments for each covered pixel.
+    pub forward_fragments: Option<f64>,
+    /// The visibility pipeline's time over the forward pass's.
+    pub ratio: Interval,
+    pub verdict: Verdict,
+}
+
+/// The two passes of the visibility pipeline, each timed by itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Passes {
+    pub ids_ns: f64,
+    pub shading_ns: f64,
+    pub shading_fragments: Option<u64>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Wins {
@@ -360,6 +395,8 @@ pub struct ModeResult {
     pub(crate) memory: Option<Memory>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) fit: Option<Fit>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) passes: Option<Passes>,
     /// From `isa`: the compiler's statistics for each stage.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) stages: BTreeMap<String, Statistics>,
@@ -415,6 +452,13 @@ impl ModeResult {
             .collect()
     }
 
+    /// As [`Mode::blends_places`].
+    pub(crate) fn blends_places(&self) -> bool {
+        let is_projected =
+            self.mode.get("projection").is_some_and(|own| own != Projection::Uv.name());
+        is_projected || self.has("hex_tiling", "on")
+    }
+
     pub(crate) fn is_broken(&self) -> bool {
         self.invalid_share.is_some_and(|share| share > 0.0)
     }
@@ -457,6 +501,7 @@ impl Run {
             choice: None,
             further_choices: Vec::new(),
             crossovers: Vec::new(),
+            pipeline_crossovers: Vec::new(),
             warnings: Vec::new(),
             results: Vec::new(),
             failures: Vec::new(),

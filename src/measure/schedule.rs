@@ -28,7 +28,7 @@ pub struct Schedule<T> {
     pub timer: T,
     clock: Clock,
     random: fastrand::Rng,
-    /// The first this many cases are the modes. Any others are the floor, then the control.
+    /// The first this many cases are the modes. Any others are the floor, the control, and then parts of modes.
     pub modes: usize,
     rounds_planned: usize,
     planned: VecDeque<Batch>,

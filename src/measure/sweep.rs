@@ -6,10 +6,10 @@ use super::bench::bench_observed;
 use super::options::{Observer, Options, Progress};
 use super::run::{Run, View};
 use crate::error::{Error, Result};
-use crate::mode::{Mode, UvWarp};
+use crate::mode::Mode;
 use crate::render::{Job, Output, Renderer};
 use crate::scene::{Camera, Settings, Surface};
-use crate::truth::TrueSurface;
+use crate::truth::{Laying, TrueSurface};
 
 /// Every angle is seen from every distance. An empty list keeps the camera's own.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,7 @@ pub fn add(
     observe: Observer,
 ) -> Result<()> {
     let flat = Surface { height_scale: Some(0.0), ..settings.surface };
-    let aim = TrueSurface::new(&renderer.scene, &flat, UvWarp::None).aim(settings);
+    let aim = TrueSurface::new(&renderer.scene, &flat, Laying::default()).aim(settings);
     let aim = aim.ok_or_else(|| Error::Failed("the camera looks at no part of the mesh".into()))?;
     let back = settings.camera.eye - aim.position;
     let sideways = [back.normalize(), settings.camera.axes().x_axis, DVec3::Y]

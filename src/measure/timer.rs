@@ -1,14 +1,12 @@
 //! What the schedule needs of a device, and how a Vulkan device provides it.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
 use crate::gpu::{Clock, Device, Queries, Replay};
-use crate::render::{Output, Pass, Target};
-use crate::scene::{Settings, Size};
+use crate::render::{Output, Part, Pass, Target};
+use crate::scene::Settings;
 
 /// Each case is recorded this many times, so that this many submissions can be in flight.
 pub const COPIES: usize = 2;
@@ -29,30 +27,23 @@ pub trait Timer {
 /// One thing to time.
 pub struct Case<'a> {
     pub pass: &'a Pass,
+    pub part: Part,
     pub target: Target,
     pub settings: Settings,
 }
 
-/// Makes cases. Those of one size and sample count draw into the same images.
-pub struct Targets {
-    made: HashMap<(Size, u32), Target>,
-    device: Arc<Device>,
-}
+/// Makes cases. Those that can draw into the same images do.
+#[derive(Default)]
+pub struct Targets(Vec<Target>);
 
 impl Targets {
-    pub fn new(device: &Arc<Device>) -> Self {
-        Self { made: HashMap::new(), device: device.clone() }
-    }
-
     pub fn case<'a>(&mut self, pass: &'a Pass, settings: &Settings) -> Result<Case<'a>> {
-        let (size, samples) = (settings.size, pass.samples);
-        let target = match self.made.entry((size, samples)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => {
-                place.insert(Target::new(&self.device, size, Output::Display, samples)?)
-            }
-        };
-        Ok(Case { pass, target: target.clone(), settings: settings.clone() })
+        let target =
+            match self.0.iter().find(|known| known.fits(pass, settings.size, Output::Display)) {
+                Some(known) => known.clone(),
+                None => self.0.push_mut(Target::new(pass, settings.size, Output::Display)?).clone(),
+            };
+        Ok(Case { pass, part: Part::Whole, target, settings: settings.clone() })
     }
 }
 
@@ -81,10 +72,10 @@ impl Timer for DeviceTimer<'_> {
     fn record(&mut self, repeats: &[u32]) -> Result<()> {
         self.replay = Replay::new(&self.device)?;
         let copies = (0..COPIES).flat_map(|_| self.cases.iter().zip(repeats));
-        for ((Case { pass, target, settings }, &frames), pair) in copies.zip(0..) {
+        for ((Case { pass, part, target, settings }, &frames), pair) in copies.zip(0..) {
             self.replay.record(|recorder| {
                 pass.set_view(recorder, settings);
-                pass.record_sample(recorder, target, &self.stamps, pair, frames);
+                pass.record_sample(recorder, target, *part, &self.stamps, pair, frames);
             })?;
         }
         Ok(())

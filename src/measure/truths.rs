@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::flip::Perceived;
-use crate::mode::{Blend, Frame, Mode, Normals, Show, UvWarp};
+use crate::mode::{Blend, Frame, Mode, Normals, Projection, Show, UvWarp};
 use crate::render::Picture;
 use crate::scene::{Scene, Settings};
-use crate::truth::{self, Shown, TrueSurface};
+use crate::truth::{self, Laying, Shown, TrueSurface};
 
 /// The lit truth, as `render --truth` writes it and as FLIP takes it.
 pub struct LitTruth {
@@ -18,7 +18,7 @@ pub struct LitTruth {
 pub struct Truths {
     scene: Arc<Scene>,
     settings: Settings,
-    surfaces: HashMap<UvWarp, TrueSurface>,
+    surfaces: HashMap<Laying, TrueSurface>,
     centres: HashMap<Mode, Vec<Option<Shown>>>,
     pictures: HashMap<Mode, LitTruth>,
 }
@@ -26,15 +26,29 @@ pub struct Truths {
 /// The choices of a mode that change the surface or its normals, and no others.
 fn surface_of(mode: &Mode) -> Mode {
     let blend = if mode.blend == Blend::None { Blend::None } else { Blend::Slope };
-    Mode { uv_warp: mode.uv_warp, blend, ..Mode::default() }
+    let projection =
+        if mode.projection == Projection::Uv { Projection::Uv } else { Projection::Triplanar };
+    let Mode { uv_warp, hex_tiling, decal, object_normals, .. } = *mode;
+    Mode { uv_warp, blend, projection, hex_tiling, decal, object_normals, ..Mode::default() }
 }
 
 /// Modes are ranked by error only within a group that has the same true picture. It is empty for
 /// the plain group.
 pub fn group(mode: &Mode) -> String {
-    let shared = Mode { uv_warp: mode.uv_warp, shading: mode.shading, ..Mode::default() };
+    let shared = Mode {
+        blend: Blend::None,
+        projection: Projection::Uv,
+        shading: mode.shading,
+        ..surface_of(mode)
+    };
     let detail = (mode.blend != Blend::None).then(|| "a detail map".to_owned());
-    detail.into_iter().chain(shared.unusual_choices()).collect::<Vec<_>>().join(", ")
+    let projected = (mode.projection != Projection::Uv).then(|| "a projection".to_owned());
+    detail
+        .into_iter()
+        .chain(projected)
+        .chain(shared.unusual_choices())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn has_normal_map(scene: &Scene) -> bool {
@@ -49,19 +63,35 @@ pub fn plain_mode(mode: &Mode) -> Mode {
     Mode { frame, normals: Normals::Rgb8, ..surface_of(mode) }
 }
 
-pub fn describe(scene: &Scene, has_warp: bool) -> String {
-    let mut text = String::from(match (scene.has_height(), has_normal_map(scene)) {
+pub fn describe(scene: &Scene, modes: &[Mode]) -> String {
+    let own = match (scene.has_height(), has_normal_map(scene)) {
         (true, false) => "the displaced surface, ray traced, with its exact normal",
         (true, true) => {
             "the displaced surface, ray traced, with MikkTSpace on the uncompressed normal map"
         }
         (false, true) => "MikkTSpace on the uncompressed normal map",
         (false, false) => "the vertex normal, since the scene has no normal or height map",
-    });
-    if has_normal_map(scene) && has_warp {
-        text += " (derivative-full under a UV warp, which MikkTSpace cannot follow)";
+    };
+    let mut parts = Vec::new();
+    if !modes.iter().all(Mode::blends_places) {
+        let has_warp =
+            has_normal_map(scene) && modes.iter().any(|mode| mode.uv_warp != UvWarp::None);
+        let warp = " (derivative-full under a UV warp, which MikkTSpace cannot follow)";
+        parts.push(own.to_owned() + if has_warp { warp } else { "" });
     }
-    text
+    if modes.iter().any(|mode| mode.projection != Projection::Uv) {
+        parts.push(
+            "for a projection, the mesh with three planes' gradients from the uncompressed maps"
+                .into(),
+        );
+    }
+    if modes.iter().any(|mode| mode.hex_tiling) {
+        parts.push("for hex-tiling, the mesh with the same tiles of the uncompressed maps".into());
+    }
+    if modes.iter().any(Mode::has_layers) {
+        parts.push("with the gradients of a mode's decal and object-space map added".into());
+    }
+    parts.join("; ")
 }
 
 impl Truths {
@@ -98,12 +128,12 @@ impl Truths {
 }
 
 fn surface<'a>(
-    known: &'a mut HashMap<UvWarp, TrueSurface>,
+    known: &'a mut HashMap<Laying, TrueSurface>,
     scene: &Scene,
     settings: &Settings,
     mode: &Mode,
 ) -> &'a TrueSurface {
     known
-        .entry(mode.uv_warp)
-        .or_insert_with(|| TrueSurface::new(scene, &settings.surface, mode.uv_warp))
+        .entry(Laying::of(mode))
+        .or_insert_with_key(|&laying| TrueSurface::new(scene, &settings.surface, laying))
 }

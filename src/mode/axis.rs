@@ -98,7 +98,7 @@ const fn count(most: u32, usual: &'static [u32], power_of_two: bool) -> Kind {
 
 /// In the order of a cross product: the first axis changes slowest.
 #[rustfmt::skip]
-pub static AXES: [Axis; 16] = [
+pub static AXES: [Axis; 22] = [
     axis!(frame, "frame", 'F', "Where the tangent frame comes from", choice::<super::Frame>()),
     axis!(normals, "normals", 'N', "How the normal is stored", choice::<super::Normals>()),
     axis!(parallax, "parallax", 'P', "How the texture follows the height map", choice::<super::Parallax>()),
@@ -115,10 +115,17 @@ pub static AXES: [Axis; 16] = [
     axis!(msaa, "msaa", 'M', "Samples per pixel", count(64, &[1, 2, 4, 8], true)),
     axis!(anisotropy, "anisotropy", 'A', "Anisotropic filtering; 1 is off", count(16, &[1, 2, 4, 8, 16], false)),
     axis!(write_depth, "write-depth", 'E', "Write the depth of the parallax's hit", Kind::Switch),
+    axis!(pipeline, "pipeline", 'Q', "When a pixel is shaded", choice::<super::Pipeline>()),
+    axis!(half, "half", 'J', "Frame, decoding and lighting in 16-bit floats", Kind::Switch),
+    axis!(projection, "projection", 'U', "How the maps are laid on the mesh", choice::<super::Projection>()),
+    axis!(hex_tiling, "hex-tiling", '1', "Hide the maps' repeats with three turned reads", Kind::Switch),
+    axis!(decal, "decal", '2', "Add a projected decal's bumps", Kind::Switch),
+    axis!(object_normals, "object-normals", '3', "Add an object-space normal map's bumps", Kind::Switch),
 ];
 
 pub const FRAME: usize = 0;
 pub const PARALLAX: usize = 2;
+pub const PROJECTION: usize = 18;
 /// The axes before this one are named in every result.
 pub const ALWAYS_NAMED: usize = 3;
 /// The axes before this one are in the result files of every release.

@@ -2,13 +2,16 @@
 
 pub(crate) mod axis;
 mod choice;
+mod conflict;
 pub(crate) mod selection;
 mod table;
 
 pub use choice::Choice;
 pub(crate) use choice::{choices, place_of};
 pub(crate) use table::UvSource;
-pub use table::{Blend, Displace, Normals, Shading, Shadow, Show, Tangents, UvWarp};
+pub use table::{
+    Blend, Displace, Normals, Pipeline, Projection, Shading, Shadow, Show, Tangents, UvWarp,
+};
 
 // `Frame` and `Parallax`, which `build.rs` writes from the headers in `shaders/lib`.
 include!(concat!(env!("OUT_DIR"), "/techniques.rs"));
@@ -58,6 +61,18 @@ pub struct Mode {
     pub anisotropy: u32,
     /// The fragment shader writes the depth of the parallax's hit.
     pub write_depth: bool,
+    /// When a pixel is shaded.
+    pub pipeline: Pipeline,
+    /// The frame, the decoding and the lighting use 16-bit floats where they survive it.
+    pub half: bool,
+    /// How the maps are laid on the mesh.
+    pub projection: Projection,
+    /// Hide the maps' repeats by blending three turned and shifted copies.
+    pub hex_tiling: bool,
+    /// Add the bumps of a projected decal.
+    pub decal: bool,
+    /// Add the bumps of an object-space normal map.
+    pub object_normals: bool,
     pub(crate) custom: CustomChoice,
 }
 
@@ -80,45 +95,18 @@ impl Default for Mode {
             msaa: 1,
             anisotropy: 1,
             write_depth: false,
+            pipeline: Pipeline::Forward,
+            half: false,
+            projection: Projection::Uv,
+            hex_tiling: false,
+            decal: false,
+            object_normals: false,
             custom: CustomChoice::default(),
         }
     }
 }
 
 impl Mode {
-    /// Why these choices make no sense together, if they do not.
-    pub(crate) fn conflict(&self) -> Option<String> {
-        let normals = self.normals.name();
-        if self.displace != Displace::None && self.parallax != Parallax::None {
-            let (displace, parallax) = (self.displace.name(), self.parallax.name());
-            Some(format!(
-                "--displace {displace} and --parallax {parallax} would apply the height twice"
-            ))
-        } else if self.approximate_z && !self.normals.rebuilds_z() {
-            Some(format!(
-                "--approximate-z needs a two-channel map, and --normals {normals} is not one"
-            ))
-        } else if self.normals == Normals::None && self.blend != Blend::None {
-            Some("--normals none reads no map that a second could blend with".into())
-        } else if self.normals == Normals::None && self.specular_aa {
-            Some("--specular-aa filters a normal map, and --normals none reads none".into())
-        } else if matches!(self.parallax, Parallax::Mesh | Parallax::Shell)
-            && self.uv_warp != UvWarp::None
-        {
-            Some(format!(
-                "--parallax {} cannot follow a --uv-warp made per pixel",
-                self.parallax.name()
-            ))
-        } else if self.parallax == Parallax::Shell && self.msaa > 1 {
-            Some("--parallax shell traces one ray a pixel, so --msaa would open cracks between its prisms".into())
-        } else {
-            axis::AXES.iter().find_map(|axis| {
-                let cause = axis.check(axis.value(self)).err()?;
-                Some(format!("--{}: {cause}", axis.flag))
-            })
-        }
-    }
-
     /// The flag that makes this mode read a height map, if one does.
     pub(crate) fn height_user(&self) -> Option<String> {
         let users = [
@@ -128,6 +116,21 @@ impl Mode {
             (self.shadow != Shadow::None, "shadow", self.shadow.name()),
         ];
         users.iter().find(|(uses, ..)| *uses).map(|(_, flag, value)| format!("--{flag} {value}"))
+    }
+
+    /// Whether a pixel blends several places of each map, so that no one height lies under it.
+    pub(crate) fn blends_places(&self) -> bool {
+        self.projection != Projection::Uv || self.hex_tiling
+    }
+
+    /// Whether further bumps are added to the material's.
+    pub(crate) fn has_layers(&self) -> bool {
+        self.decal || self.object_normals
+    }
+
+    /// A projection needs no frame, and pays for none.
+    pub(crate) fn frame_in_use(&self) -> Frame {
+        if self.projection == Projection::Uv { self.frame } else { Frame::None }
     }
 
     pub(crate) fn has_custom_code(&self) -> bool {

@@ -42,7 +42,12 @@ impl Selection {
                 .collect();
         }
         if self.lists[PARALLAX].is_empty() {
-            for mode in modes.iter_mut().filter(|mode| mode.displace != Displace::None) {
+            // Where one mode cannot have the default parallax for its way of laying maps, none keeps
+            // it, so that they are compared at equal settings.
+            let any_blends = modes.iter().any(Mode::blends_places);
+            for mode in
+                modes.iter_mut().filter(|mode| any_blends || mode.displace != Displace::None)
+            {
                 mode.parallax = Parallax::None;
             }
         }

@@ -74,6 +74,25 @@ choices! {
 }
 
 choices! {
+    /// When a pixel is shaded.
+    pub Pipeline {
+        Forward "forward" "As each triangle is drawn",
+        Visibility "visibility" "Once, after a pass that draws only the triangles' numbers",
+    }
+}
+
+choices! {
+    /// How the maps are laid on the mesh.
+    pub Projection {
+        Uv "uv" "By the mesh's texture coordinates",
+        Triplanar "triplanar" "From the world's three planes, added as gradients; needs no coordinates or frame",
+        Biplanar "biplanar" "From the two planes that face the surface most",
+        TriplanarWhiteout "triplanar-whiteout" "Three planes, with the whiteout blend of normals",
+        TriplanarUdn "triplanar-udn" "Three planes, with the UDN blend of normals",
+    }
+}
+
+choices! {
     /// What a picture shows. An EXR holds the values; a PNG and the window colour them.
     pub Show {
         Lit "lit" "The shaded surface",

@@ -10,9 +10,9 @@ use super::pipelines::plain_shaders;
 use super::target::BACKGROUND;
 use crate::error::Result;
 use crate::gpu::{
-    Attachments, Binding, Buffer, Depth, DescriptorSet, Device, Drawing, Image, Layout, Pipeline,
-    PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape, Use, VertexInput,
-    is_srgb,
+    Attachments, Binding, Buffer, Depth, DepthUse, DescriptorSet, Device, Drawing, Image, Layout,
+    Pipeline, PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape, Use,
+    VertexInput, is_srgb,
 };
 use crate::scene::Wrap;
 
@@ -50,7 +50,7 @@ impl Composer {
     fn pipeline(&mut self, key: Key) -> Result<Arc<Pipeline>> {
         if !self.pipelines.contains_key(&key) {
             let description = PipelineDescription {
-                shaders: &plain_shaders("compose"),
+                shaders: &plain_shaders("screen", "compose"),
                 constants: &[key.heat_map.into(), (!is_srgb(key.format)).into()],
                 input: &VertexInput::default(),
                 topology: vk::PrimitiveTopology::TRIANGLE_LIST,
@@ -79,6 +79,7 @@ impl Composer {
             color: image,
             resolve: None,
             depth: None,
+            depth_use: DepthUse::Own,
             clear: BACKGROUND.extend(1.0).into(),
         };
         let (Some(a), Some(b)) = (targets.first(), targets.last()) else {

@@ -12,10 +12,11 @@ use crate::limits;
 use crate::load::image::Raster;
 use crate::mode::{Choice, CustomChoice, Frame, Mode, Parallax};
 use crate::scene::{Shared, Texture};
+use crate::shader::arguments;
 use crate::shader::constants::Constants;
 use crate::shader::header::{Kind, Technique};
 use crate::shader::library::{self, ASSEMBLER};
-use crate::shader::program::{self, Code, Macro, OwnSampler, Program, UserCode};
+use crate::shader::program::{Code, Macro, OwnSampler, Program, Stage, UserCode};
 use crate::shader::user::UserFile;
 use crate::suggest::did_you_mean;
 
@@ -68,6 +69,7 @@ pub struct CustomShaders {
 pub struct ShaderKey {
     pub frame: Frame,
     pub has_custom_parallax: bool,
+    pub half: bool,
     /// Zero wherever it has no effect.
     custom: CustomChoice,
 }
@@ -221,7 +223,8 @@ impl CustomShaders {
             parallax: if has_custom_parallax { given.parallax } else { 0 },
             defines: 0,
         };
-        let mut key = ShaderKey { frame: mode.frame, has_custom_parallax, custom };
+        let mut key =
+            ShaderKey { frame: mode.frame_in_use(), has_custom_parallax, half: mode.half, custom };
         let kept = |(define, step): &(&Define, u32)| {
             given.defines / step % define.values.len() as u32 * step
         };
@@ -327,6 +330,7 @@ impl CustomShaders {
             frame: users(Kind::Frame).unwrap_or(Code::built_in(self.frame(key)?)),
             parallaxes: users(Kind::Parallax).map_or_else(built_ins, |code| vec![code]),
             constants,
+            half: key.half,
         })
     }
 
@@ -361,15 +365,10 @@ impl CustomFile {
         let technique = &self.source.technique;
         let own = || self.samplers.iter().map(|sampler| sampler.name.as_str());
         for call in technique.calls() {
-            let is_known = |name: &&String| {
-                program::argument(technique, call, name).is_some() || own().any(|own| own == *name)
-            };
-            if let Some(name) = call.arguments.iter().find(|name| !is_known(name)) {
-                let known: Vec<_> = program::arguments(technique)
-                    .into_iter()
-                    .map(|(name, _)| name)
-                    .chain(own())
-                    .collect();
+            let built_in = arguments::of(technique, call, Stage::PLAIN_FRAGMENT);
+            let known: Vec<_> =
+                built_in.iter().map(|argument| argument.name).chain(own()).collect();
+            if let Some(name) = call.arguments.iter().find(|name| !known.contains(&name.as_str())) {
                 let hint = did_you_mean(name, &known);
                 return Err(format!(
                     "its header passes '{name}', which is not one of {}{hint}",

@@ -115,7 +115,7 @@ impl Geometries {
             bake::displace(mesh.to_mut(), heights, relief[0], relief[1]);
         }
 
-        let units = SceneUnits::new(scene.bounds);
+        let units = SceneUnits::new(scene);
         let in_units = |vertex: &Vertex| Vertex {
             position: units.point(scene.origin + vertex.position.as_dvec3()),
             metric: vertex

@@ -12,7 +12,7 @@ use super::uniforms::SceneUnits;
 use crate::bake;
 use crate::error::Result;
 use crate::gpu::{Buffer, Commands, Depth, Pipeline, PipelineDescription, VertexInput};
-use crate::mode::Displace;
+use crate::mode::{self, Displace};
 use crate::scene::Scene;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -35,7 +35,7 @@ impl Lines {
         scene: &Scene,
         job: &Job,
     ) -> Result<Self> {
-        let (units, surface) = (SceneUnits::new(scene.bounds), &job.settings.surface);
+        let (units, surface) = (SceneUnits::new(scene), &job.settings.surface);
         let mut ends = Vec::new();
         for source in &scene.meshes {
             let material = scene.material_of(source);
@@ -83,13 +83,17 @@ impl Lines {
             attribute(1, vk::Format::R8G8B8A8_UNORM, 12),
         ];
         let description = PipelineDescription {
-            shaders: &plain_shaders("lines"),
+            shaders: &plain_shaders("lines", "lines"),
             constants: &[],
             input: &VertexInput { stride: size_of::<End>() as u32, attributes },
             topology: vk::PrimitiveTopology::LINE_LIST,
             cull: vk::CullModeFlags::NONE,
             color: job.output.format(),
-            depth: Depth::Nearer,
+            depth: if job.mode.pipeline == mode::Pipeline::Visibility {
+                Depth::NearerOverMarks
+            } else {
+                Depth::Nearer
+            },
             samples: job.mode.msaa,
             capture: false,
         };

@@ -28,7 +28,7 @@ use std::sync::Arc;
 use ash::vk;
 
 pub(crate) use custom::{CustomRequest, CustomShaders, Define, NamedFile};
-pub(crate) use pass::{PRISM_INDICES, Pass};
+pub(crate) use pass::{PRISM_INDICES, Part, Pass};
 pub use picture::Picture;
 pub(crate) use picture::png;
 pub(crate) use target::{BACKGROUND, Output, Target};
@@ -191,7 +191,7 @@ impl Renderer {
         pass: &Pass,
         job: Job,
     ) -> Result<Picture<T>> {
-        let target = Target::new(&self.device, job.settings.size, job.output, job.mode.msaa)?;
+        let target = Target::new(pass, job.settings.size, job.output)?;
         self.commands.run(|recorder| {
             pass.set_view(recorder, job.settings);
             pass.record(recorder, &target);
@@ -210,7 +210,7 @@ impl Renderer {
         job.settings.check().map_err(Error::Usage)?;
         self.pipelines.abilities.check_job(&self.scene, &job)?;
         let (scene, custom) = (self.scene.clone(), self.pipelines.custom().clone());
-        let mut pass = Pass::new(&self.pipelines.layout, scene.bounds, job.mode.msaa)?;
+        let mut pass = Pass::new(&self.pipelines.layout, &scene, job.mode.msaa)?;
         for (index, mesh) in scene.meshes.iter().enumerate() {
             let material = scene.material_of(mesh);
             let variant = Variant::new(&job, material, &custom)?;
@@ -232,7 +232,20 @@ impl Renderer {
             let bindings = maps.iter().map(|map| map.binding.clone()).collect();
             let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, bindings)?;
             let primitive = match variant.constants.displace {
-                _ if variant.is_shell() => self.prism(&geometry)?,
+                _ if variant.is_shell() => Primitive::Prism {
+                    mesh: self.as_storage(&geometry)?,
+                    indices: self.commands.upload_buffer(
+                        bytemuck::cast_slice(&PRISM_INDICES),
+                        vk::BufferUsageFlags::INDEX_BUFFER,
+                    )?,
+                },
+                _ if let Some(ids) = variant.ids() => {
+                    pass.visibility_layout = Some(self.pipelines.visibility_layout.clone());
+                    Primitive::Number {
+                        ids: self.pipelines.surface(&ids)?,
+                        mesh: self.as_storage(&geometry)?,
+                    }
+                }
                 Displace::Tessellation => Primitive::Patch,
                 _ => Primitive::Triangle,
             };
@@ -246,12 +259,8 @@ impl Renderer {
         Ok(pass)
     }
 
-    fn prism(&mut self, geometry: &Geometry) -> Result<Primitive> {
+    fn as_storage(&self, geometry: &Geometry) -> Result<Arc<DescriptorSet>> {
         let [vertices, indices] = [&geometry.vertices, &geometry.indices].map(Arc::clone);
-        let usage = vk::BufferUsageFlags::INDEX_BUFFER;
-        Ok(Primitive::Prism {
-            mesh: DescriptorSet::with_storage(&self.pipelines.layout, 2, vertices, indices)?,
-            indices: self.commands.upload_buffer(bytemuck::cast_slice(&PRISM_INDICES), usage)?,
-        })
+        DescriptorSet::with_storage(&self.pipelines.layout, 2, vertices, indices)
     }
 }

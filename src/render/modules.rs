@@ -44,7 +44,7 @@ impl Modules {
         Ok(match self.compiled.entry((key, stage)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(_) if is_embedded => {
-                library::module(&stage.module_name(key.frame.name()))
+                library::module(&stage.module_name(key.frame.name(), key.half))
             }
             Entry::Vacant(place) => place.insert(compile(abilities, key, stage)?),
         })
@@ -91,6 +91,13 @@ fn check(
     stage: Stage,
 ) -> Result<(), String> {
     module.check_resources(&assembly.declared)?;
+    if stage.is_visibility() && module.takes_derivatives() {
+        return Err(
+            "--pipeline visibility has no screen derivatives, and the function that its header \
+                    names for it calls dFdx or reads a texture without its gradients"
+                .into(),
+        );
+    }
     let is_allowed = |capability: &Result<_, _>| {
         capability.is_ok_and(|known| adapter.allows(known, stage.is_fragment()))
     };
@@ -125,7 +132,7 @@ mod tests {
 
     #[test]
     fn every_module_passes_spirv_val_and_so_does_its_instrumented_form() {
-        assert_eq!(MODULES.len(), (Frame::ALL.len() - 1) * Stage::ALL.len() + 8);
+        assert!(MODULES.len() > Frame::ALL.len() * Stage::ALL.len());
         for module in MODULES {
             let counting = module
                 .name
@@ -135,6 +142,19 @@ mod tests {
                 run_on(spirv, "spirv-val", &["--target-env", "vulkan1.3"]);
             }
         }
+    }
+
+    #[test]
+    fn no_shading_pass_of_the_visibility_pipeline_asks_its_neighbours() {
+        let takes = |name: &str| {
+            let modules = MODULES.iter().filter(|module| module.name.ends_with(name));
+            Vec::from_iter(
+                modules.map(|module| Module::parse(module.bytes).unwrap().takes_derivatives()),
+            )
+        };
+        let shading = takes("visibility.surface.frag");
+        assert!(shading.len() > 20 && !shading.contains(&true));
+        assert_eq!(takes("cotangent.surface.frag"), [true]);
     }
 
     /// MoltenVK translates with SPIRV-Cross, which sizes such an array before it is specialized.

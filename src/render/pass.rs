@@ -6,11 +6,14 @@ use std::sync::Arc;
 use super::Target;
 use super::geometry::Geometry;
 use super::lines::Lines;
+use super::target::Ids;
 use super::textures::BoundMap;
 use super::uniforms::{FrameInputs, SceneUnits};
 use crate::error::Result;
-use crate::gpu::{Buffer, DescriptorSet, Device, Drawing, Layout, Pipeline, Queries, Recorder};
-use crate::scene::{Bounds, Settings};
+use crate::gpu::{
+    Buffer, DescriptorSet, Device, Drawing, Layout, Pipeline, Queries, Recorder, Use,
+};
+use crate::scene::{Scene, Settings};
 
 /// The faces of a prism, whose corners are numbered as in `prism.vert`.
 pub const PRISM_INDICES: [u32; 24] =
@@ -33,6 +36,19 @@ pub(super) enum Primitive {
         mesh: Arc<DescriptorSet>,
         indices: Arc<Buffer>,
     },
+    /// `ids` draws its number, and the draw's own pipeline then shades the pixels that it won.
+    Number {
+        ids: Arc<Pipeline>,
+        mesh: Arc<DescriptorSet>,
+    },
+}
+
+/// How much of a frame is recorded. Only the visibility pipeline has parts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Whole,
+    Ids,
+    Shading,
 }
 
 impl Draw {
@@ -82,7 +98,9 @@ impl Footprint {
 }
 
 pub struct Pass {
-    device: Arc<Device>,
+    pub(super) device: Arc<Device>,
+    /// If it is of the visibility pipeline, the layout that its target's numbers are bound by.
+    pub(super) visibility_layout: Option<Arc<Layout>>,
     units: SceneUnits,
     frame: Arc<DescriptorSet>,
     draws: Vec<Draw>,
@@ -94,11 +112,12 @@ pub struct Pass {
 
 impl Pass {
     /// Set 0 of `layout` is the frame's uniforms.
-    pub(super) fn new(layout: &Arc<Layout>, bounds: Bounds, samples: u32) -> Result<Self> {
+    pub(super) fn new(layout: &Arc<Layout>, scene: &Scene, samples: u32) -> Result<Self> {
         let uniforms = Buffer::uniform(&layout.device, crate::shader::interface::FRAME.bytes)?;
         Ok(Self {
             device: layout.device.clone(),
-            units: SceneUnits::new(bounds),
+            visibility_layout: None,
+            units: SceneUnits::new(scene),
             frame: DescriptorSet::new(layout, 0, uniforms, Vec::new())?,
             draws: Vec::new(),
             lines: None,
@@ -122,23 +141,71 @@ impl Pass {
         recorder.update(&self.frame.buffer, &FrameInputs::new(&self.units, settings).bytes());
     }
 
-    /// One whole frame: clear, draw and resolve.
-    pub fn record(&self, recorder: &mut Recorder, target: &Target) {
-        recorder.pass(&target.attachments(), |drawing| self.draw(drawing, &[]));
+    pub fn is_visibility(&self) -> bool {
+        self.visibility_layout.is_some()
     }
 
-    /// One sample: this many frames between a pair of timestamps. It leaves no picture to read.
+    /// One whole frame: clear, draw and resolve.
+    pub fn record(&self, recorder: &mut Recorder, target: &Target) {
+        target.ids.iter().for_each(|ids| self.record_ids(recorder, target, ids));
+        self.record_shading(recorder, target);
+    }
+
+    /// The frame's last pass, after its first if it has two.
+    pub fn record_shading(&self, recorder: &mut Recorder, target: &Target) {
+        recorder.pass(&target.attachments(), |drawing| self.shade(drawing, target));
+    }
+
+    /// One sample: this many frames between a pair of timestamps. It leaves no picture to read, since
+    /// the colour's layout transition and clear come before the first stamp.
+    ///
+    /// Each frame is a render pass of its own that stores its colour, since a tiler would shade
+    /// only the last of several draws in one pass. Depth is cleared in each, to keep the overdraw.
     pub fn record_sample(
         &self,
         recorder: &mut Recorder,
         target: &Target,
+        part: Part,
         stamps: &Arc<Queries>,
         pair: u32,
         frames: u32,
     ) {
         let attachments = target.attachments();
-        recorder
-            .timed_passes(stamps, pair, &attachments, frames, |drawing| self.draw(drawing, &[]));
+        target.ids.iter().for_each(|ids| self.record_ids(recorder, target, ids));
+        recorder.pass(&attachments, |_| {});
+        recorder.timed(stamps, pair, |recorder| {
+            for frame in 0..frames {
+                let ids = target.ids.as_ref().filter(|_| part != Part::Shading);
+                ids.inspect(|ids| self.record_ids(recorder, target, ids));
+                if part == Part::Ids {
+                    continue;
+                } else if frame > 0 || ids.is_some() {
+                    recorder.between_passes();
+                }
+                recorder.pass_over(&attachments, |drawing| self.shade(drawing, target));
+            }
+        });
+    }
+
+    /// The numbers need no clear, since the stencil says which pixels have one.
+    fn record_ids(&self, recorder: &mut Recorder, target: &Target, ids: &Ids) {
+        let attachments = target.id_attachments(ids);
+        recorder.discard(&attachments);
+        recorder.pass_over(&attachments, |drawing| {
+            for (Draw { material, geometry, primitive, .. }, mark) in self.draws.iter().zip(1..) {
+                if let Primitive::Number { ids, .. } = primitive {
+                    drawing.bind(ids, &Vec::from_iter([&self.frame].into_iter().chain(material)));
+                    drawing.set_mark(mark);
+                    drawing.draw_indexed(&geometry.vertices, &geometry.indices);
+                }
+            }
+        });
+        recorder.transition(&ids.image, Use::Color, Use::Sampled);
+    }
+
+    fn shade(&self, drawing: &mut Drawing, target: &Target) {
+        let sets = target.ids.as_ref().map(|ids| vec![ids.set.clone(); self.draws.len()]);
+        self.draw(drawing, &sets.unwrap_or_default());
     }
 
     /// `more_sets` is empty, or has one more descriptor set for each draw.
@@ -146,8 +213,10 @@ impl Pass {
         for (place, Draw { pipeline, material, geometry, primitive, .. }) in
             self.draws.iter().enumerate()
         {
-            let mesh =
-                if let Primitive::Prism { mesh, .. } = primitive { Some(mesh) } else { None };
+            let mesh = match primitive {
+                Primitive::Prism { mesh, .. } | Primitive::Number { mesh, .. } => Some(mesh),
+                Primitive::Triangle | Primitive::Patch => None,
+            };
             let sets = [Some(&self.frame), material.as_ref(), mesh, more_sets.get(place)];
             drawing.bind(pipeline, &sets.into_iter().flatten().collect::<Vec<_>>());
             let Geometry { vertices, indices, .. } = &**geometry;
@@ -156,6 +225,10 @@ impl Pass {
                 Primitive::Patch => drawing.draw_patches(vertices, indices, &self.device.adapter),
                 Primitive::Prism { indices: faces, .. } => {
                     drawing.draw_instances(faces, (indices.bytes / 12) as u32)
+                }
+                Primitive::Number { .. } => {
+                    drawing.set_mark(place as u32 + 1);
+                    drawing.draw(None, 3);
                 }
             }
         }

@@ -10,6 +10,7 @@ use super::CustomShaders;
 use super::abilities::Abilities;
 use super::modules::Modules;
 use super::spirv::reads;
+use super::target::IDS_FORMAT;
 use super::variant::Variant;
 use crate::bake::MAPS;
 use crate::error::{Error, Result};
@@ -26,6 +27,8 @@ pub struct Pipelines {
     pub layout: Arc<Layout>,
     /// The same with a fourth set, for the marks of `trace_reads.glsl`.
     pub trace_layout: Arc<Layout>,
+    /// The same with a fourth set, for the image of the triangles' numbers.
+    pub visibility_layout: Arc<Layout>,
     /// Keep the compiler's statistics with each pipeline.
     pub capture: bool,
     pub modules: Modules,
@@ -40,7 +43,8 @@ impl Pipelines {
         let most = device_limits
             .max_per_stage_descriptor_samplers
             .min(device_limits.max_per_stage_descriptor_sampled_images);
-        let room = (most as usize).min(limits::TEXTURES).saturating_sub(MAPS.len());
+        // One is kept for the triangles' numbers.
+        let room = (most as usize - 1).min(limits::TEXTURES).saturating_sub(MAPS.len());
         if let Some(extra) = custom.textures.get(room) {
             return Err(Error::file(
                 &extra.path,
@@ -58,6 +62,10 @@ impl Pipelines {
         Ok(Self {
             layout: Layout::new(device, &shapes[..3])?,
             trace_layout: Layout::new(device, &shapes)?,
+            visibility_layout: Layout::new(
+                device,
+                &[&shapes[..3], &[SetShape::Textures(1)]].concat(),
+            )?,
             capture: false,
             modules: Modules::new(&abilities)?,
             abilities,
@@ -82,12 +90,16 @@ impl Pipelines {
         if let Some(pipeline) = self.surfaces.get(variant) {
             return Ok(pipeline.clone());
         }
+        let (last, is_ids) = (Stage::Fragment(variant.fragment), variant.fragment == Fragment::Ids);
         let mut modules = Vec::new();
         for stage in variant.stages() {
             let module = self.modules.get(&self.abilities, variant.shaders, stage)?;
-            let counts_reads = stage.is_fragment() && variant.constants.show == Show::Steps;
+            let counts_reads =
+                stage.is_fragment() && !is_ids && variant.constants.show == Show::Steps;
             let stage = match stage {
-                Stage::Vertex | Stage::Feed | Stage::Prism => vk::ShaderStageFlags::VERTEX,
+                Stage::Vertex | Stage::Feed | Stage::Prism | Stage::Ids | Stage::Screen => {
+                    vk::ShaderStageFlags::VERTEX
+                }
                 Stage::Control => vk::ShaderStageFlags::TESSELLATION_CONTROL,
                 Stage::Evaluation => vk::ShaderStageFlags::TESSELLATION_EVALUATION,
                 Stage::Geometry => vk::ShaderStageFlags::GEOMETRY,
@@ -109,7 +121,7 @@ impl Pipelines {
                 .iter()
                 .map(|entry| entry.bits)
                 .collect::<Vec<_>>(),
-            input: &if variant.is_shell() {
+            input: &if last.pulls() {
                 VertexInput::default()
             } else {
                 variant.vertex_layout().input()
@@ -118,18 +130,24 @@ impl Pipelines {
                 Displace::Tessellation => vk::PrimitiveTopology::PATCH_LIST,
                 _ => vk::PrimitiveTopology::TRIANGLE_LIST,
             },
-            cull: cull_mode(variant.constants.double_sided && !variant.is_shell()),
-            color: variant.output.format(),
+            cull: cull_mode(
+                last.is_visibility() || (variant.constants.double_sided && !variant.is_shell()),
+            ),
+            color: if is_ids { IDS_FORMAT } else { variant.output.format() },
             depth: match variant.fragment {
                 Fragment::TracedRaster => Depth::NearerOrSame,
                 Fragment::TracedShell => Depth::TestOnly,
                 Fragment::Raster(_) | Fragment::Shell => Depth::Nearer,
+                Fragment::Ids => Depth::NearerAndMark,
+                Fragment::Visibility => Depth::Marked,
             },
             samples: variant.samples,
             capture: self.capture,
         };
-        let layout = if Stage::Fragment(variant.fragment).is_traced() {
+        let layout = if last.is_traced() {
             &self.trace_layout
+        } else if last.is_visibility() {
+            &self.visibility_layout
         } else {
             &self.layout
         };
@@ -144,11 +162,15 @@ pub fn cull_mode(double_sided: bool) -> vk::CullModeFlags {
 }
 
 /// A vertex and a fragment module that are the same in every mode.
-pub fn plain_shaders(name: &str) -> [Shader<'static>; 2] {
-    [(vk::ShaderStageFlags::VERTEX, "vert"), (vk::ShaderStageFlags::FRAGMENT, "frag")].map(
-        |(stage, extension)| Shader {
-            stage,
-            spirv: library::module(&format!("{name}.{extension}")),
+pub fn plain_shaders(vertex: &str, fragment: &str) -> [Shader<'static>; 2] {
+    [
+        Shader {
+            stage: vk::ShaderStageFlags::VERTEX,
+            spirv: library::module(&format!("{vertex}.vert")),
         },
-    )
+        Shader {
+            stage: vk::ShaderStageFlags::FRAGMENT,
+            spirv: library::module(&format!("{fragment}.frag")),
+        },
+    ]
 }

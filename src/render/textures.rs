@@ -10,11 +10,11 @@ use glam::Vec3;
 use super::custom::{CustomShaders, OwnTexture};
 use super::disk_cache;
 use super::uniforms::MaterialInputs;
-use crate::bake::{Baker, Filter, MAPS, MapKind, MapRow, Recipe, compress, normals};
+use crate::bake::{Baker, Filter, Layer, MAPS, MapKind, MapRow, Recipe, compress, normals};
 use crate::error::Result;
 use crate::gpu::{Binding, Commands, Device, Feature, Image, Sampler, SamplerDescription};
-use crate::mode::{Normals, Shadow};
-use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat};
+use crate::mode::{Normals, Projection, Shadow};
+use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat, Wrap};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Content {
@@ -52,7 +52,7 @@ pub fn wanted(
                 }
                 Content::Baked(recipe)
             }
-            Some(None) if matches!(row.baker, Baker::Normals { .. }) => {
+            Some(None) if matches!(row.baker, Baker::Normals(_)) => {
                 Content::FlatNormals(kind.encoding())
             }
             _ => Content::Blank { layers: row.layers },
@@ -247,8 +247,12 @@ fn trilinear(sampling: Sampling) -> SamplerDescription {
 }
 
 pub fn sampler(row: &MapRow, inputs: &MaterialInputs, anisotropy: u32) -> SamplerDescription {
-    let (trilinear, constants) =
+    let (mut trilinear, constants) =
         (trilinear(row.sampling(inputs.material)), &inputs.variant.constants);
+    let is_layer = matches!(row.baker, Baker::Normals(Layer::Decal | Layer::Object));
+    if (constants.hex_tiling || constants.projection != Projection::Uv) && !is_layer {
+        trilinear.wrap = [Wrap::Repeat; 2];
+    }
     let is_only_for_bumps = constants.normals == Normals::Height
         && !constants.marches
         && constants.shadow != Shadow::March;

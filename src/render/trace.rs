@@ -9,7 +9,7 @@ use super::textures::BoundMap;
 use super::{Job, Output, Renderer, Target};
 use crate::error::Result;
 use crate::gpu::{Buffer, DescriptorSet, Feature};
-use crate::mode::{Mode, Parallax, Show};
+use crate::mode::{Mode, Parallax, Pipeline, Show};
 use crate::scene::Settings;
 
 /// The length of `by_binding`.
@@ -81,7 +81,9 @@ impl Renderer {
             return Ok(None);
         }
         let settings = Settings { show: Show::Steps, vectors: false, ..settings.clone() };
-        let job = Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Display);
+        // Neither the pipeline nor the precision changes which texels the visible pixels need.
+        let mode = Mode { msaa: 1, pipeline: Pipeline::Forward, half: false, ..mode };
+        let job = Job::new(mode, &settings, Output::Display);
         let pass = self.prepare(Job { traced: true, ..job })?;
         // A traced shell writes no depth, so the real one must.
         let shell = (mode.parallax == Parallax::Shell).then(|| self.prepare(job)).transpose()?;
@@ -115,7 +117,7 @@ impl Renderer {
         let blind = vec![set(&[TracedMap::zeroed(); BINDINGS])?; tables.len()];
         let seeing = tables.iter().map(set).collect::<Result<Vec<_>>>()?;
 
-        let target = Target::new(&self.device, settings.size, Output::Display, 1)?;
+        let target = Target::new(&pass, settings.size, Output::Display)?;
         self.commands.run(|recorder| {
             recorder.zero(&marks);
             shell.iter().chain([&pass]).for_each(|pass| pass.set_view(recorder, &settings));

@@ -18,6 +18,12 @@ uniforms! {
         time: Float = view.settings.time, "Seconds";
         focal_pixels: Float = view.focal_pixels, "Half the picture's height over the tangent of half its field of view";
         pixel_to_ray: Mat4 = view.pixel_to_ray, "From (gl_FragCoord.xy, 0, 1) to the direction of the pixel's ray";
+        world_eye: Vec3 = view.world_eye, "The camera's position in the world";
+        world_scale: Float = view.world_scale, "1 / position_scale, if the vertices are in the world's units";
+        decal_centre: Vec3 = view.decal.centre.as_vec3(), "The decal's centre minus the eye, times position_scale";
+        decal_width: Float = view.decal.width as f32, "Its width, times position_scale";
+        decal_right: Vec3 = view.decal.axes.x_axis.as_vec3(), "The unit direction that is right in its image";
+        decal_up: Vec3 = view.decal.axes.y_axis.as_vec3(), "And up; right x up points to the projector";
     }
     material(of) {
         base_color: Vec4 = of.material.base_color, "{}";
@@ -43,5 +49,12 @@ uniforms! {
         detail_scale;
         wobble;
         map_wrap: Vec2 = of.height_wrap(), "For each axis of the height map, 0 repeats, 1 clamps and 2 mirrors: {}";
+        edge_pixels;
+        hex_turn;
+        plane_tiles: Vec2 = of.surface.plane_tiles(of.normal_size()), "Repeats of the maps in one unit of the world, across and down: {}";
+        plane_offset: Vec2 = of.surface.uv_offset, "{}";
+        plane_stretch: Vec2 = of.surface.plane_stretch(), "Multiplies the slopes of a map that is tiled unevenly: {}";
+        decal_aspect: Float = aspect(of.material.decal_map().grid.size), "The decal's height over its width: {}";
+        object_transform: Affine = of.object_transform(), "The rows of an affine map to the object-space map's coordinates: {}";
     }
 }

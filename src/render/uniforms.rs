@@ -5,7 +5,9 @@ use glam::{Affine2, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4};
 
 use super::variant::Variant;
 use crate::limits;
-use crate::scene::{Bounds, LightKind, Material, Parameter, Settings, Size, Slot, Surface};
+use crate::scene::{
+    Bounds, Camera, LightKind, Material, Parameter, Projector, Scene, Settings, Size, Slot, Surface,
+};
 use crate::shader::interface::{Block, FRAME, MATERIAL};
 
 /// The shaders see the scene centred and scaled to a radius of about 1, so that `f32` serves a
@@ -15,11 +17,14 @@ pub struct SceneUnits {
     pub bounds: Bounds,
     /// A power of two, which rounds nothing.
     pub per_world_unit: f64,
+    /// What the decal's projector starts as.
+    home: Camera,
 }
 
 impl SceneUnits {
-    pub fn new(bounds: Bounds) -> Self {
-        Self { bounds, per_world_unit: (-bounds.radius().log2().round()).exp2() }
+    pub fn new(scene: &Scene) -> Self {
+        let per_world_unit = (-scene.bounds.radius().log2().round()).exp2();
+        Self { bounds: scene.bounds, per_world_unit, home: scene.home_camera() }
     }
 
     pub fn point(&self, world: DVec3) -> Vec3 {
@@ -100,6 +105,11 @@ pub struct FrameInputs<'a> {
     position_scale: f32,
     focal_pixels: f32,
     pixel_to_ray: Mat4,
+    /// With `world_eye`, from that position to the one that maps are projected by.
+    world_scale: f32,
+    world_eye: Vec3,
+    /// Relative to the eye, and scaled as positions are.
+    decal: Projector,
     light_vectors: [Vec4; limits::LIGHTS],
     light_colors: [Vec4; limits::LIGHTS],
 }
@@ -130,7 +140,15 @@ impl<'a> FrameInputs<'a> {
             DVec4::NEG_W,
             DVec4::Z * near * scale,
         );
+        let decal = Projector::new(&units.home, &settings.surface);
         let mut uniforms = Self {
+            world_scale: scale.recip() as f32,
+            world_eye: (camera.eye - settings.surface.projection_origin(bounds.centre)).as_vec3(),
+            decal: Projector {
+                centre: (decal.centre - camera.eye) * scale,
+                width: decal.width * scale,
+                ..decal
+            },
             view_projection: (projection * DMat4::from_mat3(camera.axes().transpose())).as_mat4(),
             eye: units.point(camera.eye),
             position_scale: (scale / units.per_world_unit) as f32,
@@ -156,6 +174,10 @@ fn aspect(size: Size) -> f32 {
     size.height as f32 / size.width as f32
 }
 
+fn rows(map: Affine2) -> [Vec4; 2] {
+    [0, 1].map(|row| map.matrix2.row(row).extend(map.translation[row]).extend(0.0))
+}
+
 pub struct MaterialInputs<'a> {
     pub material: &'a Material,
     pub surface: &'a Surface,
@@ -168,7 +190,12 @@ impl MaterialInputs<'_> {
         let map = slot.as_ref().map_or(Affine2::IDENTITY, |slot| {
             if slot.second_uv { self.surface.tiling() * slot.transform } else { slot.transform }
         });
-        [0, 1].map(|row| map.matrix2.row(row).extend(map.translation[row]).extend(0.0))
+        rows(map)
+    }
+
+    fn object_transform(&self) -> [Vec4; 2] {
+        let own = self.material.object_normals.as_ref().map(|slot| slot.transform);
+        rows(own.unwrap_or_default() * self.surface.tiling().inverse())
     }
 
     fn height_wrap(&self) -> Vec2 {
@@ -177,11 +204,15 @@ impl MaterialInputs<'_> {
     }
 
     fn normal_aspect(&self) -> f32 {
+        aspect(self.normal_size())
+    }
+
+    fn normal_size(&self) -> Size {
         let own = self
             .material
             .normal_size()
             .filter(|_| self.variant.constants.normals.reads_normal_map());
-        aspect(own.unwrap_or(self.material.relief_size()))
+        own.unwrap_or(self.material.relief_size())
     }
 
     pub fn values(&self) -> Values {

@@ -9,7 +9,9 @@ use super::vertex_layout::VertexLayout;
 use super::{CustomShaders, Job, Output};
 use crate::bake::{MapKind, Recipe};
 use crate::error::{Error, Result};
-use crate::mode::{Displace, Mode, Normals, Parallax, Shading, Shadow, UvSource};
+use crate::mode::{
+    Displace, Mode, Normals, Parallax, Pipeline, Projection, Shading, Shadow, UvSource,
+};
 use crate::scene::{LightKind, Material, Slot};
 use crate::shader::assemble::Assembly;
 use crate::shader::constants::{Constant, Constants};
@@ -42,7 +44,9 @@ impl Variant {
         let parallax =
             when(has_height && mode.parallax != Parallax::Mesh && !is_shell, mode.parallax);
         let write_depth = mode.write_depth && has_height && !is_shell && !job.traced;
+        let is_visibility = mode.pipeline == Pipeline::Visibility;
         let fragment = match (is_shell, job.traced) {
+            _ if is_visibility => Fragment::Visibility,
             (true, true) => Fragment::TracedShell,
             (true, false) => Fragment::Shell,
             (false, true) => Fragment::TracedRaster,
@@ -72,6 +76,7 @@ impl Variant {
 
         let source = |slot: &Option<Slot<_>>| match slot {
             None => UvSource::Absent,
+            Some(_) if mode.projection != Projection::Uv => UvSource::Relief,
             Some(slot) if slot.second_uv => UvSource::Second,
             Some(slot) if slot.transform == Affine2::IDENTITY => UvSource::Relief,
             Some(_) => UvSource::Transformed,
@@ -81,6 +86,8 @@ impl Variant {
         let is_point =
             settings.lights.iter().map(|light| u32::from(light.kind == LightKind::Point));
         let is_displaced = is_shell || displace != Displace::None;
+        let marches = is_shell || marcher.is_some_and(|technique| !technique.is_continuous);
+        let jumps = marches || mode.hex_tiling || mode.projection == Projection::Biplanar;
         let constants = Constants {
             normals,
             parallax: parallax.bits(),
@@ -104,13 +111,18 @@ impl Variant {
             wobble: has_height && surface.uv_wobble != 0.0,
             scroll: surface.scroll != Vec2::ZERO,
             projects,
-            marches: is_shell || marcher.is_some_and(|technique| !technique.is_continuous),
+            marches,
             vertex_normals: frame.varyings != Varyings::FlatBasis || is_displaced,
             vertex_metric: (projects && frame.attributes.has_tangents()) || is_displaced,
             second_uv: albedo_uv == UvSource::Second || metal_rough_uv == UvSource::Second,
             display: job.output == Output::Display,
             write_depth,
             vertex_words: 0,
+            projection: mode.projection,
+            hex_tiling: mode.hex_tiling,
+            decal: mode.decal,
+            object_normals: mode.object_normals && material.object_normals.is_some(),
+            gives_gradients: jumps || is_visibility,
         };
         let mut variant = Self {
             shaders,
@@ -121,7 +133,8 @@ impl Variant {
             flips_green,
             fragment,
         };
-        variant.constants.vertex_words = when(is_shell, variant.vertex_layout().input().stride / 4);
+        variant.constants.vertex_words =
+            when(is_shell || is_visibility, variant.vertex_layout().input().stride / 4);
         variant.constants.scale_normals = normals != Normals::None
             && variant.normal_scale(material, surface.bump_strength) != Vec2::ONE;
         Ok(variant)
@@ -141,10 +154,17 @@ impl Variant {
         Stage::Fragment(self.fragment).is_shell()
     }
 
+    /// The pass that draws the triangles' numbers for this one, if it needs one.
+    pub fn ids(&self) -> Option<Self> {
+        (self.fragment == Fragment::Visibility).then_some(Self { fragment: Fragment::Ids, ..*self })
+    }
+
     pub fn stages(&self) -> Vec<Stage> {
         let is_solved = self.attributes == Attributes::Solved;
         let before: &[Stage] = match self.constants.displace {
             _ if self.is_shell() => &[Stage::Prism],
+            _ if self.fragment == Fragment::Ids => &[Stage::Ids],
+            _ if self.fragment == Fragment::Visibility => &[Stage::Screen],
             Displace::Tessellation if is_solved => {
                 &[Stage::Feed, Stage::Control, Stage::Evaluation, Stage::Geometry]
             }
@@ -163,12 +183,12 @@ impl Variant {
         VertexLayout { attributes: self.attributes, normal, metric, second_uv }
     }
 
-    /// Its stages, with nothing in them of any other mode.
+    /// The stages of all its passes, with nothing in them of any other mode.
     pub fn assemble(&self, custom: &CustomShaders) -> Result<Vec<(Stage, Assembly)>> {
         let program = custom.program(self.shaders, Some(&self.constants))?;
         let assemble =
             |stage| Ok((stage, ASSEMBLER.stage(stage, &program).map_err(Error::Failed)?));
-        self.stages().into_iter().map(assemble).collect()
+        self.ids().iter().chain([self]).flat_map(Self::stages).map(assemble).collect()
     }
 
     /// Every name in those stages, which tells the maps that it reads.

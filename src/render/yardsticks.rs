@@ -31,7 +31,7 @@ fn pipeline(
     let position =
         vk::VertexInputAttributeDescription::default().format(vk::Format::R32G32B32_SFLOAT);
     let description = PipelineDescription {
-        shaders: &plain_shaders(shaders),
+        shaders: &plain_shaders(shaders, shaders),
         constants: &[],
         input: &VertexInput { stride: size_of::<Vec3>() as u32, attributes: vec![position] },
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
@@ -48,8 +48,7 @@ impl Renderer {
     /// The scene with positions only and a constant colour: what no technique can save.
     pub(crate) fn prepare_floor(&mut self, samples: u32) -> Result<Pass> {
         let (scene, layout) = (self.scene.clone(), self.pipelines.layout.clone());
-        let (units, mut pass) =
-            (SceneUnits::new(scene.bounds), Pass::new(&layout, scene.bounds, samples)?);
+        let (units, mut pass) = (SceneUnits::new(&scene), Pass::new(&layout, &scene, samples)?);
         let single_sided = pipeline(&layout, "floor", cull_mode(false), samples)?;
         let double_sided = pipeline(&layout, "floor", cull_mode(true), samples)?;
         for mesh in &scene.meshes {
@@ -88,7 +87,7 @@ impl Renderer {
         };
         let set = DescriptorSet::new(&layout, 1, Buffer::uniform(&self.device, 16)?, vec![noise])?;
         let corners = [[-1.0, -1.0, 0.5], [3.0, -1.0, 0.5], [-1.0, 3.0, 0.5]].map(Vec3::from);
-        let mut pass = Pass::new(&layout, self.scene.bounds, 1)?;
+        let mut pass = Pass::new(&layout, &self.scene, 1)?;
         let draw = Draw::plain(
             pipeline(&layout, "control", cull_mode(true), 1)?,
             self.upload_positions(&corners, &[[0, 1, 2]])?,

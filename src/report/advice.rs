@@ -3,7 +3,7 @@
 use super::wording::{LOOSE_TIE, is_undecided, list, more_rounds, names};
 use crate::measure::ranking::{self, Advice};
 use crate::measure::{Cheapest, ModeResult, Run};
-use crate::mode::{Choice, Frame, Parallax, Shadow};
+use crate::mode::{Choice, Frame, Parallax, Projection, Shadow};
 use crate::shader::library;
 
 /// A coordinate that is off by less than this still reads mostly the right texel.
@@ -29,13 +29,18 @@ pub fn blind_spots(run: &Run) -> Vec<String> {
     let varies = |key: &str| measured.iter().any(|r| r.mode.get(key) != measured[0].mode.get(key));
     let scene = run.scene.clone().unwrap_or_default();
     let has_no_shadows = measured.iter().all(|result| result.has("shadow", Shadow::None.name()));
+    let any_is_displaced = measured.iter().any(|result| !result.blends_places());
     let spots = [
+        (
+            measured.iter().any(|result| result.has("projection", Projection::Biplanar.name())),
+            "The truth blends three planes, so biplanar's error is how far it departs from triplanar, which need not look worse.",
+        ),
         (
             scene.flat && varies("frame"),
             "This surface is flat, and frames differ most on curved ones: try torus, or your model.",
         ),
         (
-            scene.height_scale.is_some() && has_no_shadows,
+            scene.height_scale.is_some() && has_no_shadows && any_is_displaced,
             "The true relief shadows itself and no mode here does, which is part of every FLIP: --shadow all shows how much.",
         ),
     ];

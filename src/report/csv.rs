@@ -76,6 +76,10 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
         .chain(axes.iter().map(value))
         .chain(rest.map(|(header, value)| (header.to_owned(), value)))
         .chain(later_axes.iter().map(value))
+        .chain([
+            ("ids_ns".into(), shown(result.passes.map(|passes| passes.ids_ns))),
+            ("shading_ns".into(), shown(result.passes.map(|passes| passes.shading_ns))),
+        ])
         .collect()
 }
 

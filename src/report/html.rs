@@ -7,7 +7,7 @@ use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
 use super::summary::{self, Kind};
 use super::table::Table;
-use super::{compiled, sweep, tables, text};
+use super::{compiled, pipelines, sweep, tables, text};
 use crate::measure::Run;
 use crate::mode::Choice;
 
@@ -86,7 +86,8 @@ fn cost_against_error(run: &Run) -> String {
 
 fn costs(title: &str, run: &Run) -> String {
     let floor = text::floor(run).map(|floor| paragraph("note", &floor)).unwrap_or_default();
-    format!("<h2>{title}</h2>\n{}{floor}", table(&tables::costs(run)))
+    let passes = pipelines::passes(run).as_ref().map(table).unwrap_or_default();
+    format!("<h2>{title}</h2>\n{}{passes}{floor}", table(&tables::costs(run)))
 }
 
 pub fn page(run: &Run, gallery: &Gallery) -> String {
@@ -113,6 +114,10 @@ pub fn page(run: &Run, gallery: &Gallery) -> String {
         body.extend(run.crossovers.iter().map(|found| paragraph("", &tables::crossover(found))));
         body += "<p>Dots are measured, and lines are the fit.</p>\n";
         body += &plot::fits(run);
+    }
+    for found in &run.pipeline_crossovers {
+        body += "<h2>The visibility pipeline by triangle size</h2>\n";
+        body += &(table(&pipelines::sizes(found)) + &paragraph("", &pipelines::sentence(found)));
     }
     body += &compiled_cost(run);
     body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box is the middle half.</p>\n";

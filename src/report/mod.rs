@@ -8,6 +8,7 @@ pub mod gallery;
 pub mod html;
 pub mod json;
 mod markup;
+mod pipelines;
 mod plot;
 pub mod summary;
 mod svg;

@@ -2,7 +2,7 @@
 
 use super::tables::{crossover, percent};
 use super::wording::{LOOSE_TIE, MOST_LISTED, is_undecided, more_rounds, names};
-use super::{advice, sweep};
+use super::{advice, pipelines, sweep};
 use crate::measure::ranking::{self, Slower, Standings};
 use crate::measure::stats::Estimate;
 use crate::measure::{HeightScale, Interval, ModeResult, Run, Wins};
@@ -38,6 +38,7 @@ pub fn lines(run: &Run) -> Vec<Line> {
     }
     let resolved = run.crossovers.iter().filter(|found| found.derivative_wins != Wins::Unresolved);
     add(Kind::Fact, resolved.map(crossover).collect());
+    add(Kind::Fact, run.pipeline_crossovers.iter().map(pipelines::sentence).collect());
     add(Kind::Fact, left_out(run));
     if run.results.iter().any(|result| result.pareto.is_some()) {
         add(Kind::Fact, advice::blind_spots(run));

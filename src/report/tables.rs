@@ -162,14 +162,15 @@ pub fn fits(run: &Run) -> Table {
     Table { short_names: short_names(fitted.iter().map(|(result, _)| *result)), ..table }
 }
 
+pub fn triangle_size(size: Interval) -> String {
+    let [value, low, high] = [size.value, size.low, size.high].map(significant);
+    format!("{value} pixels a triangle ({low} to {high})")
+}
+
 /// The sentence under the table of fits.
 pub fn crossover(crossover: &Crossover) -> String {
     let Crossover { vertex, derivative, .. } = crossover;
-    let size = crossover.pixels_per_triangle.map(|size| {
-        let [value, low, high] = [size.value, size.low, size.high].map(significant);
-        format!("{value} pixels a triangle ({low} to {high})")
-    });
-    let size = size.unwrap_or_default();
+    let size = crossover.pixels_per_triangle.map(triangle_size).unwrap_or_default();
     match crossover.derivative_wins {
         Wins::Below => format!("{derivative} overtakes {vertex} below {size}."),
         Wins::Above => format!("{derivative} overtakes {vertex} above {size}."),

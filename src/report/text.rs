@@ -1,7 +1,7 @@
 //! A run as text for the terminal.
 
 use super::table::{Width, significant, wrap};
-use super::{summary, sweep, tables};
+use super::{pipelines, summary, sweep, tables};
 use crate::measure::{DeviceInfo, Run};
 
 pub fn device(device: &DeviceInfo) -> String {
@@ -53,6 +53,7 @@ pub fn bench(run: &Run, width: Width) -> String {
     let costs = |run: &Run| {
         let mut text = wrap(&format!("Scene:  {}", scene(run)), 8, width) + "\n";
         text += &tables::costs(run).text(width);
+        text.extend(pipelines::passes(run).map(|passes| format!("\n{}", passes.text(width))));
         text.extend(floor(run).map(|floor| format!("\n{}", prose(floor))));
         text
     };
@@ -64,6 +65,13 @@ pub fn bench(run: &Run, width: Width) -> String {
         text += &format!("\n{}", tables::fits(run).text(width));
     }
     text.extend(run.crossovers.iter().map(|found| prose(tables::crossover(found))));
+    for found in &run.pipeline_crossovers {
+        text += &format!(
+            "\n{}{}",
+            pipelines::sizes(found).text(width),
+            prose(pipelines::sentence(found))
+        );
+    }
     text.extend(run.small_triangles.iter().map(|small| format!("\n{}", costs(small))));
     if !run.views.is_empty() {
         text += &format!("\n{}\n{}", sweep::table(run).text(width), prose(sweep::NOTE.into()));

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::{Camera, Mesh, Vertex};
+use super::{Camera, Mesh, Vertex, terrain};
 use crate::mode::choices;
 
 choices! {
@@ -18,6 +18,7 @@ choices! {
         Globe "globe" "A planet, for displacement",
         Mirrored "mirrored" "A curved wall whose texture is mirrored at the middle",
         Stretched "stretched" "A curved wall whose texture is stretched and sheared",
+        Terrain "terrain" "Plains and cliffs, for projections and hex-tiling",
     }
 }
 
@@ -54,7 +55,7 @@ struct Point {
 impl Builtin {
     pub fn assets(self) -> &'static Assets {
         match self {
-            Self::Wall | Self::Sphere | Self::Mirrored => &STONE,
+            Self::Wall | Self::Sphere | Self::Mirrored | Self::Terrain => &STONE,
             Self::Plane | Self::Torus | Self::Cube | Self::Stretched => &BRICK,
             Self::Globe => &GLOBE,
         }
@@ -68,7 +69,7 @@ impl Builtin {
         match self {
             // Few, since fragment quads are wasted along every edge and would count as pixel cost.
             Self::Wall => 128,
-            Self::Globe => 65_536,
+            Self::Globe | Self::Terrain => 65_536,
             Self::Sphere | Self::Torus => 4096,
             _ => 2048,
         }
@@ -82,6 +83,7 @@ impl Builtin {
             Self::Torus => ([0.6, 2.2, 3.0], [0.0, -0.15, 0.0]),
             Self::Cube => ([2.8, 2.2, 3.8], [0.0, -0.15, 0.0]),
             Self::Mirrored | Self::Stretched => ([0.5, 0.4, 3.3], [0.0; 3]),
+            Self::Terrain => ([1.0, 3.6, 8.6], [0.0, 0.2, 2.4]),
         };
         Camera { eye: eye.into(), target: target.into(), fov_degrees: Camera::DEFAULT_FOV }
     }
@@ -145,6 +147,10 @@ impl Builtin {
                 curved_wall(x, DVec2::new(x.abs(), at.y))
             }
             Self::Stretched => curved_wall(centred.x, DVec2::new(at.x + 0.3 * at.y, at.y)),
+            Self::Terrain => {
+                let position = terrain::position(at);
+                Point { position, normal: terrain::normal(position), uv: at * terrain::SIDE }
+            }
         }
     }
 }
@@ -183,7 +189,8 @@ mod tests {
             for &triangle in &mesh.triangles {
                 let [a, b, c] = mesh.corners(triangle);
                 let face = (b.position - a.position).cross(c.position - a.position).normalize();
-                assert!(face.dot(a.normal) > 0.9, "{builtin:?}");
+                let least = if builtin == Builtin::Terrain { 0.6 } else { 0.9 };
+                assert!(face.dot(a.normal) > least, "{builtin:?}");
             }
             assert!(!builtin.mesh(1).triangles.is_empty());
         }

@@ -89,6 +89,8 @@ pub struct Sampling {
 }
 
 impl Sampling {
+    pub const CLAMPED: Self = Self { wrap: [Wrap::Clamp; 2], nearest: false };
+
     /// A read of the grid as it is, with no mips.
     #[inline]
     pub fn read<T: Copy + Send + Sync, V>(
@@ -159,6 +161,10 @@ pub struct Material {
     pub normal: Option<Slot<Vec3>>,
     pub detail: Option<Slot<Vec3>>,
     pub height: Option<Slot<u16>>,
+    /// The normal map of the decal, if it is not the built-in one.
+    pub decal: Option<Slot<Vec3>>,
+    /// World-space normals. Its transform starts from the mesh's coordinates before they are tiled.
+    pub object_normals: Option<Slot<Vec3>>,
 }
 
 impl Default for Material {
@@ -179,6 +185,8 @@ impl Default for Material {
             normal: None,
             detail: None,
             height: None,
+            decal: None,
+            object_normals: None,
         }
     }
 }
@@ -187,6 +195,10 @@ impl Material {
     /// The size of the map that normals come from.
     pub fn normal_size(&self) -> Option<Size> {
         self.normal.as_ref().map(Slot::size).or(self.height.as_ref().map(Slot::size))
+    }
+
+    pub fn decal_map(&self) -> &Arc<NormalMap> {
+        self.decal.as_ref().map_or_else(|| super::decal::crater(), |slot| &slot.image)
     }
 
     /// The size of the map whose texels errors are counted in.

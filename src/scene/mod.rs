@@ -2,6 +2,7 @@
 
 pub(crate) mod builtin;
 mod camera;
+mod decal;
 mod grid;
 mod material;
 mod mesh;
@@ -9,11 +10,13 @@ mod parameter;
 mod reading;
 mod settings;
 pub(crate) mod srgb;
+pub(crate) mod terrain;
 mod texture;
 
 use glam::DVec3;
 
 pub use camera::Camera;
+pub(crate) use decal::Projector;
 pub use grid::Size;
 pub(crate) use grid::{Grid, Wrap};
 pub(crate) use material::{
@@ -99,8 +102,13 @@ impl Scene {
         self.camera.unwrap_or_else(|| Camera::framing(&self.bounds, size, Camera::DEFAULT_FOV))
     }
 
-    /// Vertex tangents, BC5 or the encoding that the normal map came in, and iterative parallax if
-    /// there is a height map.
+    /// The camera that the decal's projector starts as, whatever the picture's size.
+    pub(crate) fn home_camera(&self) -> Camera {
+        self.default_camera(Size::new(1, 1))
+    }
+
+    /// Vertex tangents, BC5 or the encoding that the normal map came in, iterative parallax if
+    /// there is a height map, and each further map that was given.
     pub fn default_mode(&self) -> Mode {
         let normal_maps = self.materials.iter().filter_map(|material| material.normal.as_ref());
         let stored = normal_maps.filter_map(|map| map.image.blocks.as_ref()).next();
@@ -113,6 +121,8 @@ impl Scene {
             },
             parallax: if self.has_height() { Parallax::Iterative } else { Parallax::None },
             blend: if has_detail { Blend::Slope } else { Blend::None },
+            decal: self.materials.iter().any(|material| material.decal.is_some()),
+            object_normals: self.object_maps().any(|slot| slot.image.name != terrain::GULLIES),
             ..Mode::default()
         }
     }
@@ -122,7 +132,23 @@ impl Scene {
         let lacking = mode.height_user().filter(|_| !self.has_height());
         let lacking =
             lacking.map(|user| format!("{user} needs a height map; give one with --height-map"));
-        mode.conflict().or(lacking).map_or(Ok(()), |cause| Err(Error::Usage(cause)))
+        mode.conflict()
+            .or(lacking)
+            .map_or_else(|| self.check_layers(mode), |cause| Err(Error::Usage(cause)))
+    }
+
+    /// Refuses a mode that adds a map which no material has.
+    pub(crate) fn check_layers(&self, mode: &Mode) -> Result<()> {
+        if mode.object_normals && self.object_maps().next().is_none() {
+            let cause =
+                "--object-normals needs an object-space normal map; give one with --object-map";
+            return Err(Error::Usage(cause.into()));
+        }
+        Ok(())
+    }
+
+    fn object_maps(&self) -> impl Iterator<Item = &Slot<glam::Vec3>> {
+        self.materials.iter().flat_map(|material| &material.object_normals)
     }
 
     pub(crate) fn has_height(&self) -> bool {

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, DVec3, Vec2};
 
-use super::{Material, Settings};
+use super::{Material, Settings, Size};
 use crate::limits;
 
 /// A type that a parameter can have. A single number is the first of the two.
@@ -262,6 +262,23 @@ impl Surface {
         self.height_scale_of(material)
             * self.height_mid.max(1.0 - self.height_mid)
             * self.exaggerate
+    }
+
+    /// The point of the world at which projected coordinates are 0. It is the world's origin unless the
+    /// scene is far from that, and then a multiple of 256 tiles nearer, which keeps `f32` precise.
+    pub(crate) fn projection_origin(&self, scene_centre: DVec3) -> DVec3 {
+        let period = 256.0 / f64::from(self.uv_scale.x);
+        (scene_centre / period).round() * period
+    }
+
+    /// Under a projection, how often a map of this size repeats in one unit, across and down.
+    pub(crate) fn plane_tiles(&self, size: Size) -> Vec2 {
+        self.uv_scale * Vec2::new(1.0, size.width as f32 / size.height as f32)
+    }
+
+    /// What tiling does to a projected map's slopes. The heights go with the tile's width.
+    pub(crate) fn plane_stretch(&self) -> Vec2 {
+        self.uv_scale / self.uv_scale.x.abs()
     }
 
     pub(crate) fn tiling(&self) -> glam::Affine2 {

@@ -74,4 +74,24 @@ parameters! {
         help: "The length in pixels that --displace tessellation cuts edges to",
         value_name: "PIXELS", range: 0.25..=10000.0, labels: &["tessellated edge"], slider: 1.0..=33.0, needs_height: true,
     }
+    /// How far a tile of hex-tiling may turn, from 0 for not at all to 1 for any angle.
+    hex_turn as hex_turn: f32 = 1.0, {
+        help: "How far --hex-tiling turns its tiles; 0 keeps bricks level",
+        range: 0.0..=1.0, labels: &["hex tiles' turn"], slider: 0.0..=1.0,
+    }
+    /// The decal's width, in heights of the scene's default view.
+    decal_size: f32 = 0.4, {
+        help: "The decal's width, in heights of the scene's default view",
+        range: 0.0..=1e6, least_size: 1e-6, labels: &["decal size"], slider: 0.05..=1.05,
+    }
+    /// The decal's centre, right of and above the middle of the scene's default view, in that view's heights.
+    decal_shift: Vec2 = Vec2::ZERO, {
+        help: "Moves the decal right and up from the middle of that view, in its heights",
+        value_name: "X[,Y]", range: -1e6..=1e6, labels: &["decal right", "decal up"], slider: -1.0..=1.0,
+    }
+    /// Degrees by which the decal's projector moves right and up around its centre, from the scene's default camera.
+    decal_turn: Vec2 = Vec2::ZERO, {
+        help: "Swings the decal's projector right and up from that view's camera",
+        value_name: "DEG[,DEG]", range: -360.0..=360.0, labels: &["decal from the right", "decal from above"], slider: -180.0..=180.0,
+    }
 }

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::calls::{Calls, Spelling};
 use super::constants::{self, Constants, Entry};
-use super::header::{Call, Hook, Kind, Technique};
+use super::header::{Hook, Kind, Technique, Varyings};
 use super::isolate::{self, Isolated};
 use super::link::{self, Declaration};
-use super::program::{self, Code, Program, Stage};
+use super::program::{Program, Stage, UserNames};
 use super::template::{Fact, Line, Origin, Scope};
 use super::{interface, names};
 use crate::limits;
-use crate::mode::Choice;
 
 /// One GLSL file.
 #[derive(Clone, Copy, Debug)]
@@ -52,9 +52,6 @@ pub struct Assembly {
     pub origins: BTreeSet<Origin>,
 }
 
-/// How the stage spells a name from a user's file.
-type Spelling<'a> = &'a dyn Fn(Kind, &str) -> String;
-
 impl Assembler {
     pub fn new(templates: &'static [Source], library: &'static [Source]) -> Result<Self, String> {
         let code = templates.iter().chain(library).map(|file| names::without_comments(file.text));
@@ -77,6 +74,13 @@ impl Assembler {
 
     pub fn built_ins(&self, kind: Kind) -> impl Iterator<Item = &Technique> {
         self.techniques.iter().filter(move |technique| technique.kind == kind)
+    }
+
+    /// Whether a user's file, or a file of the library's that it includes, asks the neighbouring pixels for a derivative.
+    pub fn takes_derivatives(&self, user: &UserNames) -> bool {
+        let included = self.library.iter().filter(|file| user.includes.contains(file.name));
+        let mut all = std::iter::once(&user.called).chain(included.map(|file| &file.used));
+        all.any(|used| used.iter().any(|name| names::takes_derivatives(name)))
     }
 
     pub fn stage(&self, stage: Stage, program: &Program) -> Result<Assembly, String> {
@@ -129,12 +133,19 @@ impl Assembler {
 
         let mut head =
             "#version 450\n#extension GL_GOOGLE_include_directive : require\n".to_owned();
-        if users.iter().any(|(technique, _)| technique.uses_float16) {
+        let is_half = program.half && stage.has_half_form();
+        if is_half || users.iter().any(|(technique, _)| technique.uses_float16) {
             head += "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n";
         }
         if stage.is_shell() && stage.is_fragment() {
             head += "#extension GL_EXT_demote_to_helper_invocation : require\n";
         }
+        head.extend(is_half.then_some("#define RELIEVO_HALF\n"));
+        head.extend(
+            (stage.is_visibility() || !stage.is_fragment())
+                .then_some("#define RELIEVO_NO_DERIVATIVES\n")
+                .filter(|_| !includes.is_empty()),
+        );
         let mut parts = vec![head, link::text(&constants)];
         for (place, (technique, _)) in users.iter().enumerate() {
             let comes_later = |name: &str| {
@@ -169,7 +180,14 @@ impl Assembler {
         spelling: Spelling,
     ) -> Result<Vec<Declaration>, String> {
         let frame = program.frame.technique;
+        let is_library = |name: &str| self.library.iter().any(|file| file.declared.contains(name));
+        let calls = Calls { program, stage, spelling, is_library: &is_library };
         let fixed = [
+            Entry::new("HAS_GRADIENTS", frame.hook(Hook::Gradients).is_some()),
+            Entry::new("TAKES_EDGES", frame.calls().any(|call| call.takes("edges"))),
+            Entry::new("HALF", calls.is_half()),
+            Entry::new("VISIBILITY", stage.is_visibility()),
+            Entry::new("PULLS", stage.pulls()),
             Entry::new("ATTRIBUTES", frame.attributes),
             Entry::new("VARYINGS", frame.varyings),
             Entry::new("HAS_PROJECTED_CALL", frame.projected_call.is_some()),
@@ -179,10 +197,13 @@ impl Assembler {
         ];
         let constants = program.constants.unwrap_or(&Constants::default()).entries();
         let mut facts = Vec::from(fixed.map(|entry| Fact { entry, is_decided: true }));
+        // A projection is drawn with the frame that has only a normal, so the others need no code for one.
+        let is_decided = |entry: &Entry| {
+            program.constants.is_some()
+                || (entry.name == "PROJECTION" && frame.varyings != Varyings::Normal)
+        };
         facts.extend(
-            constants
-                .into_iter()
-                .map(|entry| Fact { entry, is_decided: program.constants.is_some() }),
+            constants.into_iter().map(|entry| Fact { is_decided: is_decided(&entry), entry }),
         );
 
         let file = |name: &str| {
@@ -199,96 +220,19 @@ impl Assembler {
             } else {
                 limits::LIGHTS.to_string()
             }),
-            "call" => self.normal(&program.frame, &frame.call, spelling),
-            "projected_call" => self.normal(
-                &program.frame,
-                frame.projected_call.as_ref().unwrap_or(&frame.call),
-                spelling,
-            ),
-            "parallax" => Self::choose(&program.parallaxes, "pixel.uv", |code| {
-                self.call(code, &code.technique.call, spelling)
-            }),
-            "parallax_hit" => {
-                Self::choose(&program.parallaxes, "vec3(pixel.uv, material.height_mid)", |code| {
-                    self.hit(code, spelling)
-                })
-            }
-            _ => {
-                let function =
-                    Hook::named(&name.replace('_', "-")).and_then(|hook| frame.hook(hook));
-                let function = function.ok_or_else(|| format!("'{name}' is not provided"))?;
-                Ok(self.function(&program.frame, function, spelling))
-            }
+            _ => calls.provide(name),
         };
         Ok(link::declarations(
             Scope { facts: &facts, file: &file, provide: &provide }.expand(template)?,
         ))
     }
-
-    /// A user's header may name a function of the library's in place of one of its own.
-    fn function(&self, code: &Code, name: &str, spelling: Spelling) -> String {
-        let is_library = self.library.iter().any(|file| file.declared.contains(name));
-        match &code.user {
-            Some(user) if user.names.declared.contains(name) || !is_library => {
-                spelling(code.technique.kind, name)
-            }
-            _ => name.to_owned(),
-        }
-    }
-
-    fn call(&self, code: &Code, call: &Call, spelling: Spelling) -> Result<String, String> {
-        let argument = |name: &String| {
-            let mut samplers = code.user.iter().flat_map(|user| user.samplers);
-            let own =
-                samplers.any(|own| own.name == *name).then(|| spelling(code.technique.kind, name));
-            program::argument(code.technique, call, name)
-                .or(own)
-                .ok_or_else(|| format!("'{name}' is not an argument"))
-        };
-        let arguments = call.arguments.iter().map(argument).collect::<Result<Vec<_>, _>>()?;
-        Ok(format!("{}({})", self.function(code, &call.function, spelling), arguments.join(", ")))
-    }
-
-    /// A function that is told the facing has already turned its normal.
-    fn normal(&self, frame: &Code, call: &Call, spelling: Spelling) -> Result<String, String> {
-        Ok(self.call(frame, call, spelling)?
-            + if call.takes("facing") { "" } else { " * pixel.facing" })
-    }
-
-    /// A parallax's coordinate and height.
-    fn hit(&self, code: &Code, spelling: Spelling) -> Result<String, String> {
-        let call = &code.technique.call;
-        match code.technique.hook(Hook::Hit) {
-            Some(function) => {
-                self.call(code, &Call { function: function.into(), ..call.clone() }, spelling)
-            }
-            None => Ok(format!("with_height(pixel, {})", self.call(code, call, spelling)?)),
-        }
-    }
-
-    /// Statements that return the value of the parallax that `PARALLAX` picks.
-    fn choose(
-        parallaxes: &[Code],
-        otherwise: &str,
-        value: impl Fn(&Code) -> Result<String, String>,
-    ) -> Result<String, String> {
-        if let [only] = parallaxes {
-            return Ok(format!("return {};", value(only)?));
-        }
-        let mut text = String::new();
-        for code in parallaxes {
-            let order = code.technique.order.unwrap_or_default();
-            text += &format!("if (PARALLAX == {order}) {{\n    return {};\n}}\n", value(code)?);
-        }
-        Ok(format!("{text}return {otherwise};"))
-    }
 }
 
-/// What goes in front of an attribute or a varying. In a shell they are plain variables.
+/// What goes in front of an attribute or a varying. In a stage that pulls its vertices they are plain variables.
 fn qualifiers(stage: Stage, kind: &str, location: &str) -> Result<String, String> {
     let direction = if stage.is_fragment() { "in" } else { "out" };
     match kind {
-        "attribute" | "varying" | "flat" if stage.is_shell() => Ok(String::new()),
+        "attribute" | "varying" | "flat" if stage.pulls() => Ok(String::new()),
         "attribute" => Ok(format!("layout(location = {location}) in")),
         "varying" => Ok(format!("layout(location = {location}) {direction}")),
         "flat" => Ok(format!("layout(location = {location}) flat {direction}")),

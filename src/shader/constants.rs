@@ -1,7 +1,7 @@
 //! The specialization constants, declared once for the host and for GLSL.
 
 use crate::mode::{
-    Blend, Choice, Displace, Normals, Shading, Shadow, Show, UvSource, UvWarp, place_of,
+    Blend, Choice, Displace, Normals, Projection, Shading, Shadow, Show, UvSource, UvWarp, place_of,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -112,7 +112,7 @@ constants! {
     scroll: bool,
     /// Directions are taken into texture space, for parallax or shadows.
     projects: bool,
-    /// The final coordinate jumps between pixels, so reads need the original derivatives.
+    /// The final coordinate jumps between pixels.
     marches: bool,
     /// The vertex buffer holds normals; a faceted frame needs none.
     vertex_normals: bool,
@@ -125,6 +125,12 @@ constants! {
     write_depth: bool,
     /// The vertex buffer's stride in 32-bit words, where a shader reads it as storage.
     vertex_words: u32,
+    projection: Projection,
+    hex_tiling: bool,
+    decal: bool,
+    object_normals: bool,
+    /// Reads are given their derivatives, since the neighbouring pixels' coordinates would mislead.
+    gives_gradients: bool,
 }
 
 /// With `decided` they are plain constants. Otherwise they are specialization constants.

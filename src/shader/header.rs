@@ -44,6 +44,7 @@ choices! {
         Solve "solve" "From a triangle's axes to a corner's frame",
         ToTangent "to-tangent" "From a world-space vector to tangent space, at a vertex",
         Hit "hit" "A parallax's call, with the height of the hit as a third component",
+        Gradients "gradients" "From screen derivatives to the gradients of u and v",
     }
 }
 
@@ -90,6 +91,10 @@ pub struct Technique {
     pub call: Call,
     /// Used instead where parallax or shadows have already worked out the gradients.
     pub projected_call: Option<Call>,
+    /// Used instead in a stage that has no screen derivatives.
+    pub grad_call: Option<Call>,
+    /// Used instead with `--half`.
+    pub half_call: Option<Call>,
     hooks: Vec<(Hook, String)>,
     /// Neighbouring pixels land side by side, so the maps are read with implicit derivatives.
     pub is_continuous: bool,
@@ -97,8 +102,8 @@ pub struct Technique {
     pub textures: Vec<TextureFile>,
 }
 
-const KEYS: &str = "summary, order, attributes, varyings, call, projected-call, axes, unpack, solve, \
-                    to-tangent, hit, continuous, float16, texture";
+const KEYS: &str = "summary, order, attributes, varyings, call, projected-call, grad-call, \
+                    half-call, axes, unpack, solve, to-tangent, gradients, hit, continuous, float16, texture";
 
 fn choice<C: Choice>(name: &str) -> Result<C, String> {
     let names = || C::ALL.iter().map(|choice| choice.name()).collect::<Vec<_>>().join(", ");
@@ -152,7 +157,7 @@ impl Technique {
             let Some((key, value)) = entry(line) else { continue };
             let is_known = KEYS.split(", ").any(|known| known == key);
             let is_for_frames = Hook::named(key).is_some_and(|hook| hook != Hook::Hit)
-                || ["attributes", "varyings", "projected-call"].contains(&key);
+                || ["attributes", "varyings", "projected-call", "half-call"].contains(&key);
             let outcome = match key {
                 _ if has_ended && !is_known => continue,
                 _ if has_ended => Err("a line that is no comment parts it from the header".into()),
@@ -176,6 +181,8 @@ impl Technique {
             "attributes" => self.attributes = choice(value)?,
             "call" => self.call = Call::parse(value)?,
             "projected-call" => self.projected_call = Some(Call::parse(value)?),
+            "grad-call" => self.grad_call = Some(Call::parse(value)?),
+            "half-call" => self.half_call = Some(Call::parse(value)?),
             "continuous" => self.is_continuous = true,
             "float16" => self.uses_float16 = true,
             "texture" => {
@@ -252,8 +259,16 @@ impl Technique {
         })
     }
 
+    /// Whether a frame's work can all be done at the pixel, as the visibility pipeline needs.
+    pub fn works_per_pixel(&self) -> bool {
+        self.attributes != Attributes::Solved && self.varyings != Varyings::Lights
+    }
+
     pub fn calls(&self) -> impl Iterator<Item = &Call> {
-        std::iter::once(&self.call).chain(&self.projected_call)
+        std::iter::once(&self.call)
+            .chain(&self.projected_call)
+            .chain(&self.grad_call)
+            .chain(&self.half_call)
     }
 }
 

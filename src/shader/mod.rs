@@ -1,7 +1,9 @@
 //! From techniques' headers and the stage templates to GLSL: for the build, for a user's file and
 //! for `export` alike. `build.rs` includes all of it but `library` and `user`.
 
+pub mod arguments;
 pub mod assemble;
+mod calls;
 pub mod constants;
 pub mod header;
 pub mod interface;

@@ -28,6 +28,12 @@ pub fn is_identifier(word: &str) -> bool {
     word.chars().all(is_word_character) && word.starts_with(|c: char| !c.is_ascii_digit())
 }
 
+/// Whether this function of GLSL's needs the neighbouring pixels.
+pub fn takes_derivatives(function: &str) -> bool {
+    let reads = ["texture", "textureOffset", "textureProj", "textureProjOffset", "textureQueryLod"];
+    reads.contains(&function) || function.starts_with("dFd") || function.starts_with("fwidth")
+}
+
 /// Words, numbers and single marks.
 fn tokens(code: &str) -> impl Iterator<Item = &str> {
     let mut rest = code;
@@ -89,6 +95,7 @@ fn is_reserved(word: &str) -> bool {
         "bool",
         "double",
         "sampler2D",
+        "usampler2D",
     ]
     .contains(&word)
         || is_type("vec")

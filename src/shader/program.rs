@@ -1,10 +1,9 @@
-//! What a stage is assembled from, and how a technique's calls are spelt in it.
+//! What a stage is assembled from.
 
 use std::collections::BTreeSet;
 
 use super::constants::Constants;
-use super::header::{Call, Kind, Technique, Varyings};
-use super::interface::{MATERIAL, SAMPLERS};
+use super::header::Technique;
 use crate::mode::choices;
 
 choices! {
@@ -24,6 +23,9 @@ pub enum Fragment {
     /// These two mark every texel that they read, and write no depth.
     TracedRaster,
     TracedShell,
+    /// The two passes of the visibility pipeline.
+    Ids,
+    Visibility,
 }
 
 /// The stages of a surface's pipeline.
@@ -34,6 +36,9 @@ pub enum Stage {
     Feed,
     /// The vertex shader of a shell.
     Prism,
+    /// The vertex shaders of the visibility pipeline's two passes.
+    Ids,
+    Screen,
     Control,
     Evaluation,
     Geometry,
@@ -43,10 +48,12 @@ pub enum Stage {
 impl Stage {
     pub const PLAIN_FRAGMENT: Self = Self::Fragment(Fragment::Raster(DepthSource::Rasterized));
     #[cfg_attr(not(test), allow(dead_code, reason = "build.rs compiles these"))]
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 16] = [
         Self::Vertex,
         Self::Feed,
         Self::Prism,
+        Self::Ids,
+        Self::Screen,
         Self::Control,
         Self::Evaluation,
         Self::Geometry,
@@ -56,6 +63,8 @@ impl Stage {
         Self::Fragment(Fragment::Shell),
         Self::Fragment(Fragment::TracedRaster),
         Self::Fragment(Fragment::TracedShell),
+        Self::Fragment(Fragment::Ids),
+        Self::Fragment(Fragment::Visibility),
     ];
 
     /// Its template, in `shaders/stages`.
@@ -64,6 +73,9 @@ impl Stage {
             Self::Vertex => "surface.vert",
             Self::Feed => "feed.vert",
             Self::Prism => "prism.vert",
+            Self::Ids => "ids.vert",
+            Self::Screen => "screen.vert",
+            Self::Fragment(Fragment::Ids) => "ids.frag",
             Self::Control => "surface.tesc",
             Self::Evaluation => "surface.tese",
             Self::Geometry => "surface.geom",
@@ -74,7 +86,9 @@ impl Stage {
     /// The name of its assembled file.
     pub fn file(self) -> &'static str {
         match self {
-            Self::Vertex | Self::Feed | Self::Prism => "relievo.vert",
+            Self::Vertex | Self::Feed | Self::Prism | Self::Screen => "relievo.vert",
+            Self::Ids => "relievo_ids.vert",
+            Self::Fragment(Fragment::Ids) => "relievo_ids.frag",
             Self::Control => "relievo.tesc",
             Self::Evaluation => "relievo.tese",
             Self::Geometry => "relievo.geom",
@@ -90,6 +104,27 @@ impl Stage {
         matches!(self, Self::Prism | Self::Fragment(Fragment::Shell | Fragment::TracedShell))
     }
 
+    /// Whether it shades from a triangle's number, with no screen derivatives.
+    pub fn is_visibility(self) -> bool {
+        self == Self::Fragment(Fragment::Visibility)
+    }
+
+    /// Whether it reads the mesh as storage, so that attributes and varyings are plain variables.
+    pub fn pulls(self) -> bool {
+        self.is_shell() || self.is_visibility()
+    }
+
+    /// Whether `--half` changes it.
+    pub fn has_half_form(self) -> bool {
+        matches!(self, Self::Fragment(Fragment::Raster(_) | Fragment::Shell | Fragment::Visibility))
+    }
+
+    #[allow(dead_code, reason = "build.rs leaves the others out")]
+    pub fn suits(self, frame: &Technique) -> bool {
+        let needs_pixel_work = matches!(self, Self::Fragment(Fragment::Ids | Fragment::Visibility));
+        frame.works_per_pixel() || !needs_pixel_work
+    }
+
     pub fn is_traced(self) -> bool {
         matches!(self, Self::Fragment(Fragment::TracedRaster | Fragment::TracedShell))
     }
@@ -103,16 +138,18 @@ impl Stage {
     }
 
     /// The name under which `build.rs` embeds a built-in frame's module.
-    pub fn module_name(self, frame: &str) -> String {
+    pub fn module_name(self, frame: &str, half: bool) -> String {
         let form = match self {
             Self::Fragment(Fragment::Raster(DepthSource::Anywhere)) => "depth.",
             Self::Fragment(Fragment::Raster(DepthSource::Farther)) => "farther.",
             Self::Fragment(Fragment::Shell) => "shell.",
             Self::Fragment(Fragment::TracedRaster) => "traced.",
             Self::Fragment(Fragment::TracedShell) => "traced-shell.",
+            Self::Fragment(Fragment::Visibility) => "visibility.",
             _ => "",
         };
-        format!("{frame}.{form}{}", self.template())
+        let half = if half && self.has_half_form() { "half." } else { "" };
+        format!("{frame}.{half}{form}{}", self.template())
     }
 }
 
@@ -168,50 +205,5 @@ pub struct Program<'a> {
     pub parallaxes: Vec<Code<'a>>,
     /// With these, the stage is for one mode alone. Without, the driver specializes it.
     pub constants: Option<&'a Constants>,
-}
-
-/// The arguments that a technique's `@call` may name, each with its GLSL.
-pub fn arguments(technique: &Technique) -> Vec<(&'static str, String)> {
-    let mut all = vec![
-        ("uv", "pixel.uv"),
-        ("duv_dx", "pixel.duv_dx"),
-        ("duv_dy", "pixel.duv_dy"),
-        ("lod", "height_lod(pixel)"),
-        ("facing", "pixel.facing"),
-        ("time", "frame.time"),
-        ("layers", "LAYERS"),
-        ("iterations", "ITERATIONS"),
-    ];
-    if technique.kind == Kind::Parallax {
-        all.push(("view_texture", "view_texture"));
-    } else {
-        all.extend([("map_normal", "normal_tangent"), ("normal", "var_normal")]);
-        all.extend(
-            (technique.varyings != Varyings::Lights).then_some(("position", "pixel.position")),
-        );
-        all.extend_from_slice(match technique.varyings {
-            Varyings::Normal => &[],
-            Varyings::Derivatives => &[("st", "pixel.st")],
-            Varyings::Tangent | Varyings::Lights => {
-                &[("tangent", "vec4(var_tangent, var_handedness)")]
-            }
-            Varyings::Basis | Varyings::FlatBasis => {
-                &[("tangent", "var_tangent"), ("bitangent", "var_bitangent")]
-            }
-        });
-    }
-    all.extend(SAMPLERS.iter().map(|sampler| (sampler.name, sampler.name)));
-    let uniforms =
-        MATERIAL.members.iter().map(|member| (member.name, format!("material.{}", member.name)));
-    all.into_iter().map(|(name, glsl)| (name, glsl.to_owned())).chain(uniforms).collect()
-}
-
-/// The GLSL of one argument of one of a technique's calls; `None` if the stages have no such thing.
-pub fn argument(technique: &Technique, call: &Call, name: &str) -> Option<String> {
-    let has_gradients = technique.varyings == Varyings::Derivatives
-        && technique.projected_call.as_ref().is_some_and(|projected| std::ptr::eq(projected, call));
-    match name {
-        "gradients" | "gradient_scale" => has_gradients.then(|| format!("pixel.{name}")),
-        _ => arguments(technique).into_iter().find(|(own, _)| *own == name).map(|(_, glsl)| glsl),
-    }
+    pub half: bool,
 }

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use glam::{DVec3, U8Vec4, Vec3, Vec4};
 
+use super::laying::Plane;
 use super::prism::Ray;
 use super::{Hit, TrueSurface};
 use crate::mode::{Mode, Shading};
@@ -20,14 +21,17 @@ struct Directions {
 impl Hit<'_> {
     fn read(&self, slot: &Option<Slot<[u8; 4]>>, value: impl Fn([u8; 4]) -> Vec4) -> Vec4 {
         let Some(slot) = slot else { return Vec4::ONE };
-        let uv = match slot.second_uv {
-            true => {
-                let uv = self.triangle.mix(self.weights, |vertex| vertex.second_uv.as_dvec2());
-                (self.tiling * slot.transform).transform_point2(uv.as_vec2())
-            }
-            false => slot.transform.transform_point2(self.uv.as_vec2()),
-        };
-        slot.sampling.read(&slot.image.grid, uv, value)
+        let read = |uv| self.sampling(slot.sampling).read(&slot.image.grid, uv, &value);
+        if self.whole.laying.is_projected {
+            let weighted =
+                |plane: Plane| self.tiled_color(plane.place.uv, read) * plane.weight as f32;
+            self.planes(None).map(weighted).iter().sum()
+        } else if slot.second_uv {
+            let uv = self.triangle.mix(self.weights, |vertex| vertex.second_uv.as_dvec2());
+            read((self.whole.surface.tiling() * slot.transform).transform_point2(uv.as_vec2()))
+        } else {
+            self.tiled_color(slot.transform.transform_point2(self.uv.as_vec2()).as_dvec2(), read)
+        }
     }
 
     pub fn albedo(&self) -> Vec4 {

@@ -1,11 +1,13 @@
 //! The displaced surface itself, ray traced on the CPU in `f64`: what every mode is held against.
 //!
 //! The surface is `p + n (h - mid) H |dp/du|`, with `n` the interpolated unit normal and `h` the
-//! bilinear height. Nothing here takes steps of a fixed length, cuts the surface into triangles or
+//! bilinear height. Where a pixel blends several places of a map, it is the mesh itself. Nothing here takes steps of a fixed length, cuts the surface into triangles or
 //! reads a mip of the heights.
 
 mod bvh;
 mod heights;
+mod layers;
+mod laying;
 mod light;
 mod normals;
 mod picture;
@@ -17,15 +19,16 @@ mod warp;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{Affine2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 pub use picture::{Shown, displayed};
 
 use crate::bake::{self, MapKind, Recipe};
-use crate::mode::{self, Tangents, UvWarp};
-use crate::scene::{Material, Mesh, Scene, Settings, Shared, Surface};
+use crate::mode::{self, Tangents};
+use crate::scene::{Material, Mesh, Projector, Scene, Settings, Shared, Surface};
 use bvh::{Aabb, Bvh};
 use heights::Heights;
+pub use laying::Laying;
 use normals::Normals;
 use prism::{Crossing, Prism, Ray, Relief, Triangle};
 
@@ -36,6 +39,8 @@ struct Part {
     heights: Option<Arc<Heights>>,
     normals: Option<Arc<Normals>>,
     detail: Option<Arc<Normals>>,
+    decal: Option<Arc<Normals>>,
+    object: Option<Arc<Normals>>,
 }
 
 /// One triangle of one part.
@@ -52,7 +57,10 @@ pub struct TrueSurface {
     items: Vec<Item>,
     bvh: Bvh,
     surface: Surface,
-    warp: UvWarp,
+    laying: Laying,
+    /// Where projected coordinates are 0.
+    projection_origin: DVec3,
+    projector: Projector,
     origin: DVec3,
     radius: f64,
 }
@@ -66,8 +74,7 @@ struct Hit<'a> {
     is_front: bool,
     /// After the warp.
     uv: DVec2,
-    warp: UvWarp,
-    tiling: Affine2,
+    whole: &'a TrueSurface,
 }
 
 /// The point of the mesh that a camera looks at.
@@ -93,17 +100,18 @@ impl Hit<'_> {
     }
 }
 
-fn parts(scene: &Scene, surface: &Surface) -> Vec<Part> {
+fn parts(scene: &Scene, surface: &Surface, laying: Laying) -> Vec<Part> {
     // Materials share their maps.
     let (mut all_heights, mut all_normals) = (HashMap::new(), HashMap::new());
     let part = |mesh: &Mesh| {
         let material = scene.material_of(mesh).clone();
-        let heights = material.height.as_ref().map(|slot| {
+        let heights = material.height.as_ref().filter(|_| !laying.blends_places()).map(|slot| {
             let (map, wrap) = (Shared(slot.image.clone()), slot.sampling.wrap);
             let known = all_heights.entry((map.clone(), wrap));
             known.or_insert_with(|| Arc::new(Heights::new(map, wrap))).clone()
         });
-        let [normals, detail] = [MapKind::Normal, MapKind::Detail].map(|kind| {
+        let kinds = [MapKind::Normal, MapKind::Detail, MapKind::Decal, |_| MapKind::ObjectNormal];
+        let [normals, detail, decal, object] = kinds.map(|kind| {
             let known =
                 all_normals.entry(Recipe::new(kind(mode::Normals::Rgb8), &material, surface)?);
             known.or_insert_with_key(|recipe| Normals::new(recipe).map(Arc::new)).clone()
@@ -111,19 +119,22 @@ fn parts(scene: &Scene, surface: &Surface) -> Vec<Part> {
         let mesh = mesh.tiled(surface);
         let mesh =
             if detail.is_some() { bake::mesh(&mesh, Tangents::File) } else { mesh.into_owned() };
-        Part { mesh, material, heights, normals, detail }
+        Part { mesh, material, heights, normals, detail, decal, object }
     };
     scene.meshes.iter().map(part).collect()
 }
 
 impl TrueSurface {
-    pub fn new(scene: &Scene, surface: &Surface, warp: UvWarp) -> Self {
+    pub fn new(scene: &Scene, surface: &Surface, laying: Laying) -> Self {
+        let projector = Projector::new(&scene.home_camera(), surface);
         let mut whole = Self {
-            parts: parts(scene, surface),
+            parts: parts(scene, surface, laying),
             items: Vec::new(),
             bvh: Bvh::new(Vec::new()),
             surface: *surface,
-            warp,
+            laying,
+            projection_origin: surface.projection_origin(scene.bounds.centre) - scene.origin,
+            projector: Projector { centre: projector.centre - scene.origin, ..projector },
             origin: scene.origin,
             radius: scene.bounds.radius(),
         };
@@ -154,7 +165,7 @@ impl TrueSurface {
             heights: part.heights.as_ref()?,
             scale: self.surface.height_scale_of(&part.material).into(),
             mid: self.surface.height_mid.into(),
-            warp: self.warp,
+            warp: self.laying.warp,
         })
     }
 
@@ -166,18 +177,8 @@ impl TrueSurface {
             let part = &self.parts[part];
             let (triangle, relief) = (Triangle(part.mesh.corners(corners)), self.relief(part));
             let hit = |&Crossing { distance, weights, is_front }: &Crossing| {
-                let uv = warp::apply(self.warp, triangle.uv(weights));
-                Hit {
-                    part,
-                    triangle,
-                    relief,
-                    distance,
-                    weights,
-                    is_front,
-                    uv,
-                    warp: self.warp,
-                    tiling: self.surface.tiling(),
-                }
+                let uv = warp::apply(self.laying.warp, triangle.uv(weights));
+                Hit { part, triangle, relief, distance, weights, is_front, uv, whole: self }
             };
             let accepts = |crossing: &Crossing| {
                 let hit = hit(crossing);

@@ -1,9 +1,10 @@
-//! The true shading normal at a hit.
+//! The true normal that a material's own maps give at a hit.
 
 use std::sync::{Arc, OnceLock};
 
 use glam::{DMat2, DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 
+use super::laying::Place;
 use super::{Hit, warp};
 use crate::bake::normals::{coarser_levels, unit};
 use crate::bake::{Input, Recipe, blend};
@@ -21,6 +22,8 @@ pub struct Normals {
 pub struct Footprint {
     /// The coordinate's change to the next pixel in x and in y.
     pub steps: [Vec2; 2],
+    /// The same for the position.
+    pub moves: [DVec3; 2],
     pub anisotropy: u32,
 }
 
@@ -41,9 +44,10 @@ impl Normals {
     }
 
     /// With a footprint, through the trilinear filter of the Vulkan specification.
-    fn read(&self, uv: Vec2, sampling: Sampling, footprint: Option<Footprint>) -> Vec3 {
-        let finest = &self.finest.grid;
-        let Some((Footprint { steps, anisotropy }, coarser)) = footprint.zip(self.coarser.get())
+    pub fn read(&self, place: Place, sampling: Sampling) -> Vec3 {
+        let (finest, uv) = (&self.finest.grid, place.uv.as_vec2());
+        let Some((Footprint { steps, anisotropy, .. }, coarser)) =
+            place.footprint.zip(self.coarser.get())
         else {
             return unit(sampling.read(finest, uv, |normal| normal));
         };
@@ -66,28 +70,35 @@ impl Normals {
 
 impl Hit<'_> {
     /// In tangent space. Returns `None` if the material has nothing to make normals from.
-    fn map_normal(
-        &self,
-        mode: &Mode,
-        settings: &Settings,
-        footprint: Option<Footprint>,
-    ) -> Option<Vec3> {
-        let (material, surface, uv) = (&self.part.material, &settings.surface, self.uv.as_vec2());
+    pub fn map_normal(&self, mode: &Mode, settings: &Settings, place: Place) -> Option<Vec3> {
+        self.tiled_normal(place, |place| self.read_normal(mode, settings, place))
+    }
+
+    /// How a map with this sampling of its own is read.
+    pub fn sampling(&self, own: Sampling) -> Sampling {
+        if self.whole.laying.blends_places() {
+            Sampling { wrap: Default::default(), ..own }
+        } else {
+            own
+        }
+    }
+
+    fn read_normal(&self, mode: &Mode, settings: &Settings, place: Place) -> Option<Vec3> {
+        let (material, surface) = (&self.part.material, &settings.surface);
         let sampling = material.normal.as_ref().map(|slot| slot.sampling);
         let own_scale = if sampling.is_some() { material.normal_scale } else { 1.0 };
         let sampling = sampling.or(material.height.as_ref().map(|slot| slot.sampling));
-        let drift = surface.scroll * settings.time;
+        let drift = (surface.scroll * settings.time).as_dvec2();
         let base = self.part.normals.as_ref().zip(sampling).map(|(normals, sampling)| {
-            let normal = normals.read(uv + drift, sampling, footprint);
+            let normal =
+                normals.read(place.mapped(DMat2::IDENTITY, drift), self.sampling(sampling));
             unit((normal.xy() * own_scale * surface.bump_strength).extend(normal.z))
         });
         let Some(detail) = self.part.detail.as_ref().filter(|_| mode.blend != Blend::None) else {
             return base;
         };
-        let tiles = surface.detail_scale;
-        let footprint = footprint
-            .map(|whole| Footprint { steps: whole.steps.map(|step| step * tiles), ..whole });
-        let detail = detail.read(uv * tiles - drift, Sampling::default(), footprint);
+        let tiles = DMat2::IDENTITY * f64::from(surface.detail_scale);
+        let detail = detail.read(place.mapped(tiles, -drift), Sampling::default());
         Some(blend::vectors(base.unwrap_or(Vec3::Z), detail, Blend::Slope, surface.blend_weights))
     }
 
@@ -100,25 +111,25 @@ impl Hit<'_> {
     }
 
     /// A normal map goes through MikkTSpace's frame. Heights give the displaced surface's own
-    /// normal, with the mesh taken as smooth. It is negated on a back face.
-    pub fn shading_normal(
+    /// normal, with the mesh taken as smooth. It is the front's.
+    pub fn mapped_normal(
         &self,
         mode: &Mode,
         settings: &Settings,
         footprint: Option<Footprint>,
     ) -> DVec3 {
         let (triangle, weights, material) = (&self.triangle, self.weights, &self.part.material);
-        let (normal, facing) = (self.mesh_normal(), if self.is_front { 1.0 } else { -1.0 });
-        let Some(map) = self.map_normal(mode, settings, footprint).map(|map| map.as_dvec3()) else {
-            return normal * facing;
+        let (normal, place) = (self.mesh_normal(), Place { uv: self.uv, footprint });
+        let Some(map) = self.map_normal(mode, settings, place).map(|map| map.as_dvec3()) else {
+            return normal;
         };
-        let (handedness, warp) = (f64::from(triangle.0[0].handedness), self.warp);
+        let (handedness, warp) = (f64::from(triangle.0[0].handedness), self.whole.laying.warp);
         let tangent = triangle.mix(weights, |vertex| vertex.tangent.as_dvec3());
         let relief = self.relief.filter(|_| material.normal.is_none());
         if relief.is_none() && warp == UvWarp::None {
             let long = triangle.normal(weights);
             let sum = tangent * map.x + long.cross(tangent) * (handedness * map.y) + long * map.z;
-            return sum.normalize_or(normal) * facing;
+            return sum.normalize_or(normal);
         }
 
         // A step in u and in v, in texture widths. Displacement stretches a curved surface.
@@ -155,6 +166,6 @@ impl Hit<'_> {
         } else {
             tilt / right.length().max(up.length())
         };
-        (tilt + normal * map.z).normalize_or(normal) * facing
+        (tilt + normal * map.z).normalize_or(normal)
     }
 }

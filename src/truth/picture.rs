@@ -64,17 +64,22 @@ impl Hit<'_> {
     /// Where the neighbouring pixels' rays meet the triangle's plane, laid through the hit.
     fn footprint(&self, ray: &Ray, turns: [DVec3; 2], anisotropy: u32) -> Footprint {
         let [first, second] = self.triangle.edges();
-        let (face, steps) =
-            (first.cross(second), warp::jacobian(self.warp, self.triangle.uv(self.weights)));
-        let step = |turn: DVec3| {
+        let (face, steps) = (
+            first.cross(second),
+            warp::jacobian(self.whole.laying.warp, self.triangle.uv(self.weights)),
+        );
+        let moves = turns.map(|turn| {
             let moved =
                 (turn - ray.direction * (turn.dot(face) / ray.direction.dot(face))) * self.distance;
+            if moved.is_finite() { moved } else { DVec3::ZERO }
+        });
+        let step = |moved: DVec3| {
             let [b, c] = [moved.cross(second), first.cross(moved)]
                 .map(|area| area.dot(face) / face.length_squared());
             let step = (steps * self.triangle.uv(DVec3::new(-b - c, b, c))).as_vec2();
             if step.is_finite() { step } else { Vec2::ZERO }
         };
-        Footprint { steps: turns.map(step), anisotropy }
+        Footprint { steps: moves.map(step), moves, anisotropy }
     }
 }
 
@@ -87,7 +92,10 @@ impl TrueSurface {
         settings: &Settings,
         value: impl Fn(&Hit, Vec3) -> T + Sync,
     ) -> Vec<Option<T>> {
-        let maps = self.parts.iter().flat_map(|part| [&part.normals, &part.detail]);
+        let maps = self
+            .parts
+            .iter()
+            .flat_map(|part| [&part.normals, &part.detail, &part.decal, &part.object]);
         maps.flatten().for_each(|normals| normals.prepare_to_filter());
         let (eye, to_ray) =
             (settings.camera.eye - self.origin, settings.camera.pixel_to_ray(settings.size));

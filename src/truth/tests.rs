@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3Swizzles};
 
 use super::TrueSurface;
 use crate::load::{self, Request};
-use crate::mode::{Mode, Parallax, Show, UvWarp};
+use crate::mode::{Mode, Parallax, Show};
 use crate::render::{Gpu, Renderer};
 use crate::scene::{Grid, Map, Sampling, Settings, Size, Slot, Wrap};
 
@@ -36,7 +36,7 @@ fn ring_and_robust_cone_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
         // The camera looks at the corner of a tile.
         (settings.surface.height_scale, settings.surface.uv_offset) =
             (Some(0.1), Vec2::splat(-4.0));
-        let truth = TrueSurface::new(&scene, &settings.surface, UvWarp::None);
+        let truth = TrueSurface::new(&scene, &settings.surface, Default::default());
         let mut renderer = Renderer::new(&gpu, scene.clone()).unwrap();
         for eye in [[3.0, 1.5, 1.0], [-2.0, 4.0, 1.5], [1.0, 1.5, -3.0], [-2.5, 1.5, -2.0]] {
             (settings.camera.eye, settings.camera.target) = (eye.into(), Default::default());

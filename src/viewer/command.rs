@@ -58,13 +58,17 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     for (place, (flag, value)) in flags.iter().enumerate() {
         add(flag, (!flags[..place].contains(&flags[place])).then(|| value.clone()));
     }
-    let Request { material, albedo, normal_map, height_map, detail_map, .. } = request;
+    let Request {
+        material, albedo, normal_map, height_map, detail_map, decal_map, object_map, ..
+    } = request;
     for (flag, path) in [
         ("material", material),
         ("albedo", albedo),
         ("normal-map", normal_map),
         ("height-map", height_map),
         ("detail-map", detail_map),
+        ("decal-map", decal_map),
+        ("object-map", object_map),
     ] {
         add(flag, file(path.as_deref()));
     }

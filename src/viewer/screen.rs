@@ -137,13 +137,11 @@ impl Screen {
     }
 
     fn fit_targets(&mut self, size: Size) -> Result<()> {
-        let Some(Built { key, .. }) = &self.built else { return Ok(()) };
+        let Some(Built { key, passes, .. }) = &self.built else { return Ok(()) };
         let mut old = std::mem::take(&mut self.targets).into_iter();
-        for mode in &key.modes {
-            let kept = old.next().filter(|target| target.fits(size, key.output, mode.msaa));
-            self.targets.push(
-                kept.map_or_else(|| Target::new(&self.device, size, key.output, mode.msaa), Ok)?,
-            );
+        for pass in passes {
+            let kept = old.next().filter(|target| target.fits(pass, size, key.output));
+            self.targets.push(kept.map_or_else(|| Target::new(pass, size, key.output), Ok)?);
         }
         Ok(())
     }

@@ -109,14 +109,15 @@ impl State {
     }
 
     /// One for each value of an axis, and for each of the user's files on it. Displacement and
-    /// parallax exclude each other, so choosing one turns the other off.
+    /// parallax exclude each other, so choosing one turns the other off. So does a projection.
     pub fn alternatives(&self, axis: &Axis) -> Vec<Alternative> {
         let (before, custom, mut all) =
             (self.modes[self.edited], &self.abilities.custom, Vec::new());
         for NamedValue { value, name, summary } in axis.values() {
             let mut mode = before;
             axis.set(&mut mode, value);
-            if mode.displace != Displace::None && mode.displace != before.displace {
+            let is_displaced = mode.displace != Displace::None && mode.displace != before.displace;
+            if is_displaced || (mode.blends_places() && !before.blends_places()) {
                 mode.parallax = Parallax::None;
             } else if mode.parallax != Parallax::None {
                 mode.displace = Displace::None;
@@ -210,7 +211,7 @@ impl State {
                     custom: mode.custom,
                     ..default
                 };
-            } else if !had_height && self.scene.has_height() {
+            } else if !had_height && self.scene.has_height() && !mode.blends_places() {
                 mode.parallax = default.parallax;
             }
         }

@@ -83,6 +83,19 @@ impl Raster {
         Map { blocks_green_down: is_green_down, packing, reading, ..self.map(grid, keep) }
     }
 
+    /// Nothing is guessed, since such vectors point anywhere. Only a reading that names the map applies.
+    pub fn to_object_normals(&self, readings: &Readings) -> NormalMap {
+        let own = readings.for_named_maps();
+        let reading = Reading {
+            channels: own.channels_of(&self.name).unwrap_or(Channels::RGB),
+            curve: own.curve_of(&self.name).unwrap_or_default(),
+        };
+        let is_signed = self.survey().is_signed;
+        let grid =
+            self.grid(|texel| reading.vector(if is_signed { texel * 0.5 + 0.5 } else { texel }));
+        Map { reading, ..Map::new(&self.name, grid) }
+    }
+
     /// The weight of each channel in the height.
     fn height_weights(&self, channel: Channel, warn: &mut impl FnMut(&str)) -> Vec4 {
         let survey = self.survey();

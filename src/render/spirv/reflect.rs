@@ -22,6 +22,14 @@ impl Module {
         })
     }
 
+    /// Whether any of its code needs the neighbouring pixels.
+    pub fn takes_derivatives(&self) -> bool {
+        let derivatives = Op::DPdx as u32..=Op::FwidthCoarse as u32;
+        let reads = [Op::ImageSampleImplicitLod, Op::ImageSampleProjImplicitLod, Op::ImageQueryLod];
+        let mut all = self.instructions.iter().map(|instruction| instruction.parts().0);
+        all.any(|op| derivatives.contains(&(op as u32)) || reads.contains(&op))
+    }
+
     /// Refuses a resource that is not one of those that the stage itself `declared`.
     pub fn check_resources(&self, declared: &BTreeSet<String>) -> Result<(), String> {
         let foreign = self.resources().into_iter().find(|one| !declared.contains(&one.name));

@@ -1,0 +1,45 @@
+// An orthonormal frame straight from a triangle's edges, for a shader that has the triangle at hand.
+// The tangent runs along u, as MikkTSpace's does, so a baked map looks nearly as its baker meant,
+// with no tangents in the vertices. It changes from triangle to triangle.
+// Source: relievo, after Lengyel, Foundations of Game Engine Development 2, equation 7.37.
+// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. st is the
+// texture coordinate with t up the image: uv * vec2(1, -height / width). Winding must agree with
+// the vertex normals. Where st does not change, the map is ignored.
+// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call edges_normal_from_triangle.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// @frame edges
+// @summary An orthonormal frame from the triangle's edges: relievo's own
+// @order 17
+// @attributes normal
+// @varyings derivatives
+// @call edges_normal(map_normal, normal, position, st, facing)
+// @grad-call edges_normal_from_triangle(map_normal, normal, edges, st_edges)
+// @gradients derivative_gradients
+#ifndef RELIEVO_FRAME_EDGES
+#define RELIEVO_FRAME_EDGES
+
+// edges and st_edges run from the first corner to the second and the third. It returns the front's normal.
+vec3 edges_normal_from_triangle(vec3 normal_map, vec3 normal, mat2x3 edges, mat2 st_edges) {
+    vec3 n = normalize(normal);
+    // The area in the texture, which is left in this vector, has the sign of the handedness.
+    vec3 bitangent = cross(n, edges[0] * st_edges[1].y - edges[1] * st_edges[0].y);
+    bool mirrored = st_edges[0].x * st_edges[1].y < st_edges[1].x * st_edges[0].y;
+    float size = dot(bitangent, bitangent);
+    vec2 tilt = vec2(mirrored ? -normal_map.x : normal_map.x, normal_map.y) * inversesqrt(size + 1e-37);
+    return cross(bitangent, n) * tilt.x + bitangent * tilt.y + n * (size > 1e-34 ? normal_map.z : 1.0);
+}
+
+#ifndef RELIEVO_NO_DERIVATIVES
+// In a fragment shader, the steps to the next pixels serve as edges. position is relative to the
+// camera. facing is 1 on a front face and -1 on a back face, where the result is already negated.
+// Call it in uniform control flow.
+vec3 edges_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float facing) {
+    mat2 steps = mat2(dFdy(st), dFdx(st));
+    bool mapped = abs(steps[0].x) + abs(steps[1].x) > 1e-6 * abs(st.x);
+    // Seen from behind, the steps turn as a front face's do about the negated normal.
+    vec3 seen = vec3(mapped ? normal_map.xy * facing : vec2(0.0), mapped ? normal_map.z : 1.0);
+    return edges_normal_from_triangle(seen, normal * facing, mat2x3(dFdy(position), dFdx(position)), steps);
+}
+#endif
+
+#endif

@@ -1,0 +1,83 @@
+// Hex-tiling hides the repeats of a map. Each hexagon shows the map turned and shifted at random, and
+// a pixel blends its three nearest. Normals blend as slopes, so the bumps keep their strength.
+// Source: Mikkelsen, Practical Real-Time Hex-Tiling, JCGT 11(3), 2022, with a hash of integers, which
+// is the same on every device.
+// Inputs: the maps must repeat. aspect is their height over their width. turn is how far a tile may
+// turn: 0 keeps bricks level, and 1 is any angle. Read each tile with textureGrad.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// uv has its origin at the top left of the image.
+#ifndef RELIEVO_HEX_TILING
+#define RELIEVO_HEX_TILING
+
+// Column or component i belongs to tile i.
+struct HexTiles {
+    mat3x2 uvs;
+    // The cosine and the sine of each tile's angle.
+    mat3x2 turns;
+    // How near each tile's centre is. They add up to 1.
+    vec3 nearness;
+};
+
+// Three numbers from 0 to 1.
+vec3 hex_random(vec2 centre) {
+    uvec2 cell = uvec2(ivec2(centre));
+    uint bits = (cell.x * 0x9e3779b1u) ^ (cell.y * 0x85ebca77u + 0x27d4eb2fu);
+    bits = (bits ^ (bits >> 15u)) * 0x2c1b3c6du;
+    bits ^= bits >> 13u;
+    return vec3(uvec3(bits & 1023u, (bits >> 10u) & 1023u, bits >> 22u)) / 1024.0;
+}
+
+// A change of uv, such as a derivative, as a tile sees it.
+vec2 hex_turned(vec2 change, vec2 turn, float aspect) {
+    return vec2(turn.x * change.x - turn.y * change.y * aspect, turn.y * change.x / aspect + turn.x * change.y);
+}
+
+HexTiles hex_tiles(vec2 uv, float aspect, float turn) {
+    // The centres are the corners of a grid of triangles, 1 / sqrt(12) of the map's width apart.
+    vec2 skewed = vec2(3.46410162 * uv.x - 2.0 * aspect * uv.y, 4.0 * aspect * uv.y);
+    vec2 cell = floor(skewed);
+    vec2 inside = skewed - cell;
+    float upper = step(1.0, inside.x + inside.y);
+
+    HexTiles tiles;
+    tiles.nearness = abs(vec3(1.0 - inside.x - inside.y, upper - inside.y, upper - inside.x));
+    mat3x2 corners = mat3x2(vec2(upper), vec2(upper, 1.0 - upper), vec2(1.0 - upper, upper));
+    for (int i = 0; i < 3; i++) {
+        vec3 random = hex_random(cell + corners[i]);
+        float angle = (random.z - 0.5) * 6.28318531 * turn;
+        vec2 arm = inside - corners[i];
+        vec2 from_centre = vec2((arm.x + 0.5 * arm.y) * 0.28867513, arm.y * 0.25 / aspect);
+        tiles.turns[i] = vec2(cos(angle), sin(angle));
+        tiles.uvs[i] = hex_turned(from_centre, tiles.turns[i], aspect) + random.xy;
+    }
+    return tiles;
+}
+
+// Sharpens the weights, and lets what stands out in a tile reach further.
+vec3 hex_weights(vec3 nearness, vec3 prominence) {
+    vec3 squared = nearness * nearness;
+    vec3 weights = (0.4 + 0.6 * prominence) * (squared * squared) * (squared * nearness);
+    return weights / (weights.x + weights.y + weights.z);
+}
+
+vec4 hex_color(sampler2D map, HexTiles tiles, vec2 duv_dx, vec2 duv_dy, float aspect) {
+    mat3x4 colors;
+    for (int i = 0; i < 3; i++) {
+        colors[i] = textureGrad(map, tiles.uvs[i], hex_turned(duv_dx, tiles.turns[i], aspect),
+                                hex_turned(duv_dy, tiles.turns[i], aspect));
+    }
+    return colors * hex_weights(tiles.nearness, vec4(0.299, 0.587, 0.114, 0.0) * colors);
+}
+
+// From each tile's unit tangent-space normal to the one for the mesh's own frame.
+vec3 hex_normal(HexTiles tiles, mat3 normals) {
+    mat3x2 slopes;
+    vec3 sines;
+    for (int i = 0; i < 3; i++) {
+        slopes[i] = hex_turned(normals[i].xy, tiles.turns[i], 1.0) / max(abs(normals[i].z), 1.0 / 128.0);
+        sines[i] = length(normals[i].xy);
+    }
+    return normalize(vec3(slopes * hex_weights(tiles.nearness, sines), 1.0));
+}
+
+#endif

@@ -1,0 +1,44 @@
+// Triplanar projection: a map is laid on the three planes of the world's axes, and the normal weighs
+// them. The mesh needs no coordinates and no tangents. For each plane, read the maps at triplanar_uv,
+// and add weight * (axes * slopes) to a volume gradient, which gradient_layers.glsl resolves.
+// Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020; Golus, Normal
+// Mapping for a Triplanar Shader, 2017, for the whiteout and UDN blends.
+// Inputs: n is the unit normal and position the point, in world space. Planes 0, 1 and 2 face x, y and z.
+// Conventions: tangent space is x right in the image, y up the image, z out of the surface. uv has
+// its origin at the top left of the image. On walls the image's top is +y, and no side is mirrored.
+#ifndef RELIEVO_TRIPLANAR
+#define RELIEVO_TRIPLANAR
+
+// The eighth powers of the normal, which add up to 1.
+vec3 triplanar_weights(vec3 n) {
+    vec3 weights = n * n;
+    weights *= weights;
+    weights *= weights;
+    return weights / (weights.x + weights.y + weights.z);
+}
+
+// Columns: the directions that are right and up in the image.
+mat2x3 triplanar_axes(vec3 n, int plane) {
+    float toward = plane == 0 ? n.x : plane == 1 ? n.y : n.z;
+    float side = toward < 0.0 ? -1.0 : 1.0;
+    vec3 right = plane == 0 ? vec3(0.0, 0.0, -side) : vec3(side, 0.0, 0.0);
+    return mat2x3(right, plane == 1 ? vec3(0.0, 0.0, -1.0) : vec3(0.0, 1.0, 0.0));
+}
+
+// tiles is how often the image repeats in one unit, across and down. It is linear, so it takes the
+// position's derivatives to the coordinate's.
+vec2 triplanar_uv(vec3 position, mat2x3 axes, vec2 tiles) {
+    return position * axes * vec2(tiles.x, -tiles.y);
+}
+
+// The two usual blends, for comparison. Each gives one plane's normal: add them by weight, and normalise.
+vec3 triplanar_udn(vec3 normal_map, vec3 n, mat2x3 axes) {
+    return axes * normal_map.xy + n;
+}
+
+vec3 triplanar_whiteout(vec3 normal_map, vec3 n, mat2x3 axes) {
+    vec3 in_plane = axes * (n * axes);
+    return axes * normal_map.xy + in_plane + (n - in_plane) * normal_map.z;
+}
+
+#endif

@@ -1,0 +1,74 @@
+// The world-space normal: the material's bumps, and the layers that are added to them as gradients.
+
+// The gradient of the material's bumps, as the planes lay them.
+vec3 projected_gradient(Pixel pixel, vec3 n) {
+    vec3 sum = vec3(0.0);
+    for (int i = 0; i < plane_count(); i++) {
+        Plane plane = plane_of(i);
+        vec2 slopes = gradient_slopes(tangent_normal(on_plane(pixel, plane))) * material.plane_stretch;
+        sum += plane.axes * (slopes * plane.weight);
+    }
+    return gradient_from_volume(n, sum);
+}
+
+// The same bumps, by one of the blends that add normals.
+vec3 blended_normal(Pixel pixel, vec3 n) {
+    vec3 sum = vec3(0.0);
+    for (int i = 0; i < plane_count(); i++) {
+        Plane plane = plane_of(i);
+        vec3 normal_map = tangent_normal(on_plane(pixel, plane)) * vec3(material.plane_stretch, 1.0);
+        @if PROJECTION == triplanar-udn
+            sum += triplanar_udn(normal_map, n, plane.axes) * plane.weight;
+        @else
+            sum += triplanar_whiteout(normal_map, n, plane.axes) * plane.weight;
+        @end
+    }
+    return sum * inversesqrt(dot(sum, sum) + 1e-30);
+}
+
+vec3 decal_gradient(Pixel pixel, vec3 n) {
+    mat2x3 axes = mat2x3(frame.decal_right, frame.decal_up), steps = position_steps(pixel);
+    vec2 size = frame.decal_width * vec2(1.0, material.decal_aspect);
+    vec2 uv = 0.5 + decal_step(var_position - frame.decal_centre, axes, size);
+    float weight = decal_weight(uv, n, axes);
+    vec2 slopes = vec2(0.0);
+    if (weight > 0.0) {
+        vec4 texel = textureGrad(decal_map, uv, decal_step(steps[0], axes, size), decal_step(steps[1], axes, size));
+        slopes = gradient_slopes(decode_normal(texel)) * weight;
+    }
+    return gradient_from_volume(n, axes * slopes);
+}
+
+vec3 object_gradient(Pixel pixel, vec3 n) {
+    Pixel untiled = transformed(pixel, material.object_transform);
+    return gradient_from_normal(n, normal_from_rgb(read_map(object_map, untiled.uv, untiled.duv_dx, untiled.duv_dy)));
+}
+
+vec3 material_normal(Pixel pixel, vec3 normal_tangent) {
+    @if NORMALS == none
+        return normalize(var_normal) * pixel.facing;
+    @elif PROJECTION == uv
+        return to_world(pixel, normal_tangent);
+    @elif PROJECTION == triplanar || PROJECTION == biplanar
+        vec3 n = normalize(var_normal);
+        return gradient_resolve(n, projected_gradient(pixel, n)) * pixel.facing;
+    @else
+        return blended_normal(pixel, normalize(var_normal)) * pixel.facing;
+    @end
+}
+
+vec3 layered_normal(Pixel pixel, vec3 normal_tangent) {
+    vec3 n = normalize(var_normal), sum = vec3(0.0);
+    @if NORMALS != none && PROJECTION == triplanar || NORMALS != none && PROJECTION == biplanar
+        sum = projected_gradient(pixel, n);
+    @elif NORMALS != none
+        sum = gradient_from_normal(n, material_normal(pixel, normal_tangent) * pixel.facing);
+    @end
+    @if DECAL
+        sum += decal_gradient(pixel, n);
+    @end
+    @if OBJECT_NORMALS
+        sum += object_gradient(pixel, n);
+    @end
+    return gradient_resolve(n, sum) * pixel.facing;
+}

@@ -1,0 +1,64 @@
+//! What a run says of the visibility pipeline: its two passes, and the triangle size at which it wins.
+
+use super::table::{Cell, Table, significant};
+use super::tables;
+use crate::measure::{PipelineCrossover, Run, Verdict, Wins};
+
+/// Returns `None` if no mode has two passes.
+pub fn passes(run: &Run) -> Option<Table> {
+    let split: Vec<_> =
+        run.results.iter().filter_map(|result| Some((result, result.passes?))).collect();
+    let table = Table::new(
+        &split,
+        &[
+            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("ids ms", &|(_, passes)| Some(Cell::significant(passes.ids_ns / 1e6))),
+            ("shading ms", &|(_, passes)| Some(Cell::significant(passes.shading_ns / 1e6))),
+            ("together ms", &|(r, _)| Some(Cell::significant(r.median_ns? / 1e6))),
+            ("shaded/pixel", &|(r, passes)| {
+                Some(Cell::fixed(
+                    passes.shading_fragments? as f64 / r.covered_pixels?.max(1) as f64,
+                    2,
+                ))
+            }),
+        ],
+    );
+    let short_names = tables::short_names(split.iter().map(|(result, _)| *result));
+    (!split.is_empty()).then_some(Table { short_names, ..table })
+}
+
+pub fn sizes(crossover: &PipelineCrossover) -> Table {
+    Table::new(
+        &crossover.sizes,
+        &[
+            ("triangles", &|rung| Some(Cell::fixed(rung.triangles as f64, 0))),
+            ("pixels each", &|rung| Some(Cell::significant(rung.pixels_per_triangle))),
+            ("forward shaded/pixel", &|rung| Some(Cell::fixed(rung.forward_fragments?, 2))),
+            ("ratio", &|rung| Some(Cell::fixed(rung.ratio.value, 3))),
+            ("95% interval", &|rung| {
+                (rung.verdict != Verdict::Undecided).then(|| tables::range(rung.ratio))
+            }),
+            ("verdict", &|rung| Some(Cell::text(tables::verdict(rung.verdict)))),
+        ],
+    )
+}
+
+pub fn sentence(crossover: &PipelineCrossover) -> String {
+    let name = &crossover.visibility;
+    let [largest, smallest] = [crossover.sizes.first(), crossover.sizes.last()]
+        .map(|rung| significant(rung.map_or(0.0, |rung| rung.pixels_per_triangle)));
+    let timed = match largest == smallest {
+        true => format!("at {largest} pixels a triangle"),
+        false => format!("from {largest} to {smallest} pixels a triangle"),
+    };
+    let size = crossover.pixels_per_triangle.map(tables::triangle_size).unwrap_or_default();
+    match crossover.visibility_wins {
+        Wins::Below => format!("{name} overtakes the forward pass below {size}."),
+        Wins::Above => format!("{name} overtakes the forward pass above {size}."),
+        Wins::Always => format!("{name} is faster than the forward pass {timed}."),
+        Wins::Never => format!("{name} is slower than the forward pass {timed}."),
+        Wins::Unresolved => format!(
+            "This run shows no one size at which {name} overtakes the forward pass, {timed}."
+        ),
+    }
+}

@@ -1,0 +1,51 @@
+//! Where the decal is projected from, and the built-in one.
+
+use std::sync::{Arc, LazyLock};
+
+use glam::{DMat3, DVec3, Vec2, Vec3};
+
+use super::{Camera, Grid, Map, NormalMap, Size, Surface};
+
+/// The decal's place, in world space. It is projected along `-axes.z_axis`, without end.
+#[derive(Clone, Copy)]
+pub struct Projector {
+    pub centre: DVec3,
+    /// Columns: right and up in the image, and towards the projector.
+    pub axes: DMat3,
+    pub width: f64,
+}
+
+impl Projector {
+    /// It starts as the scene's own camera, so that the decal is in the first view of any scene.
+    pub fn new(home: &Camera, surface: &Surface) -> Self {
+        let view_height =
+            2.0 * home.eye.distance(home.target) * (home.fov_degrees / 2.0).to_radians().tan();
+        let (turn, shift) =
+            (surface.decal_turn.as_dvec2().map(f64::to_radians), surface.decal_shift.as_dvec2());
+        Self {
+            centre: home.target + home.axes() * shift.extend(0.0) * view_height,
+            axes: DMat3::from_rotation_y(turn.x) * home.axes() * DMat3::from_rotation_x(-turn.y),
+            width: view_height * f64::from(surface.decal_size),
+        }
+    }
+}
+
+/// A bowl with a raised rim, and one peak off its centre so that it has no symmetry.
+pub fn crater() -> &'static Arc<NormalMap> {
+    static CRATER: LazyLock<Arc<NormalMap>> = LazyLock::new(|| {
+        let bell = |x: f32| (-x * x).exp();
+        let height = |at: Vec2| {
+            let peak = at.distance(Vec2::new(0.07, 0.04));
+            0.05 * bell((at.length() - 0.3) / 0.07) - 0.08 * bell(at.length() / 0.22)
+                + 0.04 * bell(peak / 0.05)
+        };
+        let grid = Grid::from_fn(Size::new(256, 256), |x, y| {
+            let at = (Vec2::new(x as f32, 255.0 - y as f32) + 0.5) / 256.0 - 0.5;
+            let [right, up] =
+                Vec2::AXES.map(|axis| (height(at + axis * 1e-3) - height(at - axis * 1e-3)) / 2e-3);
+            Vec3::new(-right, -up, 1.0).normalize()
+        });
+        Arc::new(Map::new("crater", grid))
+    });
+    &CRATER
+}
