@@ -8,9 +8,10 @@
 
 ivec2 biplanar_planes(vec3 n) {
     vec3 size = abs(n);
-    int most = size.x >= size.y && size.x >= size.z ? 0 : size.y >= size.z ? 1 : 2;
-    int least = size.z <= size.y && size.z <= size.x ? 2 : size.y <= size.x ? 1 : 0;
-    return ivec2(most, 3 - most - least);
+    // Each plane's rank, from 0 for the strongest. A tie goes to the earlier plane.
+    ivec3 loses = ivec3(lessThan(size.xxy, size.yzz));
+    int y_rank = 1 - loses.x + loses.z, z_rank = 2 - loses.y - loses.z;
+    return ivec2(int(y_rank == 0) + 2 * int(z_rank == 0), int(y_rank == 1) + 2 * int(z_rank == 1));
 }
 
 // The second weight is 0 before its plane can change places with the third, so no seam shows.

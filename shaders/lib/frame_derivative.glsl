@@ -20,7 +20,7 @@
 // @call derivative_normal(map_normal, normal, position, st, facing)
 // @grad-call derivative_normal_grad(map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy, facing)
 // @gradients derivative_gradients
-// @projected-call derivative_normal_from_uv_gradients(map_normal, normal, gradients, gradient_scale, t_per_v, facing)
+// @projected-call derivative_normal_from_uv_gradients(map_normal, normal, gradients, mapped, t_per_v, facing)
 // @half-call derivative_normal_half(half_map_normal, normal, dp_dx, dp_dy, st, dst_dx, dst_dy, facing)
 #ifndef RELIEVO_FRAME_DERIVATIVE
 #define RELIEVO_FRAME_DERIVATIVE
@@ -50,30 +50,34 @@ vec3 derivative_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, flo
 
 // With parallax, call these three instead. They take uv as the maps are read with it, not st.
 // On a front face, gradients * scale are the gradients of u and v, times the surface length of
-// one texture width. scale is 0 where uv changes by no more than rounding.
+// one texture width. mapped is false where uv changes by no more than rounding.
 mat2x3 derivative_gradients(vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 uv, vec2 duv_dx, vec2 duv_dy,
-                            out float scale) {
+                            out float scale, out bool mapped) {
     vec3 n = normalize(normal);
+    vec3 along_v = dp_dx * -duv_dy.x + dp_dy * duv_dx.x;
     vec3 along_u = dp_dx * duv_dy.y - dp_dy * duv_dx.y;
-    vec3 along_v = dp_dy * duv_dx.x - dp_dx * duv_dy.x;
     vec3 per_u = cross(n, along_v), per_v = cross(along_u, n);
-    // The pixel's area on the surface, times its area in the texture.
-    float areas = abs(dot(per_u, along_u));
-    bool mapped = min(abs(duv_dx.x) + abs(duv_dy.x) - 1e-6 * abs(uv.x), areas) > 0.0;
-    scale = mapped ? length(per_v) / areas : 0.0;
+    // The pixel's area on the surface times its area in the texture. Nested so, the guard is free.
+    float areas = per_v.x * along_v.x + (per_v.y * along_v.y + (per_v.z * along_v.z + 1e-30));
+    scale = length(per_v) / abs(areas);
+    mapped = abs(duv_dx.x) > 1e-6 * abs(uv.x) - abs(duv_dy.x);
     return mat2x3(per_u, per_v);
 }
 
-// Takes a direction to texture space: xy along u and v, z along the normal.
-vec3 derivative_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale) {
-    return vec3(direction * gradients * scale, dot(direction, normalize(normal)));
+// Takes a direction to texture space: xy along u and v, z along the normal. xy is 0 unless has_relief:
+// pass mapped && facing > 0.0.
+vec3 derivative_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale, bool has_relief) {
+    return vec3(direction * gradients * (has_relief ? scale : 0.0), dot(direction, normalize(normal)));
 }
 
 // t_per_v is minus the normal map's height over its width.
-vec3 derivative_normal_from_uv_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, float scale,
+vec3 derivative_normal_from_uv_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, bool mapped,
                                          float t_per_v, float facing) {
-    float z = scale != 0.0 ? normal_map.z : 1.0;
-    return derivative_lean(normalize(normal), gradients * vec2(normal_map.x, normal_map.y * t_per_v), z * facing);
+    float z = mapped ? normal_map.z : 1.0;
+    vec3 direction = gradients * vec2(normal_map.x, normal_map.y * t_per_v);
+    float sine_squared = clamp(1.0 - z * z, 0.0, 1.0);
+    return normalize(normal) * (z * facing) +
+           direction * (sine_squared * inversesqrt(sine_squared * dot(direction, direction) + 1e-37));
 }
 
 // The same normal for a shader that has the gradients of uv_gradients.glsl at hand.

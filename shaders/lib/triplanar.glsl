@@ -19,10 +19,10 @@ vec3 triplanar_weights(vec3 n) {
 
 // Columns: the directions that are right and up in the image.
 mat2x3 triplanar_axes(vec3 n, int plane) {
-    float toward = plane == 0 ? n.x : plane == 1 ? n.y : n.z;
-    float side = toward < 0.0 ? -1.0 : 1.0;
-    vec3 right = plane == 0 ? vec3(0.0, 0.0, -side) : vec3(side, 0.0, 0.0);
-    return mat2x3(right, plane == 1 ? vec3(0.0, 0.0, -1.0) : vec3(0.0, 1.0, 0.0));
+    // Arithmetic, so that a plane that is chosen per pixel costs no branch.
+    vec3 axis = vec3(equal(ivec3(plane), ivec3(0, 1, 2)));
+    float side = dot(axis, n) < 0.0 ? -1.0 : 1.0;
+    return mat2x3(vec3(1.0 - axis.x, 0.0, -axis.x) * side, vec3(0.0, 1.0 - axis.y, -axis.y));
 }
 
 // tiles is how often the image repeats in one unit, across and down. It is linear, so it takes the

@@ -2,8 +2,10 @@
 
 vec3 view_in_texture(Pixel pixel, vec3 view) {
     vec3 view_texture = to_texture(pixel, view);
-    @if DOUBLE_SIDED
-        // The relief stands on the front. A back face keeps its normals and gets no parallax.
+    // The relief stands on the front. A back face keeps its normals and gets no parallax.
+    @if DOUBLE_SIDED && HAS_GRADIENTS
+        view_texture.z = pixel.facing > 0.0 ? view_texture.z : 1.0;
+    @elif DOUBLE_SIDED
         view_texture = pixel.facing > 0.0 ? view_texture : vec3(0.0, 0.0, 1.0);
     @end
     return view_texture;

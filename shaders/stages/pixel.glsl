@@ -13,6 +13,9 @@ struct Pixel {
     float facing;
     mat2x3 gradients;
     float gradient_scale;
+    @if HAS_GRADIENTS
+        bool mapped;
+    @end
     @if PULLS
         // Columns: the change to the next pixel in x and in y.
         mat2x3 position_steps;
@@ -41,18 +44,18 @@ mat2x3 position_steps(Pixel pixel) {
 vec2 warped(vec2 uv) {
     @switch UV_WARP
     @case stretch
-        return uv_warp_stretch(uv);
+        uv = uv_warp_stretch(uv);
     @case shear
-        return uv_warp_shear(uv);
+        uv = uv_warp_shear(uv);
     @case swirl
-        return uv_warp_swirl(uv);
+        uv = uv_warp_swirl(uv);
     @case none
-        return uv;
     @end
+    return uv;
 }
 
 vec4 read_map(sampler2D map, vec2 uv, vec2 duv_dx, vec2 duv_dy) {
-    @if GIVES_GRADIENTS
+    @if VISIBILITY || GIVES_GRADIENTS
         return textureGrad(map, uv, duv_dx, duv_dy);
     @else
         return texture(map, uv);
@@ -71,7 +74,8 @@ vec3 to_texture(Pixel pixel, vec3 direction) {
         return vec3(direction.x, -direction.y, dot(direction, normalize(var_normal)));
     @case derivatives
         @if HAS_GRADIENTS
-            return derivative_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale);
+            bool is_front = pixel.facing > 0.0;
+            return derivative_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, pixel.mapped && is_front);
         @else
             return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
         @end

@@ -15,7 +15,7 @@ Pixel read_pixel() {
     @if VARYINGS == derivatives
         pixel.st = to_st(pixel.uv);
         @if PROJECTS && HAS_GRADIENTS
-            pixel.gradients = ${gradients}(var_normal, dFdx(var_position), dFdy(var_position), pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.gradient_scale);
+            pixel.gradients = ${gradients}(var_normal, dFdx(var_position), dFdy(var_position), pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.gradient_scale, pixel.mapped);
         @elif PROJECTS
             pixel.gradients = uv_gradients(var_normal, var_position, pixel.st, pixel.gradient_scale);
         @end

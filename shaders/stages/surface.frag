@@ -34,7 +34,7 @@ void main() {
     @end
     @if WOBBLE && VISIBILITY
         pixel.uv = uv_wobble_grad(height_map, pixel.uv, pixel.duv_dx, pixel.duv_dy, material.wobble, frame.time);
-    @elif WOBBLE
+    @elif WOBBLE && !VISIBILITY
         pixel.uv = uv_wobble(height_map, pixel.uv, material.wobble, frame.time);
     @end
     @if DEPTH == rasterized && !SHELL && PARALLAX

@@ -308,7 +308,6 @@ pub struct Rung {
 pub struct Passes {
     pub ids_ns: f64,
     pub shading_ns: f64,
-    pub shading_fragments: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -38,21 +38,15 @@ pub fn list(
 pub fn count_work(renderer: &mut Renderer, case: &Case, result: &mut ModeResult) -> Result<()> {
     let Case { pass, target, settings, .. } = case;
     let counters = Queries::invocations(&renderer.device)?;
-    let shading = Queries::invocations(&renderer.device)?.filter(|_| pass.is_visibility());
     renderer.commands.run(|recorder| {
         pass.set_view(recorder, settings);
         match &counters {
             Some(counters) => recorder.counted(counters, |recorder| pass.record(recorder, target)),
             None => pass.record(recorder, target),
         }
-        if let Some(counters) = &shading {
-            recorder.counted(counters, |recorder| pass.record_shading(recorder, target));
-        }
         Ok(())
     })?;
-    let shading = shading.map(|counters| counters.read_invocations()).transpose()?;
-    let shading_fragments = shading.map(|counts| counts.fragment);
-    result.passes = pass.is_visibility().then(|| Passes { shading_fragments, ..Passes::default() });
+    result.passes = pass.is_visibility().then(Passes::default);
     let footprint = &pass.footprint;
     result.invocations = counters.map(|counters| counters.read_invocations()).transpose()?;
     result.covered_pixels = Some(renderer.read::<u8>(target)?.coverage());

@@ -133,7 +133,8 @@ mod tests {
     #[test]
     fn every_module_passes_spirv_val_and_so_does_its_instrumented_form() {
         assert!(MODULES.len() > Frame::ALL.len() * Stage::ALL.len());
-        for module in MODULES {
+        let mut seen = std::collections::HashSet::new();
+        for module in MODULES.iter().filter(|module| seen.insert(module.bytes)) {
             let counting = module
                 .name
                 .ends_with("surface.frag")

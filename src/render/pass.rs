@@ -148,11 +148,6 @@ impl Pass {
     /// One whole frame: clear, draw and resolve.
     pub fn record(&self, recorder: &mut Recorder, target: &Target) {
         target.ids.iter().for_each(|ids| self.record_ids(recorder, target, ids));
-        self.record_shading(recorder, target);
-    }
-
-    /// The frame's last pass, after its first if it has two.
-    pub fn record_shading(&self, recorder: &mut Recorder, target: &Target) {
         recorder.pass(&target.attachments(), |drawing| self.shade(drawing, target));
     }
 

@@ -122,7 +122,7 @@ impl Variant {
             hex_tiling: mode.hex_tiling,
             decal: mode.decal,
             object_normals: mode.object_normals && material.object_normals.is_some(),
-            gives_gradients: jumps || is_visibility,
+            gives_gradients: jumps,
         };
         let mut variant = Self {
             shaders,

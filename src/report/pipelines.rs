@@ -15,12 +15,6 @@ pub fn passes(run: &Run) -> Option<Table> {
             ("ids ms", &|(_, passes)| Some(Cell::significant(passes.ids_ns / 1e6))),
             ("shading ms", &|(_, passes)| Some(Cell::significant(passes.shading_ns / 1e6))),
             ("together ms", &|(r, _)| Some(Cell::significant(r.median_ns? / 1e6))),
-            ("shaded/pixel", &|(r, passes)| {
-                Some(Cell::fixed(
-                    passes.shading_fragments? as f64 / r.covered_pixels?.max(1) as f64,
-                    2,
-                ))
-            }),
         ],
     );
     let short_names = tables::short_names(split.iter().map(|(result, _)| *result));
@@ -33,7 +27,7 @@ pub fn sizes(crossover: &PipelineCrossover) -> Table {
         &[
             ("triangles", &|rung| Some(Cell::fixed(rung.triangles as f64, 0))),
             ("pixels each", &|rung| Some(Cell::significant(rung.pixels_per_triangle))),
-            ("forward shaded/pixel", &|rung| Some(Cell::fixed(rung.forward_fragments?, 2))),
+            ("forward fragments/pixel", &|rung| Some(Cell::fixed(rung.forward_fragments?, 2))),
             ("ratio", &|rung| Some(Cell::fixed(rung.ratio.value, 3))),
             ("95% interval", &|rung| {
                 (rung.verdict != Verdict::Undecided).then(|| tables::range(rung.ratio))

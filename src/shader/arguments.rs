@@ -1,6 +1,6 @@
 //! What the calls in a technique's header may name, and how a stage spells each.
 
-use super::header::{Call, Kind, Technique, Varyings};
+use super::header::{Call, Hook, Kind, Technique, Varyings};
 use super::interface::{MATERIAL, SAMPLERS};
 use super::program::Stage;
 
@@ -69,6 +69,7 @@ fn of_frame(frame: &Technique, call: &Call, stage: Stage) -> Vec<(&'static str, 
                     ("gradients", "pixel.gradients"),
                     ("gradient_scale", "pixel.gradient_scale"),
                 ]);
+                all.extend(frame.hook(Hook::Gradients).map(|_| ("mapped", "pixel.mapped")));
             } else if is(&frame.grad_call) {
                 all.extend([
                     ("edges", "pixel.edges"),

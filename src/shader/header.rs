@@ -215,6 +215,8 @@ impl Technique {
                 self.attributes.name(),
                 names.join(" or ")
             ))
+        } else if self.hook(Hook::Gradients).is_some() && self.varyings != Varyings::Derivatives {
+            Err("@gradients is only for @varyings derivatives".into())
         } else if let Some((hook, _)) =
             needed.iter().find(|(hook, is)| *is && self.hook(*hook).is_none())
         {

@@ -42,6 +42,10 @@ fn on_each_vendor_frames_are_in_order_and_every_mode_is_within_its_budget() {
         "--normals all --parallax none",
         "--shadow all --parallax none",
         "--shading all --parallax none",
+        "--frame mikktspace,derivative,edges --pipeline all --half=off,on --parallax none",
+        "--projection all --hex-tiling=off,on",
+        "--frame vertex --decal --parallax none",
+        "--frame none,derivative,cotangent --parallax cone",
     ] {
         all.extend(counts(flags));
     }
@@ -53,6 +57,14 @@ fn on_each_vendor_frames_are_in_order_and_every_mode_is_within_its_budget() {
         let order = ["none", "mikktspace", "vertex", "derivative", "cotangent", "derivative-full"]
             .map(|frame| all[&format!("{frame}/bc5/none")][chip]);
         assert!(order.is_sorted_by(|a, b| a < b), "{chip}: {order:?}");
+        for parallax in ["iterative", "cone"] {
+            let [none, ours, usual] = ["none", "derivative", "cotangent"]
+                .map(|frame| all[&format!("{frame}/bc5/{parallax}")][chip]);
+            assert!(
+                ours - none <= 0.85 * (usual - none),
+                "{chip}, {parallax}: {ours} against {usual}"
+            );
+        }
         for (mode, counts) in &all {
             let ratio = counts[chip] / order[0];
             assert!(
@@ -99,6 +111,7 @@ fn drawing_is_valid_on_the_shimmed_devices_under_the_current_layer() {
             "-o a.png --parallax cone --shadow horizon --frame derivative --msaa 4 --vectors",
             "-o a.exr --parallax max-mip --frame geometry --show steps --anisotropy 4",
             "-o a.png --displace vertex --frame packed --blend slope --specular-aa --without float-depth",
+            "-o a.png --pipeline visibility --half --projection biplanar --decal --vectors",
         ] {
             run(&format!("render torus --size 64x64 {flags}"));
         }

@@ -15,7 +15,7 @@ fn tool(folder: &Folder, command: &str) -> String {
 }
 
 #[test]
-fn each_library_file_compiles_alone_and_states_its_terms() {
+fn each_library_file_compiles_alone_even_with_no_derivatives_and_states_its_terms() {
     let folder = Folder::new();
     folder.ok("export -o kit");
     let mut together = String::new();
@@ -36,6 +36,16 @@ fn each_library_file_compiles_alone_and_states_its_terms() {
         let include = format!("#include \"kit/{}\"\n", source.name);
         folder.write("alone.frag", format!("#version 450\n{include}void main() {{}}\n"));
         tool(&folder, "glslc -Werror alone.frag -o alone.spv");
+        let head =
+            "#version 460\n#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require";
+        for stage in ["comp", "rchit"] {
+            let defines = "#extension GL_EXT_ray_tracing : enable\n#define RELIEVO_HALF\n#define RELIEVO_NO_DERIVATIVES";
+            folder.write(
+                &format!("alone.{stage}"),
+                format!("{head}\n{defines}\n{include}void main() {{}}\n"),
+            );
+            tool(&folder, &format!("glslc --target-env=vulkan1.3 alone.{stage} -o alone.spv"));
+        }
         together += &include;
     }
     folder.write("together.frag", format!("#version 450\n{together}{together}void main() {{}}\n"));
@@ -96,6 +106,8 @@ fn the_whole_library_passes_through_spirv_cross_to_hlsl_and_msl() {
         "qtangent --parallax shell",
         "packed --displace tessellation",
         "none",
+        "edges --pipeline visibility --decal",
+        "none --projection biplanar --hex-tiling",
     ];
     let mut covered = std::collections::BTreeSet::new();
     for mode in modes {

@@ -13,8 +13,10 @@ mod exporting;
 mod fbx_files;
 mod gltf_extensions;
 mod gltf_files;
+mod half_floats;
 mod image_files;
 mod image_kinds;
+mod layers;
 mod library;
 mod model;
 mod mutation;
@@ -31,5 +33,6 @@ mod terminal;
 mod true_surface;
 mod usage;
 mod verdicts;
+mod visibility;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

@@ -1,15 +1,21 @@
 //! Every frame and encoding on curved meshes, against the f64 model.
 
 use relievo::glam::DVec3;
+use relievo::load::Request;
 use relievo::mode::{Choice, Frame, Normals, Parallax, Show, Tangents};
-use relievo::scene::Size;
+use relievo::scene::{Settings, Size};
 
 use crate::model::{self, HEIGHT_SCALE, Point, map_normal};
 use crate::support::{Folder, Studio, degrees, percentile, vector};
 
 /// The height field on a built-in, with no parallax, and the model's points.
 pub fn stage(scene: &str) -> (Studio, Vec<Point>) {
-    let mut studio = Studio::new(&model::request(&Folder::new(), scene));
+    stage_of(scene, &model::request(&Folder::new(), scene), |_| {})
+}
+
+/// The same for a request with further maps, and with a change to the view.
+pub fn stage_of(scene: &str, request: &Request, change: fn(&mut Settings)) -> (Studio, Vec<Point>) {
+    let mut studio = Studio::new(request);
     // Close enough that texels are magnified, and mips play no part.
     studio.settings.camera.fov_degrees = 16.0;
     studio.settings.size = Size::new(200, 150);
@@ -19,6 +25,7 @@ pub fn stage(scene: &str) -> (Studio, Vec<Point>) {
     };
     studio.settings.surface.height_scale = Some(HEIGHT_SCALE as f32);
     (studio.mode.parallax, studio.mode.normals) = (Parallax::None, Normals::Height);
+    change(&mut studio.settings);
     let guesses = studio.draw(Show::Uv, |_| {});
     let points = model::points(scene, &studio.settings, guesses.pixels());
     (studio, points)
@@ -137,7 +144,8 @@ fn a_back_face_has_the_whole_normal_negated() {
     let (mut studio, _) = stage("wall");
     studio.settings.camera.eye.z *= -1.0;
     let guesses = studio.draw(Show::Uv, |_| {});
-    for frame in [Frame::Vertex, Frame::Geometry, Frame::Derivative, Frame::Cotangent] {
+    for frame in [Frame::Vertex, Frame::Geometry, Frame::Derivative, Frame::Cotangent, Frame::Edges]
+    {
         // With parallax on, `derivative` takes its other form.
         let picture = studio
             .draw(Show::Normal, |mode| (mode.frame, mode.parallax) = (frame, Parallax::Occlusion));

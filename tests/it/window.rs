@@ -139,7 +139,7 @@ fn every_mode_can_be_entered_and_changes_the_picture() {
     let desktop =
         Desktop::open("view torus --size 160x120 --no-panel --triangles 500 --mesh-triangles 5000");
     let before = desktop.screenshot();
-    desktop.press("shift+f", "none/bc5/iterative");
+    desktop.press("shift+f", "edges/bc5/iterative");
     assert!(!nearly_equal(&desktop.screenshot(), &before));
     for frame in Frame::ALL.iter().filter(|&&frame| frame != Frame::Custom) {
         desktop.press("f", &format!("{}/bc5/iterative", frame.name()));
@@ -172,6 +172,23 @@ fn every_mode_can_be_entered_and_changes_the_picture() {
     for (key, titles) in others {
         titles.iter().for_each(|title| desktop.press(key, title));
     }
+    desktop.quit();
+
+    let desktop = Desktop::open("view terrain --size 160x120 --no-panel --triangles 500");
+    for (key, title) in [
+        ("q", "pipeline=visibility"),
+        ("j", "half"),
+        ("u", "projection=triplanar"),
+        ("1", "hex-tiling"),
+        ("2", "decal"),
+        ("3", "object-normals"),
+    ] {
+        desktop.press(key, title);
+    }
+    desktop.folder.ok(desktop.copied_command("k").trim_start_matches("relievo "));
+    eventually("the same picture", || {
+        nearly_equal(&desktop.screenshot(), &desktop.folder.png("relievo.png")).then_some(())
+    });
     desktop.quit();
 }
 
