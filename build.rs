@@ -26,6 +26,7 @@ mod shader {
     pub mod assemble;
     mod calls;
     mod constants;
+    mod es;
     pub mod header;
     mod interface;
     mod isolate;
@@ -37,7 +38,7 @@ mod shader {
 
 use shader::assemble::{Assembler, Source};
 use shader::header::{Kind, Technique};
-use shader::program::{Code, Program, Stage};
+use shader::program::{Code, Dialect, Program, Stage};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -128,8 +129,13 @@ fn build() -> Result<()> {
 fn stages(assembler: &Assembler) -> Result<Vec<(String, String)>> {
     let of_frame = |(place, frame): (usize, &Technique)| -> Result<Vec<_>> {
         let parallaxes = assembler.built_ins(Kind::Parallax).map(Code::built_in).collect();
-        let mut program =
-            Program { frame: Code::built_in(frame), parallaxes, constants: None, half: false };
+        let mut program = Program {
+            frame: Code::built_in(frame),
+            parallaxes,
+            constants: None,
+            half: false,
+            dialect: Dialect::Vulkan,
+        };
         let mut texts = Vec::new();
         for name in PLAIN.into_iter().filter(|_| place == 0) {
             let stage = if name.ends_with(".vert") { Stage::Vertex } else { Stage::PLAIN_FRAGMENT };

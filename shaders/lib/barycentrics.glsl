@@ -6,7 +6,7 @@
 // Inputs: corner is the triangle's first, relative to the camera, and edges run from it to the other
 // two. ray is the pixel's direction, of any length, and dray_dx and dray_dy its changes to the next pixels.
 // Conventions: an attribute is a + (b - a) * weights.x + (c - a) * weights.y, and its derivatives
-// are mat2x3(b - a, c - a) * steps. A front face is counter-clockwise in a right-handed world.
+// are mat2x3(b - a, c - a) * steps. cross(edges[0], edges[1]) points out of the front.
 #ifndef RELIEVO_BARYCENTRICS
 #define RELIEVO_BARYCENTRICS
 

@@ -4,7 +4,7 @@
 // sign is put back: without it the bumps invert under Vulkan's downward y and on back faces.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
 // relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.

@@ -3,7 +3,7 @@
 // Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
 // relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
 // The squared axes go with the sixth power of a pixel's size, so scale position to keep a pixel
 // between 1e-4 and 1e4 units wide.

@@ -3,8 +3,8 @@
 // with no tangents in the vertices. It changes from triangle to triangle.
 // Source: relievo, after Lengyel, Foundations of Game Engine Development 2, equation 7.37.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. st is the
-// texture coordinate with t up the image: uv * vec2(1, -height / width). Winding must agree with
-// the vertex normals. Where st does not change, the map is ignored.
+// texture coordinate from uv_to_st (conventions.glsl). Winding must agree with the vertex normals.
+// Where st does not change, the map is ignored.
 // Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call edges_normal_from_triangle.
 // Conventions: tangent space is x right in the image, y up the image, z out of the surface.
 // @frame edges
@@ -18,7 +18,8 @@
 #ifndef RELIEVO_FRAME_EDGES
 #define RELIEVO_FRAME_EDGES
 
-// edges and st_edges run from the first corner to the second and the third. It returns the front's normal.
+// edges and st_edges run from one corner to the other two, in the order in which
+// cross(edges[0], edges[1]) points out of the surface. It returns the front's normal.
 vec3 edges_normal_from_triangle(vec3 normal_map, vec3 normal, mat2x3 edges, mat2 st_edges) {
     vec3 n = normalize(normal);
     // The area in the texture, which is left in this vector, has the sign of the handedness.
@@ -30,15 +31,28 @@ vec3 edges_normal_from_triangle(vec3 normal_map, vec3 normal, mat2x3 edges, mat2
 }
 
 #ifndef RELIEVO_NO_DERIVATIVES
+// 1 if cross(dp_dy, dp_dx) points out of a front face, and otherwise -1.
+float edges_turn(vec3 n, vec3 dp_dx, vec3 dp_dy, float facing) {
+#ifdef RELIEVO_WINDOW_Y_ANY
+    return dot(n, cross(dp_dy, dp_dx)) < 0.0 ? -facing : facing;
+#elif defined(RELIEVO_WINDOW_Y_UP) != defined(RELIEVO_LEFT_HANDED)
+    return -1.0;
+#else
+    return 1.0;
+#endif
+}
+
 // In a fragment shader, the steps to the next pixels serve as edges. position is relative to the
 // camera. facing is 1 on a front face and -1 on a back face, where the result is already negated.
 // Call it in uniform control flow.
 vec3 edges_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float facing) {
     mat2 steps = mat2(dFdy(st), dFdx(st));
     bool mapped = abs(steps[0].x) + abs(steps[1].x) > 1e-6 * abs(st.x);
-    // Seen from behind, the steps turn as a front face's do about the negated normal.
-    vec3 seen = vec3(mapped ? normal_map.xy * facing : vec2(0.0), mapped ? normal_map.z : 1.0);
-    return edges_normal_from_triangle(seen, normal * facing, mat2x3(dFdy(position), dFdx(position)), steps);
+    vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
+    // Where the steps turn the other way, they are a front face's about the negated normal.
+    float side = facing * edges_turn(normal, dp_dx, dp_dy, facing);
+    vec3 seen = mapped ? vec3(normal_map.xy, normal_map.z * side) : vec3(0.0, 0.0, side);
+    return edges_normal_from_triangle(seen * facing, normal * side, mat2x3(dp_dy, dp_dx), steps);
 }
 #endif
 

@@ -9,6 +9,20 @@
 #ifndef RELIEVO_HEX_TILING
 #define RELIEVO_HEX_TILING
 
+// 1 if v grows up the image, and otherwise -1.
+#ifdef RELIEVO_V_UP
+const float HEX_UP_PER_V = 1.0;
+#else
+const float HEX_UP_PER_V = -1.0;
+#endif
+
+// 1 if tangent space's y points the way that v grows, and otherwise -1.
+#if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
+const float HEX_Y_PER_V = 1.0;
+#else
+const float HEX_Y_PER_V = -1.0;
+#endif
+
 // Column or component i belongs to tile i.
 struct HexTiles {
     mat3x2 uvs;
@@ -32,7 +46,13 @@ vec2 hex_turned(vec2 change, vec2 turn, float aspect) {
     return vec2(turn.x * change.x - turn.y * change.y * aspect, turn.y * change.x / aspect + turn.x * change.y);
 }
 
+// To or from a coordinate whose v runs down the image, so that every engine lays the same tiles.
+vec2 hex_downward(vec2 uv) {
+    return vec2(uv.x, HEX_UP_PER_V > 0.0 ? 1.0 - uv.y : uv.y);
+}
+
 HexTiles hex_tiles(vec2 uv, float aspect, float turn) {
+    uv = hex_downward(uv);
     // The centres are the corners of a grid of triangles, 1 / sqrt(12) of the map's width apart.
     vec2 skewed = vec2(3.46410162 * uv.x - 2.0 * aspect * uv.y, 4.0 * aspect * uv.y);
     vec2 cell = floor(skewed);
@@ -47,8 +67,9 @@ HexTiles hex_tiles(vec2 uv, float aspect, float turn) {
         float angle = (random.z - 0.5) * 6.28318531 * turn;
         vec2 arm = inside - corners[i];
         vec2 from_centre = vec2((arm.x + 0.5 * arm.y) * 0.28867513, arm.y * 0.25 / aspect);
-        tiles.turns[i] = vec2(cos(angle), sin(angle));
-        tiles.uvs[i] = hex_turned(from_centre, tiles.turns[i], aspect) + random.xy;
+        vec2 rotation = vec2(cos(angle), sin(angle));
+        tiles.turns[i] = vec2(rotation.x, rotation.y * -HEX_UP_PER_V);
+        tiles.uvs[i] = hex_downward(hex_turned(from_centre, rotation, aspect) + random.xy);
     }
     return tiles;
 }
@@ -74,7 +95,8 @@ vec3 hex_normal(HexTiles tiles, mat3 normals) {
     mat3x2 slopes;
     vec3 sines;
     for (int i = 0; i < 3; i++) {
-        slopes[i] = hex_turned(normals[i].xy, tiles.turns[i], 1.0) / max(abs(normals[i].z), 1.0 / 128.0);
+        vec2 back = vec2(tiles.turns[i].x, tiles.turns[i].y * -HEX_Y_PER_V);
+        slopes[i] = hex_turned(normals[i].xy, back, 1.0) / max(abs(normals[i].z), 1.0 / 128.0);
         sines[i] = length(normals[i].xy);
     }
     return normalize(vec3(slopes * hex_weights(tiles.nearness, sines), 1.0));

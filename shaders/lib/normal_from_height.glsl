@@ -8,6 +8,13 @@
 #ifndef RELIEVO_NORMAL_FROM_HEIGHT
 #define RELIEVO_NORMAL_FROM_HEIGHT
 
+// 1 if tangent space's y points the way that v grows, and otherwise -1.
+#if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
+const float NORMAL_FROM_HEIGHT_Y_PER_V = 1.0;
+#else
+const float NORMAL_FROM_HEIGHT_Y_PER_V = -1.0;
+#endif
+
 vec3 normal_from_height(sampler2D height_map, vec2 uv, float height_scale, vec2 duv_dx, vec2 duv_dy) {
     vec2 size = vec2(textureSize(height_map, 0));
     vec3 texel = vec3(1.0 / size, 0.0);
@@ -15,7 +22,8 @@ vec3 normal_from_height(sampler2D height_map, vec2 uv, float height_scale, vec2 
     float right = textureGrad(height_map, uv + texel.xz, duv_dx, duv_dy).x;
     float above = textureGrad(height_map, uv - texel.zy, duv_dx, duv_dy).x;
     float below = textureGrad(height_map, uv + texel.zy, duv_dx, duv_dy).x;
-    return normalize(vec3(vec2(left - right, below - above) * (0.5 * height_scale * size.x), 1.0));
+    vec2 fall = vec2(left - right, (above - below) * NORMAL_FROM_HEIGHT_Y_PER_V);
+    return normalize(vec3(fall * (0.5 * height_scale * size.x), 1.0));
 }
 
 #endif

@@ -59,7 +59,8 @@ vec3 parallax_cone_hit(sampler2DArray cone_map, vec2 uv, vec3 view_texture, floa
         bool bracketed = under.x < 2.0;
         doubt = bracketed ? 0.5 * min(reach, bracket) : max(abs(ahead - leap), 0.35 * reach);
         depth = bracketed ? clamp(hit, above.x + 0.2 * bracket, under.x - 0.2 * bracket) : depth + max(leap, least);
-    } while (doubt * speed > 0.5 && ++reads < layers + 8);
+        reads++;
+    } while (doubt * speed > 0.5 && reads < layers + 8);
     return vec3(top + span * hit, 1.0 - hit);
 }
 

@@ -1,16 +1,23 @@
 // Takes directions from tangent space into texture space, for parallax and shadows. Unit tangents
 // do not say how far a texture coordinate moves, so a vertex also carries a metric of two numbers.
 // Source: relievo.
-// Inputs: with a = dp/du and b = dp/d(up the image), the metric is
+// Inputs: with a = dp/du and b = dp/dv or its opposite, whichever runs with the bitangent, the metric is
 // (dot(a, b), dot(a, a)) / length(cross(a, b)). For square texels it is (0, width / height).
 // Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
 // one unit of z is as long as one width of the texture on the surface.
 #ifndef RELIEVO_TEXTURE_SPACE
 #define RELIEVO_TEXTURE_SPACE
 
+// 1 if tangent space's y points the way that v grows, and otherwise -1.
+#if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
+const float TEXTURE_SPACE_Y_PER_V = 1.0;
+#else
+const float TEXTURE_SPACE_Y_PER_V = -1.0;
+#endif
+
 vec3 tangent_to_texture(vec3 direction_tangent, vec2 metric) {
     return vec3(direction_tangent.x - metric.x * direction_tangent.y,
-                -metric.y * direction_tangent.y, direction_tangent.z);
+                TEXTURE_SPACE_Y_PER_V * metric.y * direction_tangent.y, direction_tangent.z);
 }
 
 // The metric of one triangle, from the result of triangle_axes.glsl.

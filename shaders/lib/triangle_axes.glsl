@@ -5,10 +5,17 @@
 #ifndef RELIEVO_TRIANGLE_AXES
 #define RELIEVO_TRIANGLE_AXES
 
+// 1 if tangent space's y points the way that v grows, and otherwise -1.
+#if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
+const float TRIANGLE_AXES_Y_PER_V = 1.0;
+#else
+const float TRIANGLE_AXES_Y_PER_V = -1.0;
+#endif
+
 // A triangle with no UV area gets its first edge as a tangent, and a square mapping.
 mat2x3 triangle_axes(vec3 position[3], vec2 uv[3]) {
-    vec2 step1 = (uv[1] - uv[0]) * vec2(1.0, -1.0);
-    vec2 step2 = (uv[2] - uv[0]) * vec2(1.0, -1.0);
+    vec2 step1 = (uv[1] - uv[0]) * vec2(1.0, TRIANGLE_AXES_Y_PER_V);
+    vec2 step2 = (uv[2] - uv[0]) * vec2(1.0, TRIANGLE_AXES_Y_PER_V);
     vec3 edge1 = position[1] - position[0];
     vec3 edge2 = position[2] - position[0];
     float uv_area = step1.x * step2.y - step2.x * step1.y;

@@ -9,6 +9,27 @@
 #ifndef RELIEVO_TRIPLANAR
 #define RELIEVO_TRIPLANAR
 
+// 1 if tangent space's y points the way that v grows, and otherwise -1.
+#if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
+const float TRIPLANAR_Y_PER_V = 1.0;
+#else
+const float TRIPLANAR_Y_PER_V = -1.0;
+#endif
+
+// 1 if tangent space's y points up the image, and otherwise -1.
+#ifdef RELIEVO_GREEN_DOWN
+const float TRIPLANAR_UP_PER_Y = -1.0;
+#else
+const float TRIPLANAR_UP_PER_Y = 1.0;
+#endif
+
+// 1 in a right-handed world, and otherwise -1.
+#ifdef RELIEVO_LEFT_HANDED
+const float TRIPLANAR_HAND = -1.0;
+#else
+const float TRIPLANAR_HAND = 1.0;
+#endif
+
 // The eighth powers of the normal, which add up to 1.
 vec3 triplanar_weights(vec3 n) {
     vec3 weights = n * n;
@@ -17,18 +38,19 @@ vec3 triplanar_weights(vec3 n) {
     return weights / (weights.x + weights.y + weights.z);
 }
 
-// Columns: the directions that are right and up in the image.
+// Columns: tangent space's x and y on the plane.
 mat2x3 triplanar_axes(vec3 n, int plane) {
     // Arithmetic, so that a plane that is chosen per pixel costs no branch.
     vec3 axis = vec3(equal(ivec3(plane), ivec3(0, 1, 2)));
     float side = dot(axis, n) < 0.0 ? -1.0 : 1.0;
-    return mat2x3(vec3(1.0 - axis.x, 0.0, -axis.x) * side, vec3(0.0, 1.0 - axis.y, -axis.y));
+    vec3 right = vec3(axis.y + axis.z * TRIPLANAR_HAND, 0.0, -axis.x * TRIPLANAR_HAND) * side;
+    return mat2x3(right, vec3(0.0, 1.0 - axis.y, -axis.y * TRIPLANAR_HAND) * TRIPLANAR_UP_PER_Y);
 }
 
 // tiles is how often the image repeats in one unit, across and down. It is linear, so it takes the
 // position's derivatives to the coordinate's.
 vec2 triplanar_uv(vec3 position, mat2x3 axes, vec2 tiles) {
-    return position * axes * vec2(tiles.x, -tiles.y);
+    return position * axes * vec2(tiles.x, tiles.y * TRIPLANAR_Y_PER_V);
 }
 
 // The two usual blends, for comparison. Each gives one plane's normal: add them by weight, and normalise.

@@ -1,13 +1,20 @@
 // Takes directions into texture space with no tangent attribute, for parallax and shadows.
 // Source: the axes of Schüler's cotangent frame, kept at their true lengths.
 // Inputs: normal is the interpolated one and position is relative to the camera. st is the texture
-// coordinate with t up the image and both axes in texture widths: uv * vec2(1, -height / width).
+// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
 // Call it in uniform control flow.
 // Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
 // Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
 // one unit of z is as long as one width of the texture on the surface.
 #ifndef RELIEVO_UV_GRADIENTS
 #define RELIEVO_UV_GRADIENTS
+
+// 1 if tangent space's y points the way that v grows, and otherwise -1.
+#if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
+const float UV_GRADIENTS_Y_PER_V = 1.0;
+#else
+const float UV_GRADIENTS_Y_PER_V = -1.0;
+#endif
 
 // gradients * scale are the gradients of s and t, times the surface length of one texture width.
 // scale is 0 where st changes by no more than rounding.
@@ -34,7 +41,7 @@ mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
 // width_over_height is that of the image that st was made for.
 vec3 uv_gradients_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale,
                              float width_over_height) {
-    vec2 along = (direction * gradients) * vec2(scale, -scale * width_over_height);
+    vec2 along = (direction * gradients) * vec2(scale, UV_GRADIENTS_Y_PER_V * scale * width_over_height);
     return vec3(along, dot(direction, normalize(normal)));
 }
 

@@ -1,7 +1,7 @@
 // A scrolling height map shifts the texture coordinate, as heat or water would.
 // Source: the course notes Improved Textures.
 // Inputs: strength is the whole range of the shift in texture coordinates; time is in seconds.
-// Conventions: mid-grey shifts nothing, white shifts right and up the image.
+// Conventions: mid-grey shifts nothing, white shifts towards +u and -v.
 #ifndef RELIEVO_UV_WOBBLE
 #define RELIEVO_UV_WOBBLE
 

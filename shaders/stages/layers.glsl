@@ -36,7 +36,7 @@ vec3 decal_gradient(Pixel pixel, vec3 n) {
         vec4 texel = textureGrad(decal_map, uv, decal_step(steps[0], axes, size), decal_step(steps[1], axes, size));
         slopes = gradient_slopes(decode_normal(texel)) * weight;
     }
-    return gradient_from_volume(n, axes * slopes);
+    return gradient_from_volume(n, decal_volume_gradient(slopes, axes));
 }
 
 vec3 object_gradient(Pixel pixel, vec3 n) {

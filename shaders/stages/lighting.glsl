@@ -87,5 +87,9 @@ vec3 shade(Pixel pixel, vec3 normal, vec3 view, vec3 albedo) {
             @end
         @end
     }
-    return color;
+    @if HALF
+        return min(color, 65504.0hf);
+    @else
+        return color;
+    @end
 }

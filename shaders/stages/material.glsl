@@ -2,8 +2,8 @@
 
 vec4 read_tiled(sampler2D map, Pixel pixel) {
     @if HEX_TILING
-        HexTiles tiles = hex_tiles(pixel.uv, -material.t_per_v, material.hex_turn);
-        return hex_color(map, tiles, pixel.duv_dx, pixel.duv_dy, -material.t_per_v);
+        HexTiles tiles = hex_tiles(pixel.uv, material.normal_aspect, material.hex_turn);
+        return hex_color(map, tiles, pixel.duv_dx, pixel.duv_dy, material.normal_aspect);
     @else
         return read_map(map, pixel.uv, pixel.duv_dx, pixel.duv_dy);
     @end

@@ -62,13 +62,13 @@ vec3 read_normal(Pixel pixel) {
 
 vec3 tangent_normal(Pixel pixel) {
     @if HEX_TILING
-        HexTiles tiles = hex_tiles(pixel.uv, -material.t_per_v, material.hex_turn);
+        HexTiles tiles = hex_tiles(pixel.uv, material.normal_aspect, material.hex_turn);
         mat3 normals;
         for (int i = 0; i < 3; i++) {
             Pixel tile = pixel;
             tile.uv = tiles.uvs[i];
-            tile.duv_dx = hex_turned(pixel.duv_dx, tiles.turns[i], -material.t_per_v);
-            tile.duv_dy = hex_turned(pixel.duv_dy, tiles.turns[i], -material.t_per_v);
+            tile.duv_dx = hex_turned(pixel.duv_dx, tiles.turns[i], material.normal_aspect);
+            tile.duv_dy = hex_turned(pixel.duv_dy, tiles.turns[i], material.normal_aspect);
             normals[i] = read_normal(tile);
         }
         return hex_normal(tiles, normals);

@@ -29,7 +29,7 @@ struct Pixel {
 };
 
 vec2 to_st(vec2 uv) {
-    return uv * vec2(1.0, material.t_per_v);
+    return uv_to_st(uv, material.normal_aspect);
 }
 
 // Columns: var_position's change to the next pixel in x and in y.

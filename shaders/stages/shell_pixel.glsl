@@ -57,7 +57,7 @@ Pixel read_pixel() {
         vec2 uv = prism.uvs * weights;
         pixel.st = to_st(uv);
         @if PROJECTS && HAS_GRADIENTS
-            pixel.gradients = ${gradients}(var_normal, dFdx(pixel.position), dFdy(pixel.position), uv, dFdx(uv), dFdy(uv), pixel.gradient_scale, pixel.mapped);
+            pixel.gradients = ${gradients}(var_normal, dFdx(pixel.position), dFdy(pixel.position), uv, dFdx(uv), dFdy(uv), pixel.facing, pixel.gradient_scale, pixel.mapped);
         @elif PROJECTS
             pixel.gradients = uv_gradients(var_normal, pixel.position, pixel.st, pixel.gradient_scale);
         @end

@@ -5,10 +5,13 @@
 @include pull.glsl
 @include emit.glsl
 
+layout(early_fragment_tests) in;
 layout(set = 3, binding = 1) uniform usampler2D triangle_ids;
 
 Pixel read_pixel() {
-    int triangle = int(texelFetch(triangle_ids, ivec2(gl_FragCoord.xy), 0).x);
+    // A lane that only fills its quad may see another material's number, or none.
+    uint last = uint(mesh_indices.indices.length() / 3 - 1);
+    int triangle = int(min(texelFetch(triangle_ids, ivec2(gl_FragCoord.xy), 0).x, last));
     Vertex a = pull_vertex(triangle, 0), b = pull_vertex(triangle, 1), c = pull_vertex(triangle, 2);
     Pixel pixel;
     pixel.edges = mat2x3(b.position - a.position, c.position - a.position) * frame.position_scale;
@@ -43,9 +46,9 @@ Pixel read_pixel() {
     @if VARYINGS == derivatives
         pixel.st = to_st(pixel.uv);
         @if PROJECTS && HAS_GRADIENTS && TAKES_EDGES
-            pixel.gradients = ${gradients}(var_normal, pixel.edges[1], pixel.edges[0], pixel.uv, pixel.uv_edges[1], pixel.uv_edges[0], pixel.gradient_scale, pixel.mapped);
+            pixel.gradients = ${gradients}(var_normal, pixel.edges[1], pixel.edges[0], pixel.uv, pixel.uv_edges[1], pixel.uv_edges[0], pixel.facing, pixel.gradient_scale, pixel.mapped);
         @elif PROJECTS && HAS_GRADIENTS
-            pixel.gradients = ${gradients}(var_normal, pixel.position_steps[0], pixel.position_steps[1], pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.gradient_scale, pixel.mapped);
+            pixel.gradients = ${gradients}(var_normal, pixel.position_steps[0], pixel.position_steps[1], pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.facing, pixel.gradient_scale, pixel.mapped);
         @elif PROJECTS
             pixel.gradients = uv_gradients_grad(var_normal, pixel.position_steps[0], pixel.position_steps[1], pixel.st, to_st(pixel.duv_dx), to_st(pixel.duv_dy), pixel.gradient_scale);
         @end

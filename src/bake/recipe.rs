@@ -82,6 +82,10 @@ impl Recipe {
         flipped
     }
 
+    pub fn is_from_heights(&self) -> bool {
+        matches!(self.input, Input::Heights(_))
+    }
+
     /// The normals that it is baked from. Returns `None` unless it is baked from normals.
     pub fn normals(&self) -> Option<Cow<'_, Grid<Vec3>>> {
         match (self.kind.row().baker, &self.input) {

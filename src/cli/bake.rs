@@ -6,15 +6,18 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::console;
+use super::kit::EngineFlags;
 use super::scene_flags::MapFlags;
 use super::values::choice;
-use crate::bake::{Adjustments, Baker, MAPS, MapKind, MapRow, Recipe, normals};
+use crate::bake::{Baker, MAPS, MapRow, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
+use crate::export::maps::{self, Baked};
+use crate::export::target::{Conventions, Difference, Formats};
 use crate::load::{self, Convention, Request};
 use crate::mode::{Blend, Choice, Normals};
 use crate::render::textures::format_name;
-use crate::scene::{Material, Surface, Texture, Wrap};
+use crate::scene::{Material, Surface, Wrap};
 use crate::{files, measure};
 
 fn map_row() -> impl TypedValueParser<Value = &'static MapRow> {
@@ -33,7 +36,7 @@ pub struct Bake {
     /// What to bake
     #[arg(long, value_name = "NAME", default_value = "normal", value_parser = map_row())]
     map: &'static MapRow,
-    /// How a normal map is stored [default: bc5; in a PNG, rgb8]
+    /// How a normal map is stored [default: bc5; for the web, rg8; in a PNG, rgb8]
     #[arg(long, value_name = "NAME", value_parser = choice::<Normals>())]
     normals: Option<Normals>,
     /// Which way green points in the result
@@ -49,16 +52,21 @@ pub struct Bake {
     #[arg(long)]
     mips: bool,
     #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
     maps: MapFlags,
 }
 
 impl Bake {
     pub fn run(self) -> Result<()> {
         let container = Container::of(&self.output)?;
-        let encoding = self.normals.unwrap_or(if container == Container::Png {
-            Normals::Rgb8
-        } else {
-            Normals::Bc5
+        // A PNG has formats of its own.
+        let formats =
+            self.engine.formats.filter(|_| container != Container::Png).unwrap_or_default();
+        let encoding = self.normals.unwrap_or(match formats {
+            _ if container == Container::Png => Normals::Rgb8,
+            Formats::Web => Normals::Rg8,
+            Formats::Native => Normals::Bc5,
         });
         if !encoding.reads_normal_map()
             || (container == Container::Png && encoding != Normals::Rgb8)
@@ -74,18 +82,23 @@ impl Bake {
             Surface { detail_scale: 1.0, ..Surface::default() },
         );
         self.maps.parameters.apply_to_surface(&mut surface);
-        let kind = (self.map.kind)(encoding);
-        let recipe = Recipe::new(kind, &material, &surface).ok_or_else(|| {
+        let mut conventions = self.engine.conventions.unwrap_or_default();
+        if self.output_convention == Convention::Dx {
+            conventions = conventions.with(Difference::GreenDown);
+        }
+        let blend = self.blend.unwrap_or(if material.detail.is_some() {
+            Blend::Slope
+        } else {
+            Blend::None
+        });
+        let baker = maps::Baker::new(&material, &surface, conventions, formats);
+        let baked = baker.adjusted((self.map.kind)(encoding), blend).ok_or_else(|| {
             Error::Usage(match self.map.baker {
                 Baker::FromHeights(..) => format!("--map {} needs a height map", self.map.name),
                 _ => "there is nothing to bake from: give a height map or a normal map".into(),
             })
         })?;
-        let vectors =
-            recipe.normals().map(|vectors| self.adjustments(&material, &surface).apply(vectors));
-        let texture =
-            vectors.as_ref().map_or_else(|| recipe.bake(), |vectors| recipe.bake_normals(vectors));
-        let normals = vectors.filter(|_| matches!(kind, MapKind::Normal(_)));
+        let Baked { texture, normals, height_scale } = &baked;
         if normals.is_some() && material.normal.is_some() && material.normal_scale != 1.0 {
             let scale = material.normal_scale;
             console::say(
@@ -96,15 +109,22 @@ impl Bake {
             );
         }
         let error = normals
-            .map(|vectors| measure::stats::spread(normals::errors_degrees(&texture, &vectors)));
+            .as_ref()
+            .map(|vectors| measure::stats::spread(normals::errors_degrees(texture, vectors)));
 
-        let levels = self.write(&texture, container)?;
+        let levels = self.write(&baked, conventions, container)?;
         let format = format_name(texture.format);
         let mut text = format!(
             "{}: {} map, {}, {format}, {levels} levels\n",
             self.output.display(),
             self.map.name,
             texture.size
+        );
+        let advice =
+            if surface.height_scale.is_some() { "" } else { "; --height-scale gives your own" };
+        text.extend(
+            height_scale
+                .map(|scale| format!("Height scale: {scale} of the texture's width{advice}\n")),
         );
         text.extend(error.map(|error| {
             format!("Compression error: mean {:.3} degrees, p95 {:.3}\n", error.mean, error.p95)
@@ -134,28 +154,19 @@ impl Bake {
         Ok(material)
     }
 
-    fn adjustments<'a>(&self, material: &'a Material, surface: &Surface) -> Adjustments<'a> {
-        Adjustments {
-            strength: surface.bump_strength,
-            blend: self.blend.unwrap_or(if material.detail.is_some() {
-                Blend::Slope
-            } else {
-                Blend::None
-            }),
-            blend_weights: surface.blend_weights,
-            detail: material.detail.as_ref().map(|slot| &slot.image.grid),
-            detail_tiles: surface.detail_scale,
-            green_down: self.output_convention == Convention::Dx,
-        }
-    }
-
     /// Returns how many levels were written.
-    fn write(&self, texture: &Texture, container: Container) -> Result<usize> {
+    fn write(
+        &self,
+        baked: &Baked,
+        conventions: Conventions,
+        container: Container,
+    ) -> Result<usize> {
+        let texture = &baked.texture;
         let levels =
             if container == Container::Png && !self.mips { 1 } else { texture.levels.len() };
         match container {
             Container::Dds => files::write(&self.output, &container::dds(texture)?)?,
-            Container::Ktx2 => files::write(&self.output, &container::ktx2(texture)?)?,
+            Container::Ktx2 => files::write(&self.output, &container::ktx2(baked, conventions)?)?,
             Container::Png => {
                 for level in (0..levels).rev() {
                     let path = if level == 0 {

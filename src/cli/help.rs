@@ -16,9 +16,9 @@ With no list, it compares --frame vertex,geometry,derivative; with no scene eith
 triangles too. The first mode is the baseline. Ctrl-C keeps the rounds so far.
 
 Examples:
-  relievo bench --frame vertex,vertex                        the noise floor
   relievo bench --parallax all --html report.html            cost against error, with pictures
   relievo bench Rock058_1K-JPG/ --parallax all --error       the same for a downloaded material
+  relievo bench --frame vertex,vertex                        the noise floor
   relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
   relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
@@ -84,9 +84,13 @@ Examples:
   relievo check normal.png --height-map height.png --json findings.json";
 
 pub const EXPORT: &str = "\
+With no mode flags, it writes the whole library. With a scene or maps, it bakes what the mode reads.
+
 Examples:
-  relievo export -o shaders                                   the whole library
-  relievo export -o kit --frame derivative --parallax cone    one mode, with SPIR-V and a note";
+  relievo export -o shaders --language hlsl --conventions unity
+  relievo export -o kit --frame derivative --parallax ring --height-map h.png
+  relievo export model.glb -o kit --language wgsl --frame mikktspace
+  relievo export wall -o kit --parallax cone --show normal    to check yours against render's";
 
 pub const COMPLETIONS: &str = "\
 Example:

@@ -7,11 +7,14 @@ use clap::Args;
 use super::console;
 use super::mode_flags::{ModeFlags, Modes};
 use super::scene_flags::SceneFlags;
+use super::values::choice;
 use crate::error::{Error, Result};
-use crate::export::kit::{self, File, Kit};
-use crate::export::notes::Subject;
+use crate::export::kit::{self, Kit, Subject};
+use crate::export::notes::{self, Origin};
+use crate::export::sources::File;
+use crate::export::target::{Conventions, Formats, Language, Target};
 use crate::files;
-use crate::mode::Show;
+use crate::mode::{Normals, Show};
 use crate::render::variant::Variant;
 use crate::render::{Job, Output, abilities};
 
@@ -20,10 +23,26 @@ pub struct Export {
     /// The folder to write to
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// The shaders' language
+    #[arg(long, value_name = "NAME", default_value = "glsl", value_parser = choice::<Language>())]
+    language: Language,
+    #[command(flatten)]
+    engine: EngineFlags,
     #[command(flatten)]
     modes: ModeFlags,
     #[command(flatten)]
     scene: SceneFlags,
+}
+
+/// The flags that `export` and `bake` share.
+#[derive(Args)]
+pub struct EngineFlags {
+    /// The engine: gltf, opengl, direct3d, unity, unreal or godot; or a list of how it differs from gltf: v-up, green-down, left-handed, window-y-up, window-y-any [default: gltf]
+    #[arg(long, value_name = "NAMES")]
+    pub conventions: Option<Conventions>,
+    /// How maps are stored [default: native; for wgsl and glsl-es, web]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Formats>())]
+    pub formats: Option<Formats>,
 }
 
 impl Export {
@@ -33,9 +52,7 @@ impl Export {
                 "export writes a folder, which cannot go to standard output".into(),
             ));
         }
-        let (files, inputs) = files::noting(|| {
-            if self.modes.is_empty() { Ok(kit::whole_library()) } else { self.one_mode() }
-        });
+        let (files, inputs) = files::noting(|| self.files());
         let files = files?;
         for file in &files {
             files::check_not_input(
@@ -52,31 +69,74 @@ impl Export {
         )
     }
 
-    fn one_mode(&self) -> Result<Vec<File>> {
+    /// With a scene and no mode flags, that is the scene's default mode and the rest of the library beside it.
+    fn files(&self) -> Result<Vec<File>> {
+        let EngineFlags { conventions, formats } = self.engine;
+        let target = Target {
+            language: self.language,
+            conventions,
+            formats: formats.unwrap_or(self.language.usual_formats()),
+        };
+        let wants_mode = !self.modes.is_empty() || self.scene.is_given();
+        let mut files = if wants_mode { self.one_mode(target)? } else { Vec::new() };
+        if self.modes.is_empty() {
+            let mut library = kit::whole_library(&target)?;
+            library.retain(|own| files.iter().all(|file| file.name != own.name));
+            files.extend(library);
+        }
+        Ok(files)
+    }
+
+    fn one_mode(&self, target: Target) -> Result<Vec<File>> {
         let (scene, settings) = self.scene.load()?;
         let Modes { list, custom } = self.modes.only(&scene)?;
-        if settings.show != Show::Lit {
-            return Err(Error::Usage("export writes the lit view only".into()));
+        if settings.show == Show::Steps {
+            return Err(Error::Usage(
+                "--show steps counts reads inside relievo, and cannot be exported".into(),
+            ));
         }
-        let (mode, material) = (list[0], scene.material_of(scene.main_mesh()));
+        let (mut mode, material) = (list[0], scene.material_of(scene.main_mesh()));
+        if target.formats == Formats::Web
+            && !self.modes.names_normals()
+            && mode.normals != Normals::Rgb8
+        {
+            mode.normals = Normals::Rg8;
+        }
         abilities::check_sense(&scene, &mode, &custom)?;
         abilities::check_settings(&mode, &settings)?;
-        let job = Job { exported: true, ..Job::new(mode, &settings, Output::Display) };
-        let variant = Variant::new(&job, material, &custom)?;
-        let kit = Kit::new(&Subject {
+        let output = if settings.show == Show::Lit { Output::Display } else { Output::Values };
+        let variant = Variant::new(
+            &Job { exported: true, ..Job::new(mode, &settings, output) },
+            material,
+            &custom,
+        )?;
+        let kit = Kit::new(Subject {
             mode,
             variant,
             custom: &custom,
             material,
             surface: &settings.surface,
+            target,
         })?;
-        let mut files = kit.sources();
-        match kit.compile() {
-            Err(Error::Unsupported(cause)) => {
+
+        let mut files = kit.sources()?;
+        match (target.language == Language::Glsl).then(|| kit.compile()) {
+            Some(Err(Error::Unsupported(cause))) => {
                 console::say("warning", &format!("no SPIR-V is written, since {cause}"))
             }
-            modules => files.extend(modules?),
+            modules => files.extend(modules.transpose()?.into_iter().flatten()),
         }
+        let maps = self.scene.is_given().then(|| kit.bake());
+        for map in maps.iter().flatten() {
+            files.push(map.file(&kit.subject)?);
+        }
+        let request = self.scene.request();
+        let origin = Origin {
+            command: super::command_line(),
+            scene_words: [vec![request.scene.display().to_string()], request.map_flags()].concat(),
+            has_other_materials: scene.meshes.len() > 1,
+        };
+        files.push(File::new(kit::NOTE, notes::mode(&kit, maps.as_deref(), &origin)));
         Ok(files)
     }
 }

@@ -15,11 +15,12 @@ mod mode_flags;
 mod output;
 mod parameter_flags;
 mod scene_flags;
+mod short_help;
 mod values;
 
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use crate::gpu::{DeviceOptions, Feature, validation};
@@ -64,7 +65,7 @@ enum Command {
     /// Find why a normal map looks wrong
     #[command(after_help = help::CHECK)]
     Check(inspect::Check),
-    /// Write the GLSL library, or the shaders of one mode
+    /// Write the library, or one mode's shaders and maps, in GLSL, HLSL or WGSL
     #[command(after_help = help::EXPORT)]
     Export(kit::Export),
     /// List the Vulkan devices and what each lacks
@@ -90,7 +91,11 @@ struct DeviceFlags {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let Arguments { command, device } = Arguments::parse();
+    let is_short = std::env::args_os().any(|argument| argument == "-h");
+    let parser =
+        if is_short { short_help::shorten(Arguments::command()) } else { Arguments::command() };
+    let Arguments { command, device } =
+        Arguments::from_arg_matches(&parser.get_matches()).unwrap_or_else(|error| error.exit());
     let options =
         DeviceOptions { device: device.device, validate: device.validate, without: device.without };
     // Every device has been dropped by the time messages are counted, so leaks count too.

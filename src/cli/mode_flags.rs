@@ -9,7 +9,7 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::custom_flags::CustomFlags;
 use crate::error::{Error, Result};
-use crate::mode::axis::{AXES, Axis, FRAME, Kind, PARALLAX, PROJECTION};
+use crate::mode::axis::{AXES, Axis, FRAME, Kind, NORMALS, PARALLAX, PROJECTION};
 use crate::mode::selection::Selection;
 use crate::mode::{Frame, Mode, Projection};
 use crate::render::{CustomRequest, CustomShaders};
@@ -128,6 +128,10 @@ impl ModeFlags {
         };
         super::console::warn(&self.unused(modes.list[0]).map(warning).collect::<Vec<_>>());
         Ok(modes)
+    }
+
+    pub fn names_normals(&self) -> bool {
+        !self.selection.lists[NORMALS].is_empty()
     }
 
     pub fn has_list(&self) -> bool {

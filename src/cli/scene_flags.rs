@@ -147,6 +147,11 @@ impl SceneFlags {
         self.scene.is_none() && self.view.triangles.is_none()
     }
 
+    /// Whether the user named a scene or a map.
+    pub fn is_given(&self) -> bool {
+        self.scene.is_some() || self.request().map_files().next().is_some()
+    }
+
     pub fn has_size(&self) -> bool {
         self.view.size.is_some()
     }

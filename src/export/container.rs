@@ -1,10 +1,13 @@
 //! A texture as a DDS, KTX2 or PNG file.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use dds::header::{Dx10Header, DxgiFormat, Header};
 use image::ExtendedColorType as Color;
 
+use super::maps::Baked;
+use super::target::{Conventions, Difference};
 use crate::bake::compress;
 use crate::error::{Error, Result};
 use crate::files;
@@ -64,7 +67,27 @@ pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub fn ktx2(texture: &Texture) -> Result<Vec<u8>> {
+/// KTX2's keys and values, which it wants in order, each padded to 4 bytes.
+fn metadata(baked: &Baked, conventions: Conventions) -> Vec<u8> {
+    let mut entries = BTreeMap::from([
+        (
+            "KTXorientation",
+            String::from(if conventions.has(Difference::VUp) { "ru" } else { "rd" }),
+        ),
+        ("KTXwriter", format!("relievo {}", env!("CARGO_PKG_VERSION"))),
+    ]);
+    entries.extend(baked.height_scale.map(|scale| ("relievoHeightScale", scale.to_string())));
+    let mut bytes = Vec::new();
+    for (key, value) in entries {
+        let entry = format!("{key}\0{value}\0");
+        bytes.extend((entry.len() as u32).to_le_bytes().into_iter().chain(entry.bytes()));
+        bytes.resize(bytes.len().next_multiple_of(4), 0);
+    }
+    bytes
+}
+
+pub fn ktx2(baked: &Baked, conventions: Conventions) -> Result<Vec<u8>> {
+    let (texture, metadata) = (&baked.texture, metadata(baked, conventions));
     let format =
         ktx2::Format::new(texture.format.vk_format() as u32).ok_or_else(|| unwritable(texture))?;
     let (basic, type_size) =
@@ -85,8 +108,8 @@ pub fn ktx2(texture: &Texture) -> Result<Vec<u8>> {
         index: ktx2::Index {
             dfd_byte_offset: index_end as u32,
             dfd_byte_length: descriptor_length,
-            kvd_byte_offset: 0,
-            kvd_byte_length: 0,
+            kvd_byte_offset: index_end as u32 + descriptor_length,
+            kvd_byte_length: metadata.len() as u32,
             sgd_byte_offset: 0,
             sgd_byte_length: 0,
         },
@@ -95,6 +118,7 @@ pub fn ktx2(texture: &Texture) -> Result<Vec<u8>> {
     bytes.resize(index_end, 0);
     bytes.extend(descriptor_length.to_le_bytes());
     bytes.extend(block);
+    bytes.extend(metadata);
     // The format stores the smallest level first, each aligned to a block and to 4 bytes.
     let alignment = texture.format.bytes(Size::new(1, 1)).max(4);
     for (level, data) in texture.levels.iter().enumerate().rev() {

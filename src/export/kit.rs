@@ -1,41 +1,52 @@
-//! The GLSL kit: the whole library, or one mode's stage files with their SPIR-V and a note.
+//! A kit: the whole library, or one mode's stage files with their maps and a note.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use super::notes::{self, Subject};
+use glam::Vec3;
+
+use super::maps::{Baked, Baker};
+use super::sources::File;
+use super::target::{Language, Target};
+use super::{container, notes};
+use crate::bake::{self, Layer, MAPS, MapRow, normals};
 use crate::error::{Error, InFile, Result};
 use crate::files;
+use crate::mode::{Choice, Mode, Normals, Pipeline};
+use crate::render::CustomShaders;
 use crate::render::glslc::{self, SourceFile};
-use crate::render::library;
 use crate::render::spirv::Module;
-use crate::shader::program::Stage;
+use crate::render::variant::Variant;
+use crate::scene::{Grid, Material, Size, Surface};
+use crate::shader::es;
+use crate::shader::program::{DepthSource, Dialect, Fragment, Stage};
 
-const NOTES: &str = "relievo.md";
+pub const NOTE: &str = "relievo.md";
 
-pub struct File {
-    pub name: String,
-    pub bytes: Vec<u8>,
+pub fn whole_library(target: &Target) -> Result<Vec<File>> {
+    let mut files = target.library()?;
+    files.push(File::new(NOTE, notes::library(target)));
+    Ok(files)
 }
 
-impl File {
-    fn new(name: &str, contents: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.to_owned(), bytes: contents.into() }
-    }
-}
-
-pub fn whole_library() -> Vec<File> {
-    let sources = library().iter().map(|source| File::new(source.name, source.text));
-    sources.chain([File::new(NOTES, notes::library())]).collect()
+/// What a kit is of.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub mode: Mode,
+    pub variant: Variant,
+    pub custom: &'a CustomShaders,
+    pub material: &'a Material,
+    pub surface: &'a Surface,
+    pub target: Target,
 }
 
 /// One mode, with the other modes left out.
-pub struct Kit {
+pub struct Kit<'a> {
+    pub subject: Subject<'a>,
     stages: Vec<KitStage>,
-    /// The user's files, to name in an error.
-    user_files: Vec<String>,
-    note: String,
+    /// Every name in its stages.
+    pub names: BTreeSet<String>,
 }
 
 struct KitStage {
@@ -45,46 +56,134 @@ struct KitStage {
     declared: BTreeSet<String>,
 }
 
-impl Kit {
-    pub fn new(subject: &Subject) -> Result<Self> {
+pub struct KitMap {
+    pub row: &'static MapRow,
+    pub baked: Baked,
+}
+
+impl Subject<'_> {
+    fn check(&self) -> Result<()> {
+        let Self { mode, variant, target, .. } = self;
+        let (language, is_visibility) = (target.language, mode.pipeline == Pipeline::Visibility);
+        let pulls = variant.is_shell() || is_visibility;
+        let has_more_stages = variant.stages().len() > 2;
+        let name = language.name();
+        let cause = match language {
+            _ if pulls && target.conventions.is_some_and(|own| own != Default::default()) => "the stages of --parallax shell and --pipeline visibility are written for glTF's conventions only".into(),
+            Language::Glsl => return Ok(()),
+            _ if mode.has_custom_code() => format!("a shader of your own is not translated to {name}"),
+            _ if has_more_stages => format!("this mode has a geometry or tessellation stage, which is not written in {name}"),
+            Language::GlslEs if pulls || mode.half => "GLSL ES 3.00 has no storage buffers or 16-bit types, which this mode needs".into(),
+            Language::Wgsl if is_visibility => "core WGSL gives a fragment shader no triangle's number, which --pipeline visibility needs".into(),
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(format!(
+            "{cause}. With no mode flags, export writes the library's functions for stages of your own"
+        )))
+    }
+
+    /// How the normal maps are stored.
+    pub fn encoding(&self) -> Normals {
+        Some(self.variant.constants.normals)
+            .filter(|normals| normals.reads_normal_map())
+            .unwrap_or(Normals::Rg8)
+    }
+}
+
+impl<'a> Kit<'a> {
+    pub fn new(mut subject: Subject<'a>) -> Result<Self> {
+        subject.check()?;
+        let is_es = subject.target.language == Language::GlslEs;
+        if is_es && subject.variant.fragment == Fragment::Raster(DepthSource::Farther) {
+            subject.variant.fragment = Fragment::Raster(DepthSource::Anywhere);
+        }
+        let kit = Self::assembled(subject, Dialect::Vulkan)?;
+        // All stages of a program must have one version.
+        let versions =
+            kit.stages.iter().flat_map(|one| &one.sources).map(|source| es::version(&source.text));
+        if is_es {
+            Self::assembled(subject, Dialect::Es(versions.max().unwrap_or(300)))
+        } else {
+            Ok(kit)
+        }
+    }
+
+    fn assembled(subject: Subject<'a>, dialect: Dialect) -> Result<Self> {
         let (mut stages, mut names) = (Vec::new(), BTreeSet::new());
         let Subject { variant, custom, .. } = subject;
-        for (stage, assembly) in variant.assemble(custom)? {
+        for (stage, assembly) in variant.assemble(custom, dialect)? {
             let sources =
                 glslc::sources(stage, &assembly, custom, variant.shaders, |file| &file.text);
             stages.push(KitStage { stage, sources, declared: assembly.declared });
             names.extend(assembly.names);
         }
-        let user_files = custom
-            .files_of(variant.shaders)
-            .map(|file| file.source.path.display().to_string())
-            .collect();
-        Ok(Self { stages, user_files, note: notes::mode(subject, &names) })
+        Ok(Self { subject, stages, names })
     }
 
-    pub fn sources(&self) -> Vec<File> {
-        let mut files: Vec<File> = Vec::new();
-        for source in self.stages.iter().flat_map(|one| &one.sources) {
-            if files.iter().all(|file| file.name != source.name) {
-                files.push(File::new(source.name, source.text.as_str()));
-            }
-        }
-        files.push(File::new(NOTES, self.note.as_str()));
-        files
+    pub fn sources(&self) -> Result<Vec<File>> {
+        let stages = Vec::from_iter(self.stages.iter().map(|one| one.sources.as_slice()));
+        self.subject.target.stages(&stages, self.subject.mode.half)
     }
 
-    /// The SPIR-V of each stage. [`Error::Unsupported`] if there is no glslc.
+    /// The SPIR-V of each stage of a kit in GLSL. [`Error::Unsupported`] if there is no glslc.
     pub fn compile(&self) -> Result<Vec<File>> {
+        let Subject { variant, custom, target, mode, .. } = self.subject;
+        let user_files = Vec::from_iter(
+            custom.files_of(variant.shaders).map(|file| file.source.path.display().to_string()),
+        );
         let module = |KitStage { stage, sources, declared }: &KitStage| {
+            let decided = |source: &SourceFile| SourceFile {
+                name: source.name,
+                text: target.decided(&source.text, mode.half),
+            };
             let name = stage.file();
-            let spirv = glslc::compile(sources)?
+            let spirv = glslc::compile(&Vec::from_iter(sources.iter().map(decided)))?
                 .map_err(|log| Error::Failed(format!("{name} does not compile:\n{log}")))?;
-            Module::parse(&spirv)?.check_resources(declared).map_err(|cause| {
-                Error::Failed(format!("{}: {cause}", self.user_files.join(" or ")))
-            })?;
+            Module::parse(&spirv)?
+                .check_resources(declared)
+                .map_err(|cause| Error::Failed(format!("{}: {cause}", user_files.join(" or "))))?;
             Ok(File::new(&format!("{name}.spv"), spirv))
         };
         self.stages.iter().map(module).collect()
+    }
+
+    /// The rows of the maps that its shaders read.
+    pub fn map_rows(&self) -> impl Iterator<Item = &'static MapRow> {
+        MAPS.iter().filter(|row| self.names.contains(row.sampler))
+    }
+
+    /// A material with no normal map gets a flat one.
+    pub fn bake(&self) -> Vec<KitMap> {
+        let Subject { material, surface, target, .. } = self.subject;
+        let (baker, encoding) = (
+            Baker::new(material, surface, target.conventions.unwrap_or_default(), target.formats),
+            self.subject.encoding(),
+        );
+        let flat = || Baked {
+            texture: normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), encoding),
+            normals: None,
+            height_scale: None,
+        };
+        let bake = |row: &'static MapRow| {
+            let is_normal_map =
+                matches!(row.baker, bake::Baker::Normals(Layer::Base | Layer::Detail));
+            Some(KitMap {
+                row,
+                baked: baker.plain((row.kind)(encoding)).or_else(|| is_normal_map.then(flat))?,
+            })
+        };
+        self.map_rows().filter_map(bake).collect()
+    }
+}
+
+impl KitMap {
+    pub fn file_name(&self) -> String {
+        format!("{}.ktx2", self.row.sampler)
+    }
+
+    pub fn file(&self, subject: &Subject) -> Result<File> {
+        let bytes = container::ktx2(&self.baked, subject.target.conventions.unwrap_or_default())?;
+        Ok(File::new(&self.file_name(), bytes))
     }
 }
 

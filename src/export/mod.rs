@@ -1,7 +1,12 @@
-//! Files for an engine: baked maps in their containers, and the GLSL kit.
+//! Files for an engine: baked maps in their containers, and the shaders in its language.
 
+mod conditions;
 pub mod container;
 pub mod kit;
+pub mod maps;
 pub mod notes;
+pub mod sources;
+pub mod target;
 #[cfg(test)]
 mod tests;
+mod translate;

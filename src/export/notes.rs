@@ -1,110 +1,174 @@
 //! The note that goes with a kit.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use crate::bake::{Baker, Layer, MAPS};
-use crate::mode::{Choice, Displace, Mode, Normals};
+use glam::{Vec2, Vec4};
+
+use super::kit::{Kit, KitMap, Subject};
+use super::target::{Conventions, Difference, Formats, Language, Target};
+use super::translate::{self, Binding};
+use crate::bake::{MAPS, MapKind, MapRow};
+use crate::mode::{Choice, Displace};
 use crate::render::textures::{self, format_name};
-use crate::render::uniforms::MaterialInputs;
-use crate::render::variant::Variant;
-use crate::render::{self, CustomShaders, PRISM_INDICES};
-use crate::scene::{Material, Surface};
+use crate::render::uniforms::{MaterialInputs, Value};
+use crate::render::{self, Output, PRISM_INDICES};
+use crate::report::text::command;
+use crate::shader::es;
 use crate::shader::interface::{FRAME, MATERIAL};
 
-const CONVENTIONS: &str = "\
-Texture coordinates have their origin at the top left of the image. Tangent space is x right, y up
-the image, z out. Height runs from 0 to 1, white high. The files are MIT or Apache-2.0, as you choose.
-";
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-pub fn library() -> String {
+/// Where a kit came from, so that its note can say how to make it again.
+pub struct Origin {
+    pub command: String,
+    /// The scene, and the flags that say how its maps are read.
+    pub scene_words: Vec<String>,
+    pub has_other_materials: bool,
+}
+
+fn terms(target: &Target) -> String {
+    let conventions = target.conventions.unwrap_or_default();
+    format!(
+        "The conventions are `{conventions}`: {}\nHeight runs from 0 to 1, white high. The files are MIT or Apache-2.0, as you choose.\n",
+        conventions.in_words()
+    )
+}
+
+pub fn library(target: &Target) -> String {
+    let usage = match target.language {
+        Language::Glsl => {
+            "For the 16-bit functions, enable `GL_EXT_shader_explicit_arithmetic_types_float16` and define `RELIEVO_HALF`. Define `RELIEVO_NO_DERIVATIVES` in a stage that has no `dFdx`."
+        }
+        Language::GlslEs => {
+            "Paste what you need under `precision highp float;`. In a vertex shader, define `RELIEVO_NO_DERIVATIVES` first."
+        }
+        Language::Hlsl => {
+            "A texture is followed by its sampler. A matrix holds its vectors in rows, so `m[0]` is the first."
+        }
+        Language::Wgsl => {
+            "A texture is followed by its sampler. Join the files that you need. The `f16` functions come with `export --half`."
+        }
+    };
     let mut text = format!(
-        "# The relievo {} GLSL library\n\nEach file stands alone, knows no bindings, and states its inputs and source at the top.\n{CONVENTIONS}\n\
-         | File | What it is |\n|---|---|\n",
-        env!("CARGO_PKG_VERSION")
+        "# The relievo {VERSION} library, in {}\n\nEach file stands alone, knows no bindings, and states its inputs and source at the top.\n{usage}\n{}\n| File | What it is |\n|---|---|\n",
+        target.language.name(),
+        terms(target),
     );
     for source in render::library() {
-        let comment: Vec<_> =
-            source.text.lines().map_while(|line| line.strip_prefix("// ")).collect();
-        let comment = comment.join(" ");
+        let comment =
+            Vec::from_iter(source.text.lines().map_while(|line| line.strip_prefix("// ")))
+                .join(" ");
+        let version = es::version(source.text);
+        let needs = (target.language == Language::GlslEs && version > 300)
+            .then(|| format!(". It needs `#version {version} es`"));
+        let sentence = comment
+            .split(". ")
+            .next()
+            .unwrap_or_default()
+            .replace(".glsl", &format!(".{}", target.language.extension()));
         let _ = writeln!(
             text,
-            "| `{}` | {} |",
-            source.name,
-            comment.split(". ").next().unwrap_or_default()
+            "| `{}` | {sentence}{} |",
+            target.file_name(source.name),
+            needs.unwrap_or_default()
         );
     }
     text
 }
 
-/// What a kit is of.
-pub struct Subject<'a> {
-    pub mode: Mode,
-    pub variant: Variant,
-    pub custom: &'a CustomShaders,
-    pub material: &'a Material,
-    pub surface: &'a Surface,
+/// `maps` is `None` if the user gave no scene, so that nothing was baked.
+pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, origin: &Origin) -> String {
+    let Subject { mode, custom, material, target, .. } = &kit.subject;
+    let mut text = format!(
+        "# {}\n\nThe shaders that relievo {VERSION} times for this mode, and for no other. They came from\n\n    {}\n\n{}",
+        custom.name(mode),
+        origin.command,
+        terms(target)
+    );
+    if maps.is_none() {
+        text += "\nNo scene or map was given, so the sizes and the scale below are those of the built-in `wall`. Give yours, as with \
+                 `--height-map FILE --height-scale H`, and the kit has its maps, and their figures.\n";
+    } else if origin.has_other_materials {
+        let _ = writeln!(
+            text,
+            "\nThe kit is for the material '{}'. The scene's others may need other shaders, maps and uniforms.",
+            material.name
+        );
+    }
+    let sections = [
+        drawing(&kit.subject),
+        vertices(&kit.subject),
+        bindings(kit, maps.unwrap_or_default()),
+        baking(&kit.subject, maps.unwrap_or_default(), origin),
+        uniforms(kit),
+    ];
+    text + &sections.concat()
 }
 
-/// `names` are those in its stages.
-pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
-    let Subject { mode, variant, custom, material, surface } = subject;
-    let inputs = MaterialInputs { material, surface, variant };
+fn drawing(subject: &Subject) -> String {
+    let Subject { mode, variant, custom, target, .. } = subject;
+    let [vertex, fragment] = ["relievo.vert", "relievo.frag"].map(|name| target.file_name(name));
+    let compiling = match target.language {
+        Language::Glsl => "Compile each stage as in `glslc relievo.frag`.",
+        Language::GlslEs => {
+            "Each stage holds all that it needs. Its blocks and samplers are bound by name."
+        }
+        Language::Hlsl => {
+            "Each stage's entry point is `main`. A vertex attribute's semantic is TEXCOORD and its location."
+        }
+        Language::Wgsl => "Each stage holds all that it needs, and its entry point is `main`.",
+    };
     let cull = match variant.constants.double_sided {
         _ if variant.is_shell() => "the prisms' back faces culled whatever the material",
         true => "no culling",
         false => "back faces culled",
     };
-    let topology = if variant.constants.displace == Displace::Tessellation {
-        "patch lists of 3 points"
-    } else {
-        "triangle lists"
-    };
+    let is_tessellated = variant.constants.displace == Displace::Tessellation;
+    let topology = if is_tessellated { "patch lists of 3 points" } else { "triangle lists" };
+    let output =
+        if variant.output == Output::Display { "an sRGB target" } else { "a target of floats" };
     let mut text = format!(
-        "# {}\n\nThe shaders that relievo {} times for this mode, and for no other. Compile them with\n\
-         `glslc relievo.frag`. Draw {topology}, counter-clockwise, {cull}, into an sRGB target.\n{CONVENTIONS}",
-        custom.name(mode),
-        env!("CARGO_PKG_VERSION"),
+        "\n## Drawing\n\n{compiling} Draw {topology}, with {cull}, into {output}. Set the front face to the side that the vertex normals point out of.\n"
     );
-
-    if variant.is_shell() {
-        let _ = writeln!(
-            text,
-            "\nBind no vertex buffer. Draw one instance for each of the mesh's triangles, with these indices:\n\
-             {PRISM_INDICES:?}.\nThe mesh's vertices, laid out as below, and its 32-bit indices are storage buffers. The device needs \
-             `shaderDemoteToHelperInvocation`."
-        );
-    }
-    if variant.ids().is_some() {
-        text += "\nThere are two passes. First draw the mesh with `relievo_ids.vert` and `relievo_ids.frag` into an `R32_UINT` image, with the \
-                 depth test, and write a stencil value for each material. `gl_PrimitiveID` needs `geometryShader`. Then, for each material, draw 3 \
-                 vertices with `relievo.vert` and `relievo.frag`, with no vertex buffer, no culling and no depth test, where the stencil is equal. \
-                 That pass reads the mesh's vertices, laid out as below, and its 32-bit indices as storage buffers.\n";
-    }
-    if mode.half {
-        text += "\nThe device needs `shaderFloat16`.\n";
-    }
-    if mode.blends_places() {
-        text += "\nThe material's samplers must repeat.\n";
-    }
-    if variant.constants.displace == Displace::Tessellation {
-        text += "\nAn edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` on the screen loses detail. \
-                 Cut such a mesh beforehand, every edge into the same number of parts, since a T-junction would crack.\n";
-    }
-    if variant.is_shell() || variant.constants.write_depth {
-        text += "\nThe fragment shader writes reversed depth: clear to 0, and test with GREATER.\n";
-    }
-    let macros = custom.macros(variant.shaders);
+    let remarks = [
+        (variant.is_shell(), format!(
+            "Bind no vertex buffer. Draw one instance for each of the mesh's triangles, with these indices:\n{PRISM_INDICES:?}.\n\
+             The mesh's vertices, laid out as below, and its 32-bit indices are storage buffers. Vulkan needs `shaderDemoteToHelperInvocation`."
+        )),
+        (variant.ids().is_some(), format!(
+            "There are two passes. First draw the mesh with `{}` and `{}` into an `R32_UINT` image, with the depth test, and write a stencil \
+             value for each material. Vulkan needs `geometryShader` for the triangle's number. Then, for each material, draw 3 vertices with `{vertex}` and \
+             `{fragment}`, with no vertex buffer, no culling and no depth test, where the stencil is equal. That pass reads the mesh's vertices, \
+             laid out as below, and its 32-bit indices as storage buffers.",
+            target.file_name("relievo_ids.vert"),
+            target.file_name("relievo_ids.frag"),
+        )),
+        (mode.half, "The device needs 16-bit floats in shaders.".into()),
+        (is_tessellated, "An edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` on the screen loses detail. \
+             Cut such a mesh beforehand, every edge into the same number of parts, since a T-junction would crack.".into()),
+        (variant.is_shell() || variant.constants.write_depth, "The fragment shader writes reversed depth, which is 0 infinitely far away: clear to 0, and test with GREATER.".into()),
+    ];
     text.extend(
-        macros.iter().map(|own| format!("\n`{}` is defined as `{}`.\n", own.name, own.value)),
+        remarks
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, remark)| format!("\n{remark}\n")),
     );
+    text.extend(
+        custom
+            .macros(variant.shaders)
+            .iter()
+            .map(|own| format!("\n`{}` is defined as `{}`.\n", own.name, own.value)),
+    );
+    text
+}
 
-    let (layout, mut offset) = (variant.vertex_layout(), 0);
-    let _ = write!(
-        text,
+fn vertices(subject: &Subject) -> String {
+    let (layout, mut offset) = (subject.variant.vertex_layout(), 0);
+    let mut text = format!(
         "\n## Vertex layout\n\nOne buffer, with a stride of {} bytes.\n\n| {} | Offset | Format | Holds |\n|---|---|---|---|\n",
         layout.input().stride,
-        if variant.is_shell() { "Field" } else { "Location" }
+        if subject.variant.is_shell() { "Field" } else { "Location" }
     );
     for field in layout.fields().iter().filter(|field| field.stored) {
         let _ = writeln!(
@@ -114,76 +178,192 @@ pub fn mode(subject: &Subject, names: &BTreeSet<String>) -> String {
         );
         offset += field.bytes;
     }
-    if layout.metric {
-        text += "\nThe metric's xy is that of `texture_space.glsl`: (0, width / height) for square texels. Its z is the\nsurface length of one texture width.\n";
+    if layout.attributes.has_tangents() {
+        text += "\nThe tangent runs along u. The bitangent, handedness * cross(normal, tangent), points the way that green does.\n";
     }
+    if layout.metric {
+        text += "\nWith a = dp/du, and b = dp/dv or its opposite, whichever runs with the bitangent, the metric's xy is\n\
+                 (a . b, a . a) / |a x b|: (0, width / height) for square texels. Its z is |a|.\n";
+    }
+    if subject.surface.tiling() != glam::Affine2::IDENTITY {
+        text += "\nThe vertices' coordinates must already have `--uv-scale` and `--uv-offset` in them.\n";
+    }
+    text
+}
 
-    text += "\n## Bindings\n\n| Set | Binding | Name | Format | Filter, mips | From |\n|---|---|---|---|---|---|\n";
-    text += "| 0 | 0 | `frame` | uniform buffer | | below |\n| 1 | 0 | `material` | uniform buffer | | below |\n";
-    let encoding = if variant.constants.normals.reads_normal_map() {
-        variant.constants.normals
-    } else {
-        Normals::Rg8
+/// Where a resource is bound, in the language's own terms.
+fn slot(language: Language, set: u32, number: u32, has_sampler: bool) -> String {
+    let register = translate::register(Binding { set, number });
+    match language {
+        Language::Glsl => format!("set {set}, binding {number}"),
+        Language::GlslEs => "by name".into(),
+        Language::Hlsl if set < 2 && number == 0 => format!("b{set}"),
+        Language::Hlsl if has_sampler => format!("t{register}, s{register}"),
+        Language::Hlsl => format!("t{register}"),
+        Language::Wgsl if has_sampler => {
+            format!("group {set}, binding {number}, sampler {}", number + translate::SAMPLER_OFFSET)
+        }
+        Language::Wgsl => format!("group {set}, binding {number}"),
+    }
+}
+
+fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
+    let Subject { variant, custom, material, surface, target, .. } = &kit.subject;
+    let mut text = String::from(
+        "\n## Bindings\n\n| Slot | Name | Format | Filter, mips | Wrap | From |\n|---|---|---|---|---|---|\n",
+    );
+    let mut add = |set, number, name: &str, [format, filter, wrap, source]: [&str; 4]| {
+        let slot = slot(target.language, set, number, set == 1 && number > 0);
+        let _ = writeln!(text, "| {slot} | `{name}` | {format} | {filter} | {wrap} | {source} |");
     };
-    for (row, binding) in MAPS.iter().zip(1..).filter(|(row, _)| names.contains(row.sampler)) {
-        let mut source = match row.baker {
-            Baker::Color { .. } | Baker::Normals(Layer::Decal | Layer::Object) => {
-                row.help.to_owned()
+    for (set, block) in (0..).zip([&*FRAME, &*MATERIAL]) {
+        add(
+            set,
+            0,
+            block.name,
+            [
+                &format!("uniform block `{}`, {} bytes", block.type_name, block.bytes),
+                "",
+                "",
+                "below",
+            ],
+        );
+    }
+    for (row, number) in MAPS.iter().zip(1..).filter(|(row, _)| kit.names.contains(row.sampler)) {
+        let sampler = textures::sampler(row, &MaterialInputs { material, surface, variant }, 1);
+        let map = maps.iter().find(|map| map.row.name == row.name);
+        let format = map.map_or(target.formats.of((row.format)(kit.subject.encoding())), |map| {
+            map.baked.texture.format
+        });
+        let mut source = match map {
+            Some(map) => format!("`{}`, {}", map.file_name(), map.baked.texture.size),
+            None if row.is_offered() => {
+                format!("`relievo {}`", bake_flags(&kit.subject, row, "FILE".into()).join(" "))
             }
-            Baker::Normals(_) => {
-                format!("`relievo bake --map normal --normals {}`", encoding.name())
-            }
-            _ => format!("`relievo bake --map {}`", row.name),
+            None => row.help.to_owned(),
         };
         source.extend((row.layers > 1).then(|| format!(", {} layers", row.layers)));
-        let (format, filter) =
-            (format_name((row.format)(encoding)), textures::sampler(row, &inputs, 1));
-        let _ = writeln!(
-            text,
-            "| 1 | {binding} | `{}` | `{format}` | {:?}, {:?} | {source} |",
-            row.sampler, filter.minify, filter.mips
+        let (filter, wrap) = (
+            format!("{:?}, {:?}", sampler.minify, sampler.mips),
+            format!("{:?}, {:?}", sampler.wrap[0], sampler.wrap[1]),
+        );
+        add(
+            1,
+            number,
+            row.sampler,
+            [&format!("`{}`", format_name(format)), &filter, &wrap, &source],
         );
     }
     for own in custom.files_of(variant.shaders).flat_map(|file| &file.samplers) {
         let image = &custom.textures[own.binding - 1 - MAPS.len()];
-        let (format, file) = (format_name(image.texture.format), image.path.display());
-        let grey = if image.is_grey { ", with red swizzled to green and blue" } else { "" };
-        let _ = writeln!(
-            text,
-            "| 1 | {} | `{}` | `{format}` | LINEAR, LINEAR | {file}{grey} |",
-            own.binding, own.name
+        let source = format!(
+            "{}{}",
+            image.path.display(),
+            if image.is_grey { ", with red swizzled to green and blue" } else { "" }
+        );
+        add(
+            1,
+            own.binding as u32,
+            &own.name,
+            [
+                &format!("`{}`", format_name(image.texture.format)),
+                "LINEAR, LINEAR",
+                "Repeat, Repeat",
+                &source,
+            ],
         );
     }
-
     if variant.is_shell() || variant.ids().is_some() {
-        text += "| 2 | 0 | `mesh_vertices` | storage buffer | | the vertex layout above |\n";
-        text += "| 2 | 1 | `mesh_indices` | storage buffer | | three for each triangle |\n";
+        add(2, 0, "mesh_vertices", ["storage buffer", "", "", "the vertex layout above"]);
+        add(2, 1, "mesh_indices", ["storage buffer", "", "", "three for each triangle"]);
     }
     if variant.ids().is_some() {
-        text += "| 3 | 1 | `triangle_ids` | `R32_UINT` | NEAREST, NEAREST | the first pass |\n";
+        add(3, 1, "triangle_ids", ["`R32_UINT`", "NEAREST, NEAREST", "", "the first pass"]);
     }
+    text
+}
 
-    text += "\n## Uniforms\n\nThe members that these shaders read.\n\n| Member | Offset | Value |\n|---|---|---|\n";
-    let values = inputs.values();
+/// The command that bakes a map from `input` as the kit's shaders read it, without its output.
+fn bake_flags(subject: &Subject, row: &MapRow, input: String) -> Vec<String> {
+    let Subject { material, surface, target, .. } = subject;
+    let mut words = vec!["bake".into(), input, format!("--map={}", row.name)];
+    let is_normal_map = matches!((row.kind)(subject.encoding()), MapKind::Normal(_));
+    words.extend(is_normal_map.then(|| format!("--normals={}", subject.encoding().name())));
+    words.extend(material.detail.as_ref().map(|_| "--blend=none".into()));
+    words.extend(
+        material
+            .height
+            .as_ref()
+            .map(|_| format!("--height-scale={}", surface.height_scale_of(material))),
+    );
+    words.extend(
+        (surface.height_mid != 0.5).then(|| format!("--height-mid={}", surface.height_mid)),
+    );
+    words.extend(target.conventions.map(|conventions| format!("--conventions={conventions}")));
+    words.extend((target.formats == Formats::Web).then(|| "--formats=web".into()));
+    words
+}
+
+fn baking(subject: &Subject, maps: &[KitMap], origin: &Origin) -> String {
+    if maps.is_empty() {
+        return String::new();
+    }
+    let mut text = String::from(
+        "\n## Maps\n\nUpload each file's rows and mips as they are stored: flip nothing, and make no mips.\n",
+    );
+    let has_source = subject.material.normal_size().is_some();
+    let mut offered = maps.iter().filter(|map| map.row.is_offered() && has_source).peekable();
+    text.extend(offered.peek().map(|_| "These bake them again, from where `export` ran. End the name in `.dds` for that container.\n\n"));
+    for map in offered {
+        let mut words = bake_flags(subject, map.row, origin.scene_words[0].clone());
+        words.extend(origin.scene_words[1..].iter().cloned().chain(["-o".into(), map.file_name()]));
+        let _ = writeln!(text, "    {}", command(words));
+    }
+    text
+}
+
+/// A value for coordinates whose v may run the other way.
+fn in_conventions(name: &str, value: Value, conventions: Conventions) -> Value {
+    match (name, value) {
+        ("t_per_v", Value::Float(slope)) if conventions.is_y_along_v() => Value::Float(-slope),
+        (_, value) if !conventions.has(Difference::VUp) => value,
+        ("scroll", Value::Vec2(speed)) => Value::Vec2(speed.with_y(-speed.y)),
+        ("plane_offset", Value::Vec2(shift)) => Value::Vec2(Vec2::new(shift.x, 1.0 - shift.y)),
+        (_, Value::Affine([u, v])) => Value::Affine([
+            Vec4::new(u.x, 0.0 - u.y, u.y + u.z, 0.0),
+            Vec4::new(0.0 - v.x, v.y, 1.0 - v.y - v.z, 0.0),
+        ]),
+        (_, value) => value,
+    }
+}
+
+fn uniforms(kit: &Kit) -> String {
+    let Subject { variant, material, surface, target, .. } = &kit.subject;
+    let mut text = String::from(
+        "\n## Uniforms\n\nThe members that these shaders read. Offsets are in bytes, and a matrix is stored column by column.\n\n| Member | Offset | Value |\n|---|---|---|\n",
+    );
+    let values = MaterialInputs { material, surface, variant }.values().into_iter();
+    let values = Vec::from_iter(values.map(|(name, value)| {
+        (name, in_conventions(name, value, target.conventions.unwrap_or_default()).text())
+    }));
     for block in [&*FRAME, &*MATERIAL] {
         for member in &block.members {
             let name = format!("{}.{}", block.name, member.name);
-            if names.contains(&name) {
-                let value = values
-                    .iter()
-                    .find(|(own, _)| *own == member.name)
-                    .map(|(_, value)| value.text());
-                let note = member.note.replace("{}", &value.unwrap_or_default());
-                let _ = writeln!(text, "| `{name}` | {} | {note} |", member.offset);
+            let value =
+                values.iter().find(|(own, _)| *own == member.name).map_or("", |(_, value)| value);
+            if kit.names.contains(&name) {
+                let _ = writeln!(
+                    text,
+                    "| `{name}` | {} | {} |",
+                    member.offset,
+                    member.note.replace("{}", value)
+                );
             }
         }
     }
-    if names.contains("material.height_scale") {
-        text += "\nBake the maps with this same `--height-scale`.\n";
-    }
-
     text += "\n## Constants\n\n| Name | Value |\n|---|---|\n";
-    for entry in variant.constants.entries().iter().filter(|entry| names.contains(&entry.name)) {
+    for entry in variant.constants.entries().iter().filter(|entry| kit.names.contains(&entry.name))
+    {
         let _ = writeln!(text, "| `{}` | {} |", entry.name, entry.literal());
     }
     text

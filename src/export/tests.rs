@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use super::kit::Kit;
-use super::notes::Subject;
+use super::kit::{Kit, Subject};
 use crate::load::{self, Request};
 use crate::mode::axis::AXES;
 use crate::mode::{Choice, Displace, Frame, Mode, Parallax, Pipeline, Projection, Show};
@@ -106,7 +105,7 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
         }
         let variant = Variant::new(&job, &scene.materials[0], &custom).unwrap();
         let left = lines.len() + files.len() + frames.len();
-        for (_, assembly) in variant.assemble(&custom).unwrap() {
+        for (_, assembly) in variant.assemble(&custom, Default::default()).unwrap() {
             lines.retain(|line| !assembly.origins.contains(line));
             files.retain(|file| !assembly.includes.contains(file));
         }
@@ -125,6 +124,7 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
             custom: &custom,
             material: &scene.materials[0],
             surface: &settings.surface,
+            target: Default::default(),
         };
         renderer.set_shaders(Arc::default()).unwrap();
         for (stage, file) in variant
@@ -132,7 +132,7 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
             .iter()
             .chain([&variant])
             .flat_map(Variant::stages)
-            .zip(Kit::new(&subject).unwrap().compile().unwrap())
+            .zip(Kit::new(subject).unwrap().compile().unwrap())
         {
             let Pipelines { modules, abilities, .. } = &mut renderer.pipelines;
             modules.compiled.insert((variant.shaders, stage), file.bytes.clone());

@@ -12,6 +12,7 @@ mod parts;
 mod placement;
 pub(crate) mod readings;
 mod repair;
+mod request;
 mod text;
 
 use std::path::{Path, PathBuf};
@@ -20,7 +21,7 @@ use std::sync::Arc;
 use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
 
 use crate::error::{Error, InFile, Result};
-use crate::mode::{Choice, choices};
+use crate::mode::Choice;
 use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Sampling, Scene, Slot, terrain};
 use crate::suggest::did_you_mean;
@@ -29,80 +30,7 @@ use image::Raster;
 use library::Library;
 pub use parts::{Image, Part, scene_from_parts};
 use readings::Readings;
-
-choices! {
-    /// Which way a normal map's green points.
-    pub Convention {
-        Gl "gl" "Up the image: OpenGL, glTF, Blender, Unity",
-        Dx "dx" "Down the image: Direct3D, Unreal, 3ds Max",
-    }
-}
-
-choices! {
-    /// The channel of an image that holds the height.
-    pub Channel {
-        Auto "auto" "The one that varies, or red if the image is grey, or else luma",
-        Red "r" "Red",
-        Green "g" "Green",
-        Blue "b" "Blue",
-        Alpha "a" "Alpha",
-        Luma "luma" "A weighted sum of red, green and blue",
-    }
-}
-
-choices! {
-    /// What the image under an MTL file's `bump` or `map_Bump` is.
-    pub BumpSlot {
-        Auto "auto" "Told from its content",
-        Normal "normal" "A normal map",
-        Height "height" "A height map",
-    }
-}
-
-/// What to load, and how to read it.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Request {
-    /// An `.obj`, `.gltf`, `.glb` or `.fbx` file; a folder that holds one; a folder of maps or one
-    /// image, which is drawn on `wall`; or the name of a built-in scene.
-    pub scene: PathBuf,
-    /// The density of a built-in.
-    pub triangles: Option<usize>,
-    /// A folder of maps, or one image, that replaces every material.
-    pub material: Option<PathBuf>,
-    /// Replaces every material's base colour.
-    pub albedo: Option<PathBuf>,
-    /// Replaces every material's normal map.
-    pub normal_map: Option<PathBuf>,
-    /// Replaces every material's height map.
-    pub height_map: Option<PathBuf>,
-    /// A second normal map to blend with the first.
-    pub detail_map: Option<PathBuf>,
-    /// The normal map of the decal.
-    pub decal_map: Option<PathBuf>,
-    /// A normal map whose vectors are in the scene's own space, for every material.
-    pub object_map: Option<PathBuf>,
-    /// Which way green points in every normal map.
-    pub convention: Convention,
-    /// Where the height is in a height map.
-    pub height_channel: Channel,
-    /// The height maps are depth maps: white is low.
-    pub invert_height: bool,
-    /// What an MTL file's bump map is.
-    pub bump_slot: BumpSlot,
-    pub(crate) readings: Readings,
-}
-
-impl Request {
-    /// A file or a built-in, as it is.
-    pub fn new(scene: impl Into<PathBuf>) -> Self {
-        Self { scene: scene.into(), ..Self::default() }
-    }
-
-    pub(crate) fn builtin(&self) -> Option<Builtin> {
-        self.scene.to_str().and_then(Builtin::named)
-    }
-}
+pub use request::{BumpSlot, Channel, Convention, Request};
 
 /// Loads a scene. What had to be guessed or left out is in [`Scene::warnings`].
 pub fn scene(request: &Request) -> Result<Scene> {
@@ -124,15 +52,16 @@ pub fn scene(request: &Request) -> Result<Scene> {
     if let Some(path) = &request.material {
         let plain = plain_material(builtin.unwrap_or(Builtin::Wall));
         let material = download::material(&download::maps(path)?, plain, &mut library)?;
-        scene.materials.fill(material);
+        scene
+            .materials
+            .iter_mut()
+            .for_each(|own| *own = Material { folded: own.folded, ..material.clone() });
     }
     replace_maps(&mut scene.materials, &mut library)?;
     if builtin.is_some_and(|builtin| builtin != Builtin::Globe) {
         keep_texels_square(&mut scene);
     }
-    if let Some(builtin) = builtin {
-        lay_object_map(&mut scene, builtin);
-    }
+    lay_object_maps(&mut scene, builtin);
     for mesh in &mut scene.meshes {
         let map =
             scene.materials[mesh.material].normal.as_ref().map_or("", |slot| &slot.image.name);
@@ -267,17 +196,24 @@ fn keep_texels_square(scene: &mut Scene) {
     scene.meshes[0].transform_uvs(Affine2::from_scale(Vec2::new(1.0, size.x / size.y)));
 }
 
-/// A built-in's coordinates repeat its maps, and an object-space map covers the whole of it once.
-fn lay_object_map(scene: &mut Scene, builtin: Builtin) {
-    let slot = &mut scene.materials[0].object_normals;
-    if slot.is_none() && builtin == Builtin::Terrain {
-        *slot = Some(Slot::new(terrain::object_map()));
+/// An object-space map covers its mesh once, however the other maps repeat on it.
+fn lay_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
+    if builtin == Some(Builtin::Terrain) {
+        scene.materials[0].object_normals.get_or_insert_with(|| Slot::new(terrain::object_map()));
     }
-    let tiles =
-        scene.meshes[0].vertices.iter().fold(Vec2::ZERO, |most, vertex| most.max(vertex.uv));
-    if let Some(slot) = slot {
-        slot.transform = Affine2::from_scale(tiles.recip());
-        slot.sampling = if builtin.is_closed() { Sampling::default() } else { Sampling::CLAMPED };
+    for mesh in &scene.meshes {
+        let material = &mut scene.materials[mesh.material];
+        let Some(slot) = &mut material.object_normals else { continue };
+        let uvs = || mesh.vertices.iter().map(|vertex| vertex.uv);
+        slot.transform = match builtin {
+            Some(_) => Affine2::from_scale(uvs().fold(Vec2::ZERO, Vec2::max).recip()),
+            None => material.folded.inverse(),
+        };
+        let is_inside =
+            |uv| (slot.transform.transform_point2(uv) - 0.5).abs().max_element() < 0.501;
+        if uvs().all(is_inside) && !builtin.is_some_and(Builtin::is_closed) {
+            slot.sampling = Sampling::CLAMPED;
+        }
     }
 }
 

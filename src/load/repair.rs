@@ -104,14 +104,10 @@ pub fn drop_bad_tangents(mesh: &mut Mesh, material: &Material, library: &mut Lib
 pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> Mesh {
     let lacks = |uv: Vec2| !uv.abs().cmplt(Vec2::splat(1e9)).all();
     let lacking = mesh.vertices.iter().filter(|vertex| lacks(vertex.uv)).count();
-    let request = library.request;
-    let named = request.material.is_some()
-        || request.albedo.is_some()
-        || request.normal_map.is_some()
-        || request.height_map.is_some();
+    let named = library.request.map_files().any(|(flag, _)| flag != "decal-map");
     if lacking > 0 && (named || material.albedo.is_some() || material.normal_size().is_some()) {
         let remedy = if lacking == mesh.vertices.len() {
-            "are mapped as a box; --projection triplanar needs none"
+            "are mapped as a box unless a --projection lays the maps"
         } else {
             "get 0, 0"
         };
@@ -147,7 +143,6 @@ pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> M
 /// Moves the transform of each material's relief into its meshes' coordinates, so that tangents,
 /// parallax and derivatives all see the map as it lies on the surface.
 pub fn fold_transforms(meshes: &mut [Mesh], materials: &mut [Material], library: &mut Library) {
-    let mut folded = Vec::new();
     for material in materials.iter_mut() {
         let normal = material.normal.as_mut().map(|slot| std::mem::take(&mut slot.transform));
         let height = material.height.as_mut().map(|slot| std::mem::take(&mut slot.transform));
@@ -177,9 +172,9 @@ pub fn fold_transforms(meshes: &mut [Mesh], materials: &mut [Material], library:
                 slot.transform * relief.inverse()
             };
         }
-        folded.push(relief);
+        material.folded = relief;
     }
     for mesh in meshes {
-        mesh.transform_uvs(folded[mesh.material]);
+        mesh.transform_uvs(materials[mesh.material].folded);
     }
 }

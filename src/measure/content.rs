@@ -144,6 +144,7 @@ fn add_material(hasher: &mut Xxh3, material: &Material) {
     let Material {
         name: _,
         height_scale: _,
+        folded: _,
         base_color,
         specular,
         shininess,

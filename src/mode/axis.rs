@@ -124,6 +124,7 @@ pub static AXES: [Axis; 22] = [
 ];
 
 pub const FRAME: usize = 0;
+pub const NORMALS: usize = 1;
 pub const PARALLAX: usize = 2;
 pub const PROJECTION: usize = 18;
 /// The axes before this one are named in every result.

@@ -16,7 +16,7 @@ use crate::shader::arguments;
 use crate::shader::constants::Constants;
 use crate::shader::header::{Kind, Technique};
 use crate::shader::library::{self, ASSEMBLER};
-use crate::shader::program::{Code, Macro, OwnSampler, Program, Stage, UserCode};
+use crate::shader::program::{Code, Dialect, Macro, OwnSampler, Program, Stage, UserCode};
 use crate::shader::user::UserFile;
 use crate::suggest::did_you_mean;
 
@@ -331,6 +331,7 @@ impl CustomShaders {
             parallaxes: users(Kind::Parallax).map_or_else(built_ins, |code| vec![code]),
             constants,
             half: key.half,
+            dialect: Dialect::Vulkan,
         })
     }
 

@@ -5,7 +5,7 @@
 uniforms! {
     frame(view) {
         view_projection: Mat4 = view.view_projection,
-            "Projection times the view's rotation, with no translation, y flipped for Vulkan, reversed depth and no far plane";
+            "Projection times the view's rotation, with no translation: from a position minus the eye to your API's clip space";
         eye: Vec3 = view.eye, "The camera's position, in the space of the vertices";
         position_scale: Float = view.position_scale,
             "1, unless the scene is so small or large that derivatives underflow";
@@ -27,9 +27,9 @@ uniforms! {
     }
     material(of) {
         base_color: Vec4 = of.material.base_color, "{}";
-        albedo_transform: Affine = of.transform(&of.material.albedo), "2 x vec4: the rows of an affine map";
+        albedo_transform: Affine = of.transform(&of.material.albedo), "The rows of an affine map: {}";
         metal_rough_transform: Affine = of.transform(&of.material.metal_rough),
-            "2 x vec4: the rows of an affine map";
+            "The rows of an affine map: {}";
         specular: Vec3 = of.material.specular, "{}";
         shininess: Float = of.material.shininess, "{}";
         normal_scale: Vec2 = of.variant.normal_scale(of.material, of.surface.bump_strength), "{}";
@@ -37,8 +37,8 @@ uniforms! {
         scroll;
         map_size: Vec2 = of.material.relief_size().as_vec2(), "The height map's size in texels: {}";
         t_per_v: Float = -of.normal_aspect(), "Minus the normal map's height over its width";
-        inverse_aspect: Float = 1.0 / of.normal_aspect(), "The normal map's width over its height";
-        height_aspect: Float = aspect(of.material.relief_size()), "The height map's height over its width";
+        inverse_aspect: Float = 1.0 / of.normal_aspect(), "The normal map's width over its height: {}";
+        height_aspect: Float = aspect(of.material.relief_size()), "The height map's height over its width: {}";
         metallic: Float = of.material.metallic, "{}";
         roughness: Float = of.material.roughness, "{}";
         alpha_cutoff: Float = of.material.alpha_cutoff.unwrap_or_default(), "{}";
@@ -51,6 +51,7 @@ uniforms! {
         map_wrap: Vec2 = of.height_wrap(), "For each axis of the height map, 0 repeats, 1 clamps and 2 mirrors: {}";
         edge_pixels;
         hex_turn;
+        normal_aspect: Float = of.normal_aspect(), "The normal map's height over its width: {}";
         plane_tiles: Vec2 = of.surface.plane_tiles(of.normal_size()), "Repeats of the maps in one unit of the world, across and down: {}";
         plane_offset: Vec2 = of.surface.uv_offset, "{}";
         plane_stretch: Vec2 = of.surface.plane_stretch(), "Multiplies the slopes of a map that is tiled unevenly: {}";

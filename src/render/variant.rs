@@ -17,7 +17,7 @@ use crate::shader::assemble::Assembly;
 use crate::shader::constants::{Constant, Constants};
 use crate::shader::header::{Attributes, Varyings};
 use crate::shader::library::ASSEMBLER;
-use crate::shader::program::{DepthSource, Fragment, Stage};
+use crate::shader::program::{DepthSource, Dialect, Fragment, Program, Stage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
@@ -184,8 +184,12 @@ impl Variant {
     }
 
     /// The stages of all its passes, with nothing in them of any other mode.
-    pub fn assemble(&self, custom: &CustomShaders) -> Result<Vec<(Stage, Assembly)>> {
-        let program = custom.program(self.shaders, Some(&self.constants))?;
+    pub fn assemble(
+        &self,
+        custom: &CustomShaders,
+        dialect: Dialect,
+    ) -> Result<Vec<(Stage, Assembly)>> {
+        let program = Program { dialect, ..custom.program(self.shaders, Some(&self.constants))? };
         let assemble =
             |stage| Ok((stage, ASSEMBLER.stage(stage, &program).map_err(Error::Failed)?));
         self.ids().iter().chain([self]).flat_map(Self::stages).map(assemble).collect()
@@ -193,6 +197,10 @@ impl Variant {
 
     /// Every name in those stages, which tells the maps that it reads.
     pub fn names(&self, custom: &CustomShaders) -> Result<BTreeSet<String>> {
-        Ok(self.assemble(custom)?.into_iter().flat_map(|(_, assembly)| assembly.names).collect())
+        Ok(self
+            .assemble(custom, Dialect::Vulkan)?
+            .into_iter()
+            .flat_map(|(_, assembly)| assembly.names)
+            .collect())
     }
 }

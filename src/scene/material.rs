@@ -161,6 +161,8 @@ pub struct Material {
     pub normal: Option<Slot<Vec3>>,
     pub detail: Option<Slot<Vec3>>,
     pub height: Option<Slot<u16>>,
+    /// What the loader has done to the file's coordinates, to fold the relief's transform into them.
+    pub folded: Affine2,
     /// The normal map of the decal, if it is not the built-in one.
     pub decal: Option<Slot<Vec3>>,
     /// World-space normals. Its transform starts from the mesh's coordinates before they are tiled.
@@ -185,6 +187,7 @@ impl Default for Material {
             normal: None,
             detail: None,
             height: None,
+            folded: Affine2::IDENTITY,
             decal: None,
             object_normals: None,
         }

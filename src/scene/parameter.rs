@@ -78,6 +78,8 @@ pub struct Parameter {
     /// One for each of its one or two numbers.
     pub labels: &'static [&'static str],
     pub slider: RangeInclusive<f32>,
+    /// One number does not stand for both of the pair.
+    pub needs_both: bool,
     pub needs_height: bool,
     /// `bake` takes it too.
     pub is_baked: bool,
@@ -95,6 +97,7 @@ const USUAL: Parameter = Parameter {
     alone: None,
     labels: &[],
     slider: 0.0..=1.0,
+    needs_both: false,
     needs_height: false,
     is_baked: false,
 };
@@ -201,7 +204,7 @@ impl Parameter {
         let one = |number: f64| {
             if self.is_whole { number.to_string() } else { (number as f32).to_string() }
         };
-        if numbers.x == numbers.y {
+        if numbers.x == numbers.y && !self.needs_both {
             one(numbers.x)
         } else {
             format!("{},{}", one(numbers.x), one(numbers.y))
@@ -215,10 +218,11 @@ impl Parameter {
         let numbers: Option<Vec<f64>> =
             text.split(',').map(|part| part.trim().parse().ok().filter(fits)).collect();
         let numbers = match numbers.as_deref() {
-            Some(&[both]) => DVec2::splat(both),
+            Some(&[both]) if !self.needs_both => DVec2::splat(both),
             Some(&[x, y]) if self.labels.len() == 2 => DVec2::new(x, y),
             _ => {
                 let what = match (self.labels.len(), self.is_whole) {
+                    (2, _) if self.needs_both => "two numbers",
                     (2, _) => "one or two numbers",
                     (_, true) => "a whole number",
                     _ => "a number",

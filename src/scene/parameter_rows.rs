@@ -87,11 +87,11 @@ parameters! {
     /// The decal's centre, right of and above the middle of the scene's default view, in that view's heights.
     decal_shift: Vec2 = Vec2::ZERO, {
         help: "Moves the decal right and up from the middle of that view, in its heights",
-        value_name: "X[,Y]", range: -1e6..=1e6, labels: &["decal right", "decal up"], slider: -1.0..=1.0,
+        value_name: "X,Y", needs_both: true, range: -1e6..=1e6, labels: &["decal right", "decal up"], slider: -1.0..=1.0,
     }
     /// Degrees by which the decal's projector moves right and up around its centre, from the scene's default camera.
     decal_turn: Vec2 = Vec2::ZERO, {
         help: "Swings the decal's projector right and up from that view's camera",
-        value_name: "DEG[,DEG]", range: -360.0..=360.0, labels: &["decal from the right", "decal from above"], slider: -180.0..=180.0,
+        value_name: "DEG,DEG", needs_both: true, range: -360.0..=360.0, labels: &["decal from the right", "decal from above"], slider: -180.0..=180.0,
     }
 }

@@ -24,6 +24,8 @@ pub enum TextureFormat {
     Rgba16Unorm,
     Rgba16Float,
     R32Float,
+    R16Float,
+    Rg16Float,
 }
 
 struct Layout {
@@ -47,6 +49,8 @@ impl TextureFormat {
             Self::Rg16Unorm => (77, D::R16G16_UNORM, 4),
             Self::Rgba16Unorm => (91, D::R16G16B16A16_UNORM, 8),
             Self::Rgba16Float => (97, D::R16G16B16A16_FLOAT, 8),
+            Self::R16Float => (76, D::R16_FLOAT, 2),
+            Self::Rg16Float => (83, D::R16G16_FLOAT, 4),
             Self::R32Float => (100, D::R32_FLOAT, 4),
             Self::Bc3Unorm => (137, D::BC3_UNORM, 16),
             Self::Bc4Unorm => (139, D::BC4_UNORM, 8),

@@ -7,9 +7,9 @@ use super::constants::{self, Constants, Entry};
 use super::header::{Hook, Kind, Technique, Varyings};
 use super::isolate::{self, Isolated};
 use super::link::{self, Declaration};
-use super::program::{Program, Stage, UserNames};
+use super::program::{Dialect, Program, Stage, UserNames};
 use super::template::{Fact, Line, Origin, Scope};
-use super::{interface, names};
+use super::{es, interface, names};
 use crate::limits;
 
 /// One GLSL file.
@@ -24,6 +24,7 @@ pub struct Source {
 
 struct LibraryFile {
     name: &'static str,
+    text: &'static str,
     declared: BTreeSet<String>,
     used: BTreeSet<String>,
 }
@@ -61,6 +62,7 @@ impl Assembler {
             let code = names::without_comments(text);
             assembler.library.push(LibraryFile {
                 name,
+                text,
                 declared: names::declared(&code),
                 used: names::used(&code),
             });
@@ -131,8 +133,12 @@ impl Assembler {
         mentioned.extend(users.iter().flat_map(|(_, user)| user.names.used.clone()));
         let constants = link::keep_needed(constants, &mut mentioned);
 
-        let mut head =
-            "#version 450\n#extension GL_GOOGLE_include_directive : require\n".to_owned();
+        let mut head = match program.dialect {
+            Dialect::Vulkan => {
+                "#version 450\n#extension GL_GOOGLE_include_directive : require\n".to_owned()
+            }
+            Dialect::Es(version) => es::head(version),
+        };
         let is_half = program.half && stage.has_half_form();
         if is_half || users.iter().any(|(technique, _)| technique.uses_float16) {
             head += "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n";
@@ -157,7 +163,11 @@ impl Assembler {
             let is_function = |name: &str| technique.calls().any(|call| call.function == name);
             parts.push(isolated[place].text(|name| comes_later(name) && !is_function(name)));
         }
-        parts.push(ours.iter().map(|file| format!("#include \"{}\"\n", file.name)).collect());
+        let include = |file: &&LibraryFile| match program.dialect {
+            Dialect::Vulkan => format!("#include \"{}\"\n", file.name),
+            Dialect::Es(_) => format!("{}\n", file.text),
+        };
+        parts.push(ours.iter().map(include).collect());
         parts.push(link::text(&body));
         parts.retain(|part| !part.is_empty());
         let samplers = || isolated.iter().flat_map(Isolated::samplers);
@@ -210,9 +220,9 @@ impl Assembler {
             self.templates.iter().find(|file| file.name == name).map(|file| (file.name, file.text))
         };
         let provide = |name: &str| match name {
-            "bindings" => Ok(interface::declarations()),
+            "bindings" => Ok(interface::declarations(program.dialect)),
             _ if let Some((kind, location)) = name.split_once(' ') => {
-                qualifiers(stage, kind, location)
+                qualifiers(stage, program.dialect, kind, location)
             }
             // MoltenVK would size a varying by a specialization constant's default value.
             "lights" => Ok(if program.constants.is_some() {
@@ -229,11 +239,18 @@ impl Assembler {
 }
 
 /// What goes in front of an attribute or a varying. In a stage that pulls its vertices they are plain variables.
-fn qualifiers(stage: Stage, kind: &str, location: &str) -> Result<String, String> {
+fn qualifiers(
+    stage: Stage,
+    dialect: Dialect,
+    kind: &str,
+    location: &str,
+) -> Result<String, String> {
     let direction = if stage.is_fragment() { "in" } else { "out" };
     match kind {
         "attribute" | "varying" | "flat" if stage.pulls() => Ok(String::new()),
         "attribute" => Ok(format!("layout(location = {location}) in")),
+        "varying" if dialect != Dialect::Vulkan => Ok(direction.into()),
+        "flat" if dialect != Dialect::Vulkan => Ok(format!("flat {direction}")),
         "varying" => Ok(format!("layout(location = {location}) {direction}")),
         "flat" => Ok(format!("layout(location = {location}) flat {direction}")),
         _ => Err(format!("'{kind}' is not provided")),

@@ -4,6 +4,7 @@
 use std::fmt::Write;
 use std::sync::LazyLock;
 
+use super::program::Dialect;
 use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +57,7 @@ pub struct Member {
 /// A uniform block at binding 0 of its set, laid out by std140.
 pub struct Block {
     pub name: &'static str,
-    type_name: &'static str,
+    pub type_name: &'static str,
     pub members: Vec<Member>,
     pub bytes: usize,
 }
@@ -125,15 +126,23 @@ pub static MATERIAL: LazyLock<Block> = LazyLock::new(|| {
     Block::new("material", "Material", rows)
 });
 
-pub fn sampler_declaration(binding: usize, name: &str, layers: u32) -> String {
+pub fn sampler_declaration(binding: usize, name: &str, layers: u32, dialect: Dialect) -> String {
     let kind = if layers > 1 { "sampler2DArray" } else { "sampler2D" };
-    format!("layout(set = 1, binding = {binding}) uniform {kind} {name};\n")
+    match dialect {
+        Dialect::Vulkan => format!("layout(set = 1, binding = {binding}) uniform {kind} {name};\n"),
+        Dialect::Es(_) => format!("uniform {kind} {name};\n"),
+    }
 }
 
-pub fn declarations() -> String {
+pub fn declarations(dialect: Dialect) -> String {
     let mut text = String::new();
     for (set, block) in [&*FRAME, &*MATERIAL].into_iter().enumerate() {
-        let _ = writeln!(text, "layout(set = {set}, binding = 0) uniform {} {{", block.type_name);
+        let layout = if dialect != Dialect::Vulkan {
+            "std140".into()
+        } else {
+            format!("set = {set}, binding = 0")
+        };
+        let _ = writeln!(text, "layout({layout}) uniform {} {{", block.type_name);
         text.extend(
             block
                 .members
@@ -143,7 +152,7 @@ pub fn declarations() -> String {
         let _ = writeln!(text, "}} {};\n", block.name);
     }
     for (Sampler { name, layers }, binding) in SAMPLERS.iter().zip(1..) {
-        text += &sampler_declaration(binding, name, *layers);
+        text += &sampler_declaration(binding, name, *layers, dialect);
     }
     text
 }

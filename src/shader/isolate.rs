@@ -6,7 +6,7 @@ use std::fmt::Write;
 
 use super::header::Kind;
 use super::interface::sampler_declaration;
-use super::program::{Macro, UserCode};
+use super::program::{Dialect, Macro, UserCode};
 use crate::mode::Choice;
 
 /// What a renamed name starts with.
@@ -59,9 +59,9 @@ impl<'a> Isolated<'a> {
             .iter()
             .map(|Macro { name, value }| format!("#define {name} {value}\n"))
             .collect();
-        text.extend(
-            samplers.iter().map(|sampler| sampler_declaration(sampler.binding, &sampler.name, 1)),
-        );
+        text.extend(samplers.iter().map(|sampler| {
+            sampler_declaration(sampler.binding, &sampler.name, 1, Dialect::Vulkan)
+        }));
         let _ = writeln!(text, "#include \"{file}\"");
         let own = names.macros.iter().filter(|name| must_end(name));
         text.extend(

@@ -5,6 +5,7 @@ pub mod arguments;
 pub mod assemble;
 mod calls;
 pub mod constants;
+pub mod es;
 pub mod header;
 pub mod interface;
 pub mod isolate;

@@ -199,6 +199,14 @@ impl<'a> Code<'a> {
     }
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Vulkan,
+    /// GLSL ES of this version, in which things are bound by name and nothing can be included.
+    Es(u32),
+}
+
 pub struct Program<'a> {
     pub frame: Code<'a>,
     /// With more than one, the constant `PARALLAX` picks among them by their order.
@@ -206,4 +214,5 @@ pub struct Program<'a> {
     /// With these, the stage is for one mode alone. Without, the driver specializes it.
     pub constants: Option<&'a Constants>,
     pub half: bool,
+    pub dialect: Dialect,
 }

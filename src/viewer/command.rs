@@ -1,11 +1,9 @@
 //! The command lines that reproduce the present view.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use super::state::State;
-use crate::load::Request;
-use crate::mode::{Choice, Mode};
+use crate::mode::{Choice, Mode, Show};
 use crate::render::NamedFile;
 use crate::report::text;
 use crate::scene::{Parameter, Settings};
@@ -28,7 +26,6 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
         words.extend(value.map(|value| format!("--{flag}={value}")))
     };
 
-    let file = |path: Option<&Path>| path.map(|path| path.display().to_string());
     // Only the files, textures and values that these modes use.
     let (custom, mut defines) = (&state.abilities.custom, BTreeMap::<_, Vec<_>>::new());
     let mut flags = Vec::new();
@@ -58,29 +55,8 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     for (place, (flag, value)) in flags.iter().enumerate() {
         add(flag, (!flags[..place].contains(&flags[place])).then(|| value.clone()));
     }
-    let Request {
-        material, albedo, normal_map, height_map, detail_map, decal_map, object_map, ..
-    } = request;
-    for (flag, path) in [
-        ("material", material),
-        ("albedo", albedo),
-        ("normal-map", normal_map),
-        ("height-map", height_map),
-        ("detail-map", detail_map),
-        ("decal-map", decal_map),
-        ("object-map", object_map),
-    ] {
-        add(flag, file(path.as_deref()));
-    }
-    fn unusual<C: Choice + Default>(choice: C) -> Option<String> {
-        (choice != C::default()).then(|| choice.name().to_owned())
-    }
     add("triangles", request.triangles.map(|count| count.to_string()));
-    let given = request.readings.is_convention_given.then(|| request.convention.name().into());
-    add("normal-convention", unusual(request.convention).or(given));
-    add("height-channel", unusual(request.height_channel));
-    add("bump-slot", unusual(request.bump_slot));
-    add("show", unusual(settings.show));
+    add("show", (settings.show != Show::Lit).then(|| settings.show.name().into()));
 
     add("size", Some(settings.size.to_string()));
     for (flag, point) in [("eye", settings.camera.eye), ("target", settings.camera.target)] {
@@ -96,15 +72,8 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     let animated = settings.surface.uv_wobble != 0.0 || settings.surface.scroll != glam::Vec2::ZERO;
     add("time", animated.then(|| settings.time.to_string()));
 
-    words.extend(request.readings.flags());
-    let switches = [("--invert-height", request.invert_height), ("--vectors", settings.vectors)];
-    words.extend(
-        switches
-            .iter()
-            .filter(|(_, on)| *on)
-            .map(|(flag, _)| *flag)
-            .chain(last.iter().copied())
-            .map(String::from),
-    );
+    words.extend(request.map_flags());
+    words.extend(settings.vectors.then(|| "--vectors".into()));
+    words.extend(last.iter().copied().map(String::from));
     text::command(words)
 }

@@ -168,3 +168,24 @@ fn an_engine_with_its_own_device_draws_the_same_picture() {
         .count();
     assert!(differing * 1000 < ours.len() / 3, "{differing} pixels differ");
 }
+
+#[test]
+fn the_derivative_frame_still_takes_the_gradients_of_uv_gradients() {
+    let folder = Folder::new();
+    let header = "// @frame older\n// @call derivative_normal(map_normal, normal, position, st, facing)\n\
+                  // @projected-call derivative_normal_from_gradients(map_normal, normal, gradients, gradient_scale, facing)\n";
+    folder.write("older.glsl", header);
+    for eye in ["0.5,0.4,3", "0.5,0.4,-3"] {
+        let render =
+            format!("render mirrored --size 96x64 --parallax ring --show normal --eye {eye}");
+        folder.ok(&format!("{render} -o a.png --frame derivative"));
+        folder.ok(&format!("{render} -o b.png --custom-frame older.glsl"));
+        assert!(
+            folder
+                .png("a.png")
+                .iter()
+                .zip(folder.png("b.png").iter())
+                .all(|(a, b)| a.abs_diff(*b) <= 1)
+        );
+    }
+}

@@ -221,6 +221,24 @@ fn a_decal_and_an_object_space_map_add_their_heights_to_the_materials() {
 }
 
 #[test]
+fn an_object_space_map_is_neither_tiled_with_a_files_normal_map_nor_wrapped() {
+    let folder = Folder::new();
+    folder.plain("flat.png", [128, 128, 255]);
+    image::RgbImage::from_fn(4, 4, |x, _| [60 + 40 * x as u8, 128, 230].into())
+        .save(folder.path("ramp.png"))
+        .unwrap();
+    folder.write("quad.mtl", "newmtl m\nnorm -s 4 4 1 flat.png\n");
+    let mut request = Request::new(folder.write("quad.obj", crate::support::QUAD));
+    request.object_map = Some(folder.path("ramp.png"));
+    let picture = Studio::new(&request).from([0.0, 0.0, 4.0]).draw(Show::Normal, |_| {});
+    let row = picture.pixels()[60 * 160..61 * 160].iter().filter(|pixel| pixel[3] == 1.0);
+    let across = Vec::from_iter(row.map(|pixel| pixel[0]));
+    assert!(
+        across.is_sorted_by(|a, b| *a <= b + 1e-4) && across[across.len() - 1] - across[0] > 0.8
+    );
+}
+
+#[test]
 fn the_truth_agrees_with_each_layer_and_ranks_the_blends() {
     let folder = Folder::new();
     model::write_heights(&folder);
@@ -270,6 +288,7 @@ fn what_cannot_apply_is_refused_with_the_reason() {
         ("--projection biplanar --uv-wobble 0.1", "does not use"),
         ("--projection triplanar --show tangent", "has none"),
         ("--decal --frame vertex-light", "lights in tangent space"),
+        ("--decal --decal-turn 180", "two numbers"),
         ("--object-normals", "--object-map"),
         ("--object-normals --truth", "--object-map"),
     ] {

@@ -9,6 +9,8 @@ mod claims;
 #[cfg(target_os = "linux")]
 mod compiled;
 mod downloads;
+#[cfg(target_os = "linux")]
+mod engines;
 mod exporting;
 mod fbx_files;
 mod gltf_extensions;

@@ -90,3 +90,20 @@ fn help_and_completions_come_from_the_table() {
     );
     assert!(folder.ok("completions bash").stdout.contains("derivative-o2"));
 }
+
+#[test]
+fn short_help_fits_two_screens_and_long_help_has_the_rest() {
+    let folder = Folder::new();
+    for command in ["", "bench", "render", "isa", "compare", "bake", "check", "export"]
+        .into_iter()
+        .chain(cfg!(feature = "viewer").then_some("view"))
+    {
+        let short =
+            crate::support::finish(folder.command(&format!("{command} -h")).env("COLUMNS", "80"))
+                .stdout;
+        assert!((5..=48).contains(&short.lines().count()), "{short}");
+    }
+    let [short, long] = ["-h", "--help"].map(|flag| folder.ok(&format!("bench {flag}")).stdout);
+    assert!(short.split("Options:").nth(1).unwrap().trim_start().starts_with("--frame"), "{short}");
+    assert!(!short.contains("--uv-wobble") && long.contains("--uv-wobble"));
+}

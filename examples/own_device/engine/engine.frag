@@ -6,7 +6,6 @@
 #include "normal_decode.glsl"
 #include "parallax_cone.glsl"
 #include "shading_phong.glsl"
-#include "uv_gradients.glsl"
 
 layout(push_constant) uniform Constants {
     mat4 view_projection;
@@ -31,10 +30,11 @@ void main() {
     float lod = log2(max(max(length(duv_dx * size), length(duv_dy * size)), 1.0));
 
     // 1. Take the view into texture space.
-    float scale;
-    mat2x3 gradients = uv_gradients(normal, position, uv * vec2(1.0, -size.y / size.x), scale);
+    float facing = gl_FrontFacing ? 1.0 : -1.0, scale;
+    bool mapped;
+    mat2x3 gradients = derivative_gradients(normal, dFdx(position), dFdy(position), uv, duv_dx, duv_dy, facing, scale, mapped);
     vec3 view = normalize(-position);
-    vec3 view_texture = uv_gradients_to_texture(view, normal, gradients, scale, size.x / size.y);
+    vec3 view_texture = derivative_to_texture(view, normal, gradients, scale, mapped && facing > 0.0);
 
     // 2. Find where it meets the relief.
     vec2 hit = parallax_cone(cone_map, uv, view_texture, height_scale, 0.5, lod, 32);
@@ -42,7 +42,7 @@ void main() {
     // 3. Read the maps there, with the derivatives from before the march.
     vec3 albedo = textureGrad(albedo_map, hit, duv_dx, duv_dy).rgb;
     vec3 map_normal = normal_from_xy(textureGrad(normal_map, hit, duv_dx, duv_dy).xy);
-    vec3 bumped = derivative_normal_from_gradients(map_normal, normal, gradients, scale, 1.0);
+    vec3 bumped = derivative_normal_from_uv_gradients(map_normal, normal, gradients, mapped, size.y / size.x, facing);
 
     color = vec4(0.1 * albedo + shading_blinn_phong(bumped, view, to_light, albedo, vec3(0.1), 32.0, 0.0), 1.0);
 }

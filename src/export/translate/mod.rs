@@ -1,0 +1,105 @@
+//! From the GLSL of the library and the stages to HLSL and WGSL, with its names and its comments.
+//! It reads the part of GLSL that those use, and anything else is an error.
+
+mod hlsl;
+mod items;
+mod page;
+mod parser;
+mod statements;
+mod syntax;
+mod tokens;
+mod typing;
+mod wgsl;
+mod writer;
+
+pub use hlsl::register;
+pub use syntax::Binding;
+pub use wgsl::SAMPLER_OFFSET;
+
+use crate::error::{Error, Result};
+use parser::Known;
+use syntax::Port;
+use writer::{State, Writer};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Hlsl,
+    Wgsl,
+}
+
+/// Translates the files of one pass: each after those that it includes, and the vertex stage first.
+pub struct Translator {
+    output: Output,
+    known: Known,
+    /// Those of the last vertex stage.
+    varyings: Vec<Port>,
+}
+
+impl Translator {
+    pub fn new(output: Output) -> Self {
+        Self { output, known: Known::default(), varyings: Vec::new() }
+    }
+
+    /// The text must have no conditions left but its include guard.
+    pub fn file(&mut self, name: &str, text: &str) -> Result<String> {
+        let failed =
+            |cause: String| Error::Unsupported(format!("{name} cannot be translated: {cause}"));
+        let mut unit = items::parse(text, &mut self.known).map_err(failed)?;
+        // Direct3D matches two stages by the order of their members, so both get the same list.
+        if let Some(place) = unit.outputs.iter().position(|port| port.name == "gl_Position") {
+            unit.outputs[..=place].rotate_right(1);
+            self.varyings.clone_from(&unit.outputs);
+            self.varyings[0].name = "gl_FragCoord".into();
+        } else if !unit.outputs.is_empty() {
+            unit.inputs
+                .retain(|port| self.varyings.iter().all(|varying| varying.name != port.name));
+            unit.inputs.splice(..0, self.varyings.iter().cloned());
+        }
+        let state = State::new(&unit, name.split('.').next().unwrap_or(name));
+        match self.output {
+            Output::Hlsl => hlsl::Hlsl(state).file(),
+            Output::Wgsl => wgsl::Wgsl(state).file(),
+        }
+        .map_err(failed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn both(glsl: &str) -> [String; 2] {
+        [Output::Hlsl, Output::Wgsl].map(|output| {
+            Translator::new(output).file("own.glsl", glsl).unwrap_or_else(|error| error.to_string())
+        })
+    }
+
+    #[test]
+    fn names_comments_and_constants_stay() {
+        let [hlsl, wgsl] = both(
+            "// Why.\nvec3 f(sampler2D map, mat2x3 axes, vec2 point, out float from) {\n    // How.\n    \
+             from = point.x < 1e-6 ? 0.1 : 2;\n    return axes * texture(map, point).xy;\n}\n",
+        );
+        assert_eq!(
+            hlsl,
+            "// Why.\nfloat3 f(Texture2D map, SamplerState map_sampler, float2x3 axes, float2 point_, out float from) {\n    // How.\n    \
+             from = point_.x < 1e-6 ? 0.1 : 2.0;\n    return mul(map.Sample(map_sampler, point_).xy, axes);\n}\n"
+        );
+        assert!(
+            wgsl.contains("    // How.\n    *from_ = select(2.0, 0.1, point.x < 1e-6);\n"),
+            "{wgsl}"
+        );
+    }
+
+    #[test]
+    fn what_has_no_translation_is_an_error_and_never_a_guess() {
+        for (glsl, cause) in [
+            ("float f(float x) {\n    return tanh(x);\n}", "line 2: tanh has no translation"),
+            ("bool f(vec2 x) { return x == x; }", "only scalars"),
+            ("void f(int i) { while (i > 0) { } }", "while"),
+            ("float f(float x) { return x", "expected ';'"),
+        ] {
+            assert!(both(glsl).iter().all(|text| text.contains(cause)), "{:?}", both(glsl));
+        }
+    }
+}

@@ -1,0 +1,406 @@
+//! Kits in HLSL, WGSL and GLSL ES, drawn by other APIs under each convention, against relievo's own picture.
+
+mod engine;
+mod note;
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use relievo::bake;
+use relievo::glam::{DVec3, Vec3};
+use relievo::load::{self, Request};
+use relievo::mode::Tangents;
+use relievo::scene::{Camera, Mesh, Settings, Size};
+use serde_json::json;
+
+use crate::model;
+use crate::support::{Folder, ROOT, degrees, percentile, vector};
+use engine::{Engine, Language};
+use note::Note;
+
+const SIZE: Size = Size::new(128, 96);
+const PLAIN: Engine = Engine {
+    language: Language::Wgsl,
+    conventions: "gltf",
+    v_up: false,
+    green_down: false,
+    left_handed: false,
+};
+const GLES: Engine = Engine { language: Language::GlslEs, conventions: "window-y-up", ..PLAIN };
+const OPENGL: Engine = Engine { conventions: "opengl", v_up: true, ..GLES };
+const UNREAL: Engine = Engine {
+    language: Language::Hlsl,
+    conventions: "unreal",
+    green_down: true,
+    left_handed: true,
+    ..PLAIN
+};
+const UNITY: Engine = Engine {
+    language: Language::Hlsl,
+    conventions: "unity",
+    v_up: true,
+    left_handed: true,
+    ..PLAIN
+};
+
+/// A curved sheet whose sheared texture is mirrored on one side, seen from the front and from behind.
+struct Stage {
+    folder: Folder,
+    mesh: Mesh,
+    home: Settings,
+    views: [Settings; 2],
+}
+
+impl Stage {
+    fn new() -> Self {
+        let (folder, mut obj) = (Folder::new(), String::from("mtllib sheet.mtl\nusemtl m\n"));
+        for (row, column) in (0..=8).flat_map(|row| (0..=16).map(move |column| (row, column))) {
+            let (x, y) = (f64::from(column) / 8.0 - 1.0, f64::from(row) / 4.0 - 1.0);
+            let normal = DVec3::new((0.6 * x).sin(), 0.0, (0.6 * x).cos());
+            let _ = writeln!(obj, "v {} {y} {}", 2.0 * normal.x, 2.0 * normal.z - 1.825);
+            let _ = writeln!(
+                obj,
+                "vn {} 0 {}\nvt {} {}",
+                normal.x,
+                normal.z,
+                0.6 * (x + 0.25).abs() + 0.1 * y,
+                0.45 * y + 0.3
+            );
+            if row > 0 && column > 0 {
+                let corners =
+                    [18, 17, 0, 1].map(|back| format!("{0}/{0}/{0}", row * 17 + column + 1 - back));
+                let _ = writeln!(obj, "f {}", corners.join(" "));
+            }
+        }
+        model::write_heights(&folder);
+        image::RgbImage::from_fn(16, 16, |x, y| [60 + 8 * x as u8, 80 + 9 * y as u8, 230].into())
+            .save(folder.path("ramp.png"))
+            .unwrap();
+        folder.write(
+            "sheet.mtl",
+            "newmtl m\nKs 0.3\nNs 30\nmap_Kd -s 0.5 0.7 1 -o 0.2 0.1 0 ramp.png\ndisp height.png\n",
+        );
+        let scene = load::scene(&Request::new(folder.write("sheet.obj", obj))).unwrap();
+        let mut mesh = bake::mesh(&scene.meshes()[0], Tangents::File);
+        mesh.vertices.iter_mut().for_each(|vertex| vertex.position += scene.origin().as_vec3());
+        let views = [[0.7, 0.9, 2.2], [-0.5, 0.4, -2.4]].map(|eye| {
+            let mut view = Settings::new(&scene, SIZE);
+            view.camera =
+                Camera { eye: eye.into(), target: DVec3::new(-0.2, 0.0, 0.1), fov_degrees: 16.0 };
+            view.lights[0].vector = (view.camera.eye + DVec3::X * 2.0).normalize();
+            view
+        });
+        Self { folder, mesh, home: Settings::new(&scene, Size::new(1, 1)), views }
+    }
+
+    fn render(&self, flags: &str, view: &Settings) -> Vec<[f32; 4]> {
+        let [eye, target, light] = [view.camera.eye, view.camera.target, view.lights[0].vector]
+            .map(|v| format!("{},{},{}", v.x, v.y, v.z));
+        let camera = format!(
+            "--eye={eye} --target={target} --fov {} --size {SIZE} --light dir:{light}",
+            view.camera.fov_degrees
+        );
+        self.folder.ok(&format!("render sheet.obj -o ours.exr {camera} {flags}"));
+        let empty = |_, _: &_| vec![[0.0; 4]; (SIZE.width * SIZE.height) as usize];
+        let put = |pixels: &mut Vec<[f32; 4]>,
+                   at: exr::math::Vec2<usize>,
+                   pixel: (f32, f32, f32, f32)| {
+            pixels[at.y() * SIZE.width as usize + at.x()] = pixel.into()
+        };
+        exr::prelude::read_first_rgba_layer_from_file(self.folder.path("ours.exr"), empty, put)
+            .unwrap()
+            .layer_data
+            .channel_data
+            .pixels
+    }
+
+    /// Exports each mode for each engine, draws it there, and returns what is wrong at the 99th percentile.
+    fn faults(&self, engines: &[Engine], modes: &[String], views: &[Settings]) -> Vec<String> {
+        let kit = |mode: usize, engine: usize| format!("kit-{mode}-{engine}");
+        let flags = |mode: &str| format!("--height-scale 0.06 --normals rg8 {mode}");
+        let mut jobs = Vec::new();
+        for (mode, (place, engine)) in (0..modes.len())
+            .flat_map(|mode| engines.iter().enumerate().map(move |engine| (mode, engine)))
+        {
+            let (kit, language) = (kit(mode, place), engine.language.name());
+            self.folder.ok(&format!(
+                "export sheet.obj -o {kit} --language {language} --conventions {} --formats web {}",
+                engine.conventions,
+                flags(&modes[mode])
+            ));
+            jobs.extend(engine.jobs(&self.folder, &kit, &self.mesh, views, &self.home));
+        }
+        engine::run(&self.folder, &jobs);
+
+        let mut faults = Vec::new();
+        for ((number, mode), (side, view)) in modes
+            .iter()
+            .enumerate()
+            .flat_map(|mode| views.iter().enumerate().map(move |view| (mode, view)))
+        {
+            let ours = self.render(&flags(mode), view);
+            for (place, engine) in engines.iter().enumerate() {
+                let theirs = std::fs::read(
+                    self.folder.path(format!("{}/picture.{side}", kit(number, place))),
+                )
+                .unwrap();
+                let (limit, error) =
+                    error_of(mode, engine, &ours, &bytemuck::pod_collect_to_vec(&theirs));
+                faults.extend((error >= limit).then(|| {
+                    format!(
+                        "{mode}, side {side}, {} for {}: off by {error:.3}",
+                        engine.language.name(),
+                        engine.conventions
+                    )
+                }));
+            }
+        }
+        faults
+    }
+}
+
+/// The limit and the error: in degrees for normals, in texels for coordinates, and otherwise in linear light.
+fn error_of(mode: &str, engine: &Engine, ours: &[[f32; 4]], theirs: &[[f32; 4]]) -> (f64, f64) {
+    assert!(
+        ours.iter()
+            .chain(theirs)
+            .all(|pixel| pixel[3] == 1.0 && Vec3::from_slice(pixel).is_finite()),
+        "{mode} on {engine:?}"
+    );
+    let pairs = ours.iter().zip(theirs).map(|(&ours, &theirs)| (vector(ours), vector(theirs)));
+    if mode.contains("--show normal") {
+        (
+            1.0,
+            percentile(
+                pairs.map(|(ours, theirs)| degrees(ours, theirs * engine.mirror().as_dvec3())),
+                99,
+            ),
+        )
+    } else if mode.contains("--show texel") {
+        let downward = |texel: DVec3| {
+            if engine.v_up { texel.with_y(f64::from(model::SIDE) - texel.y) } else { texel }
+        };
+        (0.25, percentile(pairs.map(|(ours, theirs)| ours.distance(downward(theirs))), 99))
+    } else {
+        (0.02, percentile(pairs.map(|(ours, theirs)| ours.distance(theirs)), 99))
+    }
+}
+
+#[test]
+fn every_convention_draws_relievos_normals_and_coordinates_from_both_sides() {
+    let engines = [
+        PLAIN,
+        Engine { language: Language::Hlsl, ..PLAIN },
+        Engine { conventions: "godot", ..PLAIN },
+        Engine { language: Language::Wgsl, conventions: "direct3d", ..UNREAL },
+        Engine { conventions: "v-up,green-down", v_up: true, green_down: true, ..PLAIN },
+        UNREAL,
+        UNITY,
+        GLES,
+        OPENGL,
+        Engine {
+            conventions: "window-y-up,left-handed,green-down",
+            language: Language::GlslEs,
+            ..UNREAL
+        },
+        Engine { language: Language::GlslEs, ..UNITY },
+    ];
+    let mut modes = Vec::new();
+    for frame in ["mikktspace", "derivative"] {
+        modes.push(format!("--frame {frame} --parallax none --show normal"));
+        for parallax in ["ring", "cone"] {
+            modes.extend(
+                ["normal", "texel"]
+                    .map(|show| format!("--frame {frame} --parallax {parallax} --show {show}")),
+            );
+        }
+    }
+    let stage = Stage::new();
+    assert_eq!(stage.faults(&engines, &modes, &stage.views), [""; 0]);
+    let version = |kit: &str| {
+        stage.folder.read(&format!("{kit}/relievo.frag")).lines().next().map(String::from)
+    };
+    assert_eq!(
+        ["kit-1-7", "kit-3-7"].map(version),
+        ["#version 310 es", "#version 300 es"].map(|line| Some(line.into()))
+    );
+}
+
+#[test]
+fn the_wrong_convention_is_caught() {
+    let stage = Stage::new();
+    let engines = [
+        Engine { conventions: "gltf", ..GLES },
+        Engine { conventions: "window-y-up", ..OPENGL },
+        Engine { conventions: "left-handed", ..UNREAL },
+    ];
+    let modes = [
+        "--frame derivative --parallax none --show normal".into(),
+        "--frame mikktspace --parallax none --show normal".into(),
+    ];
+    // Vertex tangents do not care about window y, and a derivative frame makes its own bitangent.
+    assert_eq!(stage.faults(&engines, &modes, &stage.views[..1]).len(), 4);
+}
+
+#[test]
+fn the_rest_of_the_library_draws_the_same_light_in_each_language() {
+    let modes = [
+        "vertex --parallax single --blend slope --shading phong --normals rgb8",
+        "vertex-tbn --parallax steep --shading ggx --specular-aa",
+        "surface-gradient --parallax robust-cone --blend reoriented --shadow horizon",
+        "cotangent --parallax occlusion --normals height --shadow march",
+        "derivative-full --parallax max-mip --blend additive --write-depth",
+        "derivative-o1 --parallax reference --approximate-z",
+        "derivative-o2 --parallax relief",
+        "derivative-o3 --displace vertex",
+        "edges --parallax ring --decal",
+        "mikktspace --hex-tiling",
+        "none --projection triplanar --hex-tiling --uv-scale 1 --normals height",
+        "none --projection biplanar",
+        "none --projection triplanar-whiteout",
+        "derivative --parallax iterative",
+    ];
+    let (stage, modes) = (Stage::new(), modes.map(|mode| format!("--frame {mode}")));
+    assert_eq!(stage.faults(&[UNREAL, UNITY, PLAIN, OPENGL], &modes, &stage.views[..1]), [""; 0]);
+    let stage = Stage::new();
+    let modes = [
+        "--frame vertex --half --parallax none --object-map ramp.png --uv-warp swirl".into(),
+        "--frame cotangent --half --shading ggx --parallax none".into(),
+    ];
+    assert_eq!(
+        stage.faults(&[PLAIN, Engine { language: Language::Hlsl, ..PLAIN }], &modes, &stage.views),
+        [""; 0]
+    );
+}
+
+#[test]
+fn each_library_file_compiles_alone_in_each_language_and_keeps_its_words() {
+    let (folder, mut jobs) = (Folder::new(), Vec::new());
+    for language in [Language::Hlsl, Language::Wgsl, Language::GlslEs] {
+        let (name, mut all, mut paths) = (language.name(), String::new(), Vec::new());
+        folder.ok(&format!("export -o {name} --language {name} --conventions unity"));
+        let note = folder.read(&format!("{name}/relievo.md"));
+        for source in relievo::render::library() {
+            let file = source.name.replace("glsl", name.trim_end_matches("-es"));
+            let text = folder.read(&format!("{name}/{file}"));
+            assert!(text.contains("// Source:") && !text.contains("RELIEVO_V_UP"), "{file}");
+            assert!(text.lines().count() < 2 * source.text.lines().count(), "{file}");
+            all += &text;
+            paths.push(match language {
+                Language::Hlsl => continue,
+                Language::Wgsl => folder.path(format!("{name}/{file}")),
+                Language::GlslEs => {
+                    let row = note.lines().find(|row| row.starts_with(&format!("| `{file}`"))).unwrap();
+                    let version = row.split("#version ").nth(1).map_or("300", |rest| &rest[..3]);
+                    let head = format!("#version {version} es\nprecision highp float;\nprecision highp int;\nprecision highp sampler2DArray;");
+                    folder.write(&format!("{name}/{file}.frag"), format!("{head}\n{text}void main() {{}}\n"))
+                }
+            });
+        }
+        paths.extend((language == Language::Wgsl).then(|| folder.write("all.wgsl", &all)));
+        jobs.push(json!({ "api": language.api(), "shaders": paths, "scene": null }));
+    }
+    let includes = relievo::render::library()
+        .iter()
+        .map(|source| format!("#include \"hlsl/{}\"\n", source.name.replace("glsl", "hlsl")));
+    for text in includes.clone().chain([includes.collect::<String>().repeat(2)]) {
+        engine::compile_hlsl(
+            &folder.write("alone.hlsl", text + "float4 main() : SV_Target { return 0.0; }\n"),
+            "frag",
+        );
+    }
+
+    // These need storage buffers or packed vertices, which the engine lacks.
+    for (place, mode) in [
+        "qtangent --parallax shell --height-mid 1",
+        "packed --parallax ring --write-depth --height-mid 1",
+        "geometry --parallax shell",
+    ]
+    .iter()
+    .enumerate()
+    {
+        folder.ok(&format!("export -o wgsl-{place} --language wgsl --frame {mode}"));
+        jobs.push(json!({ "api": "wgpu", "shaders": (["vert", "frag"].map(|stage| folder.path(format!("wgsl-{place}/relievo.{stage}.wgsl")))), "scene": null }));
+    }
+    for mode in ["qtangent --parallax shell", "edges --pipeline visibility", "vertex-light"] {
+        for path in
+            folder.ok(&format!("export -o stages --language hlsl --frame {mode}")).stdout.lines()
+        {
+            let stage = ["vert", "frag"]
+                .into_iter()
+                .find(|stage| path.ends_with(&format!(".{stage}.hlsl")));
+            stage.inspect(|stage| drop(engine::compile_hlsl(&folder.path(path), stage)));
+        }
+    }
+    engine::run(&folder, &jobs);
+}
+
+#[test]
+fn a_kit_agrees_with_itself_and_its_notes_commands_make_its_maps() {
+    let folder = Folder::new();
+    model::write_heights(&folder);
+    let maps = format!(
+        "--height-map height.png --invert-height --albedo {ROOT}/assets/brick_albedo.jpg --height-mid 0.8"
+    );
+    for (flags, scale) in [
+        ("--parallax ring --shadow horizon --specular-aa", "0.04"),
+        ("--language glsl-es --conventions opengl --parallax cone --height-scale 0.07", "0.07"),
+        ("--parallax iterative --conventions unreal", "0.04"),
+    ] {
+        let written = folder.ok(&format!("export -o kit {maps} {flags}")).stdout;
+        let note = Note(folder.read("kit/relievo.md"));
+        let mut left = BTreeSet::from_iter(
+            written.lines().filter(|path| path.ends_with(".ktx2") && !path.contains("albedo")),
+        );
+        assert!(note.0.contains("`normal_map.ktx2`, 128x128") && left.len() > 1, "{}", note.0);
+        for command in note.commands().filter(|command| command.starts_with("bake")) {
+            let (printed, file) = (folder.ok(command).stdout, command.rsplit(' ').next().unwrap());
+            let [again, kept] = [file.to_owned(), format!("kit/{file}")]
+                .map(|path| std::fs::read(folder.path(path)).unwrap());
+            assert!(again == kept && left.remove(&*format!("kit/{file}")), "{command}");
+            assert!(printed.contains(&format!("Height scale: {scale} ")), "{printed}");
+            let reader = ktx2::Reader::new(&kept).unwrap();
+            let entry = |key| {
+                reader
+                    .key_value_data()
+                    .find(|(own, _)| *own == key)
+                    .map(|(_, value)| value.to_vec())
+            };
+            assert_eq!(entry("relievoHeightScale"), Some(format!("{scale}\0").into()));
+            assert!(entry("KTXwriter").unwrap().starts_with(b"relievo "));
+        }
+        assert!(left.is_empty(), "{left:?}");
+        assert!(
+            note.table("Uniforms")
+                .iter()
+                .all(|row| row[0] != "material.height_scale" || row[2] == scale)
+        );
+    }
+    assert!(folder.read("kit/relievo.md").contains("R8_SNORM"));
+    folder.ok("export -o bare --parallax cone --language wgsl");
+    assert!(
+        folder.read("bare/relievo.md").contains("built-in `wall`")
+            && !folder.path("bare/cone_map.ktx2").exists()
+    );
+}
+
+#[test]
+fn what_a_language_cannot_hold_is_refused_with_the_reason() {
+    let folder = Folder::new();
+    for (flags, code, reason) in [
+        ("--language hlsl --frame geometry", 2, "geometry or tessellation"),
+        ("--language wgsl --pipeline visibility", 2, "triangle's number"),
+        ("--language wgsl --frame vertex-light", 1, "array from stage to stage"),
+        ("--language glsl-es --parallax shell", 2, "storage buffers"),
+        ("--conventions opengl --parallax shell", 2, "glTF's conventions only"),
+        ("--conventions untiy", 2, "did you mean 'unity'"),
+        (
+            &format!("--language hlsl --custom-frame {ROOT}/examples/shaders/custom_frame.glsl"),
+            2,
+            "not translated",
+        ),
+    ] {
+        folder.fails(&format!("export -o kit {flags}"), code, &[reason]);
+        assert!(!folder.path("kit").exists());
+    }
+}
