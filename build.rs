@@ -115,10 +115,13 @@ fn build() -> Result<()> {
 
     // Many stages come out the same for several frames. Each text is compiled once, under its first name.
     let mut first_names = BTreeMap::new();
-    listing += "pub static MODULES: &[Module] = &[\n";
+    listing += "pub static MODULES: &[EmbeddedSpirv] = &[\n";
     for (name, text) in stages(&assembler)? {
         let module = out.join(format!("{}.spv", first_names.entry(text).or_insert(name.clone())));
-        writeln!(listing, "Module {{ name: {name:?}, bytes: include_bytes!({module:?}) }},")?;
+        writeln!(
+            listing,
+            "EmbeddedSpirv {{ name: {name:?}, bytes: include_bytes!({module:?}) }},"
+        )?;
     }
     let texts: Vec<_> = first_names.into_iter().map(|(text, name)| (name, text)).collect();
     compile_all(&texts, &out, library)?;

@@ -25,6 +25,8 @@
 mod error;
 mod files;
 mod limits;
+#[cfg(feature = "cli")]
+mod shell_command;
 mod suggest;
 
 pub mod mode;

@@ -12,7 +12,7 @@ pub const INFLATED_BYTES: u64 = FILE_BYTES;
 pub const OUTPUT_SIDE: u32 = 16_384;
 pub const LIGHTS: usize = 8;
 /// The visibility pipeline tells materials apart by their stencil values.
-pub const VISIBLE_MATERIALS: usize = 255;
+pub const VISIBILITY_MATERIALS: usize = 255;
 pub const MODES: usize = 4096;
 /// In a material's set, its maps and the user's own together.
 pub const TEXTURES: usize = 33;

@@ -16,11 +16,11 @@ vec3 blended_normal(Pixel pixel, vec3 n) {
     vec3 sum = vec3(0.0);
     for (int i = 0; i < plane_count(); i++) {
         Plane plane = plane_of(i);
-        vec3 normal_map = tangent_normal(on_plane(pixel, plane)) * vec3(material.plane_stretch, 1.0);
+        vec3 normal_tangent = tangent_normal(on_plane(pixel, plane)) * vec3(material.plane_stretch, 1.0);
         @if PROJECTION == triplanar-udn
-            sum += triplanar_udn(normal_map, n, plane.axes) * plane.weight;
+            sum += triplanar_udn(normal_tangent, n, plane.axes) * plane.weight;
         @else
-            sum += triplanar_whiteout(normal_map, n, plane.axes) * plane.weight;
+            sum += triplanar_whiteout(normal_tangent, n, plane.axes) * plane.weight;
         @end
     }
     return sum * inversesqrt(dot(sum, sum) + 1e-30);

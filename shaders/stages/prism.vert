@@ -3,6 +3,7 @@
 @include bindings.glsl
 @include vertex.glsl
 @include pull.glsl
+@include prism.glsl
 
 layout(location = 0) flat out int var_triangle;
 

@@ -2,6 +2,7 @@
 
 @include vertex.glsl
 @include pull.glsl
+@include prism.glsl
 @include emit.glsl
 
 layout(location = 0) flat in int var_triangle;

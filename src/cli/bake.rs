@@ -6,14 +6,14 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::console;
-use super::kit::EngineFlags;
+use super::export::EngineFlags;
 use super::scene_flags::MapFlags;
 use super::values::choice;
 use crate::bake::{Baker, MAPS, MapRow, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
 use crate::export::maps::{self, Baked};
-use crate::export::target::{Conventions, Difference, Formats};
+use crate::export::options::{Conventions, Difference, Formats};
 use crate::load::{self, Convention, Request};
 use crate::mode::{Blend, Choice, Normals};
 use crate::render::textures::format_name;
@@ -91,7 +91,7 @@ impl Bake {
         } else {
             Blend::None
         });
-        let baker = maps::Baker::new(&material, &surface, conventions, formats);
+        let baker = maps::EngineBaker::new(&material, &surface, conventions, formats);
         let baked = baker.adjusted((self.map.kind)(encoding), blend).ok_or_else(|| {
             Error::Usage(match self.map.baker {
                 Baker::FromHeights(..) => format!("--map {} needs a height map", self.map.name),

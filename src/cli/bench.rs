@@ -49,7 +49,7 @@ pub struct Bench {
     /// Name the cheapest mode whose mean error is within this; implies --error
     #[arg(long, value_name = "DEG[,TEXELS]", value_parser = error_budget)]
     max_error: Option<ErrorBudget>,
-    /// Split each time into a fixed part, ns per pixel and ns per triangle
+    /// Split each time into a fixed part, ns per pixel and ns per triangle; this has a budget of its own
     #[arg(long)]
     fit: bool,
     /// Measure again from these angles to the surface's normal; implies --error
@@ -176,7 +176,11 @@ impl Bench {
         Options {
             rounds: self.rounds,
             budget: self.budget().mul_f64(if is_alone { 1.0 / views } else { TABLE_SHARES[0] }),
-            overtime: if self.budget.is_none() && is_alone { OVERTIME } else { Duration::ZERO },
+            overtime: if self.budget.is_none() && is_alone {
+                OVERTIME.div_f64(views)
+            } else {
+                Duration::ZERO
+            },
             precision: self.precision / 100.0,
             error: self.error || self.max_error.is_some() || self.html.is_some() || views > 1.0,
             max_error: self.max_error,

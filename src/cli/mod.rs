@@ -2,21 +2,24 @@
 
 mod bake;
 mod bench;
+mod check;
 mod chips;
 mod compare;
 mod console;
 mod custom_flags;
-mod draw;
+mod devices;
+mod export;
 mod help;
-mod inspect;
 mod isa;
-mod kit;
 mod mode_flags;
 mod output;
 mod parameter_flags;
+mod render;
 mod scene_flags;
 mod short_help;
 mod values;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::process::ExitCode;
 
@@ -42,11 +45,11 @@ enum Command {
     Bench(bench::Bench),
     /// Draw one picture, with no window
     #[command(after_help = help::RENDER)]
-    Render(draw::Render),
+    Render(render::Render),
     /// Open the window, in which every mode can be seen and timed
     #[command(after_help = help::VIEW)]
     #[cfg(feature = "viewer")]
-    View(draw::View),
+    View(view::View),
     /// The window, which this build was made without
     #[cfg(not(feature = "viewer"))]
     View {
@@ -64,10 +67,10 @@ enum Command {
     Bake(bake::Bake),
     /// Find why a normal map looks wrong
     #[command(after_help = help::CHECK)]
-    Check(inspect::Check),
+    Check(check::Check),
     /// Write the library, or one mode's shaders and maps, in GLSL, HLSL or WGSL
     #[command(after_help = help::EXPORT)]
-    Export(kit::Export),
+    Export(export::Export),
     /// List the Vulkan devices and what each lacks
     Devices,
     /// Print a completion script for a shell
@@ -122,7 +125,7 @@ fn run(command: Command, options: &DeviceOptions) -> Result<()> {
         Command::Bake(bake) => bake.run(),
         Command::Check(check) => check.run(),
         Command::Export(export) => export.run(),
-        Command::Devices => inspect::devices(options),
+        Command::Devices => devices::run(options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "relievo", &mut script);
@@ -144,7 +147,7 @@ fn open(options: &DeviceOptions) -> Result<Gpu> {
 fn command_line() -> String {
     let arguments =
         std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-    crate::report::text::command(arguments)
+    crate::shell_command::command(arguments)
 }
 
 #[cfg(test)]

@@ -36,7 +36,9 @@ pub fn decide(text: &str, is_defined: &dyn Fn(&str) -> Option<bool>) -> String {
             }
             ("#elif" | "#else", Some(last)) if *last != Branch::Undecided => {
                 *last = if *last == Branch::NotYetTaken {
-                    branch(holds.unwrap_or(true))
+                    branch(
+                        word == "#else" || holds.expect("the library's #elif lines can be decided"),
+                    )
                 } else {
                     Branch::AfterTaken
                 };

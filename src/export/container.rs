@@ -7,7 +7,7 @@ use dds::header::{Dx10Header, DxgiFormat, Header};
 use image::ExtendedColorType as Color;
 
 use super::maps::Baked;
-use super::target::{Conventions, Difference};
+use super::options::{Conventions, Difference};
 use crate::bake::compress;
 use crate::error::{Error, Result};
 use crate::files;

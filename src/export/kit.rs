@@ -6,9 +6,9 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::maps::{Baked, Baker};
+use super::maps::{Baked, EngineBaker};
+use super::options::{KitOptions, Language};
 use super::sources::File;
-use super::target::{Language, Target};
 use super::{container, notes};
 use crate::bake::{self, Layer, MAPS, MapRow, normals};
 use crate::error::{Error, InFile, Result};
@@ -24,13 +24,13 @@ use crate::shader::program::{DepthSource, Dialect, Fragment, Stage};
 
 pub const NOTE: &str = "relievo.md";
 
-pub fn whole_library(target: &Target) -> Result<Vec<File>> {
-    let mut files = target.library()?;
-    files.push(File::new(NOTE, notes::library(target)));
+pub fn whole_library(options: &KitOptions) -> Result<Vec<File>> {
+    let mut files = options.library()?;
+    files.push(File::new(NOTE, notes::library(options)));
     Ok(files)
 }
 
-/// What a kit is of.
+/// The mode, material and options that a kit is exported for.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub mode: Mode,
@@ -38,7 +38,7 @@ pub struct Subject<'a> {
     pub custom: &'a CustomShaders,
     pub material: &'a Material,
     pub surface: &'a Surface,
-    pub target: Target,
+    pub options: KitOptions,
 }
 
 /// One mode, with the other modes left out.
@@ -63,13 +63,13 @@ pub struct KitMap {
 
 impl Subject<'_> {
     fn check(&self) -> Result<()> {
-        let Self { mode, variant, target, .. } = self;
-        let (language, is_visibility) = (target.language, mode.pipeline == Pipeline::Visibility);
+        let Self { mode, variant, options, .. } = self;
+        let (language, is_visibility) = (options.language, mode.pipeline == Pipeline::Visibility);
         let pulls = variant.is_shell() || is_visibility;
         let has_more_stages = variant.stages().len() > 2;
         let name = language.name();
         let cause = match language {
-            _ if pulls && target.conventions.is_some_and(|own| own != Default::default()) => "the stages of --parallax shell and --pipeline visibility are written for glTF's conventions only".into(),
+            _ if pulls && options.conventions.is_some_and(|own| own != Default::default()) => "the stages of --parallax shell and --pipeline visibility are written for glTF's conventions only".into(),
             Language::Glsl => return Ok(()),
             _ if mode.has_custom_code() => format!("a shader of your own is not translated to {name}"),
             _ if has_more_stages => format!("this mode has a geometry or tessellation stage, which is not written in {name}"),
@@ -93,7 +93,7 @@ impl Subject<'_> {
 impl<'a> Kit<'a> {
     pub fn new(mut subject: Subject<'a>) -> Result<Self> {
         subject.check()?;
-        let is_es = subject.target.language == Language::GlslEs;
+        let is_es = subject.options.language == Language::GlslEs;
         if is_es && subject.variant.fragment == Fragment::Raster(DepthSource::Farther) {
             subject.variant.fragment = Fragment::Raster(DepthSource::Anywhere);
         }
@@ -122,19 +122,19 @@ impl<'a> Kit<'a> {
 
     pub fn sources(&self) -> Result<Vec<File>> {
         let stages = Vec::from_iter(self.stages.iter().map(|one| one.sources.as_slice()));
-        self.subject.target.stages(&stages, self.subject.mode.half)
+        self.subject.options.stages(&stages, self.subject.mode.half)
     }
 
     /// The SPIR-V of each stage of a kit in GLSL. [`Error::Unsupported`] if there is no glslc.
     pub fn compile(&self) -> Result<Vec<File>> {
-        let Subject { variant, custom, target, mode, .. } = self.subject;
+        let Subject { variant, custom, options, mode, .. } = self.subject;
         let user_files = Vec::from_iter(
             custom.files_of(variant.shaders).map(|file| file.source.path.display().to_string()),
         );
         let module = |KitStage { stage, sources, declared }: &KitStage| {
             let decided = |source: &SourceFile| SourceFile {
                 name: source.name,
-                text: target.decided(&source.text, mode.half),
+                text: options.decided(&source.text, mode.half),
             };
             let name = stage.file();
             let spirv = glslc::compile(&Vec::from_iter(sources.iter().map(decided)))?
@@ -154,9 +154,14 @@ impl<'a> Kit<'a> {
 
     /// A material with no normal map gets a flat one.
     pub fn bake(&self) -> Vec<KitMap> {
-        let Subject { material, surface, target, .. } = self.subject;
+        let Subject { material, surface, options, .. } = self.subject;
         let (baker, encoding) = (
-            Baker::new(material, surface, target.conventions.unwrap_or_default(), target.formats),
+            EngineBaker::new(
+                material,
+                surface,
+                options.conventions.unwrap_or_default(),
+                options.formats,
+            ),
             self.subject.encoding(),
         );
         let flat = || Baked {
@@ -182,7 +187,7 @@ impl KitMap {
     }
 
     pub fn file(&self, subject: &Subject) -> Result<File> {
-        let bytes = container::ktx2(&self.baked, subject.target.conventions.unwrap_or_default())?;
+        let bytes = container::ktx2(&self.baked, subject.options.conventions.unwrap_or_default())?;
         Ok(File::new(&self.file_name(), bytes))
     }
 }

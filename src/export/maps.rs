@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 use half::f16;
 
-use super::target::{Conventions, Difference, Formats};
+use super::options::{Conventions, Difference, Formats};
 use crate::bake::{Adjustments, MapKind, Recipe};
 use crate::mode::Blend;
 use crate::scene::{Grid, Map, Material, Slot, Surface, Texture, Wrap};
@@ -20,7 +20,7 @@ pub struct Baked {
 }
 
 /// Bakes the maps of one material.
-pub struct Baker<'a> {
+pub struct EngineBaker<'a> {
     material: Material,
     surface: &'a Surface,
     conventions: Conventions,
@@ -38,7 +38,7 @@ fn upside_down<T: Copy + Send + Sync + bytemuck::Zeroable>(
     *image = Arc::new(Map::new(&image.name, grid));
 }
 
-impl<'a> Baker<'a> {
+impl<'a> EngineBaker<'a> {
     /// Where v runs up, maps are baked from images that are upside down. So the directions in a cone,
     /// ring or horizon map are those of the engine's own coordinates, and no shader needs a sign.
     pub fn new(

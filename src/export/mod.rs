@@ -5,8 +5,8 @@ pub mod container;
 pub mod kit;
 pub mod maps;
 pub mod notes;
+pub mod options;
 pub mod sources;
-pub mod target;
 #[cfg(test)]
 mod tests;
 mod translate;

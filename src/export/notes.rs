@@ -5,37 +5,37 @@ use std::fmt::Write;
 use glam::{Vec2, Vec4};
 
 use super::kit::{Kit, KitMap, Subject};
-use super::target::{Conventions, Difference, Formats, Language, Target};
+use super::options::{Conventions, Difference, Formats, KitOptions, Language};
 use super::translate::{self, Binding};
 use crate::bake::{MAPS, MapKind, MapRow};
 use crate::mode::{Choice, Displace};
 use crate::render::textures::{self, format_name};
 use crate::render::uniforms::{MaterialInputs, Value};
 use crate::render::{self, Output, PRISM_INDICES};
-use crate::report::text::command;
 use crate::shader::es;
-use crate::shader::interface::{FRAME, MATERIAL};
+use crate::shader::interface::{FRAME, FRAME_SET, IDS_SET, MATERIAL, MATERIAL_SET, MESH_SET};
+use crate::shell_command::command;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Where a kit came from, so that its note can say how to make it again.
-pub struct Origin {
+pub struct Provenance {
     pub command: String,
     /// The scene, and the flags that say how its maps are read.
     pub scene_words: Vec<String>,
     pub has_other_materials: bool,
 }
 
-fn terms(target: &Target) -> String {
-    let conventions = target.conventions.unwrap_or_default();
+fn terms(options: &KitOptions) -> String {
+    let conventions = options.conventions.unwrap_or_default();
     format!(
         "The conventions are `{conventions}`: {}\nHeight runs from 0 to 1, white high. The files are MIT or Apache-2.0, as you choose.\n",
         conventions.in_words()
     )
 }
 
-pub fn library(target: &Target) -> String {
-    let usage = match target.language {
+pub fn library(options: &KitOptions) -> String {
+    let usage = match options.language {
         Language::Glsl => {
             "For the 16-bit functions, enable `GL_EXT_shader_explicit_arithmetic_types_float16` and define `RELIEVO_HALF`. Define `RELIEVO_NO_DERIVATIVES` in a stage that has no `dFdx`."
         }
@@ -51,25 +51,25 @@ pub fn library(target: &Target) -> String {
     };
     let mut text = format!(
         "# The relievo {VERSION} library, in {}\n\nEach file stands alone, knows no bindings, and states its inputs and source at the top.\n{usage}\n{}\n| File | What it is |\n|---|---|\n",
-        target.language.name(),
-        terms(target),
+        options.language.name(),
+        terms(options),
     );
     for source in render::library() {
         let comment =
             Vec::from_iter(source.text.lines().map_while(|line| line.strip_prefix("// ")))
                 .join(" ");
         let version = es::version(source.text);
-        let needs = (target.language == Language::GlslEs && version > 300)
+        let needs = (options.language == Language::GlslEs && version > 300)
             .then(|| format!(". It needs `#version {version} es`"));
         let sentence = comment
             .split(". ")
             .next()
             .unwrap_or_default()
-            .replace(".glsl", &format!(".{}", target.language.extension()));
+            .replace(".glsl", &format!(".{}", options.language.extension()));
         let _ = writeln!(
             text,
             "| `{}` | {sentence}{} |",
-            target.file_name(source.name),
+            options.file_name(source.name),
             needs.unwrap_or_default()
         );
     }
@@ -77,18 +77,18 @@ pub fn library(target: &Target) -> String {
 }
 
 /// `maps` is `None` if the user gave no scene, so that nothing was baked.
-pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, origin: &Origin) -> String {
-    let Subject { mode, custom, material, target, .. } = &kit.subject;
+pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, provenance: &Provenance) -> String {
+    let Subject { mode, custom, material, options, .. } = &kit.subject;
     let mut text = format!(
         "# {}\n\nThe shaders that relievo {VERSION} times for this mode, and for no other. They came from\n\n    {}\n\n{}",
         custom.name(mode),
-        origin.command,
-        terms(target)
+        provenance.command,
+        terms(options)
     );
     if maps.is_none() {
         text += "\nNo scene or map was given, so the sizes and the scale below are those of the built-in `wall`. Give yours, as with \
                  `--height-map FILE --height-scale H`, and the kit has its maps, and their figures.\n";
-    } else if origin.has_other_materials {
+    } else if provenance.has_other_materials {
         let _ = writeln!(
             text,
             "\nThe kit is for the material '{}'. The scene's others may need other shaders, maps and uniforms.",
@@ -99,16 +99,16 @@ pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, origin: &Origin) -> String {
         drawing(&kit.subject),
         vertices(&kit.subject),
         bindings(kit, maps.unwrap_or_default()),
-        baking(&kit.subject, maps.unwrap_or_default(), origin),
+        baking(&kit.subject, maps.unwrap_or_default(), provenance),
         uniforms(kit),
     ];
     text + &sections.concat()
 }
 
 fn drawing(subject: &Subject) -> String {
-    let Subject { mode, variant, custom, target, .. } = subject;
-    let [vertex, fragment] = ["relievo.vert", "relievo.frag"].map(|name| target.file_name(name));
-    let compiling = match target.language {
+    let Subject { mode, variant, custom, options, .. } = subject;
+    let [vertex, fragment] = ["relievo.vert", "relievo.frag"].map(|name| options.file_name(name));
+    let compiling = match options.language {
         Language::Glsl => "Compile each stage as in `glslc relievo.frag`.",
         Language::GlslEs => {
             "Each stage holds all that it needs. Its blocks and samplers are bound by name."
@@ -140,8 +140,8 @@ fn drawing(subject: &Subject) -> String {
              value for each material. Vulkan needs `geometryShader` for the triangle's number. Then, for each material, draw 3 vertices with `{vertex}` and \
              `{fragment}`, with no vertex buffer, no culling and no depth test, where the stencil is equal. That pass reads the mesh's vertices, \
              laid out as below, and its 32-bit indices as storage buffers.",
-            target.file_name("relievo_ids.vert"),
-            target.file_name("relievo_ids.frag"),
+            options.file_name("relievo_ids.vert"),
+            options.file_name("relievo_ids.frag"),
         )),
         (mode.half, "The device needs 16-bit floats in shaders.".into()),
         (is_tessellated, "An edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` on the screen loses detail. \
@@ -197,7 +197,7 @@ fn slot(language: Language, set: u32, number: u32, has_sampler: bool) -> String 
     match language {
         Language::Glsl => format!("set {set}, binding {number}"),
         Language::GlslEs => "by name".into(),
-        Language::Hlsl if set < 2 && number == 0 => format!("b{set}"),
+        Language::Hlsl if set <= MATERIAL_SET && number == 0 => format!("b{set}"),
         Language::Hlsl if has_sampler => format!("t{register}, s{register}"),
         Language::Hlsl => format!("t{register}"),
         Language::Wgsl if has_sampler => {
@@ -208,15 +208,15 @@ fn slot(language: Language, set: u32, number: u32, has_sampler: bool) -> String 
 }
 
 fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
-    let Subject { variant, custom, material, surface, target, .. } = &kit.subject;
+    let Subject { variant, custom, material, surface, options, .. } = &kit.subject;
     let mut text = String::from(
         "\n## Bindings\n\n| Slot | Name | Format | Filter, mips | Wrap | From |\n|---|---|---|---|---|---|\n",
     );
     let mut add = |set, number, name: &str, [format, filter, wrap, source]: [&str; 4]| {
-        let slot = slot(target.language, set, number, set == 1 && number > 0);
+        let slot = slot(options.language, set, number, set == MATERIAL_SET && number > 0);
         let _ = writeln!(text, "| {slot} | `{name}` | {format} | {filter} | {wrap} | {source} |");
     };
-    for (set, block) in (0..).zip([&*FRAME, &*MATERIAL]) {
+    for (set, block) in [(FRAME_SET, &*FRAME), (MATERIAL_SET, &*MATERIAL)] {
         add(
             set,
             0,
@@ -232,7 +232,7 @@ fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
     for (row, number) in MAPS.iter().zip(1..).filter(|(row, _)| kit.names.contains(row.sampler)) {
         let sampler = textures::sampler(row, &MaterialInputs { material, surface, variant }, 1);
         let map = maps.iter().find(|map| map.row.name == row.name);
-        let format = map.map_or(target.formats.of((row.format)(kit.subject.encoding())), |map| {
+        let format = map.map_or(options.formats.of((row.format)(kit.subject.encoding())), |map| {
             map.baked.texture.format
         });
         let mut source = match map {
@@ -248,21 +248,21 @@ fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
             format!("{:?}, {:?}", sampler.wrap[0], sampler.wrap[1]),
         );
         add(
-            1,
+            MATERIAL_SET,
             number,
             row.sampler,
             [&format!("`{}`", format_name(format)), &filter, &wrap, &source],
         );
     }
     for own in custom.files_of(variant.shaders).flat_map(|file| &file.samplers) {
-        let image = &custom.textures[own.binding - 1 - MAPS.len()];
+        let image = &custom.textures[own.binding - textures::FIRST_USER_BINDING];
         let source = format!(
             "{}{}",
             image.path.display(),
             if image.is_grey { ", with red swizzled to green and blue" } else { "" }
         );
         add(
-            1,
+            MATERIAL_SET,
             own.binding as u32,
             &own.name,
             [
@@ -274,18 +274,18 @@ fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
         );
     }
     if variant.is_shell() || variant.ids().is_some() {
-        add(2, 0, "mesh_vertices", ["storage buffer", "", "", "the vertex layout above"]);
-        add(2, 1, "mesh_indices", ["storage buffer", "", "", "three for each triangle"]);
+        add(MESH_SET, 0, "mesh_vertices", ["storage buffer", "", "", "the vertex layout above"]);
+        add(MESH_SET, 1, "mesh_indices", ["storage buffer", "", "", "three for each triangle"]);
     }
     if variant.ids().is_some() {
-        add(3, 1, "triangle_ids", ["`R32_UINT`", "NEAREST, NEAREST", "", "the first pass"]);
+        add(IDS_SET, 1, "triangle_ids", ["`R32_UINT`", "NEAREST, NEAREST", "", "the first pass"]);
     }
     text
 }
 
 /// The command that bakes a map from `input` as the kit's shaders read it, without its output.
 fn bake_flags(subject: &Subject, row: &MapRow, input: String) -> Vec<String> {
-    let Subject { material, surface, target, .. } = subject;
+    let Subject { material, surface, options, .. } = subject;
     let mut words = vec!["bake".into(), input, format!("--map={}", row.name)];
     let is_normal_map = matches!((row.kind)(subject.encoding()), MapKind::Normal(_));
     words.extend(is_normal_map.then(|| format!("--normals={}", subject.encoding().name())));
@@ -299,12 +299,12 @@ fn bake_flags(subject: &Subject, row: &MapRow, input: String) -> Vec<String> {
     words.extend(
         (surface.height_mid != 0.5).then(|| format!("--height-mid={}", surface.height_mid)),
     );
-    words.extend(target.conventions.map(|conventions| format!("--conventions={conventions}")));
-    words.extend((target.formats == Formats::Web).then(|| "--formats=web".into()));
+    words.extend(options.conventions.map(|conventions| format!("--conventions={conventions}")));
+    words.extend((options.formats == Formats::Web).then(|| "--formats=web".into()));
     words
 }
 
-fn baking(subject: &Subject, maps: &[KitMap], origin: &Origin) -> String {
+fn baking(subject: &Subject, maps: &[KitMap], provenance: &Provenance) -> String {
     if maps.is_empty() {
         return String::new();
     }
@@ -315,8 +315,10 @@ fn baking(subject: &Subject, maps: &[KitMap], origin: &Origin) -> String {
     let mut offered = maps.iter().filter(|map| map.row.is_offered() && has_source).peekable();
     text.extend(offered.peek().map(|_| "These bake them again, from where `export` ran. End the name in `.dds` for that container.\n\n"));
     for map in offered {
-        let mut words = bake_flags(subject, map.row, origin.scene_words[0].clone());
-        words.extend(origin.scene_words[1..].iter().cloned().chain(["-o".into(), map.file_name()]));
+        let mut words = bake_flags(subject, map.row, provenance.scene_words[0].clone());
+        words.extend(
+            provenance.scene_words[1..].iter().cloned().chain(["-o".into(), map.file_name()]),
+        );
         let _ = writeln!(text, "    {}", command(words));
     }
     text
@@ -338,13 +340,13 @@ fn in_conventions(name: &str, value: Value, conventions: Conventions) -> Value {
 }
 
 fn uniforms(kit: &Kit) -> String {
-    let Subject { variant, material, surface, target, .. } = &kit.subject;
+    let Subject { variant, material, surface, options, .. } = &kit.subject;
     let mut text = String::from(
         "\n## Uniforms\n\nThe members that these shaders read. Offsets are in bytes, and a matrix is stored column by column.\n\n| Member | Offset | Value |\n|---|---|---|\n",
     );
     let values = MaterialInputs { material, surface, variant }.values().into_iter();
     let values = Vec::from_iter(values.map(|(name, value)| {
-        (name, in_conventions(name, value, target.conventions.unwrap_or_default()).text())
+        (name, in_conventions(name, value, options.conventions.unwrap_or_default()).text())
     }));
     for block in [&*FRAME, &*MATERIAL] {
         for member in &block.members {

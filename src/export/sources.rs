@@ -1,8 +1,8 @@
 //! The shader files of a kit, in the target's language and with its conventions decided.
 
 use super::conditions;
-use super::target::{Language, Target};
-use super::translate::{Output, Translator};
+use super::options::{KitOptions, Language};
+use super::translate::{OutputLanguage, Translator};
 use crate::error::Result;
 use crate::render::glslc::SourceFile;
 use crate::render::library;
@@ -18,7 +18,7 @@ impl File {
     }
 }
 
-impl Target {
+impl KitOptions {
     /// What a file of the library or a stage is called in this language.
     pub fn file_name(&self, glsl_name: &str) -> String {
         match self.language {
@@ -30,8 +30,8 @@ impl Target {
     fn translator(&self) -> Option<Translator> {
         match self.language {
             Language::Glsl | Language::GlslEs => None,
-            Language::Hlsl => Some(Translator::new(Output::Hlsl)),
-            Language::Wgsl => Some(Translator::new(Output::Wgsl)),
+            Language::Hlsl => Some(Translator::new(OutputLanguage::Hlsl)),
+            Language::Wgsl => Some(Translator::new(OutputLanguage::Wgsl)),
         }
     }
 
@@ -49,7 +49,7 @@ impl Target {
         if is_as_written { text.into() } else { conditions::decide(text, &is_defined) }
     }
 
-    /// The macros that `conventions.glsl` speaks of are gone once they are decided, so it says what was chosen.
+    /// A library file with its conditions decided. A comment records the conventions, since the macros that chose them are gone.
     fn library_text(&self, name: &str, text: &str, half: bool) -> String {
         let is_decided = self.conventions.is_some() || self.translator().is_some();
         let conventions = self.conventions.unwrap_or_default();
@@ -103,9 +103,9 @@ impl Target {
                     Language::Wgsl if is_stage => {
                         files.push(File::new(&name, included.clone() + &text))
                     }
-                    Language::Wgsl | Language::GlslEs if !is_stage => {
-                        included += &format!("{text}\n")
-                    }
+                    Language::Wgsl => included += &format!("{text}\n"),
+                    // The assembler has already put it in the stage.
+                    Language::GlslEs if !is_stage => {}
                     _ if files.iter().any(|file| file.name == name) => {}
                     _ => files.push(File::new(&name, text)),
                 }

@@ -124,7 +124,7 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
             custom: &custom,
             material: &scene.materials[0],
             surface: &settings.surface,
-            target: Default::default(),
+            options: Default::default(),
         };
         renderer.set_shaders(Arc::default()).unwrap();
         for (stage, file) in variant

@@ -172,21 +172,21 @@ pub struct DescriptorSet {
 impl DescriptorSet {
     pub fn new(
         layout: &Arc<Layout>,
-        index: usize,
+        index: u32,
         buffer: Arc<Buffer>,
         textures: Vec<Binding>,
     ) -> Result<Arc<Self>> {
-        assert_eq!(layout.shapes[index], SetShape::Textures(textures.len() as u32));
+        assert_eq!(layout.shapes[index as usize], SetShape::Textures(textures.len() as u32));
         Self::written(layout, index, buffer, textures, None)
     }
 
     pub fn with_storage(
         layout: &Arc<Layout>,
-        index: usize,
+        index: u32,
         buffer: Arc<Buffer>,
         storage: Arc<Buffer>,
     ) -> Result<Arc<Self>> {
-        assert!(matches!(layout.shapes[index], SetShape::Storage | SetShape::Mesh));
+        assert!(matches!(layout.shapes[index as usize], SetShape::Storage | SetShape::Mesh));
         let most = layout.device.adapter.limits.max_storage_buffer_range as usize;
         if buffer.bytes.max(storage.bytes) > most {
             return Err(Error::Unsupported(format!(
@@ -198,14 +198,14 @@ impl DescriptorSet {
 
     fn written(
         layout: &Arc<Layout>,
-        index: usize,
+        index: u32,
         buffer: Arc<Buffer>,
         textures: Vec<Binding>,
         storage: Option<Arc<Buffer>>,
     ) -> Result<Arc<Self>> {
         let device = &layout.device.raw;
         let one = |ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 };
-        let sizes: Vec<_> = layout.shapes[index].types().into_iter().map(one).collect();
+        let sizes: Vec<_> = layout.shapes[index as usize].types().into_iter().map(one).collect();
         // SAFETY: the sizes outlive the call.
         let pool = unsafe {
             device.create_descriptor_pool(
@@ -215,7 +215,7 @@ impl DescriptorSet {
         };
         let mut set = Self {
             raw: vk::DescriptorSet::null(),
-            index: index as u32,
+            index,
             pool,
             buffer,
             textures,
@@ -224,7 +224,7 @@ impl DescriptorSet {
         };
         let info = vk::DescriptorSetAllocateInfo::default()
             .descriptor_pool(pool)
-            .set_layouts(&layout.sets[index..=index]);
+            .set_layouts(&layout.sets[index as usize..][..1]);
         // SAFETY: the pool is this set's own, and was sized for it.
         set.raw = unsafe { device.allocate_descriptor_sets(&info)? }[0];
 

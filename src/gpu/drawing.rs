@@ -33,13 +33,13 @@ impl Drawing<'_, '_> {
     }
 
     /// The stencil value that the bound pipeline writes or tests.
-    pub fn set_mark(&mut self, mark: u32) {
+    pub fn set_stencil_reference(&mut self, stencil: u32) {
         // SAFETY: the buffer is recording.
         unsafe {
             self.0.device.cmd_set_stencil_reference(
                 self.0.raw,
                 vk::StencilFaceFlags::FRONT_AND_BACK,
-                mark,
+                stencil,
             )
         };
     }

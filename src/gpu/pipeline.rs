@@ -30,11 +30,11 @@ pub enum Depth {
     NearerOrSame,
     /// The same, and the buffer is left as it is.
     TestOnly,
-    /// As `Nearer`, in the format that has a stencil, which gets the draw's mark.
+    /// As `Nearer`, in the format that has a stencil, which gets the draw's stencil reference.
     NearerAndMark,
     /// As `Nearer`, in that format, with the stencil left as it is.
     NearerOverMarks,
-    /// Only the pixels whose stencil has the draw's mark, whatever their depth.
+    /// Only the pixels whose stencil has the draw's stencil reference, whatever their depth.
     Marked,
 }
 

@@ -50,9 +50,17 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    fn draw(&mut self, mode: Mode, show: Show, exact: bool) -> Result<Picture<f32>> {
+    fn draw(
+        &mut self,
+        mode: Mode,
+        show: Show,
+        vertex_normal_fallback: bool,
+    ) -> Result<Picture<f32>> {
         let settings = Settings { show, ..self.settings.clone() };
-        let job = Job { exact, ..Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Values) };
+        let job = Job {
+            vertex_normal_fallback,
+            ..Job::new(Mode { msaa: 1, ..mode }, &settings, Output::Values)
+        };
         let pass = self.renderer.prepare(job)?;
         let picture = self.renderer.draw_prepared(&pass, job);
         self.kept.push(pass);
@@ -60,9 +68,11 @@ impl Painter<'_> {
     }
 
     /// What each covered pixel shows.
-    fn centres(&mut self, mode: Mode, exact: bool) -> Result<Vec<Option<Shown>>> {
-        let (normals, texels) =
-            (self.draw(mode, Show::Normal, exact)?, self.draw(mode, Show::Texel, exact)?);
+    fn centres(&mut self, mode: Mode, vertex_normal_fallback: bool) -> Result<Vec<Option<Shown>>> {
+        let (normals, texels) = (
+            self.draw(mode, Show::Normal, vertex_normal_fallback)?,
+            self.draw(mode, Show::Texel, vertex_normal_fallback)?,
+        );
         let shown = |(normal, texel): (&[f32; 4], &[f32; 4])| {
             (normal[3] > 0.0 && texel[3] > 0.0).then(|| Shown {
                 normal: Vec3::from_slice(normal),
@@ -102,7 +112,7 @@ impl ErrorMeter {
         let (scene, plain) = (renderer.scene.clone(), truths::plain_mode(mode));
         let mut painter = Painter { renderer, settings: &self.settings, kept: Vec::new() };
         let truth: &[_] = match self.drawn.entry(plain) {
-            _ if scene.has_height() || mode.blends_places() || mode.has_layers() => {
+            _ if scene.has_height() || mode.blends_several_uvs() || mode.has_extra_bumps() => {
                 self.truths.centres(mode)
             }
             Entry::Occupied(known) => known.into_mut(),

@@ -48,7 +48,7 @@ impl Controls<'_> {
 
 /// Why two runs cannot be held against their controls.
 pub enum NoControl {
-    /// There the difference in speed is the very thing to be seen.
+    /// The devices differ, and dividing by the control would hide the difference in their speed.
     OtherDevice,
     OtherSize,
     Missing,
@@ -71,8 +71,8 @@ pub fn controls<'a>(before: &'a Run, after: &'a Run) -> Result<Controls<'a>, NoC
     }
 }
 
-/// A file from another release may have more or fewer flags, so only those in both count. But one
-/// that this release knows had its default before it was added.
+/// Compares the flags that both results have. A flag added since the first release counts as its
+/// default where it is absent.
 pub fn same_mode(a: &ModeResult, b: &ModeResult) -> bool {
     if a.mode.is_empty() || b.mode.is_empty() {
         return a.name == b.name;

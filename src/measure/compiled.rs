@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ash::vk::ShaderStageFlags as Stages;
 
+use super::compiler_statistics::{self, snake_case};
 use super::run::Run;
-use super::statistic::{self, snake_case};
 use super::{content, runnable};
 use crate::error::{Error, Result};
 use crate::gpu::{Executable, Feature};
@@ -61,7 +61,7 @@ pub fn compile(
                 stage.unwrap_or_else(|| format!("{prefix}{}", snake_case(&executable.name)));
             let own = executable.statistics.iter().map(|named| (named.name.as_str(), named.value));
             let listings = executable.listings.iter().map(|listing| listing.value.as_str());
-            result.stages.insert(stage.clone(), statistic::gather(own, listings));
+            result.stages.insert(stage.clone(), compiler_statistics::gather(own, listings));
             let listing = executable.listings.last().filter(|_| disassemble);
             result.disassembly.extend(listing.map(|listing| (stage, listing.value.clone())));
         }

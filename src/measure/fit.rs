@@ -8,8 +8,7 @@ use super::regression::{self, Point};
 use super::rounds::{self, Goal};
 use super::run::{Crossover, Fit, ModeResult, Run, Wins};
 use super::runnable::{self, Runnable};
-use super::schedule::Schedule;
-use super::timer::{DeviceTimer, Targets};
+use super::timer::Targets;
 use crate::error::Result;
 use crate::mode::{Frame, Mode};
 use crate::render::{CustomShaders, Job, Output, Renderer};
@@ -70,8 +69,8 @@ pub fn add(
     for (done, Runnable { mode, .. }) in runnable.iter().enumerate() {
         let done = done as f64 / runnable.len() as f64;
         observe(Progress::Step { what: "preparing the fit", done });
-        for &parts in &densities {
-            let job = Job { parts, ..Job::new(*mode, settings, Output::Display) };
+        for &edge_parts in &densities {
+            let job = Job { edge_parts, ..Job::new(*mode, settings, Output::Display) };
             passes.push(renderer.prepare(job)?);
         }
     }
@@ -97,15 +96,7 @@ pub fn add(
         comparisons: 2 * rivals.len(),
         is_reached: &|samples, _| samples[0].len() >= ENOUGH_ROUNDS,
     };
-    let timer = DeviceTimer::new(&renderer.device, cases)?;
-    let mut schedule = Schedule::warmed_up(
-        timer,
-        counts.len(),
-        counts.len(),
-        options.warm_up,
-        fastrand::Rng::new(),
-    )?;
-    let rounds = rounds::take(&mut schedule, options, &goal, observe)?;
+    let rounds = rounds::time_cases(&renderer.device, cases, options, &goal, observe)?;
     let mut points = Vec::new();
     for (counted, samples_ns) in counts.iter().zip(&rounds.samples_ns) {
         let [pixels, triangles] =
@@ -171,13 +162,13 @@ impl Doubt {
         // The frame that the first table timed: the full size, and the mesh as it is.
         let whole =
             fit.points.iter().max_by_key(|point| (Reverse(point.triangles), point.pixels))?;
-        let parts = [
+        let edge_parts = [
             fit.fixed_ns.value,
             fit.ns_per_pixel.value * whole.pixels as f64,
             fit.ns_per_triangle.value * whole.triangles as f64,
         ];
         // A negative part is no cost, so it cannot make up for the others.
-        let sum: f64 = parts.iter().map(|part| part.max(0.0)).sum();
+        let sum: f64 = edge_parts.iter().map(|part| part.max(0.0)).sum();
         (sum > (1.0 + SLACK) * whole.median_ns).then_some(Self::PartsExceedWhole)
     }
 

@@ -6,9 +6,8 @@ use super::options::{Observer, Options, Progress};
 use super::rounds::{self, Goal};
 use super::run::{Interval, ModeResult, PipelineCrossover, Run, Rung, Verdict, Wins};
 use super::runnable::{self, Runnable};
-use super::schedule::Schedule;
 use super::stats;
-use super::timer::{DeviceTimer, Targets};
+use super::timer::Targets;
 use crate::error::Result;
 use crate::mode::{Mode, Parallax, Pipeline};
 use crate::render::{Job, Output, Renderer};
@@ -20,8 +19,8 @@ const ENOUGH_ROUNDS: usize = 30;
 
 /// Into how many parts each edge is cut: 1, 2, 4 and so on.
 fn cuts(pixels_per_triangle: f64) -> Vec<u32> {
-    let is_wanted = |&parts: &u32| {
-        parts == 1 || pixels_per_triangle / f64::from(parts).powi(2) >= FEWEST_PIXELS
+    let is_wanted = |&edge_parts: &u32| {
+        edge_parts == 1 || pixels_per_triangle / f64::from(edge_parts).powi(2) >= FEWEST_PIXELS
     };
     (0..16).map(|doublings| 1 << doublings).take_while(is_wanted).collect()
 }
@@ -50,10 +49,11 @@ pub fn add(
             what: "preparing finer meshes",
             done: done as f64 / compared.len() as f64,
         });
-        for &parts in &cuts {
+        for &edge_parts in &cuts {
             for mode in [Mode { pipeline: Pipeline::Forward, ..*mode }, *mode] {
                 passes.push(
-                    renderer.prepare(Job { parts, ..Job::new(mode, settings, Output::Display) })?,
+                    renderer
+                        .prepare(Job { edge_parts, ..Job::new(mode, settings, Output::Display) })?,
                 );
             }
         }
@@ -68,15 +68,7 @@ pub fn add(
         comparisons: passes.len() / 2,
         is_reached: &|samples, _| samples[0].len() >= ENOUGH_ROUNDS,
     };
-    let timer = DeviceTimer::new(&renderer.device, cases)?;
-    let mut schedule = Schedule::warmed_up(
-        timer,
-        passes.len(),
-        passes.len(),
-        options.warm_up,
-        fastrand::Rng::new(),
-    )?;
-    let rounds = rounds::take(&mut schedule, options, &goal, observe)?;
+    let rounds = rounds::time_cases(&renderer.device, cases, options, &goal, observe)?;
 
     let mut rungs = Vec::new();
     for (counted, times) in counts.chunks(2).zip(rounds.samples_ns.chunks(2)) {

@@ -4,6 +4,7 @@ mod accuracy;
 mod bench;
 pub(crate) mod change;
 pub(crate) mod compiled;
+pub(crate) mod compiler_statistics;
 pub(crate) mod content;
 mod fit;
 mod flip;
@@ -19,7 +20,6 @@ mod schedule;
 #[cfg(test)]
 mod simulation;
 mod sizing;
-pub(crate) mod statistic;
 pub(crate) mod stats;
 pub(crate) mod sweep;
 mod timer;

@@ -186,7 +186,7 @@ pub fn most_exact<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
 }
 
 /// Whether it is there to measure others by: `--frame none` is wrong on purpose.
-pub fn is_yardstick(result: &ModeResult) -> bool {
+pub fn is_frame_none(result: &ModeResult) -> bool {
     result.has("frame", Frame::None.name())
 }
 
@@ -194,8 +194,8 @@ pub fn is_yardstick(result: &ModeResult) -> bool {
 pub fn candidates<'a>(among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
     let mut candidates = among.to_vec();
     candidates.retain(|result| !result.is_broken());
-    if !candidates.iter().copied().all(is_yardstick) {
-        candidates.retain(|result| !is_yardstick(result));
+    if !candidates.iter().copied().all(is_frame_none) {
+        candidates.retain(|result| !is_frame_none(result));
     }
     candidates
 }

@@ -3,12 +3,15 @@
 //! The run's risk of a false verdict is divided among all pairs of modes, since any pair may be
 //! ranked, and among the moments at which the run may stop.
 
+use std::sync::Arc;
+
 use super::options::{Observer, Options, Progress};
 use super::run::{Control, Run, Verdict};
 use super::schedule::Schedule;
 use super::stats::{self, Estimate};
-use super::timer::Timer;
+use super::timer::{Case, DeviceTimer, Timer};
 use crate::error::Result;
+use crate::gpu::Device;
 use crate::render::CONTROL_VERSION;
 
 /// The intervals are first looked at after this many rounds, then after half as many again each time.
@@ -34,6 +37,20 @@ pub struct Goal<'a> {
     pub comparisons: usize,
     /// Whether these samples, with this risk for each comparison, are enough.
     pub is_reached: &'a dyn Fn(&[Vec<f64>], f64) -> bool,
+}
+
+/// Warms these cases up on the device, and takes their rounds.
+pub fn time_cases(
+    device: &Arc<Device>,
+    cases: Vec<Case>,
+    options: &Options,
+    goal: &Goal,
+    observe: Observer,
+) -> Result<Rounds> {
+    let (count, timer) = (cases.len(), DeviceTimer::new(device, cases)?);
+    let mut schedule =
+        Schedule::warmed_up(timer, count, count, options.warm_up, fastrand::Rng::new())?;
+    take(&mut schedule, options, goal, observe)
 }
 
 /// Takes rounds until there are as many as asked for, or the goal is reached, or the budget is spent.

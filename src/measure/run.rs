@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::statistic::{Statistic, Statistics};
+use super::compiler_statistics::{Statistic, Statistics};
 use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
 use crate::mode::axis::{AXES, Axis};
@@ -232,7 +232,7 @@ pub struct Accuracy {
     /// finite, or whose normal is not of unit length. They count as the worst error.
     #[serde(default)]
     pub invalid_share: f64,
-    /// The pixels that only one of the mode and the truth covers, over those that the truth covers.
+    /// The number of pixels that only the mode or only the truth covers, divided by the number that the truth covers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub outline_share: Option<f64>,
     /// The mean of NVIDIA's FLIP over the whole lit picture, at 67 pixels a degree: 0 if it looks
@@ -294,7 +294,7 @@ pub struct PipelineCrossover {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rung {
     pub triangles: u64,
-    /// Covered pixels over all triangles, seen or not.
+    /// Covered pixels divided by the number of triangles, seen or not.
     pub pixels_per_triangle: f64,
     /// The forward pass's fragments for each covered pixel.
     pub forward_fragments: Option<f64>,
@@ -451,8 +451,8 @@ impl ModeResult {
             .collect()
     }
 
-    /// As [`Mode::blends_places`].
-    pub(crate) fn blends_places(&self) -> bool {
+    /// As [`Mode::blends_several_uvs`].
+    pub(crate) fn blends_several_uvs(&self) -> bool {
         let is_projected =
             self.mode.get("projection").is_some_and(|own| own != Projection::Uv.name());
         is_projected || self.has("hex_tiling", "on")

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::mode::Mode;
 use crate::render::{Job, Output, Renderer};
 use crate::scene::{Camera, Settings, Surface};
-use crate::truth::{Laying, TrueSurface};
+use crate::truth::{TrueSurface, UvMapping};
 
 /// Every angle is seen from every distance. An empty list keeps the camera's own.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +24,7 @@ impl Sweep {
     pub fn view_count(&self) -> usize {
         match (self.angles.len(), self.distances.len()) {
             (0, 0) => 0,
-            (angles, distances) => angles.max(1) * distances.max(1),
+            _ => sorted(&self.angles, 0.0).len() * sorted(&self.distances, 1.0).len(),
         }
     }
 }
@@ -47,7 +47,7 @@ pub fn add(
     observe: Observer,
 ) -> Result<()> {
     let flat = Surface { height_scale: Some(0.0), ..settings.surface };
-    let aim = TrueSurface::new(&renderer.scene, &flat, Laying::default()).aim(settings);
+    let aim = TrueSurface::new(&renderer.scene, &flat, UvMapping::default()).aim(settings);
     let aim = aim.ok_or_else(|| Error::Failed("the camera looks at no part of the mesh".into()))?;
     let back = settings.camera.eye - aim.position;
     let sideways = [back.normalize(), settings.camera.axes().x_axis, DVec3::Y]

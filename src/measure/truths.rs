@@ -7,7 +7,7 @@ use super::flip::Perceived;
 use crate::mode::{Blend, Frame, Mode, Normals, Projection, Show, UvWarp};
 use crate::render::Picture;
 use crate::scene::{Scene, Settings};
-use crate::truth::{self, Laying, Shown, TrueSurface};
+use crate::truth::{self, Shown, TrueSurface, UvMapping};
 
 /// The lit truth, as `render --truth` writes it and as FLIP takes it.
 pub struct LitTruth {
@@ -18,7 +18,7 @@ pub struct LitTruth {
 pub struct Truths {
     scene: Arc<Scene>,
     settings: Settings,
-    surfaces: HashMap<Laying, TrueSurface>,
+    surfaces: HashMap<UvMapping, TrueSurface>,
     centres: HashMap<Mode, Vec<Option<Shown>>>,
     pictures: HashMap<Mode, LitTruth>,
 }
@@ -73,7 +73,7 @@ pub fn describe(scene: &Scene, modes: &[Mode]) -> String {
         (false, false) => "the vertex normal, since the scene has no normal or height map",
     };
     let mut parts = Vec::new();
-    if !modes.iter().all(Mode::blends_places) {
+    if !modes.iter().all(Mode::blends_several_uvs) {
         let has_warp =
             has_normal_map(scene) && modes.iter().any(|mode| mode.uv_warp != UvWarp::None);
         let warp = " (derivative-full under a UV warp, which MikkTSpace cannot follow)";
@@ -88,7 +88,7 @@ pub fn describe(scene: &Scene, modes: &[Mode]) -> String {
     if modes.iter().any(|mode| mode.hex_tiling) {
         parts.push("for hex-tiling, the mesh with the same tiles of the uncompressed maps".into());
     }
-    if modes.iter().any(Mode::has_layers) {
+    if modes.iter().any(Mode::has_extra_bumps) {
         parts.push("with the gradients of a mode's decal and object-space map added".into());
     }
     parts.join("; ")
@@ -128,12 +128,12 @@ impl Truths {
 }
 
 fn surface<'a>(
-    known: &'a mut HashMap<Laying, TrueSurface>,
+    known: &'a mut HashMap<UvMapping, TrueSurface>,
     scene: &Scene,
     settings: &Settings,
     mode: &Mode,
 ) -> &'a TrueSurface {
     known
-        .entry(Laying::of(mode))
-        .or_insert_with_key(|&laying| TrueSurface::new(scene, &settings.surface, laying))
+        .entry(UvMapping::of(mode))
+        .or_insert_with_key(|&mapping| TrueSurface::new(scene, &settings.surface, mapping))
 }

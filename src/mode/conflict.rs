@@ -31,7 +31,7 @@ impl Mode {
             ))
         } else if self.parallax == Parallax::Shell && self.msaa > 1 {
             Some("--parallax shell traces one ray a pixel, so --msaa would open cracks between its prisms".into())
-        } else if let Some(cause) = self.conflict_with_laying().or(self.conflict_with_visibility())
+        } else if let Some(cause) = self.conflict_with_mapping().or(self.conflict_with_visibility())
         {
             Some(cause)
         } else {
@@ -42,24 +42,24 @@ impl Mode {
         }
     }
 
-    fn conflict_with_laying(&self) -> Option<String> {
+    fn conflict_with_mapping(&self) -> Option<String> {
         let is_projected = self.projection != Projection::Uv;
-        let laying = match is_projected {
+        let mapping = match is_projected {
             true => format!("--projection {}", self.projection.name()),
             false if self.hex_tiling => "--hex-tiling".into(),
             false => return None,
         };
         let single = "follows one height map, and";
         Some(if self.parallax != Parallax::None {
-            format!("--parallax {} {single} {laying} blends several", self.parallax.name())
+            format!("--parallax {} {single} {mapping} blends several", self.parallax.name())
         } else if self.displace != Displace::None {
-            format!("--displace {} {single} {laying} blends several", self.displace.name())
+            format!("--displace {} {single} {mapping} blends several", self.displace.name())
         } else if self.shadow != Shadow::None {
-            format!("--shadow {} {single} {laying} blends several", self.shadow.name())
+            format!("--shadow {} {single} {mapping} blends several", self.shadow.name())
         } else if is_projected && self.uv_warp != UvWarp::None {
-            format!("--uv-warp changes the mesh's coordinates, which {laying} does not use")
+            format!("--uv-warp changes the mesh's coordinates, which {mapping} does not use")
         } else if is_projected && self.frame == Frame::Custom {
-            format!("{laying} uses no tangent frame, so it would not run yours")
+            format!("{mapping} uses no tangent frame, so it would not run yours")
         } else {
             return None;
         })

@@ -119,12 +119,12 @@ impl Mode {
     }
 
     /// Whether a pixel blends several places of each map, so that no one height lies under it.
-    pub(crate) fn blends_places(&self) -> bool {
+    pub(crate) fn blends_several_uvs(&self) -> bool {
         self.projection != Projection::Uv || self.hex_tiling
     }
 
     /// Whether further bumps are added to the material's.
-    pub(crate) fn has_layers(&self) -> bool {
+    pub(crate) fn has_extra_bumps(&self) -> bool {
         self.decal || self.object_normals
     }
 

@@ -25,7 +25,7 @@ pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result
     scene.check_mode(mode)?;
     custom.parallax(mode)?;
     let frame = custom.frame(custom.key(mode))?;
-    if mode.has_layers() && frame.varyings == Varyings::Lights {
+    if mode.has_extra_bumps() && frame.varyings == Varyings::Lights {
         return Err(Error::Usage(format!(
             "--frame {} lights in tangent space, and a decal or an object-space map is added in the world's",
             mode.frame.name()
@@ -45,7 +45,14 @@ pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result
 }
 
 /// Refuses settings that the mode cannot follow.
-pub fn check_settings(mode: &Mode, settings: &Settings) -> Result<()> {
+pub fn check_settings(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<()> {
+    let needs_height = [
+        (settings.surface.uv_wobble != 0.0, "--uv-wobble"),
+        (settings.show == Show::Height, "--show height"),
+    ];
+    if let Some((_, flag)) = needs_height.iter().find(|(needs, _)| *needs && !scene.has_height()) {
+        return Err(Error::Usage(format!("{flag} needs a height map; give one with --height-map")));
+    }
     let (wobbles, is_projected) =
         (settings.surface.uv_wobble != 0.0, mode.projection != Projection::Uv);
     let shows_frame = matches!(
@@ -82,10 +89,10 @@ fn check_visibility(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Resul
     } else if let Some(file) = custom.files_of(key).find(needs_neighbours) {
         let path = file.source.path.display();
         Err(format!("has no screen derivatives, which {path} takes; give its header a @grad-call"))
-    } else if scene.meshes.len() > limits::VISIBLE_MATERIALS {
+    } else if scene.meshes.len() > limits::VISIBILITY_MATERIALS {
         Err(format!(
             "takes up to {} materials, and the scene has {}",
-            limits::VISIBLE_MATERIALS,
+            limits::VISIBILITY_MATERIALS,
             scene.meshes.len()
         ))
     } else {
@@ -151,16 +158,6 @@ impl Abilities {
 
     pub fn check_job(&self, scene: &Scene, job: &Job) -> Result<()> {
         self.check(scene, &job.mode, job.output)?;
-        check_settings(&job.mode, job.settings)?;
-        let needs_height = [
-            (job.settings.surface.uv_wobble != 0.0, "--uv-wobble"),
-            (job.settings.show == Show::Height, "--show height"),
-        ];
-        match needs_height.iter().find(|(needs, _)| *needs && !scene.has_height()) {
-            Some((_, flag)) => {
-                Err(Error::Usage(format!("{flag} needs a height map; give one with --height-map")))
-            }
-            None => Ok(()),
-        }
+        check_settings(scene, &job.mode, job.settings)
     }
 }

@@ -81,7 +81,7 @@ impl Geometries {
             Displace::Tessellation => parts_for_relief(scene, source, surface, MOST_TESSELLATION),
             _ => 1,
         };
-        let parts = parts.max(job.parts);
+        let parts = parts.max(job.edge_parts);
         let key =
             Key { framed, layout, parts, relief_bits: heights.map(|_| relief.map(f32::to_bits)) };
         if let Some(geometry) = self.buffers.get(&key).and_then(Weak::upgrade) {

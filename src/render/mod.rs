@@ -6,6 +6,7 @@ pub(crate) mod abilities;
 pub(crate) mod compose;
 pub(crate) mod custom;
 mod disk_cache;
+mod floor_and_control;
 mod geometry;
 pub(crate) mod glslc;
 mod lines;
@@ -20,7 +21,6 @@ mod trace;
 pub(crate) mod uniforms;
 pub(crate) mod variant;
 pub(crate) mod vertex_layout;
-mod yardsticks;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -28,17 +28,18 @@ use std::sync::Arc;
 use ash::vk;
 
 pub(crate) use custom::{CustomRequest, CustomShaders, Define, NamedFile};
+pub(crate) use floor_and_control::CONTROL_VERSION;
 pub(crate) use pass::{PRISM_INDICES, Part, Pass};
 pub use picture::Picture;
 pub(crate) use picture::png;
 pub(crate) use target::{BACKGROUND, Output, Target};
-pub(crate) use yardsticks::CONTROL_VERSION;
 
 use crate::error::{Error, Result};
 use crate::gpu::{Commands, DescriptorSet, Device, DeviceOptions};
 use crate::mode::{Displace, Mode};
 use crate::scene::{Scene, Settings};
 pub use crate::shader::assemble::Source;
+use crate::shader::interface::{MATERIAL_SET, MESH_SET};
 pub use crate::shader::library::library;
 use geometry::{Geometries, Geometry};
 use pass::{Draw, Primitive};
@@ -101,9 +102,9 @@ pub(crate) struct Job<'a> {
     pub settings: &'a Settings,
     pub output: Output,
     /// Where a material has no map to make normals from, use the vertex normal and not a flat map.
-    pub exact: bool,
+    pub vertex_normal_fallback: bool,
     /// Cut every triangle's edges into this many parts, which changes the cost but not the picture.
-    pub parts: u32,
+    pub edge_parts: u32,
     /// Mark the texels that are read; see [`Renderer::traffic`].
     pub traced: bool,
     /// Its maps will come from `relievo bake`, which turns green up, and not from the scene's files.
@@ -112,7 +113,15 @@ pub(crate) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(mode: Mode, settings: &'a Settings, output: Output) -> Self {
-        Self { mode, settings, output, exact: false, parts: 1, traced: false, exported: false }
+        Self {
+            mode,
+            settings,
+            output,
+            vertex_normal_fallback: false,
+            edge_parts: 1,
+            traced: false,
+            exported: false,
+        }
     }
 }
 
@@ -230,7 +239,7 @@ impl Renderer {
                 self.geometries.get(&mut self.commands, &scene, index, &variant, &job)?;
             pass.footprint.add(&geometry, &maps);
             let bindings = maps.iter().map(|map| map.binding.clone()).collect();
-            let set = DescriptorSet::new(&self.pipelines.layout, 1, uniforms, bindings)?;
+            let set = DescriptorSet::new(&self.pipelines.layout, MATERIAL_SET, uniforms, bindings)?;
             let primitive = match variant.constants.displace {
                 _ if variant.is_shell() => Primitive::Prism {
                     mesh: self.as_storage(&geometry)?,
@@ -241,7 +250,7 @@ impl Renderer {
                 },
                 _ if let Some(ids) = variant.ids() => {
                     pass.visibility_layout = Some(self.pipelines.visibility_layout.clone());
-                    Primitive::Number {
+                    Primitive::TriangleId {
                         ids: self.pipelines.surface(&ids)?,
                         mesh: self.as_storage(&geometry)?,
                     }
@@ -261,6 +270,6 @@ impl Renderer {
 
     fn as_storage(&self, geometry: &Geometry) -> Result<Arc<DescriptorSet>> {
         let [vertices, indices] = [&geometry.vertices, &geometry.indices].map(Arc::clone);
-        DescriptorSet::with_storage(&self.pipelines.layout, 2, vertices, indices)
+        DescriptorSet::with_storage(&self.pipelines.layout, MESH_SET, vertices, indices)
     }
 }

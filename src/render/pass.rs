@@ -14,6 +14,7 @@ use crate::gpu::{
     Buffer, DescriptorSet, Device, Drawing, Layout, Pipeline, Queries, Recorder, Use,
 };
 use crate::scene::{Scene, Settings};
+use crate::shader::interface::FRAME_SET;
 
 /// The faces of a prism, whose corners are numbered as in `prism.vert`.
 pub const PRISM_INDICES: [u32; 24] =
@@ -36,8 +37,8 @@ pub(super) enum Primitive {
         mesh: Arc<DescriptorSet>,
         indices: Arc<Buffer>,
     },
-    /// `ids` draws its number, and the draw's own pipeline then shades the pixels that it won.
-    Number {
+    /// `ids` writes the triangle's index. The draw's own pipeline then shades the pixels whose stencil matches.
+    TriangleId {
         ids: Arc<Pipeline>,
         mesh: Arc<DescriptorSet>,
     },
@@ -99,7 +100,7 @@ impl Footprint {
 
 pub struct Pass {
     pub(super) device: Arc<Device>,
-    /// If it is of the visibility pipeline, the layout that its target's numbers are bound by.
+    /// The layout that binds the image of triangle ids. `None` for a forward pass.
     pub(super) visibility_layout: Option<Arc<Layout>>,
     units: SceneUnits,
     frame: Arc<DescriptorSet>,
@@ -118,7 +119,7 @@ impl Pass {
             device: layout.device.clone(),
             visibility_layout: None,
             units: SceneUnits::new(scene),
-            frame: DescriptorSet::new(layout, 0, uniforms, Vec::new())?,
+            frame: DescriptorSet::new(layout, FRAME_SET, uniforms, Vec::new())?,
             draws: Vec::new(),
             lines: None,
             footprint: Footprint::default(),
@@ -187,10 +188,11 @@ impl Pass {
         let attachments = target.id_attachments(ids);
         recorder.discard(&attachments);
         recorder.pass_over(&attachments, |drawing| {
-            for (Draw { material, geometry, primitive, .. }, mark) in self.draws.iter().zip(1..) {
-                if let Primitive::Number { ids, .. } = primitive {
+            for (Draw { material, geometry, primitive, .. }, stencil) in self.draws.iter().zip(1..)
+            {
+                if let Primitive::TriangleId { ids, .. } = primitive {
                     drawing.bind(ids, &Vec::from_iter([&self.frame].into_iter().chain(material)));
-                    drawing.set_mark(mark);
+                    drawing.set_stencil_reference(stencil);
                     drawing.draw_indexed(&geometry.vertices, &geometry.indices);
                 }
             }
@@ -209,7 +211,7 @@ impl Pass {
             self.draws.iter().enumerate()
         {
             let mesh = match primitive {
-                Primitive::Prism { mesh, .. } | Primitive::Number { mesh, .. } => Some(mesh),
+                Primitive::Prism { mesh, .. } | Primitive::TriangleId { mesh, .. } => Some(mesh),
                 Primitive::Triangle | Primitive::Patch => None,
             };
             let sets = [Some(&self.frame), material.as_ref(), mesh, more_sets.get(place)];
@@ -221,8 +223,8 @@ impl Pass {
                 Primitive::Prism { indices: faces, .. } => {
                     drawing.draw_instances(faces, (indices.bytes / 12) as u32)
                 }
-                Primitive::Number { .. } => {
-                    drawing.set_mark(place as u32 + 1);
+                Primitive::TriangleId { .. } => {
+                    drawing.set_stencil_reference(place as u32 + 1);
                     drawing.draw(None, 3);
                 }
             }

@@ -11,6 +11,7 @@ use crate::gpu::{
     Sampler, SamplerDescription,
 };
 use crate::scene::{Size, Wrap};
+use crate::shader::interface::IDS_SET;
 
 /// Linear.
 pub const BACKGROUND: glam::Vec3 = glam::Vec3::new(0.012, 0.014, 0.018);
@@ -77,7 +78,12 @@ impl Target {
             let binding = Binding { image: image.clone(), sampler };
             Ok(Ids {
                 image,
-                set: DescriptorSet::new(layout, 3, Buffer::uniform(device, 16)?, vec![binding])?,
+                set: DescriptorSet::new(
+                    layout,
+                    IDS_SET,
+                    Buffer::uniform(device, 16)?,
+                    vec![binding],
+                )?,
             })
         };
         let ids = pass.visibility_layout.as_ref().map(ids).transpose()?;

@@ -16,6 +16,9 @@ use crate::gpu::{Binding, Commands, Device, Feature, Image, Sampler, SamplerDesc
 use crate::mode::{Normals, Projection, Shadow};
 use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat, Wrap};
 
+/// A material's set has its uniforms, then each map, and then the user's textures.
+pub const FIRST_USER_BINDING: usize = 1 + MAPS.len();
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Content {
     Baked(Recipe),
@@ -64,7 +67,7 @@ pub fn wanted(
             is_color: row.is_color(),
         });
     }
-    for (texture, binding) in custom.textures.iter().zip(1 + MAPS.len()..) {
+    for (texture, binding) in custom.textures.iter().zip(FIRST_USER_BINDING..) {
         let is_read = custom
             .files_of(variant.shaders)
             .flat_map(|file| &file.samplers)

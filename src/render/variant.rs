@@ -59,7 +59,7 @@ impl Variant {
         let frame = custom.frame(shaders)?;
         let (displace, shadow) = (when(has_height, mode.displace), when(has_height, mode.shadow));
         let normals = match mode.normals {
-            _ if job.exact && material.normal_size().is_none() => Normals::None,
+            _ if job.vertex_normal_fallback && material.normal_size().is_none() => Normals::None,
             Normals::Height if !has_height => Normals::Rg8,
             asked => asked,
         };

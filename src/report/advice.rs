@@ -29,7 +29,7 @@ pub fn blind_spots(run: &Run) -> Vec<String> {
     let varies = |key: &str| measured.iter().any(|r| r.mode.get(key) != measured[0].mode.get(key));
     let scene = run.scene.clone().unwrap_or_default();
     let has_no_shadows = measured.iter().all(|result| result.has("shadow", Shadow::None.name()));
-    let any_is_displaced = measured.iter().any(|result| !result.blends_places());
+    let any_is_displaced = measured.iter().any(|result| !result.blends_several_uvs());
     let spots = [
         (
             measured.iter().any(|result| result.has("projection", Projection::Biplanar.name())),
@@ -87,7 +87,7 @@ fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &A
         let sound = group.iter().copied().filter(|result| !result.is_broken());
         let nearest =
             sound.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(advice.most_exact);
-        let hint = further(run, group).map(|hint| format!(" {hint}")).unwrap_or_default();
+        let hint = marcher_hint(run, group).map(|hint| format!(" {hint}")).unwrap_or_default();
         return format!(
             "No mode is within {budget}. The nearest is {}, at {}.{hint}",
             nearest.name,
@@ -112,7 +112,7 @@ fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &A
 }
 
 /// What else to try, if every mode misses the hit and no marcher was measured.
-fn further(run: &Run, group: &[&ModeResult]) -> Option<String> {
+fn marcher_hint(run: &Run, group: &[&ModeResult]) -> Option<String> {
     let mut marchers = Parallax::ALL.iter().filter(|&&parallax| {
         matches!(parallax, Parallax::Custom | Parallax::Shell)
             || library::parallax(parallax).is_some_and(|own| !own.is_continuous)
@@ -175,6 +175,6 @@ fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
             flip(cheaper)
         );
     }
-    text.extend(further(run, group).map(|hint| format!(" {hint}")));
+    text.extend(marcher_hint(run, group).map(|hint| format!(" {hint}")));
     text
 }

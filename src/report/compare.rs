@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::summary::CPU_NOTICE;
 use super::table::{Cell, Table, Width, wrap};
-use super::{tables, text};
+use super::{run_tables, text};
 use crate::measure::change::{self, Figure};
-use crate::measure::statistic::Statistic;
+use crate::measure::compiler_statistics::Statistic;
 use crate::measure::stats::Estimate;
 use crate::measure::{ModeResult, RISK, Run, Verdict};
 
@@ -138,8 +138,8 @@ fn change_cells(change: Option<Estimate>, is_count: bool) -> Vec<Cell> {
         };
         return vec![value, Cell::text(verdict)];
     }
-    let range = (ratio.verdict() != Verdict::Undecided).then(|| tables::range(ratio.interval));
-    let verdict = Cell::text(tables::verdict(ratio.verdict()));
+    let range = (ratio.verdict() != Verdict::Undecided).then(|| run_tables::range(ratio.interval));
+    let verdict = Cell::text(run_tables::verdict(ratio.verdict()));
     vec![value, range.unwrap_or_default(), verdict]
 }
 
@@ -157,7 +157,7 @@ impl Comparison {
         }
         let firsts: Vec<_> =
             rows.iter().filter_map(|row| *row.iter().find(|r| r.is_some())?).collect();
-        let short_names = tables::short_names(firsts.iter().copied());
+        let short_names = run_tables::short_names(firsts.iter().copied());
         let mut table =
             Table { headers: vec!["mode".into(), label(0)], short_names, ..Table::default() };
         for place in 1..files.len() {

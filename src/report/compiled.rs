@@ -1,8 +1,8 @@
 //! Compiled cost as tables: one device in full, or several chips side by side.
 
 use super::table::{Cell, Table, Width, wrap};
-use super::{tables, text};
-use crate::measure::statistic::{COUNTED, Statistic};
+use super::{run_tables, text};
+use crate::measure::compiler_statistics::{COUNTED, Statistic};
 use crate::measure::{ModeResult, Run};
 use crate::mode::Choice;
 
@@ -55,7 +55,7 @@ fn one_device(run: &Run) -> Table {
             ("cycles", &unless("inverse_throughput", "cycles")),
         ],
     );
-    let short_names = tables::short_names(rows.iter().map(|(result, _)| *result));
+    let short_names = run_tables::short_names(rows.iter().map(|(result, _)| *result));
     Table { short_names, spare: vec!["texture", "sgprs", "latency"], ..table }
 }
 
@@ -64,7 +64,7 @@ fn side_by_side(chips: &[Run]) -> Table {
     let names = chips.iter().map(|chip| chip.chip.clone());
     let mut table =
         Table { headers: ["mode".into()].into_iter().chain(names).collect(), ..Table::default() };
-    let short_names = tables::short_names(&chips[0].results);
+    let short_names = run_tables::short_names(&chips[0].results);
     table.short_names.push(short_names[0].clone());
     for statistic in
         [Statistic::Instructions, Statistic::Cycles, Statistic::Registers, Statistic::Occupancy]
@@ -175,7 +175,7 @@ pub fn text(chips: &[Run], width: Width) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::statistic::gather;
+    use crate::measure::compiler_statistics::gather;
 
     #[test]
     fn with_no_instruction_count_the_code_size_stands_in_and_says_so() {

@@ -1,6 +1,6 @@
 //! One row for each mode, and again for each view of a sweep, with the same columns whatever was measured.
 
-use super::tables;
+use super::run_tables;
 use crate::error::{Error, Result};
 use crate::measure::{ModeResult, Run, View};
 use crate::mode::axis::{AXES, Axis, FIRST_RELEASED};
@@ -30,7 +30,7 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
         ("ratio", shown(result.ratio.map(|ratio| ratio.value))),
         ("ratio_low", shown(result.ratio.map(|ratio| ratio.low))),
         ("ratio_high", shown(result.ratio.map(|ratio| ratio.high))),
-        ("verdict", shown(result.verdict.map(tables::verdict))),
+        ("verdict", shown(result.verdict.map(run_tables::verdict))),
         ("vertex_invocations", shown(result.invocations.map(|counts| counts.vertex))),
         ("geometry_invocations", shown(result.invocations.map(|counts| counts.geometry))),
         ("fragment_invocations", shown(result.invocations.map(|counts| counts.fragment))),

@@ -7,7 +7,7 @@ use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
 use super::summary::{self, Kind};
 use super::table::Table;
-use super::{compiled, pipelines, sweep, tables, text};
+use super::{compiled, pipelines, run_tables, sweep, text};
 use crate::measure::Run;
 use crate::mode::Choice;
 
@@ -87,7 +87,7 @@ fn cost_against_error(run: &Run) -> String {
 fn costs(title: &str, run: &Run) -> String {
     let floor = text::floor(run).map(|floor| paragraph("note", &floor)).unwrap_or_default();
     let passes = pipelines::passes(run).as_ref().map(table).unwrap_or_default();
-    format!("<h2>{title}</h2>\n{}{passes}{floor}", table(&tables::costs(run)))
+    format!("<h2>{title}</h2>\n{}{passes}{floor}", table(&run_tables::costs(run)))
 }
 
 pub fn page(run: &Run, gallery: &Gallery) -> String {
@@ -97,21 +97,23 @@ pub fn page(run: &Run, gallery: &Gallery) -> String {
     body += &costs("Cost", run);
     body.extend(run.small_triangles.iter().map(|small| costs("With small triangles", small)));
     if let Some(truth) = truth {
-        body += &format!("<h2>Error</h2>\n{}", table(&tables::errors(run)));
+        body += &format!("<h2>Error</h2>\n{}", table(&run_tables::errors(run)));
         body += &paragraph("note", &truth);
     }
     if !run.views.is_empty() {
         body += &format!("<h2>Angle and distance</h2>\n{}", table(&sweep::table(run)));
         body += &(paragraph("note", sweep::NOTE) + &sweep::charts(run));
     }
-    body += &format!("<h2>Memory</h2>\n{}", table(&tables::memory(run)));
+    body += &format!("<h2>Memory</h2>\n{}", table(&run_tables::memory(run)));
     body += &paragraph(
         "note",
         "Maps are those that carry the relief, with mips; colours are left out.",
     );
     if run.results.iter().any(|result| result.fit.is_some()) {
-        body += &format!("<h2>Per pixel and per triangle</h2>\n{}", table(&tables::fits(run)));
-        body.extend(run.crossovers.iter().map(|found| paragraph("", &tables::crossover(found))));
+        body += &format!("<h2>Per pixel and per triangle</h2>\n{}", table(&run_tables::fits(run)));
+        body.extend(
+            run.crossovers.iter().map(|found| paragraph("", &run_tables::crossover(found))),
+        );
         body += "<p>Dots are measured, and lines are the fit.</p>\n";
         body += &plot::fits(run);
     }

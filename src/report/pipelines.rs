@@ -1,7 +1,7 @@
 //! What a run says of the visibility pipeline: its two passes, and the triangle size at which it wins.
 
+use super::run_tables;
 use super::table::{Cell, Table, significant};
-use super::tables;
 use crate::measure::{PipelineCrossover, Run, Verdict, Wins};
 
 /// Returns `None` if no mode has two passes.
@@ -17,7 +17,7 @@ pub fn passes(run: &Run) -> Option<Table> {
             ("together ms", &|(r, _)| Some(Cell::significant(r.median_ns? / 1e6))),
         ],
     );
-    let short_names = tables::short_names(split.iter().map(|(result, _)| *result));
+    let short_names = run_tables::short_names(split.iter().map(|(result, _)| *result));
     (!split.is_empty()).then_some(Table { short_names, ..table })
 }
 
@@ -30,9 +30,9 @@ pub fn sizes(crossover: &PipelineCrossover) -> Table {
             ("forward fragments/pixel", &|rung| Some(Cell::fixed(rung.forward_fragments?, 2))),
             ("ratio", &|rung| Some(Cell::fixed(rung.ratio.value, 3))),
             ("95% interval", &|rung| {
-                (rung.verdict != Verdict::Undecided).then(|| tables::range(rung.ratio))
+                (rung.verdict != Verdict::Undecided).then(|| run_tables::range(rung.ratio))
             }),
-            ("verdict", &|rung| Some(Cell::text(tables::verdict(rung.verdict)))),
+            ("verdict", &|rung| Some(Cell::text(run_tables::verdict(rung.verdict)))),
         ],
     )
 }
@@ -45,7 +45,7 @@ pub fn sentence(crossover: &PipelineCrossover) -> String {
         true => format!("at {largest} pixels a triangle"),
         false => format!("from {largest} to {smallest} pixels a triangle"),
     };
-    let size = crossover.pixels_per_triangle.map(tables::triangle_size).unwrap_or_default();
+    let size = crossover.pixels_per_triangle.map(run_tables::triangle_size).unwrap_or_default();
     match crossover.visibility_wins {
         Wins::Below => format!("{name} overtakes the forward pass below {size}."),
         Wins::Above => format!("{name} overtakes the forward pass above {size}."),

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use glam::DVec2;
 
 use super::markup::escape;
+use super::run_tables::short_names;
 use super::svg::{Chart, Scale, responsive};
 use super::table::significant;
-use super::tables::short_names;
 use crate::measure::{Accuracy, Fit, FitPoint, ModeResult, Run, stats};
 use crate::mode::{Choice, choices};
 

@@ -1,6 +1,6 @@
 //! The sentences that end a run: what it assumed, what is fastest, and what to do about it.
 
-use super::tables::{crossover, percent};
+use super::run_tables::{crossover, percent};
 use super::wording::{LOOSE_TIE, MOST_LISTED, is_undecided, more_rounds, names};
 use super::{advice, pipelines, sweep};
 use crate::measure::ranking::{self, Slower, Standings};
@@ -247,7 +247,7 @@ mod tests {
     }
 
     #[test]
-    fn a_yardstick_is_not_advised_and_no_sentence_denies_it() {
+    fn frame_none_is_not_advised_and_no_sentence_denies_it() {
         let mut run = run_of(&[("none", 1.0, 1.0, 0.0), ("vertex", 2.0, 1.0, 0.0)], 40);
         run.results[0].mode.insert("frame".into(), "none".into());
         assert!(said(&run).pop().unwrap().starts_with("For speed alone, take vertex."));

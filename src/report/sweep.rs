@@ -3,9 +3,9 @@
 use glam::DVec2;
 
 use super::plot::{COLORS, legend, time_title};
+use super::run_tables::short_names;
 use super::svg::{Chart, Scale, responsive};
 use super::table::{Cell, Table, significant};
-use super::tables::short_names;
 use super::wording::{is_undecided, list};
 use crate::measure::{ModeResult, Run, View, ranking};
 use crate::mode::{Choice, Displace, Parallax};

@@ -1,7 +1,7 @@
 //! A run as text for the terminal.
 
 use super::table::{Width, significant, wrap};
-use super::{pipelines, summary, sweep, tables};
+use super::{pipelines, run_tables, summary, sweep};
 use crate::measure::{DeviceInfo, Run};
 
 pub fn device(device: &DeviceInfo) -> String {
@@ -40,7 +40,7 @@ pub fn truth(run: &Run) -> Option<String> {
     let mut text = format!("Mean and p95 errors against {}.", run.truth.as_ref()?);
     text += "\nFLIP: how unlike `render --truth` the lit picture looks, from 0 to 1.";
     text += "\nReads: the mean, then the slowest lane's in each 32-pixel tile. B/pixel: distinct bytes of texture.";
-    if tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
+    if run_tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
         let among = if run.groups().len() > 1 { " with the same truth and lighting" } else { "" };
         text += &format!("\n* No other mode{among} is shown to beat it on both cost and error.");
     }
@@ -52,19 +52,19 @@ pub fn bench(run: &Run, width: Width) -> String {
     let prose = |text: String| wrap(&text, 0, width);
     let costs = |run: &Run| {
         let mut text = wrap(&format!("Scene:  {}", scene(run)), 8, width) + "\n";
-        text += &tables::costs(run).text(width);
+        text += &run_tables::costs(run).text(width);
         text.extend(pipelines::passes(run).map(|passes| format!("\n{}", passes.text(width))));
         text.extend(floor(run).map(|floor| format!("\n{}", prose(floor))));
         text
     };
     let mut text = wrap(&format!("Device: {}", device(&run.device)), 8, width) + &costs(run);
     if let Some(truth) = truth(run) {
-        text += &format!("\n{}\n{}", tables::errors(run).text(width), prose(truth));
+        text += &format!("\n{}\n{}", run_tables::errors(run).text(width), prose(truth));
     }
     if run.results.iter().any(|result| result.fit.is_some()) {
-        text += &format!("\n{}", tables::fits(run).text(width));
+        text += &format!("\n{}", run_tables::fits(run).text(width));
     }
-    text.extend(run.crossovers.iter().map(|found| prose(tables::crossover(found))));
+    text.extend(run.crossovers.iter().map(|found| prose(run_tables::crossover(found))));
     for found in &run.pipeline_crossovers {
         text += &format!(
             "\n{}{}",
@@ -88,36 +88,4 @@ pub fn summary(run: &Run, width: Width) -> String {
         _ => wrap(&format!("  {}", line.text), 2, width),
     };
     format!("\nSummary\n{}", summary::lines(run).into_iter().map(line).collect::<String>())
-}
-
-/// A command that this system's shell reads back as these arguments.
-pub fn command(arguments: impl IntoIterator<Item = String>) -> String {
-    let words = arguments.into_iter().map(|argument| quote(argument, cfg!(windows)));
-    std::iter::once("relievo".to_owned()).chain(words).collect::<Vec<_>>().join(" ")
-}
-
-/// On Windows, cmd knows only double quotes, and PowerShell takes a bare comma for a list.
-fn quote(argument: String, is_windows: bool) -> String {
-    let marks = if is_windows { "-_=.:/+\\" } else { "-_=.:/+," };
-    if !argument.is_empty()
-        && argument.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
-    {
-        argument
-    } else if is_windows {
-        // Backslashes are doubled only in front of a quote, and a Windows path holds none of its own.
-        let last_backslashes = &argument[argument.trim_end_matches('\\').len()..];
-        format!("\"{}{last_backslashes}\"", argument.replace('"', "\"\""))
-    } else {
-        shlex::try_quote(&argument).map(Into::into).unwrap_or_default()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn windows_gets_its_own_quotes() {
-        let quoted = [r"C:\a\b.obj", r"C:\My Assets\", "--eye=1,2,3"]
-            .map(|word| super::quote(word.into(), true));
-        assert_eq!(quoted, [r"C:\a\b.obj", r#""C:\My Assets\\""#, r#""--eye=1,2,3""#]);
-    }
 }

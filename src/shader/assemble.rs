@@ -96,7 +96,7 @@ impl Assembler {
         stage: Stage,
         program: &Program,
     ) -> Result<Assembly, String> {
-        // First with every name of the user's marked, to learn what the stage needs of whom.
+        // First pass: prefix every name of the user's, to find which user and library files `main` reaches.
         let marked = |kind, name: &str| isolate::prefix(kind) + name;
         let all = self.declarations(template, stage, program, &marked)?;
         let constants = constants::declarations(program.constants);

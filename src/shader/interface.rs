@@ -7,6 +7,14 @@ use std::sync::LazyLock;
 use super::program::Dialect;
 use crate::limits;
 
+// The templates that declare the last two sets have their numbers too.
+pub const FRAME_SET: u32 = 0;
+pub const MATERIAL_SET: u32 = 1;
+/// A mesh's vertices and indices as storage buffers.
+pub const MESH_SET: u32 = 2;
+/// The visibility pipeline's image of triangle ids.
+pub const IDS_SET: u32 = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     Float,
@@ -129,7 +137,9 @@ pub static MATERIAL: LazyLock<Block> = LazyLock::new(|| {
 pub fn sampler_declaration(binding: usize, name: &str, layers: u32, dialect: Dialect) -> String {
     let kind = if layers > 1 { "sampler2DArray" } else { "sampler2D" };
     match dialect {
-        Dialect::Vulkan => format!("layout(set = 1, binding = {binding}) uniform {kind} {name};\n"),
+        Dialect::Vulkan => {
+            format!("layout(set = {MATERIAL_SET}, binding = {binding}) uniform {kind} {name};\n")
+        }
         Dialect::Es(_) => format!("uniform {kind} {name};\n"),
     }
 }

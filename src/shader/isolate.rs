@@ -35,7 +35,13 @@ impl<'a> Isolated<'a> {
         let names =
             code.names.declared.iter().chain(code.samplers.iter().map(|sampler| &sampler.name));
         let names: BTreeSet<_> = names.filter(|name| !is_macro(name)).cloned().collect();
-        let renamed = &(&names & taken) | &(&(&names & called) - &code.names.called);
+        let hides_function =
+            |name: &String| called.contains(name) && !code.names.called.contains(name);
+        let renamed = names
+            .iter()
+            .filter(|name| taken.contains(*name) || hides_function(name))
+            .cloned()
+            .collect();
         taken.extend(names);
         Self { kind, code, renamed }
     }

@@ -6,7 +6,7 @@ use super::assemble::{Assembler, Source};
 use super::header::{Kind, Technique};
 use crate::mode::{Choice, Frame, Parallax};
 
-pub struct Module {
+pub struct EmbeddedSpirv {
     pub name: &'static str,
     pub bytes: &'static [u8],
 }

@@ -38,7 +38,7 @@ pub struct Line {
     pub origin: Origin,
 }
 
-enum Truth {
+enum Condition {
     Known(bool),
     /// As GLSL.
     Open(String),
@@ -149,15 +149,17 @@ impl Scope<'_> {
 
     fn block(&self, branches: &[Branch], indent: &str) -> Result<Vec<Line>, String> {
         // Every condition is checked, even after one that holds.
-        let mut truths = Vec::new();
+        let mut conditions = Vec::new();
         for branch in branches {
-            let truth = match (branches[0].directive, branch.directive) {
+            let condition = match (branches[0].directive, branch.directive) {
                 ("if", "if" | "elif") => self.condition(branch.argument),
-                ("if", "else") => Ok(Truth::Known(true)),
-                ("declare", "declare") => self
-                    .condition(branch.argument)
-                    .map(|truth| Truth::Known(!matches!(truth, Truth::Known(false)))),
-                ("switch", "switch") => self.check_cases(branches).map(|()| Truth::Known(false)),
+                ("if", "else") => Ok(Condition::Known(true)),
+                ("declare", "declare") => self.condition(branch.argument).map(|condition| {
+                    Condition::Known(!matches!(condition, Condition::Known(false)))
+                }),
+                ("switch", "switch") => {
+                    self.check_cases(branches).map(|()| Condition::Known(false))
+                }
                 ("switch", "case") => {
                     let terms = branch
                         .argument
@@ -167,33 +169,34 @@ impl Scope<'_> {
                 }
                 (_, other) => Err(format!("@{other} does not belong here")),
             };
-            truths.push(truth.map_err(located(branch.head))?);
+            conditions.push(condition.map_err(located(branch.head))?);
         }
         // The cases cover every value, so the last needs no test.
-        if let (Some(last @ Truth::Open(_)), "switch") = (truths.last_mut(), branches[0].directive)
+        if let (Some(last @ Condition::Open(_)), "switch") =
+            (conditions.last_mut(), branches[0].directive)
         {
-            *last = Truth::Known(true);
+            *last = Condition::Known(true);
         }
 
         let mut out = Vec::new();
-        for (branch, truth) in branches.iter().zip(truths) {
+        for (branch, condition) in branches.iter().zip(conditions) {
             let line = |text: String| Line { text: format!("{indent}{text}"), origin: branch.head };
-            match (truth, out.is_empty()) {
-                (Truth::Known(false), _) => continue,
-                (Truth::Known(true), true) => {
+            match (condition, out.is_empty()) {
+                (Condition::Known(false), _) => continue,
+                (Condition::Known(true), true) => {
                     let outdent = |line: Line| Line {
                         text: line.text.strip_prefix("    ").unwrap_or(&line.text).into(),
                         ..line
                     };
                     return Ok(self.lines(branch.body)?.into_iter().map(outdent).collect());
                 }
-                (Truth::Known(true), false) => {
+                (Condition::Known(true), false) => {
                     out.push(line("} else {".into()));
                     out.extend(self.lines(branch.body)?);
                     break;
                 }
-                (Truth::Open(test), true) => out.push(line(format!("if ({test}) {{"))),
-                (Truth::Open(test), false) => out.push(line(format!("}} else if ({test}) {{"))),
+                (Condition::Open(test), true) => out.push(line(format!("if ({test}) {{"))),
+                (Condition::Open(test), false) => out.push(line(format!("}} else if ({test}) {{"))),
             }
             out.extend(self.lines(branch.body)?);
         }
@@ -223,28 +226,29 @@ impl Scope<'_> {
             .map_or(Ok(()), |name| Err(format!("{name} has no case")))
     }
 
-    fn condition(&self, text: &str) -> Result<Truth, String> {
+    fn condition(&self, text: &str) -> Result<Condition, String> {
         let (mut open, mut holds) = (Vec::new(), false);
         for clause in text.split("||") {
             let (mut tests, mut can_hold) = (Vec::new(), true);
             for term in clause.split("&&") {
                 match self.term(term)? {
-                    Truth::Known(truth) => can_hold &= truth,
-                    Truth::Open(test) => tests.push(test),
+                    Condition::Known(condition) => can_hold &= condition,
+                    Condition::Open(test) => tests.push(test),
                 }
             }
             holds |= can_hold && tests.is_empty();
             open.extend(can_hold.then(|| tests.join(" && ")));
         }
         Ok(if holds || open.is_empty() {
-            Truth::Known(holds)
+            Condition::Known(holds)
         } else {
-            Truth::Open(open.join(" || "))
+            Condition::Open(open.join(" || "))
         })
     }
 
-    fn term(&self, text: &str) -> Result<Truth, String> {
+    fn term(&self, text: &str) -> Result<Condition, String> {
         let (name, is_equal, value) = match text.split_whitespace().collect::<Vec<_>>()[..] {
+            // `!NAME` means `NAME == 0`, and `NAME` means `NAME != 0`.
             [name] => (name.trim_start_matches('!'), name.starts_with('!'), None),
             [name, sign @ ("==" | "!="), value] => (name, sign == "==", Some(value)),
             _ => return Err(format!("'{}' is no condition", text.trim())),
@@ -262,9 +266,9 @@ impl Scope<'_> {
             _ => return Err(format!("'{}' does not suit {name}", text.trim())),
         };
         Ok(if *is_decided {
-            Truth::Known((entry.bits == bits) == is_equal)
+            Condition::Known((entry.bits == bits) == is_equal)
         } else {
-            Truth::Open(test)
+            Condition::Open(test)
         })
     }
 }

@@ -3,8 +3,8 @@
 use glam::{DVec2, DVec3, Vec3};
 
 use super::Hit;
-use super::laying::Place;
 use super::normals::Footprint;
+use super::uv_mapping::Place;
 use crate::mode::Mode;
 use crate::scene::{Sampling, Settings};
 
@@ -33,9 +33,9 @@ impl Hit<'_> {
         footprint: Option<Footprint>,
     ) -> DVec3 {
         let (normal, facing) = (self.mesh_normal(), if self.is_front { 1.0 } else { -1.0 });
-        let mut sum = match self.whole.laying.is_projected {
+        let mut sum = match self.whole.mapping.is_projected {
             true => self.projected_gradient(mode, settings, footprint),
-            false if mode.has_layers() => {
+            false if mode.has_extra_bumps() => {
                 gradient_of(normal, self.mapped_normal(mode, settings, footprint))
             }
             false => return self.mapped_normal(mode, settings, footprint) * facing,

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use glam::{DVec3, U8Vec4, Vec3, Vec4};
 
-use super::laying::Plane;
 use super::prism::Ray;
+use super::uv_mapping::Plane;
 use super::{Hit, TrueSurface};
 use crate::mode::{Mode, Shading};
 use crate::scene::{LightKind, Settings, Slot, srgb};
@@ -22,7 +22,7 @@ impl Hit<'_> {
     fn read(&self, slot: &Option<Slot<[u8; 4]>>, value: impl Fn([u8; 4]) -> Vec4) -> Vec4 {
         let Some(slot) = slot else { return Vec4::ONE };
         let read = |uv| self.sampling(slot.sampling).read(&slot.image.grid, uv, &value);
-        if self.whole.laying.is_projected {
+        if self.whole.mapping.is_projected {
             let weighted =
                 |plane: Plane| self.tiled_color(plane.place.uv, read) * plane.weight as f32;
             self.planes(None).map(weighted).iter().sum()

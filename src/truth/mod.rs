@@ -7,13 +7,13 @@
 mod bvh;
 mod heights;
 mod layers;
-mod laying;
 mod light;
 mod normals;
 mod picture;
 mod prism;
 #[cfg(test)]
 mod tests;
+mod uv_mapping;
 mod warp;
 
 use std::collections::HashMap;
@@ -28,9 +28,9 @@ use crate::mode::{self, Tangents};
 use crate::scene::{Material, Mesh, Projector, Scene, Settings, Shared, Surface};
 use bvh::{Aabb, Bvh};
 use heights::Heights;
-pub use laying::Laying;
 use normals::Normals;
 use prism::{Crossing, Prism, Ray, Relief, Triangle};
+pub use uv_mapping::UvMapping;
 
 /// One mesh, with its material's maps.
 struct Part {
@@ -57,7 +57,7 @@ pub struct TrueSurface {
     items: Vec<Item>,
     bvh: Bvh,
     surface: Surface,
-    laying: Laying,
+    mapping: UvMapping,
     /// Where projected coordinates are 0.
     projection_origin: DVec3,
     projector: Projector,
@@ -100,16 +100,17 @@ impl Hit<'_> {
     }
 }
 
-fn parts(scene: &Scene, surface: &Surface, laying: Laying) -> Vec<Part> {
+fn parts(scene: &Scene, surface: &Surface, mapping: UvMapping) -> Vec<Part> {
     // Materials share their maps.
     let (mut all_heights, mut all_normals) = (HashMap::new(), HashMap::new());
     let part = |mesh: &Mesh| {
         let material = scene.material_of(mesh).clone();
-        let heights = material.height.as_ref().filter(|_| !laying.blends_places()).map(|slot| {
-            let (map, wrap) = (Shared(slot.image.clone()), slot.sampling.wrap);
-            let known = all_heights.entry((map.clone(), wrap));
-            known.or_insert_with(|| Arc::new(Heights::new(map, wrap))).clone()
-        });
+        let heights =
+            material.height.as_ref().filter(|_| !mapping.blends_several_uvs()).map(|slot| {
+                let (map, wrap) = (Shared(slot.image.clone()), slot.sampling.wrap);
+                let known = all_heights.entry((map.clone(), wrap));
+                known.or_insert_with(|| Arc::new(Heights::new(map, wrap))).clone()
+            });
         let kinds = [MapKind::Normal, MapKind::Detail, MapKind::Decal, |_| MapKind::ObjectNormal];
         let [normals, detail, decal, object] = kinds.map(|kind| {
             let known =
@@ -125,14 +126,14 @@ fn parts(scene: &Scene, surface: &Surface, laying: Laying) -> Vec<Part> {
 }
 
 impl TrueSurface {
-    pub fn new(scene: &Scene, surface: &Surface, laying: Laying) -> Self {
+    pub fn new(scene: &Scene, surface: &Surface, mapping: UvMapping) -> Self {
         let projector = Projector::new(&scene.home_camera(), surface);
         let mut whole = Self {
-            parts: parts(scene, surface, laying),
+            parts: parts(scene, surface, mapping),
             items: Vec::new(),
             bvh: Bvh::new(Vec::new()),
             surface: *surface,
-            laying,
+            mapping,
             projection_origin: surface.projection_origin(scene.bounds.centre) - scene.origin,
             projector: Projector { centre: projector.centre - scene.origin, ..projector },
             origin: scene.origin,
@@ -165,7 +166,7 @@ impl TrueSurface {
             heights: part.heights.as_ref()?,
             scale: self.surface.height_scale_of(&part.material).into(),
             mid: self.surface.height_mid.into(),
-            warp: self.laying.warp,
+            warp: self.mapping.warp,
         })
     }
 
@@ -177,7 +178,7 @@ impl TrueSurface {
             let part = &self.parts[part];
             let (triangle, relief) = (Triangle(part.mesh.corners(corners)), self.relief(part));
             let hit = |&Crossing { distance, weights, is_front }: &Crossing| {
-                let uv = warp::apply(self.laying.warp, triangle.uv(weights));
+                let uv = warp::apply(self.mapping.warp, triangle.uv(weights));
                 Hit { part, triangle, relief, distance, weights, is_front, uv, whole: self }
             };
             let accepts = |crossing: &Crossing| {

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DMat2, DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 
-use super::laying::Place;
+use super::uv_mapping::Place;
 use super::{Hit, warp};
 use crate::bake::normals::{coarser_levels, unit};
 use crate::bake::{Input, Recipe, blend};
@@ -76,7 +76,7 @@ impl Hit<'_> {
 
     /// How a map with this sampling of its own is read.
     pub fn sampling(&self, own: Sampling) -> Sampling {
-        if self.whole.laying.blends_places() {
+        if self.whole.mapping.blends_several_uvs() {
             Sampling { wrap: Default::default(), ..own }
         } else {
             own
@@ -123,7 +123,7 @@ impl Hit<'_> {
         let Some(map) = self.map_normal(mode, settings, place).map(|map| map.as_dvec3()) else {
             return normal;
         };
-        let (handedness, warp) = (f64::from(triangle.0[0].handedness), self.whole.laying.warp);
+        let (handedness, warp) = (f64::from(triangle.0[0].handedness), self.whole.mapping.warp);
         let tangent = triangle.mix(weights, |vertex| vertex.tangent.as_dvec3());
         let relief = self.relief.filter(|_| material.normal.is_none());
         if relief.is_none() && warp == UvWarp::None {

@@ -66,7 +66,7 @@ impl Hit<'_> {
         let [first, second] = self.triangle.edges();
         let (face, steps) = (
             first.cross(second),
-            warp::jacobian(self.whole.laying.warp, self.triangle.uv(self.weights)),
+            warp::jacobian(self.whole.mapping.warp, self.triangle.uv(self.weights)),
         );
         let moves = turns.map(|turn| {
             let moved =

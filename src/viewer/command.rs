@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::state::State;
 use crate::mode::{Choice, Mode, Show};
 use crate::render::NamedFile;
-use crate::report::text;
 use crate::scene::{Parameter, Settings};
+use crate::shell_command;
 
 /// Draws the mode that is being edited.
 pub fn render(state: &State) -> String {
@@ -75,5 +75,5 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
     words.extend(request.map_flags());
     words.extend(settings.vectors.then(|| "--vectors".into()));
     words.extend(last.iter().copied().map(String::from));
-    text::command(words)
+    shell_command::command(words)
 }

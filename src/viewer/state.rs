@@ -117,7 +117,7 @@ impl State {
             let mut mode = before;
             axis.set(&mut mode, value);
             let is_displaced = mode.displace != Displace::None && mode.displace != before.displace;
-            if is_displaced || (mode.blends_places() && !before.blends_places()) {
+            if is_displaced || (mode.blends_several_uvs() && !before.blends_several_uvs()) {
                 mode.parallax = Parallax::None;
             } else if mode.parallax != Parallax::None {
                 mode.displace = Displace::None;
@@ -168,7 +168,7 @@ impl State {
                 is_current,
             }
         };
-        custom.sweep(before).into_iter().map(alternative).collect()
+        custom.with_each_define_value(before).into_iter().map(alternative).collect()
     }
 
     /// Moves to the next or the previous alternative that can be drawn.
@@ -211,7 +211,7 @@ impl State {
                     custom: mode.custom,
                     ..default
                 };
-            } else if !had_height && self.scene.has_height() && !mode.blends_places() {
+            } else if !had_height && self.scene.has_height() && !mode.blends_several_uvs() {
                 mode.parallax = default.parallax;
             }
         }

@@ -3,22 +3,28 @@
 
 use super::parser::Outcome;
 use super::syntax::{
-    Binding, Expression, Form, Function, Item, Member, Port, Scalar, Statement, Texture, Type,
-    Variable,
+    Binding, Expression, Form, Function, Item, Member, Scalar, StageVariable, Statement, Texture,
+    Type, Variable,
 };
 use super::writer::{State, Writer, is_saturation};
+use crate::render::textures::FIRST_USER_BINDING;
+use crate::shader::interface::MATERIAL_SET;
 
 pub struct Hlsl<'a>(pub State<'a>);
 
-/// The number of a resource's register. Shader model 5.0 has no spaces.
+/// Shader model 5.0 has this many samplers, and no spaces. So each set gets this many registers.
+const REGISTERS_PER_SET: u32 = 16;
+const _: () =
+    assert!(FIRST_USER_BINDING <= REGISTERS_PER_SET as usize, "the maps need more registers");
+
 pub fn register(binding: Binding) -> u32 {
-    16 * binding.set.saturating_sub(1) + binding.number
+    REGISTERS_PER_SET * binding.set.saturating_sub(MATERIAL_SET) + binding.number
 }
 
 impl Hlsl<'_> {
-    fn typed(&self, name: &str, of: &Type) -> String {
-        let (name, type_name) = (self.name(name), self.type_name(of));
-        match of {
+    fn typed(&self, name: &str, ty: &Type) -> String {
+        let (name, type_name) = (self.name(name), self.type_name(ty));
+        match ty {
             Type::Array(_, length) => format!("{type_name} {name}[{length}]"),
             _ => format!("{type_name} {name}"),
         }
@@ -27,11 +33,11 @@ impl Hlsl<'_> {
     /// With padding wherever HLSL would pack more tightly than std140, so that one buffer serves every language.
     fn uniforms(&mut self, members: &[Member]) {
         let mut words: usize = 0;
-        for Member { name, of, .. } in members {
-            let (size, alignment) = match of {
+        for Member { name, ty, .. } in members {
+            let (size, alignment) = match ty {
                 Type::Matrix { columns, .. } => (4 * columns, 4),
                 Type::Array(_, length) => (4 * length.parse().unwrap_or(1), 4),
-                _ => (of.count(), of.count().next_power_of_two()),
+                _ => (ty.count(), ty.count().next_power_of_two()),
             };
             for word in (words..words.next_multiple_of(alignment)).filter(|_| words % 4 + size <= 4)
             {
@@ -40,15 +46,15 @@ impl Hlsl<'_> {
             words = words.next_multiple_of(alignment) + size;
             self.line(&format!(
                 "{}{};",
-                if of.is_matrix() { "row_major " } else { "" },
-                self.typed(name, of)
+                if ty.is_matrix() { "row_major " } else { "" },
+                self.typed(name, ty)
             ));
         }
     }
 
-    fn port(&self, port: &Port, is_target: bool) -> String {
+    fn stage_variable(&self, stage_variable: &StageVariable, is_target: bool) -> String {
         let lessens_depth = self.0.unit.lessens_depth;
-        let semantic = match (port.location, port.name.as_str()) {
+        let semantic = match (stage_variable.location, stage_variable.name.as_str()) {
             (Some(location), _) if is_target => format!("SV_Target{location}"),
             (Some(location), _) => format!("TEXCOORD{location}"),
             (_, "gl_FragDepth") => {
@@ -60,18 +66,21 @@ impl Hlsl<'_> {
             (_, "gl_PrimitiveID") => "SV_PrimitiveID".into(),
             _ => "SV_Position".into(),
         };
-        let interpolation = match port.name.as_str() {
+        let interpolation = match stage_variable.name.as_str() {
             "gl_FragCoord" if lessens_depth => "noperspective centroid ",
-            _ if port.is_flat => "nointerpolation ",
+            _ if stage_variable.is_flat => "nointerpolation ",
             _ => "",
         };
-        format!("{interpolation}{} : {semantic};", self.typed(&port.name, &port.of))
+        format!(
+            "{interpolation}{} : {semantic};",
+            self.typed(&stage_variable.name, &stage_variable.ty)
+        )
     }
 
     fn read(&mut self, name: &str, arguments: &[Expression]) -> String {
         let (map, rest) = (self.expression(&arguments[0]), self.list(&arguments[1..]));
         let method = match name {
-            "textureSize" if arguments[0].of == Type::Texture(Texture::Array) => {
+            "textureSize" if arguments[0].ty == Type::Texture(Texture::Array) => {
                 let lines = [
                     "int2 NAME(Texture2DArray map) {",
                     "uint width, height, layers;",
@@ -100,13 +109,13 @@ impl Hlsl<'_> {
         format!("{map}.{method}({map}_sampler, {rest})")
     }
 
-    fn built_in(&mut self, name: &str, arguments: &[Expression], of: &Type) -> String {
+    fn built_in(&mut self, name: &str, arguments: &[Expression], ty: &Type) -> String {
         let own = match name {
             _ if name.starts_with("tex") => return self.read(name, arguments),
-            _ if is_saturation(name, arguments) => return format!("saturate({})", self.bare(&arguments[0])),
+            _ if is_saturation(name, arguments) => return format!("saturate({})", self.unbracketed(&arguments[0])),
             // HLSL 2018 picks components with ?: and HLSL 2021 with select.
-            "mix" if arguments[2].of.scalar() == Scalar::Bool => {
-                let (vector, count) = (self.type_name(of), of.count());
+            "mix" if arguments[2].ty.scalar() == Scalar::Bool => {
+                let (vector, count) = (self.type_name(ty), ty.count());
                 let parts = Vec::from_iter("xyzw"[..count].chars().map(|part| format!("is_b.{part} ? b.{part} : a.{part}")));
                 let lines = [&format!("{vector} NAME({vector} a, {vector} b, bool{count} is_b) {{"), &format!("return {vector}({});", parts.join(", ")), "}"];
                 &self.0.helper(&format!("pick{count}"), &lines)
@@ -156,8 +165,8 @@ impl<'a> Writer<'a> for Hlsl<'a> {
         &mut self.0
     }
 
-    fn type_name(&self, of: &Type) -> String {
-        match of {
+    fn type_name(&self, ty: &Type) -> String {
+        match ty {
             Type::Void => "void".into(),
             Type::Vector(scalar, count) => {
                 let name = format!("{scalar:?}").to_lowercase();
@@ -187,9 +196,9 @@ impl<'a> Writer<'a> for Hlsl<'a> {
             }
             Item::Struct(name, members) => {
                 self.line(&format!("struct {name} {{"));
-                for Member { comments, name, of } in members {
-                    comments.iter().for_each(|comment| self.remark(comment));
-                    self.line(&format!("{};", self.typed(name, of)));
+                for Member { comments, name, ty } in members {
+                    comments.iter().for_each(|comment| self.comment(comment));
+                    self.line(&format!("{};", self.typed(name, ty)));
                 }
                 self.line("};");
             }
@@ -216,20 +225,23 @@ impl<'a> Writer<'a> for Hlsl<'a> {
                     self.line(&format!("SamplerState {name}_sampler : register(s{number});"));
                 }
             }
-            Item::Directive(_) | Item::Remark(_) | Item::Function(_) => {}
+            Item::Directive(_) | Item::Comment(_) | Item::Function(_) => {}
         }
         Ok(())
     }
 
-    fn ports(&mut self) -> Outcome<()> {
+    fn stage_variables(&mut self) -> Outcome<()> {
         let unit = self.0.unit;
-        let is_fragment = unit.outputs.iter().all(|port| port.name != "gl_Position");
-        for (type_name, ports, is_target) in
+        let is_fragment =
+            unit.outputs.iter().all(|stage_variable| stage_variable.name != "gl_Position");
+        for (type_name, stage_variables, is_target) in
             [("Inputs", &unit.inputs, false), ("Outputs", &unit.outputs, is_fragment)]
         {
             self.line("");
             self.line(&format!("struct {type_name} {{"));
-            ports.iter().for_each(|port| self.line(&self.port(port, is_target)));
+            stage_variables.iter().for_each(|stage_variable| {
+                self.line(&self.stage_variable(stage_variable, is_target))
+            });
             self.line("};");
             self.line(&format!("static {type_name} {};", type_name.to_lowercase()));
         }
@@ -250,10 +262,10 @@ impl<'a> Writer<'a> for Hlsl<'a> {
             parameters.push(format!(
                 "{}{}",
                 if parameter.is_out { "out " } else { "" },
-                self.typed(&parameter.name, &parameter.of)
+                self.typed(&parameter.name, &parameter.ty)
             ));
             parameters.extend(
-                matches!(parameter.of, Type::Texture(_))
+                matches!(parameter.ty, Type::Texture(_))
                     .then(|| format!("SamplerState {}_sampler", self.name(&parameter.name))),
             );
         }
@@ -266,22 +278,24 @@ impl<'a> Writer<'a> for Hlsl<'a> {
 
     fn declare(&mut self, variables: &[Variable], is_precise: bool) -> Vec<String> {
         let mut lines = Vec::new();
-        for Variable { name, of, value } in variables {
-            let value = match (value, of) {
+        for Variable { name, ty, value } in variables {
+            let value = match (value, ty) {
                 (Some(Expression { form: Form::Construct(parts), .. }), Type::Struct(_)) => {
                     format!(" = {{ {} }}", self.list(parts))
                 }
-                (Some(value), _) => format!(" = {}", self.bare(value)),
+                (Some(value), _) => format!(" = {}", self.unbracketed(value)),
                 // Direct3D's compiler refuses to copy a struct that is only partly set.
-                (None, Type::Struct(_) | Type::Matrix { .. }) => {
-                    format!(" = ({})0", self.type_name(of))
+                (None, Type::Struct(_)) => format!(" = ({})0", self.type_name(ty)),
+                // Each part is written out, since glslang 11 fills `(float3x2)0` from stray memory.
+                (None, Type::Matrix { columns, rows }) => {
+                    format!(" = {}({})", self.type_name(ty), vec!["0"; columns * rows].join(", "))
                 }
                 (None, _) => String::new(),
             };
             lines.push(format!(
                 "{}{}{value}",
                 if is_precise { "precise " } else { "" },
-                self.typed(name, of)
+                self.typed(name, ty)
             ));
         }
         lines
@@ -293,10 +307,10 @@ impl<'a> Writer<'a> for Hlsl<'a> {
         operator: &str,
         value: &Expression,
     ) -> Outcome<String> {
-        if operator == "*=" && value.of.is_matrix() {
+        if operator == "*=" && value.ty.is_matrix() {
             return Err("a product with a matrix must be written out".into());
         }
-        Ok(format!("{} {operator} {}", self.expression(target), self.bare(value)))
+        Ok(format!("{} {operator} {}", self.expression(target), self.unbracketed(value)))
     }
 
     fn do_while(&mut self, body: &[Statement], condition: &Expression) -> Outcome<()> {
@@ -308,25 +322,29 @@ impl<'a> Writer<'a> for Hlsl<'a> {
     }
 
     fn own_expression(&mut self, value: &Expression) -> Option<String> {
-        let type_name = self.type_name(&value.of);
-        Some(match (&value.form, &value.of) {
+        let type_name = self.type_name(&value.ty);
+        Some(match (&value.form, &value.ty) {
             (Form::Binary(operator, pair), _)
                 if operator == "*"
-                    && pair.iter().any(|side| side.of.is_matrix())
-                    && pair.iter().all(|side| side.of.count() != 1) =>
+                    && pair.iter().any(|side| side.ty.is_matrix())
+                    && pair.iter().all(|side| side.ty.count() != 1) =>
             {
-                format!("mul({}, {})", self.bare(&pair[1]), self.bare(&pair[0]))
+                format!("mul({}, {})", self.unbracketed(&pair[1]), self.unbracketed(&pair[0]))
             }
-            (Form::BuiltIn(name, arguments), of) => self.built_in(name, arguments, of),
+            (Form::BuiltIn(name, arguments), ty) => self.built_in(name, arguments, ty),
             (Form::Construct(parts), Type::Struct(_) | Type::Array(..)) => {
                 let (name, parts) = (self.0.temporary("made"), self.list(parts));
-                self.0.ahead.push(format!("{} = {{ {parts} }};", self.typed(&name, &value.of)));
+                self.0
+                    .before_statement
+                    .push(format!("{} = {{ {parts} }};", self.typed(&name, &value.ty)));
                 name
             }
-            (Form::Choice(parts), Type::Struct(_)) => {
-                let ([condition, first, second], name) =
-                    (parts.each_ref().map(|part| self.bare(part)), self.0.temporary("chosen"));
-                self.0.ahead.extend([
+            (Form::Ternary(parts), Type::Struct(_)) => {
+                let ([condition, first, second], name) = (
+                    parts.each_ref().map(|part| self.unbracketed(part)),
+                    self.0.temporary("chosen"),
+                );
+                self.0.before_statement.extend([
                     format!("{type_name} {name} = {second};"),
                     format!("if ({condition}) {{ {name} = {first}; }}"),
                 ]);
@@ -336,9 +354,9 @@ impl<'a> Writer<'a> for Hlsl<'a> {
                 format!("{type_name}({})", self.matrix_parts(columns, rows, &parts[0]))
             }
             (Form::Construct(parts), &Type::Vector(_, count @ 2..))
-                if parts.len() == 1 && parts[0].of.count() == 1 =>
+                if parts.len() == 1 && parts[0].ty.count() == 1 =>
             {
-                match self.tight(&parts[0]) {
+                match self.as_operand(&parts[0]) {
                     short if short.len() <= 6 => {
                         format!("{type_name}({})", vec![short; count].join(", "))
                     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::parser::{Known, Outcome, Parser, Signature};
-use super::syntax::{Binding, Function, Item, Member, Parameter, Port, Type, Unit};
+use super::syntax::{Binding, Function, Item, Member, Parameter, StageVariable, Type, Unit};
 use super::tokens::Kind;
 
 /// What it declares is added to `known`.
@@ -20,7 +20,7 @@ pub fn parse(text: &str, known: &mut Known) -> Outcome<Unit> {
 impl<'a> Parser<'a> {
     fn items(&mut self) -> Outcome<Vec<Item>> {
         match self.peek(0).kind {
-            Kind::Comment | Kind::EmptyLine => return Ok(vec![Item::Remark(self.take().into())]),
+            Kind::Comment | Kind::EmptyLine => return Ok(vec![Item::Comment(self.take().into())]),
             Kind::Directive => return Ok(vec![Item::Directive(self.take().into())]),
             _ => {}
         }
@@ -30,11 +30,11 @@ impl<'a> Parser<'a> {
         } else if self.takes("layout") {
             Vec::from_iter(self.resource()?)
         } else {
-            let (is_constant, of) = (self.takes("const"), self.type_name()?);
+            let (is_constant, ty) = (self.takes("const"), self.type_name()?);
             if self.peek(1).text == "(" {
-                return Ok(vec![Item::Function(self.function(of)?)]);
+                return Ok(vec![Item::Function(self.function(ty)?)]);
             }
-            self.variables(&of)?
+            self.variables(&ty)?
                 .into_iter()
                 .map(if is_constant { Item::Constant } else { Item::Global })
                 .collect()
@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
             members.push(Member {
                 comments: std::mem::take(&mut comments),
                 name,
-                of: self.with_length(element)?,
+                ty: self.with_length(element)?,
             });
             self.expect(";")?;
         }
@@ -67,9 +67,9 @@ impl<'a> Parser<'a> {
         self.expect("(")?;
         while !self.takes(")") {
             let (is_out, element, name) = (self.takes("out"), self.type_name()?, self.word()?);
-            let of = self.with_length(element)?;
-            self.known.variables.push((name.clone(), of.clone()));
-            parameters.push(Parameter { name, of, is_out });
+            let ty = self.with_length(element)?;
+            self.known.variables.push((name.clone(), ty.clone()));
+            parameters.push(Parameter { name, ty, is_out });
             self.takes(",");
         }
         let body = self.block(&result)?;
@@ -115,14 +115,14 @@ impl<'a> Parser<'a> {
         let members =
             (self.peek(0).text == "{").then(|| self.members(type_name.clone())).transpose()?;
         let (name, element) = (self.word()?, self.type_named(&type_name).ok_or("expected a type")?);
-        let mut of = self.with_length(element)?;
-        let port = Port {
+        let mut ty = self.with_length(element)?;
+        let stage_variable = StageVariable {
             name: name.clone(),
-            of: of.clone(),
+            ty: ty.clone(),
             location: layout.get("location").copied(),
             is_flat,
         };
-        let item = match (storage, members, &of) {
+        let item = match (storage, members, &ty) {
             ("uniform", Some(members), _) => {
                 Some(Item::Uniforms { binding, type_name, name: name.clone(), members })
             }
@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
                 Some(Item::Texture(binding, name.clone(), kind))
             }
             ("buffer", Some(members), _) if members.len() == 1 => {
-                of = members[0].of.clone();
+                ty = members[0].ty.clone();
                 Some(Item::Storage(binding, name.clone()))
             }
             ("in" | "out", ..) => {
@@ -138,17 +138,17 @@ impl<'a> Parser<'a> {
                 while self
                     .unit
                     .items
-                    .pop_if(|item| matches!(item, Item::Remark(text) if !text.is_empty()))
+                    .pop_if(|item| matches!(item, Item::Comment(text) if !text.is_empty()))
                     .is_some()
                 {}
                 self.unit.lessens_depth |= layout.contains_key("depth_less");
                 (if storage == "in" { &mut self.unit.inputs } else { &mut self.unit.outputs })
-                    .push(port);
+                    .push(stage_variable);
                 None
             }
             _ => return Err(format!("the {storage} {name} has no translation")),
         };
-        self.known.variables.push((name, of));
+        self.known.variables.push((name, ty));
         Ok(item)
     }
 }

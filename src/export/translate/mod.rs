@@ -18,25 +18,25 @@ pub use wgsl::SAMPLER_OFFSET;
 
 use crate::error::{Error, Result};
 use parser::Known;
-use syntax::Port;
+use syntax::StageVariable;
 use writer::{State, Writer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Output {
+pub enum OutputLanguage {
     Hlsl,
     Wgsl,
 }
 
 /// Translates the files of one pass: each after those that it includes, and the vertex stage first.
 pub struct Translator {
-    output: Output,
+    output: OutputLanguage,
     known: Known,
     /// Those of the last vertex stage.
-    varyings: Vec<Port>,
+    varyings: Vec<StageVariable>,
 }
 
 impl Translator {
-    pub fn new(output: Output) -> Self {
+    pub fn new(output: OutputLanguage) -> Self {
         Self { output, known: Known::default(), varyings: Vec::new() }
     }
 
@@ -46,19 +46,22 @@ impl Translator {
             |cause: String| Error::Unsupported(format!("{name} cannot be translated: {cause}"));
         let mut unit = items::parse(text, &mut self.known).map_err(failed)?;
         // Direct3D matches two stages by the order of their members, so both get the same list.
-        if let Some(place) = unit.outputs.iter().position(|port| port.name == "gl_Position") {
+        if let Some(place) =
+            unit.outputs.iter().position(|stage_variable| stage_variable.name == "gl_Position")
+        {
             unit.outputs[..=place].rotate_right(1);
             self.varyings.clone_from(&unit.outputs);
             self.varyings[0].name = "gl_FragCoord".into();
         } else if !unit.outputs.is_empty() {
-            unit.inputs
-                .retain(|port| self.varyings.iter().all(|varying| varying.name != port.name));
+            unit.inputs.retain(|stage_variable| {
+                self.varyings.iter().all(|varying| varying.name != stage_variable.name)
+            });
             unit.inputs.splice(..0, self.varyings.iter().cloned());
         }
         let state = State::new(&unit, name.split('.').next().unwrap_or(name));
         match self.output {
-            Output::Hlsl => hlsl::Hlsl(state).file(),
-            Output::Wgsl => wgsl::Wgsl(state).file(),
+            OutputLanguage::Hlsl => hlsl::Hlsl(state).file(),
+            OutputLanguage::Wgsl => wgsl::Wgsl(state).file(),
         }
         .map_err(failed)
     }
@@ -69,7 +72,7 @@ mod tests {
     use super::*;
 
     fn both(glsl: &str) -> [String; 2] {
-        [Output::Hlsl, Output::Wgsl].map(|output| {
+        [OutputLanguage::Hlsl, OutputLanguage::Wgsl].map(|output| {
             Translator::new(output).file("own.glsl", glsl).unwrap_or_else(|error| error.to_string())
         })
     }

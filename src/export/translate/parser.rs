@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::syntax::{Expression, Form, Member, Parameter, Port, Scalar, Type, Unit};
+use super::syntax::{Expression, Form, Member, Parameter, Scalar, StageVariable, Type, Unit};
 use super::tokens::{self, Kind, Token};
 use super::typing;
 
@@ -49,7 +49,7 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, known: &'a mut Known) -> Self {
         Self {
-            tokens: tokens::of(text),
+            tokens: tokens::tokenize(text),
             place: 0,
             known,
             unit: Unit::default(),
@@ -57,8 +57,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn peek(&self, ahead: usize) -> Token<'a> {
-        self.tokens[(self.place + ahead).min(self.tokens.len() - 1)]
+    pub fn peek(&self, before_statement: usize) -> Token<'a> {
+        self.tokens[(self.place + before_statement).min(self.tokens.len() - 1)]
     }
 
     pub fn take(&mut self) -> &'a str {
@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
         if matches!(self.peek(0).text, "-" | "!") {
             let (operator, operand) = (self.take(), self.unary()?);
             return Ok(Expression {
-                of: operand.of.clone(),
+                ty: operand.ty.clone(),
                 form: Form::Unary(operator.into(), operand.into()),
             });
         }
@@ -154,21 +154,21 @@ impl<'a> Parser<'a> {
 
     fn part_of(&mut self, whole: Expression) -> Outcome<Expression> {
         let name = self.word()?;
-        Ok(match &whole.of {
+        Ok(match &whole.ty {
             Type::Array(..) if name == "length" => {
                 self.arguments()?;
-                Expression { form: Form::BuiltIn("arrayLength".into(), vec![whole]), of: Type::INT }
+                Expression { form: Form::BuiltIn("arrayLength".into(), vec![whole]), ty: Type::INT }
             }
             // A storage buffer stands for its one array.
             Type::Array(..) => whole,
             Type::Struct(own) => {
                 let member = self.known.structs[own].iter().find(|member| member.name == name);
-                let of = member.ok_or(format!("{own} has no {name}"))?.of.clone();
-                Expression { form: Form::Field(whole.into(), name), of }
+                let ty = member.ok_or(format!("{own} has no {name}"))?.ty.clone();
+                Expression { form: Form::Field(whole.into(), name), ty }
             }
             vector if "xyzw"[..vector.count()] == name => whole,
             vector => Expression {
-                of: Type::Vector(vector.scalar(), name.len()),
+                ty: Type::Vector(vector.scalar(), name.len()),
                 form: Form::Swizzle(whole.into(), name),
             },
         })
@@ -191,11 +191,11 @@ impl<'a> Parser<'a> {
             let inner = self.expression()?;
             return self
                 .expect(")")
-                .map(|()| Expression { of: inner.of.clone(), form: Form::Group(inner.into()) });
+                .map(|()| Expression { ty: inner.ty.clone(), form: Form::Group(inner.into()) });
         }
         let name = self.word()?;
-        if let Some(of) = self.type_named(&name) {
-            return Ok(typing::construct(self.with_length(of)?, self.arguments()?));
+        if let Some(ty) = self.type_named(&name) {
+            return Ok(typing::construct(self.with_length(ty)?, self.arguments()?));
         } else if self.peek(0).text != "(" {
             return self.variable(name);
         }
@@ -209,12 +209,12 @@ impl<'a> Parser<'a> {
             arguments.push(match parameter.is_out {
                 true => {
                     self.changed.extend(argument.root().map(String::from));
-                    Expression { form: Form::Out(argument.into()), of: parameter.of }
+                    Expression { form: Form::Out(argument.into()), ty: parameter.ty }
                 }
-                false => typing::converted(argument, &parameter.of),
+                false => typing::converted(argument, &parameter.ty),
             });
         }
-        Ok(Expression { form: Form::Call(name, arguments), of: result })
+        Ok(Expression { form: Form::Call(name, arguments), ty: result })
     }
 
     fn variable(&mut self, name: String) -> Outcome<Expression> {
@@ -228,18 +228,23 @@ impl<'a> Parser<'a> {
             }
             _ => None,
         };
-        let Some((of, ports)) = own else {
+        let Some((ty, stage_variables)) = own else {
             let declared = self.known.variables.iter().rfind(|(own, _)| *own == name);
             return Ok(Expression {
-                of: declared.ok_or(format!("{name} is not declared"))?.1.clone(),
+                ty: declared.ok_or(format!("{name} is not declared"))?.1.clone(),
                 form: Form::Name(name),
             });
         };
-        if ports.iter().all(|port| port.name != name) {
-            ports.push(Port { name: name.clone(), of: of.clone(), location: None, is_flat: false });
+        if stage_variables.iter().all(|stage_variable| stage_variable.name != name) {
+            stage_variables.push(StageVariable {
+                name: name.clone(),
+                ty: ty.clone(),
+                location: None,
+                is_flat: false,
+            });
         }
         // GLSL's indices are signed, and the other languages' are not.
-        let in_glsl = if of.scalar() == Scalar::Uint { Type::INT } else { of.clone() };
-        Ok(typing::converted(Expression { form: Form::Name(name), of }, &in_glsl))
+        let in_glsl = if ty.scalar() == Scalar::Uint { Type::INT } else { ty.clone() };
+        Ok(typing::converted(Expression { form: Form::Name(name), ty }, &in_glsl))
     }
 }

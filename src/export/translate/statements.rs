@@ -25,7 +25,7 @@ impl Parser<'_> {
 
     fn statement(&mut self, result: &Type) -> Outcome<Statement> {
         if matches!(self.peek(0).kind, Kind::Comment | Kind::EmptyLine) {
-            return Ok(Statement::Remark(self.take().into()));
+            return Ok(Statement::Comment(self.take().into()));
         } else if self.takes("if") {
             let (condition, body) = (self.condition()?, self.block(result)?);
             let otherwise = match self.takes("else") {
@@ -65,8 +65,8 @@ impl Parser<'_> {
     fn simple(&mut self) -> Outcome<Statement> {
         let is_precise = self.takes("precise");
         if self.type_named(self.peek(0).text).is_some() {
-            let of = self.type_name()?;
-            return Ok(Statement::Declare { variables: self.variables(&of)?, is_precise });
+            let ty = self.type_name()?;
+            return Ok(Statement::Declare { variables: self.variables(&ty)?, is_precise });
         }
         let target = self.expression()?;
         if self.peek(0).text == ";" {
@@ -77,8 +77,8 @@ impl Parser<'_> {
             "++" => Ok(Statement::Increment(target)),
             operator @ ("=" | "+=" | "-=" | "*=" | "/=" | "^=") => {
                 let value = self.expression()?;
-                let of = Type::Vector(target.of.scalar(), value.of.count());
-                Ok(Statement::Assign(target, operator.into(), typing::converted(value, &of)))
+                let ty = Type::Vector(target.ty.scalar(), value.ty.count());
+                Ok(Statement::Assign(target, operator.into(), typing::converted(value, &ty)))
             }
             other => Err(format!("expected an assignment, and found '{other}'")),
         }
@@ -88,13 +88,13 @@ impl Parser<'_> {
     pub fn variables(&mut self, element: &Type) -> Outcome<Vec<Variable>> {
         let mut all = Vec::new();
         while all.is_empty() || self.takes(",") {
-            let (name, of) = (self.word()?, self.with_length(element.clone())?);
+            let (name, ty) = (self.word()?, self.with_length(element.clone())?);
             let value = self.takes("=").then(|| self.expression()).transpose()?;
-            self.known.variables.push((name.clone(), of.clone()));
+            self.known.variables.push((name.clone(), ty.clone()));
             all.push(Variable {
-                value: value.map(|value| typing::converted(value, &of)),
+                value: value.map(|value| typing::converted(value, &ty)),
                 name,
-                of,
+                ty,
             });
         }
         Ok(all)

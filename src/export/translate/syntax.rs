@@ -86,7 +86,7 @@ impl Type {
 #[derive(Clone, Debug)]
 pub struct Expression {
     pub form: Form,
-    pub of: Type,
+    pub ty: Type,
 }
 
 #[derive(Clone, Debug)]
@@ -98,7 +98,7 @@ pub enum Form {
     Unary(String, Box<Expression>),
     Binary(String, Box<[Expression; 2]>),
     /// The condition, then the value if it holds and if it does not.
-    Choice(Box<[Expression; 3]>),
+    Ternary(Box<[Expression; 3]>),
     /// Of one of GLSL's own functions.
     BuiltIn(String, Vec<Expression>),
     Call(String, Vec<Expression>),
@@ -127,20 +127,20 @@ impl Expression {
 
     /// Whether it needs brackets to be part of something that binds more tightly.
     pub fn is_loose(&self) -> bool {
-        matches!(self.form, Form::Unary(..) | Form::Binary(..) | Form::Choice(_))
+        matches!(self.form, Form::Unary(..) | Form::Binary(..) | Form::Ternary(_))
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
-    pub of: Type,
+    pub ty: Type,
     pub value: Option<Expression>,
 }
 
 pub enum Statement {
     /// A comment, or with no text an empty line.
-    Remark(String),
+    Comment(String),
     Declare {
         variables: Vec<Variable>,
         is_precise: bool,
@@ -161,7 +161,7 @@ pub enum Statement {
 #[derive(Clone)]
 pub struct Parameter {
     pub name: String,
-    pub of: Type,
+    pub ty: Type,
     pub is_out: bool,
 }
 
@@ -178,7 +178,7 @@ pub struct Function {
 pub struct Member {
     pub comments: Vec<String>,
     pub name: String,
-    pub of: Type,
+    pub ty: Type,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -189,16 +189,16 @@ pub struct Binding {
 
 /// An input or an output of a stage.
 #[derive(Clone)]
-pub struct Port {
+pub struct StageVariable {
     pub name: String,
-    pub of: Type,
+    pub ty: Type,
     /// `None` for one of GLSL's own.
     pub location: Option<u32>,
     pub is_flat: bool,
 }
 
 pub enum Item {
-    Remark(String),
+    Comment(String),
     Directive(String),
     Constant(Variable),
     Global(Variable),
@@ -215,12 +215,12 @@ pub enum Item {
     Texture(Binding, String, Texture),
 }
 
-/// One file. Only a stage has ports.
+/// One file. Only a stage has inputs and outputs.
 #[derive(Default)]
 pub struct Unit {
     pub items: Vec<Item>,
-    pub inputs: Vec<Port>,
-    pub outputs: Vec<Port>,
+    pub inputs: Vec<StageVariable>,
+    pub outputs: Vec<StageVariable>,
     /// It promises to move depth only towards 0.
     pub lessens_depth: bool,
     /// Depth and stencil are tested before it runs.

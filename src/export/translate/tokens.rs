@@ -4,7 +4,7 @@
 pub enum Kind {
     Word,
     Number,
-    Mark,
+    Punctuation,
     Comment,
     Directive,
     EmptyLine,
@@ -31,7 +31,7 @@ fn number_length(text: &str) -> usize {
 }
 
 /// The last is always [`Kind::End`].
-pub fn of(text: &str) -> Vec<Token<'_>> {
+pub fn tokenize(text: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
     for (whole, line) in text.lines().zip(1..) {
         let mut rest = whole.trim();
@@ -46,8 +46,8 @@ pub fn of(text: &str) -> Vec<Token<'_>> {
                     rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
                         .unwrap_or(rest.len()),
                 ),
-                _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => (Kind::Mark, 2),
-                _ => (Kind::Mark, first.len_utf8()),
+                _ if PAIRS.iter().any(|pair| rest.starts_with(pair)) => (Kind::Punctuation, 2),
+                _ => (Kind::Punctuation, first.len_utf8()),
             };
             tokens.push(Token { kind, text: &rest[..length], line });
             rest = rest[length..].trim_start();

@@ -5,32 +5,32 @@ use super::syntax::{Expression, Form, Scalar, Texture, Type};
 /// The value as this type, if it is a scalar or a vector of another.
 pub fn converted(value: Expression, to: &Type) -> Expression {
     match &value.form {
-        _ if value.of == *to || to.count() == 0 => value,
-        Form::Literal(digits) if value.of == Type::INT && *to == Type::FLOAT => {
-            Expression { form: Form::Literal(format!("{digits}.0")), of: Type::FLOAT }
+        _ if value.ty == *to || to.count() == 0 => value,
+        Form::Literal(digits) if value.ty == Type::INT && *to == Type::FLOAT => {
+            Expression { form: Form::Literal(format!("{digits}.0")), ty: Type::FLOAT }
         }
-        Form::Literal(digits) if value.of == Type::INT && *to == Type::Vector(Scalar::Uint, 1) => {
+        Form::Literal(digits) if value.ty == Type::INT && *to == Type::Vector(Scalar::Uint, 1) => {
             literal(&format!("{digits}u"))
         }
         // A scalar is converted before it is repeated.
-        _ if value.of.count() == 1 && to.count() > 1 => Expression {
+        _ if value.ty.count() == 1 && to.count() > 1 => Expression {
             form: Form::Construct(vec![with_scalar(value, to.scalar())]),
-            of: to.clone(),
+            ty: to.clone(),
         },
-        _ => Expression { form: Form::Construct(vec![value]), of: to.clone() },
+        _ => Expression { form: Form::Construct(vec![value]), ty: to.clone() },
     }
 }
 
-fn tight(value: Expression) -> Expression {
+fn as_operand(value: Expression) -> Expression {
     if value.is_loose() {
-        Expression { of: value.of.clone(), form: Form::Group(value.into()) }
+        Expression { ty: value.ty.clone(), form: Form::Group(value.into()) }
     } else {
         value
     }
 }
 
 fn with_scalar(value: Expression, scalar: Scalar) -> Expression {
-    let count = value.of.count();
+    let count = value.ty.count();
     converted(value, &Type::Vector(scalar, count))
 }
 
@@ -44,16 +44,16 @@ pub fn literal(text: &str) -> Expression {
     };
     // Both targets end a 16-bit literal with h alone.
     let text = if scalar == Scalar::Half { &text[..text.len() - 1] } else { text };
-    Expression { form: Form::Literal(text.into()), of: Type::Vector(scalar, 1) }
+    Expression { form: Form::Literal(text.into()), ty: Type::Vector(scalar, 1) }
 }
 
 pub fn binary(operator: &str, left: Expression, right: Expression) -> Result<Expression, String> {
     let (scalar, count) =
-        (left.of.scalar().max(right.of.scalar()), left.of.count().max(right.of.count()));
-    let of = match (operator, &left.of, &right.of) {
+        (left.ty.scalar().max(right.ty.scalar()), left.ty.count().max(right.ty.count()));
+    let ty = match (operator, &left.ty, &right.ty) {
         ("==" | "!=", ..) if count != 1 => return Err("only scalars can be compared whole".into()),
         ("==" | "!=" | "<" | ">" | "<=" | ">=" | "&&" | "||", ..) => Type::BOOL,
-        ("<<" | ">>", ..) => left.of.clone(),
+        ("<<" | ">>", ..) => left.ty.clone(),
         ("*", &Type::Matrix { rows, .. }, &Type::Matrix { columns, .. }) => {
             Type::Matrix { columns, rows }
         }
@@ -69,65 +69,65 @@ pub fn binary(operator: &str, left: Expression, right: Expression) -> Result<Exp
     } else {
         [left, right].map(|one| with_scalar(one, scalar))
     };
-    Ok(Expression { form: Form::Binary(operator.into(), operands.into()), of })
+    Ok(Expression { form: Form::Binary(operator.into(), operands.into()), ty })
 }
 
 pub fn choice(condition: Expression, first: Expression, second: Expression) -> Expression {
-    let scalar = first.of.scalar().max(second.of.scalar());
+    let scalar = first.ty.scalar().max(second.ty.scalar());
     let [first, second] = [first, second].map(|one| with_scalar(one, scalar));
-    Expression { of: first.of.clone(), form: Form::Choice([condition, first, second].into()) }
+    Expression { ty: first.ty.clone(), form: Form::Ternary([condition, first, second].into()) }
 }
 
-pub fn construct(of: Type, mut parts: Vec<Expression>) -> Expression {
+pub fn construct(ty: Type, mut parts: Vec<Expression>) -> Expression {
     match parts.len() {
-        1 if of.count() > 0 && parts[0].of.count() > of.count() => {
-            let form = Form::Swizzle(parts.remove(0).into(), "xyzw"[..of.count()].into());
-            converted(Expression { form, of: of.clone() }, &of)
+        1 if ty.count() > 0 && parts[0].ty.count() > ty.count() => {
+            let form = Form::Swizzle(parts.remove(0).into(), "xyzw"[..ty.count()].into());
+            converted(Expression { form, ty: ty.clone() }, &ty)
         }
-        1 if of.count() > 0 && parts[0].of == of => {
-            Expression { form: Form::Group(parts.remove(0).into()), of }
+        1 if ty.count() > 0 && parts[0].ty == ty => {
+            Expression { form: Form::Group(parts.remove(0).into()), ty }
         }
-        1 if of.count() > 0 => converted(parts.remove(0), &of),
-        _ if of.count() > 0 => Expression {
+        1 if ty.count() > 0 => converted(parts.remove(0), &ty),
+        _ if ty.count() > 0 => Expression {
             form: Form::Construct(
-                parts.into_iter().map(|part| with_scalar(part, of.scalar())).collect(),
+                parts.into_iter().map(|part| with_scalar(part, ty.scalar())).collect(),
             ),
-            of,
+            ty,
         },
-        _ => Expression { form: Form::Construct(parts), of },
+        _ => Expression { form: Form::Construct(parts), ty },
     }
 }
 
 pub fn index(whole: Expression, place: Expression) -> Result<Expression, String> {
-    let of = match &whole.of {
+    let ty = match &whole.ty {
         Type::Vector(scalar, _) => Type::Vector(*scalar, 1),
         Type::Matrix { rows, .. } => Type::Vector(Scalar::Float, *rows),
         Type::Array(element, _) => (**element).clone(),
         other => return Err(format!("{other:?} cannot be indexed")),
     };
-    Ok(Expression { form: Form::Index([whole, place].into()), of })
+    Ok(Expression { form: Form::Index([whole, place].into()), ty })
 }
 
 pub fn built_in(name: &str, mut arguments: Vec<Expression>) -> Result<Expression, String> {
-    let first = arguments.first().map_or(Type::Void, |first| first.of.clone());
-    let count = arguments.iter().map(|one| one.of.count()).max().unwrap_or(0);
-    let scalar = arguments.iter().map(|one| one.of.scalar()).max().unwrap_or(Scalar::Float);
+    let first = arguments.first().map_or(Type::Void, |first| first.ty.clone());
+    let count = arguments.iter().map(|one| one.ty.count()).max().unwrap_or(0);
+    let scalar = arguments.iter().map(|one| one.ty.scalar()).max().unwrap_or(Scalar::Float);
     let comparison = match name {
         "equal" => "==",
         "lessThan" => "<",
         "greaterThan" => ">",
         _ => "",
     };
-    let of = match name {
+    let ty = match name {
         _ if !comparison.is_empty() => {
             let pair: [_; 2] =
                 arguments.try_into().map_err(|_| format!("{name} takes two arguments"))?;
-            let of = Type::Vector(Scalar::Bool, count);
+            let ty = Type::Vector(Scalar::Bool, count);
             let compared = Expression {
-                form: Form::Binary(comparison.into(), pair.map(tight).into()),
-                of: of.clone(),
+                form: Form::Binary(comparison.into(), pair.map(as_operand).into()),
+                ty: ty.clone(),
             };
-            return Ok(Expression { form: Form::Group(compared.into()), of });
+            return Ok(Expression { form: Form::Group(compared.into()), ty });
         }
         "abs" | "sign" | "floor" | "ceil" | "fract" | "sqrt" | "inversesqrt" | "exp2" | "log2"
         | "sin" | "cos" | "atan" | "pow" | "min" | "max" | "clamp" | "mix" | "mod" | "step"
@@ -154,12 +154,12 @@ pub fn built_in(name: &str, mut arguments: Vec<Expression>) -> Result<Expression
     };
     if name == "mod" {
         let [x, y] = arguments.try_into().map_err(|_| "mod takes two arguments")?;
-        let (x, y) = (tight(x), tight(y));
+        let (x, y) = (as_operand(x), as_operand(y));
         let whole = built_in("floor", vec![binary("/", x.clone(), y.clone())?])?;
-        return Ok(tight(binary("-", x, binary("*", y, whole)?)?));
+        return Ok(as_operand(binary("-", x, binary("*", y, whole)?)?));
     } else if name == "textureGather" {
         // Only red is ever gathered.
         arguments.truncate(2);
     }
-    Ok(Expression { form: Form::BuiltIn(name.into(), arguments), of })
+    Ok(Expression { form: Form::BuiltIn(name.into(), arguments), ty })
 }

@@ -2,8 +2,8 @@
 
 use super::parser::Outcome;
 use super::syntax::{
-    Binding, Expression, Form, Function, Item, Member, Port, Scalar, Statement, Texture, Type,
-    Variable,
+    Binding, Expression, Form, Function, Item, Member, Scalar, StageVariable, Statement, Texture,
+    Type, Variable,
 };
 use super::typing::converted;
 use super::writer::{State, Writer, is_saturation};
@@ -18,8 +18,8 @@ fn bound(binding: Binding, offset: u32) -> String {
 }
 
 impl Wgsl<'_> {
-    fn typed(&self, name: &str, of: &Type) -> String {
-        format!("{}: {}", self.name(name), self.type_name(of))
+    fn typed(&self, name: &str, ty: &Type) -> String {
+        format!("{}: {}", self.name(name), self.type_name(ty))
     }
 
     fn is_changed(&self, name: &str) -> bool {
@@ -34,26 +34,26 @@ impl Wgsl<'_> {
 
     fn members(&mut self, type_name: &str, members: &[Member]) {
         self.line(&format!("struct {type_name} {{"));
-        for Member { comments, name, of } in members {
-            comments.iter().for_each(|comment| self.remark(comment));
-            self.line(&format!("{},", self.typed(name, of)));
+        for Member { comments, name, ty } in members {
+            comments.iter().for_each(|comment| self.comment(comment));
+            self.line(&format!("{},", self.typed(name, ty)));
         }
         self.line("}");
     }
 
-    fn port(&self, port: &Port) -> Outcome<String> {
-        let attribute = match (port.location, port.name.as_str()) {
-            _ if matches!(port.of, Type::Array(..)) => {
+    fn stage_variable(&self, stage_variable: &StageVariable) -> Outcome<String> {
+        let attribute = match (stage_variable.location, stage_variable.name.as_str()) {
+            _ if matches!(stage_variable.ty, Type::Array(..)) => {
                 return Err("WGSL cannot pass an array from stage to stage".into());
             }
-            (Some(location), _) if port.is_flat => {
+            (Some(location), _) if stage_variable.is_flat => {
                 format!("@location({location}) @interpolate(flat)")
             }
             (Some(location), _) => format!("@location({location})"),
             (_, "gl_FragCoord") => "@builtin(position)".into(),
             (_, name) => format!("@builtin({})", self.name(name)),
         };
-        Ok(format!("{attribute} {},", self.typed(&port.name, &port.of)))
+        Ok(format!("{attribute} {},", self.typed(&stage_variable.name, &stage_variable.ty)))
     }
 
     fn read(&mut self, name: &str, arguments: &[Expression]) -> String {
@@ -65,13 +65,13 @@ impl Wgsl<'_> {
         }
         // An array's layer is an argument of its own.
         let mut parts = vec![match &place.form {
-            _ if arguments[0].of != Type::Texture(Texture::Array) => self.bare(place),
-            Form::Construct(two) if two.len() == 2 && two[1].of.count() == 1 => {
-                format!("{}, i32({})", self.bare(&two[0]), self.bare(&two[1]))
+            _ if arguments[0].ty != Type::Texture(Texture::Array) => self.unbracketed(place),
+            Form::Construct(two) if two.len() == 2 && two[1].ty.count() == 1 => {
+                format!("{}, i32({})", self.unbracketed(&two[0]), self.unbracketed(&two[1]))
             }
-            _ => format!("{0}.xy, i32(round({0}.z))", self.tight(place)),
+            _ => format!("{0}.xy, i32(round({0}.z))", self.as_operand(place)),
         }];
-        parts.extend(arguments[2..].iter().map(|argument| self.bare(argument)));
+        parts.extend(arguments[2..].iter().map(|argument| self.unbracketed(argument)));
         let start = match name {
             "textureLod" => "textureSampleLevel(",
             "textureGrad" => "textureSampleGrad(",
@@ -81,18 +81,18 @@ impl Wgsl<'_> {
         format!("{start}{map}, {map}_sampler, {})", parts.join(", "))
     }
 
-    fn built_in(&mut self, name: &str, arguments: &[Expression], of: &Type) -> String {
+    fn built_in(&mut self, name: &str, arguments: &[Expression], ty: &Type) -> String {
         let own = match name {
             _ if name.starts_with("tex") => return self.read(name, arguments),
-            _ if is_saturation(name, arguments) => return format!("saturate({})", self.bare(&arguments[0])),
+            _ if is_saturation(name, arguments) => return format!("saturate({})", self.unbracketed(&arguments[0])),
             // These take no scalar beside a vector.
             "min" | "max" | "clamp" | "step" | "smoothstep" | "pow" => {
-                let alike = Vec::from_iter(arguments.iter().map(|argument| converted(argument.clone(), of)));
+                let alike = Vec::from_iter(arguments.iter().map(|argument| converted(argument.clone(), ty)));
                 return format!("{name}({})", self.list(&alike));
             }
-            "mix" if arguments[2].of.scalar() == Scalar::Bool => "select",
+            "mix" if arguments[2].ty.scalar() == Scalar::Bool => "select",
             "inverse" => &self.0.helper("inverse", &["fn NAME(m: mat3x3f) -> mat3x3f {", "let adjugate = mat3x3f(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));", "return transpose(adjugate) * (1.0 / dot(m[0], adjugate[0]));", "}"]),
-            "floatBitsToUint" | "uintBitsToFloat" => &format!("bitcast<{}>", self.type_name(of)),
+            "floatBitsToUint" | "uintBitsToFloat" => &format!("bitcast<{}>", self.type_name(ty)),
             "arrayLength" => return format!("i32(arrayLength(&{}))", self.list(arguments)),
             "inversesqrt" => "inverseSqrt",
             "atan" if arguments.len() == 2 => "atan2",
@@ -111,26 +111,30 @@ impl Wgsl<'_> {
         &mut self,
         operator: &str,
         [left, right]: &[Expression; 2],
-        of: &Type,
+        ty: &Type,
     ) -> Option<String> {
         let sides = match operator {
             "<<" | ">>" => {
-                [left.clone(), converted(right.clone(), &Type::Vector(Scalar::Uint, of.count()))]
+                [left.clone(), converted(right.clone(), &Type::Vector(Scalar::Uint, ty.count()))]
             }
-            "&" | "|" | "^" => [left, right].map(|side| converted(side.clone(), of)),
-            "/" if left.of.is_matrix() => {
-                return Some(format!("{} * (1.0 / {})", self.expression(left), self.tight(right)));
+            "&" | "|" | "^" => [left, right].map(|side| converted(side.clone(), ty)),
+            "/" if left.ty.is_matrix() => {
+                return Some(format!(
+                    "{} * (1.0 / {})",
+                    self.expression(left),
+                    self.as_operand(right)
+                ));
             }
             "||" => {
                 let [left, right] = [left, right].map(|side| match &side.form {
-                    Form::Binary(inner, _) if inner == "&&" => self.tight(side),
+                    Form::Binary(inner, _) if inner == "&&" => self.as_operand(side),
                     _ => self.expression(side),
                 });
                 return Some(format!("{left} || {right}"));
             }
             _ => return None,
         };
-        Some(format!("{} {operator} {}", self.tight(&sides[0]), self.tight(&sides[1])))
+        Some(format!("{} {operator} {}", self.as_operand(&sides[0]), self.as_operand(&sides[1])))
     }
 }
 
@@ -154,8 +158,8 @@ impl<'a> Writer<'a> for Wgsl<'a> {
         &mut self.0
     }
 
-    fn type_name(&self, of: &Type) -> String {
-        match of {
+    fn type_name(&self, ty: &Type) -> String {
+        match ty {
             Type::Void => String::new(),
             Type::Vector(scalar, count) => {
                 let (alone, suffix) = match scalar {
@@ -178,12 +182,12 @@ impl<'a> Writer<'a> for Wgsl<'a> {
 
     fn item(&mut self, item: &Item) -> Outcome<()> {
         match item {
-            Item::Constant(Variable { name, of, value: Some(value) }) => {
-                let line = format!("const {} = {};", self.typed(name, of), self.bare(value));
+            Item::Constant(Variable { name, ty, value: Some(value) }) => {
+                let line = format!("const {} = {};", self.typed(name, ty), self.unbracketed(value));
                 self.line(&line);
             }
-            Item::Global(Variable { name, of, value: None }) => {
-                self.line(&format!("var<private> {};", self.typed(name, of)))
+            Item::Global(Variable { name, ty, value: None }) => {
+                self.line(&format!("var<private> {};", self.typed(name, ty)))
             }
             Item::Constant(Variable { name, .. }) | Item::Global(Variable { name, .. }) => {
                 return Err(format!("{name} has no translation"));
@@ -209,19 +213,19 @@ impl<'a> Writer<'a> for Wgsl<'a> {
                     ));
                 }
             }
-            Item::Directive(_) | Item::Remark(_) | Item::Function(_) => {}
+            Item::Directive(_) | Item::Comment(_) | Item::Function(_) => {}
         }
         Ok(())
     }
 
-    fn ports(&mut self) -> Outcome<()> {
-        for (type_name, ports) in
+    fn stage_variables(&mut self) -> Outcome<()> {
+        for (type_name, stage_variables) in
             [("Inputs", &self.0.unit.inputs), ("Outputs", &self.0.unit.outputs)]
         {
             self.line("");
             self.line(&format!("struct {type_name} {{"));
-            for port in ports {
-                self.line(&self.port(port)?);
+            for stage_variable in stage_variables {
+                self.line(&self.stage_variable(stage_variable)?);
             }
             self.line("}");
             self.line(&format!("var<private> {}: {type_name};", type_name.to_lowercase()));
@@ -232,7 +236,12 @@ impl<'a> Writer<'a> for Wgsl<'a> {
 
     fn open_function(&mut self, function: &Function) {
         if function.name == "main" {
-            let is_vertex = self.0.unit.outputs.iter().any(|port| port.name == "gl_Position");
+            let is_vertex = self
+                .0
+                .unit
+                .outputs
+                .iter()
+                .any(|stage_variable| stage_variable.name == "gl_Position");
             self.line(if is_vertex { "@vertex" } else { "@fragment" });
             self.line("fn main(given: Inputs) -> Outputs {");
             return self.line("inputs = given;");
@@ -240,15 +249,15 @@ impl<'a> Writer<'a> for Wgsl<'a> {
         // A parameter cannot be assigned to, so such a one is copied.
         let (mut parameters, mut copies) = (Vec::new(), Vec::new());
         for parameter in &function.parameters {
-            let (name, of) = (self.name(&parameter.name), self.type_name(&parameter.of));
-            parameters.push(match &parameter.of {
-                _ if parameter.is_out => format!("{name}: ptr<function, {of}>"),
-                Type::Texture(_) => format!("{name}: {of}, {name}_sampler: sampler"),
+            let (name, ty) = (self.name(&parameter.name), self.type_name(&parameter.ty));
+            parameters.push(match &parameter.ty {
+                _ if parameter.is_out => format!("{name}: ptr<function, {ty}>"),
+                Type::Texture(_) => format!("{name}: {ty}, {name}_sampler: sampler"),
                 _ if self.is_changed(&parameter.name) => {
                     copies.push(format!("var {name} = given_{name};"));
-                    format!("given_{name}: {of}")
+                    format!("given_{name}: {ty}")
                 }
-                _ => format!("{name}: {of}"),
+                _ => format!("{name}: {ty}"),
             });
         }
         let result = if function.result == Type::Void {
@@ -265,14 +274,14 @@ impl<'a> Writer<'a> for Wgsl<'a> {
     }
 
     fn declare(&mut self, variables: &[Variable], _is_precise: bool) -> Vec<String> {
-        let declare = |Variable { name, of, value }: &Variable| match value {
+        let declare = |Variable { name, ty, value }: &Variable| match value {
             Some(value) => format!(
                 "{} {} = {}",
                 if self.is_changed(name) { "var" } else { "let" },
                 self.name(name),
-                self.bare(value)
+                self.unbracketed(value)
             ),
-            None => format!("var {}", self.typed(name, of)),
+            None => format!("var {}", self.typed(name, ty)),
         };
         variables.iter().map(declare).collect()
     }
@@ -289,13 +298,13 @@ impl<'a> Writer<'a> for Wgsl<'a> {
                 Form::Name(name) if self.is_pointer(name) => format!("*{}", self.name(name)),
                 _ => self.expression(target),
             };
-            return Ok(format!("{target} {operator} {}", self.bare(value)));
+            return Ok(format!("{target} {operator} {}", self.unbracketed(value)));
         };
-        let (vector, value) = (self.expression(whole), self.bare(value));
-        match "xyzw"[..whole.of.count()].strip_prefix(letters.as_str()) {
+        let (vector, value) = (self.expression(whole), self.unbracketed(value));
+        match "xyzw"[..whole.ty.count()].strip_prefix(letters.as_str()) {
             _ if letters.len() == 1 => Ok(format!("{vector}.{letters} {operator} {value}")),
             Some(rest) if operator == "=" => {
-                Ok(format!("{vector} = {}({value}, {vector}.{rest})", self.type_name(&whole.of)))
+                Ok(format!("{vector} = {}({value}, {vector}.{rest})", self.type_name(&whole.ty)))
             }
             _ => Err(format!("{vector}.{letters} cannot be assigned to in WGSL")),
         }
@@ -311,27 +320,28 @@ impl<'a> Writer<'a> for Wgsl<'a> {
     }
 
     fn own_expression(&mut self, value: &Expression) -> Option<String> {
-        Some(match (&value.form, &value.of) {
+        Some(match (&value.form, &value.ty) {
             (Form::Name(name), _) if self.is_pointer(name) => format!("(*{})", self.name(name)),
             (Form::Out(inner), _) if matches!(inner.form, Form::Name(_)) => {
                 format!("&{}", self.expression(inner))
             }
             // Not every compiler takes a pointer to a part of a variable.
-            (Form::Out(part), of) => {
+            (Form::Out(part), ty) => {
                 let (name, part) = (self.0.temporary("written"), self.expression(part));
-                self.0.ahead.push(format!("var {};", self.typed(&name, of)));
-                self.0.behind.push(format!("{part} = {name};"));
+                self.0.before_statement.push(format!("var {};", self.typed(&name, ty)));
+                self.0.after_statement.push(format!("{part} = {name};"));
                 format!("&{name}")
             }
-            (Form::Binary(operator, pair), of) => self.binary(operator, pair, of)?,
-            (Form::BuiltIn(name, arguments), of) => self.built_in(name, arguments, of),
-            (Form::Choice(parts), of) => {
-                let [condition, first, second] = parts.each_ref().map(|part| self.bare(part));
-                if of.count() > 0 {
+            (Form::Binary(operator, pair), ty) => self.binary(operator, pair, ty)?,
+            (Form::BuiltIn(name, arguments), ty) => self.built_in(name, arguments, ty),
+            (Form::Ternary(parts), ty) => {
+                let [condition, first, second] =
+                    parts.each_ref().map(|part| self.unbracketed(part));
+                if ty.count() > 0 {
                     return Some(format!("select({second}, {first}, {condition})"));
                 }
                 let name = self.0.temporary("chosen");
-                self.0.ahead.extend([
+                self.0.before_statement.extend([
                     format!("var {name} = {second};"),
                     format!("if ({condition}) {{ {name} = {first}; }}"),
                 ]);
@@ -340,7 +350,7 @@ impl<'a> Writer<'a> for Wgsl<'a> {
             (Form::Construct(parts), &Type::Matrix { columns, rows }) if parts.len() == 1 => {
                 format!(
                     "{}({})",
-                    self.type_name(&value.of),
+                    self.type_name(&value.ty),
                     self.matrix_parts(columns, rows, &parts[0])
                 )
             }

@@ -12,9 +12,9 @@ pub struct State<'a> {
     pub stem: &'a str,
     pub page: Page,
     /// Lines that must come before the statement that is being written.
-    pub ahead: Vec<String>,
+    pub before_statement: Vec<String>,
     /// And after it.
-    pub behind: Vec<String>,
+    pub after_statement: Vec<String>,
     /// Functions that must come before the one that is being written.
     helpers: Page,
     helper_names: BTreeSet<String>,
@@ -24,13 +24,13 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(unit: &'a Unit, stem: &'a str) -> Self {
-        let (page, ahead, behind, helpers, helper_names) = Default::default();
+        let (page, before_statement, after_statement, helpers, helper_names) = Default::default();
         Self {
             unit,
             stem,
             page,
-            ahead,
-            behind,
+            before_statement,
+            after_statement,
             helpers,
             helper_names,
             temporaries: 0,
@@ -66,7 +66,7 @@ pub trait Writer<'a> {
     /// Anything but a comment or a function.
     fn item(&mut self, item: &Item) -> Outcome<()>;
     /// The structs that hold a stage's inputs and outputs.
-    fn ports(&mut self) -> Outcome<()>;
+    fn stage_variables(&mut self) -> Outcome<()>;
     /// The line that opens it, and any that must come first in its body.
     fn open_function(&mut self, function: &Function);
     fn declare(&mut self, variables: &[Variable], is_precise: bool) -> Vec<String>;
@@ -88,13 +88,13 @@ pub trait Writer<'a> {
 
     fn line(&mut self, text: &str) {
         let state = self.state();
-        std::mem::take(&mut state.ahead).iter().for_each(|line| state.page.line(line));
+        std::mem::take(&mut state.before_statement).iter().for_each(|line| state.page.line(line));
         state.page.line(text);
-        std::mem::take(&mut state.behind).iter().for_each(|line| state.page.line(line));
+        std::mem::take(&mut state.after_statement).iter().for_each(|line| state.page.line(line));
     }
 
     /// A header's lines are for relievo, and the macros that comments speak of are resolved.
-    fn remark(&mut self, text: &str) {
+    fn comment(&mut self, text: &str) {
         if !text.starts_with("// @") && !text.starts_with("// Define RELIEVO_NO_DERIVATIVES") {
             self.line(
                 &Self::WORDS
@@ -107,17 +107,17 @@ pub trait Writer<'a> {
     fn file(&mut self) -> Outcome<String> {
         let (unit, mut done) = (self.state().unit, Page::default());
         let first_function = unit.items.iter().position(|item| matches!(item, Item::Function(_)));
-        let is_comment = |item: &Item| matches!(item, Item::Remark(text) if !text.is_empty());
+        let is_comment = |item: &Item| matches!(item, Item::Comment(text) if !text.is_empty());
         let before_ports = first_function
             .map(|first| unit.items[..first].iter().rposition(|item| !is_comment(item)));
         for (place, item) in unit.items.iter().enumerate() {
             match item {
-                Item::Remark(text) => self.remark(text),
+                Item::Comment(text) => self.comment(text),
                 Item::Function(function) => self.function(function)?,
                 other => self.item(other)?,
             }
             if before_ports.flatten() == Some(place) && !unit.outputs.is_empty() {
-                self.ports()?;
+                self.stage_variables()?;
             }
             // A helper goes above the comment of the function that first needs it.
             if !is_comment(item) {
@@ -145,8 +145,8 @@ pub trait Writer<'a> {
 
     /// An expression that is worked out more than once, or not always, so that nothing may come ahead of it.
     fn in_place(&mut self, value: &Expression) -> Outcome<String> {
-        let text = self.bare(value);
-        if self.state().ahead.is_empty() {
+        let text = self.unbracketed(value);
+        if self.state().before_statement.is_empty() {
             Ok(text)
         } else {
             Err(format!("'{text}' needs a statement of its own"))
@@ -162,7 +162,7 @@ pub trait Writer<'a> {
             }
             Statement::Increment(target) => vec![format!("{}++", self.expression(target))],
             Statement::Call(call) => vec![self.expression(call)],
-            Statement::Return(value) => vec![format!("return {}", self.bare(value))],
+            Statement::Return(value) => vec![format!("return {}", self.unbracketed(value))],
             Statement::Jump(word) => vec![(*word).into()],
             _ => return Err("a block cannot stand here".into()),
         })
@@ -170,7 +170,7 @@ pub trait Writer<'a> {
 
     fn statement(&mut self, statement: &Statement) -> Outcome<()> {
         match statement {
-            Statement::Remark(text) => self.remark(text),
+            Statement::Comment(text) => self.comment(text),
             Statement::If(..) => {
                 let (mut next, mut start) = (std::slice::from_ref(statement), "if");
                 while let [Statement::If(condition, body, otherwise)] = next {
@@ -199,11 +199,11 @@ pub trait Writer<'a> {
         Ok(())
     }
 
-    fn bare(&mut self, value: &Expression) -> String {
+    fn unbracketed(&mut self, value: &Expression) -> String {
         self.expression(value.without_brackets())
     }
 
-    fn tight(&mut self, value: &Expression) -> String {
+    fn as_operand(&mut self, value: &Expression) -> String {
         if value.is_loose() {
             format!("({})", self.expression(value))
         } else {
@@ -213,7 +213,7 @@ pub trait Writer<'a> {
 
     /// A texture is followed by its sampler.
     fn list(&mut self, values: &[Expression]) -> String {
-        let one = |value: &Expression| match (self.bare(value), &value.of) {
+        let one = |value: &Expression| match (self.unbracketed(value), &value.ty) {
             (name, Type::Texture(Texture::Plain | Texture::Array)) => {
                 format!("{name}, {name}_sampler")
             }
@@ -229,19 +229,23 @@ pub trait Writer<'a> {
         let unit = self.state().unit;
         match &value.form {
             Form::Literal(text) => text.clone(),
-            Form::Name(name) if unit.inputs.iter().any(|port| port.name == *name) => {
+            Form::Name(name)
+                if unit.inputs.iter().any(|stage_variable| stage_variable.name == *name) =>
+            {
                 format!("inputs.{}", self.name(name))
             }
-            Form::Name(name) if unit.outputs.iter().any(|port| port.name == *name) => {
+            Form::Name(name)
+                if unit.outputs.iter().any(|stage_variable| stage_variable.name == *name) =>
+            {
                 format!("outputs.{}", self.name(name))
             }
             Form::Name(name) => self.name(name),
-            Form::Group(inner) => self.tight(inner),
-            Form::Unary(operator, operand) => format!("{operator}{}", self.tight(operand)),
+            Form::Group(inner) => self.as_operand(inner),
+            Form::Unary(operator, operand) => format!("{operator}{}", self.as_operand(operand)),
             Form::Binary(operator, pair) => {
                 format!("{} {operator} {}", self.expression(&pair[0]), self.expression(&pair[1]))
             }
-            Form::Choice(parts) => {
+            Form::Ternary(parts) => {
                 let [condition, first, second] = parts.each_ref().map(|part| self.expression(part));
                 format!("{condition} ? {first} : {second}")
             }
@@ -249,21 +253,23 @@ pub trait Writer<'a> {
             Form::Call(name, arguments) => format!("{}({})", self.name(name), self.list(arguments)),
             Form::Out(inner) => self.expression(inner),
             Form::Construct(parts) => {
-                format!("{}({})", self.type_name(&value.of), self.list(parts))
+                format!("{}({})", self.type_name(&value.ty), self.list(parts))
             }
-            Form::Field(whole, name) => format!("{}.{}", self.tight(whole), self.name(name)),
-            Form::Swizzle(whole, letters) => format!("{}.{letters}", self.tight(whole)),
-            Form::Index(pair) => format!("{}[{}]", self.tight(&pair[0]), self.bare(&pair[1])),
+            Form::Field(whole, name) => format!("{}.{}", self.as_operand(whole), self.name(name)),
+            Form::Swizzle(whole, letters) => format!("{}.{letters}", self.as_operand(whole)),
+            Form::Index(pair) => {
+                format!("{}[{}]", self.as_operand(&pair[0]), self.unbracketed(&pair[1]))
+            }
         }
     }
 
-    fn type_name(&self, of: &Type) -> String;
+    fn type_name(&self, ty: &Type) -> String;
 
     /// The parts of a matrix that is made from one scalar or from a larger matrix.
     fn matrix_parts(&mut self, columns: usize, rows: usize, from: &Expression) -> String {
-        let (text, mut parts) = (self.tight(from), Vec::new());
+        let (text, mut parts) = (self.as_operand(from), Vec::new());
         for column in 0..columns {
-            match from.of.is_matrix() {
+            match from.ty.is_matrix() {
                 true => parts.push(format!("{text}[{column}].{}", &"xyzw"[..rows])),
                 false => parts.extend(
                     (0..rows).map(|row| if row == column { text.clone() } else { "0.0".into() }),

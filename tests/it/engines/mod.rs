@@ -116,6 +116,17 @@ impl Stage {
 
     /// Exports each mode for each engine, draws it there, and returns what is wrong at the 99th percentile.
     fn faults(&self, engines: &[Engine], modes: &[String], views: &[Settings]) -> Vec<String> {
+        self.faults_after(|_, _| (), engines, modes, views)
+    }
+
+    /// `edit` is given each kit's folder before it is drawn.
+    fn faults_after(
+        &self,
+        edit: impl Fn(&str, Language),
+        engines: &[Engine],
+        modes: &[String],
+        views: &[Settings],
+    ) -> Vec<String> {
         let kit = |mode: usize, engine: usize| format!("kit-{mode}-{engine}");
         let flags = |mode: &str| format!("--height-scale 0.06 --normals rg8 {mode}");
         let mut jobs = Vec::new();
@@ -128,6 +139,7 @@ impl Stage {
                 engine.conventions,
                 flags(&modes[mode])
             ));
+            edit(&kit, engine.language);
             jobs.extend(engine.jobs(&self.folder, &kit, &self.mesh, views, &self.home));
         }
         engine::run(&self.folder, &jobs);
@@ -243,6 +255,31 @@ fn the_wrong_convention_is_caught() {
 }
 
 #[test]
+fn the_manuals_recipes_draw_relievos_normals() {
+    let (stage, manual) = (Stage::new(), include_str!("../../../docs/integration.md"));
+    let paste = |kit: &str, language: Language| {
+        let name = language.name();
+        let recipe = manual.split("```").find_map(|block| block.strip_prefix(name)).unwrap();
+        let (main, variable, hit) = match language {
+            Language::Hlsl => ("Outputs main(", "float2 hit", "hit"),
+            _ => ("@fragment", "var hit: vec2f", "&hit"),
+        };
+        let call = format!(
+            "{variable};\ncolor = relief(height_map, normal_map, height_map_sampler, inputs.var_position, \
+             inputs.var_normal, inputs.var_uv, pixel.facing, material.height_scale, {hit}) + 1e-9 * color;"
+        );
+        let path = format!("{kit}/relievo.frag.{name}");
+        let text = stage.folder.read(&path);
+        assert!(text.contains(main) && text.contains("outputs.out_color ="));
+        // The kit's own result stays in the sum, so that all that its note lists is still bound.
+        let text = text.replace("outputs.out_color =", &format!("{call}\noutputs.out_color ="));
+        stage.folder.write(&path, text.replace(main, &format!("{recipe}\n{main}")));
+    };
+    let modes = ["--frame derivative --parallax occlusion --normals rgb8 --show normal".into()];
+    assert_eq!(stage.faults_after(paste, &[UNITY, UNREAL, PLAIN], &modes, &stage.views), [""; 0]);
+}
+
+#[test]
 fn the_rest_of_the_library_draws_the_same_light_in_each_language() {
     let modes = [
         "vertex --parallax single --blend slope --shading phong --normals rgb8",
@@ -255,7 +292,7 @@ fn the_rest_of_the_library_draws_the_same_light_in_each_language() {
         "derivative-o3 --displace vertex",
         "edges --parallax ring --decal",
         "mikktspace --hex-tiling",
-        "none --projection triplanar --hex-tiling --uv-scale 1 --normals height",
+        "none --projection triplanar --hex-tiling --normals height",
         "none --projection biplanar",
         "none --projection triplanar-whiteout",
         "derivative --parallax iterative",

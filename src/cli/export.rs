@@ -10,9 +10,9 @@ use super::scene_flags::SceneFlags;
 use super::values::choice;
 use crate::error::{Error, Result};
 use crate::export::kit::{self, Kit, Subject};
-use crate::export::notes::{self, Origin};
+use crate::export::notes::{self, Provenance};
+use crate::export::options::{Conventions, Formats, KitOptions, Language};
 use crate::export::sources::File;
-use crate::export::target::{Conventions, Formats, Language, Target};
 use crate::files;
 use crate::mode::{Normals, Show};
 use crate::render::variant::Variant;
@@ -69,25 +69,26 @@ impl Export {
         )
     }
 
-    /// With a scene and no mode flags, that is the scene's default mode and the rest of the library beside it.
+    /// With neither a scene nor mode flags, the library. With mode flags, that mode. With only a scene,
+    /// its default mode and the library.
     fn files(&self) -> Result<Vec<File>> {
         let EngineFlags { conventions, formats } = self.engine;
-        let target = Target {
+        let options = KitOptions {
             language: self.language,
             conventions,
             formats: formats.unwrap_or(self.language.usual_formats()),
         };
         let wants_mode = !self.modes.is_empty() || self.scene.is_given();
-        let mut files = if wants_mode { self.one_mode(target)? } else { Vec::new() };
+        let mut files = if wants_mode { self.one_mode(options)? } else { Vec::new() };
         if self.modes.is_empty() {
-            let mut library = kit::whole_library(&target)?;
+            let mut library = kit::whole_library(&options)?;
             library.retain(|own| files.iter().all(|file| file.name != own.name));
             files.extend(library);
         }
         Ok(files)
     }
 
-    fn one_mode(&self, target: Target) -> Result<Vec<File>> {
+    fn one_mode(&self, options: KitOptions) -> Result<Vec<File>> {
         let (scene, settings) = self.scene.load()?;
         let Modes { list, custom } = self.modes.only(&scene)?;
         if settings.show == Show::Steps {
@@ -96,14 +97,14 @@ impl Export {
             ));
         }
         let (mut mode, material) = (list[0], scene.material_of(scene.main_mesh()));
-        if target.formats == Formats::Web
+        if options.formats == Formats::Web
             && !self.modes.names_normals()
             && mode.normals != Normals::Rgb8
         {
             mode.normals = Normals::Rg8;
         }
         abilities::check_sense(&scene, &mode, &custom)?;
-        abilities::check_settings(&mode, &settings)?;
+        abilities::check_settings(&scene, &mode, &settings)?;
         let output = if settings.show == Show::Lit { Output::Display } else { Output::Values };
         let variant = Variant::new(
             &Job { exported: true, ..Job::new(mode, &settings, output) },
@@ -116,11 +117,11 @@ impl Export {
             custom: &custom,
             material,
             surface: &settings.surface,
-            target,
+            options,
         })?;
 
         let mut files = kit.sources()?;
-        match (target.language == Language::Glsl).then(|| kit.compile()) {
+        match (options.language == Language::Glsl).then(|| kit.compile()) {
             Some(Err(Error::Unsupported(cause))) => {
                 console::say("warning", &format!("no SPIR-V is written, since {cause}"))
             }
@@ -131,12 +132,12 @@ impl Export {
             files.push(map.file(&kit.subject)?);
         }
         let request = self.scene.request();
-        let origin = Origin {
+        let provenance = Provenance {
             command: super::command_line(),
             scene_words: [vec![request.scene.display().to_string()], request.map_flags()].concat(),
             has_other_materials: scene.meshes.len() > 1,
         };
-        files.push(File::new(kit::NOTE, notes::mode(&kit, maps.as_deref(), &origin)));
+        files.push(File::new(kit::NOTE, notes::mode(&kit, maps.as_deref(), &provenance)));
         Ok(files)
     }
 }

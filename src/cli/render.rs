@@ -1,4 +1,4 @@
-//! `relievo render` and `relievo view`.
+//! `relievo render`.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use crate::gpu::DeviceOptions;
 use crate::mode::Mode;
 use crate::render::{Picture, Renderer};
 use crate::scene::{Scene, Settings};
-use crate::truth::{self, Laying, TrueSurface};
+use crate::truth::{self, TrueSurface, UvMapping};
 
 #[derive(Args)]
 pub struct Render {
@@ -80,59 +80,6 @@ fn true_values(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<Pictur
         console::say("warning", &format!("the truth leaves out {flag}"));
     }
     let values =
-        TrueSurface::new(scene, &settings.surface, Laying::of(mode)).values(mode, settings);
+        TrueSurface::new(scene, &settings.surface, UvMapping::of(mode)).values(mode, settings);
     values.ok_or_else(|| Error::Usage("--truth can --show only lit, normal, uv or texel".into()))
-}
-
-#[cfg(feature = "viewer")]
-#[derive(Args)]
-pub struct View {
-    /// Quit after this many frames
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    frames: Option<u64>,
-    /// When a finished frame is shown
-    #[arg(long, value_name = "NAME", default_value = "fifo", value_parser = super::values::choice::<crate::gpu::PresentMode>())]
-    present_mode: crate::gpu::PresentMode,
-    /// Start with the panel hidden; H shows it
-    #[arg(long)]
-    no_panel: bool,
-    #[command(flatten)]
-    modes: ModeFlags,
-    #[command(flatten)]
-    scene: SceneFlags,
-}
-
-#[cfg(feature = "viewer")]
-impl View {
-    pub fn run(self, device: &DeviceOptions) -> Result<()> {
-        let read_from = std::time::SystemTime::now();
-        let (loaded, scene_files) = files::noting(|| self.scene.load());
-        let (scene, settings) = loaded?;
-        let (modes, shader_files) = files::noting(|| self.modes.chosen(&scene));
-        let mut modes = modes?;
-        // The window's lists reach the rest of the user's files and values.
-        if modes.list.iter().all(|mode| mode.has_custom_code()) && !self.modes.has_list() {
-            modes.list.truncate(2);
-        }
-        // A built-in that is named beside a user's file is there to be compared with it.
-        if let [only] = modes.list[..] {
-            let own = self.modes.with_own_files(only);
-            modes.list.extend((own != only && scene.check_mode(&own).is_ok()).then_some(own));
-        }
-        let Modes { list, custom } = modes.at_most(2)?;
-        crate::viewer::run(crate::viewer::Start {
-            modes: list,
-            custom,
-            request: self.scene.request(),
-            scene,
-            settings,
-            scene_files,
-            shader_files,
-            read_from,
-            device: device.clone(),
-            present_mode: self.present_mode,
-            frames: self.frames,
-            show_panel: !self.no_panel,
-        })
-    }
 }

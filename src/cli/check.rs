@@ -1,4 +1,4 @@
-//! The commands that only read: `devices` and `check`.
+//! `relievo check`.
 
 use std::path::{Path, PathBuf};
 
@@ -7,39 +7,11 @@ use clap::Args;
 use super::scene_flags::SceneFlags;
 use super::{console, output};
 use crate::error::{Error, Result};
-use crate::gpu::{Adapter, DeviceKind, DeviceOptions, Instance};
 use crate::load;
 use crate::load::image::Raster;
-use crate::mode::Choice;
 use crate::report::json;
 use crate::scene::Scene;
 use crate::{check, files};
-
-pub fn devices(options: &DeviceOptions) -> Result<()> {
-    let adapters = Adapter::all(&*Instance::new(options.validate)?, &options.without)?;
-    let chosen = Adapter::choose(&adapters, options.device.as_deref());
-    let mut text = String::new();
-    for adapter in &adapters {
-        let mark = if chosen.as_ref().ok() == Some(&adapter.index) { "  <- used" } else { "" };
-        let (kind, version) = (adapter.kind.name(), adapter.vulkan_version());
-        text += &format!(
-            "{}: {} ({kind}), {}, Vulkan {version}{mark}\n",
-            adapter.index, adapter.name, adapter.driver
-        );
-        if adapter.kind == DeviceKind::Cpu {
-            text += "   is a CPU: its times say nothing about any GPU\n";
-        }
-        text.extend(adapter.unusable().map(|reason| format!("   cannot be used: {reason}\n")));
-        text.extend(
-            adapter
-                .lacks
-                .iter()
-                .map(|feature| format!("   lacks {}. {}\n", feature.name(), feature.summary())),
-        );
-    }
-    console::print(&text)?;
-    chosen.map(drop)
-}
 
 #[derive(Args)]
 pub struct Check {

@@ -12,13 +12,13 @@ use crate::scene::Size;
 /// The choices of a mode that say how maps lie on the mesh. Every projection is held against the
 /// same one: three planes, added as gradients.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Laying {
+pub struct UvMapping {
     pub warp: UvWarp,
     pub is_projected: bool,
     pub hex_tiling: bool,
 }
 
-impl Laying {
+impl UvMapping {
     pub fn of(mode: &Mode) -> Self {
         Self {
             warp: mode.uv_warp,
@@ -27,7 +27,7 @@ impl Laying {
         }
     }
 
-    pub fn blends_places(self) -> bool {
+    pub fn blends_several_uvs(self) -> bool {
         self.is_projected || self.hex_tiling
     }
 }
@@ -141,7 +141,7 @@ impl Hit<'_> {
 
     /// The tangent-space normal at a place, from that of each tile if there are tiles.
     pub fn tiled_normal(&self, place: Place, read: impl Fn(Place) -> Option<Vec3>) -> Option<Vec3> {
-        if !self.whole.laying.hex_tiling {
+        if !self.whole.mapping.hex_tiling {
             return read(place);
         }
         let mut sum = Vec3::ZERO;
@@ -154,7 +154,7 @@ impl Hit<'_> {
     }
 
     pub fn tiled_color(&self, uv: DVec2, read: impl Fn(Vec2) -> Vec4) -> Vec4 {
-        if !self.whole.laying.hex_tiling {
+        if !self.whole.mapping.hex_tiling {
             return read(uv.as_vec2());
         }
         let (mut sum, mut total) = (Vec4::ZERO, 0.0);

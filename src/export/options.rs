@@ -127,7 +127,7 @@ impl fmt::Display for Conventions {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Target {
+pub struct KitOptions {
     pub language: Language,
     /// With `None` they are glTF's, and GLSL keeps its macros for the user to define.
     pub conventions: Option<Conventions>,
