@@ -1,6 +1,6 @@
 // Where a pixel's ray meets a triangle, and how that changes to the next pixels: what a shader needs
-// in place of interpolation and dFdx when it has only a triangle's number. Nothing is projected, so
-// a triangle may cross the near plane.
+// in place of interpolation and screen derivatives when it has only a triangle's number. Nothing is
+// projected, so a triangle may cross the near plane.
 // Source: Burns and Hunt, The Visibility Buffer, JCGT 2(2), 2013; the derivatives are Igehy's, from
 // Tracing Ray Differentials, 1999.
 // Inputs: corner is the triangle's first, relative to the camera, and edges run from it to the other

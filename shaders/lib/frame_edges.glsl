@@ -50,9 +50,9 @@ vec3 edges_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float fa
     bool mapped = abs(steps[0].x) + abs(steps[1].x) > 1e-6 * abs(st.x);
     vec3 dp_dx = dFdx(position), dp_dy = dFdy(position);
     // Where the steps turn the other way, they are a front face's about the negated normal.
-    float side = facing * edges_turn(normal, dp_dx, dp_dy, facing);
-    vec3 seen = mapped ? vec3(normal_map.xy, normal_map.z * side) : vec3(0.0, 0.0, side);
-    return edges_normal_from_triangle(seen * facing, normal * side, mat2x3(dp_dy, dp_dx), steps);
+    float turn = edges_turn(normal, dp_dx, dp_dy, facing);
+    vec3 seen = vec3(mapped ? normal_map.xy * facing : vec2(0.0), (mapped ? normal_map.z : 1.0) * turn);
+    return edges_normal_from_triangle(seen, normal * (facing * turn), mat2x3(dp_dy, dp_dx), steps);
 }
 #endif
 

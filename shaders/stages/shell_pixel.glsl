@@ -24,7 +24,7 @@ Pixel read_pixel() {
     ShellPrism prism = prism_of(a, b, c);
     ShellHit hit = shell_trace(height_map, prism, ray, frame.focal_pixels, LAYERS, DOUBLE_SIDED);
     if (hit.facing == 0.0) {
-        // Unlike discard, this leaves the lane to help its neighbours take derivatives.
+        // The lane must go on helping its neighbours to take derivatives.
         demote;
     }
     @if DEPTH != rasterized

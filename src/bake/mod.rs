@@ -20,6 +20,7 @@ pub(crate) mod tangents;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use height_field::Uses;
 pub use maps::MapKind;
 pub(crate) use maps::{Baker, Filter, Layer, MAPS, MapRow};
 pub(crate) use recipe::{Adjustments, Input, Recipe};

@@ -9,7 +9,7 @@ use super::console;
 use super::export::EngineFlags;
 use super::scene_flags::MapFlags;
 use super::values::choice;
-use crate::bake::{Baker, MAPS, MapRow, normals};
+use crate::bake::{Baker, MAPS, MapRow, Uses, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
 use crate::export::maps::{self, Baked};
@@ -39,9 +39,9 @@ pub struct Bake {
     /// How a normal map is stored [default: bc5; for the web, rg8; in a PNG, rgb8]
     #[arg(long, value_name = "NAME", value_parser = choice::<Normals>())]
     normals: Option<Normals>,
-    /// Which way green points in the result
-    #[arg(long, value_name = "NAME", default_value = "gl", value_parser = choice::<Convention>())]
-    output_convention: Convention,
+    /// Which way green points in the result [default: gl, unless --conventions has it down]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Convention>())]
+    output_convention: Option<Convention>,
     /// How --detail-map joins the first map [default: slope]
     #[arg(long, value_name = "NAME", value_parser = choice::<Blend>())]
     blend: Option<Blend>,
@@ -83,8 +83,12 @@ impl Bake {
         );
         self.maps.parameters.apply_to_surface(&mut surface);
         let mut conventions = self.engine.conventions.unwrap_or_default();
-        if self.output_convention == Convention::Dx {
+        if self.output_convention == Some(Convention::Dx) {
             conventions = conventions.with(Difference::GreenDown);
+        } else if self.output_convention.is_some() && conventions.has(Difference::GreenDown) {
+            return Err(Error::Usage(format!(
+                "--output-convention has green up, and --conventions {conventions} has it down; give one"
+            )));
         }
         let blend = self.blend.unwrap_or(if material.detail.is_some() {
             Blend::Slope
@@ -113,6 +117,9 @@ impl Bake {
             .map(|vectors| measure::stats::spread(normals::errors_degrees(texture, vectors)));
 
         let levels = self.write(&baked, conventions, container)?;
+        if container != Container::Png {
+            console::warn(maps::size_warning(texture).as_slice());
+        }
         let format = format_name(texture.format);
         let mut text = format!(
             "{}: {} map, {}, {format}, {levels} levels\n",
@@ -120,8 +127,11 @@ impl Bake {
             self.map.name,
             texture.size
         );
-        let advice =
-            if surface.height_scale.is_some() { "" } else { "; --height-scale gives your own" };
+        let advice = match self.map.baker {
+            Baker::FromHeights(Uses::Heights, _) => "; this map serves any scale",
+            _ if surface.height_scale.is_none() => "; --height-scale gives your own",
+            _ => "",
+        };
         text.extend(
             height_scale
                 .map(|scale| format!("Height scale: {scale} of the texture's width{advice}\n")),
@@ -168,6 +178,10 @@ impl Bake {
             Container::Dds => files::write(&self.output, &container::dds(texture)?)?,
             Container::Ktx2 => files::write(&self.output, &container::ktx2(baked, conventions)?)?,
             Container::Png => {
+                // An engine whose v runs up turns an image over as it loads it.
+                let upright =
+                    conventions.has(Difference::VUp).then(|| maps::rows_reversed(texture));
+                let texture = upright.as_ref().unwrap_or(texture);
                 for level in (0..levels).rev() {
                     let path = if level == 0 {
                         self.output.clone()

@@ -10,6 +10,7 @@ use super::scene_flags::SceneFlags;
 use super::values::choice;
 use crate::error::{Error, Result};
 use crate::export::kit::{self, Kit, Subject};
+use crate::export::maps;
 use crate::export::notes::{self, Provenance};
 use crate::export::options::{Conventions, Formats, KitOptions, Language};
 use crate::export::sources::File;
@@ -37,10 +38,10 @@ pub struct Export {
 /// The flags that `export` and `bake` share.
 #[derive(Args)]
 pub struct EngineFlags {
-    /// The engine: gltf, opengl, direct3d, unity, unreal or godot; or a list of how it differs from gltf: v-up, green-down, left-handed, window-y-up, window-y-any [default: gltf]
+    /// The engine: gltf, opengl, direct3d, unity, unreal, godot, bevy or threejs; or a list of how it differs from gltf: v-up, green-down, left-handed, window-y-up, window-y-any [default: gltf]
     #[arg(long, value_name = "NAMES")]
     pub conventions: Option<Conventions>,
-    /// How maps are stored [default: native; for wgsl and glsl-es, web]
+    /// How maps are stored [default: native, but web in a WGSL or GLSL ES kit]
     #[arg(long, value_name = "NAME", value_parser = choice::<Formats>())]
     pub formats: Option<Formats>,
 }
@@ -61,6 +62,16 @@ impl Export {
             )?;
         }
         kit::write(&files, &self.output)?;
+        let leftovers = kit::leftovers(&files, &self.output);
+        if !leftovers.is_empty() {
+            let (folder, names) = (self.output.display(), leftovers.join(", "));
+            console::say(
+                "warning",
+                &format!(
+                    "{folder} also holds files of an earlier kit, which may not agree with this one: {names}"
+                ),
+            );
+        }
         console::print(
             &files
                 .iter()
@@ -81,7 +92,10 @@ impl Export {
         let wants_mode = !self.modes.is_empty() || self.scene.is_given();
         let mut files = if wants_mode { self.one_mode(options)? } else { Vec::new() };
         if self.modes.is_empty() {
-            let mut library = kit::whole_library(&options)?;
+            let mut library = kit::whole_library(
+                &options,
+                if wants_mode { kit::LIBRARY_NOTE } else { kit::NOTE },
+            )?;
             library.retain(|own| files.iter().all(|file| file.name != own.name));
             files.extend(library);
         }
@@ -121,6 +135,12 @@ impl Export {
         })?;
 
         let mut files = kit.sources()?;
+        if kit.needs_more_than_webgl2() {
+            console::say(
+                "warning",
+                "this mode needs more than GLSL ES 3.00, so WebGL2 cannot run it",
+            );
+        }
         match (options.language == Language::Glsl).then(|| kit.compile()) {
             Some(Err(Error::Unsupported(cause))) => {
                 console::say("warning", &format!("no SPIR-V is written, since {cause}"))
@@ -129,6 +149,7 @@ impl Export {
         }
         let maps = self.scene.is_given().then(|| kit.bake());
         for map in maps.iter().flatten() {
+            console::warn(maps::size_warning(&map.baked.texture).as_slice());
             files.push(map.file(&kit.subject)?);
         }
         let request = self.scene.request();

@@ -96,7 +96,7 @@ fn shortened(arg: Arg, common: &[&str]) -> Arg {
     match common.iter().position(|own| arg.get_id() == own) {
         _ if arg.is_positional() => arg,
         Some(place) => {
-            let has_many_values = arg.get_possible_values().len() > 4;
+            let has_many_values = arg.get_possible_values().len() > 9;
             arg.help_heading(None).display_order(place).hide_possible_values(has_many_values)
         }
         None => arg.hide_short_help(true),

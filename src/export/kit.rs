@@ -14,19 +14,21 @@ use crate::bake::{self, Layer, MAPS, MapRow, normals};
 use crate::error::{Error, InFile, Result};
 use crate::files;
 use crate::mode::{Choice, Mode, Normals, Pipeline};
-use crate::render::CustomShaders;
 use crate::render::glslc::{self, SourceFile};
 use crate::render::spirv::Module;
 use crate::render::variant::Variant;
+use crate::render::{CustomShaders, library};
 use crate::scene::{Grid, Material, Size, Surface};
 use crate::shader::es;
 use crate::shader::program::{DepthSource, Dialect, Fragment, Stage};
 
 pub const NOTE: &str = "relievo.md";
+/// The library's note, where a mode's is beside it.
+pub const LIBRARY_NOTE: &str = "library.md";
 
-pub fn whole_library(options: &KitOptions) -> Result<Vec<File>> {
+pub fn whole_library(options: &KitOptions, note: &str) -> Result<Vec<File>> {
     let mut files = options.library()?;
-    files.push(File::new(NOTE, notes::library(options)));
+    files.push(File::new(note, notes::library(options)));
     Ok(files)
 }
 
@@ -44,6 +46,7 @@ pub struct Subject<'a> {
 /// One mode, with the other modes left out.
 pub struct Kit<'a> {
     pub subject: Subject<'a>,
+    dialect: Dialect,
     stages: Vec<KitStage>,
     /// Every name in its stages.
     pub names: BTreeSet<String>,
@@ -69,7 +72,7 @@ impl Subject<'_> {
         let has_more_stages = variant.stages().len() > 2;
         let name = language.name();
         let cause = match language {
-            _ if pulls && options.conventions.is_some_and(|own| own != Default::default()) => "the stages of --parallax shell and --pipeline visibility are written for glTF's conventions only".into(),
+            _ if pulls && options.conventions.is_some_and(|own| !own.are_gltfs()) => "the stages of --parallax shell and --pipeline visibility are written for glTF's conventions only".into(),
             Language::Glsl => return Ok(()),
             _ if mode.has_custom_code() => format!("a shader of your own is not translated to {name}"),
             _ if has_more_stages => format!("this mode has a geometry or tessellation stage, which is not written in {name}"),
@@ -117,7 +120,11 @@ impl<'a> Kit<'a> {
             stages.push(KitStage { stage, sources, declared: assembly.declared });
             names.extend(assembly.names);
         }
-        Ok(Self { subject, stages, names })
+        Ok(Self { subject, dialect, stages, names })
+    }
+
+    pub fn needs_more_than_webgl2(&self) -> bool {
+        matches!(self.dialect, Dialect::Es(301..))
     }
 
     pub fn sources(&self) -> Result<Vec<File>> {
@@ -196,4 +203,22 @@ pub fn write(kit: &[File], folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).in_file(folder)?;
     kit.iter().try_for_each(|file| files::check_writable(&folder.join(&file.name)))?;
     kit.iter().try_for_each(|file| files::write(&folder.join(&file.name), &file.bytes))
+}
+
+/// The files in the folder that some other kit would hold, by name.
+pub fn leftovers(kit: &[File], folder: &Path) -> Vec<String> {
+    let is_of_a_kit = |name: &str| match name.split_once('.').unwrap_or_default() {
+        ("relievo" | "relievo_ids", _) => true,
+        (stem, "ktx2") => MAPS.iter().any(|row| row.sampler == stem),
+        (stem, "glsl" | "hlsl" | "wgsl") => {
+            library().iter().any(|source| source.name == format!("{stem}.glsl"))
+        }
+        _ => name == LIBRARY_NOTE,
+    };
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names =
+        Vec::from_iter(entries.filter_map(|entry| entry.file_name().into_string().ok()));
+    names.retain(|name| is_of_a_kit(name) && kit.iter().all(|file| file.name != *name));
+    names.sort();
+    names
 }

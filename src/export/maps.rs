@@ -7,9 +7,9 @@ use glam::{Vec2, Vec3};
 use half::f16;
 
 use super::options::{Conventions, Difference, Formats};
-use crate::bake::{Adjustments, MapKind, Recipe};
+use crate::bake::{Adjustments, MapKind, Recipe, compress};
 use crate::mode::Blend;
-use crate::scene::{Grid, Map, Material, Slot, Surface, Texture, Wrap};
+use crate::scene::{Grid, Map, Material, Size, Slot, Surface, Texture, Wrap};
 
 pub struct Baked {
     pub texture: Texture,
@@ -133,4 +133,28 @@ fn to_half_floats(texture: &mut Texture, kind: MapKind) {
         }
         .to_ne_bytes();
     }
+}
+
+/// With each layer's rows in the other order, and uncompressed.
+pub fn rows_reversed(texture: &Texture) -> Texture {
+    let mut texture = if texture.format.is_compressed() {
+        compress::decompress(texture)
+    } else {
+        texture.clone()
+    };
+    for (data, level) in texture.levels.iter_mut().zip(0..) {
+        let layer_bytes = data.len() / texture.layers as usize;
+        let row_bytes = layer_bytes / texture.size.level(level).height as usize;
+        let rows = data.chunks(layer_bytes).flat_map(|layer| layer.chunks(row_bytes).rev());
+        *data = rows.flatten().copied().collect();
+    }
+    texture
+}
+
+/// A warning for a compressed map that only Vulkan and OpenGL would take.
+pub fn size_warning(texture: &Texture) -> Option<String> {
+    let Size { width, height } = texture.size;
+    (texture.format.is_compressed() && (width % 4, height % 4) != (0, 0)).then(|| {
+        format!("Direct3D 11 and WebGPU refuse a compressed map of {}, since its sides are not multiples of 4; --formats web stores it uncompressed", texture.size)
+    })
 }

@@ -1,5 +1,6 @@
 //! Files for an engine: baked maps in their containers, and the shaders in its language.
 
+mod comments;
 mod conditions;
 pub mod container;
 pub mod kit;

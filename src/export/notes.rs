@@ -8,7 +8,7 @@ use super::kit::{Kit, KitMap, Subject};
 use super::options::{Conventions, Difference, Formats, KitOptions, Language};
 use super::translate::{self, Binding};
 use crate::bake::{MAPS, MapKind, MapRow};
-use crate::mode::{Choice, Displace};
+use crate::mode::{Choice, Displace, Parallax};
 use crate::render::textures::{self, format_name};
 use crate::render::uniforms::{MaterialInputs, Value};
 use crate::render::{self, Output, PRISM_INDICES};
@@ -17,6 +17,7 @@ use crate::shader::interface::{FRAME, FRAME_SET, IDS_SET, MATERIAL, MATERIAL_SET
 use crate::shell_command::command;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+const UNFILTERABLE: &str = "The ring map needs a layout of your own, and not `auto`: its sample type is `unfilterable-float`, and its sampler's is `non-filtering`.";
 
 /// Where a kit came from, so that its note can say how to make it again.
 pub struct Provenance {
@@ -36,18 +37,10 @@ fn terms(options: &KitOptions) -> String {
 
 pub fn library(options: &KitOptions) -> String {
     let usage = match options.language {
-        Language::Glsl => {
-            "For the 16-bit functions, enable `GL_EXT_shader_explicit_arithmetic_types_float16` and define `RELIEVO_HALF`. Define `RELIEVO_NO_DERIVATIVES` in a stage that has no `dFdx`."
-        }
-        Language::GlslEs => {
-            "Paste what you need under `precision highp float;`. In a vertex shader, define `RELIEVO_NO_DERIVATIVES` first."
-        }
-        Language::Hlsl => {
-            "A texture is followed by its sampler. A matrix holds its vectors in rows, so `m[0]` is the first."
-        }
-        Language::Wgsl => {
-            "A texture is followed by its sampler. Join the files that you need. The `f16` functions come with `export --half`."
-        }
+        Language::Glsl => "For the 16-bit functions, enable `GL_EXT_shader_explicit_arithmetic_types_float16` and define `RELIEVO_HALF`. Define `RELIEVO_NO_DERIVATIVES` in a stage that has no `dFdx`.".into(),
+        Language::GlslEs => format!("Paste what you need under these lines. In a vertex shader, define `RELIEVO_NO_DERIVATIVES` first.\n\n```glsl\n{}```\n", es::head(300)),
+        Language::Hlsl => "A texture is followed by its sampler. A matrix holds its vectors in rows, so `m[0]` is the first.".into(),
+        Language::Wgsl => format!("A texture is followed by its sampler. Join the files that you need. The `f16` functions are left out: a kit for a mode with `--half` has them.\n{UNFILTERABLE}"),
     };
     let mut text = format!(
         "# The relievo {VERSION} library, in {}\n\nEach file stands alone, knows no bindings, and states its inputs and source at the top.\n{usage}\n{}\n| File | What it is |\n|---|---|\n",
@@ -96,7 +89,7 @@ pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, provenance: &Provenance) -> Stri
         );
     }
     let sections = [
-        drawing(&kit.subject),
+        drawing(kit),
         vertices(&kit.subject),
         bindings(kit, maps.unwrap_or_default()),
         baking(&kit.subject, maps.unwrap_or_default(), provenance),
@@ -105,8 +98,8 @@ pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, provenance: &Provenance) -> Stri
     text + &sections.concat()
 }
 
-fn drawing(subject: &Subject) -> String {
-    let Subject { mode, variant, custom, options, .. } = subject;
+fn drawing(kit: &Kit) -> String {
+    let Subject { mode, variant, custom, options, .. } = &kit.subject;
     let [vertex, fragment] = ["relievo.vert", "relievo.frag"].map(|name| options.file_name(name));
     let compiling = match options.language {
         Language::Glsl => "Compile each stage as in `glslc relievo.frag`.",
@@ -143,6 +136,12 @@ fn drawing(subject: &Subject) -> String {
             options.file_name("relievo_ids.vert"),
             options.file_name("relievo_ids.frag"),
         )),
+        (mode.parallax == Parallax::Mesh, "These shaders add no relief, since in this mode it is in the mesh. Cut yours finely, and move each vertex along its normal by \
+             (height - height_mid) * height_scale * the surface length of one texture width.".into()),
+        (mode.msaa > 1, format!("Draw with {} samples a pixel.", mode.msaa)),
+        (mode.anisotropy > 1, format!("Give the colour and normal maps' samplers an anisotropy of {}.", mode.anisotropy)),
+        (options.language == Language::Wgsl && kit.names.contains("ring_map"), UNFILTERABLE.into()),
+        (kit.needs_more_than_webgl2(), "These shaders need more than GLSL ES 3.00, so WebGL2 cannot run them.".into()),
         (mode.half, "The device needs 16-bit floats in shaders.".into()),
         (is_tessellated, "An edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` on the screen loses detail. \
              Cut such a mesh beforehand, every edge into the same number of parts, since a T-junction would crack.".into()),
@@ -166,7 +165,7 @@ fn drawing(subject: &Subject) -> String {
 fn vertices(subject: &Subject) -> String {
     let (layout, mut offset) = (subject.variant.vertex_layout(), 0);
     let mut text = format!(
-        "\n## Vertex layout\n\nOne buffer, with a stride of {} bytes.\n\n| {} | Offset | Format | Holds |\n|---|---|---|---|\n",
+        "\n## Vertex layout\n\nOne buffer, with a stride of {} bytes. Formats, here and below, have Vulkan's names.\n\n| {} | Offset | Format | Holds |\n|---|---|---|---|\n",
         layout.input().stride,
         if subject.variant.is_shell() { "Field" } else { "Location" }
     );
@@ -238,7 +237,8 @@ fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
         let mut source = match map {
             Some(map) => format!("`{}`, {}", map.file_name(), map.baked.texture.size),
             None if row.is_offered() => {
-                format!("`relievo {}`", bake_flags(&kit.subject, row, "FILE".into()).join(" "))
+                let words = bake_flags(&kit.subject, row, "FILE".into());
+                format!("`relievo {} -o {}.ktx2`", words.join(" "), row.sampler)
             }
             None => row.help.to_owned(),
         };
@@ -313,7 +313,13 @@ fn baking(subject: &Subject, maps: &[KitMap], provenance: &Provenance) -> String
     );
     let has_source = subject.material.normal_size().is_some();
     let mut offered = maps.iter().filter(|map| map.row.is_offered() && has_source).peekable();
-    text.extend(offered.peek().map(|_| "These bake them again, from where `export` ran. End the name in `.dds` for that container.\n\n"));
+    text.extend(offered.peek().map(|_| "These bake them again, from where `export` ran. End the name in `.dds` for that container.\n"));
+    let is_on_wall = offered.peek().is_some() && provenance.scene_words[0] == "wall";
+    text += if is_on_wall {
+        "`wall` is the built-in scene, which carries maps that are given alone.\n\n"
+    } else {
+        "\n"
+    };
     for map in offered {
         let mut words = bake_flags(subject, map.row, provenance.scene_words[0].clone());
         words.extend(
@@ -341,8 +347,12 @@ fn in_conventions(name: &str, value: Value, conventions: Conventions) -> Value {
 
 fn uniforms(kit: &Kit) -> String {
     let Subject { variant, material, surface, options, .. } = &kit.subject;
-    let mut text = String::from(
-        "\n## Uniforms\n\nThe members that these shaders read. Offsets are in bytes, and a matrix is stored column by column.\n\n| Member | Offset | Value |\n|---|---|---|\n",
+    let matrices = match options.language {
+        Language::Hlsl => "row by row, for `mul(vector, matrix)`",
+        _ => "column by column",
+    };
+    let mut text = format!(
+        "\n## Uniforms\n\nThe members that these shaders read. Offsets are in bytes, and a matrix is stored {matrices}.\n\n| Member | Offset | Value |\n|---|---|---|\n",
     );
     let values = MaterialInputs { material, surface, variant }.values().into_iter();
     let values = Vec::from_iter(values.map(|(name, value)| {

@@ -36,8 +36,12 @@ choices! {
     }
 }
 
-const ENGINES: [(&str, &[Difference]); 6] = [
+const ENGINES: [(&str, &[Difference]); 10] = [
     ("gltf", &[]),
+    ("vulkan", &[]),
+    ("webgpu", &[]),
+    ("bevy", &[]),
+    ("threejs", &[Difference::VUp, Difference::WindowYUp]),
     ("opengl", &[Difference::VUp, Difference::WindowYUp]),
     ("direct3d", &[Difference::GreenDown, Difference::LeftHanded]),
     ("unreal", &[Difference::GreenDown, Difference::LeftHanded]),
@@ -45,17 +49,26 @@ const ENGINES: [(&str, &[Difference]); 6] = [
     ("godot", &[Difference::WindowYAny]),
 ];
 
-/// A set of differences, a bit each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Conventions(u8);
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conventions {
+    /// A bit for each [`Difference`].
+    differences: u8,
+    /// The name that the user gave, while it stands for just those differences.
+    engine: Option<&'static str>,
+}
 
 impl Conventions {
     pub fn has(self, difference: Difference) -> bool {
-        self.0 >> difference as u8 & 1 != 0
+        self.differences >> difference as u8 & 1 != 0
     }
 
     pub fn with(self, difference: Difference) -> Self {
-        Self(self.0 | 1 << difference as u8)
+        let differences = self.differences | 1 << difference as u8;
+        Self { differences, engine: self.engine.filter(|_| differences == self.differences) }
+    }
+
+    pub fn are_gltfs(self) -> bool {
+        self.differences == 0
     }
 
     /// Returns `None` unless it is one of the macros of `conventions.glsl`.
@@ -89,36 +102,39 @@ impl Conventions {
 impl FromStr for Conventions {
     type Err = String;
 
-    /// A comma list of engines and differences, which add up.
+    /// A comma list of differences, and of at most one engine.
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut all = Self::default();
+        let (mut engine, mut further) = (None, Vec::new());
         for name in text.split(',').map(str::trim) {
-            let engine = ENGINES
-                .iter()
-                .find(|(own, _)| *own == name)
-                .map(|(_, differences)| differences.to_vec());
-            let differences =
-                engine.or(Difference::named(name).map(|one| vec![one])).ok_or_else(|| {
-                    let names = Vec::from_iter(
-                        ENGINES
-                            .iter()
-                            .map(|(own, _)| *own)
-                            .chain(Difference::ALL.iter().map(|one| one.name())),
-                    );
-                    format!(
-                        "'{name}' is not one of {}{}",
-                        names.join(", "),
-                        did_you_mean(name, &names)
-                    )
-                })?;
-            all = differences.into_iter().fold(all, Self::with);
+            if let Some(found) = ENGINES.iter().find(|(own, _)| *own == name) {
+                if let Some((first, _)) = engine.replace(found) {
+                    return Err(format!("'{first}' and '{name}' are both engines; give one"));
+                }
+            } else if let Some(difference) = Difference::named(name) {
+                further.push(difference);
+            } else {
+                let differences = Difference::ALL.iter().map(|one| one.name());
+                let names = Vec::from_iter(ENGINES.iter().map(|(own, _)| *own).chain(differences));
+                return Err(format!(
+                    "'{name}' is not one of {}{}",
+                    names.join(", "),
+                    did_you_mean(name, &names)
+                ));
+            }
         }
-        Ok(all)
+        let named = engine.map_or_else(Self::default, |(name, differences)| Self {
+            engine: Some(name),
+            ..differences.iter().copied().fold(Self::default(), Self::with)
+        });
+        Ok(further.into_iter().fold(named, Self::with))
     }
 }
 
 impl fmt::Display for Conventions {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(engine) = self.engine {
+            return f.write_str(engine);
+        }
         let names = Vec::from_iter(
             Difference::ALL.iter().filter(|&&one| self.has(one)).map(|one| one.name()),
         );

@@ -1,8 +1,8 @@
 //! The shader files of a kit, in the target's language and with its conventions decided.
 
-use super::conditions;
 use super::options::{KitOptions, Language};
 use super::translate::{OutputLanguage, Translator};
+use super::{comments, conditions};
 use crate::error::Result;
 use crate::render::glslc::SourceFile;
 use crate::render::library;
@@ -49,31 +49,14 @@ impl KitOptions {
         if is_as_written { text.into() } else { conditions::decide(text, &is_defined) }
     }
 
-    /// A library file with its conditions decided. A comment records the conventions, since the macros that chose them are gone.
-    fn library_text(&self, name: &str, text: &str, half: bool) -> String {
-        let is_decided = self.conventions.is_some() || self.translator().is_some();
-        let conventions = self.conventions.unwrap_or_default();
-        let text = self.decided(text, half);
-        match text.find("// Source:") {
-            Some(source) if is_decided && name == "conventions.glsl" => format!(
-                "// The coordinate that derivative frames take. These files were exported with --conventions {conventions}:\n// {}\n{}",
-                conventions.in_words(),
-                &text[source..]
-            ),
-            _ if conventions != Default::default() => {
-                let remark = format!(
-                    "// Exported with --conventions {conventions}, which overrules the directions above.\n#ifndef"
-                );
-                text.replacen("#ifndef", &remark, 1)
-            }
-            _ => text,
-        }
+    fn adapted(&self, name: &str, text: &str, half: bool) -> String {
+        comments::reworded(name, &self.decided(text, half), self)
     }
 
     pub fn library(&self) -> Result<Vec<File>> {
         let mut files = Vec::new();
         for source in library() {
-            let text = self.library_text(source.name, source.text, false);
+            let text = self.adapted(source.name, source.text, false);
             let text = self
                 .translator()
                 .map_or(Ok(text.clone()), |mut translator| translator.file(source.name, &text))?;
@@ -90,11 +73,8 @@ impl KitOptions {
             let mut included = String::from(if half { "enable f16;\n\n" } else { "" });
             for (place, SourceFile { name, text }) in sources.iter().enumerate() {
                 let is_stage = place + 1 == sources.len();
-                let text = match library().iter().any(|source| source.name == *name) {
-                    true => self.library_text(name, text, half),
-                    false if is_stage => self.decided(text, half),
-                    false => text.clone(),
-                };
+                let is_ours = is_stage || library().iter().any(|source| source.name == *name);
+                let text = if is_ours { self.adapted(name, text, half) } else { text.clone() };
                 let text = translator
                     .as_mut()
                     .map_or(Ok(text.clone()), |translator| translator.file(name, &text))?;

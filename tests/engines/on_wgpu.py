@@ -1,5 +1,6 @@
-"""WGSL, and SPIR-V made from HLSL, on a wgpu device that has only WebGPU's core formats."""
+"""WGSL, and SPIR-V made from HLSL, on a wgpu device."""
 
+from math import ceil
 from typing import Any
 
 import wgpu  # type: ignore[import-untyped, unused-ignore]
@@ -7,6 +8,7 @@ from wgpu.backends.wgpu_native.extras import set_instance_extras  # type: ignore
 
 from job import Scene, Texture, read
 
+# WebGPU's core formats, which are all that WGSL may use.
 FORMATS = {
     "R8_UNORM": "r8unorm",
     "R8_SNORM": "r8snorm",
@@ -17,6 +19,8 @@ FORMATS = {
     "R16G16_SFLOAT": "rg16float",
     "R32_SFLOAT": "r32float",
 }
+NATIVE_FORMATS = {"R16_UNORM": "r16unorm", "R16G16_UNORM": "rg16unorm", "BC5_SNORM_BLOCK": "bc5-rg-snorm"}
+FEATURES = ["shader-f16", "texture-compression-bc", "texture-format16bit-norm"]
 STAGES = "VERTEX|FRAGMENT"
 # A binding's layout, and what is bound there.
 Bound = tuple[dict[str, Any], Any]
@@ -27,24 +31,25 @@ class Wgpu:
         # Its OpenGL backend would take the thread's context from Gles.
         set_instance_extras(backends=["Vulkan"])
         adapter = wgpu.gpu.request_adapter_sync()
-        self.device: Any = adapter.request_device_sync(required_features=["shader-f16"])
+        self.device: Any = adapter.request_device_sync(required_features=FEATURES)
 
     def compile(self, path: str) -> Any:
         code = read(path)
         return self.device.create_shader_module(code=code if path.endswith(".spv") else code.decode())
 
-    def texture(self, given: Texture) -> list[Bound]:
+    def texture(self, given: Texture, formats: dict[str, str]) -> list[Bound]:
         (width, height), layers = given["size"], given["layers"]
         texture = self.device.create_texture(
             size=(width, height, layers),
-            format=FORMATS[given["format"]],
+            format=formats[given["format"]],
             mip_level_count=len(given["levels"]),
             usage="TEXTURE_BINDING|COPY_DST",
         )
         for level, path in enumerate(given["levels"]):
-            data, rows = read(path), max(height >> level, 1)
+            data, side = read(path), 4 if given["format"].endswith("_BLOCK") else 1
+            columns, rows = (ceil(max(length >> level, 1) / side) for length in (width, height))
             layout = {"bytes_per_row": len(data) // (rows * layers), "rows_per_image": rows}
-            size = (max(width >> level, 1), rows, layers)
+            size = (columns * side, rows * side, layers)
             self.device.queue.write_texture({"texture": texture, "mip_level": level}, data, layout, size)
         dimension, linear = "2d-array" if layers > 1 else "2d", given["linear"]
         wrap = "clamp-to-edge" if given["clamps"] else "repeat"
@@ -61,17 +66,18 @@ class Wgpu:
             ({"binding": given["sampler"], "sampler": {"type": "filtering" if linear else "non-filtering"}}, sampler),
         ]
 
-    def groups(self, scene: Scene) -> list[list[Bound]]:
+    def groups(self, scene: Scene, formats: dict[str, str]) -> list[list[Bound]]:
         groups: list[list[Bound]] = [[], []]
         for block in scene["blocks"]:
             buffer = self.device.create_buffer_with_data(data=read(block["data"]), usage="UNIFORM")
             groups[block["group"]].append(({"binding": block["binding"], "buffer": {}}, {"buffer": buffer}))
         for texture in scene["textures"]:
-            groups[texture["group"]] += self.texture(texture)
+            groups[texture["group"]] += self.texture(texture, formats)
         return groups
 
     def draw(self, shaders: list[str], scene: Scene) -> bytes:
-        device, size, groups = self.device, (*scene["size"], 1), self.groups(scene)
+        formats = FORMATS | NATIVE_FORMATS if shaders[0].endswith(".spv") else FORMATS
+        device, size, groups = self.device, (*scene["size"], 1), self.groups(scene, formats)
         layouts = [
             device.create_bind_group_layout(entries=[{"visibility": STAGES, **entry} for entry, _ in group])
             for group in groups

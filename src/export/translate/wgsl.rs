@@ -7,6 +7,7 @@ use super::syntax::{
 };
 use super::typing::converted;
 use super::writer::{State, Writer, is_saturation};
+use crate::export::comments::LOD_IN_WORDS;
 
 /// A sampler's binding is its texture's plus this.
 pub const SAMPLER_OFFSET: u32 = 32;
@@ -144,10 +145,13 @@ impl<'a> Writer<'a> for Wgsl<'a> {
         resource saturate select self set shared smooth static super target this type union use var where with";
     const WORDS: &'static [(&'static str, &'static str)] = &[
         (".glsl", ".wgsl"),
+        LOD_IN_WORDS,
         (
-            "max(textureQueryLod(map, uv).y, 0.0)",
-            "log2 of the texels in a pixel's longer step, or 0",
+            "give gl_FragDepth the layout depth_less if depth is reversed,",
+            "but WGSL has no such promise.",
         ),
+        ("// and otherwise depth_greater.", "// So there the test is always late."),
+        ("mat2x3(", "mat2x3f("),
         ("textureGrad", "textureSampleGrad"),
         ("dFd", "dpd"),
         ("gl_FrontFacing ? 1.0 : -1.0", "select(-1.0, 1.0, front_facing)"),

@@ -118,10 +118,15 @@ impl Engine {
         match name {
             // Depth is reversed, and clip space has y up in all three APIs.
             "view_projection" => {
+                // OpenGL's depth runs from -w to w.
+                let depth = match self.language {
+                    Language::GlslEs => back.extend(0.2),
+                    _ => Vec4::W * 0.1,
+                };
                 let rows = [
                     (right / half_width).extend(0.0),
                     (up / half_height(view)).extend(0.0),
-                    Vec4::W * 0.1,
+                    depth,
                     -back.extend(0.0),
                 ];
                 Mat4::from_cols(rows[0], rows[1], rows[2], rows[3])

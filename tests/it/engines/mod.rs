@@ -7,18 +7,20 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use relievo::bake;
-use relievo::glam::{DVec3, Vec3};
+use relievo::glam::{DVec2, DVec3, Vec3};
 use relievo::load::{self, Request};
 use relievo::mode::Tangents;
 use relievo::scene::{Camera, Mesh, Settings, Size};
 use serde_json::json;
 
 use crate::model;
-use crate::support::{Folder, ROOT, degrees, percentile, vector};
+use crate::support::{Folder, ROOT, degrees, vector};
 use engine::{Engine, Language};
 use note::Note;
 
 const SIZE: Size = Size::new(128, 96);
+/// Oblong, so that the aspect is drawn too.
+const MAP: Size = Size::new(128, 96);
 const PLAIN: Engine = Engine {
     language: Language::Wgsl,
     conventions: "gltf",
@@ -72,7 +74,14 @@ impl Stage {
                 let _ = writeln!(obj, "f {}", corners.join(" "));
             }
         }
-        model::write_heights(&folder);
+        let texel = |x: u32, y: u32| {
+            let uv = (DVec2::new(x.into(), y.into()) + 0.5)
+                / DVec2::new(MAP.width.into(), MAP.height.into());
+            image::Luma([(model::height(uv) * 65535.0).round() as u16])
+        };
+        image::ImageBuffer::from_fn(MAP.width, MAP.height, texel)
+            .save(folder.path("height.png"))
+            .unwrap();
         image::RgbImage::from_fn(16, 16, |x, y| [60 + 8 * x as u8, 80 + 9 * y as u8, 230].into())
             .save(folder.path("ramp.png"))
             .unwrap();
@@ -114,7 +123,7 @@ impl Stage {
             .pixels
     }
 
-    /// Exports each mode for each engine, draws it there, and returns what is wrong at the 99th percentile.
+    /// Exports each mode for each engine, draws it there, and returns what is wrong.
     fn faults(&self, engines: &[Engine], modes: &[String], views: &[Settings]) -> Vec<String> {
         self.faults_after(|_, _| (), engines, modes, views)
     }
@@ -135,7 +144,7 @@ impl Stage {
         {
             let (kit, language) = (kit(mode, place), engine.language.name());
             self.folder.ok(&format!(
-                "export sheet.obj -o {kit} --language {language} --conventions {} --formats web {}",
+                "export sheet.obj -o {kit} --language {language} --conventions {} {}",
                 engine.conventions,
                 flags(&modes[mode])
             ));
@@ -171,6 +180,13 @@ impl Stage {
     }
 }
 
+/// Leaves out one pixel in a thousand, since a ray that grazes a ridge may fall on either side of it.
+fn nearly_worst(errors: impl Iterator<Item = f64>) -> f64 {
+    let mut errors = Vec::from_iter(errors);
+    errors.sort_by(|a, b| b.total_cmp(a));
+    errors[errors.len() / 1000]
+}
+
 /// The limit and the error: in degrees for normals, in texels for coordinates, and otherwise in linear light.
 fn error_of(mode: &str, engine: &Engine, ours: &[[f32; 4]], theirs: &[[f32; 4]]) -> (f64, f64) {
     assert!(
@@ -183,18 +199,17 @@ fn error_of(mode: &str, engine: &Engine, ours: &[[f32; 4]], theirs: &[[f32; 4]])
     if mode.contains("--show normal") {
         (
             1.0,
-            percentile(
+            nearly_worst(
                 pairs.map(|(ours, theirs)| degrees(ours, theirs * engine.mirror().as_dvec3())),
-                99,
             ),
         )
     } else if mode.contains("--show texel") {
         let downward = |texel: DVec3| {
-            if engine.v_up { texel.with_y(f64::from(model::SIDE) - texel.y) } else { texel }
+            if engine.v_up { texel.with_y(f64::from(MAP.height) - texel.y) } else { texel }
         };
-        (0.25, percentile(pairs.map(|(ours, theirs)| ours.distance(downward(theirs))), 99))
+        (0.25, nearly_worst(pairs.map(|(ours, theirs)| ours.distance(downward(theirs)))))
     } else {
-        (0.02, percentile(pairs.map(|(ours, theirs)| ours.distance(theirs)), 99))
+        (0.02, nearly_worst(pairs.map(|(ours, theirs)| ours.distance(theirs))))
     }
 }
 
@@ -299,6 +314,8 @@ fn the_rest_of_the_library_draws_the_same_light_in_each_language() {
     ];
     let (stage, modes) = (Stage::new(), modes.map(|mode| format!("--frame {mode}")));
     assert_eq!(stage.faults(&[UNREAL, UNITY, PLAIN, OPENGL], &modes, &stage.views[..1]), [""; 0]);
+    let modes = ["--frame derivative --normals bc5 --parallax occlusion --show normal".into()];
+    assert_eq!(stage.faults(&[UNREAL, UNITY], &modes, &stage.views), [""; 0]);
     let stage = Stage::new();
     let modes = [
         "--frame vertex --half --parallax none --object-map ramp.png --uv-warp swirl".into(),
@@ -321,16 +338,29 @@ fn each_library_file_compiles_alone_in_each_language_and_keeps_its_words() {
             let file = source.name.replace("glsl", name.trim_end_matches("-es"));
             let text = folder.read(&format!("{name}/{file}"));
             assert!(text.contains("// Source:") && !text.contains("RELIEVO_V_UP"), "{file}");
+            let comments = String::from_iter(text.lines().filter(|line| line.contains("//")));
+            let foreign = if language == Language::GlslEs { "// @" } else { "gl_Frag" };
+            for wrong in ["top left", "right-handed and", "textureQueryLod", foreign] {
+                assert!(!comments.contains(wrong), "{file} says {wrong}");
+            }
             assert!(text.lines().count() < 2 * source.text.lines().count(), "{file}");
             all += &text;
             paths.push(match language {
                 Language::Hlsl => continue,
                 Language::Wgsl => folder.path(format!("{name}/{file}")),
                 Language::GlslEs => {
-                    let row = note.lines().find(|row| row.starts_with(&format!("| `{file}`"))).unwrap();
+                    let row =
+                        note.lines().find(|row| row.starts_with(&format!("| `{file}`"))).unwrap();
                     let version = row.split("#version ").nth(1).map_or("300", |rest| &rest[..3]);
-                    let head = format!("#version {version} es\nprecision highp float;\nprecision highp int;\nprecision highp sampler2DArray;");
-                    folder.write(&format!("{name}/{file}.frag"), format!("{head}\n{text}void main() {{}}\n"))
+                    let head = note
+                        .split("```")
+                        .find_map(|block| block.strip_prefix("glsl\n"))
+                        .unwrap()
+                        .replace("300", version);
+                    folder.write(
+                        &format!("{name}/{file}.frag"),
+                        format!("{head}\n{text}void main() {{}}\n"),
+                    )
                 }
             });
         }
@@ -424,12 +454,15 @@ fn a_kit_agrees_with_itself_and_its_notes_commands_make_its_maps() {
 #[test]
 fn what_a_language_cannot_hold_is_refused_with_the_reason() {
     let folder = Folder::new();
+    model::write_normals(&folder, "flat.png", |normal| normal);
     for (flags, code, reason) in [
         ("--language hlsl --frame geometry", 2, "geometry or tessellation"),
         ("--language wgsl --pipeline visibility", 2, "triangle's number"),
         ("--language wgsl --frame vertex-light", 1, "array from stage to stage"),
         ("--language glsl-es --parallax shell", 2, "storage buffers"),
         ("--conventions opengl --parallax shell", 2, "glTF's conventions only"),
+        ("--conventions unity,unreal", 2, "both engines"),
+        ("--uv-wobble 0.1 --normal-map flat.png", 2, "needs a height map"),
         ("--conventions untiy", 2, "did you mean 'unity'"),
         (
             &format!("--language hlsl --custom-frame {ROOT}/examples/shaders/custom_frame.glsl"),
@@ -440,4 +473,44 @@ fn what_a_language_cannot_hold_is_refused_with_the_reason() {
         folder.fails(&format!("export -o kit {flags}"), code, &[reason]);
         assert!(!folder.path("kit").exists());
     }
+}
+
+#[test]
+fn a_png_is_upright_for_an_engine_that_turns_it_over() {
+    let folder = Folder::new();
+    model::write_heights(&folder);
+    for map in ["normal", "height", "parallax"] {
+        let [ours, theirs] = ["gltf", "unity"].map(|conventions| {
+            folder
+                .ok(&format!("bake height.png --map {map} --conventions {conventions} -o out.png"));
+            image::open(folder.path("out.png")).unwrap().to_rgb8().into_raw()
+        });
+        assert!(ours.iter().zip(theirs).all(|(ours, theirs)| ours.abs_diff(theirs) <= 1), "{map}");
+    }
+    folder.fails(
+        "bake height.png -o out.png --conventions unreal --output-convention gl",
+        2,
+        &["give one"],
+    );
+}
+
+#[test]
+fn what_would_fail_in_the_engine_is_warned_of() {
+    let folder = Folder::new();
+    image::GrayImage::from_fn(50, 30, |x, y| [(x * y) as u8].into())
+        .save(folder.path("odd.png"))
+        .unwrap();
+    for (command, warning) in [
+        ("bake odd.png -o odd.dds", "multiples of 4"),
+        ("export -o kit --height-map odd.png --language hlsl", "multiples of 4"),
+        ("export -o kit --parallax none --language hlsl", "earlier kit"),
+        ("export -o web --parallax ring --language glsl-es", "WebGL2 cannot"),
+    ] {
+        assert!(folder.ok(command).stderr.contains(warning), "{command}");
+    }
+    assert!(folder.read("kit/library.md").contains("parallax_ring.hlsl"));
+    assert_eq!(
+        folder.ok("export -o new --height-map odd.png --language glsl-es --parallax cone").stderr,
+        ""
+    );
 }
