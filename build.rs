@@ -191,6 +191,11 @@ fn compile_all(texts: &[(String, String)], out: &Path, library: &[Source]) -> Re
 fn read_sources(folder: &Path, table: &str, listing: &mut String) -> Result<&'static [Source]> {
     let mut paths =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    // Editors and file managers leave files of their own.
+    paths.retain(|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        !name.starts_with(['.', '#']) && !name.ends_with('~')
+    });
     paths.sort();
     let mut sources = Vec::new();
     writeln!(listing, "pub static {table}: &[Source] = &[")?;

@@ -60,8 +60,7 @@ use_debian_shaderc() {
     if [ ! -f "$cache/libshaderc_shared.so" ]; then
         say "unpacking Debian's shaderc into $cache"
         work=$(mktemp -d)
-        chmod 777 "$work"
-        fetch() { (cd "$work" && apt-get download -qq libshaderc-dev glslang-dev spirv-tools >&2); }
+        fetch() { (cd "$work" && apt-get -o APT::Sandbox::User="$(id -un)" download -qq libshaderc-dev glslang-dev spirv-tools >&2); }
         fetch 2>/dev/null || { refresh_lists && fetch; }
         for deb in "$work"/*.deb; do dpkg-deb -x "$deb" "$work/files"; done
         mkdir -p "$cache"

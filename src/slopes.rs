@@ -84,16 +84,16 @@ impl Tally {
         Self { mean, sigmas: mean / (variance.max(0.04) / count).sqrt() }
     }
 
-    pub fn is_shown(self) -> bool {
+    pub fn is_significant(self) -> bool {
         self.mean > 0.1 && self.sigmas > 5.0
     }
 
-    pub fn is_plain(self) -> bool {
+    pub fn is_decisive(self) -> bool {
         self.mean > 0.3 && self.sigmas > 8.0
     }
 }
 
-/// The slopes to the right and up the image. A near-vertical texel has none.
+/// The slopes to the right and up the image. Returns `None` where the surface is steeper than about 78 degrees.
 pub fn of_normal(normal: Vec3) -> Option<Vec2> {
     (normal.z > 0.2).then(|| -normal.truncate() / normal.z)
 }

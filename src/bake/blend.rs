@@ -39,7 +39,7 @@ pub fn maps(
     }
     let wrap = [Wrap::Repeat; 2];
     Grid::from_fn(base.size, |x, y| {
-        let uv = (Vec2::new(x as f32, y as f32) + 0.5) / base.size.as_vec2();
+        let uv = base.size.centre_of(x, y);
         vectors(
             unit(base.at(x, y, wrap)),
             unit(detail.sample(uv * tiles, wrap, |vector| vector)),

@@ -1,5 +1,6 @@
 //! Pure functions from a scene to what a GPU reads: tangents, and maps with their mips.
 
+mod adjustments;
 pub(crate) mod blend;
 pub(crate) mod compress;
 pub(crate) mod cone;
@@ -20,10 +21,12 @@ pub(crate) mod tangents;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use adjustments::Adjustments;
 pub(crate) use height_field::Uses;
 pub use maps::MapKind;
 pub(crate) use maps::{Baker, Filter, Layer, MAPS, MapRow};
-pub(crate) use recipe::{Adjustments, Input, Recipe};
+pub(crate) use metric::add as add_metric;
+pub(crate) use recipe::{Input, Recipe};
 pub(crate) use subdivide::{displace, subdivide};
 
 use crate::error::{Error, Result};
@@ -51,8 +54,6 @@ fn framed(mesh: &Mesh, source: Tangents) -> Mesh {
     metric::add(&mut mesh);
     mesh
 }
-
-pub(crate) use metric::add as add_metric;
 
 /// One map of the material of the scene's mesh number `mesh`, with all its mips: the same texels
 /// that the renderer uploads.

@@ -4,12 +4,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
 use super::height_field::{HeightField, Uses};
 use super::maps::{Baker, Layer, MapKind};
-use super::{blend, mips, normals};
-use crate::mode::{Blend, Normals};
+use super::{mips, normals};
+use crate::mode::Normals;
 use crate::scene::{
     ColorMap, Grid, Map, Material, NormalMap, Shared, Slot, Surface, Texture, TextureFormat,
 };
@@ -29,17 +29,6 @@ pub enum Input {
 pub struct Recipe {
     pub kind: MapKind,
     pub input: Input,
-}
-
-/// What `relievo bake` does to normals before it stores them. The renderer does these in its shader.
-pub struct Adjustments<'a> {
-    pub strength: f32,
-    pub blend: Blend,
-    pub blend_weights: Vec2,
-    /// With none, the map is blended with itself.
-    pub detail: Option<&'a Grid<Vec3>>,
-    pub detail_tiles: f32,
-    pub green_down: bool,
 }
 
 impl Recipe {
@@ -122,30 +111,6 @@ impl Recipe {
                 color(map, matches!(baker, Baker::Color { is_srgb: true, .. }))
             }
         }
-    }
-}
-
-impl Adjustments<'_> {
-    pub fn apply<'v>(&self, mut vectors: Cow<'v, Grid<Vec3>>) -> Cow<'v, Grid<Vec3>> {
-        if self.strength != 1.0 {
-            vectors = Cow::Owned(
-                vectors.map(|normal| (normal.truncate() * self.strength).extend(normal.z)),
-            );
-        }
-        if self.blend != Blend::None {
-            let detail = self.detail.unwrap_or(&vectors);
-            vectors = Cow::Owned(blend::maps(
-                &vectors,
-                detail,
-                self.blend,
-                self.blend_weights,
-                self.detail_tiles,
-            ));
-        }
-        if self.green_down {
-            vectors = Cow::Owned(vectors.map(|normal| normal.with_y(-normal.y)));
-        }
-        vectors
     }
 }
 

@@ -66,14 +66,14 @@ fn axes(map: &NormalMap, outcome: &Outcome) -> Finding {
         let value = if only_green { -lead.mean } else { lead.mean };
         Finding { test, status, confidence, value: value.clamp(-1.0, 1.0).into(), message }
     };
-    let is_plain = lead.is_plain() || (!outcome.before.is_upright() && outcome.after.miss < 0.1);
+    let is_plain = lead.is_decisive() || (!outcome.before.is_upright() && outcome.after.miss < 0.1);
     match test {
         Some(test) => finding(test, Status::Problem, confidence(is_plain), &verdict(map, outcome)),
-        None if lead.is_shown() && outcome.needs_own_tangents => {
+        None if lead.is_significant() && outcome.needs_own_tangents => {
             let verdict = "the map and the file's tangents are reversed alike, so it draws rightly with those tangents, and with no others";
             finding(Test::GreenFlipped, Status::Note, confidence(is_plain), verdict)
         }
-        None if lead.is_shown() => finding(
+        None if lead.is_significant() => finding(
             Test::GreenFlipped,
             Status::Ok,
             confidence(is_plain),
@@ -148,7 +148,7 @@ pub fn findings(map: &NormalMap, outcome: &Outcome) -> Vec<Finding> {
 
     let inward = f64::from(outcome.after.inward_share);
     let verdict = if is_object_space {
-        "it looks like an object-space map; bake it again in tangent space"
+        "it looks like an object-space map; give it with --object-map, or bake it again in tangent space"
     } else {
         "it is not an object-space map"
     };

@@ -39,7 +39,8 @@ pub struct Outcome {
     pub best: Candidate,
     /// Those that fit as well, if `best` is not the present reading.
     pub others: Vec<Candidate>,
-    /// How much better `best` fits than the present reading, or if it is that, than its flipped green.
+    /// How much better `best` fits than the present reading. If `best` is the present reading, how much
+    /// better it fits than with green flipped.
     pub lead: Tally,
     /// How well `best` fits: 1 is perfect.
     pub fit: Tally,
@@ -137,15 +138,15 @@ pub fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage)
     let by_curl = Votes::new(&blocks, coverage, |block| Some(block.by_curl));
     let has_turns = by_curl.0.iter().any(|(_, turn)| *turn != Turn::NONE);
     let by_height = Votes::new(&blocks, coverage, |block| block.by_height);
-    let uses_heights = by_height.fittest(&candidates(base, true, has_turns)).1.is_plain();
+    let uses_heights = by_height.fittest(&candidates(base, true, has_turns)).1.is_decisive();
     let votes = if uses_heights { by_height } else { by_curl };
     let mut all = candidates(base, uses_heights, has_turns);
     all.sort_by(|a, b| a.rarity(map.packing).total_cmp(&b.rarity(map.packing)));
 
     let (fittest, fit) = votes.fittest(&all);
-    let is_a_surface = fit.is_shown() && fit.mean > 0.2;
+    let is_a_surface = fit.is_significant() && fit.mean > 0.2;
     let mut fitting = all.clone();
-    fitting.retain(|candidate| !is_a_surface || !votes.lead(&fittest, candidate).is_shown());
+    fitting.retain(|candidate| !is_a_surface || !votes.lead(&fittest, candidate).is_significant());
     let with_axes = |axes: Channels| {
         let is_plain = |own: &&Candidate| !own.inverts_height && !own.ignores_tangents;
         all.iter().filter(is_plain).find(|own| has_same_axes(own.reading.channels, axes)).copied()
@@ -178,9 +179,9 @@ pub fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage)
         fit,
         uses_heights,
         before,
-        has_other_heights: heights.is_some() && !uses_heights && fit.is_plain(),
+        has_other_heights: heights.is_some() && !uses_heights && fit.is_decisive(),
         after: samples.figures(best.reading),
         is_tangent_space: upright.is_some() && !is_other,
-        needs_own_tangents: votes.lead(&best, &without_tangents).is_shown(),
+        needs_own_tangents: votes.lead(&best, &without_tangents).is_significant(),
     }
 }

@@ -39,7 +39,7 @@ impl Isa {
         let outputs = [&self.json, &self.html];
         let stream = output::text_stream(&outputs)?;
         let outputs: Vec<_> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
-        // `none` first, so that "over first" is each frame's own cost.
+        // `none` first, so that "minus first" is each frame's own cost.
         let others = Frame::ALL
             .iter()
             .copied()

@@ -32,7 +32,7 @@ choices! {
         Anisotropy "anisotropy" "Without it, --anisotropy above 1 is skipped",
         Unorm16 "unorm16" "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
         Float16 "float16" "Without it, --half is skipped, and a shader of your own cannot use 16-bit floats",
-        FloatDepth "float-depth" "Without it, depth has 24 bits",
+        FloatDepth "float-depth" "Without it, depth has 24 bits, or 16",
         FragmentStores "fragment-stores" "Without them, the bytes of texture that a pixel touches are not counted",
         CompiledCost "compiled-cost" "Without it, isa needs --gpu",
     }
@@ -209,12 +209,15 @@ impl Adapter {
         if self.api_version < vk::API_VERSION_1_3 {
             return Some(format!("it has Vulkan {}, and 1.3 is needed", self.vulkan_version()));
         }
-        self.queue_family.is_none().then(|| "it has no graphics queue".into())
+        self.queue_family
+            .is_none()
+            .then(|| "it has no graphics queue, or none that can present to the window".into())
     }
 
     /// By number or by part of the name; with neither, the most capable kind.
     pub fn choose(adapters: &[Self], wanted: Option<&str>) -> Result<usize> {
         let matches = |adapter: &&Self| match wanted.map(|text| (text, text.parse::<usize>())) {
+            // A larger number is part of a name, as in 780M.
             Some((_, Ok(index))) if index < adapters.len() || index < 10 => adapter.index == index,
             Some((text, _)) => adapter.name.to_lowercase().contains(&text.to_lowercase()),
             None => true,

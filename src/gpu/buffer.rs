@@ -41,7 +41,7 @@ impl Buffer {
         }
     }
 
-    /// In device memory, to be filled by [`Commands::update`](super::Commands::update).
+    /// In device memory, to be filled by [`Recorder::update`](super::Recorder::update).
     pub fn uniform(device: &Arc<Device>, bytes: usize) -> Result<Arc<Self>> {
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         Self::new(device, bytes, usage, MemoryLocation::GpuOnly).map(Arc::new)

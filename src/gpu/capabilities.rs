@@ -35,6 +35,7 @@ impl ShaderFeatures {
             shader_image_gather_extended: offered.shader_image_gather_extended,
             shader_resource_min_lod: offered.shader_resource_min_lod,
             sample_rate_shading: offered.sample_rate_shading,
+            full_draw_index_uint32: offered.full_draw_index_uint32,
             ..Default::default()
         };
         Self {

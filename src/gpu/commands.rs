@@ -27,6 +27,10 @@ pub(super) struct Semaphores {
 }
 
 impl Commands {
+    pub fn device(&self) -> &Device {
+        &self.device
+    }
+
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let (raw, fence) = Default::default();
         // SAFETY: each object is made from this device and the one before; on failure `Drop`

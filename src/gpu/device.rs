@@ -86,6 +86,14 @@ impl Device {
         if adapter.has(Feature::CompiledCost) {
             info = info.push_next(&mut compiled);
         }
+        // A portability device may swizzle a view, and so on, only if its subset's features are enabled.
+        let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+        if adapter.offers(khr::portability_subset::NAME) {
+            let mut offered = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
+            // SAFETY: the adapter came from this instance, and offers the extension.
+            unsafe { instance.raw.get_physical_device_features2(adapter.raw, &mut offered) };
+            info = info.push_next(&mut subset);
+        }
         // SAFETY: only what the adapter offers is enabled, and the queue is the one asked for.
         let (raw, queue) = unsafe {
             let raw = instance.raw.create_device(adapter.raw, &info, None)?;

@@ -73,7 +73,7 @@ impl Drawing<'_, '_> {
         }
     }
 
-    /// The same this many times, for a pipeline whose vertices are bound, or that has none.
+    /// Draws a whole index buffer this many times. The vertices must be bound, unless the pipeline has none.
     pub fn draw_instances(&mut self, indices: &Arc<Buffer>, instances: u32) {
         self.draw_range(indices, 0..indices.bytes / 4, instances);
     }

@@ -105,6 +105,7 @@ impl Image {
     pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
         let (size, limits) = (description.size, &device.adapter.limits);
         let mut largest = limits.max_image_dimension2_d;
+        // Only sampled images are uploaded; every other image is an attachment.
         if !description.usage.contains(vk::ImageUsageFlags::TRANSFER_DST) {
             largest = largest.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
         }

@@ -16,7 +16,6 @@ pub struct Instance {
     pub(super) raw: ash::Instance,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
     /// Keeps the loader's library loaded.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub(super) entry: ash::Entry,
 }
 

@@ -1,6 +1,7 @@
 //! A scene from a program's own meshes and images.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{DVec3, Vec4};
 
@@ -43,12 +44,11 @@ impl Image {
         Raster::decode("", bytes).map(Self::new).map_err(Error::Usage)
     }
 
-    /// Images are told apart by name, so each is named after its address.
-    fn new(raster: Raster) -> Self {
-        let mut shared = Arc::new(raster);
-        let name = format!("the image at {:p}", Arc::as_ptr(&shared));
-        Arc::get_mut(&mut shared).into_iter().for_each(|raster| raster.name.clone_from(&name));
-        Self(shared)
+    /// Images are told apart by name, so each gets a number.
+    fn new(mut raster: Raster) -> Self {
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        raster.name = format!("your image {}", COUNT.fetch_add(1, Ordering::Relaxed));
+        Self(Arc::new(raster))
     }
 }
 

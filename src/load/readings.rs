@@ -32,9 +32,12 @@ impl<T> ForMap<T> {
 
 /// A map's file name, or what stands in brackets after the model that it is embedded in.
 pub fn label(name: &str) -> &str {
-    let embedded = name.strip_suffix(')').and_then(|name| name.rsplit_once(" ("));
+    let is_balanced = |inner: &&str| inner.matches('(').count() == inner.matches(')').count();
+    let embedded = name.strip_suffix(')').and_then(|name| {
+        name.rmatch_indices(" (").map(|(at, _)| &name[at + 2..]).find(is_balanced)
+    });
     let file = || Path::new(name).file_name().and_then(|file| file.to_str());
-    embedded.map(|(_, inner)| inner).or_else(file).unwrap_or(name)
+    embedded.or_else(file).unwrap_or(name)
 }
 
 pub fn is_named(name: &str, by: &str) -> bool {
@@ -102,5 +105,14 @@ impl Readings {
             flags.push(format!("--ignore-tangents{map}"));
         }
         flags
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_label_keeps_its_own_brackets() {
+        let names = ["maps/wall (1).png", "a (2).fbx (wall (1).png)", "a.glb (image 0)"];
+        assert_eq!(names.map(super::label), ["wall (1).png", "wall (1).png", "image 0"]);
     }
 }

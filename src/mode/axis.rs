@@ -27,7 +27,7 @@ pub enum Kind {
 pub struct Axis {
     pub flag: &'static str,
     /// The key that steps through it in the window.
-    pub key: char,
+    pub shortcut: char,
     pub help: &'static str,
     pub kind: Kind,
     value: fn(&Mode) -> u32,
@@ -79,7 +79,7 @@ macro_rules! axis {
     ($field:ident, $flag:literal, $key:literal, $help:literal, $kind:expr) => {
         Axis {
             flag: $flag,
-            key: $key,
+            shortcut: $key,
             help: $help,
             kind: $kind,
             value: |mode| mode.$field.value(),

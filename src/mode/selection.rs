@@ -42,8 +42,8 @@ impl Selection {
                 .collect();
         }
         if self.lists[PARALLAX].is_empty() {
-            // Where one mode cannot have the default parallax for its way of laying maps, none keeps
-            // it, so that they are compared at equal settings.
+            // A projection or hex-tiling rules out parallax. If any mode has one, all drop the default
+            // parallax, so that they are compared at equal settings.
             let any_blends = modes.iter().any(Mode::blends_several_uvs);
             for mode in
                 modes.iter_mut().filter(|mode| any_blends || mode.displace != Displace::None)

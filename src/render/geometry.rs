@@ -115,6 +115,13 @@ impl Geometries {
             bake::displace(mesh.to_mut(), heights, relief[0], relief[1]);
         }
 
+        let last_index = commands.device().adapter.limits.max_draw_indexed_index_value;
+        if mesh.vertices.len() > last_index as usize {
+            return Err(Error::Unsupported(format!(
+                "the device draws at most {last_index} vertices a mesh"
+            )));
+        }
+
         let units = SceneUnits::new(scene);
         let in_units = |vertex: &Vertex| Vertex {
             position: units.point(scene.origin + vertex.position.as_dvec3()),

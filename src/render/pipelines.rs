@@ -25,9 +25,9 @@ use crate::shader::program::{Fragment, Stage};
 pub struct Pipelines {
     pub abilities: Abilities,
     pub layout: Arc<Layout>,
-    /// The same with a fourth set, for the marks of `trace_reads.glsl`.
+    /// `layout` with a fourth set, for the marks of `trace_reads.glsl`.
     pub trace_layout: Arc<Layout>,
-    /// The same with a fourth set, for the image of the triangles' numbers.
+    /// `layout` with a fourth set, for the image of the triangles' numbers.
     pub visibility_layout: Arc<Layout>,
     /// Keep the compiler's statistics with each pipeline.
     pub capture: bool,

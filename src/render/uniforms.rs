@@ -121,7 +121,7 @@ impl<'a> FrameInputs<'a> {
 
     pub fn new(units: &SceneUnits, settings: &'a Settings) -> Self {
         let (camera, bounds, radius) = (&settings.camera, &units.bounds, units.bounds.radius());
-        let tan_y = (camera.fov_degrees / 2.0).to_radians().tan();
+        let tan_y = camera.tan_half_fov();
         let aspect = f64::from(settings.size.width) / f64::from(settings.size.height);
         // Relief can stand a little outside the bounds.
         let outside =

@@ -31,28 +31,29 @@ fn one_device(run: &Run) -> Table {
             Some(Cell::fixed(result.statistic(stage, name)?, 0))
         }
     };
-    let over_first = |(result, stage): &(&ModeResult, &str)| {
+    let minus_first = |(result, stage): &(&ModeResult, &str)| {
         Some(signed(
             result.program_size(stage)?.amount - baseline(run)?.program_size(stage)?.amount,
         ))
     };
     let has = |name| rows.iter().any(|(result, stage)| result.statistic(stage, name).is_some());
-    let unless = |other, name| figure(if has(other) { "" } else { name });
+    // Shown only if no row has `other`. No statistic has the empty name.
+    let fallback_for = |other, name| figure(if has(other) { "" } else { name });
     let table = Table::new(
         &rows,
         &[
             ("mode", &|(result, _)| Some(Cell::text(&result.name))),
             ("stage", &|(_, stage)| Some(Cell::text(*stage))),
             ("instructions", &figure("instructions")),
-            ("code size", &unless("instructions", "code_size")),
-            ("over first", &over_first),
+            ("code size", &fallback_for("instructions", "code_size")),
+            ("minus first", &minus_first),
             ("texture", &figure("texture_instructions")),
             ("registers", &figure("registers")),
             ("sgprs", &figure("sgprs")),
             ("occupancy", &figure("occupancy")),
             ("latency", &figure("latency")),
             ("inv. throughput", &figure("inverse_throughput")),
-            ("cycles", &unless("inverse_throughput", "cycles")),
+            ("cycles", &fallback_for("inverse_throughput", "cycles")),
         ],
     );
     let short_names = run_tables::short_names(rows.iter().map(|(result, _)| *result));
@@ -70,7 +71,8 @@ fn side_by_side(chips: &[Run]) -> Table {
         [Statistic::Instructions, Statistic::Cycles, Statistic::Registers, Statistic::Occupancy]
     {
         let is_cost = matches!(statistic, Statistic::Instructions | Statistic::Cycles);
-        let title = if is_cost { ": the first mode's, and the others' over it" } else { "" };
+        let title =
+            if is_cost { ": the first mode's, then each other's difference from it" } else { "" };
         table.rows.push(vec![Cell::text(format!("{}{title}", statistic.summary()))]);
         table.short_names.push(table.rows[table.rows.len() - 1][0].text.clone());
         for (place, result) in chips[0].results.iter().enumerate() {

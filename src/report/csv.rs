@@ -12,6 +12,9 @@ fn inert(text: &str) -> String {
     if formula { format!("'{text}") } else { text.to_owned() }
 }
 
+/// How many axes there were when the columns of the passes' times were added.
+const AXES_BEFORE_PASSES: usize = 22;
+
 /// Columns keep their places from release to release, so new ones go last.
 fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, String)> {
     fn shown(value: Option<impl ToString>) -> String {
@@ -20,6 +23,7 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
     let (error, fit) = (result.error, result.fit.as_ref());
     let value = |axis: &Axis| (axis.key(), shown(result.mode.get(&axis.key())));
     let (axes, later_axes) = AXES.split_at(FIRST_RELEASED);
+    let (later_axes, newest_axes) = later_axes.split_at(AXES_BEFORE_PASSES - FIRST_RELEASED);
     let rest = [
         ("status", if result.reason.is_some() { "unsupported" } else { "ok" }.to_owned()),
         ("reason", inert(&shown(result.reason.as_ref()))),
@@ -80,6 +84,7 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
             ("ids_ns".into(), shown(result.passes.map(|passes| passes.ids_ns))),
             ("shading_ns".into(), shown(result.passes.map(|passes| passes.shading_ns))),
         ])
+        .chain(newest_axes.iter().map(value))
         .collect()
 }
 

@@ -15,14 +15,14 @@ pub const NOTE: &str = "Each cell is a mode's time over the baseline's in that v
 
 /// How a mode makes its relief.
 #[derive(Clone, Copy, PartialEq)]
-enum Means {
+enum ReliefKind {
     /// Shading alone.
     Flat,
     Faked,
     Geometry,
 }
 
-impl Means {
+impl ReliefKind {
     fn of(result: &ModeResult) -> Self {
         if result.has("parallax", Parallax::Mesh.name())
             || !result.has("displace", Displace::None.name())
@@ -136,7 +136,7 @@ fn chart(series: &[Vec<[f64; 2]>], across: &Scale, title: &str) -> String {
 }
 
 /// Such as "at 60 degrees and 1 to 2x the distance (80 to 20 pixels a triangle)".
-fn stretch(views: &[View]) -> String {
+fn describe_views(views: &[View]) -> String {
     let span = |figure: fn(&View) -> String| match views {
         [first, .., last] => format!("{} to {}", figure(first), figure(last)),
         _ => views.iter().map(figure).collect(),
@@ -154,28 +154,30 @@ fn stretch(views: &[View]) -> String {
 /// Where faking pays, and where it does not.
 pub fn verdict(run: &Run) -> Option<String> {
     run.views.first()?;
-    let means = |view: &View| shipped(view).map(Means::of);
+    let means = |view: &View| shipped(view).map(ReliefKind::of);
     let mut sentences = Vec::new();
     for (kind, start) in [
-        (Some(Means::Faked), "Faking pays"),
-        (Some(Means::Geometry), "Real geometry is the one to ship"),
-        (Some(Means::Flat), "Shading alone is enough"),
+        (Some(ReliefKind::Faked), "Faking pays"),
+        (Some(ReliefKind::Geometry), "Real geometry is the one to ship"),
+        (Some(ReliefKind::Flat), "Shading alone is enough"),
         (None, "The rounds are too few to say"),
     ] {
         let stretches = by_angle(run).flat_map(|views| views.chunk_by(|a, b| means(a) == means(b)));
         let stretches: Vec<_> =
-            stretches.filter(|views| means(&views[0]) == kind).map(stretch).collect();
+            stretches.filter(|views| means(&views[0]) == kind).map(describe_views).collect();
         sentences.extend(
             (!stretches.is_empty()).then(|| format!("{start} {}.", list(stretches, "and"))),
         );
     }
     for (kind, what, flag) in [
-        (Means::Geometry, "with real geometry", "--parallax mesh"),
-        (Means::Faked, "that fakes the relief", "--parallax ring"),
-        (Means::Flat, "with shading alone", "--parallax none"),
+        (ReliefKind::Geometry, "with real geometry", "--parallax mesh"),
+        (ReliefKind::Faked, "that fakes the relief", "--parallax ring"),
+        (ReliefKind::Flat, "with shading alone", "--parallax none"),
     ] {
         let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
-        if has_height && run.sound_results().into_iter().all(|result| Means::of(result) != kind) {
+        if has_height
+            && run.sound_results().into_iter().all(|result| ReliefKind::of(result) != kind)
+        {
             sentences.push(format!("The run has no mode {what}; add {flag} to compare one."));
         }
     }

@@ -16,6 +16,10 @@ pub struct Camera {
 }
 
 impl Camera {
+    pub(crate) fn tan_half_fov(&self) -> f64 {
+        (self.fov_degrees / 2.0).to_radians().tan()
+    }
+
     pub(crate) const DEFAULT_FOV: f64 = 40.0;
 
     /// Looks at the whole box from a little above and to the right of its front, or of its broad
@@ -50,7 +54,7 @@ impl Camera {
 
     /// How many pixels a radian spans at the middle of a picture.
     pub(crate) fn focal_pixels(&self, size: Size) -> f64 {
-        f64::from(size.height) / (2.0 * (self.fov_degrees / 2.0).to_radians().tan())
+        f64::from(size.height) / (2.0 * self.tan_half_fov())
     }
 
     /// From a point of the picture, in pixels from its top left, to the direction in which it looks.

@@ -18,8 +18,7 @@ pub struct Projector {
 impl Projector {
     /// It starts as the scene's own camera, so that the decal is in the first view of any scene.
     pub fn new(home: &Camera, surface: &Surface) -> Self {
-        let view_height =
-            2.0 * home.eye.distance(home.target) * (home.fov_degrees / 2.0).to_radians().tan();
+        let view_height = 2.0 * home.eye.distance(home.target) * home.tan_half_fov();
         let (turn, shift) =
             (surface.decal_turn.as_dvec2().map(f64::to_radians), surface.decal_shift.as_dvec2());
         Self {

@@ -4,6 +4,7 @@ pub(crate) mod builtin;
 mod camera;
 mod decal;
 mod grid;
+mod map;
 mod material;
 mod mesh;
 mod parameter;
@@ -19,9 +20,10 @@ pub use camera::Camera;
 pub(crate) use decal::Projector;
 pub use grid::Size;
 pub(crate) use grid::{Grid, Wrap};
-pub(crate) use material::{
-    ColorMap, DataMap, HeightMap, Map, Material, NormalMap, Precision, Sampling, Shared, Slot,
+pub(crate) use map::{
+    ColorMap, DataMap, HeightMap, Map, NormalMap, Precision, Sampling, Shared, Slot,
 };
+pub(crate) use material::Material;
 pub use mesh::{Mesh, Vertex};
 pub(crate) use mesh::{extent, from_key, key};
 pub use parameter::Surface;
@@ -77,7 +79,7 @@ impl Scene {
         Self { name, meshes, materials, origin, bounds, camera, warnings, notes }
     }
 
-    /// One mesh for each material in use.
+    /// Each mesh has one material. A material may have two meshes: one with the file's tangents, and one without.
     pub fn meshes(&self) -> &[Mesh] {
         &self.meshes
     }
@@ -159,7 +161,7 @@ impl Scene {
         &self.materials[mesh.material]
     }
 
-    /// The mesh with the most triangles, which stands for the scene where only one can.
+    /// The largest mesh that has a height map, or else the largest. It stands for the scene where only one can.
     pub(crate) fn main_mesh(&self) -> &Mesh {
         let larger = |mesh: &&Mesh| (self.material_of(mesh).height.is_some(), mesh.triangles.len());
         self.meshes.iter().max_by_key(larger).expect("the loaders refuse a scene with no triangles")

@@ -19,11 +19,11 @@ pub struct Heights {
     extremes: Vec<Grid<[u16; 2]>>,
 }
 
-/// Is told of each crossing in order, until it breaks.
+/// Receives each crossing in order, until it returns `Break`.
 pub trait Crossings {
     /// `share` is of the way along the whole line. `is_front` means from above to below.
     fn cross(&mut self, share: f64, is_front: bool) -> ControlFlow<()>;
-    /// Is told of each part of the line that is looked at, and breaks if they are too many.
+    /// Called for each segment examined. Returns `Break` once the budget of segments is spent.
     fn spend(&mut self, share: f64) -> ControlFlow<()>;
 }
 

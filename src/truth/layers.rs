@@ -25,7 +25,7 @@ fn smooth_step(x: f64) -> f64 {
 }
 
 impl Hit<'_> {
-    /// It is negated on a back face.
+    /// The world-space shading normal, negated on a back face.
     pub fn shading_normal(
         &self,
         mode: &Mode,

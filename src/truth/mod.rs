@@ -1,8 +1,8 @@
 //! The displaced surface itself, ray traced on the CPU in `f64`: what every mode is held against.
 //!
 //! The surface is `p + n (h - mid) H |dp/du|`, with `n` the interpolated unit normal and `h` the
-//! bilinear height. Where a pixel blends several places of a map, it is the mesh itself. Nothing here takes steps of a fixed length, cuts the surface into triangles or
-//! reads a mip of the heights.
+//! bilinear height. Under a projection or hex-tiling the mesh is not displaced. The tracer takes no
+//! fixed steps, does not tessellate, and reads only the finest heights.
 
 mod bvh;
 mod heights;
@@ -118,6 +118,7 @@ fn parts(scene: &Scene, surface: &Surface, mapping: UvMapping) -> Vec<Part> {
             known.or_insert_with_key(|recipe| Normals::new(recipe).map(Arc::new)).clone()
         });
         let mesh = mesh.tiled(surface);
+        // `detail` falls back to the normal map and then the heights, so it is `Some` whenever tangents are needed.
         let mesh =
             if detail.is_some() { bake::mesh(&mesh, Tangents::File) } else { mesh.into_owned() };
         Part { mesh, material, heights, normals, detail, decal, object }

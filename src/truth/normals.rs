@@ -111,7 +111,7 @@ impl Hit<'_> {
     }
 
     /// A normal map goes through MikkTSpace's frame. Heights give the displaced surface's own
-    /// normal, with the mesh taken as smooth. It is the front's.
+    /// normal, with the mesh taken as smooth. Returns the front face's normal.
     pub fn mapped_normal(
         &self,
         mode: &Mode,

@@ -11,8 +11,8 @@ use crate::mode::{Mode, Show};
 use crate::render::{BACKGROUND, Picture};
 use crate::scene::{Settings, Size, srgb};
 
-/// A pixel is done after this many rays if their brightness, roughly in sRGB, has no greater a
-/// standard deviation than this.
+/// (rays, limit): a pixel stops after that many rays if the standard deviation of their brightness,
+/// roughly in sRGB, is at most the limit.
 const STOPS: [(u32, f32); 3] = [(4, 0.01), (16, 0.1), (64, f32::INFINITY)];
 
 /// What the ray through a pixel's centre meets.

@@ -69,7 +69,7 @@ impl Graph {
             let per_pixel =
                 if pixels > 0 { significant(recent / pixels as f64) } else { "-".into() };
             let text = format!(
-                "{}   {} ms   {per_pixel} ns per shaded pixel",
+                "{}   {} ms   {per_pixel} ns per fragment",
                 SIDES[side],
                 significant(recent / 1e6)
             );

@@ -62,7 +62,10 @@ pub fn press(state: &mut State, key: &Key, shift: bool) -> bool {
 
 fn letter(state: &mut State, letter: char, shift: bool) {
     match letter {
-        'V' => state.settings.show = cycle(state.settings.show, shift, |show| state.can_show(show)),
+        'V' => {
+            state.settings.show =
+                cycle(state.settings.show, shift, |show| state.check_show(show).is_ok())
+        }
         'G' => state.settings.vectors = !state.settings.vectors,
         'C' => state.set_comparison(cycle::<Comparison>(state.comparison, shift, |_| true)),
         'H' => state.show_panel = !state.show_panel,
@@ -74,7 +77,10 @@ fn letter(state: &mut State, letter: char, shift: bool) {
             state.settings.time =
                 (state.settings.time + if letter == ',' { -0.25 } else { 0.25 }).max(0.0);
         }
-        _ => AXES.iter().filter(|axis| axis.key == letter).for_each(|axis| state.step(axis, shift)),
+        _ => AXES
+            .iter()
+            .filter(|axis| axis.shortcut == letter)
+            .for_each(|axis| state.step(axis, shift)),
     }
 }
 
@@ -96,7 +102,7 @@ mod tests {
     #[test]
     fn no_two_things_share_a_letter() {
         let mut letters: Vec<_> =
-            super::AXES.iter().map(|axis| axis.key).chain("VGCHORK".chars()).collect();
+            super::AXES.iter().map(|axis| axis.shortcut).chain("VGCHORK".chars()).collect();
         letters.sort_unstable();
         assert!(letters.windows(2).all(|pair| pair[0] != pair[1]));
     }

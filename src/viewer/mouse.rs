@@ -48,8 +48,7 @@ fn orbit(state: &mut State, turn: DVec2) {
 /// `shift` is in heights of the window, so the point looked at follows the pointer.
 fn pan(state: &mut State, shift: DVec2) {
     let camera = &mut state.settings.camera;
-    let height =
-        2.0 * camera.eye.distance(camera.target) * (camera.fov_degrees / 2.0).to_radians().tan();
+    let height = 2.0 * camera.eye.distance(camera.target) * camera.tan_half_fov();
     let offset = camera.axes() * DVec3::new(-shift.x, shift.y, 0.0) * height;
     camera.eye += offset;
     camera.target += offset;
@@ -90,7 +89,11 @@ fn divider(ui: &mut Ui, state: &mut State, free: Rect, window: Rect) {
         Stroke::new(2.0, Color32::WHITE),
     );
     for (side, anchor, offset) in [(0, Align2::RIGHT_TOP, -12.0), (1, Align2::LEFT_TOP, 12.0)] {
-        let text = format!("{}  {}", super::graph::SIDES[side], state.modes[side].name());
+        let text = format!(
+            "{}  {}",
+            super::graph::SIDES[side],
+            state.abilities.custom.name(&state.modes[side])
+        );
         let galley =
             painter.layout_no_wrap(text, FontId::proportional(15.0), super::graph::COLORS[side]);
         let place = anchor.anchor_size(Pos2::new(x + offset, 12.0), galley.size());

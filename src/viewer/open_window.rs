@@ -43,6 +43,13 @@ pub struct OpenWindow {
     window: Arc<Window>,
 }
 
+impl Drop for OpenWindow {
+    /// The worker may still be baking, and is waited for.
+    fn drop(&mut self) {
+        self.window.set_visible(false);
+    }
+}
+
 impl OpenWindow {
     pub fn new(events: &ActiveEventLoop, start: Start) -> Result<Self> {
         let size = PhysicalSize::new(start.settings.size.width, start.settings.size.height);

@@ -203,7 +203,7 @@ fn entry(ui: &mut Ui, name: &str, summary: Result<&str, &str>, selected: bool) -
 
 fn choose(ui: &mut Ui, state: &mut State, axis: &Axis) {
     let (label, current) =
-        (format!("{} ({})", axis.flag, axis.key), axis.get(&state.modes[state.edited]));
+        (format!("{} ({})", axis.flag, axis.shortcut), axis.get(&state.modes[state.edited]));
     choose_among(ui, state, &label, &current, &state.alternatives(axis));
 }
 
@@ -236,11 +236,8 @@ fn view(ui: &mut Ui, state: &mut State) {
     let current = state.settings.show;
     drop_down(ui, "show (V)", current.name(), current.summary(), |ui| {
         for &show in Show::ALL {
-            let summary = if state.can_show(show) {
-                Ok(show.summary())
-            } else {
-                Err("The scene has no height map")
-            };
+            let refusal = state.check_show(show).err();
+            let summary = refusal.as_deref().map_or(Ok(show.summary()), Err);
             if entry(ui, show.name(), summary, show == current) {
                 state.settings.show = show;
             }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use crate::load::Request;
 use crate::mode::axis::{Axis, NamedValue};
 use crate::mode::{Choice, Displace, Mode, Parallax, Show, choices};
-use crate::render::Output;
-use crate::render::abilities::Abilities;
+use crate::render::abilities::{Abilities, check_settings};
+use crate::render::{Job, Output};
 use crate::scene::{Light, LightKind, Scene, Settings, Surface};
 use crate::shader::header::Kind;
 
@@ -105,7 +105,8 @@ impl State {
 
     /// Why a mode cannot be drawn, if it cannot.
     pub fn check(&self, mode: &Mode) -> Result<(), String> {
-        self.abilities.check(&self.scene, mode, Output::Display).map_err(|error| error.to_string())
+        let job = Job::new(*mode, &self.settings, Output::Display);
+        self.abilities.check_job(&self.scene, &job).map_err(|error| error.to_string())
     }
 
     /// One for each value of an axis, and for each of the user's files on it. Displacement and
@@ -188,8 +189,12 @@ impl State {
         }
     }
 
-    pub fn can_show(&self, show: Show) -> bool {
-        show != Show::Height || self.scene.has_height()
+    /// Why the modes on the screen cannot show this, if they cannot.
+    pub fn check_show(&self, show: Show) -> Result<(), String> {
+        let settings = Settings { show, ..self.settings.clone() };
+        let check =
+            |mode| check_settings(&self.scene, mode, &settings).map_err(|error| error.to_string());
+        self.shown_modes().iter().try_for_each(check)
     }
 
     pub fn reset_view(&mut self) {
@@ -218,7 +223,7 @@ impl State {
         if !self.scene.has_height() {
             self.settings.surface.uv_wobble = 0.0;
         }
-        if !self.can_show(self.settings.show) {
+        if self.check_show(self.settings.show).is_err() {
             self.settings.show = Show::Lit;
         }
         if !same_model {

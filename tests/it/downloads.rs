@@ -154,3 +154,15 @@ fn a_lone_image_is_a_material_and_a_folder_with_one_model_is_that_model() {
     folder.write("none/readme.txt", "");
     folder.fails("render none -o out.png", 1, &["no model and no image"]);
 }
+
+#[test]
+fn a_bump_map_is_found_below_a_preview() {
+    let folder = maps();
+    fs::create_dir_all(folder.path("kit/textures")).unwrap();
+    for (from, to) in
+        [("colour.png", "kit/preview.png"), ("height.png", "kit/textures/wall_bump.png")]
+    {
+        fs::copy(folder.path(from), folder.path(to)).unwrap();
+    }
+    assert!(picture(&folder, "kit").1.contains("wall_bump.png"));
+}

@@ -172,6 +172,9 @@ fn elevations_are_rescaled_and_their_holes_are_not() {
     {
         let request = with_height(folder.path(name));
         assert_eq!(heights(&request), [0, 13107, 65535, 0], "{name}");
+        let mut inverted = request.clone();
+        inverted.invert_height = true;
+        assert_eq!(heights(&inverted)[3], if holes == 1 { 0 } else { 65535 }, "{name}");
         assert_eq!(
             load::scene(&request)
                 .unwrap()

@@ -349,6 +349,15 @@ fn a_built_in_named_beside_a_users_file_is_compared_with_it() {
 }
 
 #[test]
+fn the_keys_skip_what_the_mode_cannot_show() {
+    let desktop = Desktop::open("view --size 160x120 --projection triplanar --show normal");
+    desktop.press("v", "projection=triplanar");
+    let command = desktop.copied_command("k").replace('=', " ");
+    assert!(command.contains("--show uv"), "{command}");
+    desktop.quit();
+}
+
+#[test]
 fn it_quits_after_its_frames_and_explains_a_missing_display() {
     let desktop = Desktop::new();
     let mut high_density = desktop.command(

@@ -106,10 +106,7 @@ fn named(paths: &[PathBuf], library: &mut Library) -> Vec<File> {
     for role in [Role::Normal, Role::Height, Role::Albedo] {
         let mut alike = files.iter().filter(|file| file.name.role == Some(role));
         let Some(first) = alike.next().map(|file| file.name.material.clone()) else { continue };
-        // "wall_16bit_height" is still of the wall.
-        let is_kin = |file: &File| {
-            file.name.material.starts_with(&first) || first.starts_with(&file.name.material)
-        };
+        let is_kin = |file: &File| names::are_of_one_material(&file.name.material, &first);
         if !alike.all(is_kin) {
             library.warn("it holds several materials, and the first is used; --normal-map and --height-map name another's maps");
             files.retain(is_kin);
@@ -183,7 +180,7 @@ pub fn choose(paths: &[PathBuf], library: &mut Library) -> Result<Chosen> {
                 normals,
                 &grey.raster.to_height(Channel::Auto, false, &mut Vec::new()).grid,
             );
-            tally.is_shown().then_some((tally.mean * 10.0).round() as i32)
+            tally.is_significant().then_some((tally.mean * 10.0).round() as i32)
         }
         None => Some(0),
     };

@@ -19,20 +19,24 @@ fn green(
     library: &Library,
 ) -> (Convention, &'static str) {
     let request = library.request;
-    if request.convention == Convention::Dx || request.readings.is_convention_given {
+    if request.convention == Convention::Dx
+        || request.readings.is_convention_given
+        || request.readings.channels_of(&normal.raster.name).is_some()
+    {
         return (request.convention, "as given");
     } else if let Some(green) = normal.green {
         return (green, "by its name");
     }
-    let map = normal.raster.to_normals(Convention::Gl, &Default::default(), &mut Vec::new());
+    let map = normal.raster.to_normals(Convention::Gl, &request.readings, &mut Vec::new());
     let blocks = votes(&map, heights);
     // A depth map reverses both of a height map's votes, so only their sizes count.
     let lead = |[first, second]: [Turn; 2]| {
         let [first, second] = [first.index(), second.index()];
         let by_curl = blocks.iter().map(|block| block.by_curl[first] - block.by_curl[second]);
         let by_height = blocks.iter().filter_map(|block| block.by_height);
-        Tally::of(by_curl).is_shown()
-            || Tally::of(by_height.map(|votes| votes[first].abs() - votes[second].abs())).is_shown()
+        Tally::of(by_curl).is_significant()
+            || Tally::of(by_height.map(|votes| votes[first].abs() - votes[second].abs()))
+                .is_significant()
     };
     match [lead([Turn::NONE, Turn::FLIP_Y]), lead([Turn::FLIP_Y, Turn::NONE])] {
         [true, false] => (Convention::Gl, "by its content"),

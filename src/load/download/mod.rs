@@ -44,10 +44,13 @@ pub fn maps(path: &Path) -> Result<Vec<PathBuf>> {
     }
     let mut levels = levels(path)?;
     levels.iter_mut().for_each(|level| level.retain(|file| is_image(file)));
-    let is_relief = |file: &PathBuf| {
-        matches!(names::read(&names::words(file), 0).role, Some(Role::Normal | Role::Height))
+    let first_with = |roles: [Role; 2]| {
+        let has_role = |file: &PathBuf| {
+            names::read(&names::words(file), 0).role.is_some_and(|role| roles.contains(&role))
+        };
+        levels.iter().position(|level| level.iter().any(has_role))
     };
-    let named = levels.iter().position(|level| level.iter().any(is_relief));
+    let named = first_with([Role::Normal, Role::Height]).or(first_with([Role::Depth, Role::Bump]));
     let last = named.or(levels.iter().position(|level| !level.is_empty()));
     let last = last.ok_or_else(|| Error::file(path, "the folder holds no model and no image"))?;
     Ok(levels[..=last].concat())

@@ -149,6 +149,13 @@ pub fn read(words: &[String], shared: usize) -> Name {
     Name { role: Some(role), green, material }
 }
 
+/// One may be the start of the other, as "wall" is of "wall16bit". But "brick1" is not "brick10",
+/// and "wall" is not "wall2".
+pub fn are_of_one_material(a: &str, b: &str) -> bool {
+    let rest = a.strip_prefix(b).or(b.strip_prefix(a));
+    rest.is_some_and(|rest| a.is_empty() || b.is_empty() || rest.parse::<u64>().is_err())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -179,5 +186,20 @@ mod tests {
             let name = read(&words(Path::new(file)), 0);
             assert_eq!((name.role, name.green), (role, green), "{file}");
         }
+    }
+
+    #[test]
+    fn a_number_makes_another_material() {
+        let pairs = [
+            ("wall", "wall"),
+            ("wall", "wall16bit"),
+            ("", "1"),
+            ("brick1", "brick10"),
+            ("wall2", "wall"),
+        ];
+        assert_eq!(
+            pairs.map(|(a, b)| super::are_of_one_material(a, b)),
+            [true, true, true, false, false]
+        );
     }
 }

@@ -157,7 +157,8 @@ impl Raster {
         let (zero, range) = if invert { (high, low - high) } else { (low, high - low) };
         let width = i64::from(self.size.width);
         let grid = Grid::from_fn(self.size, |x, y| {
-            let value = value((y * width + x) as usize).unwrap_or(least);
+            let value =
+                value((y * width + x) as usize).unwrap_or(if invert { most } else { least });
             ((value - zero) * (65535.0 / range) + 0.5) as u16
         });
         self.map(grid, |format| format == TextureFormat::Bc4Unorm && !invert && weights != Vec4::W)

@@ -189,6 +189,7 @@ fn gl_format(kind: u32, layout: u32, internal: u32) -> Option<Format> {
         (0, _, 0x8DBD) => F::BC5_UNORM,
         (0, _, 0x8DBE) => F::BC5_SNORM,
         (0, _, 0x8E8C | 0x8E8D) => F::BC7_UNORM,
+        (0, _, 0x8E8E) => F::BC6H_SF16,
         (0, _, 0x8E8F) => F::BC6H_UF16,
         _ => return None,
     })
@@ -210,8 +211,11 @@ fn vulkan_format(format: ktx2::Format) -> Option<Format> {
         K::R16G16_SNORM => Format::R16G16_SNORM,
         K::R16G16B16A16_UNORM => Format::R16G16B16A16_UNORM,
         K::R16_SFLOAT => Format::R16_FLOAT,
+        K::R16G16_SFLOAT => Format::R16G16_FLOAT,
         K::R16G16B16A16_SFLOAT => Format::R16G16B16A16_FLOAT,
         K::R32_SFLOAT => Format::R32_FLOAT,
+        K::R32G32_SFLOAT => Format::R32G32_FLOAT,
+        K::R32G32B32_SFLOAT => Format::R32G32B32_FLOAT,
         K::R32G32B32A32_SFLOAT => Format::R32G32B32A32_FLOAT,
         K::BC1_RGB_UNORM_BLOCK
         | K::BC1_RGB_SRGB_BLOCK
@@ -223,6 +227,8 @@ fn vulkan_format(format: ktx2::Format) -> Option<Format> {
         K::BC4_SNORM_BLOCK => Format::BC4_SNORM,
         K::BC5_UNORM_BLOCK => Format::BC5_UNORM,
         K::BC5_SNORM_BLOCK => Format::BC5_SNORM,
+        K::BC6H_UFLOAT_BLOCK => Format::BC6H_UF16,
+        K::BC6H_SFLOAT_BLOCK => Format::BC6H_SF16,
         K::BC7_UNORM_BLOCK | K::BC7_SRGB_BLOCK => Format::BC7_UNORM,
         _ => return None,
     })

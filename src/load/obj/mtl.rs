@@ -132,7 +132,7 @@ fn parse(path: &Path, text: &Text, written: &mut Vec<Written>, library: &mut Lib
 }
 
 impl Written {
-    /// Nothing, if the statement's numbers cannot be read.
+    /// Returns `None` if the statement's numbers cannot be read.
     fn set(&mut self, keyword: &str, rest: &str) -> Option<()> {
         let number = |word: &str| word.parse().ok().filter(|number: &f32| number.is_finite());
         let scalar = || words(rest).next().and_then(number);

@@ -34,7 +34,7 @@ fn option(word: &str) -> Option<Takes> {
 }
 
 impl TextureStatement {
-    /// Nothing, if the statement names no file.
+    /// Returns `None` if the statement names no file.
     pub fn parse(text: &str) -> Option<Self> {
         // In "wall #2.png" the mark is part of the name: no file name has ended before it.
         let ends_in_name = |text: &str| {

@@ -1,0 +1,140 @@
+//! Images, and how a material reads them.
+
+use std::hash::{Hash, Hasher};
+use std::ops::{Add, Deref, Mul};
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2, Vec3, Vec4};
+
+use super::{Channels, Grid, Reading, Size, Texture, Wrap};
+
+/// An image, decoded, with the compressed blocks it came in if a GPU can take those as they are.
+#[derive(Clone, Debug)]
+pub struct Map<T> {
+    /// Where it came from, for messages.
+    pub name: String,
+    pub grid: Grid<T>,
+    pub blocks: Option<Texture>,
+    /// The blocks hold green pointing down the image, though `grid` has been turned up.
+    pub blocks_green_down: bool,
+    /// For a normal map: where its content suggests that the vector is.
+    pub packing: Channels,
+    /// For a normal map: how `grid` was made from the file's values.
+    pub reading: Reading,
+}
+
+impl<T> Map<T> {
+    pub fn new(name: impl Into<String>, grid: Grid<T>) -> Self {
+        let (blocks, blocks_green_down, packing, reading) = Default::default();
+        Self { name: name.into(), grid, blocks, blocks_green_down, packing, reading }
+    }
+}
+
+pub type ColorMap = Map<[u8; 4]>;
+/// Tangent-space vectors as the file gave them, so not always of unit length.
+pub type NormalMap = Map<Vec3>;
+/// 0 is low and 65535 high.
+pub type HeightMap = Map<u16>;
+
+#[derive(Clone, Copy)]
+pub enum Precision {
+    Bits8,
+    Bits16,
+    Float,
+}
+
+/// An image whose numbers mean whatever a user's shader makes of them.
+pub struct DataMap {
+    pub map: Map<Vec4>,
+    pub precision: Precision,
+    /// It has one channel.
+    pub is_grey: bool,
+}
+
+/// An image that is equal only to itself.
+#[derive(Debug)]
+pub struct Shared<T>(pub Arc<T>);
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Eq for Shared<T> {}
+
+impl<T> Hash for Shared<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Sampling {
+    pub wrap: [Wrap; 2],
+    pub nearest: bool,
+}
+
+impl Sampling {
+    pub const CLAMPED: Self = Self { wrap: [Wrap::Clamp; 2], nearest: false };
+
+    /// A read of the grid as it is, with no mips.
+    #[inline]
+    pub fn read<T: Copy + Send + Sync, V>(
+        self,
+        grid: &Grid<T>,
+        uv: Vec2,
+        value: impl Fn(T) -> V,
+    ) -> V
+    where
+        V: Add<Output = V> + Mul<f32, Output = V>,
+    {
+        if self.nearest {
+            let texel =
+                (uv * grid.size.as_vec2()).floor().clamp(Vec2::splat(-1e15), Vec2::splat(1e15));
+            return value(grid.at(texel.x as i64, texel.y as i64, self.wrap));
+        }
+        grid.sample(uv, self.wrap, value)
+    }
+}
+
+/// An image and how a material reads it.
+#[derive(Debug)]
+pub struct Slot<T> {
+    pub image: Arc<Map<T>>,
+    pub sampling: Sampling,
+    /// From the mesh's coordinates to the image's. The loaders fold the transform of the normal
+    /// and height maps into the mesh, so for those it is the identity.
+    pub transform: Affine2,
+    pub second_uv: bool,
+}
+
+impl<T> Clone for Slot<T> {
+    fn clone(&self) -> Self {
+        Self { image: self.image.clone(), ..*self }
+    }
+}
+
+impl<T> Slot<T> {
+    pub fn new(image: impl Into<Arc<Map<T>>>) -> Self {
+        let (sampling, transform) = (Sampling::default(), Affine2::IDENTITY);
+        Self { image: image.into(), sampling, transform, second_uv: false }
+    }
+
+    pub fn size(&self) -> Size {
+        self.image.grid.size
+    }
+}
