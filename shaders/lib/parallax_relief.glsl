@@ -31,7 +31,7 @@ vec3 parallax_relief_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float
     }
     stride *= 0.5;
     depth -= stride;
-    for (int i = 0; i < 6; i++) {
+    for (int halving = 0; halving < 6; halving++) {
         stride *= 0.5;
         bool under = textureLod(height_map, top + span * depth, lod).x >= 1.0 - depth;
         depth += under ? -stride : stride;

@@ -114,7 +114,8 @@ vec2 shell_span(mat3 edges, vec2 levels) {
                           q / mix(edges[2], vec3(1e-30), equal(edges[2], vec3(0.0))));
     vec2 span = levels.yx;
     for (int i = 0; i < 8; i++) {
-        float level = i < 6 ? roots[i / 3][i % 3] : levels[i % 2];
+        // HLSL works out both sides of a choice, so each index must be in range for every i.
+        float level = i < 6 ? roots[i / 3 % 2][i % 3] : levels[i % 2];
         bool exists = i >= 6 || (discriminant[i % 3] >= 0.0 && level > levels.x && level < levels.y);
         vec3 areas = shell_areas(edges, exists ? level : 0.0);
         areas = i < 6 ? areas - mat3(1.0)[i % 3] * areas : areas;
@@ -190,7 +191,7 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
         return miss;
     }
 
-    for (int i = 0; i < 2; i++) {
+    for (int refinement = 0; refinement < 2; refinement++) {
         float level = mix(before.x, after.x, before.y / (before.y - after.y));
         float gap = shell_gap(height_map, prism, shell_point(prism, edges, ray, level), level, lod);
         bool is_before = (gap > 0.0) == (before.y > 0.0);

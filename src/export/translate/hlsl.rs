@@ -130,7 +130,8 @@ impl Hlsl<'_> {
             "atan" if arguments.len() == 2 => "atan2",
             "dFdx" => "ddx",
             "dFdy" => "ddy",
-            "findMSB" => "firstbithigh",
+            // DXC's result is unsigned.
+            "findMSB" => return format!("{}(firstbithigh({}))", self.type_name(ty), self.list(arguments)),
             "floatBitsToUint" => "asuint",
             "uintBitsToFloat" => "asfloat",
             same => same,

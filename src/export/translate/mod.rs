@@ -3,6 +3,7 @@
 
 mod hlsl;
 mod items;
+mod loops;
 mod page;
 mod parser;
 mod statements;
@@ -18,7 +19,7 @@ pub use wgsl::SAMPLER_OFFSET;
 
 use crate::error::{Error, Result};
 use parser::Known;
-use syntax::StageVariable;
+use syntax::{Item, StageVariable};
 use writer::{State, Writer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +46,12 @@ impl Translator {
         let failed =
             |cause: String| Error::Unsupported(format!("{name} cannot be translated: {cause}"));
         let mut unit = items::parse(text, &mut self.known).map_err(failed)?;
+        for item in &unit.items {
+            if let Item::Function(function) = item {
+                loops::check(&function.body)
+                    .map_err(|cause| failed(format!("in {}, {cause}", function.name)))?;
+            }
+        }
         // Direct3D matches two stages by the order of their members, so both get the same list.
         if let Some(place) =
             unit.outputs.iter().position(|stage_variable| stage_variable.name == "gl_Position")
@@ -95,11 +102,25 @@ mod tests {
     }
 
     #[test]
+    fn the_highest_bit_keeps_its_sign() {
+        let [hlsl, _] = both("int f(int x) {\n    return min(findMSB(x), 3);\n}\n");
+        assert!(hlsl.contains("min(int(firstbithigh(x)), 3)"), "{hlsl}");
+    }
+
+    #[test]
     fn what_has_no_translation_is_an_error_and_never_a_guess() {
         for (glsl, cause) in [
             ("float f(float x) {\n    return tanh(x);\n}", "line 2: tanh has no translation"),
             ("bool f(vec2 x) { return x == x; }", "only scalars"),
             ("void f(int i) { while (i > 0) { } }", "while"),
+            (
+                "void f(mat2x3 m, out float x) { for (int i = 0; i < 8; i++) { x = i < 6 ? m[i / 3][i % 3] : 0.0; } }",
+                "in f, the index 2 is out of range for 2 elements",
+            ),
+            (
+                "void f(int n) { for (int i = 0; i < n; i++) { } for (int i = 0; i < 2; i++) { } }",
+                "two loops of one block count with i",
+            ),
             ("float f(float x) { return x", "expected ';'"),
         ] {
             assert!(both(glsl).iter().all(|text| text.contains(cause)), "{:?}", both(glsl));

@@ -121,6 +121,20 @@ impl Expression {
         }
     }
 
+    pub fn operands(&self) -> &[Self] {
+        match &self.form {
+            Form::Literal(_) | Form::Name(_) => &[],
+            Form::Group(one)
+            | Form::Unary(_, one)
+            | Form::Out(one)
+            | Form::Field(one, _)
+            | Form::Swizzle(one, _) => std::slice::from_ref(one),
+            Form::Binary(_, pair) | Form::Index(pair) => &pair[..],
+            Form::Ternary(three) => &three[..],
+            Form::BuiltIn(_, list) | Form::Call(_, list) | Form::Construct(list) => list,
+        }
+    }
+
     pub fn without_brackets(&self) -> &Self {
         if let Form::Group(inner) = &self.form { inner.without_brackets() } else { self }
     }
