@@ -36,17 +36,22 @@ fn block(statements: &[Statement], round: &Round) -> Outcome<()> {
                 block(body, round)?;
             }
             Statement::For(head, condition, body) => {
-                block(body, round)?;
-                let Statement::Declare { variables, .. } = &head[0] else { continue };
+                let variables = match &head[0] {
+                    Statement::Declare { variables, .. } => &variables[..],
+                    _ => &[],
+                };
                 for counter @ Variable { name, .. } in variables {
-                    if counters.contains(&name) {
-                        return Err(format!("two loops of one block count with {name}"));
+                    if counters.contains(&name) || round.iter().any(|(outer, _)| outer == name) {
+                        return Err(format!("two loops count with {name}"));
                     }
                     counters.push(name);
                     for value in values(counter, condition, &head[1]).unwrap_or_default() {
                         block(body, &[&[(name.as_str(), value)], round].concat())?;
                     }
                 }
+                indices([condition], round)?;
+                block(&head[..], round)?;
+                block(body, round)?;
             }
         }
     }

@@ -119,7 +119,15 @@ mod tests {
             ),
             (
                 "void f(int n) { for (int i = 0; i < n; i++) { } for (int i = 0; i < 2; i++) { } }",
-                "two loops of one block count with i",
+                "two loops count with i",
+            ),
+            (
+                "void f() { for (int i = 0; i < 8; i++) { for (int i = 0; i < 2; i++) { } } }",
+                "two loops count with i",
+            ),
+            (
+                "void f(ivec2 n) { for (int i = 0; i < 8; i++) { for (int j = 0; j < n[i]; j++) { } } }",
+                "the index 2 is out of range",
             ),
             ("float f(float x) { return x", "expected ';'"),
         ] {
