@@ -1,5 +1,5 @@
 //! Reads the headers of `shaders/lib`, writes the `Frame` and `Parallax` enums from them, and
-//! compiles every built-in frame's stages to SPIR-V for embedding.
+//! compiles every built-in frame's stages to SPIR-V for embedding. The Intel shim has a step of its own.
 #![allow(dead_code, reason = "the library uses the rest of the modules that are shared with it")]
 
 use std::collections::BTreeMap;
@@ -7,6 +7,9 @@ use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, process, thread};
+
+#[path = "build/intel_shim.rs"]
+mod intel_shim;
 
 #[path = "src/limits.rs"]
 mod limits;
@@ -97,6 +100,7 @@ fn main() {
 fn build() -> Result<()> {
     let (out, root) =
         (PathBuf::from(env::var("OUT_DIR")?), PathBuf::from(env::var("CARGO_MANIFEST_DIR")?));
+    intel_shim::build(&root, &out)?;
     let mut listing = String::new();
     let library = read_sources(&root.join("shaders/lib"), "LIBRARY", &mut listing)?;
     let assembler = Assembler::new(

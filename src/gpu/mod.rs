@@ -11,8 +11,13 @@ mod commands;
 mod descriptor;
 mod device;
 mod drawing;
+#[cfg(all(target_os = "linux", feature = "cli"))]
+mod embedded_shim;
 mod image;
 mod instance;
+// A library of its own. It is named here only so that rustfmt and clippy check it.
+#[cfg(all(target_os = "linux", clippy))]
+mod intel_shim;
 mod loader;
 #[cfg(feature = "viewer")]
 mod overlay;
@@ -33,6 +38,8 @@ pub use commands::Commands;
 pub use descriptor::{Binding, DescriptorSet, Layout, Sampler, SamplerDescription, SetShape};
 pub use device::{Device, DeviceOptions};
 pub use drawing::Drawing;
+#[cfg(all(target_os = "linux", feature = "cli"))]
+pub use embedded_shim::write_intel_shim;
 pub use image::{Image, ImageDescription, Use};
 pub use instance::Instance;
 #[cfg(feature = "viewer")]
