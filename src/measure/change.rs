@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::run::{ModeResult, ProgramSize, Run};
+use super::simd;
 use super::stats::{self, Estimate};
 use crate::mode::Mode;
 use crate::mode::axis::{AXES, FIRST_RELEASED};
@@ -85,13 +86,18 @@ pub fn same_mode(a: &ModeResult, b: &ModeResult) -> bool {
 }
 
 /// The later figure over the earlier. Returns `None` unless both results have the same kind of figure.
+/// Programs are compared at the same SIMD width.
 pub fn ratio(
     before: (&Run, &ModeResult),
     after: (&Run, &ModeResult),
     stage: Option<&str>,
     risk: f64,
 ) -> Option<Estimate> {
-    match (Figure::of(before.1, stage)?, Figure::of(after.1, stage)?) {
+    let figure = |result| {
+        let stage = stage.map(|stage| simd::comparable_stage(result, &[before.1, after.1], stage));
+        Figure::of(result, stage.as_deref())
+    };
+    match (figure(before.1)?, figure(after.1)?) {
         (Figure::Times(earlier), Figure::Times(later)) => Some(match controls(before.0, after.0) {
             Ok(controls) => controlled_ratio(later, earlier, &controls, risk),
             Err(_) => stats::unpaired_ratio(later, earlier, risk),

@@ -1,12 +1,13 @@
 //! Compiled cost: what the driver's compiler makes of the pipelines that the benchmark times.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use ash::vk::ShaderStageFlags as Stages;
 
 use super::compiler_statistics::{self, snake_case};
 use super::run::Run;
-use super::{content, runnable};
+use super::{content, runnable, simd};
 use crate::error::{Error, Result};
 use crate::gpu::{Executable, Feature};
 use crate::mode::Mode;
@@ -54,6 +55,8 @@ pub fn compile(
                 pipelines.surface(&variant)?.executables()?.into_iter().map(|own| (prefix, own)),
             );
         }
+        // The first program of a stage gets the stage's name, and the GPU prefers the widest.
+        executables.sort_by_key(|(_, executable)| Reverse(simd::width_in_name(&executable.name)));
         for (prefix, executable) in executables {
             let stage = Some(format!("{prefix}{}", stage_name(&executable)))
                 .filter(|name| !result.stages.contains_key(name));
@@ -61,7 +64,11 @@ pub fn compile(
                 stage.unwrap_or_else(|| format!("{prefix}{}", snake_case(&executable.name)));
             let own = executable.statistics.iter().map(|named| (named.name.as_str(), named.value));
             let listings = executable.listings.iter().map(|listing| listing.value.as_str());
-            result.stages.insert(stage.clone(), compiler_statistics::gather(own, listings));
+            let mut statistics = compiler_statistics::gather(own, listings);
+            if let Some(width) = simd::width_in_name(&executable.name) {
+                statistics.insert(simd::WIDTH.into(), width.into());
+            }
+            result.stages.insert(stage.clone(), statistics);
             let listing = executable.listings.last().filter(|_| disassemble);
             result.disassembly.extend(listing.map(|listing| (stage, listing.value.clone())));
         }

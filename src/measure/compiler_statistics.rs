@@ -60,7 +60,9 @@ impl Statistic {
                 |name: &&String| name == alias || alias.len() > 20 && name.starts_with(alias);
             all.keys().find(is_alias)
         };
-        self.aliases().iter().find_map(find).map(String::as_str)
+        // ANV reports zero for the chips on which every thread has the same number of registers.
+        let is_reported = |name: &&String| *name != "grf_registers" || all[*name] != 0.into();
+        self.aliases().iter().filter_map(find).find(is_reported).map(String::as_str)
     }
 }
 
@@ -138,6 +140,8 @@ mod tests {
         );
         let intel = [("Instructions", 90.0), ("Cycles", 700.0), ("GRF registers", 64.0)];
         assert_eq!(common(&intel, ""), [90, 0, 700, 64, 0]);
+        let fixed_register_file = [("GRF registers", 0.0), ("Max live registers", 46.0)];
+        assert_eq!(common(&fixed_register_file, ""), [0, 0, 0, 46, 0]);
         let qualcomm =
             [("Instruction count all", 70.0), ("Full precision register footprint", 9.0)];
         assert_eq!(common(&qualcomm, ""), [70, 0, 0, 9, 0]);

@@ -17,6 +17,7 @@ mod rounds;
 mod run;
 mod runnable;
 mod schedule;
+pub(crate) mod simd;
 #[cfg(test)]
 mod simulation;
 mod sizing;

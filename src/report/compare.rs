@@ -8,7 +8,7 @@ use super::{run_tables, text};
 use crate::measure::change::{self, Figure};
 use crate::measure::compiler_statistics::Statistic;
 use crate::measure::stats::Estimate;
-use crate::measure::{ModeResult, RISK, Run, Verdict};
+use crate::measure::{ModeResult, RISK, Run, Verdict, simd};
 
 pub struct Named {
     pub name: String,
@@ -110,8 +110,8 @@ fn rows<'a>(runs: &[Option<&'a Run>]) -> Vec<Row<'a>> {
     rows
 }
 
-fn figure_cell(figure: Option<Figure>) -> Cell {
-    let (cell, unit) = match figure {
+fn figure_cell(result: Option<&ModeResult>, stage: Option<&str>) -> Cell {
+    let (cell, unit) = match result.and_then(|result| Figure::of(result, stage)) {
         None => return Cell::text("-"),
         Some(Figure::Times(ns)) => {
             (Cell::significant(crate::measure::stats::median(ns) / 1e6), "ms")
@@ -121,7 +121,22 @@ fn figure_cell(figure: Option<Figure>) -> Cell {
             if size.unit == Statistic::Instructions { "instr." } else { "bytes" },
         ),
     };
-    Cell { text: format!("{} {unit}", cell.text), ..cell }
+    let text = match result.zip(stage).and_then(|(result, stage)| simd::width(result, stage)) {
+        Some(width) => format!("{} {unit} SIMD{width}", cell.text),
+        None => format!("{} {unit}", cell.text),
+    };
+    Cell { text, ..cell }
+}
+
+/// Says at which SIMD width two results are compared, if their widest programs differ in width.
+fn width_warning(results: [&ModeResult; 2], stage: &str, mode: &str, file: &str) -> Option<String> {
+    let common_width = simd::common_width(&results, stage)?;
+    let change = match results.map(|result| simd::width(result, stage)) {
+        [before, after] if before == after => return None,
+        [Some(before), Some(after)] => format!("went from SIMD{before} to SIMD{after} in {file}"),
+        _ => format!("has a SIMD width in only one of the first file and {file}"),
+    };
+    Some(format!("{mode} {change}, so the ratio is that of the SIMD{common_width} programs"))
 }
 
 /// The ratio, its interval and the verdict. A count is exact, and so has no interval.
@@ -168,16 +183,19 @@ impl Comparison {
         }
         for (row, named) in rows.iter().zip(firsts) {
             let figure = |place: usize| row[place].and_then(|result| Figure::of(result, stage));
-            let mut cells = vec![Cell::text(&named.name), figure_cell(figure(0))];
+            let mut cells = vec![Cell::text(&named.name), figure_cell(row[0], stage)];
             for place in 1..files.len() {
                 let [before, after] = [0, place].map(|place| section.runs[place].zip(row[place]));
                 let change = before.zip(after).and_then(|(a, b)| change::ratio(a, b, stage, risk));
-                cells.push(figure_cell(figure(place)));
+                cells.push(figure_cell(row[place], stage));
                 cells.extend(change_cells(change, stage.is_some()));
                 let (mode, file) =
                     (format!("{}{}", named.name, section.suffix), files[place].name.clone());
                 if row[place].is_some_and(ModeResult::is_broken) {
                     self.warnings.push(format!("{mode} draws invalid pixels in {file}"));
+                }
+                if let (Some(before), Some(after), Some(stage)) = (row[0], row[place], stage) {
+                    self.warnings.extend(width_warning([before, after], stage, &mode, &file));
                 }
                 // A file with no control is from a release that had no second table.
                 let is_excused = stage.is_none()

@@ -3,20 +3,50 @@
 use super::table::{Cell, Table, Width, wrap};
 use super::{run_tables, text};
 use crate::measure::compiler_statistics::{COUNTED, Statistic};
-use crate::measure::{ModeResult, Run};
+use crate::measure::{ModeResult, Run, simd};
 use crate::mode::Choice;
 
 const FRAGMENT: &str = "fragment";
+const COMPARED_WIDTH: &str = "(at SIMD width)";
 const STATIC_COUNTS: &str = "These are static counts, not times: a loop counts once, or as often as the \
-    compiler unrolled it. `bench --error` counts the reads made.";
+    compiler unrolled it. `relievo simulate` executes the machine code for navi21 and vangogh.";
+const AMD_LOOPS: &str = "AMD's cycles (inverse throughput) assume 8 trips for every loop, \
+    however many it makes.";
+const SIMD_WIDTHS: &str = "Intel compiles a fragment shader for up to three SIMD widths (pixels \
+    per thread), and `fragment` is the widest, which the GPU prefers. Figures of different widths \
+    are not comparable, so the modes are compared at the widest width that they all have";
 
 fn signed(number: f64) -> Cell {
     Cell { text: format!("{number:+}"), number: Some(number) }
 }
 
+fn missing() -> Cell {
+    Cell { text: "-".into(), number: Some(f64::NAN) }
+}
+
 /// The first mode that was compiled.
 fn baseline(run: &Run) -> Option<&ModeResult> {
     run.results.iter().find(|result| !result.stages.is_empty())
+}
+
+/// Whether any program of the run has this statistic.
+fn has_statistic(run: &Run, name: &str) -> bool {
+    let mut programs = run.results.iter().flat_map(|result| result.stages.values());
+    programs.any(|statistics| statistics.contains_key(name))
+}
+
+fn results_with<'a>(run: &'a Run, stage: &str) -> Vec<&'a ModeResult> {
+    run.results.iter().filter(|result| result.stages.contains_key(stage)).collect()
+}
+
+/// The SIMD width at which the fragment shaders of a run are compared, if they have widths.
+fn compared_width(run: &Run) -> Option<u32> {
+    simd::common_width(&results_with(run, FRAGMENT), FRAGMENT)
+}
+
+/// The name of the program of `result` that is comparable with those of the run's other modes.
+fn comparable_stage(run: &Run, result: &ModeResult, stage: &str) -> String {
+    simd::comparable_stage(result, &results_with(run, stage), stage)
 }
 
 /// One row for each stage of each mode.
@@ -32,18 +62,19 @@ fn one_device(run: &Run) -> Table {
         }
     };
     let minus_first = |(result, stage): &(&ModeResult, &str)| {
-        Some(signed(
-            result.program_size(stage)?.amount - baseline(run)?.program_size(stage)?.amount,
-        ))
+        let size = |result: &ModeResult| {
+            Some(result.program_size(&comparable_stage(run, result, stage))?.amount)
+        };
+        Some(signed(size(result)? - size(baseline(run)?)?))
     };
-    let has = |name| rows.iter().any(|(result, stage)| result.statistic(stage, name).is_some());
     // Shown only if no row has `other`. No statistic has the empty name.
-    let fallback_for = |other, name| figure(if has(other) { "" } else { name });
+    let fallback_for = |other, name| figure(if has_statistic(run, other) { "" } else { name });
     let table = Table::new(
         &rows,
         &[
             ("mode", &|(result, _)| Some(Cell::text(&result.name))),
             ("stage", &|(_, stage)| Some(Cell::text(*stage))),
+            ("SIMD", &figure(simd::WIDTH)),
             ("instructions", &figure("instructions")),
             ("code size", &fallback_for("instructions", "code_size")),
             ("minus first", &minus_first),
@@ -67,26 +98,43 @@ fn side_by_side(chips: &[Run]) -> Table {
         Table { headers: ["mode".into()].into_iter().chain(names).collect(), ..Table::default() };
     let short_names = run_tables::short_names(&chips[0].results);
     table.short_names.push(short_names[0].clone());
-    for statistic in
+    let mut sections =
         [Statistic::Instructions, Statistic::Cycles, Statistic::Registers, Statistic::Occupancy]
-    {
-        let is_cost = matches!(statistic, Statistic::Instructions | Statistic::Cycles);
+            .map(|statistic| (statistic.name(), statistic.summary()))
+            .to_vec();
+    let has_widths = chips.iter().any(|chip| has_statistic(chip, simd::WIDTH));
+    if has_widths {
+        // The registers are those of the widest program, so its width goes before them.
+        sections.insert(2, (simd::WIDTH, "SIMD width of the widest program"));
+    }
+    for (name, heading) in sections {
+        let is_cost = [Statistic::Instructions.name(), Statistic::Cycles.name()].contains(&name);
         let title =
             if is_cost { ": the first mode's, then each other's difference from it" } else { "" };
-        table.rows.push(vec![Cell::text(format!("{}{title}", statistic.summary()))]);
+        table.rows.push(vec![Cell::text(format!("{heading}{title}"))]);
         table.short_names.push(table.rows[table.rows.len() - 1][0].text.clone());
+        if is_cost && has_widths {
+            let cell = |chip| compared_width(chip).map(|width| Cell::fixed(width.into(), 0));
+            let cells = chips.iter().map(|chip| cell(chip).unwrap_or_else(missing));
+            table.rows.push([Cell::text(COMPARED_WIDTH)].into_iter().chain(cells).collect());
+            table.short_names.push(COMPARED_WIDTH.into());
+        }
         for (place, result) in chips[0].results.iter().enumerate() {
             let cell = |chip: &Run| {
                 let (own, first) = (chip.results.get(place)?, baseline(chip)?);
-                let value = |result: &ModeResult| result.statistic(FRAGMENT, statistic.name());
-                if is_cost && !std::ptr::eq(own, first) {
-                    Some(signed(value(own)? - value(first)?))
+                if !is_cost {
+                    return Some(Cell::fixed(own.statistic(FRAGMENT, name)?, 0));
+                }
+                let cost = |result: &ModeResult| {
+                    result.statistic(&comparable_stage(chip, result, FRAGMENT), name)
+                };
+                if std::ptr::eq(own, first) {
+                    Some(Cell::fixed(cost(own)?, 0))
                 } else {
-                    Some(Cell::fixed(value(own)?, 0))
+                    Some(signed(cost(own)? - cost(first)?))
                 }
             };
-            let none = || Cell { text: "-".into(), number: Some(f64::NAN) };
-            let cells = chips.iter().map(|chip| cell(chip).unwrap_or_else(none));
+            let cells = chips.iter().map(|chip| cell(chip).unwrap_or_else(missing));
             table.rows.push([Cell::text(&result.name)].into_iter().chain(cells).collect());
             table.short_names.push(short_names[place + 1].clone());
         }
@@ -151,6 +199,17 @@ pub fn notes(chips: &[Run]) -> Vec<String> {
     }
     if chips.iter().any(|chip| !chip.chip.is_empty()) {
         notes.push("The compilers are Mesa's, not the vendors' own. Each has its own units, so compare down a column.".into());
+    }
+    let describe_width = |chip: &Run| {
+        let on = if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() };
+        Some(format!("SIMD{}{on}", compared_width(chip)?))
+    };
+    let widths: Vec<_> = chips.iter().filter_map(describe_width).collect();
+    if !widths.is_empty() {
+        notes.push(format!("{SIMD_WIDTHS}: {}.", widths.join(", ")));
+    }
+    if chips.iter().any(|chip| has_statistic(chip, "inverse_throughput")) {
+        notes.push(AMD_LOOPS.into());
     }
     notes.push(STATIC_COUNTS.into());
     notes
