@@ -1,4 +1,4 @@
-# Sourced after setup.sh: a current Mesa, with the shims that stand in for four vendors' GPUs.
+# Sourced after setup.sh: a current Mesa, with the shims that stand in for every vendor's GPUs but Intel's.
 # shellcheck shell=bash
 
 mesa_folder=${RELIEVO_MESA_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/relievo/mesa}

@@ -141,6 +141,8 @@ fn several_chips_make_one_table_a_page_and_a_gate() {
         "Estimated cycles",
         "Registers",
         "Occupancy",
+        "SIMD width",
+        "inverse throughput",
         "NVK Mesa",
         "not the vendors",
     ];
@@ -150,7 +152,7 @@ fn several_chips_make_one_table_a_page_and_a_gate() {
             .all(|word| outcome.stdout.contains(word) && folder.read("a.html").contains(word))
     );
     assert!(outcome.stdout.lines().all(|line| line.len() <= 80), "{}", outcome.stdout);
-    assert_eq!(folder.json("a.json")["chips"].as_array().unwrap().len(), 9);
+    assert_eq!(folder.json("a.json")["chips"].as_array().unwrap().len(), 11);
 
     folder.ok(&format!("{isa} --gpu m1,turing --json before.json"));
     folder.write("mine.glsl", shader("normalize(cross(normalize(n + m), normalize(p)) + n)"));
@@ -183,6 +185,91 @@ fn several_chips_make_one_table_a_page_and_a_gate() {
 }
 
 #[test]
+fn intels_fragment_stage_is_its_widest_program() {
+    let folder = Folder::new();
+    let isa = "isa --frame vertex --parallax none,ring";
+    let stdout = folder.ok(&format!("{isa} --gpu tgl,dg2 --json r.json")).stdout;
+    assert!(stdout.contains("SIMD width") && stdout.contains("max_live_registers"), "{stdout}");
+    assert!(
+        stdout.contains("SIMD8 on tgl, SIMD8 on dg2") && !stdout.contains("8 trips"),
+        "{stdout}"
+    );
+    for chip in folder.json("r.json")["chips"].as_array().unwrap() {
+        let [flat, ring] = [0, 1].map(|index| &chip["results"][index]["stages"]);
+        for stages in [flat, ring] {
+            let fragment = &stages["fragment"];
+            assert_eq!(fragment["simd_width"], fragment["max_dispatch_width"]);
+            assert_eq!(fragment["registers"], fragment["max_live_registers"]);
+        }
+        assert_eq!(flat["simd8_fragment"]["simd_width"], 8);
+        assert!(flat["fragment"]["simd_width"].as_u64() >= Some(16));
+        assert_eq!(ring["fragment"]["simd_width"], 8);
+
+        // Both tables take the difference at the one width that the modes share.
+        let count = |stage: &Value| stage["instructions"].as_i64().unwrap();
+        let difference = format!("{:+}", count(&ring["fragment"]) - count(&flat["simd8_fragment"]));
+        let alone = folder.ok(&format!("{isa} --gpu {}", chip["chip"].as_str().unwrap())).stdout;
+        assert!(stdout.contains(&difference) && alone.contains(&difference), "{stdout}{alone}");
+        assert!(alone.lines().any(|line| line.starts_with("mode") && line.contains("SIMD")));
+    }
+
+    folder.ok("isa --gpu tgl --frame mikktspace --pipeline visibility --json r.json");
+    let stages = &folder.json("r.json")["results"][0]["stages"];
+    assert!(stages["ids_fragment"]["simd_width"].as_u64() >= Some(16), "{stages}");
+    assert_eq!(stages["ids_simd8_fragment"]["simd_width"], 8);
+}
+
+#[test]
+fn compare_judges_intels_programs_at_the_same_simd_width() {
+    let folder = Folder::new();
+    folder.ok("isa --gpu dg2 --frame vertex --parallax none --json wide.json");
+    let wide = folder.json("wide.json");
+    let write_with_fragment = |name: &str, fragment: &Value| {
+        let mut run = wide.clone();
+        run["results"][0]["stages"] = serde_json::json!({ "fragment": fragment });
+        folder.write(name, run.to_string());
+    };
+    let mut simd8 = wide["results"][0]["stages"]["simd8_fragment"].clone();
+
+    // The SIMD32 program has twice the instructions, and is no regression.
+    write_with_fragment("narrow.json", &simd8);
+    let outcome = folder.ok("compare narrow.json wide.json --fail-above 0");
+    assert!(outcome.stderr.contains("went from SIMD8 to SIMD32"), "{}", outcome.stderr);
+    assert!(outcome.stdout.contains("SIMD32") && outcome.stdout.contains("same"));
+
+    // A shader that has grown is not excused by its narrower, and so shorter, program.
+    simd8["instructions"] = Value::from(simd8["instructions"].as_u64().unwrap() + 20);
+    write_with_fragment("grown.json", &simd8);
+    folder.fails("compare wide.json grown.json --fail-above 5", 1, &["SIMD32 to SIMD8", "slower"]);
+
+    // Older result files hold the SIMD8 program as `fragment`, with no width.
+    simd8.as_object_mut().unwrap().remove("simd_width");
+    write_with_fragment("old.json", &simd8);
+    assert!(folder.ok("compare old.json wide.json --fail-above 0").stdout.contains("smaller"));
+}
+
+#[test]
+fn intels_shim_loads_from_a_path_with_spaces_or_the_message_says_what_to_change() {
+    let folder = Folder::new();
+    let run = |temporary: &str, has_cache: bool| {
+        std::fs::create_dir_all(folder.path(temporary)).unwrap();
+        let mut command = folder.command("isa --gpu tgl --frame vertex --parallax none");
+        if !has_cache {
+            command.env("RELIEVO_MESA_DIR", folder.path("none")).env_remove("RELIEVO_VALIDATE");
+        }
+        finish(command.env("TMPDIR", folder.path(temporary)))
+    };
+    for has_cache in [true, false] {
+        let outcome = run("my files", has_cache);
+        let lacks_driver = !has_cache && outcome.stderr.contains("no Mesa here");
+        assert!(outcome.stdout.contains("simd8_fragment") || lacks_driver, "{}", outcome.stderr);
+    }
+    assert_eq!(std::fs::read_dir(folder.path("my files")).unwrap().count(), 0);
+    let outcome = run("a:b", true);
+    assert!(outcome.code == Some(1) && outcome.stderr.contains("Set TMPDIR"), "{}", outcome.stderr);
+}
+
+#[test]
 fn isa_disassembles_and_explains_what_it_cannot_do() {
     let folder = Folder::new();
     let custom = format!("--custom-frame '{ROOT}/examples/shaders/custom_frame.glsl'");
@@ -193,6 +280,7 @@ fn isa_disassembles_and_explains_what_it_cannot_do() {
     assert!(
         outcome.stderr.contains("gives no disassembly") && outcome.stdout.contains("is left out")
     );
+    assert!(outcome.stdout.contains("8 trips") && outcome.stdout.contains("relievo simulate"));
     folder.fails("isa --gpu 'navi21, '", 2, &["needs a name"]);
     folder.fails("isa --without compiled-cost", 1, &["--gpu navi21"]);
     folder.fails("isa --gpu voodoo2", 2, &["voodoo2"]);

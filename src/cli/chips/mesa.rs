@@ -5,27 +5,40 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::error::Result;
+
 /// One of Mesa's Vulkan drivers, with the DRM shim that makes up a device for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Driver {
     /// How its manifest's name starts.
     manifest: &'static str,
-    shim: &'static str,
+    shim: Shim,
     /// The variable by which the shim picks a chip.
     variable: &'static str,
 }
 
-const RADV: Driver = Driver { manifest: "radeon_icd", shim: "amdgpu", variable: "AMDGPU_GPU_ID" };
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shim {
+    /// One of Mesa's, by the name of its kernel driver.
+    Mesa(&'static str),
+    /// The one that relievo embeds for Intel.
+    Embedded,
+}
+
+const RADV: Driver =
+    Driver { manifest: "radeon_icd", shim: Shim::Mesa("amdgpu"), variable: "AMDGPU_GPU_ID" };
 const NVK: Driver =
-    Driver { manifest: "nouveau_icd", shim: "nouveau", variable: "NOUVEAU_CHIPSET" };
+    Driver { manifest: "nouveau_icd", shim: Shim::Mesa("nouveau"), variable: "NOUVEAU_CHIPSET" };
+const ANV: Driver =
+    Driver { manifest: "intel_icd", shim: Shim::Embedded, variable: "RELIEVO_INTEL_CHIP" };
 /// Its shim has only one chip, and ignores the variable.
 const HONEYKRISP: Driver =
-    Driver { manifest: "asahi_icd", shim: "asahi", variable: "ASAHI_GPU_ID" };
+    Driver { manifest: "asahi_icd", shim: Shim::Mesa("asahi"), variable: "ASAHI_GPU_ID" };
 const TURNIP: Driver =
-    Driver { manifest: "freedreno_icd", shim: "freedreno", variable: "FD_GPU_ID" };
+    Driver { manifest: "freedreno_icd", shim: Shim::Mesa("freedreno"), variable: "FD_GPU_ID" };
 
 /// What `all` stands for: the name, the driver, and the shim's name for the chip.
-const CHIPS: [(&str, Driver, &str); 9] = [
+const CHIPS: [(&str, Driver, &str); 11] = [
     ("polaris10", RADV, "polaris10"),
     ("navi21", RADV, "navi21"),
     ("vangogh", RADV, "vangogh"),
@@ -33,6 +46,8 @@ const CHIPS: [(&str, Driver, &str); 9] = [
     ("gfx1201", RADV, "gfx1201"),
     ("turing", NVK, "162"),
     ("ampere", NVK, "172"),
+    ("tgl", ANV, "tgl"),
+    ("dg2", ANV, "dg2"),
     ("m1", HONEYKRISP, "m1"),
     ("adreno740", TURNIP, "740"),
 ];
@@ -70,11 +85,29 @@ impl Driver {
     }
 
     fn find_shim(self, prefix: &Path) -> Option<PathBuf> {
-        let name = format!("lib{}_noop_drm_shim.so", self.shim);
-        let folders =
-            [format!("lib/{}-linux-gnu", env::consts::ARCH), "lib64".into(), "lib".into()];
-        folders.iter().map(|folder| prefix.join(folder).join(&name)).find(|path| path.is_file())
+        let Shim::Mesa(kernel_driver) = self.shim else { return None };
+        let name = format!("lib{kernel_driver}_noop_drm_shim.so");
+        library_folders(prefix).map(|folder| folder.join(&name)).find(|path| path.is_file())
     }
+
+    /// Writes the embedded shim to `folder` if this driver needs it, and returns its path.
+    #[cfg(target_os = "linux")]
+    fn write_shim(self, folder: &Path) -> Result<Option<PathBuf>> {
+        match self.shim {
+            Shim::Embedded => crate::gpu::write_intel_shim(folder).map(Some),
+            Shim::Mesa(_) => Ok(None),
+        }
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn write_shim(self, _folder: &Path) -> Result<Option<PathBuf>> {
+        Ok(None)
+    }
+}
+
+fn library_folders(prefix: &Path) -> impl Iterator<Item = PathBuf> {
+    let folders = [format!("lib/{}-linux-gnu", env::consts::ARCH), "lib64".into(), "lib".into()];
+    folders.into_iter().map(|folder| prefix.join(folder))
 }
 
 fn on_driver(mut command: Command, manifests: OsString) -> Command {
@@ -84,21 +117,34 @@ fn on_driver(mut command: Command, manifests: OsString) -> Command {
 }
 
 /// The cache's Mesa needs its own C library, so the program is started through that one's loader.
-fn from_cache(driver: Driver, program: &Path) -> Option<Command> {
+fn from_cache(driver: Driver, embedded_shim: Option<&Path>, program: &Path) -> Option<Command> {
     let prefix = std::path::absolute(cache_folder()).ok()?.join("usr");
-    let shim = driver.find_shim(&prefix)?;
-    let libraries = shim.parent()?;
-    let mut command = Command::new(files_in(libraries, "ld-linux").pop()?);
-    command.arg("--library-path").arg(libraries);
+    let shim = embedded_shim.map(PathBuf::from).or_else(|| driver.find_shim(&prefix))?;
+    let loader = library_folders(&prefix).find_map(|folder| files_in(&folder, "ld-linux").pop())?;
+    let search_path = env::join_paths([loader.parent()?, shim.parent()?]).ok()?;
+    let mut command = Command::new(loader);
+    command.arg("--library-path").arg(search_path);
     // By its bare name, since the list of preloads is split at spaces.
     command.arg("--preload").arg(shim.file_name()?).arg(program);
     command.env("VK_LAYER_PATH", prefix.join("share/vulkan/explicit_layer.d"));
     Some(on_driver(command, driver.manifests(&[prefix.join("share")])?))
 }
 
+/// Preloads the embedded shim by its bare name, since `LD_PRELOAD` is split at spaces.
+fn preload_by_name(mut command: Command, shim: &Path) -> Option<Command> {
+    let mut search_path = OsString::from(shim.parent()?);
+    if let Some(inherited) = env::var_os("LD_LIBRARY_PATH").filter(|path| !path.is_empty()) {
+        search_path.push(":");
+        search_path.push(inherited);
+    }
+    command.env("LD_LIBRARY_PATH", search_path).env("LD_PRELOAD", shim.file_name()?);
+    Some(command)
+}
+
 /// The ways that this machine has to run `program` on a chip, the best first. A name that is not in
-/// the table may still be one of the many that RADV knows.
-pub fn launches(chip: &str, program: &Path) -> Vec<Launch> {
+/// the table may still be one of the many that RADV knows. `folder` is an empty temporary
+/// folder, which must outlast the launches.
+pub fn launches(chip: &str, program: &Path, folder: &Path) -> Result<Vec<Launch>> {
     let known = CHIPS.iter().find(|(name, ..)| *name == chip);
     let (driver, id) = known.map_or((RADV, chip), |&(_, driver, id)| (driver, id));
     let data_folders = env::var_os("XDG_DATA_DIRS").unwrap_or_default();
@@ -107,13 +153,18 @@ pub fn launches(chip: &str, program: &Path) -> Vec<Launch> {
         env::split_paths(&data_folders).filter(|path| path.is_absolute()).chain(usual).collect();
     let on_system = || Some(on_driver(Command::new(program), driver.manifests(&shares)?));
 
-    let system_shim = shares.iter().find_map(|share| driver.find_shim(share.parent()?));
-    let shimmed = system_shim.zip(on_system()).map(|(shim, mut command)| {
+    let embedded_shim = driver.write_shim(folder)?;
+    let cached = from_cache(driver, embedded_shim.as_deref(), program);
+    let shimmed = on_system().and_then(|mut command| {
+        if let Some(shim) = &embedded_shim {
+            return preload_by_name(command, shim);
+        }
+        let shim = shares.iter().find_map(|share| driver.find_shim(share.parent()?))?;
         command.env("LD_PRELOAD", shim);
-        command
+        Some(command)
     });
     let mut launches = Vec::new();
-    for mut command in from_cache(driver, program).into_iter().chain(shimmed) {
+    for mut command in cached.into_iter().chain(shimmed) {
         command.env(driver.variable, id);
         launches.push(Launch { command, is_forced: false });
     }
@@ -121,5 +172,5 @@ pub fn launches(chip: &str, program: &Path) -> Vec<Launch> {
         command.env("RADV_FORCE_FAMILY", chip);
         launches.push(Launch { command, is_forced: true });
     }
-    launches
+    Ok(launches)
 }

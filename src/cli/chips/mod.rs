@@ -24,7 +24,7 @@ const ORDER: &str = "RELIEVO_CHIP_ORDER";
 
 #[derive(Args)]
 pub struct ChipFlags {
-    /// Compile with Mesa for chips that need not be present: a comma list or `all`, of polaris10, navi21, vangogh, gfx1100, gfx1201 (AMD), turing, ampere (NVIDIA), m1 (Apple) and adreno740
+    /// Compile with Mesa for chips that need not be present: a comma list or `all`, of polaris10, navi21, vangogh, gfx1100, gfx1201 (AMD), turing, ampere (NVIDIA), tgl, dg2 (Intel), m1 (Apple) and adreno740
     #[arg(long, value_name = "CHIPS", value_delimiter = ',', value_parser = chip_name)]
     gpu: Vec<String>,
 }
@@ -138,7 +138,7 @@ fn compile_for(chip: &str) -> Result<Option<Run>> {
         (env::current_exe().map_err(unstarted)?, tempfile::tempdir().in_file(&env::temp_dir())?);
     let mut crash = None;
     for (attempt, mesa::Launch { mut command, is_forced }) in
-        mesa::launches(chip, &program).into_iter().enumerate()
+        mesa::launches(chip, &program, folder.path())?.into_iter().enumerate()
     {
         let order =
             Order { chip: chip.into(), is_forced, reply: folder.path().join(attempt.to_string()) };
