@@ -50,6 +50,8 @@ pub mod render;
 
 mod truth;
 
+mod simulator;
+
 pub mod measure;
 
 #[cfg(feature = "cli")]

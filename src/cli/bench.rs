@@ -1,28 +1,23 @@
 //! `relievo bench`.
 
-use std::path::PathBuf;
-use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use clap::Args;
-use signal_hook::consts::SIGINT;
 
 use super::chips::{ChipFlags, Compiled, Order};
-use super::console::{self, Bar, Stream};
+use super::console::Bar;
+use super::measuring::{Measured, MeasuringFlags};
 use super::mode_flags::{ModeFlags, Modes};
 use super::output;
 use super::scene_flags::SceneFlags;
-use super::values::{error_budget, within};
-use crate::error::{Error, Result};
+use super::values::within;
+use crate::error::Result;
 use crate::gpu::DeviceOptions;
 use crate::load::{self, Request};
-use crate::measure::sweep::{self, Sweep};
-use crate::measure::{self, ErrorBudget, Options, Progress, Run, compiled};
+use crate::measure::{self, Options, Progress, Run, compiled};
 use crate::mode::{Frame, Mode};
 use crate::render::{Gpu, Renderer};
-use crate::report::gallery::Gallery;
-use crate::report::{csv, html, json, summary, text};
-use crate::scene::{Settings, Size};
+use crate::scene::Settings;
 
 const USUAL_FRAMES: [Frame; 3] = [Frame::Vertex, Frame::Geometry, Frame::Derivative];
 /// The plain run's second table, since few triangles hide the cost of the stages before the pixel.
@@ -43,30 +38,11 @@ pub struct Bench {
     /// Stop when every ratio is known to within this many percent
     #[arg(long, value_name = "PERCENT", default_value = "1", value_parser = within(0.0, 100.0))]
     precision: f64,
-    /// Measure each mode's error against the ground truth, and say what to ship
-    #[arg(long)]
-    error: bool,
-    /// Name the cheapest mode whose mean error is within this; implies --error
-    #[arg(long, value_name = "DEG[,TEXELS]", value_parser = error_budget)]
-    max_error: Option<ErrorBudget>,
     /// Split each time into a fixed part, ns per pixel and ns per triangle; this has a budget of its own
     #[arg(long)]
     fit: bool,
-    /// Measure again from these angles to the surface's normal; implies --error
-    #[arg(long, value_name = "DEG,...", value_delimiter = ',', value_parser = within(0.0, 89.0))]
-    sweep_angle: Vec<f64>,
-    /// Measure again from these multiples of the camera's distance; implies --error
-    #[arg(long, value_name = "K,...", value_delimiter = ',', value_parser = within(0.001, 1000.0))]
-    sweep_distance: Vec<f64>,
-    /// Write the results, with every sample; for each FILE, - is standard output
-    #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
-    /// Write one row for each mode
-    #[arg(long, value_name = "FILE")]
-    csv: Option<PathBuf>,
-    /// Write a report with plots and pictures; implies --error
-    #[arg(long, value_name = "FILE")]
-    html: Option<PathBuf>,
+    #[command(flatten)]
+    measuring: MeasuringFlags,
     #[command(flatten)]
     chips: ChipFlags,
     #[command(flatten)]
@@ -75,20 +51,11 @@ pub struct Bench {
     scene: SceneFlags,
 }
 
-/// From now on the first Ctrl-C ends the run with what it has, and a second ends the program.
-fn catch_interrupt(options: &Options) {
-    // If this fails, Ctrl-C goes on ending the program at once.
-    let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&options.interrupt))
-        .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&options.interrupt)));
-}
-
 impl Bench {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
-        let outputs = [&self.json, &self.csv, &self.html];
-        let stream = output::text_stream(&outputs)?;
-        let outputs: Vec<_> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
+        let stream = self.measuring.text_stream()?;
         let ((scene, settings), Modes { list: modes, custom }) =
-            output::guarding(&outputs, || {
+            output::guarding(&self.measuring.output_paths(), || {
                 let loaded = self.scene.load()?;
                 self.modes.many(&loaded.0, &USUAL_FRAMES).map(|modes| (loaded, modes))
             })?;
@@ -103,66 +70,24 @@ impl Bench {
         let gpu = Gpu::with(device)?;
         let mut renderer = Renderer::new(&gpu, scene)?;
         renderer.set_shaders(custom)?;
-        let (options, bar, caught) = (self.options(), Bar::new(), Once::new());
-        let (mut gallery, mut drawn) = (Gallery::new(modes.len()), Ok(()));
-        let mut observe = |progress: Progress| match progress {
-            Progress::Step { what, done } => bar.set(what, done),
-            Progress::FirstRound => caught.call_once(|| catch_interrupt(&options)),
-            Progress::Error { result, degrees, likeness }
-                if self.html.is_some() && drawn.is_ok() =>
-            {
-                drawn = gallery.add(result, degrees, likeness);
-            }
-            Progress::Error { .. } => {}
-        };
-        let mut run =
-            measure::bench_observed(&mut renderer, &modes, &settings, &options, &mut observe)?;
-        let settings = Settings { size: Size::new(run.size[0], run.size[1]), ..settings };
-        if self.sweep().view_count() > 0 && !options.is_interrupted() {
-            let options = Options {
-                fit: false,
-                may_raise_size: false,
-                warm_up: options.warm_up / 3,
-                ..options.clone()
-            };
-            let outcome = sweep::add(
-                &mut run,
-                &mut renderer,
-                &modes,
-                &settings,
-                &options,
-                &self.sweep(),
-                &mut observe,
-            );
-            run.note_failure("the sweep could not be made", outcome);
-        }
-        run.note_failure("a picture could not be drawn", drawn);
+        let options = self.options();
+        let bar = Bar::new();
+        let mut measured =
+            self.measuring.measure(&mut renderer, &modes, &settings, &options, &bar)?;
+        let Measured { run, settings, .. } = &mut measured;
         if self.has_second_table() && !options.is_interrupted() {
-            let outcome =
-                self.add_small_triangles(&mut run, &gpu, &modes, &settings, &options, &bar);
+            let outcome = self.add_small_triangles(run, &gpu, &modes, settings, &options, &bar);
             run.note_failure("the small triangles could not be timed", outcome);
         }
         drop(bar);
-        run.cut_short = options.is_interrupted();
         run.chips = chips;
-        run.command = super::command_line();
-        run.summary = summary::lines(&run).into_iter().map(|line| line.text).collect();
-        self.report(&run, &gallery, stream)?;
-        match run.failures.first() {
-            Some(failure) => Err(Error::Failed(failure.clone())),
-            None if run.cut_short => Err(Error::Interrupted),
-            None => Ok(()),
-        }
+        self.measuring.report(measured, &options, stream)
     }
 
     fn has_second_table(&self) -> bool {
         self.scene.is_default_mesh()
             && self.modes.is_default_list()
-            && self.sweep().view_count() == 0
-    }
-
-    fn sweep(&self) -> Sweep {
-        Sweep { angles: self.sweep_angle.clone(), distances: self.sweep_distance.clone() }
+            && self.measuring.sweep().view_count() == 0
     }
 
     fn budget(&self) -> Duration {
@@ -171,8 +96,9 @@ impl Bench {
 
     /// Those of the first table. The tables, or the views of a sweep, share the risk and the budget.
     fn options(&self) -> Options {
-        let (default, is_alone) = (Options::default(), !self.has_second_table());
-        let views = 1.0 + self.sweep().view_count() as f64;
+        let default = self.measuring.options();
+        let is_alone = !self.has_second_table();
+        let views = 1.0 + self.measuring.sweep().view_count() as f64;
         Options {
             rounds: self.rounds,
             budget: self.budget().mul_f64(if is_alone { 1.0 / views } else { TABLE_SHARES[0] }),
@@ -182,8 +108,6 @@ impl Bench {
                 Duration::ZERO
             },
             precision: self.precision / 100.0,
-            error: self.error || self.max_error.is_some() || self.html.is_some() || views > 1.0,
-            max_error: self.max_error,
             fit: self.fit,
             may_raise_size: !self.scene.has_size(),
             risk: default.risk / if is_alone { views } else { 2.0 },
@@ -220,18 +144,5 @@ impl Bench {
         run.add_warnings_of(&small, "with small triangles");
         run.small_triangles = Some(Box::new(small));
         Ok(())
-    }
-
-    /// Each output is tried even if another fails, so that a long run is not lost.
-    fn report(&self, run: &Run, gallery: &Gallery, stream: Stream) -> Result<()> {
-        let mut outcomes = vec![
-            output::write_if(&self.json, || json::text(run).map(String::into_bytes)),
-            output::write_if(&self.csv, || csv::bytes(run)),
-            output::write_if(&self.html, || Ok(html::page(run, gallery).into_bytes())),
-            stream.print(&text::bench(run, stream.width())),
-        ];
-        console::warn(&run.warnings);
-        outcomes.push(stream.print(&text::summary(run, stream.width())));
-        outcomes.into_iter().collect()
     }
 }

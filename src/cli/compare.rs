@@ -13,10 +13,10 @@ use crate::report::json;
 
 #[derive(Args)]
 pub struct Compare {
-    /// Files from `bench --json` or `isa --json`. The others are held against the first
+    /// Files from `bench --json`, `simulate --json` or `isa --json`. The others are compared with the first
     #[arg(value_name = "FILE", num_args = 2.., required = true)]
     files: Vec<PathBuf>,
-    /// Exit with 1 if a mode of the first file is gone or broken, is slower by more than this and by more than chance, or has this many more instructions
+    /// Exit with 1 if a mode of the first file is gone or broken, is slower by more than this and by more than chance, or has this many more instructions or simulated cycles
     #[arg(long, value_name = "PERCENT", value_parser = within(0.0, 1e6))]
     fail_above: Option<f64>,
 }

@@ -5,6 +5,7 @@ Examples:
   relievo bench                          time the three kinds of tangent frame
   relievo bench model.glb --error        the same on a model, with each one's error
   relievo bench Rock058_1K-JPG/ --parallax all --error   a downloaded material
+  relievo simulate --parallax all        cycles on an AMD GPU, with no GPU
   relievo view torus                     see and time the modes in a window
   relievo export -o kit --parallax cone  take one mode's shaders
 
@@ -40,6 +41,16 @@ pub fn bench_long() -> String {
     format!("{BENCH}\n\n{CUSTOM}")
 }
 
+pub const SIMULATE: &str = "\
+It needs no GPU. Instruction counts are exact, and cycles are a model. With no list, it compares
+--frame vertex,derivative. The first mode is the baseline.
+
+Examples:
+  relievo simulate Rock058_1K-JPG/ --parallax all --error    cycles against error for your material
+  relievo simulate --gpu vangogh --parallax all --html r.html  with heat maps and execution counts
+  relievo simulate --custom-parallax mine.glsl --disassembly   where your shader's instructions go
+  relievo simulate --custom-parallax mine.glsl --json now.json  for `relievo compare` in CI";
+
 pub const RENDER: &str = "\
 Examples:
   relievo render -o wall.png --parallax cone --shadow march
@@ -59,7 +70,7 @@ pub const ISA: &str = "\
 With no list, it compiles every frame.
 
 Examples:
-  relievo isa --gpu all --parallax none                 four vendors' chips side by side
+  relievo isa --gpu all --parallax none                 five vendors' chips side by side
   relievo isa --gpu navi21,m1 --json now.json           for `relievo compare` in CI
   relievo isa --gpu polaris10 --frame derivative --disassembly";
 

@@ -11,12 +11,14 @@ mod devices;
 mod export;
 mod help;
 mod isa;
+mod measuring;
 mod mode_flags;
 mod output;
 mod parameter_flags;
 mod render;
 mod scene_flags;
 mod short_help;
+mod simulate;
 mod values;
 #[cfg(feature = "viewer")]
 mod view;
@@ -43,6 +45,9 @@ enum Command {
     /// Time modes against each other, and measure their error
     #[command(after_help = help::BENCH, after_long_help = help::bench_long())]
     Bench(bench::Bench),
+    /// Execute each mode's AMD machine code on the CPU, and model its cycles
+    #[command(after_help = help::SIMULATE)]
+    Simulate(simulate::Simulate),
     /// Draw one picture, with no window
     #[command(after_help = help::RENDER)]
     Render(render::Render),
@@ -115,6 +120,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command, options: &DeviceOptions) -> Result<()> {
     match command {
         Command::Bench(bench) => bench.run(options),
+        Command::Simulate(simulate) => simulate.run(options),
         Command::Render(render) => render.run(options),
         #[cfg(feature = "viewer")]
         Command::View(view) => view.run(options),

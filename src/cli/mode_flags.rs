@@ -71,7 +71,7 @@ impl Args for ModeFlags {
                 )),
             }
         };
-        let heading = "Mode (in bench and isa, each takes a comma list or `all`)";
+        let heading = "Mode (in bench, simulate and isa, each takes a comma list or `all`)";
         CustomFlags::augment_args(command.next_help_heading(heading).args(AXES.iter().map(flag)))
     }
 
@@ -192,7 +192,7 @@ impl Modes {
         if self.list.len() > most {
             let count = self.list.len();
             return Err(Error::Usage(format!(
-                "the lists make {count} modes, and this command takes {most}; bench and isa take more"
+                "the lists make {count} modes, and this command takes {most}; bench, simulate and isa take more"
             )));
         }
         Ok(self)

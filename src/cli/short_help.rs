@@ -3,13 +3,28 @@
 use clap::{Arg, Command};
 
 /// By their ids. A command that is not here is short already.
-const COMMON: [(&str, &[&str]); 7] = [
+const COMMON: [(&str, &[&str]); 8] = [
     (
         "bench",
         &[
             "frame",
             "parallax",
             "normals",
+            "error",
+            "html",
+            "json",
+            "height_map",
+            "height_scale",
+            "size",
+            "custom_parallax",
+        ],
+    ),
+    (
+        "simulate",
+        &[
+            "gpu",
+            "frame",
+            "parallax",
             "error",
             "html",
             "json",

@@ -1,4 +1,4 @@
-//! The benchmark: prepare every mode, time them against each other, then measure error and fit.
+//! The benchmark: prepare every mode, time or simulate them, then measure error and fit.
 
 use super::accuracy::{ErrorMeter, Errors};
 use super::options::{Observer, Options, Progress};
@@ -6,7 +6,7 @@ use super::run::Run;
 use super::runnable::{self, Runnable};
 use super::schedule::Schedule;
 use super::timer::{Case, DeviceTimer, Targets};
-use super::{content, fit, ladder, ranking, reads, rounds, sizing, truths};
+use super::{content, fit, ladder, ranking, reads, rounds, simulated, sizing, truths};
 use crate::error::{Error, Result};
 use crate::gpu::Clock;
 use crate::mode::{Mode, Pipeline};
@@ -33,16 +33,20 @@ pub fn bench_observed(
     options: &Options,
     observe: Observer,
 ) -> Result<Run> {
-    Clock::of(&renderer.device)?;
+    if options.machine_code.is_none() {
+        Clock::of(&renderer.device)?;
+    }
     let scene = content::describe(&renderer.scene, settings, &renderer.pipelines);
     let mut run = Run::new(&renderer.device, scene, settings.size);
-    let check = |mode| {
-        renderer
-            .pipelines
-            .abilities
-            .check_job(&renderer.scene, &Job::new(mode, settings, Output::Display))
+    let check = |index: usize, mode| {
+        let job = Job::new(mode, settings, Output::Display);
+        renderer.pipelines.abilities.check_job(&renderer.scene, &job)?;
+        match options.machine_code.as_ref().and_then(|code| code.modes.get(index)) {
+            Some(Err(reason)) => Err(Error::Unsupported(reason.clone())),
+            _ => Ok(()),
+        }
     };
-    let runnable = runnable::list(&mut run, modes, renderer.pipelines.custom(), check)?;
+    let mut runnable = runnable::list(&mut run, modes, renderer.pipelines.custom(), check)?;
     for Runnable { result, mode } in &runnable {
         run.results[*result].group = truths::group(mode);
     }
@@ -52,9 +56,18 @@ pub fn bench_observed(
     let options = &Options { risk, ..options.clone() };
 
     // The later steps find their maps and meshes on the device for as long as these passes live.
-    let passes = prepare(renderer, &runnable, settings, observe)?;
-    check_custom_code(&mut run, renderer, &runnable, settings)?;
-    let settings = &time(&mut run, renderer, &runnable, &passes, settings, options, observe)?;
+    let passes;
+    let mut settings = settings.clone();
+    if let Some(code) = &options.machine_code {
+        passes =
+            simulated::add(&mut run, renderer, &mut runnable, code, &settings, options, observe)?;
+        check_custom_code(&mut run, renderer, &runnable, &settings)?;
+    } else {
+        passes = prepare(renderer, &runnable, &settings, observe)?;
+        check_custom_code(&mut run, renderer, &runnable, &settings)?;
+        settings = time(&mut run, renderer, &runnable, &passes, &settings, options, observe)?;
+    }
+    let settings = &settings;
 
     if options.error {
         let outcome = measure_errors(&mut run, renderer, &runnable, settings, options, observe);
@@ -68,6 +81,7 @@ pub fn bench_observed(
     }
     run.cut_short = options.is_interrupted();
     run.warnings.extend(renderer.take_notices());
+    drop(passes);
     Ok(run)
 }
 
@@ -106,10 +120,7 @@ fn time(
             runnable::count_work(renderer, &case, &mut run.results[*result])?;
         }
         if run.results.iter().all(|result| result.covered_pixels.unwrap_or(0) == 0) {
-            let name = &renderer.scene.name;
-            return Err(Error::Failed(format!(
-                "{name}: the scene covers no pixel from this camera"
-            )));
+            return Err(runnable::nothing_covered(&renderer.scene));
         }
         Ok(())
     };

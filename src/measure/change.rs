@@ -13,18 +13,24 @@ use crate::mode::axis::{AXES, FIRST_RELEASED};
 /// On lavapipe beside two busy processes, the share is about a tenth.
 const UNEVEN_LOAD: f64 = 0.15;
 
-/// What is compared: times, or what the compiler made of one stage.
+/// What is compared: times, simulated cycles, or what the compiler made of one stage.
 #[derive(Clone, Copy)]
 pub enum Figure<'a> {
     Times(&'a [f64]),
+    /// Modelled, per covered pixel.
+    Cycles(f64),
     Size(ProgramSize),
 }
 
 impl<'a> Figure<'a> {
-    /// With no stage, the times.
+    /// With no stage, the times or the simulated cycles.
     pub fn of(result: &'a ModeResult, stage: Option<&str>) -> Option<Self> {
         if let Some(stage) = stage {
             return result.program_size(stage).filter(|size| size.amount > 0.0).map(Self::Size);
+        }
+        if let Some(executed) = &result.executed {
+            let cycles = executed.cycles_per_pixel.value;
+            return (cycles > 0.0).then_some(Self::Cycles(cycles));
         }
         let times = if result.samples_ns.is_empty() {
             result.median_ns.as_slice()
@@ -102,6 +108,8 @@ pub fn ratio(
             Ok(controls) => controlled_ratio(later, earlier, &controls, risk),
             Err(_) => stats::unpaired_ratio(later, earlier, risk),
         }),
+        // Equal inputs give equal cycles, so any change is real.
+        (Figure::Cycles(earlier), Figure::Cycles(later)) => Some(Estimate::exact(later / earlier)),
         (Figure::Size(earlier), Figure::Size(later)) if earlier.unit == later.unit => {
             Some(Estimate::exact(later.amount / earlier.amount))
         }

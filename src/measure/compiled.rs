@@ -41,7 +41,7 @@ pub fn compile(
     if scene.materials.len() > 1 {
         run.warnings.push(format!("the figures are for material '{}'", material.name));
     }
-    for runnable in runnable::list(&mut run, modes, custom, |mode| {
+    for runnable in runnable::list(&mut run, modes, custom, |_, mode| {
         pipelines.abilities.check_job(scene, &job(mode))
     })? {
         let variant = Variant::new(&job(runnable.mode), material, custom)?;

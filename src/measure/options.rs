@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::accuracy::Likeness;
+use super::machine_code::MachineCode;
 use crate::scene::Grid;
+use crate::simulator::Execution;
 
 /// The chance of one or more false verdicts in a whole run.
 pub const RISK: f64 = 0.05;
@@ -24,6 +26,10 @@ pub struct Options {
     pub error: bool,
     pub(crate) max_error: Option<ErrorBudget>,
     pub(crate) fit: bool,
+    /// With this, the modes are simulated in place of being timed.
+    pub(crate) machine_code: Option<Arc<MachineCode>>,
+    /// Keep each simulated mode's machine code, with its execution counts.
+    pub(crate) disassemble: bool,
     /// How far past the budget the rounds may go, while they are too few for firm verdicts.
     pub(crate) overtime: Duration,
     /// The longest that the warm-up may take.
@@ -45,6 +51,8 @@ impl Default for Options {
             error: false,
             max_error: None,
             fit: false,
+            machine_code: None,
+            disassemble: false,
             overtime: Duration::ZERO,
             warm_up: Duration::from_secs(3),
             may_raise_size: false,
@@ -73,8 +81,13 @@ pub enum Progress<'a> {
         what: &'static str,
         done: f64,
     },
-    /// A round is in, so from here on an interrupt has something to keep.
+    /// A round or a simulated mode is in, so from here on an interrupt has something to keep.
     FirstRound,
+    /// Result number `result` has been simulated.
+    Executed {
+        result: usize,
+        execution: &'a Execution,
+    },
     /// The errors of result number `result` are in.
     Error {
         result: usize,

@@ -1,9 +1,9 @@
-//! Which modes are faster or better than which. Times are only ever compared round by round, so a
+//! Which modes are faster or better than which. Costs are only ever compared by their ratios, so a
 //! ranking never claims more than the ratios' intervals do.
 
-use super::options::{ErrorBudget, RISK};
+use super::options::ErrorBudget;
 use super::run::{Accuracy, Cheapest, ModeResult, Run, Verdict};
-use super::stats::{self, Estimate};
+use super::stats::Estimate;
 use crate::mode::{Choice, Frame};
 
 /// A tie counts as "no slower" only if its interval rules out being slower by more than this.
@@ -67,14 +67,9 @@ impl Run {
         FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole).max(LEAST_COVER)
     }
 
-    /// `a`'s time over `b`'s.
-    pub(crate) fn ratio(&self, a: &ModeResult, b: &ModeResult) -> Estimate {
-        stats::paired_ratio(&a.samples_ns, &b.samples_ns, self.risk.unwrap_or(RISK))
-    }
-
-    /// The modes that were timed and drew no invalid pixel.
+    /// The modes that have a cost and drew no invalid pixel.
     pub(crate) fn sound_results(&self) -> Vec<&ModeResult> {
-        self.results.iter().filter(|r| !r.samples_ns.is_empty() && !r.is_broken()).collect()
+        self.results.iter().filter(|r| r.has_cost() && !r.is_broken()).collect()
     }
 
     /// The modes whose error was measured, by [`ModeResult::group`], the baseline's first.
@@ -248,7 +243,7 @@ pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeRe
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::measure::Spread;
+    use crate::measure::{RISK, Spread};
 
     /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of FLIP.
     pub fn run_of(rows: &[(&str, f64, f64, f64)], rounds: usize) -> Run {

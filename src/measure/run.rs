@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::compiler_statistics::{Statistic, Statistics};
+use super::executed::{Executed, Simulation};
 use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
 use crate::mode::axis::{AXES, Axis};
@@ -87,6 +88,9 @@ pub struct Run {
     /// The same modes, compiled for each chip of `--gpu`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) chips: Vec<Run>,
+    /// Present if the costs come from the simulator.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) simulation: Option<Simulation>,
     /// The sentences that the command ended with.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) summary: Vec<String>,
@@ -117,7 +121,7 @@ pub struct Control {
 pub struct DeviceInfo {
     /// As the driver gives it.
     pub name: String,
-    /// `cpu`, `integrated`, `discrete`, `virtual` or `other`.
+    /// `cpu`, `integrated`, `discrete`, `virtual` or `other`; in a file from `simulate`, `simulated`.
     #[serde(rename = "type")]
     pub kind: String,
     /// The driver's name and version.
@@ -396,6 +400,9 @@ pub struct ModeResult {
     pub(crate) fit: Option<Fit>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) passes: Option<Passes>,
+    /// From `simulate`, in place of times.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) executed: Option<Executed>,
     /// From `isa`: the compiler's statistics for each stage.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) stages: BTreeMap<String, Statistics>,
@@ -508,6 +515,7 @@ impl Run {
             views: Vec::new(),
             chip: String::new(),
             chips: Vec::new(),
+            simulation: None,
             summary: Vec::new(),
         }
     }

@@ -5,7 +5,8 @@ use super::timer::Case;
 use crate::error::{Error, Result};
 use crate::gpu::Queries;
 use crate::mode::Mode;
-use crate::render::{CustomShaders, Renderer};
+use crate::render::{CustomShaders, Picture, Renderer};
+use crate::scene::Scene;
 
 pub struct Runnable {
     /// Its place in the run's results.
@@ -14,15 +15,16 @@ pub struct Runnable {
 }
 
 /// Gives the run a result for each mode, and returns those that can run. It is an error if none can.
+/// `check` is given each mode with its index.
 pub fn list(
     run: &mut Run,
     modes: &[Mode],
     custom: &CustomShaders,
-    check: impl Fn(Mode) -> Result<()>,
+    check: impl Fn(usize, Mode) -> Result<()>,
 ) -> Result<Vec<Runnable>> {
     let (mut runnable, mut first_refusal) = (Vec::new(), None);
     for (result, &mode) in modes.iter().enumerate() {
-        let refusal = check(mode).err();
+        let refusal = check(result, mode).err();
         run.results.push(ModeResult::new(&mode, custom, refusal.as_ref().map(Error::to_string)));
         runnable.extend(refusal.is_none().then_some(Runnable { result, mode }));
         first_refusal = first_refusal.or(refusal);
@@ -34,8 +36,12 @@ pub fn list(
 }
 
 /// An untimed frame, which also makes a lazy driver compile. Covered pixels are counted in the
-/// picture, since fragment invocations include helper lanes and hidden surfaces.
-pub fn count_work(renderer: &mut Renderer, case: &Case, result: &mut ModeResult) -> Result<()> {
+/// picture, since fragment invocations include helper lanes and hidden surfaces. Returns the picture.
+pub fn count_work(
+    renderer: &mut Renderer,
+    case: &Case,
+    result: &mut ModeResult,
+) -> Result<Picture<u8>> {
     let Case { pass, target, settings, .. } = case;
     let counters = Queries::invocations(&renderer.device)?;
     renderer.commands.run(|recorder| {
@@ -49,11 +55,16 @@ pub fn count_work(renderer: &mut Renderer, case: &Case, result: &mut ModeResult)
     result.passes = pass.is_visibility().then(Passes::default);
     let footprint = &pass.footprint;
     result.invocations = counters.map(|counters| counters.read_invocations()).transpose()?;
-    result.covered_pixels = Some(renderer.read::<u8>(target)?.coverage());
+    let picture = renderer.read::<u8>(target)?;
+    result.covered_pixels = Some(picture.coverage());
     result.triangles = Some(footprint.triangles);
     result.bytes_per_vertex = Some(footprint.vertex_bytes as f64 / footprint.vertices as f64);
     result.bytes_per_texel = Some(footprint.bytes_per_texel);
     result.memory =
         Some(Memory { map_bytes: footprint.map_bytes(), mesh_bytes: footprint.mesh_bytes() });
-    Ok(())
+    Ok(picture)
+}
+
+pub fn nothing_covered(scene: &Scene) -> Error {
+    Error::Failed(format!("{}: the scene covers no pixel from this camera", scene.name))
 }

@@ -11,7 +11,7 @@ use crate::scene::Settings;
 /// Each case is recorded this many times, so that this many submissions can be in flight.
 pub const COPIES: usize = 2;
 
-/// Runs samples of numbered cases. A test puts a simulated device behind it.
+/// Runs samples of numbered cases. A test puts a fake device behind it.
 pub trait Timer {
     /// Records each case with this many frames in a sample, and drops whatever is in flight.
     fn record(&mut self, repeats: &[u32]) -> Result<()>;

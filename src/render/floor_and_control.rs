@@ -108,6 +108,7 @@ impl Renderer {
             indices: commands
                 .upload_buffer(bytemuck::cast_slice(triangles), Usage::INDEX_BUFFER)?,
             vertex_count: positions.len(),
+            host_copy: None,
         }))
     }
 }

@@ -7,6 +7,7 @@ use std::sync::{Arc, Weak};
 use ash::vk::BufferUsageFlags as Usage;
 
 use super::Job;
+use super::capture::HostMesh;
 use super::uniforms::SceneUnits;
 use super::variant::Variant;
 use super::vertex_layout::VertexLayout;
@@ -23,6 +24,7 @@ pub struct Geometry {
     pub vertices: Arc<Buffer>,
     pub indices: Arc<Buffer>,
     pub vertex_count: usize,
+    pub host_copy: Option<Arc<HostMesh>>,
 }
 
 /// A mesh with its tiling applied and its tangents made, which is the slow part.
@@ -45,6 +47,7 @@ struct Key {
 pub struct Geometries {
     /// In one mesh, after it has been cut up.
     pub most_triangles: usize,
+    pub keeps_host_copies: bool,
     buffers: HashMap<Key, Weak<Geometry>>,
     /// The latest for each mesh.
     framed: HashMap<usize, (Framed, Mesh)>,
@@ -52,7 +55,12 @@ pub struct Geometries {
 
 impl Default for Geometries {
     fn default() -> Self {
-        Self { most_triangles: limits::TRIANGLES, buffers: HashMap::new(), framed: HashMap::new() }
+        Self {
+            most_triangles: limits::TRIANGLES,
+            keeps_host_copies: false,
+            buffers: HashMap::new(),
+            framed: HashMap::new(),
+        }
     }
 }
 
@@ -130,16 +138,19 @@ impl Geometries {
                 .with_z((f64::from(vertex.metric.z) * units.per_world_unit) as f32),
             ..*vertex
         };
+        let vertices = layout.pack(mesh.vertices.iter().map(in_units));
         let geometry = Arc::new(Geometry {
-            vertices: commands.upload_buffer(
-                &layout.pack(mesh.vertices.iter().map(in_units)),
-                Usage::VERTEX_BUFFER | Usage::STORAGE_BUFFER,
-            )?,
+            vertices: commands
+                .upload_buffer(&vertices, Usage::VERTEX_BUFFER | Usage::STORAGE_BUFFER)?,
             indices: commands.upload_buffer(
                 bytemuck::cast_slice(&mesh.triangles),
                 Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER,
             )?,
             vertex_count: mesh.vertices.len(),
+            host_copy: self.keeps_host_copies.then(|| {
+                let stride = layout.input().stride;
+                Arc::new(HostMesh { vertices, stride, triangles: mesh.triangles.clone() })
+            }),
         });
         self.buffers.insert(key, Arc::downgrade(&geometry));
         Ok(geometry)

@@ -2,6 +2,7 @@
 //! the benchmark all draw through [`Renderer`].
 
 pub(crate) mod abilities;
+pub(crate) mod capture;
 #[cfg(feature = "viewer")]
 pub(crate) mod compose;
 pub(crate) mod custom;

@@ -131,6 +131,10 @@ impl Pass {
         self.draws.push(draw);
     }
 
+    pub(super) fn draws(&self) -> &[Draw] {
+        &self.draws
+    }
+
     /// Those of each draw.
     pub(super) fn maps(&self) -> impl Iterator<Item = &[BoundMap]> {
         self.draws.iter().map(|draw| draw.maps.as_slice())

@@ -89,6 +89,14 @@ struct Uploaded {
     format: TextureFormat,
     bytes_per_texel: f64,
     bytes: u64,
+    host_copy: Weak<Texture>,
+}
+
+impl Uploaded {
+    /// The image and its host copy, while a pass still holds them.
+    fn upgrade(&self) -> Option<(Arc<Image>, Option<Arc<Texture>>)> {
+        Some((self.image.upgrade()?, self.host_copy.upgrade()))
+    }
 }
 
 /// One binding of a material's set.
@@ -104,6 +112,8 @@ pub struct BoundMap {
     pub bytes_per_texel: f64,
     /// On the device, with mips.
     pub bytes: u64,
+    /// Its texels, decompressed, if [`Textures::keeps_host_copies`] was set.
+    pub host_copy: Option<Arc<Texture>>,
 }
 
 impl BoundMap {
@@ -116,6 +126,7 @@ impl BoundMap {
 pub struct Textures {
     /// Where slow bakes are kept between runs.
     pub cache_folder: Option<PathBuf>,
+    pub keeps_host_copies: bool,
     images: HashMap<Content, Uploaded>,
     samplers: HashMap<SamplerDescription, Arc<Sampler>>,
     device: Arc<Device>,
@@ -125,6 +136,7 @@ impl Textures {
     pub fn new(device: &Arc<Device>) -> Self {
         Self {
             cache_folder: disk_cache::usual_folder(),
+            keeps_host_copies: false,
             images: HashMap::new(),
             samplers: HashMap::new(),
             device: device.clone(),
@@ -144,11 +156,10 @@ impl Textures {
     ) -> Result<Vec<BoundMap>> {
         let mut maps = Vec::new();
         for Wanted { content, sampler: description, is_read, is_color } in wanted {
-            let image =
-                match self.images.get(&content).and_then(|uploaded| uploaded.image.upgrade()) {
-                    Some(image) => image,
-                    None => self.upload(commands, content.clone(), notices)?,
-                };
+            let (image, host_copy) = match self.images.get(&content).and_then(Uploaded::upgrade) {
+                Some(known) => known,
+                None => self.upload(commands, content.clone(), notices)?,
+            };
             if !self.samplers.contains_key(&description) {
                 self.samplers.insert(description, Sampler::new(&self.device, description)?);
             }
@@ -161,6 +172,7 @@ impl Textures {
                 format,
                 bytes_per_texel,
                 bytes,
+                host_copy,
             });
         }
         Ok(maps)
@@ -171,7 +183,7 @@ impl Textures {
         commands: &mut Commands,
         content: Content,
         notices: &mut Vec<String>,
-    ) -> Result<Arc<Image>> {
+    ) -> Result<(Arc<Image>, Option<Arc<Texture>>)> {
         let mut texture = match &content {
             Content::Baked(recipe) => disk_cache::bake(recipe, self.cache_folder.as_deref()),
             Content::FlatNormals(encoding) => {
@@ -188,6 +200,7 @@ impl Textures {
             },
         };
         let baked_format = texture.format;
+        let host_copy = self.keeps_host_copies.then(|| Arc::new(uncompressed(&texture)));
         let mut notice = |text: &str| {
             if !notices.iter().any(|notice| notice == text) {
                 notices.push(text.to_owned());
@@ -233,10 +246,15 @@ impl Textures {
                 format: baked_format,
                 bytes_per_texel,
                 bytes,
+                host_copy: host_copy.as_ref().map(Arc::downgrade).unwrap_or_default(),
             },
         );
-        Ok(image)
+        Ok((image, host_copy))
     }
+}
+
+fn uncompressed(texture: &Texture) -> Texture {
+    if texture.format.is_compressed() { compress::decompress(texture) } else { texture.clone() }
 }
 
 fn trilinear(sampling: Sampling) -> SamplerDescription {

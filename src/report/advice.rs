@@ -1,6 +1,6 @@
 //! What to ship, once errors have been measured.
 
-use super::wording::{LOOSE_TIE, is_undecided, list, more_rounds, names};
+use super::wording::{LOOSE_TIE, cost_words, is_undecided, list, more_rounds, names};
 use crate::measure::ranking::{self, Advice};
 use crate::measure::{Cheapest, ModeResult, Run};
 use crate::mode::{Choice, Frame, Parallax, Projection, Shadow};
@@ -52,7 +52,7 @@ pub fn for_each_group(run: &Run) -> Vec<String> {
     if run.choice.is_none() && groups.len() > 1 && groups.iter().all(|group| group.len() == 1) {
         return vec![
             "These modes draw different pictures on purpose, and the error cannot say which is worth \
-             its time. Choose by eye: --html puts them side by side."
+             its cost. Choose by eye: --html puts them side by side."
                 .into(),
         ];
     }
@@ -131,6 +131,7 @@ fn marcher_hint(run: &Run, group: &[&ModeResult]) -> Option<String> {
 fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
     let Advice { ship, equals, most_exact, near, candidates, cheaper, .. } = advice;
     let step = format!("{:.4}", run.flip_step());
+    let words = cost_words(run);
     if *near > 1 && is_undecided(run) {
         let (name, flip, more) = (&most_exact.name, flip(most_exact), more_rounds(run));
         return format!(
@@ -161,17 +162,21 @@ fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
     let is_loose =
         advice.doubt > LOOSE_TIE || run.small_triangles.as_deref().is_some_and(is_undecided);
     if is_loose && *near > 1 {
-        text +=
-            &format!(" The noise could hide a faster one, so to be sure, {}.", more_rounds(run));
+        text += &format!(
+            " A faster one could hide in {}, so to be sure, {}.",
+            words.uncertainty,
+            more_rounds(run)
+        );
     } else if !equals.is_empty() {
         let verb = if equals.len() == 1 { "ties" } else { "tie" };
-        text += &format!(" {} {verb} with it in time and in FLIP.", names(equals, "and"));
+        text += &format!(" {} {verb} with it in {} and in FLIP.", names(equals, "and"), words.noun);
     }
     if let Some(cheaper) = cheaper {
         let saving = (1.0 - run.ratio(cheaper, ship).interval.value) * 100.0;
         text += &format!(
-            " {} would save {saving:.0}% of the time, at a FLIP of {}.",
+            " {} would save {saving:.0}% of the {}, at a FLIP of {}.",
             cheaper.name,
+            words.noun,
             flip(cheaper)
         );
     }

@@ -7,6 +7,7 @@ use super::table::{Cell, Table, Width, wrap};
 use super::{run_tables, text};
 use crate::measure::change::{self, Figure};
 use crate::measure::compiler_statistics::Statistic;
+use crate::measure::executed::EXACT_AND_MODELLED;
 use crate::measure::stats::Estimate;
 use crate::measure::{ModeResult, RISK, Run, Verdict, simd};
 
@@ -116,6 +117,7 @@ fn figure_cell(result: Option<&ModeResult>, stage: Option<&str>) -> Cell {
         Some(Figure::Times(ns)) => {
             (Cell::significant(crate::measure::stats::median(ns) / 1e6), "ms")
         }
+        Some(Figure::Cycles(cycles)) => (Cell::significant(cycles), "cycles/pixel"),
         Some(Figure::Size(size)) => (
             Cell::fixed(size.amount, 0),
             if size.unit == Statistic::Instructions { "instr." } else { "bytes" },
@@ -139,7 +141,7 @@ fn width_warning(results: [&ModeResult; 2], stage: &str, mode: &str, file: &str)
     Some(format!("{mode} {change}, so the ratio is that of the SIMD{common_width} programs"))
 }
 
-/// The ratio, its interval and the verdict. A count is exact, and so has no interval.
+/// The ratio, its interval and the verdict. Counts and simulated cycles have no noise, and so no interval.
 fn change_cells(change: Option<Estimate>, is_count: bool) -> Vec<Cell> {
     let Some(ratio) = change else {
         return vec![Cell::default(); if is_count { 2 } else { 3 }];
@@ -161,6 +163,8 @@ fn change_cells(change: Option<Estimate>, is_count: bool) -> Vec<Cell> {
 impl Comparison {
     fn add_table(&mut self, files: &[Named], section: &Section, risk: f64, width: Width) {
         let (mut rows, stage) = (rows(&section.runs), section.stage);
+        let is_simulated = section.runs[0].is_some_and(|run| run.simulation.is_some());
+        let is_count = stage.is_some() || is_simulated;
         let has_changed = |row: &Row| {
             let sizes: Vec<_> =
                 row.iter().map(|r| Some(r.as_ref()?.program_size(stage?)?.amount)).collect();
@@ -178,7 +182,9 @@ impl Comparison {
         for place in 1..files.len() {
             let name = label(place);
             table.headers.extend([name.clone(), format!("{name}/A")]);
-            table.headers.extend(stage.is_none().then(|| "95% interval".into()));
+            if !is_count {
+                table.headers.push("95% interval".into());
+            }
             table.headers.push("verdict".into());
         }
         for (row, named) in rows.iter().zip(firsts) {
@@ -188,7 +194,7 @@ impl Comparison {
                 let [before, after] = [0, place].map(|place| section.runs[place].zip(row[place]));
                 let change = before.zip(after).and_then(|(a, b)| change::ratio(a, b, stage, risk));
                 cells.push(figure_cell(row[place], stage));
-                cells.extend(change_cells(change, stage.is_some()));
+                cells.extend(change_cells(change, is_count));
                 let (mode, file) =
                     (format!("{}{}", named.name, section.suffix), files[place].name.clone());
                 if row[place].is_some_and(ModeResult::is_broken) {
@@ -238,6 +244,7 @@ pub fn compare(files: &[Named], width: Width) -> Comparison {
     for (place, file) in files.iter().enumerate().skip(1) {
         notes.extend(basis(&files[0], file).map(|note| format!("{}: {note}", label(place))));
         comparison.warnings.extend(differences(&files[0], file));
+        comparison.warnings.extend(simulation_difference(&files[0], file));
         let has_other_compiler = |section: &&Section| {
             let pair = section.runs[0].zip(section.runs[place]).filter(|_| section.stage.is_some());
             pair.is_some_and(|(before, after)| before.device.driver != after.device.driver)
@@ -255,6 +262,9 @@ pub fn compare(files: &[Named], width: Width) -> Comparison {
         if shaders(&files[0]).zip(shaders(file)).is_some_and(|(before, after)| before != after) {
             notes.push(format!("{}: Your shader has changed since A.", label(place)));
         }
+    }
+    if files.iter().any(|file| file.run.simulation.is_some()) {
+        notes.push(EXACT_AND_MODELLED.into());
     }
     let on_cpu = files.iter().enumerate().filter(|(_, file)| file.run.device.is_cpu());
     let on_cpu: Vec<_> = on_cpu.map(|(place, _)| label(place)).collect();
@@ -287,6 +297,23 @@ fn basis(first: &Named, other: &Named) -> Option<String> {
             format!("{} lacks this release's control workload, {raw}.", lacking.name)
         }
     })
+}
+
+/// Why simulated cycles may differ although the shaders do not.
+fn simulation_difference(first: &Named, other: &Named) -> Option<String> {
+    let drivers = [first, other].map(|file| &file.run.device.driver);
+    let what = match (&first.run.simulation, &other.run.simulation) {
+        (None, None) => return None,
+        (Some(a), Some(b)) if a.model_version != b.model_version => {
+            "come from different versions of the cost model; simulate both with one relievo".into()
+        }
+        (Some(_), Some(_)) if drivers[0] != drivers[1] => {
+            format!("come from different compilers: {}, and {}", drivers[0], drivers[1])
+        }
+        (Some(_), Some(_)) => return None,
+        _ => "cannot be compared: only one of them holds simulated cycles".into(),
+    };
+    Some(format!("{} and {} {what}", first.name, other.name))
 }
 
 fn differences(first: &Named, other: &Named) -> Vec<String> {

@@ -2,6 +2,7 @@
 
 use super::run_tables;
 use crate::error::{Error, Result};
+use crate::measure::executed::Executed;
 use crate::measure::{ModeResult, Run, View};
 use crate::mode::axis::{AXES, Axis, FIRST_RELEASED};
 
@@ -12,14 +13,15 @@ fn inert(text: &str) -> String {
     if formula { format!("'{text}") } else { text.to_owned() }
 }
 
+fn shown(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
 /// How many axes there were when the columns of the passes' times were added.
 const AXES_BEFORE_PASSES: usize = 22;
 
 /// Columns keep their places from release to release, so new ones go last.
 fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, String)> {
-    fn shown(value: Option<impl ToString>) -> String {
-        value.map(|value| value.to_string()).unwrap_or_default()
-    }
     let (error, fit) = (result.error, result.fit.as_ref());
     let value = |axis: &Axis| (axis.key(), shown(result.mode.get(&axis.key())));
     let (axes, later_axes) = AXES.split_at(FIRST_RELEASED);
@@ -85,7 +87,27 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
             ("shading_ns".into(), shown(result.passes.map(|passes| passes.shading_ns))),
         ])
         .chain(newest_axes.iter().map(value))
+        .chain(simulated_fields(result).map(|(header, value)| (header.to_owned(), value)))
         .collect()
+}
+
+/// A header says whether its figure is exact or from the model.
+fn simulated_fields(result: &ModeResult) -> [(&'static str, String); 11] {
+    let executed = result.executed.as_ref();
+    let number = |figure: fn(&Executed) -> f64| shown(executed.map(figure));
+    [
+        ("executed_valu", number(|executed| executed.valu)),
+        ("executed_salu", number(|executed| executed.salu)),
+        ("executed_texture", number(|executed| executed.texture)),
+        ("executed_active_lane_share", number(|executed| executed.active_lane_share)),
+        ("registers", number(|executed| executed.registers.into())),
+        ("occupancy", number(|executed| executed.occupancy.into())),
+        ("matching_share", number(|executed| executed.matching_share)),
+        ("modelled_cycles_per_pixel", number(|executed| executed.cycles_per_pixel.value)),
+        ("modelled_cycles_per_pixel_low", number(|executed| executed.cycles_per_pixel.low)),
+        ("modelled_cycles_per_pixel_high", number(|executed| executed.cycles_per_pixel.high)),
+        ("modelled_bound", shown(executed.map(|executed| executed.bound.name()))),
+    ]
 }
 
 pub fn bytes(run: &Run) -> Result<Vec<u8>> {

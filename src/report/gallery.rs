@@ -1,4 +1,4 @@
-//! The report's pictures: each mode, its two error maps, and the truth.
+//! The report's pictures: each mode, its two error maps, the truth, and a simulated mode's cycles.
 
 use std::fmt::Write;
 
@@ -13,8 +13,12 @@ use crate::error::{Error, Result};
 use crate::measure::{Likeness, Run};
 use crate::render::Picture;
 use crate::scene::Grid;
+use crate::simulator::Execution;
+use crate::simulator::model::Assumptions;
 
 const WHITE_DEGREES: f32 = 20.0;
+/// The heat map of cycles runs from 1 per pixel to this many, on a logarithmic scale.
+const WHITE_CYCLES: f64 = 64.0;
 /// All of a report's pictures together are kept to about this many pixels.
 const MOST_PIXELS: usize = 48_000_000;
 
@@ -34,11 +38,20 @@ struct Truth {
     picture: String,
 }
 
+/// Where a simulated mode's cycles go.
+struct Profile {
+    result: usize,
+    heat_map: String,
+    /// Each program's name, and its code with execution counts.
+    listings: Vec<(String, String)>,
+}
+
 pub struct Gallery {
     /// How many modes the report has, which limits the size of each image.
     modes: usize,
     figures: Vec<Figure>,
     truths: Vec<Truth>,
+    profiles: Vec<Profile>,
 }
 
 /// The colours are those of `heat` in `colors.glsl`.
@@ -51,7 +64,7 @@ fn heat(share: f32) -> [u8; 3] {
 
 impl Gallery {
     pub fn new(modes: usize) -> Self {
-        Self { modes, figures: Vec::new(), truths: Vec::new() }
+        Self { modes, figures: Vec::new(), truths: Vec::new(), profiles: Vec::new() }
     }
 
     pub fn add(&mut self, result: usize, degrees: &Grid<f32>, likeness: &Likeness) -> Result<()> {
@@ -70,6 +83,46 @@ impl Gallery {
             degrees: self.data_uri(degrees.map(|degrees| heat(degrees / WHITE_DEGREES)))?,
         });
         Ok(())
+    }
+
+    pub fn add_execution(&mut self, result: usize, execution: &Execution) -> Result<()> {
+        let bound = execution.cycles(Assumptions::LIKELY).bound();
+        let colors = execution.pixel_cycles.map(|cycles| match cycles.of(bound) {
+            0.0 => heat(f32::NAN),
+            cycles => heat(cycles.log(WHITE_CYCLES) as f32),
+        });
+        let heat_map = self.data_uri(colors)?;
+        self.profiles.push(Profile { result, heat_map, listings: execution.listings() });
+        Ok(())
+    }
+
+    /// The heat maps and the disassembly. It is empty unless the run was simulated.
+    pub fn executions_html(&self, run: &Run) -> String {
+        let mut figures = String::new();
+        let mut code = String::new();
+        for Profile { result, heat_map, listings } in &self.profiles {
+            let name = escape(&run.results[*result].name);
+            let _ = writeln!(
+                figures,
+                r#"<figure><img alt="Cycles of {name}" src="{heat_map}"><figcaption>{name}</figcaption></figure>"#
+            );
+            for (stage, listing) in listings {
+                let listing = escape(listing);
+                let _ = writeln!(
+                    code,
+                    "<details><summary>{name}: {stage}</summary><pre>{listing}</pre></details>"
+                );
+            }
+        }
+        if figures.is_empty() {
+            return figures;
+        }
+        format!(
+            include_str!("executions.html"),
+            figures = figures,
+            code = code,
+            white_cycles = WHITE_CYCLES
+        )
     }
 
     fn data_uri(&self, mut grid: Grid<[u8; 3]>) -> Result<String> {

@@ -7,8 +7,8 @@ use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
 use super::summary::{self, Kind};
 use super::table::Table;
-use super::{compiled, pipelines, run_tables, sweep, text};
-use crate::measure::Run;
+use super::{compiled, executed, pipelines, run_tables, sweep, text};
+use crate::measure::{CostSource, Run};
 use crate::mode::Choice;
 
 fn table(table: &Table) -> String {
@@ -90,11 +90,23 @@ fn costs(title: &str, run: &Run) -> String {
     format!("<h2>{title}</h2>\n{}{passes}{floor}", table(&run_tables::costs(run)))
 }
 
+fn simulated_costs(run: &Run) -> String {
+    let section = |title: &str, figures: Table, note: &str| {
+        format!("<h2>{title}</h2>\n{}{}", table(&figures), paragraph("note", note))
+    };
+    let counts_note = executed::counts_note(run).unwrap_or_default();
+    section(executed::CYCLES_TITLE, executed::cycles(run), executed::CYCLES_NOTE)
+        + &section(executed::COUNTS_TITLE, executed::counts(run), &counts_note)
+}
+
 pub fn page(run: &Run, gallery: &Gallery) -> String {
     let mut body = summary(run) + &particulars(run);
     let truth = text::truth(run);
     body.extend(truth.iter().map(|_| cost_against_error(run)));
-    body += &costs("Cost", run);
+    body += &match run.cost_source() {
+        CostSource::Timestamps => costs("Cost", run),
+        CostSource::Simulator => simulated_costs(run),
+    };
     body.extend(run.small_triangles.iter().map(|small| costs("With small triangles", small)));
     if let Some(truth) = truth {
         body += &format!("<h2>Error</h2>\n{}", table(&run_tables::errors(run)));
@@ -102,7 +114,7 @@ pub fn page(run: &Run, gallery: &Gallery) -> String {
     }
     if !run.views.is_empty() {
         body += &format!("<h2>Angle and distance</h2>\n{}", table(&sweep::table(run)));
-        body += &(paragraph("note", sweep::NOTE) + &sweep::charts(run));
+        body += &(paragraph("note", &sweep::note(run)) + &sweep::charts(run));
     }
     body += &format!("<h2>Memory</h2>\n{}", table(&run_tables::memory(run)));
     body += &paragraph(
@@ -122,8 +134,11 @@ pub fn page(run: &Run, gallery: &Gallery) -> String {
         body += &(table(&pipelines::sizes(found)) + &paragraph("", &pipelines::sentence(found)));
     }
     body += &compiled_cost(run);
-    body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box is the middle half.</p>\n";
-    body += &plot::distributions(run);
+    if run.rounds() > 0 {
+        body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box is the middle half.</p>\n";
+        body += &plot::distributions(run);
+    }
+    body += &gallery.executions_html(run);
     document(run, &(body + &gallery.html(run)))
 }
 

@@ -4,6 +4,7 @@ mod advice;
 pub mod compare;
 pub mod compiled;
 pub mod csv;
+mod executed;
 pub mod gallery;
 pub mod html;
 pub mod json;

@@ -8,7 +8,7 @@ use super::markup::escape;
 use super::run_tables::short_names;
 use super::svg::{Chart, Scale, responsive};
 use super::table::significant;
-use crate::measure::{Accuracy, Fit, FitPoint, ModeResult, Run, stats};
+use crate::measure::{Accuracy, CostSource, Fit, FitPoint, ModeResult, Run, stats};
 use crate::mode::{Choice, choices};
 
 /// Smaller errors are drawn here, since a logarithmic axis has no zero.
@@ -39,8 +39,13 @@ impl ErrorMeasure {
     }
 }
 
-pub fn time_title(run: &Run) -> &'static str {
-    if run.device.is_cpu() { "ms a frame, on a CPU" } else { "ms a frame" }
+/// The unit of a frame's cost in millions.
+pub fn frame_cost_title(run: &Run) -> &'static str {
+    match run.cost_source() {
+        CostSource::Simulator => "Million modelled cycles per frame",
+        CostSource::Timestamps if run.device.is_cpu() => "ms a frame, on a CPU",
+        CostSource::Timestamps => "ms a frame",
+    }
 }
 
 /// Each mode's ratio, with its interval, against its error.
@@ -50,7 +55,11 @@ pub fn cost_against_error(run: &Run, measure: ErrorMeasure) -> String {
         .collect();
     let names = short_names(points.iter().map(|(result, ..)| *result));
     let ratios = points.iter().flat_map(|(_, ratio, _)| [ratio.low, ratio.high]);
-    let across = Scale::logarithmic("Time over the baseline's, with its interval", ratios);
+    let title = match run.cost_source() {
+        CostSource::Timestamps => "Time over the baseline's, with its interval",
+        CostSource::Simulator => "Modelled cycles over the baseline's, with their range",
+    };
+    let across = Scale::logarithmic(title, ratios);
     let errors = points.iter().map(|(.., error)| *error);
     let has_least = errors.clone().any(|error| error == LEAST_ERROR);
     let note = if has_least { format!("; less is drawn at {LEAST_ERROR}") } else { String::new() };
@@ -130,7 +139,8 @@ fn fit_chart(
     let series: Vec<_> = fits.iter().map(series).collect();
     let all = || series.iter().flatten();
     let across = Scale::linear(title, all().map(|point| point[0]));
-    let up = Scale::linear(time_title(run), all().flat_map(|point| [0.0, point[1], point[2]]));
+    let up =
+        Scale::linear(frame_cost_title(run), all().flat_map(|point| [0.0, point[1], point[2]]));
     responsive(title, |width| {
         let mut chart = Chart::new(width, 220.0, &across, Some(&up));
         for (points, color) in series.iter().zip(COLORS.iter().cycle()) {
@@ -153,7 +163,8 @@ pub fn distributions(run: &Run) -> String {
     let at =
         |result: &ModeResult, share| stats::quantile(&mut result.samples_ns.clone(), share) / 1e6;
     let ends = results.iter().flat_map(|result| [at(result, 0.0), at(result, 0.98)]);
-    let (across, names) = (Scale::linear(time_title(run), ends), short_names(results.clone()));
+    let (across, names) =
+        (Scale::linear(frame_cost_title(run), ends), short_names(results.clone()));
 
     responsive("Samples", |width| {
         let mut chart = Chart::new(width, ROW * results.len() as f64, &across, None);

@@ -52,7 +52,7 @@ pub fn range(ratio: Interval) -> Cell {
 }
 
 /// A skipped mode's row is its name and the reason.
-fn with_reasons(mut table: Table, results: &[ModeResult]) -> Table {
+pub fn with_reasons(mut table: Table, results: &[ModeResult]) -> Table {
     for (row, result) in table.rows.iter_mut().zip(results) {
         if let Some(reason) = &result.reason {
             *row = vec![Cell::text(&result.name), Cell::text(format!("unsupported: {reason}"))];
@@ -61,12 +61,13 @@ fn with_reasons(mut table: Table, results: &[ModeResult]) -> Table {
     table
 }
 
+pub fn verdict_cell(result: &ModeResult) -> Option<Cell> {
+    Some(Cell::text(if result.is_broken() { "broken" } else { verdict(result.verdict?) }))
+}
+
 pub fn costs(run: &Run) -> Table {
     let has_interval = |result: &ModeResult| {
         !matches!(result.verdict, Some(Verdict::Baseline | Verdict::Undecided))
-    };
-    let verdict = |result: &ModeResult| {
-        Some(Cell::text(if result.is_broken() { "broken" } else { verdict(result.verdict?) }))
     };
     let table = Table::new(
         &run.results,
@@ -77,7 +78,7 @@ pub fn costs(run: &Run) -> Table {
             ("ratio", &|r| Some(Cell::fixed(r.ratio?.value, 3))),
             ("95% interval", &|r| r.ratio.filter(|_| has_interval(r)).map(range)),
             ("net", &|r| Some(Cell::fixed(r.net_ratio?.value, 3))),
-            ("verdict", &verdict),
+            ("verdict", &verdict_cell),
             ("pixels", &|r| Some(Cell::fixed(r.covered_pixels? as f64, 0))),
             ("fragments", &|r| Some(Cell::fixed(r.invocations?.fragment as f64, 0))),
             ("vertices", &|r| {

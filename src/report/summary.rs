@@ -1,11 +1,12 @@
 //! The sentences that end a run: what it assumed, what is fastest, and what to do about it.
 
 use super::run_tables::{crossover, percent};
-use super::wording::{LOOSE_TIE, MOST_LISTED, is_undecided, more_rounds, names};
+use super::wording::{LOOSE_TIE, MOST_LISTED, cost_words, is_undecided, more_rounds, names};
 use super::{advice, pipelines, sweep};
+use crate::measure::executed::EXACT_AND_MODELLED;
 use crate::measure::ranking::{self, Slower, Standings};
 use crate::measure::stats::Estimate;
-use crate::measure::{HeightScale, Interval, ModeResult, Run, Wins};
+use crate::measure::{CostSource, HeightScale, Interval, ModeResult, Run, Wins};
 
 pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
 
@@ -52,9 +53,12 @@ pub fn lines(run: &Run) -> Vec<Line> {
 
 fn cautions(run: &Run) -> Vec<String> {
     let mut cautions = Vec::from_iter(run.device.is_cpu().then(|| CPU_NOTICE.to_owned()));
+    if run.cost_source() == CostSource::Simulator {
+        cautions.push(EXACT_AND_MODELLED.into());
+    }
     cautions
         .extend(run.cut_short.then(|| "The run was cut short; this is what it had so far.".into()));
-    cautions.extend(run.failures.iter().map(|failure| format!("The times stand, but {failure}.")));
+    cautions.extend(run.failures.iter().map(|failure| format!("The costs stand, but {failure}.")));
     for result in run.results.iter().filter(|result| result.is_broken()) {
         cautions.push(format!(
             "{} is broken, and is not ranked: on {}% of its pixels it discards, or gives a value \
@@ -105,7 +109,12 @@ fn speed(run: &Run) -> Vec<String> {
     if is_undecided(run) {
         return vec![format!("{start} the rounds are too few to say which mode is faster.")];
     }
+    let words = cost_words(run);
     let sentence = match (tied.as_slice(), slower.as_slice()) {
+        ([], []) if let Some(executed) = &leader.executed => {
+            let cycles = super::table::significant(executed.cycles_per_pixel.value);
+            format!("{start} {} takes {cycles} cycles per pixel.", leader.name)
+        }
         ([], []) => {
             let ms = super::table::significant(leader.median_ns.unwrap_or_default() / 1e6);
             format!("{start} {} takes {ms} ms a frame.", leader.name)
@@ -117,7 +126,8 @@ fn speed(run: &Run) -> Vec<String> {
             let place = if slower.is_empty() { "" } else { " for fastest" };
             match reach > LOOSE_TIE {
                 true => format!(
-                    "{start} the noise hides which of {all} is fastest: they could differ {reach:.2}-fold."
+                    "{start} {} hides which of {all} is fastest: they could differ {reach:.2}-fold.",
+                    words.uncertainty
                 ),
                 false => {
                     format!("{start} {all} tie{place}, to within {:.1}%.", (reach - 1.0) * 100.0)
@@ -131,13 +141,14 @@ fn speed(run: &Run) -> Vec<String> {
         let places = if low < 1.01 { 3 } else { 2 };
         let (name, than) = (&result.name, &than.name);
         format!(
-            "{name} takes {value:.places$} times as long as {than} ({low:.places$} to {high:.places$})"
+            "{name} takes {value:.places$} times {} {than} ({low:.places$} to {high:.places$})",
+            words.as_much_as
         )
     };
     let mut lines: Vec<_> =
         [sentence].into_iter().chain(slower.iter().take(MOST_LISTED).map(item)).collect();
     let unlisted = slower.len().saturating_sub(MOST_LISTED);
-    lines.extend((unlisted > 0).then(|| format!("{unlisted} more take longer still")));
+    lines.extend((unlisted > 0).then(|| format!("{unlisted} more are slower still")));
     lines
 }
 
@@ -145,6 +156,9 @@ fn advice_on_time(run: &Run) -> String {
     let sound = run.sound_results();
     let candidates = ranking::candidates(&sound);
     match sound.len() {
+        0 if !run.results.iter().any(ModeResult::is_broken) => {
+            return "There is no mode to take: none could be measured.".into();
+        }
         0 => return "There is no mode to take: mend the shader first.".into(),
         1 if run.results.iter().any(ModeResult::is_broken) => {
             return format!("Keep {} until the shader is mended.", sound[0].name);
@@ -183,12 +197,15 @@ fn advice_on_time(run: &Run) -> String {
         fastest = both;
     }
     let doubt = if loose {
-        format!(" The noise is high, so to be sure, {}.", more_rounds(run))
+        format!(" The intervals are wide, so to be sure, {}.", more_rounds(run))
     } else {
         String::new()
     };
     if fastest.len() == sound.len() {
-        return format!("No difference in time was shown between these modes.{doubt} {next}");
+        return format!(
+            "No difference in {} was shown between these modes.{doubt} {next}",
+            cost_words(run).noun
+        );
     }
     format!("For speed alone, take {}.{doubt} {next}", names(&fastest, "or"))
 }

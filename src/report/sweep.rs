@@ -2,16 +2,21 @@
 
 use glam::DVec2;
 
-use super::plot::{COLORS, legend, time_title};
+use super::plot::{COLORS, frame_cost_title, legend};
 use super::run_tables::short_names;
 use super::svg::{Chart, Scale, responsive};
 use super::table::{Cell, Table, significant};
-use super::wording::{is_undecided, list};
+use super::wording::{cost_words, is_undecided, list};
 use crate::measure::{ModeResult, Run, View, ranking};
 use crate::mode::{Choice, Displace, Parallax};
 
-pub const NOTE: &str = "Each cell is a mode's time over the baseline's in that view, and its FLIP. The angle is from the \
-    mesh's normal where the camera looks, and the triangle is the one there.";
+pub fn note(run: &Run) -> String {
+    format!(
+        "Each cell is a mode's {} over the baseline's in that view, and its FLIP. The angle is from \
+         the mesh's normal where the camera looks, and the triangle is the one there.",
+        cost_words(run).noun
+    )
+}
 
 /// How a mode makes its relief.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +49,7 @@ fn shipped(view: &View) -> Option<&ModeResult> {
 
 /// The places, in every view's results, of the modes that ran.
 fn places(run: &Run) -> Vec<usize> {
-    (0..run.results.len()).filter(|&place| run.results[place].median_ns.is_some()).collect()
+    (0..run.results.len()).filter(|&place| run.results[place].has_cost()).collect()
 }
 
 pub fn table(run: &Run) -> Table {
@@ -83,15 +88,15 @@ fn by_angle(run: &Run) -> impl Iterator<Item = &[View]> {
     run.views.chunk_by(|a, b| a.angle_deg == b.angle_deg)
 }
 
-/// Time and FLIP against distance at each angle, or against the angle if there is one distance.
+/// Cost and FLIP against distance at each angle, or against the angle if there is one distance.
 pub fn charts(run: &Run) -> String {
     let places = places(run);
     let mut html = legend(places.iter().map(|&place| &run.results[place]));
     let mut add = |views: &[View], across: &Scale, place_of: fn(&View) -> f64| {
-        let times = |result: &ModeResult| Some(result.median_ns? / 1e6);
+        let costs = |result: &ModeResult| Some(result.frame_cost()? / 1e6);
         let flips = |result: &ModeResult| result.error?.flip;
         for (title, figure) in
-            [(time_title(run), times as fn(&ModeResult) -> Option<f64>), ("FLIP", flips)]
+            [(frame_cost_title(run), costs as fn(&ModeResult) -> Option<f64>), ("FLIP", flips)]
         {
             let series = |&place: &usize| -> Vec<_> {
                 views
@@ -171,7 +176,7 @@ pub fn verdict(run: &Run) -> Option<String> {
     }
     for (kind, what, flag) in [
         (ReliefKind::Geometry, "with real geometry", "--parallax mesh"),
-        (ReliefKind::Faked, "that fakes the relief", "--parallax ring"),
+        (ReliefKind::Faked, "that fakes the relief", "--parallax occlusion"),
         (ReliefKind::Flat, "with shading alone", "--parallax none"),
     ] {
         let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());

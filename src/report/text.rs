@@ -1,8 +1,8 @@
 //! A run as text for the terminal.
 
-use super::table::{Width, significant, wrap};
-use super::{pipelines, run_tables, summary, sweep};
-use crate::measure::{DeviceInfo, Run};
+use super::table::{Table, Width, significant, wrap};
+use super::{executed, pipelines, run_tables, summary, sweep};
+use crate::measure::{CostSource, DeviceInfo, Run};
 
 pub fn device(device: &DeviceInfo) -> String {
     format!("{} ({}), {}", device.name, device.kind, device.driver)
@@ -52,6 +52,9 @@ pub fn bench(run: &Run, width: Width) -> String {
     let prose = |text: String| wrap(&text, 0, width);
     let costs = |run: &Run| {
         let mut text = wrap(&format!("Scene:  {}", scene(run)), 8, width) + "\n";
+        if run.cost_source() == CostSource::Simulator {
+            return text + &simulated_costs(run, width);
+        }
         text += &run_tables::costs(run).text(width);
         text.extend(pipelines::passes(run).map(|passes| format!("\n{}", passes.text(width))));
         text.extend(floor(run).map(|floor| format!("\n{}", prose(floor))));
@@ -74,12 +77,24 @@ pub fn bench(run: &Run, width: Width) -> String {
     }
     text.extend(run.small_triangles.iter().map(|small| format!("\n{}", costs(small))));
     if !run.views.is_empty() {
-        text += &format!("\n{}\n{}", sweep::table(run).text(width), prose(sweep::NOTE.into()));
+        text += &format!("\n{}\n{}", sweep::table(run).text(width), prose(sweep::note(run)));
     }
     if !run.chips.is_empty() {
         text += &format!("\n{}", super::compiled::text(&run.chips, width));
     }
-    text
+    text + &executed::disassembly(run)
+}
+
+fn simulated_costs(run: &Run, width: Width) -> String {
+    let section = |title: &str, table: Table, note: &str| {
+        format!("{}\n{}\n{}", wrap(title, 0, width), table.text(width), wrap(note, 0, width))
+    };
+    let mut text = String::new();
+    if run.results.iter().any(|result| result.has_cost()) {
+        let note = executed::counts_note(run).unwrap_or_default();
+        text = section(executed::COUNTS_TITLE, executed::counts(run), &note) + "\n";
+    }
+    text + &section(executed::CYCLES_TITLE, executed::cycles(run), executed::CYCLES_NOTE)
 }
 
 pub fn summary(run: &Run, width: Width) -> String {

@@ -1,12 +1,35 @@
 //! Phrases that the summary's sentences share.
 
-use crate::measure::{ModeResult, RISK, Run, Verdict, stats};
+use crate::measure::{CostSource, ModeResult, RISK, Run, Verdict, stats};
 use crate::mode::axis::{AXES, Axis};
 
 /// Modes that could still differ by more than this factor are not said to tie.
 pub const LOOSE_TIE: f64 = 1.15;
 /// Longer lists are cut, since the tables hold them whole.
 pub const MOST_LISTED: usize = 16;
+
+/// The words that depend on where a run's costs come from.
+pub struct CostWords {
+    /// As in "would save 10% of the time".
+    pub noun: &'static str,
+    /// As in "takes 2 times as long as".
+    pub as_much_as: &'static str,
+    /// What makes an interval wide.
+    pub uncertainty: &'static str,
+}
+
+pub fn cost_words(run: &Run) -> CostWords {
+    match run.cost_source() {
+        CostSource::Timestamps => {
+            CostWords { noun: "time", as_much_as: "as long as", uncertainty: "the noise" }
+        }
+        CostSource::Simulator => CostWords {
+            noun: "modelled cycles",
+            as_much_as: "the cycles of",
+            uncertainty: "the model's range",
+        },
+    }
+}
 
 /// "a", "a and b", "a, b and c".
 pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, joint: &str) -> String {
@@ -43,7 +66,11 @@ pub fn is_undecided(run: &Run) -> bool {
     run.results.iter().any(|result| result.verdict == Some(Verdict::Undecided))
 }
 
+/// What to do for a narrower interval.
 pub fn more_rounds(run: &Run) -> String {
+    if run.cost_source() == CostSource::Simulator {
+        return "time them with `relievo bench` on the GPU itself".into();
+    }
     let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK)).max(3 * run.rounds());
     format!("run it again with --rounds {needed} or more")
 }

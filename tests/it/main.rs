@@ -29,6 +29,8 @@ mod released;
 mod relief;
 mod results;
 mod shading;
+#[cfg(target_os = "linux")]
+mod simulated;
 mod support;
 mod surfaces;
 mod terminal;

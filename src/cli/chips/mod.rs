@@ -9,12 +9,14 @@ use std::process::Stdio;
 
 use clap::Args;
 use rayon::prelude::*;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, InFile, Result};
 use crate::files;
 use crate::gpu::{DeviceOptions, validation};
 use crate::measure::Run;
+use crate::measure::machine_code::MachineCode;
 use crate::render::Gpu;
 use crate::report::json;
 use crate::suggest::did_you_mean;
@@ -41,8 +43,8 @@ pub struct Order {
 }
 
 #[derive(Serialize, Deserialize)]
-enum Reply {
-    Compiled(Box<Run>),
+enum Reply<T> {
+    Compiled(T),
     NoDevice(String),
     Usage(String),
     Failed(String),
@@ -60,10 +62,10 @@ impl Order {
         serde_json::from_str(&env::var(ORDER).ok()?).ok()
     }
 
-    pub fn carry_out(
+    pub fn carry_out<T: Serialize>(
         &self,
         options: &DeviceOptions,
-        compile: impl FnOnce(&Gpu) -> Result<Run>,
+        compile: impl FnOnce(&Gpu) -> Result<T>,
     ) -> Result<()> {
         let is_stand_in = |gpu: &Gpu| {
             !self.is_forced
@@ -71,7 +73,7 @@ impl Order {
         };
         let reply = match Gpu::with(&DeviceOptions { device: None, ..options.clone() }) {
             Ok(gpu) if is_stand_in(&gpu) => match compile(&gpu) {
-                Ok(run) => Reply::Compiled(run.into()),
+                Ok(compiled) => Reply::Compiled(compiled),
                 Err(Error::Usage(message)) => Reply::Usage(message),
                 Err(error) => Reply::Failed(error.to_string()),
             },
@@ -132,6 +134,25 @@ fn no_mesa(chips: &[&str]) -> Error {
 
 /// Returns `None` if no Mesa has this chip.
 fn compile_for(chip: &str) -> Result<Option<Run>> {
+    let mut run: Option<Run> = run_on_chip(chip, &[])?;
+    if let Some(run) = &mut run {
+        run.device.name = format!("{chip} (compiler only)");
+        run.chip = chip.into();
+    }
+    Ok(run)
+}
+
+/// The code of this command's modes, for the simulator.
+pub fn machine_code(chip: &str) -> Result<MachineCode> {
+    // Without NGG the vertex shader is a plain program, and the fragment shader is the same. The
+    // other two are cleared because they could change the code, such as to 32-lane waves.
+    let variables = [("RADV_DEBUG", "nongg"), ("RADV_PERFTEST", ""), ("ACO_DEBUG", "")];
+    run_on_chip(chip, &variables)?.ok_or_else(|| no_mesa(&[chip]))
+}
+
+/// Runs this command again on a chip, with more environment variables, and returns its reply.
+/// Returns `None` if no Mesa has the chip.
+fn run_on_chip<T: DeserializeOwned>(chip: &str, variables: &[(&str, &str)]) -> Result<Option<T>> {
     let unstarted =
         |cause| Error::Failed(format!("relievo could not start itself for --gpu: {cause}"));
     let (program, folder) =
@@ -143,14 +164,12 @@ fn compile_for(chip: &str) -> Result<Option<Run>> {
         let order =
             Order { chip: chip.into(), is_forced, reply: folder.path().join(attempt.to_string()) };
         command.args(env::args_os().skip(1)).env(ORDER, json::text(&order)?);
+        command.envs(variables.iter().copied());
         let output = command.stdin(Stdio::null()).output().map_err(unstarted)?;
         let reply =
             files::read(&order.reply).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
         match reply {
-            Some(Reply::Compiled(mut run)) => {
-                (run.device.name, run.chip) = (format!("{chip} (compiler only)"), chip.into());
-                return Ok(Some(*run));
-            }
+            Some(Reply::Compiled(compiled)) => return Ok(Some(compiled)),
             Some(Reply::Usage(message)) => return Err(Error::Usage(message)),
             Some(Reply::Failed(message)) => return Err(Error::Failed(message)),
             Some(Reply::NoDevice(cause)) if !is_forced => crash = crash.or(Some(cause)),

@@ -1,4 +1,4 @@
-//! The whole method on a simulated GPU, whose true costs are known: frames of tens of microseconds,
+//! The whole method on a fake GPU, whose true costs are known: frames of tens of microseconds,
 //! a fixed cost in each, a coarse timer, a clock that ramps and throttles, and bursts of other work.
 
 use std::collections::VecDeque;

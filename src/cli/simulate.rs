@@ -1,0 +1,78 @@
+//! `relievo simulate`.
+
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::chips::{self, Order};
+use super::console::Bar;
+use super::measuring::MeasuringFlags;
+use super::mode_flags::{ModeFlags, Modes};
+use super::output;
+use super::scene_flags::SceneFlags;
+use super::values::choice;
+use crate::error::{Error, Result};
+use crate::gpu::DeviceOptions;
+use crate::measure::{Options, machine_code};
+use crate::mode::{Choice, Frame, choices};
+use crate::render::{Gpu, Renderer};
+
+/// `bench`'s usual frames, without the one that needs a geometry shader.
+const USUAL_FRAMES: [Frame; 2] = [Frame::Vertex, Frame::Derivative];
+
+choices! {
+    /// The chips whose machine code the simulator can execute.
+    pub(super) SimulatedChip {
+        Navi21 "navi21" "AMD Radeon RX 6800 and 6900",
+        Vangogh "vangogh" "The Steam Deck",
+    }
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// The RDNA2 chip to simulate; it need not be present
+    #[arg(long, value_name = "CHIP", default_value = "navi21", value_parser = choice::<SimulatedChip>())]
+    gpu: SimulatedChip,
+    /// Print the machine code with each instruction's executions per wave, and put it in the JSON
+    #[arg(long)]
+    disassembly: bool,
+    #[command(flatten)]
+    measuring: MeasuringFlags,
+    #[command(flatten)]
+    modes: ModeFlags,
+    #[command(flatten)]
+    scene: SceneFlags,
+}
+
+impl Simulate {
+    pub fn run(self, device: &DeviceOptions) -> Result<()> {
+        let stream = self.measuring.text_stream()?;
+        let ((scene, settings), Modes { list: modes, custom }) =
+            output::guarding(&self.measuring.output_paths(), || {
+                let loaded = self.scene.load()?;
+                self.modes.many(&loaded.0, &USUAL_FRAMES).map(|modes| (loaded, modes))
+            })?;
+        if settings.vectors {
+            return Err(Error::Usage("--vectors draws lines, which are not simulated".into()));
+        }
+        let chip = self.gpu.name();
+        if let Some(order) = Order::received() {
+            return order.carry_out(device, |gpu| {
+                machine_code::compile(gpu, chip, &scene, &custom, &modes, &settings)
+            });
+        }
+
+        let bar = Bar::new();
+        bar.set("compiling", 0.0);
+        let options = Options {
+            machine_code: Some(Arc::new(chips::machine_code(chip)?)),
+            disassemble: self.disassembly,
+            ..self.measuring.options()
+        };
+        let mut renderer = Renderer::new(&Gpu::with(device)?, scene)?;
+        renderer.set_shaders(custom)?;
+        let measured = self.measuring.measure(&mut renderer, &modes, &settings, &options, &bar)?;
+        drop(bar);
+        self.measuring.report(measured, &options, stream)
+    }
+}

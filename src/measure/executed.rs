@@ -1,0 +1,113 @@
+//! The part of the result format that `simulate` adds.
+
+use serde::{Deserialize, Serialize};
+
+use super::run::{DeviceInfo, Interval};
+use super::stats::Estimate;
+use crate::simulator::model::{self, Assumptions, Bound, Counts, Cycles};
+use crate::simulator::{Execution, Stage};
+
+/// Goes with the figures wherever they are shown.
+pub const EXACT_AND_MODELLED: &str = "Instruction counts are exact: the machine code was executed. \
+    Cycles are a model of one compute unit, and no GPU has measured them.";
+
+/// How a run was simulated.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Simulation {
+    /// Cycles from different versions of the model cannot be compared.
+    pub model_version: u32,
+    /// The Vulkan device whose images the simulated ones were compared with, and that drew the errors.
+    pub checked_on: DeviceInfo,
+    pub note: String,
+}
+
+impl Simulation {
+    pub fn new(checked_on: DeviceInfo) -> Self {
+        Self { model_version: model::VERSION, checked_on, note: EXACT_AND_MODELLED.into() }
+    }
+}
+
+/// What one mode's frame executed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Executed {
+    /// Vector, scalar and texture instructions per fragment wave, as means.
+    pub valu: f64,
+    pub salu: f64,
+    pub texture: f64,
+    /// The mean share of a fragment wave's lanes that a vector instruction ran on.
+    pub active_lane_share: f64,
+    pub fragment_waves: u64,
+    pub vertex_waves: u64,
+    /// Vector instructions per vertex wave.
+    pub vertex_valu: f64,
+    /// The fragment shader's VGPRs, for the material that needs the most.
+    pub registers: u32,
+    /// How many of that shader's waves a compute unit holds.
+    pub occupancy: u32,
+    pub bound: Bound,
+    /// Modelled cycles of one compute unit for both stages, divided by the covered pixels.
+    pub cycles_per_pixel: Interval,
+    /// The same if each limit were the only one.
+    pub cycles_by_limit: Cycles,
+    /// `cycles_per_pixel` under each set of the model's assumptions, the likely one first.
+    pub cycles_by_assumptions: Vec<f64>,
+    /// The share of the covered pixels that match the Vulkan image.
+    pub matching_share: f64,
+}
+
+impl Executed {
+    pub fn new(execution: &Execution, covered_pixels: u64, matching_share: f64) -> Self {
+        let mut fragment = Counts::default();
+        let mut vertex = Counts::default();
+        let mut registers = 0;
+        let mut occupancy = u32::MAX;
+        for profile in &execution.profiles {
+            match profile.stage {
+                Stage::Vertex => vertex += profile.work.counts,
+                Stage::Fragment => {
+                    fragment += profile.work.counts;
+                    registers = registers.max(profile.vgprs);
+                    occupancy = occupancy.min(profile.waves_per_compute_unit);
+                }
+            }
+        }
+        let mean = |sum: u64, count: u64| sum as f64 / count.max(1) as f64;
+        let per_pixel = |assumptions| execution.cycles(assumptions).per(covered_pixels as f64);
+        let likely = per_pixel(Assumptions::LIKELY);
+        let costs: Vec<_> =
+            Assumptions::all().into_iter().map(|set| per_pixel(set).cost()).collect();
+        Self {
+            valu: mean(fragment.valu, fragment.waves),
+            salu: mean(fragment.salu, fragment.waves),
+            texture: mean(fragment.texture, fragment.waves),
+            active_lane_share: mean(fragment.active_lanes, 64 * fragment.valu),
+            fragment_waves: fragment.waves,
+            vertex_waves: vertex.waves,
+            vertex_valu: mean(vertex.valu, vertex.waves),
+            registers,
+            occupancy,
+            bound: likely.bound(),
+            cycles_per_pixel: range(likely.cost(), &costs),
+            cycles_by_limit: likely,
+            cycles_by_assumptions: costs,
+            matching_share,
+        }
+    }
+
+    /// Its cycles per pixel over the other's, times `scale`.
+    ///
+    /// An assumption holds for both modes or for neither, so the interval is the range of the ratios
+    /// under each. That is narrower than the two modes' own ranges would suggest.
+    pub fn ratio(&self, other: &Self, scale: f64) -> Estimate {
+        let pairs = self.cycles_by_assumptions.iter().zip(&other.cycles_by_assumptions);
+        let ratios: Vec<_> = pairs.map(|(ours, theirs)| scale * ours / theirs).collect();
+        let likely = scale * self.cycles_per_pixel.value / other.cycles_per_pixel.value;
+        Estimate { interval: range(likely, &ratios), bounded: true }
+    }
+}
+
+fn range(value: f64, others: &[f64]) -> Interval {
+    let low = others.iter().copied().fold(value, f64::min);
+    let high = others.iter().copied().fold(value, f64::max);
+    Interval { value, low, high }
+}

@@ -1,0 +1,85 @@
+//! What is in a wave's registers when it starts, as RADV 26.1 arranges it.
+//!
+//! RADV passes only the descriptor sets that a shader uses. The number of scalar arguments tells
+//! how many those are. If the guess at which they are is wrong, the image is wrong, and is rejected.
+
+use crate::simulator::code::ShaderCode;
+use crate::simulator::fault::Fault;
+use crate::simulator::isa::Region;
+
+const OTHER_SCALARS: Fault = Fault::Layout("a shader has other scalar arguments");
+
+/// The scalar registers of a vertex wave. The vertex's index is in `v0`.
+pub fn vertex_sgprs(code: &ShaderCode) -> Result<Vec<u32>, Fault> {
+    // Beside the sets come the rings, the vertex buffers, the base vertex and the scratch offset.
+    let sets: &[Region] = match code.scalar_arguments.checked_sub(4) {
+        Some(1) => &[Region::FrameSet],
+        Some(2) => &[Region::FrameSet, Region::MaterialSet],
+        _ => return Err(OTHER_SCALARS),
+    };
+    let base_vertex = 0;
+    let mut sgprs =
+        vec![Region::Rings.address(), 0, Region::VertexBufferTable.address(), base_vertex];
+    sgprs.extend(sets.iter().map(|set| set.address()));
+    Ok(sgprs)
+}
+
+/// A value that the hardware computes for each pixel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PixelInput {
+    /// The perspective-correct weights of the triangle's second and third vertices.
+    BarycentricI,
+    BarycentricJ,
+    X,
+    Y,
+    Depth,
+    /// Clip-space w. The shader takes its reciprocal for `gl_FragCoord.w`.
+    W,
+    /// Positive on a front face.
+    Facing,
+    /// The covered samples.
+    Coverage,
+    /// x and y as 16-bit integers.
+    IntegerPosition,
+}
+
+pub struct FragmentArguments {
+    pub sgprs: Vec<u32>,
+    /// What each vector register holds, from `v0` on.
+    pub vgprs: Vec<PixelInput>,
+}
+
+impl FragmentArguments {
+    pub fn new(code: &ShaderCode) -> Result<Self, Fault> {
+        // Beside the sets come the rings, the primitive mask and the scratch offset.
+        let sets: &[Region] = match code.scalar_arguments.checked_sub(3) {
+            Some(0) => &[],
+            Some(1) => &[Region::MaterialSet],
+            Some(2) => &[Region::FrameSet, Region::MaterialSet],
+            _ => return Err(OTHER_SCALARS),
+        };
+        let mut sgprs = vec![Region::Rings.address(), 0];
+        sgprs.extend(sets.iter().map(|set| set.address()));
+
+        // The numbers are the bits of the register SPI_PS_INPUT_ENA. The hardware packs the inputs
+        // that are enabled, and always supplies one pair of barycentrics.
+        let mut vgprs = vec![PixelInput::BarycentricI, PixelInput::BarycentricJ];
+        for argument in &code.vector_arguments {
+            vgprs.push(match argument {
+                1 => continue,
+                8 => PixelInput::X,
+                9 => PixelInput::Y,
+                10 => PixelInput::Depth,
+                11 => PixelInput::W,
+                12 => PixelInput::Facing,
+                14 => PixelInput::Coverage,
+                15 => PixelInput::IntegerPosition,
+                _ => return Err(Fault::Layout("the fragment shader reads an unknown input")),
+            });
+        }
+        if vgprs.len() != code.input_vgprs {
+            return Err(Fault::Layout("the fragment shader has other vector arguments"));
+        }
+        Ok(Self { sgprs, vgprs })
+    }
+}
