@@ -36,8 +36,11 @@ impl Compare {
     fn gate(&self, files: &[Named], outcomes: &[Outcome], percent: f64) -> Result<()> {
         if outcomes.iter().all(|outcome| outcome.change.is_none()) {
             let lost: Vec<_> = outcomes.iter().map(|outcome| outcome.mode.as_str()).collect();
-            let cause =
-                format!("no mode in it was measured in the other files too: {}", lost.join(", "));
+            let cause = if lost.is_empty() {
+                "no mode in it has a cost to compare".into()
+            } else {
+                format!("no mode in it was measured in the other files too: {}", lost.join(", "))
+            };
             return Err(Error::file(&self.files[0], cause));
         }
         let is_raised = files.iter().any(|file| file.run.raised_from.is_some());

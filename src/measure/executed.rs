@@ -47,7 +47,9 @@ pub struct Executed {
     pub bound: Bound,
     /// Modelled cycles of one compute unit for both stages, divided by the covered pixels.
     pub cycles_per_pixel: Interval,
-    /// The same if each limit were the only one.
+    /// The part of those cycles that the vertex shader takes.
+    pub vertex_share: f64,
+    /// The cycles per pixel if each limit were the only one.
     pub cycles_by_limit: Cycles,
     /// `cycles_per_pixel` under each set of the model's assumptions, the likely one first.
     pub cycles_by_assumptions: Vec<f64>,
@@ -59,11 +61,15 @@ impl Executed {
     pub fn new(execution: &Execution, covered_pixels: u64, matching_share: f64) -> Self {
         let mut fragment = Counts::default();
         let mut vertex = Counts::default();
+        let mut vertex_cycles = Cycles::default();
         let mut registers = 0;
         let mut occupancy = u32::MAX;
         for profile in &execution.profiles {
             match profile.stage {
-                Stage::Vertex => vertex += profile.work.counts,
+                Stage::Vertex => {
+                    vertex += profile.work.counts;
+                    vertex_cycles += profile.cycles(Assumptions::LIKELY);
+                }
                 Stage::Fragment => {
                     fragment += profile.work.counts;
                     registers = registers.max(profile.vgprs);
@@ -88,6 +94,8 @@ impl Executed {
             occupancy,
             bound: likely.bound(),
             cycles_per_pixel: range(likely.cost(), &costs),
+            vertex_share: vertex_cycles.of(likely.bound())
+                / execution.cycles(Assumptions::LIKELY).cost(),
             cycles_by_limit: likely,
             cycles_by_assumptions: costs,
             matching_share,

@@ -25,12 +25,15 @@ enum Rejection {
     Fault(#[from] Fault),
     #[error(
         "only {:.1}% of the simulated pixels match the Vulkan image, so the counts cannot be trusted. \
-         Either the simulator is wrong for this code, or the shader's result depends on the device, \
-         as a hash made from sin() or an uninitialised variable does",
+         The shader's result may depend on the device, as with a hash made from sin(), or with dFdx \
+         in place of dFdxFine. The Vulkan driver may be wrong, as Mesa 22's lavapipe is for some \
+         loops: try `scripts/with-mesa lavapipe relievo simulate`. Otherwise the simulator is wrong",
         .0 * 100.0
     )]
     ImagesDiffer(f64),
-    #[error("it draws no pixel from this camera, so it has no cost per pixel")]
+    #[error(
+        "it draws no pixel, so it has no cost per pixel: every fragment is discarded, or the camera sees nothing"
+    )]
     NothingDrawn,
 }
 
@@ -114,10 +117,13 @@ impl Frames<'_> {
         let picture = runnable::count_work(self.renderer, &case, result)?;
         // These would be the Vulkan device's, not the simulated chip's.
         result.invocations = None;
-        let covered_pixels = picture.coverage();
-        if covered_pixels == 0 && mode.has_custom_code() {
+        // The simulator's own count, so that the figures do not depend on the Vulkan device.
+        let covered_pixels = execution.picture.coverage();
+        result.covered_pixels = Some(covered_pixels);
+        let is_empty = covered_pixels == 0 && picture.coverage() == 0;
+        if is_empty && mode.has_custom_code() {
             return Ok(Err(Rejection::NothingDrawn));
-        } else if covered_pixels == 0 {
+        } else if is_empty {
             return Err(runnable::nothing_covered(&self.renderer.scene));
         }
 

@@ -92,7 +92,7 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
 }
 
 /// A header says whether its figure is exact or from the model.
-fn simulated_fields(result: &ModeResult) -> [(&'static str, String); 11] {
+fn simulated_fields(result: &ModeResult) -> [(&'static str, String); 12] {
     let executed = result.executed.as_ref();
     let number = |figure: fn(&Executed) -> f64| shown(executed.map(figure));
     [
@@ -106,6 +106,7 @@ fn simulated_fields(result: &ModeResult) -> [(&'static str, String); 11] {
         ("modelled_cycles_per_pixel", number(|executed| executed.cycles_per_pixel.value)),
         ("modelled_cycles_per_pixel_low", number(|executed| executed.cycles_per_pixel.low)),
         ("modelled_cycles_per_pixel_high", number(|executed| executed.cycles_per_pixel.high)),
+        ("modelled_vertex_share", number(|executed| executed.vertex_share)),
         ("modelled_bound", shown(executed.map(|executed| executed.bound.name()))),
     ]
 }

@@ -54,6 +54,7 @@ pub fn cycles(run: &Run) -> Table {
             ),
             ("range", &column(&|executed| range(executed.cycles_per_pixel))),
             ("bound", &column(&|executed| Cell::text(executed.bound.name()))),
+            ("vertex %", &column(&|executed| percentage(executed.vertex_share, 0))),
             ("ratio", &|result| Some(Cell::fixed(result.ratio?.value, 3))),
             ("ratio's range", &ratio_range),
             ("verdict", &|result| Some(run_tables::verdict_cell(result).unwrap_or_default())),
@@ -77,7 +78,7 @@ pub fn counts_note(run: &Run) -> Option<String> {
 
 pub const CYCLES_NOTE: &str = "Cycles are those of the vertex and fragment shaders, divided by the \
     covered pixels, with perfect caches. A range is what the model's assumptions give. Bound: the \
-    limit that sets the cost.";
+    limit that sets the cost; vertex fetch counts as texture work. Vertex: the vertex shader's share.";
 
 /// The listings that `--disassembly` asked for.
 pub fn disassembly(run: &Run) -> String {

@@ -159,9 +159,9 @@ fn advice_on_time(run: &Run) -> String {
         0 if !run.results.iter().any(ModeResult::is_broken) => {
             return "There is no mode to take: none could be measured.".into();
         }
-        0 => return "There is no mode to take: mend the shader first.".into(),
+        0 => return "There is no mode to take: fix the shader first.".into(),
         1 if run.results.iter().any(ModeResult::is_broken) => {
-            return format!("Keep {} until the shader is mended.", sound[0].name);
+            return format!("Keep {} until the shader is fixed.", sound[0].name);
         }
         1 => return "To compare modes, give a list, such as --frame all or --parallax all.".into(),
         _ if is_undecided(run) => return format!("For a verdict, {}.", more_rounds(run)),

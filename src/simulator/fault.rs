@@ -7,9 +7,11 @@ pub const INSTRUCTION_LIMIT: u64 = 1_000_000;
 pub enum Fault {
     #[error("the simulator does not know the instruction `{0}`")]
     UnknownInstruction(String),
+    #[error("the shader uses {0}, which is not simulated")]
+    UnsupportedInput(&'static str),
     #[error(
         "this Mesa does not lay out a shader's inputs as RADV 26.1 does ({0}); \
-         `scripts/run simulate` fetches a current Mesa"
+         `scripts/run simulate` fetches a current Mesa if there is none in its cache"
     )]
     Layout(&'static str),
     #[error(

@@ -28,7 +28,8 @@ float value(sampler2D map, vec2 uv) {
     return dot(unpackUnorm4x8(bits) + unpackSnorm4x8(bits), vec4(1.0)) + unpackSnorm2x16(packSnorm2x16(fract(uv))).y;
 #elif CASE == 5
     return 30.0 * (fwidth(uv.x) + dFdxFine(uv.y * uv.y) + dFdyFine(uv.x * uv.x))
-        + 0.01 * gl_FragCoord.x + gl_FragCoord.z + 100.0 * gl_FragCoord.w + (gl_FrontFacing ? 1.0 : 0.0);
+        + 0.01 * gl_FragCoord.x + gl_FragCoord.z + 100.0 * gl_FragCoord.w + (gl_FrontFacing ? 1.0 : 0.0)
+        + float(gl_SampleMaskIn[0]);
 #elif CASE == 6
     f16vec4 x = f16vec4(unpackUnorm4x8(bits));
     f16vec4 y = max(x * x + x, sqrt(x)) + exp2(x) + mix(x, x.yxwz, lessThan(x, x.wzyx)) + sign(x - 0.3hf);

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, QUAD, ROOT, finish};
+use crate::support::{BINARY, Folder, QUAD, ROOT, finish};
 
 const SMALL: &str = "--size 160x90";
 
@@ -61,6 +61,7 @@ fn the_other_choices_match_vulkan() {
         "--frame derivative --blend all --specular-aa --uv-warp swirl --uv-wobble 0.1",
         "torus --frame vertex --parallax occlusion --write-depth --height-mid 1",
         "--frame vertex --show uv --parallax none",
+        "--frame vertex --show steps --parallax none",
         // The wall passes behind this camera, so it is clipped.
         "--frame vertex --eye 0,0,0.1 --target 1,0,0",
     ] {
@@ -148,6 +149,20 @@ fn equal_inputs_give_equal_results_so_compare_is_a_gate() {
 }
 
 #[test]
+fn another_vulkan_driver_gives_the_same_figures() {
+    let folder = Folder::new();
+    let flags = "torus --frame vertex --parallax cone";
+    let usual = simulate(&folder, flags);
+    let mut command = std::process::Command::new(format!("{ROOT}/scripts/with-mesa"));
+    command.args(["lavapipe", BINARY, "simulate", "--json", "-"]);
+    command.args(SMALL.split(' ').chain(flags.split(' ')));
+    let outcome = finish(command.env("RELIEVO_CACHE_DIR", folder.path("cache")));
+    let current: Value = serde_json::from_str(&outcome.stdout).expect(&outcome.stderr);
+    let cycles = |result| figure(result, "cycles_per_pixel/value");
+    assert_eq!(cycles(&current["results"][0]), cycles(&usual[0]));
+}
+
+#[test]
 fn the_fragment_code_is_that_of_isa() {
     let folder = Folder::new();
     let flags = "--frame vertex --parallax robust-cone --disassembly --json r.json";
@@ -198,6 +213,7 @@ fn what_cannot_be_trusted_gets_a_reason_and_no_figure() {
     for (body, words) in [
         ("while (s > 0.0) { uv += 1e-9 * uv.yx; s += abs(uv.x); } return uv;", "endless loop"),
         ("return fract(sin(uv * 1e4) * 43758.5);", "match the Vulkan image"),
+        ("return uv + 0.1 * float(gl_PrimitiveID);", "gl_PrimitiveID"),
         ("if (s > 0.0) { discard; } return uv;", "draws no pixel"),
     ] {
         folder.write("mine.glsl", format!("{signature} {{ {body} }}"));

@@ -62,10 +62,7 @@ fn a_broken_shader_is_not_called_fastest_even_without_error() {
     let stdout =
         folder.ok(&format!("bench {SMALL} --frame vertex --custom-frame mine.glsl")).stdout;
     assert!(stdout.contains("on <0.1% of its pixels"), "{stdout}");
-    assert!(
-        stdout.ends_with("Keep vertex/bc5/iterative until the shader is mended.\n"),
-        "{stdout}"
-    );
+    assert!(stdout.ends_with("Keep vertex/bc5/iterative until the shader is fixed.\n"), "{stdout}");
 }
 
 #[test]

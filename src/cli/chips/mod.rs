@@ -150,13 +150,23 @@ pub fn machine_code(chip: &str) -> Result<MachineCode> {
     run_on_chip(chip, &variables)?.ok_or_else(|| no_mesa(&[chip]))
 }
 
+/// Under `scripts/with-mesa` the running executable is the dynamic loader, and relievo its argument.
+fn own_program() -> std::io::Result<PathBuf> {
+    let executable = env::current_exe()?;
+    let name = executable.file_name().unwrap_or_default().to_string_lossy();
+    match env::args_os().next() {
+        Some(argument) if name.starts_with("ld-linux") => std::path::absolute(argument),
+        _ => Ok(executable),
+    }
+}
+
 /// Runs this command again on a chip, with more environment variables, and returns its reply.
 /// Returns `None` if no Mesa has the chip.
 fn run_on_chip<T: DeserializeOwned>(chip: &str, variables: &[(&str, &str)]) -> Result<Option<T>> {
     let unstarted =
         |cause| Error::Failed(format!("relievo could not start itself for --gpu: {cause}"));
-    let (program, folder) =
-        (env::current_exe().map_err(unstarted)?, tempfile::tempdir().in_file(&env::temp_dir())?);
+    let program = own_program().map_err(unstarted)?;
+    let folder = tempfile::tempdir().in_file(&env::temp_dir())?;
     let mut crash = None;
     for (attempt, mesa::Launch { mut command, is_forced }) in
         mesa::launches(chip, &program, folder.path())?.into_iter().enumerate()

@@ -2,6 +2,7 @@
 //! scratch memory.
 
 use super::memory::Memory;
+use super::operand::Field;
 use super::syntax::{Line, Operand};
 use super::wave::{LANES, Wave, lanes_of};
 use crate::simulator::fault::Fault;
@@ -56,10 +57,35 @@ impl ScalarLoad {
     }
 }
 
+/// How much of each register a memory instruction transfers.
+#[derive(Clone, Copy)]
+struct Width {
+    bytes: usize,
+    /// The part of the register that a load replaces, or that a store starts at.
+    field: Field,
+}
+
+impl Width {
+    /// From what follows `load_` or `store_` in a mnemonic.
+    fn parse(name: &str) -> Option<Self> {
+        let (bytes, field) = match name {
+            "dword" | "dwordx2" | "dwordx3" | "dwordx4" => (4, Field::DWORD),
+            "ushort" | "short" => (2, Field::DWORD),
+            "ubyte" | "byte" => (1, Field::DWORD),
+            "short_d16" => (2, Field::word(0)),
+            "short_d16_hi" => (2, Field::word(1)),
+            "ubyte_d16" => (1, Field::word(0)),
+            "ubyte_d16_hi" | "byte_d16_hi" => (1, Field::word(1)),
+            _ => return None,
+        };
+        Some(Self { bytes, field })
+    }
+}
+
 /// How each component of a buffer load is stored.
 #[derive(Clone, Copy)]
 enum Component {
-    Unsigned { bytes: usize },
+    Bits(Width),
     Snorm16,
 }
 
@@ -81,14 +107,12 @@ impl BufferLoad {
         allow_modifiers(line, &["offset", "idxen", "offen", "format"])?;
         let [destination, address, descriptor, offset] = line.operands[..] else { return None };
         let (_, kind) = line.mnemonic.split_once("_load_")?;
-        let component = match (kind, line.text_of("format")) {
-            ("dword" | "dwordx2" | "dwordx3" | "dwordx4", _) => Component::Unsigned { bytes: 4 },
-            ("ushort", _) => Component::Unsigned { bytes: 2 },
-            ("ubyte", _) => Component::Unsigned { bytes: 1 },
-            (_, Some(format)) if format.ends_with("_16_SNORM]") && !kind.contains("d16") => {
+        let component = match line.text_of("format") {
+            None => Component::Bits(Width::parse(kind)?),
+            Some(format) if format.ends_with("_16_SNORM]") && !kind.contains("d16") => {
                 Component::Snorm16
             }
-            _ => return None,
+            Some(_) => return None,
         };
         let has_index = line.has("idxen");
         let offset_register = address.vgpr().map(|first| first + usize::from(has_index));
@@ -113,7 +137,10 @@ impl BufferLoad {
             let start = element + lane_offset.wrapping_add(shared_offset) as usize;
             for (component, register) in self.destination.vgprs().enumerate() {
                 wave.vgprs[register][lane] = match self.component {
-                    Component::Unsigned { bytes } => buffer.read(start + bytes * component, bytes),
+                    Component::Bits(Width { bytes, field }) => {
+                        let value = buffer.read(start + bytes * component, bytes);
+                        field.insert(wave.vgprs[register][lane], value)
+                    }
                     Component::Snorm16 => {
                         let value = buffer.read(start + 2 * component, 2) as i16;
                         (f32::from(value) / 32767.0).max(-1.0).to_bits()
@@ -127,9 +154,10 @@ impl BufferLoad {
     }
 }
 
-/// `scratch_load_dword*` and `scratch_store_dword*`: large local arrays, and spilled registers.
+/// `scratch_load_*` and `scratch_store_*`: large local arrays, and spilled registers.
 pub struct ScratchAccess {
     data: Operand,
+    width: Width,
     is_store: bool,
     /// A vector and a scalar offset in bytes. One of them is off.
     offsets: [Operand; 2],
@@ -144,6 +172,7 @@ impl ScratchAccess {
         let (data, lane_offset) = if is_store { (second, first) } else { (first, second) };
         Some(Self {
             data,
+            width: Width::parse(line.mnemonic.splitn(3, '_').last()?)?,
             is_store,
             offsets: [lane_offset, scalar_offset],
             constant_offset: line.integer_of("offset").unwrap_or(0) as u32,
@@ -154,12 +183,17 @@ impl ScratchAccess {
         for lane in lanes_of(wave.exec()) {
             let offsets = self.offsets.map(|offset| wave.read_32(&offset, lane));
             let byte = offsets.into_iter().fold(self.constant_offset, u32::wrapping_add);
+            let in_memory = Field::at_address(byte as usize, self.width.bytes);
+            let in_register = self.width.field;
             for (word, register) in (byte as usize / 4..).zip(self.data.vgprs()) {
+                let stored = wave.scratch.get(word).map_or(0, |lanes| lanes[lane]);
+                let held = &mut wave.vgprs[register][lane];
                 if !self.is_store {
-                    wave.vgprs[register][lane] = wave.scratch.get(word).map_or(0, |all| all[lane]);
+                    *held = in_register.insert(*held, in_memory.extract(stored, false));
                 } else if word < SCRATCH_WORDS {
                     wave.scratch.resize(wave.scratch.len().max(word + 1), [0; LANES]);
-                    wave.scratch[word][lane] = wave.vgprs[register][lane];
+                    wave.scratch[word][lane] =
+                        in_memory.insert(stored, in_register.extract(*held, false));
                 }
             }
         }

@@ -46,6 +46,12 @@ impl Field {
         Self { shift: 16 * (index as u32 & 1), bits: 16 }
     }
 
+    /// The field of this many bytes at a byte address, within the aligned word that holds it.
+    pub fn at_address(address: usize, bytes: usize) -> Self {
+        let first_byte = address % 4 / bytes * bytes;
+        Self { shift: 8 * first_byte as u32, bits: 8 * bytes as u32 }
+    }
+
     /// An SDWA selector, such as `WORD_1`.
     pub fn parse(name: &str) -> Option<Self> {
         match name.split_once('_') {
@@ -58,7 +64,7 @@ impl Field {
         }
     }
 
-    fn extract(self, register: u32, sign_extend: bool) -> u32 {
+    pub fn extract(self, register: u32, sign_extend: bool) -> u32 {
         let at_top = register << (32 - self.bits - self.shift);
         if sign_extend {
             (at_top as i32 >> (32 - self.bits)) as u32
@@ -67,7 +73,7 @@ impl Field {
         }
     }
 
-    fn insert(self, register: u32, value: u32) -> u32 {
+    pub fn insert(self, register: u32, value: u32) -> u32 {
         let mask = u32::MAX >> (32 - self.bits) << self.shift;
         register & !mask | (value << self.shift) & mask
     }

@@ -179,7 +179,7 @@ fn decode(line: &Line, labels: &HashMap<&str, usize>) -> Option<Instruction> {
         _ if starts_with(&["buffer_load_", "tbuffer_load_"]) => {
             Instruction::BufferLoad(BufferLoad::decode(line)?)
         }
-        _ if starts_with(&["scratch_load_dword", "scratch_store_dword"]) => {
+        _ if starts_with(&["scratch_load_", "scratch_store_"]) => {
             Instruction::Scratch(ScratchAccess::decode(line)?)
         }
         _ if starts_with(&["image_"]) => Instruction::Image(ImageInstruction::decode(line)?),

@@ -275,6 +275,19 @@ fn buffers_constant_data_and_scratch() {
 }
 
 #[test]
+fn sixteen_bit_loads_and_stores_keep_the_other_half() {
+    expect_bits(&[(
+        "s_load_dwordx4 s[4:7], s[2:3], null
+         v_mov_b32_e32 v1, 0x1234
+         buffer_load_short_d16_hi v1, v0, s[4:7], 0 idxen offset:6
+         scratch_store_dword off, v0, off
+         scratch_store_short_d16_hi off, v1, off offset:2
+         scratch_load_short_d16 v1, off, off",
+        0x7fff_0005,
+    )]);
+}
+
+#[test]
 fn images() {
     // (0.5, 0.5) is between the texels 1, 2, 5 and 6. v4 and v5 are an offset of (1, -1), and 0.5.
     let start = format!(

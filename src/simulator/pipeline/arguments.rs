@@ -17,6 +17,9 @@ pub fn vertex_sgprs(code: &ShaderCode) -> Result<Vec<u32>, Fault> {
         Some(2) => &[Region::FrameSet, Region::MaterialSet],
         _ => return Err(OTHER_SCALARS),
     };
+    if code.vector_arguments.iter().any(|&argument| argument != 0) {
+        return Err(Fault::UnsupportedInput("gl_PrimitiveID"));
+    }
     let base_vertex = 0;
     let mut sgprs =
         vec![Region::Rings.address(), 0, Region::VertexBufferTable.address(), base_vertex];
@@ -41,6 +44,8 @@ pub enum PixelInput {
     Coverage,
     /// x and y as 16-bit integers.
     IntegerPosition,
+    /// An input that the driver enables although the shader does not read it.
+    Unread,
 }
 
 pub struct FragmentArguments {
@@ -62,20 +67,29 @@ impl FragmentArguments {
         sgprs.extend(sets.iter().map(|set| set.address()));
 
         // The numbers are the bits of the register SPI_PS_INPUT_ENA. The hardware packs the inputs
-        // that are enabled, and always supplies one pair of barycentrics.
-        let mut vgprs = vec![PixelInput::BarycentricI, PixelInput::BarycentricJ];
+        // that are enabled.
+        let mut vgprs = Vec::new();
         for argument in &code.vector_arguments {
-            vgprs.push(match argument {
-                1 => continue,
-                8 => PixelInput::X,
-                9 => PixelInput::Y,
-                10 => PixelInput::Depth,
-                11 => PixelInput::W,
-                12 => PixelInput::Facing,
-                14 => PixelInput::Coverage,
-                15 => PixelInput::IntegerPosition,
-                _ => return Err(Fault::Layout("the fragment shader reads an unknown input")),
+            vgprs.extend_from_slice(match argument {
+                1 => &[PixelInput::BarycentricI, PixelInput::BarycentricJ],
+                8 => &[PixelInput::X],
+                9 => &[PixelInput::Y],
+                10 => &[PixelInput::Depth],
+                11 => &[PixelInput::W],
+                12 => &[PixelInput::Facing],
+                14 => &[PixelInput::Unread, PixelInput::Coverage],
+                15 => &[PixelInput::IntegerPosition],
+                _ => {
+                    return Err(Fault::UnsupportedInput(
+                        "per-sample shading or another interpolation",
+                    ));
+                }
             });
+        }
+        // The hardware needs one of the interpolation inputs, so a shader that reads none gets one.
+        if !code.vector_arguments.contains(&1) {
+            let unread = code.input_vgprs.saturating_sub(vgprs.len()).min(2);
+            vgprs.splice(..0, vec![PixelInput::Unread; unread]);
         }
         if vgprs.len() != code.input_vgprs {
             return Err(Fault::Layout("the fragment shader has other vector arguments"));

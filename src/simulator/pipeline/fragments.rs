@@ -8,7 +8,7 @@ use glam::{DVec2, UVec2, Vec4};
 
 use super::arguments::{FragmentArguments, PixelInput};
 use super::profile::Work;
-use super::raster::{self, BIN_SIDE, Bins, Outline, Plane, Rectangle};
+use super::raster::{self, BIN_SIDE, Bins, Plane, Polygon, Rectangle};
 use crate::render::capture::{Capture, CapturedDraw};
 use crate::render::{BACKGROUND, Picture};
 use crate::scene::{Grid, Size, srgb};
@@ -81,6 +81,7 @@ impl Quad {
             PixelInput::Depth => fragment.depth.to_bits(),
             PixelInput::W => fragment.w.to_bits(),
             PixelInput::Facing => if self.is_front { 1f32 } else { -1f32 }.to_bits(),
+            PixelInput::Unread => 0,
             PixelInput::Coverage => fragment.coverage.into(),
             PixelInput::IntegerPosition => fragment.pixel.x | fragment.pixel.y << 16,
         }
@@ -131,14 +132,14 @@ impl Bin {
         let mut tile_quads = Vec::new();
         for &triangle in triangles {
             let corners = triangle.map(|vertex| stage.positions[vertex as usize]);
-            let Some(outline) = Outline::new(corners, self.image_size) else { continue };
+            let Some(polygon) = Polygon::new(corners, self.image_size) else { continue };
             let plane = Plane::new(corners, self.image_size);
-            let bounds = outline.bounds.intersection(self.rectangle);
+            let bounds = polygon.bounds.intersection(self.rectangle);
             for start in bounds.squares(TILE_SIDE) {
                 let tile = Rectangle { start, end: start + TILE_SIDE }.intersection(bounds);
                 for corner in tile.squares(2) {
-                    if let Some(fragments) = self.rasterise_quad(stage, &outline, &plane, corner) {
-                        tile_quads.push(Quad { triangle, is_front: outline.is_front, fragments });
+                    if let Some(fragments) = self.rasterise_quad(stage, &polygon, &plane, corner) {
+                        tile_quads.push(Quad { triangle, is_front: polygon.is_front, fragments });
                     }
                 }
                 if tile_quads.len() == QUADS {
@@ -163,7 +164,7 @@ impl Bin {
     fn rasterise_quad(
         &mut self,
         stage: &FragmentStage,
-        outline: &Outline,
+        polygon: &Polygon,
         plane: &Plane,
         corner: UVec2,
     ) -> Option<[Fragment; 4]> {
@@ -171,7 +172,7 @@ impl Bin {
             QUAD_OFFSETS.map(|offset| Fragment { pixel: corner + offset, ..Fragment::default() });
         for fragment in &mut fragments {
             if self.rectangle.contains(fragment.pixel) {
-                self.test_samples(stage, outline, plane, fragment);
+                self.test_samples(stage, polygon, plane, fragment);
             }
         }
         if fragments.iter().all(|fragment| fragment.coverage == 0) {
@@ -190,14 +191,14 @@ impl Bin {
     fn test_samples(
         &mut self,
         stage: &FragmentStage,
-        outline: &Outline,
+        polygon: &Polygon,
         plane: &Plane,
         fragment: &mut Fragment,
     ) {
         let positions = raster::sample_positions(fragment.pixel, self.samples_per_pixel);
         let samples = self.samples_of(fragment.pixel);
         for (index, (position, sample)) in positions.zip(samples).enumerate() {
-            if !outline.covers(position) {
+            if !polygon.covers(position) {
                 continue;
             }
             let depth = plane.at(raster::in_pixels(position)).depth as f32;

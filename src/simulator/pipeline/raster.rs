@@ -5,7 +5,7 @@ use glam::{DMat3, DVec2, DVec3, DVec4, I64Vec2, UVec2, Vec4, Vec4Swizzles};
 use crate::render::capture::{Capture, CapturedDraw};
 use crate::scene::Size;
 
-/// The image is cut into squares of this many pixels a side, which are shaded independently.
+/// The image is cut into squares of this width in pixels, which are shaded independently.
 pub const BIN_SIDE: u32 = 64;
 const SUBPIXELS: i64 = 256;
 /// Triangles are clipped this many half viewports from the centre, so that no product overflows.
@@ -82,9 +82,9 @@ impl Bins {
         let columns = capture.size.width.div_ceil(BIN_SIDE);
         for &triangle in &draw.mesh.triangles {
             let corners = triangle.map(|vertex| positions[vertex as usize]);
-            let Some(outline) = Outline::new(corners, capture.size) else { continue };
-            if outline.is_front || draw.is_double_sided {
-                for corner in outline.bounds.squares(BIN_SIDE) {
+            let Some(polygon) = Polygon::new(corners, capture.size) else { continue };
+            if polygon.is_front || draw.is_double_sided {
+                for corner in polygon.bounds.squares(BIN_SIDE) {
                     let bin = corner / BIN_SIDE;
                     bins[(bin.y * columns + bin.x) as usize].push(triangle);
                 }
@@ -95,14 +95,14 @@ impl Bins {
 }
 
 /// A triangle on the screen, after clipping and snapping to sub-pixels.
-pub struct Outline {
+pub struct Polygon {
     /// A convex polygon, clockwise on the screen.
     corners: Vec<I64Vec2>,
     pub is_front: bool,
     pub bounds: Rectangle,
 }
 
-impl Outline {
+impl Polygon {
     /// Returns `None` if nothing is left of the triangle, or if a position is not finite.
     pub fn new(clip_positions: [Vec4; 3], size: Size) -> Option<Self> {
         if !clip_positions.iter().all(|position| position.is_finite()) {
@@ -223,9 +223,9 @@ mod tests {
     const SIZE: Size = Size::new(8, 8);
 
     fn covered(triangle: [Vec4; 3]) -> Vec<UVec2> {
-        let Some(outline) = Outline::new(triangle, SIZE) else { return Vec::new() };
-        let is_covered = |pixel: &UVec2| sample_positions(*pixel, 1).all(|at| outline.covers(at));
-        outline.bounds.squares(1).filter(is_covered).collect()
+        let Some(polygon) = Polygon::new(triangle, SIZE) else { return Vec::new() };
+        let is_covered = |pixel: &UVec2| sample_positions(*pixel, 1).all(|at| polygon.covers(at));
+        polygon.bounds.squares(1).filter(is_covered).collect()
     }
 
     #[test]
