@@ -15,7 +15,7 @@ pub const LIGHTS: usize = 8;
 pub const VISIBILITY_MATERIALS: usize = 255;
 pub const MODES: usize = 4096;
 /// In a material's set, its maps and the user's own together.
-pub const TEXTURES: usize = 33;
+pub const TEXTURES: usize = 34;
 
 pub fn check_image(width: u32, height: u32) -> Result<(), String> {
     if width == 0 || height == 0 {

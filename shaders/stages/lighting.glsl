@@ -23,6 +23,8 @@ float self_shadow(Pixel pixel, vec3 light, mat2x4 horizons) {
         visible = shadow_march(height_map, pixel.uv, to_texture(pixel, light), material.height_scale, height_lod(pixel), LAYERS);
     @case horizon
         visible = shadow_horizon(horizons[0], horizons[1], to_texture(pixel, light), material.height_aspect);
+    @case cone
+        visible = shadow_cone(fast_cone_map, material.map_size, pixel.uv, pixel.duv_dx, pixel.duv_dy, to_texture(pixel, light), material.height_scale);
     @case none
     @end
     return pixel.facing > 0.0 ? visible : 1.0;

@@ -26,7 +26,7 @@ struct TracedMap {
 
 layout(set = 3, binding = 0) uniform TracedMaps {
     // Binding 0 is no map. If its entry has a level, it is the picture, with a word a pixel to count reads in.
-    TracedMap by_binding[34];
+    TracedMap by_binding[35];
 } traced_maps;
 
 layout(set = 3, binding = 1) buffer TraceMarks {

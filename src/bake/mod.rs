@@ -5,6 +5,7 @@ pub(crate) mod blend;
 pub(crate) mod compress;
 pub(crate) mod cone;
 pub(crate) mod data;
+mod fast_cone;
 pub(crate) mod frames;
 mod height_field;
 pub(crate) mod horizon;

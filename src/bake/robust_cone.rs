@@ -15,7 +15,7 @@ use crate::scene::{Grid, Size, Texture, TextureFormat, Wrap};
 pub fn texture(heights: &Grid<u16>, wrap: [Wrap; 2]) -> Texture {
     let extent = heights.size.as_vec2() / heights.size.width as f32;
     let level = |heights: &Grid<u16>| {
-        let radii = radii(heights, wrap, extent / heights.size.as_vec2());
+        let radii = radii(heights, wrap, extent / heights.size.as_vec2(), 1.0);
         Grid::from_fn(heights.size, |x, y| {
             let around = (0..9).map(|place| radii.at(x + place % 3 - 1, y + place / 3 - 1, wrap));
             [heights.at(x, y, wrap), (around.fold(1.0, f32::min) * 65535.0) as u16]
@@ -54,6 +54,8 @@ struct Search<'a> {
     pyramid: &'a [Grid<Limits>],
     texel_size: Vec2,
     height: u16,
+    /// A texel is passed over unless it would narrow the radius by more than the root of this.
+    slack_squared: f32,
     /// The square of the narrowest radius so far, for one step of 16-bit height.
     radius_squared: f32,
     /// The texel that set it: its place from the tip, and its height.
@@ -66,7 +68,7 @@ impl Search<'_> {
     fn narrowed(&self, offset: I64Vec2, top: u16) -> Option<f32> {
         let rise = f32::from(top.saturating_sub(self.height));
         let distance_squared = (offset.as_vec2() * self.texel_size).length_squared();
-        (distance_squared < self.radius_squared * rise * rise)
+        (distance_squared * self.slack_squared < self.radius_squared * rise * rise)
             .then(|| distance_squared / (rise * rise))
     }
 
@@ -98,7 +100,8 @@ impl Search<'_> {
     }
 }
 
-fn radii(heights: &Grid<u16>, wrap: [Wrap; 2], texel_size: Vec2) -> Grid<f32> {
+/// Each cone's radius in the unit of `texel_size`, at most 1. It may be too small by the factor `slack`.
+pub fn radii(heights: &Grid<u16>, wrap: [Wrap; 2], texel_size: Vec2, slack: f32) -> Grid<f32> {
     let period = heights.size.period(wrap);
     let pyramid = pyramid(Grid::from_fn(period, |x, y| limits(heights, wrap, x, y)));
     // In any one direction, a copy further on limits nothing that the nearest does not.
@@ -111,8 +114,14 @@ fn radii(heights: &Grid<u16>, wrap: [Wrap; 2], texel_size: Vec2) -> Grid<f32> {
         let mut limiter = None;
         for (x, radius) in (0..).zip(out) {
             let (height, radius_squared) = (heights.at(x, y, wrap), 65535f32.powi(-2));
-            let mut search =
-                Search { pyramid: &pyramid, texel_size, height, radius_squared, limiter: None };
+            let mut search = Search {
+                pyramid: &pyramid,
+                texel_size,
+                height,
+                slack_squared: slack * slack,
+                radius_squared,
+                limiter: None,
+            };
             // What limited the texel before is a good first guess, unless the tip has just passed it.
             if let Some((offset, top)) = limiter.filter(|(offset, _): &(I64Vec2, _)| offset.x != 0)
                 && let Some(radius_squared) = search.narrowed(offset - I64Vec2::X, top)
@@ -129,7 +138,7 @@ fn radii(heights: &Grid<u16>, wrap: [Wrap; 2], texel_size: Vec2) -> Grid<f32> {
                     );
                 }
             }
-            (*radius, limiter) = (search.radius_squared.sqrt() * 65535.0, search.limiter);
+            (*radius, limiter) = (search.radius_squared.sqrt() * 65535.0 / slack, search.limiter);
         }
     })
 }
@@ -146,7 +155,7 @@ mod tests {
             ((x as f32 * 0.3).sin() * (y as f32 * 0.5).cos() * 25e3 + 3e4 + grain * 3e3) as u16
         });
         for wrap in [[Wrap::Repeat; 2], [Wrap::Clamp, Wrap::Repeat], [Wrap::Mirror, Wrap::Clamp]] {
-            let found = radii(&heights, wrap, Vec2::splat(1.0 / 21.0));
+            let found = radii(&heights, wrap, Vec2::splat(1.0 / 21.0), 1.0);
             let expected = Grid::from_fn(size, |x, y| {
                 let mut least = 1f32;
                 for (dx, dy) in (-21..=21i64).flat_map(|dx| (-21..=21i64).map(move |dy| (dx, dy))) {

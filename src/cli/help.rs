@@ -24,7 +24,7 @@ Examples:
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
   relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
   relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro
-  relievo bench --parallax none,ring,mesh --sweep-distance 0.5,1,4  where faking stops paying";
+  relievo bench --parallax none,fast-cone,mesh --sweep-distance 0.5,1,4  where faking stops paying";
 
 const CUSTOM: &str = "\
 For a shader of your own, copy a frame or a parallax out of the library (`relievo export -o lib`) and edit
@@ -99,7 +99,7 @@ With no mode flags, it writes the whole library. With a scene or maps, it bakes 
 
 Examples:
   relievo export -o shaders --language hlsl --conventions unity
-  relievo export -o kit --frame derivative --parallax ring --height-map h.png
+  relievo export -o kit --frame derivative --parallax fast-cone --height-map h.png
   relievo export model.glb -o kit --language wgsl --frame mikktspace
   relievo export wall -o kit --parallax cone --show normal    to check yours against render's";
 

@@ -127,7 +127,9 @@ fn to_half_floats(texture: &mut Texture, kind: MapKind) {
         let exact = f32::from(u16::from_ne_bytes(*bytes)) / 65535.0;
         let (nearest, is_cone) = (f16::from_f32(exact), place % 2 == 1);
         *bytes = match kind {
-            MapKind::Cone if is_cone && nearest.to_f32() < exact => nearest.to_bits() + 1,
+            MapKind::Cone | MapKind::FastCone if is_cone && nearest.to_f32() < exact => {
+                nearest.to_bits() + 1
+            }
             MapKind::RobustCone if is_cone && nearest.to_f32() > exact => nearest.to_bits() - 1,
             _ => nearest.to_bits(),
         }

@@ -50,6 +50,7 @@ choices! {
         None "none" "No self-shadowing",
         March "march" "March through the height map to each light",
         Horizon "horizon" "Look up eight baked horizon angles",
+        Cone "cone" "Step to each light through the cones of --parallax fast-cone",
     }
 }
 

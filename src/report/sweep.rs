@@ -176,7 +176,7 @@ pub fn verdict(run: &Run) -> Option<String> {
     }
     for (kind, what, flag) in [
         (ReliefKind::Geometry, "with real geometry", "--parallax mesh"),
-        (ReliefKind::Faked, "that fakes the relief", "--parallax occlusion"),
+        (ReliefKind::Faked, "that fakes the relief", "--parallax fast-cone"),
         (ReliefKind::Flat, "with shading alone", "--parallax none"),
     ] {
         let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());

@@ -19,7 +19,7 @@ fn rough_heights(size: Size) -> Grid<u16> {
 }
 
 #[test]
-fn ring_and_robust_cone_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
+fn the_baked_marchers_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
     let (gpu, mut scene) =
         (Gpu::open_validated(None).unwrap(), load::scene(&Request::new("plane")).unwrap());
     for (size, wrap) in [
@@ -55,15 +55,20 @@ fn ring_and_robust_cone_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
                 a.iter().zip(b).filter(|(a, b)| a.distance(**b) > texels).count() as f32
                     / a.len() as f32
             };
-            let [exact, ring, robust] = [Parallax::None, Parallax::Ring, Parallax::RobustCone]
-                .map(|how| draw(how, 15.0, Size::new(200, 200)));
-            let near = [share_off(&ring, &exact, 0.5), share_off(&robust, &exact, 1.0)];
+            let [exact, ring, robust, fast] =
+                [Parallax::None, Parallax::Ring, Parallax::RobustCone, Parallax::FastCone]
+                    .map(|how| draw(how, 15.0, Size::new(200, 200)));
+            let near = [
+                share_off(&ring, &exact, 0.5),
+                share_off(&robust, &exact, 1.0),
+                share_off(&fast, &exact, 1.0),
+            ];
             // Here both read the same coarser levels.
             let [ring, robust] = [Parallax::Ring, Parallax::RobustCone]
                 .map(|how| draw(how, 15.0, Size::new(24, 24)));
             let far = share_off(&ring, &robust, 2.0);
             assert!(
-                near[0] < 0.001 && near[1] < 0.02 && far < 0.03,
+                near[0] < 0.001 && near[1] < 0.02 && near[2] < 0.02 && far < 0.03,
                 "{size}, {wrap:?}, from {eye:?}: {near:?}, {far}"
             );
         }

@@ -74,6 +74,7 @@ fn every_map_goes_whole_into_every_container() {
         ("parallax", MapKind::Parallax),
         ("cone", MapKind::Cone),
         ("robust-cone", MapKind::RobustCone),
+        ("fast-cone", MapKind::FastCone),
         ("ring", MapKind::Ring),
         ("pyramid", MapKind::Pyramid),
         ("horizon", MapKind::Horizon),
@@ -117,11 +118,12 @@ fn every_map_goes_whole_into_every_container() {
 /// Users keep these files beside the shaders that read them.
 #[test]
 fn the_marchers_maps_keep_their_layouts() {
-    for map in ["ring", "robust-cone"] {
-        let baked = texture(
-            &with_height(format!("{ROOT}/tests/data/heights.png").into()),
-            if map == "ring" { MapKind::Ring } else { MapKind::RobustCone },
-        );
+    for (map, kind) in [
+        ("ring", MapKind::Ring),
+        ("robust-cone", MapKind::RobustCone),
+        ("fast-cone", MapKind::FastCone),
+    ] {
+        let baked = texture(&with_height(format!("{ROOT}/tests/data/heights.png").into()), kind);
         let stored =
             ktx2::Reader::new(std::fs::read(format!("{ROOT}/tests/data/{map}-1.ktx2")).unwrap())
                 .unwrap();

@@ -20,6 +20,8 @@ mod image_files;
 mod image_kinds;
 mod layers;
 mod library;
+#[cfg(target_os = "linux")]
+mod marcher_costs;
 mod model;
 mod mutation;
 mod obj_files;

@@ -9,7 +9,7 @@ use crate::model::{HEIGHT_SCALE, Point, SIDE, height};
 use crate::support::{Folder, Studio, distances, percentile, vector};
 use crate::surfaces::stage;
 
-const MARCHERS: [(Parallax, f64); 8] = [
+const MARCHERS: [(Parallax, f64); 11] = [
     (Parallax::Reference, 0.1),
     (Parallax::Steep, 0.8),
     (Parallax::Occlusion, 0.1),
@@ -18,6 +18,9 @@ const MARCHERS: [(Parallax, f64); 8] = [
     (Parallax::MaxMip, 0.1),
     (Parallax::RobustCone, 0.1),
     (Parallax::Ring, 0.15),
+    (Parallax::Dynamic, 0.15),
+    (Parallax::Adaptive, 0.15),
+    (Parallax::FastCone, 0.15),
 ];
 
 fn p95_texels(picture: &Picture<f32>, points: &[Point], truth: &[DVec2]) -> f64 {
@@ -182,10 +185,10 @@ fn shadows_agree_with_a_ray_cast() {
             percentile(points.iter().step_by(23).map(|point| horizon(point, eighths)), 67).asin();
         studio.settings.lights[0].vector =
             DVec2::from_angle(eighths * std::f64::consts::FRAC_PI_4).extend(elevation.tan());
-        for shadow in [Shadow::March, Shadow::Horizon] {
+        for shadow in [Shadow::March, Shadow::Horizon, Shadow::Cone] {
             // Between its directions, a horizon map is defined to interpolate.
             let blocking = |point: &Point| match shadow {
-                Shadow::March => horizon(point, eighths),
+                Shadow::March | Shadow::Cone => horizon(point, eighths),
                 _ => {
                     horizon(point, eighths.floor()) * (1.0 - eighths.fract())
                         + horizon(point, eighths.ceil()) * eighths.fract()
@@ -193,7 +196,7 @@ fn shadows_agree_with_a_ray_cast() {
             };
             let picture =
                 studio.draw(Show::Shadow, |mode| (mode.shadow, mode.frame) = (shadow, frame));
-            // Both soften the edge, so points within half a degree of it are left out.
+            // All soften the edge, so points within half a degree of it are left out.
             let margins = points
                 .iter()
                 .step_by(23)

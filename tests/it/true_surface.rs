@@ -290,6 +290,9 @@ fn a_sheet_through_the_relief_shows_where_the_relief_is_under_it() {
             "robust-cone",
             "ring",
             "shell",
+            "dynamic",
+            "adaptive",
+            "fast-cone",
         ];
         for (parallax, frame) in marchers.into_iter().zip(frames) {
             let wrong = wrong(&format!("--parallax {parallax} --frame {frame} --write-depth"));

@@ -159,7 +159,7 @@ fn every_mode_can_be_entered_and_changes_the_picture() {
         ("t", &["tangents=lengyel", "tangents=mikktspace"]),
         ("d", &["displace=vertex", "displace=geometry"]),
         ("l", &["shading=phong", "shading=ggx"]),
-        ("s", &["shadow=march", "shadow=horizon"]),
+        ("s", &["shadow=march", "shadow=horizon", "shadow=cone"]),
         ("b", &["blend=slope", "blend=additive", "blend=reoriented"]),
         ("w", &["uv-warp=stretch", "uv-warp=shear", "uv-warp=swirl"]),
         ("z", &["approximate-z"]),
