@@ -1,7 +1,7 @@
 //! The instructions in one trip of each marcher's loop, on each vendor's compiler.
 //!
-//! Not every driver gives a disassembly. So the loop is limited to 2 and to 3 trips, which every
-//! compiler unrolls, and the two programs' instruction counts are subtracted.
+//! Not every driver gives a disassembly. So the loop is written out as 2 and as 3 nested trips, each
+//! with its exit test, and the two programs' instruction counts are subtracted.
 
 use std::path::Path;
 use std::process::Command;
@@ -14,40 +14,38 @@ const CHIPS: [&str; 6] = ["navi21", "turing", "ampere", "m1", "adreno740", "tgl"
 
 struct Marcher {
     file: &'static str,
-    /// The text that bounds its loop, and the same with the macro `TRIPS`.
-    bound: &'static str,
-    limited: &'static str,
     /// A shadow is called from a parallax shader, with these arguments.
-    shadow_call: Option<&'static str>,
-}
-
-const fn parallax(file: &'static str, bound: &'static str) -> Marcher {
-    Marcher { file, bound, limited: "i < TRIPS", shadow_call: None }
+    shadow_arguments: Option<&'static str>,
 }
 
 const MARCHERS: [Marcher; 6] = [
-    parallax("parallax_robust_cone", "i < 1024"),
-    parallax("parallax_fast_cone", "i < 1024"),
-    parallax("parallax_dynamic", "i < layers"),
-    parallax("parallax_adaptive", "i < 1024"),
+    Marcher { file: "parallax_robust_cone", shadow_arguments: None },
+    Marcher { file: "parallax_fast_cone", shadow_arguments: None },
+    Marcher { file: "parallax_dynamic", shadow_arguments: None },
+    Marcher { file: "parallax_adaptive", shadow_arguments: None },
+    Marcher { file: "shadow_march", shadow_arguments: Some("map, uv, view, scale, lod, 32") },
     Marcher {
-        file: "shadow_march",
-        bound: "i <= layers",
-        limited: "i <= TRIPS",
-        shadow_call: Some("map, uv, view, scale, lod, 32"),
-    },
-    Marcher {
-        shadow_call: Some("map, vec2(textureSize(map, 0)), uv, dFdx(uv), dFdy(uv), view, scale"),
-        ..parallax("shadow_cone", "i < 1024")
+        file: "shadow_cone",
+        shadow_arguments: Some(
+            "map, vec2(textureSize(map, 0)), uv, dFdx(uv), dFdy(uv), view, scale",
+        ),
     },
 ];
 
+/// Replaces the first `for` loop with `TRIPS` nested trips, where that macro is 2 or 3.
+fn unrolled(text: &str) -> Option<String> {
+    let (before, rest) = text.split_once("\n    for (")?;
+    let (start, rest) = rest.split_once("; ")?;
+    let (condition, rest) = rest.split_once("; i++) {")?;
+    let (body, after) = rest.split_once("\n    }\n")?;
+    let trip = format!("if ({condition}) {{ {body}\n i++;\n");
+    Some(format!("{before}\n{start};\n{trip}{trip}#if TRIPS == 3\n{trip}}}\n#endif\n}}}}\n{after}"))
+}
+
 fn source(marcher: &Marcher) -> String {
     let path = format!("{}/shaders/lib/{}.glsl", env!("CARGO_MANIFEST_DIR"), marcher.file);
-    let text = std::fs::read_to_string(path).unwrap();
-    assert!(text.contains(marcher.bound), "{} has no `{}`", marcher.file, marcher.bound);
-    let text = text.replace(marcher.bound, marcher.limited);
-    let Some(arguments) = marcher.shadow_call else { return text };
+    let text = unrolled(&std::fs::read_to_string(path).unwrap()).expect("the file has a loop");
+    let Some(arguments) = marcher.shadow_arguments else { return text };
     format!(
         "{text}
          // @parallax shadowed

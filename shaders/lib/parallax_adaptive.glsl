@@ -1,8 +1,10 @@
 // Parallax occlusion mapping (POM) with adaptive steps, and no baked map. The step count follows the
 // ray's length in texels. A step is long while the ray is high above the surface, and short once it
 // is close. One more sample refines the hit. The effect fades out as it shrinks below a pixel.
-// To take the height from a function of your own, as blended terrain layers need, copy
-// parallax_adaptive_hit and replace its three calls of textureLod.
+// Like any POM, it can step over a wall that is thinner than a step. For such maps, raise layers or
+// use parallax_fast_cone.glsl.
+// To take the height from a function of your own, as blended terrain layers need, copy the last two
+// functions and replace their three texture samples.
 // Source: relievo, after Tatarchuk, Dynamic Parallax Occlusion Mapping, 2006, and Hart, Sphere
 // Tracing, 1996.
 // Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
@@ -29,9 +31,9 @@ struct AdaptiveRay {
     vec2 bottom_uv;
     vec2 uv_per_height;
     float height;
-    // A step lowers the ray by gap_share of its gap to the surface, plus least_step.
+    // A step lowers the ray by gap_share of its gap to the surface, plus min_step_height.
     float gap_share;
-    float least_step;
+    float min_step_height;
     // The last step's length, and the ray's gap above the surface before it.
     float step_height;
     float gap_before;
@@ -46,22 +48,23 @@ AdaptiveRay adaptive_start(vec2 map_size, vec2 uv, vec2 duv_dx, vec2 duv_dy, vec
     vec2 pixel_texels = max(abs(duv_dx), abs(duv_dy)) * map_size;
     float ray_length_texels = max(max(ray_texels.x, ray_texels.y), 1e-6);
     float pixel_width_texels = max(pixel_texels.x, pixel_texels.y);
-    // A mip as coarse as the pixel would flatten the relief at a slant, so take a finer one.
-    float mip_texel = max(0.354 * pixel_width_texels, 1.0);
-    float ray_length_mip_texels = ray_length_texels / mip_texel;
+    // A mip as coarse as the pixel would flatten the relief at a slant. 0.354 is a mip bias of -1.5.
+    float mip_width_texels = max(0.354 * pixel_width_texels, 1.0);
+    float ray_length_mip_texels = ray_length_texels / mip_width_texels;
     float quality = float(layers) / 32.0;
 
     AdaptiveRay ray;
     ray.fade = clamp(2.0 * ray_length_texels / pixel_width_texels - 1.0, 0.0, 1.0);
     // A whole level, since blending two doubles a sample's cost.
-    ray.level = floor(log2(mip_texel) + 0.5);
+    ray.level = floor(log2(mip_width_texels) + 0.5);
     ray.uv_per_height = uv_per_height * ray.fade;
     ray.bottom_uv = uv - ray.uv_per_height * height_mid;
     ray.uv = ray.bottom_uv + ray.uv_per_height;
     ray.height = 1.0;
     // At 32 layers, this share cannot cross a surface that rises by 0.2 of the height range per texel.
     ray.gap_share = 1.0 / (1.0 + 0.2 * quality * ray_length_mip_texels);
-    ray.least_step = clamp(0.25 / quality * pow(ray_length_mip_texels, -0.75), 1.0 / 1024.0, 1.0);
+    // The step count grows a little slower than the ray's length, so that grazing views stay affordable.
+    ray.min_step_height = clamp(0.25 / quality * pow(ray_length_mip_texels, -0.75), 1.0 / 1024.0, 1.0);
     ray.step_height = 0.0;
     ray.gap_before = 1.0;
     return ray;
@@ -70,7 +73,7 @@ AdaptiveRay adaptive_start(vec2 map_size, vec2 uv, vec2 duv_dx, vec2 duv_dy, vec
 // Call this while ray.height is above surface_height, which is the height at ray.uv.
 AdaptiveRay adaptive_step(AdaptiveRay ray, float surface_height) {
     ray.gap_before = ray.height - surface_height;
-    ray.step_height = ray.gap_before * ray.gap_share + ray.least_step;
+    ray.step_height = ray.gap_before * ray.gap_share + ray.min_step_height;
     ray.height -= ray.step_height;
     ray.uv = ray.bottom_uv + ray.uv_per_height * ray.height;
     return ray;
@@ -113,7 +116,8 @@ vec2 parallax_adaptive(sampler2D height_map, vec2 map_size, vec2 uv, vec2 duv_dx
     AdaptiveRay ray = adaptive_start(map_size, uv, duv_dx, duv_dy, view_texture, height_scale, height_mid, layers);
     vec2 hit_uv = uv;
     if (ray.fade > 0.0) {
-        hit_uv = parallax_adaptive_hit(height_map, map_size, uv, duv_dx, duv_dy, view_texture, height_scale, height_mid, layers).xy;
+        hit_uv = parallax_adaptive_hit(height_map, map_size, uv, duv_dx, duv_dy, view_texture,
+                                       height_scale, height_mid, layers).xy;
     }
     return hit_uv;
 }

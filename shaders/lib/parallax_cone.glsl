@@ -40,10 +40,11 @@ vec3 parallax_cone_hit(sampler2DArray cone_map, vec2 uv, vec3 view_texture, floa
     vec2 texel = textureLod(cone_map, vec3(top, quadrant), level).xy;
     vec2 above = vec2(0.0, max(1.0 - texel.x, 1e-6)), under = vec2(2.0, 0.0);
     float depth = above.y / (1.0 + 2.0 * speed * texel.y);
-    float hit, doubt;
-    int reads = 0;
+    float hit = depth;
+    float error_bound_texels = 1.0;
     // Leaping and refining share one loop, so that a wave's lanes never wait for each other's phase.
-    do {
+    // As a do-while loop, Mesa 22's lavapipe would go on changing `hit` in lanes that have ended.
+    for (int reads = 0; error_bound_texels > 0.5 && reads < layers + 8; reads++) {
         texel = textureLod(cone_map, vec3(top + span * depth, quadrant), level).xy;
         vec2 here = vec2(depth, 1.0 - depth - texel.x);
         vec2 other = here.y > 0.0 && under.x < 2.0 ? under : above;
@@ -57,10 +58,9 @@ vec3 parallax_cone_hit(sampler2DArray cone_map, vec2 uv, vec3 view_texture, floa
         float leap = here.y / (1.0 + 2.0 * speed * texel.y);
         float reach = max(abs(ahead), abs(here.y)), bracket = under.x - above.x;
         bool bracketed = under.x < 2.0;
-        doubt = bracketed ? 0.5 * min(reach, bracket) : max(abs(ahead - leap), 0.35 * reach);
+        error_bound_texels = speed * (bracketed ? 0.5 * min(reach, bracket) : max(abs(ahead - leap), 0.35 * reach));
         depth = bracketed ? clamp(hit, above.x + 0.2 * bracket, under.x - 0.2 * bracket) : depth + max(leap, least);
-        reads++;
-    } while (doubt * speed > 0.5 && reads < layers + 8);
+    }
     return vec3(top + span * hit, 1.0 - hit);
 }
 

@@ -22,6 +22,7 @@ const float DYNAMIC_FADED_LOD = 5.0;
 vec3 parallax_dynamic_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
                           float height_mid, float lod, int layers) {
     float fade = clamp(DYNAMIC_FADED_LOD - lod, 0.0, 1.0);
+    // lod suits the footprint's longer axis, and would flatten the relief at a slant.
     float level = floor(max(lod - 1.0, 0.0));
     // The limit on the cosine bounds the ray's length at grazing angles.
     vec2 uv_per_height = view_texture.xy * (height_scale * fade / max(view_texture.z, 0.02));

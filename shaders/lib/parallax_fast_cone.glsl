@@ -1,5 +1,5 @@
-// Relaxed cone stepping with as little arithmetic as a GPU's texture unit can hide. Each step goes to
-// the side of the cone under the ray, which may take it into the surface but not through a ridge.
+// Relaxed cone stepping with few ALU instructions per step. Each step goes a little past the side
+// of the cone under the ray, which may take it into the surface, or through the very top of a ridge.
 // A secant then finds the hit. One more sample checks it, and only a hard edge goes on to bisect.
 // Source: relievo, after Policarpo and Oliveira, Relaxed Cone Stepping for Relief Mapping, 2007,
 // and Bán and Valasek, Robust Cone Step Mapping, 2024.
@@ -7,7 +7,8 @@
 // uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // map_size is the map's size in texels, and duv_dx and duv_dy are uv's screen derivatives.
-// cone_map is from `relievo bake --map fast-cone`, filtered bilinearly within the nearest mip level.
+// cone_map is from `relievo bake --map fast-cone`. Upload its own mips, and filter it bilinearly
+// within the nearest mip, with the wrap mode that it was baked for.
 // Red is the height. Green is the cone's slope: its rise in height per texel of the finest level.
 // Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
 // @parallax fast-cone
@@ -30,24 +31,24 @@ vec3 parallax_fast_cone_hit(sampler2D cone_map, vec2 map_size, vec2 uv, vec2 duv
     float height_per_texel = inversesqrt(length_squared);
     float texels_per_height = length_squared * height_per_texel;
 
-    // A mip as coarse as the pixel would flatten the relief at a slant, so take a finer one.
+    // A mip as coarse as the pixel would flatten the relief at a slant. 0.354 is a mip bias of -1.5.
     vec2 pixel_texels = max(abs(duv_dx), abs(duv_dy)) * map_size;
-    float mip_texel = max(0.354 * max(pixel_texels.x, pixel_texels.y), 1.0);
-    float level = log2(mip_texel);
+    float mip_width_texels = max(0.354 * max(pixel_texels.x, pixel_texels.y), 1.0);
+    float level = log2(mip_width_texels);
     // How far the ray falls while it crosses half a texel of that mip.
-    float tolerance = 0.5 * mip_texel * height_per_texel;
+    float tolerance_height = 0.5 * mip_width_texels * height_per_texel;
 
     // A ray that aimed at the cone's tip would never reach the surface, so it aims below the tip by
     // this margin. The margin grows with each step, which hurries the rays that creep along a wall.
-    float margin = 0.75 * tolerance;
+    float margin_height = 0.75 * tolerance_height;
     float ray_height = 1.0;
     float gap_above = 1.0;
     float last_step = 0.0;
     vec2 cone = textureLod(cone_map, bottom_uv + uv_per_height, level).xy;
     for (int i = 0; i < 1024 && ray_height > cone.x; i++) {
-        margin += 0.25 * tolerance;
+        margin_height += 0.25 * tolerance_height;
         gap_above = ray_height - cone.x;
-        last_step = (gap_above + margin) / (1.0 + cone.y * texels_per_height);
+        last_step = (gap_above + margin_height) / (1.0 + cone.y * texels_per_height);
         ray_height -= last_step;
         cone = textureLod(cone_map, bottom_uv + uv_per_height * ray_height, level).xy;
     }
@@ -56,15 +57,15 @@ vec3 parallax_fast_cone_hit(sampler2D cone_map, vec2 map_size, vec2 uv, vec2 duv
     float gap_under = ray_height - cone.x;
     float hit_height = ray_height - last_step * gap_under / (gap_above - gap_under);
     float gap = hit_height - textureLod(cone_map, bottom_uv + uv_per_height * hit_height, level).x;
-    if (abs(gap) > tolerance) {
+    if (abs(gap) > tolerance_height) {
         // The step crossed an edge. Bisect the part of it that holds the hit.
         float other_end = gap > 0.0 ? ray_height : ray_height + last_step;
-        float reach = 0.5 * abs(other_end - hit_height);
+        float reach_height = 0.5 * abs(other_end - hit_height);
         hit_height = 0.5 * (hit_height + other_end);
         for (int halving = 0; halving < 3; halving++) {
             float height = textureLod(cone_map, bottom_uv + uv_per_height * hit_height, level).x;
-            reach *= 0.5;
-            hit_height += hit_height > height ? -reach : reach;
+            reach_height *= 0.5;
+            hit_height += hit_height > height ? -reach_height : reach_height;
         }
     }
     return vec3(bottom_uv + uv_per_height * hit_height, hit_height);

@@ -41,7 +41,9 @@ fn filterable_slope(
     for neighbour_y in y - 1..=y + 1 {
         for neighbour_x in x - 1..=x + 1 {
             let drop = height.saturating_sub(heights.at(neighbour_x, neighbour_y, wrap));
-            slope = slope.max(drop.min(slopes.at(neighbour_x, neighbour_y, wrap)));
+            if drop > slope {
+                slope = slope.max(drop.min(slopes.at(neighbour_x, neighbour_y, wrap)));
+            }
         }
     }
     slope

@@ -87,7 +87,7 @@ maps! {
         format: |_| Format::Rgba8Unorm, filter: Filter::Anisotropic, baker: Baker::Normals(Layer::Object),
     }
     /// Heights, and the slope of one cone for each texel.
-    FastCone "fast-cone" fast_cone_map[1] cached by "fast_cone.rs" {
+    FastCone "fast-cone" fast_cone_map[1] cached by "fast_cone.rs", "robust_cone.rs" {
         help: "Heights and cones for --parallax fast-cone and --shadow cone",
         format: |_| Format::Rg16Unorm, filter: Filter::Bilinear,
         baker: Baker::FromHeights(Uses::Heights, |field| super::fast_cone::texture(&field.map.grid, field.wrap)),

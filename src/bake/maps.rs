@@ -44,7 +44,7 @@ pub struct MapRow {
     pub sampler: &'static str,
     pub layers: u32,
     pub kind: fn(Normals) -> MapKind,
-    /// The source of a baker that is slow enough for its maps to be kept on disk.
+    /// The source files of a baker that is slow enough for its maps to be kept on disk.
     pub cached_by: &'static [&'static str],
     pub help: &'static str,
     pub format: fn(Normals) -> Format,
@@ -54,7 +54,7 @@ pub struct MapRow {
 
 macro_rules! maps {
     ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal]
-        $(cached by $source:literal)? { $($rest:tt)* })*) => {
+        $(cached by $($source:literal),+)? { $($rest:tt)* })*) => {
         /// A map that a material's shaders can read. `docs/formats.md` describes the texels of each.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -66,7 +66,7 @@ macro_rules! maps {
             sampler: stringify!($sampler),
             layers: $layers,
             kind: |_encoding| MapKind::$kind $((<$payload>::clone(&_encoding)))?,
-            cached_by: &[$(include_str!($source))?],
+            cached_by: &[$($(include_str!($source)),+)?],
             $($rest)*
         },)*];
     };

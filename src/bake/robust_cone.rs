@@ -54,7 +54,7 @@ struct Search<'a> {
     pyramid: &'a [Grid<Limits>],
     texel_size: Vec2,
     height: u16,
-    /// A texel is passed over unless it would narrow the radius by more than the root of this.
+    /// The square of the factor by which a texel must narrow the radius to count.
     slack_squared: f32,
     /// The square of the narrowest radius so far, for one step of 16-bit height.
     radius_squared: f32,

@@ -24,7 +24,7 @@ Examples:
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
   relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
   relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro
-  relievo bench --parallax none,fast-cone,mesh --sweep-distance 0.5,1,4  where faking stops paying";
+  relievo bench --parallax none,fast-cone,mesh --sweep-distance 0.5,1,4  where a mesh beats parallax";
 
 const CUSTOM: &str = "\
 For a shader of your own, copy a frame or a parallax out of the library (`relievo export -o lib`) and edit

@@ -53,7 +53,7 @@ pub struct Mode {
     pub specular_aa: bool,
     /// Steps of [`Parallax::Iterative`].
     pub iterations: u32,
-    /// Layers of the marchers and of [`Shadow::March`].
+    /// Layers of the marchers and of [`Shadow::March`]. [`Parallax::Adaptive`] scales its step count by it.
     pub layers: u32,
     /// Samples per pixel.
     pub msaa: u32,

@@ -99,7 +99,7 @@ pub struct Sampler {
 
 macro_rules! maps {
     ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal]
-        $(cached by $source:literal)? { $($rest:tt)* })*) => {
+        $(cached by $($source:literal),+)? { $($rest:tt)* })*) => {
         /// Those of the material's set, from binding 1 on.
         pub const SAMPLERS: &[Sampler] = &[$(Sampler { name: stringify!($sampler), layers: $layers },)*];
     };

@@ -8,8 +8,8 @@ use crate::support::{Folder, ROOT};
 
 const VIEWS: [&str; 2] = ["--fov 5", "--eye 2,0.2,0.55 --fov 3"];
 
-fn simulate(folder: &Folder, flags: &str) -> Vec<Value> {
-    folder.ok(&format!("simulate --size 320x180 --frame vertex --json r.json {flags}"));
+fn simulate(folder: &Folder, ferrors: &str) -> Vec<Value> {
+    folder.ok(&format!("simulate --size 320x180 --frame vertex --json r.json {ferrors}"));
     folder.json("r.json")["results"].as_array().unwrap().clone()
 }
 
@@ -24,32 +24,37 @@ fn net_cycles(results: &[Value], index: usize) -> f64 {
     cycles(&results[index]) - cycles(&results[0])
 }
 
-#[test]
-fn fast_cone_takes_half_of_robust_cones_cycles_on_smooth_and_on_hard_edged_maps() {
-    let folder = Folder::new();
+/// Square columns of random heights, as `blocks.png`.
+fn write_blocks(folder: &Folder) {
     let block =
         |x: u32, y: u32| [fastrand::Rng::with_seed((x / 32 * 16 + y / 32).into()).u8(..)].into();
     image::GrayImage::from_fn(512, 512, block).save(folder.path("blocks.png")).unwrap();
+}
+
+#[test]
+fn fast_cone_takes_half_of_robust_cones_cycles_on_smooth_and_on_hard_edged_maps() {
+    let folder = Folder::new();
+    write_blocks(&folder);
     for map in ["", "--height-map blocks.png"] {
         for view in VIEWS {
-            let flags = format!("{map} {view} --parallax none,robust-cone,fast-cone --error");
-            let results = simulate(&folder, &flags);
+            let ferrors = format!("{map} {view} --parallax none,robust-cone,fast-cone --error");
+            let results = simulate(&folder, &ferrors);
             let ratio = net_cycles(&results, 2) / net_cycles(&results, 1);
-            assert!(ratio <= 0.5, "{flags}: {ratio}");
+            assert!(ratio <= 0.5, "{ferrors}: {ratio}");
             for (path, allowed) in [
                 ("/error/uv_texels/mean", 0.15),
                 ("/error/uv_texels/p95", 0.25),
                 ("/executed/registers", 0.0),
             ] {
                 let most = figure(&results[1], path).max(allowed);
-                assert!(figure(&results[2], path) <= most, "{flags}: {path} of {}", results[2]);
+                assert!(figure(&results[2], path) <= most, "{ferrors}: {path} of {}", results[2]);
             }
         }
     }
 }
 
 #[test]
-fn adaptive_is_cheaper_than_a_less_exact_dynamic() {
+fn adaptive_is_cheaper_than_dynamic_and_has_less_error() {
     let folder = Folder::new();
     // Sums over the views, for `dynamic` with 64 layers and for `adaptive` with 32.
     let mut cycles = [0.0; 2];
@@ -66,8 +71,8 @@ fn adaptive_is_cheaper_than_a_less_exact_dynamic() {
 
 #[test]
 fn far_away_the_fading_marchers_take_no_samples() {
-    let flags = "--parallax none,dynamic,adaptive --uv-scale 200";
-    let results = simulate(&Folder::new(), flags);
+    let ferrors = "--parallax none,dynamic,adaptive --uv-scale 200";
+    let results = simulate(&Folder::new(), ferrors);
     for result in &results {
         assert_eq!(figure(result, "/executed/texture"), 2.0, "{}", result["name"]);
     }
@@ -91,11 +96,11 @@ fn adaptive_fades_with_no_jump() {
     let row = flat.size.height as usize / 2 * width;
     let u = |picture: &Picture<f32>, x: usize| picture.pixels()[row + x][0];
     let pixel_texels = (u(&flat, width / 2 + 1) - u(&flat, width / 2)).abs();
-    let lag_pixels = |x| (u(&faded, x) - u(&exact, x)) / pixel_texels;
-    let lags: Vec<_> = (width / 2 + 1..width).map(lag_pixels).collect();
-    assert!(lags.iter().any(|lag| lag.abs() > 0.1), "nothing fades here: {lags:?}");
-    assert!(lags.iter().all(|lag| lag.abs() < 0.5), "{lags:?}");
-    assert!(lags.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.1), "{lags:?}");
+    let error_pixels = |x| (u(&faded, x) - u(&exact, x)) / pixel_texels;
+    let errors: Vec<_> = (width / 2 + 1..width).map(error_pixels).collect();
+    assert!(errors.iter().any(|error| error.abs() > 0.1), "nothing fades here: {errors:?}");
+    assert!(errors.iter().all(|error| error.abs() < 0.5), "{errors:?}");
+    assert!(errors.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.1), "{errors:?}");
 }
 
 #[test]
@@ -103,8 +108,8 @@ fn adaptive_marches_through_heights_from_a_function() {
     let folder = Folder::new();
     let example = format!("--custom-parallax '{ROOT}/examples/shaders/blended_layers.glsl'");
     // With SAND=0 the second layer is gone, so the surface is the built-in's.
-    let flags = format!("--fov 12 --parallax adaptive {example} --define SAND=0.0,0.6 --error");
-    let results = simulate(&folder, &flags);
+    let ferrors = format!("--fov 12 --parallax adaptive {example} --define SAND=0.0,0.6 --error");
+    let results = simulate(&folder, &ferrors);
     let [built_in, same, blended] =
         [0, 1, 2].map(|index| figure(&results[index], "/error/uv_texels/mean"));
     assert!((same - built_in).abs() < 1e-3 && blended > 0.1, "{built_in}, {same}, {blended}");
@@ -113,7 +118,9 @@ fn adaptive_marches_through_heights_from_a_function() {
 #[test]
 fn the_cone_shadow_takes_half_of_the_marchs_cycles_and_looks_as_good() {
     let folder = Folder::new();
-    for scene in ["wall", "wall --fov 12", "sphere"] {
+    write_blocks(&folder);
+    let hard_edges = "--height-map blocks.png --fov 20 --light dir:1,0.4,0.4";
+    for scene in ["wall", "wall --fov 12", "sphere", hard_edges] {
         let results = simulate(
             &folder,
             &format!("{scene} --parallax fast-cone --shadow none,march,cone --error"),

@@ -49,6 +49,16 @@ fn every_frame_and_marcher_matches_vulkan() {
     }
 }
 
+/// Lanes end far apart here, which shows up a loop that a driver compiles wrongly.
+#[test]
+fn every_marcher_matches_vulkan_on_hard_edges_at_a_grazing_angle() {
+    let folder = Folder::new();
+    let height = |x: u32, y: u32| [if y % 32 < 3 || x % 64 < 3 { 10 } else { 230 }].into();
+    image::GrayImage::from_fn(256, 256, height).save(folder.path("bricks.png")).unwrap();
+    let view = "--height-map bricks.png --eye 2,0.2,0.55 --fov 3";
+    expect_matches(&folder, &format!("{view} --parallax all --mesh-triangles 20000"));
+}
+
 #[test]
 fn the_other_choices_match_vulkan() {
     let folder = Folder::new();
