@@ -66,9 +66,9 @@ impl Interpolation {
                 varyings.words[vertex as usize * varyings.words_per_vertex + self.word]
             });
             let [p0, p1, p2] = words.map(f32::from_bits);
-            for lane in 4 * quad..4 * quad + 4 {
+            for (lane, result) in (4 * quad..).zip(&mut results[4 * quad..][..4]) {
                 let float = |register: usize| f32::from_bits(wave.vgprs[register][lane]);
-                results[lane] = match self.step {
+                *result = match self.step {
                     Step::First { barycentric } => fma(p1 - p0, float(barycentric), p0).to_bits(),
                     Step::Second { barycentric } => {
                         fma(p2 - p0, float(barycentric), float(self.destination)).to_bits()
