@@ -50,7 +50,12 @@ fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
         axis.set(&mut mode, random.choice(axis.values()).unwrap().value);
     }
     // Most choices exclude each other, and few draws would be left of any one of them.
-    if random.bool() {
+    if random.u8(..8) == 0 {
+        // The shell has a template of its own, and excludes the most.
+        let Mode { frame, normals, shading, shadow, .. } = mode;
+        mode =
+            Mode { frame, normals, shading, shadow, parallax: Parallax::Shell, ..Mode::default() };
+    } else if random.bool() {
         (mode.projection, mode.hex_tiling) = (Projection::Uv, false);
     } else {
         (mode.parallax, mode.displace, mode.shadow) = Default::default();

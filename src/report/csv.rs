@@ -86,8 +86,8 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
             ("ids_ns".into(), shown(result.passes.map(|passes| passes.ids_ns))),
             ("shading_ns".into(), shown(result.passes.map(|passes| passes.shading_ns))),
         ])
-        .chain(newest_axes.iter().map(value))
         .chain(simulated_fields(result).map(|(header, value)| (header.to_owned(), value)))
+        .chain(newest_axes.iter().map(value))
         .collect()
 }
 

@@ -100,7 +100,8 @@ fn adaptive_fades_with_no_jump() {
     let errors: Vec<_> = (width / 2 + 1..width).map(error_pixels).collect();
     assert!(errors.iter().any(|error| error.abs() > 0.1), "nothing fades here: {errors:?}");
     assert!(errors.iter().all(|error| error.abs() < 0.5), "{errors:?}");
-    assert!(errors.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.1), "{errors:?}");
+    // The ramp's steepest step is 0.12 pixel here. A cut at its start would jump by 0.22.
+    assert!(errors.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.15), "{errors:?}");
 }
 
 #[test]

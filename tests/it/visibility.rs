@@ -135,7 +135,9 @@ fn the_benchmark_times_both_passes_shades_each_pixel_once_and_climbs_the_sizes()
     for words in ["shading ms", "shows no one size"] {
         assert!(text.contains(words) && folder.read("r.html").contains(words), "{text}");
     }
-    assert!(folder.read("r.csv").lines().next().unwrap().ends_with("ids_ns,shading_ns"));
+    let csv = folder.read("r.csv");
+    let headers: Vec<_> = csv.lines().next().unwrap().split(',').collect();
+    assert_eq!(headers[72..74], ["ids_ns", "shading_ns"], "released columns keep their places");
 
     folder.ok("bench --triangles 20000 --size 128x64 --pipeline all --rounds 1 --json r.json");
     let results = &folder.json("r.json")["results"];
