@@ -29,6 +29,7 @@ pub enum Test {
     ChannelOrder,
     HeightInverted,
     HeightMismatch,
+    HeightScale,
     TerracedHeights,
     RepairedTangents,
     SrgbCurve,
@@ -154,11 +155,13 @@ pub fn diagnose(scene: &Scene, request: &Request, with_meshes: bool) -> Diagnosi
     }
     let mut seen = HashSet::new();
     for material in &scene.materials {
-        let slot = material.height.as_ref().filter(|slot| seen.insert(Arc::as_ptr(&slot.image)));
-        subjects.extend(slot.map(|slot| Subject {
-            subject: format!("height map {}", slot.image.name),
-            findings: vec![heights::examine(&slot.image.grid, material)],
-        }));
+        if let Some(slot) = &material.height
+            && seen.insert(Arc::as_ptr(&slot.image))
+        {
+            let mut findings = vec![heights::terraces(&slot.image.grid, material)];
+            findings.extend(heights::scale(material));
+            subjects.push(Subject { subject: format!("height map {}", slot.image.name), findings });
+        }
     }
     for mesh in scene.meshes.iter().filter(|_| with_meshes) {
         let material = scene.material_of(mesh);

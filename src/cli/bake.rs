@@ -77,11 +77,10 @@ impl Bake {
                 self.output.display()
             )));
         }
-        let (material, mut surface) = (
-            super::output::guarding(&[&self.output], || self.material())?,
-            Surface { detail_scale: 1.0, ..Surface::default() },
-        );
+        let material = super::output::guarding(&[&self.output], || self.material())?;
+        let mut surface = Surface { detail_scale: 1.0, ..Surface::default() };
         self.maps.parameters.apply_to_surface(&mut surface);
+        console::tell_of_height_scales(std::slice::from_ref(&material), &surface);
         let mut conventions = self.engine.conventions.unwrap_or_default();
         if self.output_convention == Some(Convention::Dx) {
             conventions = conventions.with(Difference::GreenDown);

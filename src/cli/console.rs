@@ -6,8 +6,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use terminal_size::terminal_size_of;
 
 use crate::error::{Error, Result};
+use crate::load::height_scale;
 use crate::report::table::{Width, printable, wrap};
-use crate::scene::Scene;
+use crate::scene::{Material, Scene, Surface};
 
 /// Narrower than this, nothing can be laid out.
 const LEAST_COLUMNS: usize = 40;
@@ -73,6 +74,22 @@ pub fn warn(warnings: &[String]) {
 pub fn tell_of(scene: &Scene) {
     say_wrapped("note", &scene.notes);
     warn(scene.warnings());
+}
+
+/// Says where the height scales came from, unless the user gave one.
+pub fn tell_of_height_scales(materials: &[Material], surface: &Surface) {
+    if surface.height_scale.is_some() {
+        return;
+    }
+    let mut notes = Vec::new();
+    for material in materials {
+        match height_scale::note(material) {
+            Some(note) if materials.len() == 1 => notes.push(note),
+            Some(note) => notes.push(format!("material '{}': {note}", material.name)),
+            None => {}
+        }
+    }
+    say_wrapped("note", &notes);
 }
 
 /// Drawn only on a terminal, and cleared when dropped.

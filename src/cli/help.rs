@@ -13,12 +13,12 @@ Examples:
 130 for a run cut short.";
 
 pub const BENCH: &str = "\
-With no list, it compares --frame vertex,geometry,derivative; with no scene either, on small
-triangles too. The first mode is the baseline. Ctrl-C keeps the rounds so far.
+With no list, it compares --frame vertex,geometry,derivative, or with --error and a height map,
+seven kinds of parallax. The first mode is the baseline. Ctrl-C keeps the rounds so far.
 
 Examples:
   relievo bench --parallax all --html report.html            cost against error, with pictures
-  relievo bench Rock058_1K-JPG/ --parallax all --error       the same for a downloaded material
+  relievo bench Rock058_1K-JPG/ --error                      what to use for a downloaded material
   relievo bench --frame vertex,vertex                        the noise floor
   relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
@@ -43,10 +43,10 @@ pub fn bench_long() -> String {
 
 pub const SIMULATE: &str = "\
 It needs no GPU. Instruction counts are exact, and cycles are a model. With no list, it compares
---frame vertex,derivative. The first mode is the baseline.
+--frame vertex,derivative, or with --error and a height map, seven kinds of parallax.
 
 Examples:
-  relievo simulate Rock058_1K-JPG/ --parallax all --error    cycles against error for your material
+  relievo simulate Rock058_1K-JPG/ --error                   what to use for your material
   relievo simulate --gpu vangogh --parallax all --html r.html  with heat maps and execution counts
   relievo simulate --custom-parallax mine.glsl --disassembly   where your shader's instructions go
   relievo simulate --custom-parallax mine.glsl --json now.json  for `relievo compare` in CI";

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::chips::{ChipFlags, Compiled, Order};
-use super::mode_flags::ModeFlags;
+use super::mode_flags::{DefaultList, ModeFlags};
 use super::scene_flags::SceneFlags;
 use super::{console, output};
 use crate::error::Result;
@@ -47,7 +47,8 @@ impl Isa {
         let frames = Vec::from_iter(std::iter::once(Frame::None).chain(others));
         let ((scene, settings), modes) = output::guarding(&outputs, || {
             let loaded = self.scene.load()?;
-            self.modes.many(&loaded.0, &frames).map(|modes| (loaded, modes))
+            let defaults = DefaultList { frames: &frames, prefers_ladder: false };
+            self.modes.many(&loaded.0, defaults).map(|modes| (loaded, modes))
         })?;
         let compile = |gpu: &Gpu| {
             compiled::compile(gpu, &scene, &modes.custom, &modes.list, &settings, self.disassembly)

@@ -7,29 +7,34 @@ use clap::Args;
 use signal_hook::consts::SIGINT;
 
 use super::console::{self, Bar, Stream};
-use super::output;
+use super::mode_flags::{DefaultList, ModeFlags, Modes};
+use super::scene_flags::SceneFlags;
 use super::values::{error_budget, within};
+use super::{follow_up, output};
 use crate::error::{Error, Result};
-use crate::measure::sweep::{self, Sweep};
-use crate::measure::{self, ErrorBudget, Options, Progress, Run};
+use crate::measure::recommendation::Advice;
+use crate::measure::showcase::Showcase;
+use crate::measure::sweep::Sweep;
+use crate::measure::{ErrorBudget, Options, Plan, Progress, Run};
 use crate::mode::Mode;
-use crate::render::Renderer;
+use crate::render::{CustomShaders, Renderer};
 use crate::report::gallery::Gallery;
-use crate::report::{csv, html, json, summary, text};
-use crate::scene::{Settings, Size};
+use crate::report::summary::{self, Commands};
+use crate::report::{csv, html, json, text};
+use crate::scene::{Scene, Settings};
 
 #[derive(Args)]
 pub struct MeasuringFlags {
-    /// Measure each mode's error against the ground truth, and say what to ship
+    /// Measure each mode's error against the ground truth, and recommend a mode
     #[arg(long)]
     error: bool,
     /// Name the cheapest mode whose mean error is within this; implies --error
     #[arg(long, value_name = "DEG[,TEXELS]", value_parser = error_budget)]
     max_error: Option<ErrorBudget>,
-    /// Measure again from these angles to the surface's normal; implies --error
+    /// Measure again from these angles to the surface's normal, and judge these in place of head on and grazing; implies --error
     #[arg(long, value_name = "DEG,...", value_delimiter = ',', value_parser = within(0.0, 89.0))]
     sweep_angle: Vec<f64>,
-    /// Measure again from these multiples of the camera's distance; implies --error
+    /// Measure again from these multiples of the camera's distance, and judge these in place of distant; implies --error
     #[arg(long, value_name = "K,...", value_delimiter = ',', value_parser = within(0.001, 1000.0))]
     sweep_distance: Vec<f64>,
     /// Write the results in full; for each FILE, - is standard output
@@ -43,12 +48,21 @@ pub struct MeasuringFlags {
     html: Option<PathBuf>,
 }
 
+/// The scene and the modes that the flags ask for.
+pub struct Workload {
+    pub scene: Scene,
+    pub settings: Settings,
+    pub modes: Vec<Mode>,
+    pub custom: Arc<CustomShaders>,
+    /// The user gave no list, and the modes are the default tangent frames.
+    pub compares_default_frames: bool,
+}
+
 /// A run with the images that its report will show.
 pub struct Measured {
     pub run: Run,
     pub gallery: Gallery,
-    /// Those that were used, whose size may have been raised.
-    pub settings: Settings,
+    pub commands: Commands,
 }
 
 /// From now on the first Ctrl-C ends the run with what it has, and a second ends the program.
@@ -63,8 +77,22 @@ impl MeasuringFlags {
         output::text_stream(&[&self.json, &self.csv, &self.html])
     }
 
-    pub fn output_paths(&self) -> Vec<&Path> {
-        [&self.json, &self.csv, &self.html].into_iter().flatten().map(PathBuf::as_path).collect()
+    /// Reads the input files, and fails if an output would overwrite one of them.
+    pub fn load(
+        &self,
+        scene_flags: &SceneFlags,
+        mode_flags: &ModeFlags,
+        defaults: DefaultList,
+    ) -> Result<Workload> {
+        let outputs = [&self.json, &self.csv, &self.html];
+        let outputs: Vec<&Path> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
+        output::guarding(&outputs, || {
+            let (scene, settings) = scene_flags.load()?;
+            let Modes { list: modes, custom } = mode_flags.many(&scene, defaults)?;
+            let compares_default_frames =
+                mode_flags.is_default_list() && !mode_flags.takes_ladder(&scene, defaults);
+            Ok(Workload { scene, settings, modes, custom, compares_default_frames })
+        })
     }
 
     pub fn has_report(&self) -> bool {
@@ -86,21 +114,21 @@ impl MeasuringFlags {
         }
     }
 
-    /// Measures the modes from the camera, and then from each view of the sweep.
+    /// Carries out the plan, and draws the report's images if there is to be a report.
     pub fn measure(
         &self,
+        plan: &Plan,
         renderer: &mut Renderer,
         modes: &[Mode],
         settings: &Settings,
-        options: &Options,
-        bar: &Bar,
+        bar: Bar,
     ) -> Result<Measured> {
         let first_result = Once::new();
         let mut gallery = Gallery::new(modes.len());
         let mut drawn = Ok(());
         let mut observe = |progress: Progress| match progress {
             Progress::Step { what, done } => bar.set(what, done),
-            Progress::FirstRound => first_result.call_once(|| catch_interrupt(options)),
+            Progress::FirstRound => first_result.call_once(|| catch_interrupt(&plan.options)),
             _ if !self.has_report() || drawn.is_err() => {}
             Progress::Error { result, degrees, likeness } => {
                 drawn = gallery.add(result, degrees, likeness);
@@ -109,43 +137,40 @@ impl MeasuringFlags {
                 drawn = gallery.add_execution(result, execution);
             }
         };
-        let mut run = measure::bench_observed(renderer, modes, settings, options, &mut observe)?;
-        let settings = Settings { size: Size::new(run.size[0], run.size[1]), ..settings.clone() };
+        let mut run = plan.run(renderer, modes, settings, &mut observe)?;
 
-        let sweep = self.sweep();
-        let has_costs = run.results.iter().any(|result| result.has_cost());
-        if sweep.view_count() > 0 && has_costs && !options.is_interrupted() {
-            let options = Options {
-                fit: false,
-                may_raise_size: false,
-                disassemble: false,
-                warm_up: options.warm_up / 3,
-                ..options.clone()
-            };
-            let outcome =
-                sweep::add(&mut run, renderer, modes, &settings, &options, &sweep, &mut observe);
-            run.note_failure("the sweep could not be made", outcome);
+        if self.has_report() && drawn.is_ok() && !plan.options.is_interrupted() {
+            bar.set("drawing the report", 0.0);
+            drawn = Showcase::draw(&run, renderer, modes, settings)
+                .and_then(|showcase| showcase.map_or(Ok(()), |it| gallery.set_showcase(&run, &it)));
         }
         run.note_failure("a picture could not be drawn", drawn);
-        Ok(Measured { run, gallery, settings })
+        run.cut_short = plan.options.is_interrupted();
+        run.command = super::command_line();
+
+        let answer = Advice::of_baseline(&run).and_then(|advice| advice.answer());
+        let commands = Commands {
+            export: answer.map(|result| follow_up::export(renderer, modes[run.index_of(result)])),
+            simulate: follow_up::simulate(plan.options.error),
+        };
+        Ok(Measured { run, gallery, commands })
     }
 
     /// Writes the outputs and prints the tables. Each is tried even if another fails, so that a long
     /// run is not lost. Afterwards, it fails if the run did.
-    pub fn report(&self, measured: Measured, options: &Options, stream: Stream) -> Result<()> {
-        let Measured { mut run, gallery, .. } = measured;
-        run.cut_short = options.is_interrupted();
-        run.command = super::command_line();
-        run.summary = summary::lines(&run).into_iter().map(|line| line.text).collect();
+    pub fn report(&self, measured: Measured, stream: Stream) -> Result<()> {
+        let Measured { mut run, gallery, commands } = measured;
+        let summary = summary::lines(&run, &commands);
+        run.summary = summary.iter().map(|line| line.text.clone()).collect();
 
         let mut outcomes = vec![
             output::write_if(&self.json, || json::text(&run).map(String::into_bytes)),
             output::write_if(&self.csv, || csv::bytes(&run)),
-            output::write_if(&self.html, || Ok(html::page(&run, &gallery).into_bytes())),
+            output::write_if(&self.html, || Ok(html::page(&run, &summary, &gallery).into_bytes())),
             stream.print(&text::bench(&run, stream.width())),
         ];
         console::warn(&run.warnings);
-        outcomes.push(stream.print(&text::summary(&run, stream.width())));
+        outcomes.push(stream.print(&text::summary(&run, &summary, stream.width())));
         outcomes.into_iter().collect::<Result<()>>()?;
         match run.failures.first() {
             Some(failure) => Err(Error::Failed(failure.clone())),

@@ -9,6 +9,7 @@ mod console;
 mod custom_flags;
 mod devices;
 mod export;
+mod follow_up;
 mod help;
 mod isa;
 mod measuring;

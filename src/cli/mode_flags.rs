@@ -11,9 +11,28 @@ use super::custom_flags::CustomFlags;
 use crate::error::{Error, Result};
 use crate::mode::axis::{AXES, Axis, FRAME, Kind, NORMALS, PARALLAX, PROJECTION};
 use crate::mode::selection::Selection;
-use crate::mode::{Frame, Mode, Projection};
+use crate::mode::{Frame, Mode, Parallax, Projection, place_of};
 use crate::render::{CustomRequest, CustomShaders};
 use crate::scene::Scene;
+
+/// From a plain normal map to the most exact of the fast ray marchers.
+const LADDER: [Parallax; 7] = [
+    Parallax::None,
+    Parallax::Single,
+    Parallax::Iterative,
+    Parallax::Dynamic,
+    Parallax::Adaptive,
+    Parallax::FastCone,
+    Parallax::RobustCone,
+];
+
+/// What to compare if the user gives no list.
+#[derive(Clone, Copy)]
+pub struct DefaultList<'a> {
+    pub frames: &'a [Frame],
+    /// Compare the ladder of parallax techniques in place of the frames, if the scene allows it.
+    pub prefers_ladder: bool,
+}
 
 pub struct ModeFlags {
     selection: Selection,
@@ -156,12 +175,24 @@ impl ModeFlags {
         Ok(Modes { list, custom: custom.into() })
     }
 
-    /// The cross product. With no list at all, `usual_frames` are compared. The user's files join
-    /// the end of their axis.
-    pub fn many(&self, scene: &Scene, usual_frames: &[Frame]) -> Result<Modes> {
+    /// Whether the modes to compare are those of [`LADDER`].
+    pub fn takes_ladder(&self, scene: &Scene, defaults: DefaultList) -> bool {
+        let is_open = self.is_default_list() && self.selection.lists[PARALLAX].is_empty();
+        // Displacement and hex-tiling rule parallax out.
+        let allows_parallax = |modes: Vec<Mode>| modes[0].parallax != Parallax::None;
+        defaults.prefers_ladder
+            && is_open
+            && self.selection.modes(scene.default_mode()).is_ok_and(allows_parallax)
+    }
+
+    /// The cross product, or the default list if there is no list at all. The user's files join the
+    /// end of their axis.
+    pub fn many(&self, scene: &Scene, defaults: DefaultList) -> Result<Modes> {
         let mut selection = self.selection.clone();
-        if self.takes_usual_frames() {
-            selection.lists[FRAME] = usual_frames.iter().map(|&frame| frame as u32).collect();
+        if self.takes_ladder(scene, defaults) {
+            selection.lists[PARALLAX] = LADDER.map(place_of).into();
+        } else if self.takes_usual_frames() {
+            selection.lists[FRAME] = defaults.frames.iter().copied().map(place_of).collect();
         }
         for (axis, custom) in self.customs() {
             let list = &mut selection.lists[axis];

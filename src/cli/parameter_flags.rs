@@ -8,6 +8,14 @@ use crate::scene::{Access, Material, Parameter, Settings, Surface};
 /// With `BAKED`, those that `bake` takes too; otherwise the rest.
 pub struct ParameterFlags<const BAKED: bool> {
     given: Vec<(&'static Parameter, DVec2)>,
+    /// `--height-scale auto` was given.
+    pub is_auto: bool,
+}
+
+#[derive(Clone, Copy)]
+enum FlagValue {
+    Numbers(DVec2),
+    Auto,
 }
 
 fn flag(parameter: &'static Parameter) -> Arg {
@@ -23,7 +31,10 @@ fn flag(parameter: &'static Parameter) -> Arg {
     };
     let arg =
         Arg::new(parameter.name).long(parameter.flag()).value_name(parameter.value_name).help(help);
-    let arg = arg.value_parser(|text: &str| parameter.parse(text));
+    let arg = arg.value_parser(|text: &str| match text {
+        "auto" if parameter.has_auto => Ok(FlagValue::Auto),
+        _ => parameter.parse(text).map(FlagValue::Numbers),
+    });
     match parameter.alone {
         Some(alone) => {
             arg.num_args(0..=1).default_missing_value(alone).allow_negative_numbers(true)
@@ -62,8 +73,15 @@ impl<const BAKED: bool> Args for ParameterFlags<BAKED> {
 
 impl<const BAKED: bool> FromArgMatches for ParameterFlags<BAKED> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = Self::parameters().filter_map(|one| Some((one, *matches.get_one(one.name)?)));
-        Ok(Self { given: given.collect() })
+        let mut flags = Self { given: Vec::new(), is_auto: false };
+        for parameter in Self::parameters() {
+            match matches.get_one(parameter.name) {
+                Some(&FlagValue::Numbers(numbers)) => flags.given.push((parameter, numbers)),
+                Some(FlagValue::Auto) => flags.is_auto = true,
+                None => {}
+            }
+        }
+        Ok(flags)
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -133,6 +133,7 @@ impl MapFlags {
             height_channel: self.height_channel,
             invert_height: self.invert_height,
             bump_slot: self.bump_slot,
+            always_fits_height_scale: self.parameters.is_auto,
         }
     }
 }
@@ -167,6 +168,7 @@ impl SceneFlags {
         let scene = check::load(&self.request())?;
         console::tell_of(&scene);
         let settings = self.settings(&scene);
+        console::tell_of_height_scales(&scene.materials, &settings.surface);
         settings.check().map_err(Error::Usage)?;
         Ok((scene, settings))
     }

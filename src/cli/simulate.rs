@@ -6,14 +6,13 @@ use clap::Args;
 
 use super::chips::{self, Order};
 use super::console::Bar;
-use super::measuring::MeasuringFlags;
-use super::mode_flags::{ModeFlags, Modes};
-use super::output;
+use super::measuring::{MeasuringFlags, Workload};
+use super::mode_flags::{DefaultList, ModeFlags};
 use super::scene_flags::SceneFlags;
 use super::values::choice;
 use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
-use crate::measure::{Options, machine_code};
+use crate::measure::{Options, Plan, machine_code};
 use crate::mode::{Choice, Frame, choices};
 use crate::render::{Gpu, Renderer};
 
@@ -47,11 +46,10 @@ pub struct Simulate {
 impl Simulate {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let stream = self.measuring.text_stream()?;
-        let ((scene, settings), Modes { list: modes, custom }) =
-            output::guarding(&self.measuring.output_paths(), || {
-                let loaded = self.scene.load()?;
-                self.modes.many(&loaded.0, &USUAL_FRAMES).map(|modes| (loaded, modes))
-            })?;
+        let prefers_ladder = self.measuring.options().error;
+        let defaults = DefaultList { frames: &USUAL_FRAMES, prefers_ladder };
+        let Workload { scene, settings, modes, custom, .. } =
+            self.measuring.load(&self.scene, &self.modes, defaults)?;
         if settings.vectors {
             return Err(Error::Usage("--vectors draws lines, which are not simulated".into()));
         }
@@ -71,8 +69,9 @@ impl Simulate {
         };
         let mut renderer = Renderer::new(&Gpu::with(device)?, scene)?;
         renderer.set_shaders(custom)?;
-        let measured = self.measuring.measure(&mut renderer, &modes, &settings, &options, &bar)?;
-        drop(bar);
-        self.measuring.report(measured, &options, stream)
+        let sweep = self.measuring.sweep();
+        let plan = Plan { options, has_fixed_budget: false, sweep, small_triangles: None };
+        let measured = self.measuring.measure(&plan, &mut renderer, &modes, &settings, bar)?;
+        self.measuring.report(measured, stream)
     }
 }

@@ -7,7 +7,7 @@ use super::{Channel, Request};
 use crate::error::{Error, InFile, Result};
 use crate::limits;
 use crate::scene::builtin::Builtin;
-use crate::scene::{Material, Scene, Slot};
+use crate::scene::{HeightScaleSource, Material, Scene, Slot};
 
 pub fn plain_material(builtin: Builtin) -> Material {
     Material {
@@ -29,6 +29,7 @@ pub fn built_in(builtin: Builtin, request: &Request) -> Result<Scene> {
         material.name = assets.name.into();
         material.base_color = Vec4::ONE;
         material.height_scale = assets.height_scale;
+        material.height_scale_source = HeightScaleSource::Model;
         material.albedo = Some(Slot::new(decode(assets.albedo)?.to_color()));
         material.height = Some(Slot::new(heights));
     }

@@ -5,6 +5,7 @@ mod builtin;
 mod download;
 mod fbx;
 mod gltf;
+pub(crate) mod height_scale;
 pub(crate) mod image;
 mod library;
 mod locate;
@@ -59,6 +60,7 @@ pub fn scene(request: &Request) -> Result<Scene> {
             .for_each(|own| *own = Material { folded: own.folded, ..material.clone() });
     }
     replace_maps(&mut scene.materials, &mut library)?;
+    height_scale::choose(&mut scene.materials, request.always_fits_height_scale);
     if builtin.is_some_and(|builtin| builtin != Builtin::Globe) {
         keep_texels_square(&mut scene);
     }
@@ -152,6 +154,8 @@ pub(crate) fn material(request: &Request, image: Option<&Path>) -> Result<(Mater
         Some(raster) => material.height = Some(Slot::new(library.height(&raster, None, false))),
         None => {}
     }
-    replace_maps(std::slice::from_mut(&mut material), &mut library)?;
+    let materials = std::slice::from_mut(&mut material);
+    replace_maps(materials, &mut library)?;
+    height_scale::choose(materials, request.always_fits_height_scale);
     Ok((material, library.into_warnings()))
 }

@@ -11,7 +11,7 @@ use super::library::Library;
 use super::repair::{self, Smoothing};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::scene::{Material, Mesh, Scene, Size, Slot};
+use crate::scene::{HeightScaleSource, Material, Mesh, Scene, Size, Slot};
 
 /// An image in memory, in rows from the top. It is read as a file with the same content would be.
 #[derive(Clone)]
@@ -113,6 +113,7 @@ pub fn scene_from_parts(name: &str, parts: Vec<Part>) -> Result<Scene> {
                 .as_ref()
                 .map(|image| Slot::new(library.height(&image.0, None, false))),
             height_scale: part.height_scale,
+            height_scale_source: HeightScaleSource::Model,
             double_sided: part.double_sided,
             ..plain
         };

@@ -67,6 +67,8 @@ pub struct Request {
     /// What an MTL file's bump map is.
     pub bump_slot: BumpSlot,
     pub(crate) readings: Readings,
+    /// `--height-scale auto`: fit the scale even where the material states one.
+    pub(crate) always_fits_height_scale: bool,
 }
 
 impl Request {

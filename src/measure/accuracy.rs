@@ -8,12 +8,12 @@ use glam::{Vec2, Vec3};
 use super::flip::Perceived;
 use super::run::Accuracy;
 use super::stats::spread;
-use super::truths::{self, Truths};
+use super::truths::{self, Surfaces, Truths};
 use crate::bake::normals::degrees_between;
 use crate::error::Result;
 use crate::mode::{Mode, Parallax, Show};
 use crate::render::{Job, Output, Pass, Picture, Renderer};
-use crate::scene::{Grid, Settings, Surface};
+use crate::scene::{Grid, Settings};
 use crate::truth::Shown;
 
 const WORST_DEGREES: f64 = 180.0;
@@ -90,15 +90,18 @@ fn is_sound(shown: &Shown, longest_normal: f32) -> bool {
 }
 
 impl ErrorMeter {
-    /// A wobble moves the picture and not the surface, so it is off.
     pub fn new(renderer: &Renderer, settings: &Settings) -> Self {
-        let surface = Surface { uv_wobble: 0.0, ..settings.surface };
-        let settings = Settings { show: Show::Lit, vectors: false, surface, ..settings.clone() };
+        let settings = truths::settings_for_errors(settings);
         Self {
             truths: Truths::new(renderer.scene.clone(), settings.clone()),
             settings,
             drawn: HashMap::new(),
         }
+    }
+
+    /// Frees the images, and keeps what other views can use.
+    pub fn into_surfaces(self) -> Surfaces {
+        self.truths.surfaces
     }
 
     pub fn likeness(&mut self, renderer: &mut Renderer, mode: &Mode) -> Result<Likeness<'_>> {

@@ -6,7 +6,9 @@ use super::run::Run;
 use super::runnable::{self, Runnable};
 use super::schedule::Schedule;
 use super::timer::{Case, DeviceTimer, Targets};
-use super::{content, fit, ladder, ranking, reads, rounds, simulated, sizing, truths};
+use super::{
+    content, fit, judge, ladder, ranking, reads, recommendation, rounds, simulated, sizing, truths,
+};
 use crate::error::{Error, Result};
 use crate::gpu::Clock;
 use crate::mode::{Mode, Pipeline};
@@ -57,6 +59,8 @@ pub fn bench_observed(
 
     // The later steps find their maps and meshes on the device for as long as these passes live.
     let passes;
+    // The standard is in pixels, so a resolution that is raised for timing must not affect it.
+    let judged_size = options.judged_size.unwrap_or(settings.size);
     let mut settings = settings.clone();
     if let Some(code) = &options.machine_code {
         passes =
@@ -70,8 +74,17 @@ pub fn bench_observed(
     let settings = &settings;
 
     if options.error {
-        let outcome = measure_errors(&mut run, renderer, &runnable, settings, options, observe);
+        let mut meter = ErrorMeter::new(renderer, settings);
+        let mut outcome =
+            measure_errors(&mut run, renderer, &runnable, &mut meter, settings, options, observe);
+        if outcome.is_ok() && !options.is_interrupted() {
+            let settings = &Settings { size: judged_size, ..truths::settings_for_errors(settings) };
+            let surfaces = &mut meter.into_surfaces();
+            outcome =
+                judge::add(&mut run, renderer, &runnable, surfaces, settings, options, observe);
+        }
         run.note_failure("the errors could not be measured", outcome);
+        recommendation::add(&mut run);
     }
     if options.fit && !options.is_interrupted() {
         let outcome = fit::add(&mut run, renderer, &runnable, settings, options, observe);
@@ -178,11 +191,11 @@ fn measure_errors(
     run: &mut Run,
     renderer: &mut Renderer,
     runnable: &[Runnable],
+    meter: &mut ErrorMeter,
     settings: &Settings,
     options: &Options,
     observe: Observer,
 ) -> Result<()> {
-    let mut meter = ErrorMeter::new(renderer, settings);
     let modes: Vec<_> = runnable.iter().map(|other| other.mode).collect();
     for (done, &Runnable { result, mode }) in runnable.iter().enumerate() {
         if options.is_interrupted() {

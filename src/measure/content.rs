@@ -10,7 +10,7 @@ use crate::gpu::Feature;
 use crate::mode::Choice;
 use crate::render::pipelines::Pipelines;
 use crate::scene::builtin::Builtin;
-use crate::scene::{Material, Parameter, Scene, Settings, Slot, Surface};
+use crate::scene::{HeightScaleSource, Material, Parameter, Scene, Settings, Slot, Surface};
 
 /// The hashes that [`SceneInfo::content`] joins with hyphens.
 #[derive(Default)]
@@ -42,6 +42,7 @@ pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> Sc
         least,
         most: scales.fold(least, f32::max),
         given: settings.surface.height_scale.is_some(),
+        fit_correlation: fit_correlation(scene, settings),
     });
     SceneInfo {
         name: scene.name.clone(),
@@ -55,6 +56,18 @@ pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> Sc
         height_scale,
         flat: vertices.all(|vertex| vertex.normal.dot(first_normal) > 0.9999),
     }
+}
+
+fn fit_correlation(scene: &Scene, settings: &Settings) -> Option<f32> {
+    if settings.surface.height_scale.is_some() {
+        return None;
+    }
+    let correlations =
+        scene.materials.iter().filter_map(|material| match material.height_scale_source {
+            HeightScaleSource::Fitted(correlation) => Some(correlation),
+            _ => None,
+        });
+    correlations.reduce(f32::min)
 }
 
 fn asset(scene: &Scene) -> String {
@@ -144,6 +157,7 @@ fn add_material(hasher: &mut Xxh3, material: &Material) {
     let Material {
         name: _,
         height_scale: _,
+        height_scale_source: _,
         folded: _,
         base_color,
         specular,

@@ -12,31 +12,39 @@ pub(crate) mod executed;
 mod fake_timer;
 mod fit;
 mod flip;
+mod judge;
 mod ladder;
 pub(crate) mod machine_code;
 mod options;
+mod orbit;
+mod plan;
 pub(crate) mod ranking;
 mod reads;
+pub(crate) mod recommendation;
 mod regression;
 mod rounds;
 mod run;
 mod runnable;
 mod schedule;
+pub(crate) mod showcase;
 pub(crate) mod simd;
 mod simulated;
 mod sizing;
+pub(crate) mod standard;
 pub(crate) mod stats;
 pub(crate) mod sweep;
+mod swim;
 mod timer;
 mod truths;
 
 pub(crate) use accuracy::Likeness;
 pub use bench::bench;
-pub(crate) use bench::bench_observed;
 pub(crate) use cost::CostSource;
 pub use options::Options;
 pub(crate) use options::{ErrorBudget, Progress, RISK};
+pub(crate) use plan::Plan;
 pub use run::{Accuracy, DeviceInfo, Interval, ModeResult, Run, Spread, Status, Verdict};
 pub(crate) use run::{
-    Cheapest, Crossover, Fit, FitPoint, HeightScale, PipelineCrossover, SCHEMA, View, Wins,
+    Cheapest, Crossover, Fit, FitPoint, HeightScale, PipelineCrossover, ReliefKind, SCHEMA, View,
+    Wins,
 };

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::accuracy::Likeness;
 use super::machine_code::MachineCode;
-use crate::scene::Grid;
+use super::standard::ViewKind;
+use crate::scene::{Grid, Size};
 use crate::simulator::Execution;
 
 /// The chance of one or more false verdicts in a whole run.
@@ -25,6 +26,10 @@ pub struct Options {
     /// Measure each mode's error too.
     pub error: bool,
     pub(crate) max_error: Option<ErrorBudget>,
+    /// The views in which modes are judged, besides the user's own.
+    pub(crate) judged_views: Vec<ViewKind>,
+    /// The resolution at which they are judged, if it is not that of the settings.
+    pub(crate) judged_size: Option<Size>,
     pub(crate) fit: bool,
     /// With this, the modes are simulated in place of being timed.
     pub(crate) machine_code: Option<Arc<MachineCode>>,
@@ -50,6 +55,8 @@ impl Default for Options {
             precision: 0.01,
             error: false,
             max_error: None,
+            judged_views: vec![ViewKind::HeadOn, ViewKind::Grazing, ViewKind::Distant],
+            judged_size: None,
             fit: false,
             machine_code: None,
             disassemble: false,

@@ -14,8 +14,6 @@ const FLIP_STEP: f64 = 0.01;
 /// A scene that covers less of the picture counts as covering this much, since a fault on a small
 /// or distant thing is hard to see.
 const LEAST_COVER: f64 = 0.2;
-/// Errors within this part of a step count as the same. The truth itself is no finer.
-const SAME_ERROR: f64 = 0.2;
 
 /// Some modes in order of speed.
 pub struct Standings<'a> {
@@ -41,30 +39,17 @@ pub struct Slower<'a> {
     pub ratio: Estimate,
 }
 
-/// What to ship from one group of modes.
-pub struct Advice<'a> {
-    pub ship: &'a ModeResult,
-    /// The modes that cannot be told from it in time or in error.
-    pub equals: Vec<&'a ModeResult>,
-    pub most_exact: &'a ModeResult,
-    /// How many modes are within a step of the most exact, itself included.
-    pub near: usize,
-    /// How many modes it was chosen from.
-    pub candidates: usize,
-    /// Others tie with it, but are slower on small triangles.
-    pub wins_on_small_triangles: bool,
-    /// The factor by which a mode that is as exact could still be faster, if there is such a mode.
-    pub doubt: f64,
-    /// The most exact of those that are shown to be faster than `ship`.
-    pub cheaper: Option<&'a ModeResult>,
-}
-
 impl Run {
     /// [`FLIP_STEP`] as a mean over the whole picture, like [`Accuracy::flip`].
     pub(crate) fn flip_step(&self) -> f64 {
         let covered = self.results.iter().filter_map(|result| result.covered_pixels).max();
         let whole = f64::from(self.size[0]) * f64::from(self.size[1]);
         FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole).max(LEAST_COVER)
+    }
+
+    /// Whether there were too few rounds for verdicts.
+    pub(crate) fn is_undecided(&self) -> bool {
+        self.results.iter().any(|result| result.verdict == Some(Verdict::Undecided))
     }
 
     /// The modes that have a cost and drew no invalid pixel.
@@ -149,14 +134,19 @@ pub fn add(run: &mut Run, budget: Option<ErrorBudget>) {
     }
 }
 
-fn cheapest(run: &Run, group: &[&ModeResult], budget: ErrorBudget) -> Cheapest {
+/// The modes whose mean errors are within the user's budget.
+pub fn within_budget<'a>(group: &[&'a ModeResult], budget: ErrorBudget) -> Vec<&'a ModeResult> {
     let is_within = |error: Accuracy| {
         error.normal_deg.mean <= budget.degrees
             && budget.texels.is_none_or(|most| error.uv_texels.mean <= most)
     };
     let mut within = group.to_vec();
     within.retain(|result| !result.is_broken() && result.error.is_some_and(is_within));
-    let standings = standings(run, &within);
+    within
+}
+
+fn cheapest(run: &Run, group: &[&ModeResult], budget: ErrorBudget) -> Cheapest {
+    let standings = standings(run, &within_budget(group, budget));
     let tied = standings.iter().flat_map(|standings| &standings.tied);
     Cheapest {
         max_normal_deg: budget.degrees,
@@ -167,16 +157,12 @@ fn cheapest(run: &Run, group: &[&ModeResult], budget: ErrorBudget) -> Cheapest {
     }
 }
 
-fn flip(result: &ModeResult) -> f64 {
+pub fn flip(result: &ModeResult) -> f64 {
     result.error.and_then(|error| error.flip).unwrap_or(1.0)
 }
 
-fn is_within_steps(run: &Run, result: &ModeResult, of: &ModeResult, most: f64) -> bool {
-    flip(result) <= flip(of) + most * run.flip_step()
-}
-
 /// The one whose picture is most like the truth's.
-pub fn most_exact<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
+pub fn lowest_flip<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
     among.iter().copied().min_by(|a, b| flip(a).total_cmp(&flip(b)))
 }
 
@@ -195,43 +181,6 @@ pub fn candidates<'a>(among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
     candidates
 }
 
-/// The fastest of the modes that are within a step of the most exact. Of modes that tie, it is the
-/// most exact, or else the first. Returns `None` if every mode is broken.
-pub fn advise<'a>(run: &Run, group: &[&'a ModeResult]) -> Option<Advice<'a>> {
-    let mut candidates = candidates(group);
-    let best = most_exact(&candidates)?;
-    let mut near = candidates.clone();
-    near.retain(|result| is_within_steps(run, result, best, 1.0));
-
-    let mut fastest = likely_fastest(run, &near);
-    let tied = fastest.len();
-    // Small triangles break a tie.
-    if let Some(small) = &run.small_triangles {
-        let mut twins = small.sound_results();
-        twins.retain(|twin| fastest.iter().any(|result| result.name == twin.name));
-        if twins.len() == fastest.len() {
-            let twins = likely_fastest(small, &twins);
-            fastest.retain(|result| twins.iter().any(|twin| result.name == twin.name));
-        }
-    }
-    let (best_of_fastest, wins_on_small_triangles) = (most_exact(&fastest)?, fastest.len() < tied);
-    fastest.retain(|result| is_within_steps(run, result, best_of_fastest, SAME_ERROR));
-    let ship = fastest.remove(0);
-    let doubt = near.iter().map(|other| run.ratio(ship, other).interval.high).fold(1.0, f64::max);
-    let count = candidates.len();
-    candidates.retain(|result| run.ratio(result, ship).verdict() == Verdict::Faster);
-    Some(Advice {
-        ship,
-        equals: fastest,
-        most_exact: best,
-        near: near.len(),
-        candidates: count,
-        wins_on_small_triangles,
-        doubt,
-        cheaper: most_exact(&candidates),
-    })
-}
-
 /// [`Standings::not_slower`], less those that tie only because their interval is wide.
 pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeResult> {
     let Some(standings) = standings(run, among) else { return Vec::new() };
@@ -243,17 +192,32 @@ pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeRe
 #[cfg(test)]
 pub mod tests {
     use super::*;
+    use crate::measure::standard::{JudgedView, ViewError, ViewKind};
     use crate::measure::{RISK, Spread};
 
-    /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of FLIP.
+    /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of FLIP,
+    /// and a texel is a pixel. A name that is a parallax's gives the mode that parallax.
     pub fn run_of(rows: &[(&str, f64, f64, f64)], rounds: usize) -> Run {
         let (mut run, mut random) = (Run::blank(), fastrand::Rng::with_seed(1));
         run.risk = Some(RISK / (rows.len() * (rows.len() - 1) / 2) as f64);
+        run.judged_views.push(JudgedView {
+            kind: ViewKind::Grazing,
+            angle_deg: 75.0,
+            distance: 1.0,
+            eye: [1.0; 3],
+            target: [0.0; 3],
+        });
         for &(name, ns, degrees, texels) in rows {
             let spread = |mean| Spread { mean, p95: mean };
             let (normal_deg, uv_texels) = (spread(degrees), spread(texels));
             run.results.push(ModeResult {
                 name: name.into(),
+                mode: [("parallax".into(), name.into())].into(),
+                view_errors: vec![ViewError {
+                    offset_pixels: texels,
+                    swim_pixels_per_degree: 0.0,
+                    shading_deg: degrees,
+                }],
                 samples_ns: (0..rounds).map(|_| ns * (0.99 + 0.02 * random.f64())).collect(),
                 error: Some(Accuracy {
                     normal_deg,
@@ -301,10 +265,6 @@ pub mod tests {
             (front(&run), run.results[5].pareto),
             (vec!["cheap", "good", "twin", "exact"], None)
         );
-
-        let advice = advise(&run, &run.groups()[0]).unwrap();
-        let names = [advice.ship, advice.equals[0], advice.most_exact, advice.cheaper.unwrap()];
-        assert_eq!(names.map(|result| &result.name), ["good", "twin", "exact", "cheap"]);
     }
 
     #[test]
@@ -321,14 +281,6 @@ pub mod tests {
     }
 
     #[test]
-    fn a_speck_in_the_distance_is_not_worth_a_slow_mode() {
-        let mut run = run_of(&[("flat", 1.0, 0.3, 0.0), ("mesh", 9.0, 0.25, 0.0)], 30);
-        run.size = [100, 100];
-        run.results.iter_mut().for_each(|result| result.covered_pixels = Some(100));
-        assert_eq!(advise(&run, &run.groups()[0]).unwrap().ship.name, "flat");
-    }
-
-    #[test]
     fn too_few_rounds_beat_nothing() {
         let mut run = run_of(&ROWS, 3);
         assert_eq!(choose(&mut run, 2.0, None), ["beaten", "exact", "good", "twin"]);
@@ -341,7 +293,7 @@ pub mod tests {
         run.results[1].invalid_share = Some(1e-6);
         assert_eq!(choose(&mut run, 2.0, None), ["sound"]);
         assert_eq!(front(&run), ["sound"]);
-        assert_eq!(advise(&run, &run.groups()[0]).unwrap().ship.name, "sound");
+        assert!(run.is_acceptable(&run.results[0]) && !run.is_acceptable(&run.results[1]));
     }
 
     #[test]

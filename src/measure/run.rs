@@ -7,13 +7,16 @@ use serde::{Deserialize, Serialize};
 
 use super::compiler_statistics::{Statistic, Statistics};
 use super::executed::{Executed, Simulation};
+use super::recommendation::Recommendation;
+use super::standard::{JudgedView, ViewError};
 use crate::error::Result;
 use crate::gpu::{Device, DeviceKind, Invocations};
 use crate::mode::axis::{AXES, Axis};
-use crate::mode::{Choice as _, Mode, Projection};
+use crate::mode::{Choice as _, Displace, Mode, Parallax, Projection};
 use crate::render::CustomShaders;
 use crate::scene::Size;
 use crate::shader::header::Kind;
+use crate::shader::library;
 
 pub const SCHEMA: u32 = 1;
 /// In a result's `mode`, these start the keys for a user's file and for a swept macro.
@@ -59,6 +62,15 @@ pub struct Run {
     /// What the errors were measured against.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub truth: Option<String>,
+    /// The views in which the modes were compared with the standard.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) judged_views: Vec<JudgedView>,
+    /// For the baseline's group.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) recommendation: Option<Recommendation>,
+    /// For the other groups.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) further_recommendations: Vec<Recommendation>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) choice: Option<Cheapest>,
     /// For the groups other than the baseline's.
@@ -162,6 +174,9 @@ pub struct HeightScale {
     pub most: f32,
     /// Whether the user set it.
     pub given: bool,
+    /// Present if a scale was fitted to a normal map. With several materials, it is the lowest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fit_correlation: Option<f32>,
 }
 
 /// Whether a mode could be run.
@@ -222,6 +237,10 @@ pub struct Accuracy {
     pub normal_deg: Spread,
     /// The distance between the texture coordinates, in texels.
     pub uv_texels: Spread,
+    /// Swimming: for a fixed point of the true surface, the change of its UV error in texels when
+    /// the camera orbits by one degree.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub swim_texels_per_degree: Option<Spread>,
     /// Mean texture reads per pixel in the fragment shader.
     #[serde(default)]
     pub texture_reads: Option<f64>,
@@ -375,6 +394,9 @@ pub struct ModeResult {
     /// With [`Options::error`](super::Options::error).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<Accuracy>,
+    /// One for each of the run's judged views.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) view_errors: Vec<ViewError>,
     /// As in `error`. A user's shader has it even when no error was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) invalid_share: Option<f64>,
@@ -408,6 +430,18 @@ pub struct ModeResult {
     pub(crate) stages: BTreeMap<String, Statistics>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) disassembly: BTreeMap<String, String>,
+}
+
+/// How a mode shows the height field, from the simplest way to the most involved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ReliefKind {
+    /// By shading alone.
+    NormalMap,
+    /// By parallax mapping with a fixed number of offsets.
+    Offset,
+    /// By ray marching, which includes shells and the user's own shaders.
+    Marcher,
+    Geometry,
 }
 
 #[derive(Clone, Copy)]
@@ -465,6 +499,22 @@ impl ModeResult {
         is_projected || self.has("hex_tiling", "on")
     }
 
+    /// How it shows the height field.
+    pub(crate) fn relief_kind(&self) -> ReliefKind {
+        let parallax = self.mode.get("parallax").and_then(|name| Parallax::named(name));
+        let is_displaced =
+            self.mode.get("displace").is_some_and(|name| name != Displace::None.name());
+        match parallax.unwrap_or_default() {
+            _ if is_displaced => ReliefKind::Geometry,
+            Parallax::Mesh => ReliefKind::Geometry,
+            Parallax::None => ReliefKind::NormalMap,
+            other if library::parallax(other).is_some_and(|technique| technique.is_continuous) => {
+                ReliefKind::Offset
+            }
+            _ => ReliefKind::Marcher,
+        }
+    }
+
     pub(crate) fn is_broken(&self) -> bool {
         self.invalid_share.is_some_and(|share| share > 0.0)
     }
@@ -504,6 +554,9 @@ impl Run {
             busy_share: None,
             risk: None,
             truth: None,
+            judged_views: Vec::new(),
+            recommendation: None,
+            further_recommendations: Vec::new(),
             choice: None,
             further_choices: Vec::new(),
             crossovers: Vec::new(),
@@ -546,6 +599,11 @@ impl Run {
     pub(crate) fn compiled(&self) -> &[Run] {
         let is_compiled = self.results.iter().any(|result| !result.stages.is_empty());
         if self.chips.is_empty() && is_compiled { std::slice::from_ref(self) } else { &self.chips }
+    }
+
+    /// The index of one of this run's own results.
+    pub(crate) fn index_of(&self, result: &ModeResult) -> usize {
+        self.results.iter().take_while(|&other| !std::ptr::eq(other, result)).count()
     }
 
     pub(crate) fn rounds(&self) -> usize {

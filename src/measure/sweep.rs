@@ -1,15 +1,15 @@
 //! The same modes again from other angles and distances.
 
-use glam::DVec3;
-
 use super::bench::bench_observed;
 use super::options::{Observer, Options, Progress};
+use super::orbit::Orbit;
 use super::run::{Run, View};
+use super::standard::{JudgedView, ViewKind};
 use crate::error::{Error, Result};
 use crate::mode::Mode;
 use crate::render::{Job, Output, Renderer};
-use crate::scene::{Camera, Settings, Surface};
-use crate::truth::{TrueSurface, UvMapping};
+use crate::scene::Settings;
+use crate::truth::TrueSurface;
 
 /// Every angle is seen from every distance. An empty list keeps the camera's own.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,19 @@ impl Sweep {
             (0, 0) => 0,
             _ => sorted(&self.angles, 0.0).len() * sorted(&self.distances, 1.0).len(),
         }
+    }
+
+    /// The default views that are still judged. The sweep's angles replace the head-on and grazing
+    /// views, and its distances replace the distant one.
+    pub fn default_views(&self) -> Vec<ViewKind> {
+        let mut views = Vec::new();
+        if self.angles.is_empty() {
+            views.extend([ViewKind::HeadOn, ViewKind::Grazing]);
+        }
+        if self.distances.is_empty() {
+            views.push(ViewKind::Distant);
+        }
+        views
     }
 }
 
@@ -46,40 +59,34 @@ pub fn add(
     sweep: &Sweep,
     observe: Observer,
 ) -> Result<()> {
-    let flat = Surface { height_scale: Some(0.0), ..settings.surface };
-    let aim = TrueSurface::new(&renderer.scene, &flat, UvMapping::default()).aim(settings);
-    let aim = aim.ok_or_else(|| Error::Failed("the camera looks at no part of the mesh".into()))?;
-    let back = settings.camera.eye - aim.position;
-    let sideways = [back.normalize(), settings.camera.axes().x_axis, DVec3::Y]
-        .map(|way| way.reject_from(aim.normal));
-    let sideways =
-        sideways.into_iter().find(|way| way.length() > 1e-3).unwrap_or(DVec3::X).normalize();
+    let mesh = TrueSurface::undisplaced(&renderer.scene, &settings.surface);
+    let orbit = Orbit::new(&mesh, settings)
+        .ok_or_else(|| Error::Failed("the camera looks at no part of the mesh".into()))?;
+    let options = &Options { judged_views: Vec::new(), ..options.clone() };
     // While these live, every view finds the maps and meshes on the device.
     let _passes: Vec<_> = modes
         .iter()
         .flat_map(|&mode| renderer.prepare(Job::new(mode, settings, Output::Display)))
         .collect();
 
-    for angle_deg in sorted(&sweep.angles, back.angle_between(aim.normal).to_degrees()) {
+    for angle_deg in sorted(&sweep.angles, orbit.angle_deg()) {
         for distance in sorted(&sweep.distances, 1.0) {
-            let (sine, cosine) = angle_deg.to_radians().sin_cos();
-            let length = distance * back.length();
-            let eye = aim.position + (aim.normal * cosine + sideways * sine) * length;
-            let settings = Settings {
-                camera: Camera { eye, target: aim.position, ..settings.camera },
-                ..settings.clone()
-            };
+            let camera = orbit.camera(angle_deg, distance);
+            let settings = Settings { camera, ..settings.clone() };
             let done = run.views.len() as f64 / sweep.view_count() as f64;
             observe(Progress::Step { what: "sweeping", done });
             let timed = bench_observed(renderer, modes, &settings, options, &mut |_| {});
             if options.is_interrupted() {
                 return Ok(());
             }
-            let pixels_per_triangle = aim.triangle_area
-                * cosine
-                * (settings.camera.focal_pixels(settings.size) / length).powi(2);
+            let pixels_per_unit =
+                camera.focal_pixels(settings.size) / camera.eye.distance(camera.target);
+            let projected_area = orbit.aim.triangle_area * angle_deg.to_radians().cos();
+            let pixels_per_triangle = projected_area * pixels_per_unit.powi(2);
             let added = timed.map(|timed| {
                 run.add_warnings_of(&timed, "in the sweep");
+                let view = JudgedView::new(ViewKind::Sweep, angle_deg, distance, &camera);
+                add_judged_view(run, &timed, view);
                 run.views.push(View { angle_deg, distance, pixels_per_triangle, run: timed });
             });
             run.note_failure(
@@ -89,4 +96,19 @@ pub fn add(
         }
     }
     Ok(())
+}
+
+/// A mode must look right in the sweep's views too, so their errors join those of the whole run.
+fn add_judged_view(run: &mut Run, swept: &Run, view: JudgedView) {
+    if run.judged_views.is_empty() || swept.judged_views.is_empty() {
+        return;
+    }
+    run.judged_views.push(view);
+    for (result, swept) in run.results.iter_mut().zip(&swept.results) {
+        match swept.view_errors.first() {
+            Some(&error) if !result.view_errors.is_empty() => result.view_errors.push(error),
+            // A mode that could not be judged in one view is not judged at all.
+            _ => result.view_errors.clear(),
+        }
+    }
 }

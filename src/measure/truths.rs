@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::flip::Perceived;
 use crate::mode::{Blend, Frame, Mode, Normals, Projection, Show, UvWarp};
 use crate::render::Picture;
-use crate::scene::{Scene, Settings};
+use crate::scene::{Scene, Settings, Surface};
 use crate::truth::{self, Shown, TrueSurface, UvMapping};
 
 /// The lit truth, as `render --truth` writes it and as FLIP takes it.
@@ -15,10 +15,17 @@ pub struct LitTruth {
     pub perceived: Perceived,
 }
 
-pub struct Truths {
+/// The ray tracer's surfaces. They do not depend on the view, so all views share them.
+pub struct Surfaces {
     scene: Arc<Scene>,
+    parameters: Surface,
+    displaced: HashMap<UvMapping, Arc<TrueSurface>>,
+}
+
+/// The ground truth in one view.
+pub struct Truths {
+    pub surfaces: Surfaces,
     settings: Settings,
-    surfaces: HashMap<UvMapping, TrueSurface>,
     centres: HashMap<Mode, Vec<Option<Shown>>>,
     pictures: HashMap<Mode, LitTruth>,
 }
@@ -94,12 +101,31 @@ pub fn describe(scene: &Scene, modes: &[Mode]) -> String {
     parts.join("; ")
 }
 
+impl Surfaces {
+    pub fn new(scene: Arc<Scene>, parameters: Surface) -> Self {
+        Self { scene, parameters, displaced: HashMap::new() }
+    }
+
+    pub fn displaced(&mut self, mapping: UvMapping) -> Arc<TrueSurface> {
+        let build = || Arc::new(TrueSurface::new(&self.scene, &self.parameters, mapping));
+        self.displaced.entry(mapping).or_insert_with(build).clone()
+    }
+
+    /// The mesh itself.
+    pub fn undisplaced(&mut self, mapping: UvMapping) -> Arc<TrueSurface> {
+        if self.scene.has_height() {
+            Arc::new(TrueSurface::undisplaced(&self.scene, &self.parameters))
+        } else {
+            self.displaced(mapping)
+        }
+    }
+}
+
 impl Truths {
     pub fn new(scene: Arc<Scene>, settings: Settings) -> Self {
         Self {
-            scene,
+            surfaces: Surfaces::new(scene, settings.surface),
             settings,
-            surfaces: HashMap::new(),
             centres: HashMap::new(),
             pictures: HashMap::new(),
         }
@@ -107,33 +133,24 @@ impl Truths {
 
     /// What the displaced surface shows at each pixel's centre.
     pub fn centres(&mut self, mode: &Mode) -> &[Option<Shown>] {
-        let Self { scene, settings, surfaces, .. } = self;
         let mode = Mode { anisotropy: mode.anisotropy, ..surface_of(mode) };
-        self.centres
-            .entry(mode)
-            .or_insert_with(|| surface(surfaces, scene, settings, &mode).centres(&mode, settings))
+        self.centres.entry(mode).or_insert_with(|| {
+            self.surfaces.displaced(UvMapping::of(&mode)).centres(&mode, &self.settings)
+        })
     }
 
     pub fn lit(&mut self, mode: &Mode) -> &LitTruth {
-        let Self { scene, settings, surfaces, .. } = self;
         let mode = Mode { shading: mode.shading, ..surface_of(mode) };
         self.pictures.entry(mode).or_insert_with(|| {
-            let picture = truth::displayed(
-                &surface(surfaces, scene, settings, &mode).lit(&mode, settings),
-                Show::Lit,
-            );
+            let light = self.surfaces.displaced(UvMapping::of(&mode)).lit(&mode, &self.settings);
+            let picture = truth::displayed(&light, Show::Lit);
             LitTruth { perceived: Perceived::new(&picture), picture }
         })
     }
 }
 
-fn surface<'a>(
-    known: &'a mut HashMap<UvMapping, TrueSurface>,
-    scene: &Scene,
-    settings: &Settings,
-    mode: &Mode,
-) -> &'a TrueSurface {
-    known
-        .entry(UvMapping::of(mode))
-        .or_insert_with_key(|&mapping| TrueSurface::new(scene, &settings.surface, mapping))
+/// The settings under which errors are measured. A wobble moves the image and not the surface, so it is off.
+pub fn settings_for_errors(settings: &Settings) -> Settings {
+    let surface = Surface { uv_wobble: 0.0, ..settings.surface };
+    Settings { show: Show::Lit, vectors: false, surface, ..settings.clone() }
 }

@@ -1,185 +1,207 @@
-//! What to ship, once errors have been measured.
+//! The recommendation in words.
 
-use super::wording::{LOOSE_TIE, cost_words, is_undecided, list, more_rounds, names};
-use crate::measure::ranking::{self, Advice};
-use crate::measure::{Cheapest, ModeResult, Run};
-use crate::mode::{Choice, Frame, Parallax, Projection, Shadow};
-use crate::shader::library;
+use super::judged::{describe_flaw, view_count};
+use super::speed;
+use super::summary::{Kind, Line};
+use super::wording::{LOOSE_TIE, cost_words, list, more_rounds, names};
+use crate::measure::recommendation::{Advice, Basis};
+use crate::measure::standard::{Criterion, ViewKind};
+use crate::measure::{Cheapest, ErrorBudget, ModeResult, ReliefKind, Run, Verdict, ranking};
 
-/// A coordinate that is off by less than this still reads mostly the right texel.
-const CLOSE_TEXELS: f64 = 0.5;
-
-fn degrees_and_texels(result: &ModeResult) -> String {
-    let error = result.error.unwrap_or_default();
-    match error.uv_texels.mean {
-        0.005.. => {
-            format!("{:.2} degrees and {:.2} texels", error.normal_deg.mean, error.uv_texels.mean)
-        }
-        _ => format!("{:.2} degrees", error.normal_deg.mean),
-    }
-}
-
-fn flip(result: &ModeResult) -> String {
-    format!("{:.4}", result.error.and_then(|error| error.flip).unwrap_or_default())
-}
-
-/// What these errors cannot show, or show for every mode alike, where that could mislead.
-pub fn blind_spots(run: &Run) -> Vec<String> {
-    let measured = run.groups().concat();
-    let varies = |key: &str| measured.iter().any(|r| r.mode.get(key) != measured[0].mode.get(key));
-    let scene = run.scene.clone().unwrap_or_default();
-    let has_no_shadows = measured.iter().all(|result| result.has("shadow", Shadow::None.name()));
-    let any_is_displaced = measured.iter().any(|result| !result.blends_several_uvs());
-    let spots = [
-        (
-            measured.iter().any(|result| result.has("projection", Projection::Biplanar.name())),
-            "The truth blends three planes, so biplanar's error is how far it departs from triplanar, which need not look worse.",
-        ),
-        (
-            scene.flat && varies("frame"),
-            "This surface is flat, and frames differ most on curved ones: try torus, or your model.",
-        ),
-        (
-            scene.height_scale.is_some() && has_no_shadows && any_is_displaced,
-            "The true relief shadows itself and no mode here does, which is part of every FLIP: --shadow all shows how much.",
-        ),
-    ];
-    spots.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.into()).collect()
-}
-
-pub fn for_each_group(run: &Run) -> Vec<String> {
+/// The lines for the baseline's group, the most important first.
+pub fn lines(run: &Run, advice: &Advice) -> Vec<Line> {
     let groups = run.groups();
-    if run.choice.is_none() && groups.len() > 1 && groups.iter().all(|group| group.len() == 1) {
-        return vec![
-            "These modes draw different pictures on purpose, and the error cannot say which is worth \
-             its cost. Choose by eye: --html puts them side by side."
-                .into(),
-        ];
+    let mut lines = vec![Line::new(Kind::Answer, answer(run, advice))];
+    if let Some(choice) = &run.choice {
+        lines.push(Line::new(Kind::Answer, within_budget(run, choice, &groups[0])));
     }
-    let mut choices = run.choice.iter().chain(&run.further_choices);
-    let advise = |group: &Vec<&ModeResult>| {
-        let text = match (choices.next(), ranking::advise(run, group)) {
-            (_, None) => "There is no mode to ship: every one is broken.".into(),
-            (Some(choice), Some(advice)) => within_budget(run, choice, group, &advice),
-            (None, Some(advice)) => ship(run, group, &advice),
-        };
-        match group[0].group.as_str() {
-            _ if groups.len() == 1 => text,
-            "" => format!("Of the plain modes: {text}"),
-            shared => format!("Of the modes with {shared}: {text}"),
-        }
-    };
-    groups.iter().map(advise).collect()
-}
 
-fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult], advice: &Advice) -> String {
-    let texels =
-        choice.max_uv_texels.map(|texels| format!(" and {texels} texels")).unwrap_or_default();
-    let budget = format!("a mean error of {} degrees{texels}", choice.max_normal_deg);
-    let Some(cheapest) = &choice.cheapest else {
-        // How many times the budget its error is.
-        let excess = |result: &ModeResult| {
-            let error = result.error.unwrap_or_default();
-            let texels =
-                choice.max_uv_texels.map_or(0.0, |most| error.uv_texels.mean / most.max(1e-9));
-            texels.max(error.normal_deg.mean / choice.max_normal_deg.max(1e-9))
-        };
-        let sound = group.iter().copied().filter(|result| !result.is_broken());
-        let nearest =
-            sound.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(advice.most_exact);
-        let hint = marcher_hint(run, group).map(|hint| format!(" {hint}")).unwrap_or_default();
-        return format!(
-            "No mode is within {budget}. The nearest is {}, at {}.{hint}",
-            nearest.name,
-            degrees_and_texels(nearest)
+    let mut facts = Vec::new();
+    if groups.len() > 1 {
+        facts.push(
+            "Modes that draw different images on purpose are judged apart. Choose by eye: --html \
+             puts them side by side."
+                .to_owned(),
         );
-    };
-    let all = list([cheapest].into_iter().chain(&choice.tied), "and");
-    let mut text = match choice.tied.len() {
-        0 => format!("Cheapest within {budget}: {all}."),
-        _ if is_undecided(run) => {
-            format!("Within {budget}: {all}. To find the cheapest, {}.", more_rounds(run))
-        }
-        _ => format!("Cheapest within {budget}: {all}, which tie."),
-    };
-    let is_chosen =
-        |result: &&&ModeResult| result.name == *cheapest || choice.tied.contains(&result.name);
-    if group.iter().filter(is_chosen).any(|result| result.has("frame", Frame::None.name())) {
-        text +=
-            " --frame none is right only by chance, where the texture lies along the world's axes.";
     }
-    text
+    if advice.acceptable.is_empty() {
+        facts.extend(what_to_try(run, advice));
+    } else {
+        if advice.basis == Basis::None && advice.answer().is_none() && !run.device.is_cpu() {
+            facts.push(format!(
+                "The rounds are too few to find the cheapest: {}.",
+                more_rounds(run)
+            ));
+        }
+        facts.extend(worst_error(run, advice));
+        facts.extend(next_cheaper(run, advice));
+        facts.extend(better_looking(run, advice).or_else(|| next_best(run, advice)));
+    }
+    lines.extend(facts.into_iter().map(|text| Line::new(Kind::Fact, text)));
+    lines
 }
 
-/// What else to try, if every mode misses the hit and no marcher was measured.
-fn marcher_hint(run: &Run, group: &[&ModeResult]) -> Option<String> {
-    let mut marchers = Parallax::ALL.iter().filter(|&&parallax| {
-        matches!(parallax, Parallax::Custom | Parallax::Shell)
-            || library::parallax(parallax).is_some_and(|own| !own.is_continuous)
-    });
-    let has_marcher = marchers.any(|how| group.iter().any(|r| r.has("parallax", how.name())));
-    let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
-    let all_miss = group
-        .iter()
-        .filter_map(|result| result.error)
-        .all(|error| error.uv_texels.mean > CLOSE_TEXELS);
-    (has_height && !has_marcher && all_miss).then(|| {
-        format!("Every candidate misses the true hit by over {CLOSE_TEXELS} texels: --parallax all shows what a closer one costs.")
+/// The answers for the groups other than the baseline's.
+pub fn for_further_groups(run: &Run) -> Vec<String> {
+    let mut lines = Vec::new();
+    if run.recommendation.is_none() {
+        return lines;
+    }
+    for (index, group) in run.groups().iter().skip(1).enumerate() {
+        let mut line = match group[0].group.as_str() {
+            "" => "Of the plain modes: ".to_owned(),
+            shared => format!("Of the modes with {shared}: "),
+        };
+        line += &answer(run, &Advice::new(run, group));
+        if let Some(choice) = run.further_choices.get(index) {
+            line += &format!(" {}", within_budget(run, choice, group));
+        }
+        lines.push(line);
+    }
+    lines
+}
+
+fn answer(run: &Run, advice: &Advice) -> String {
+    let views = view_count(run);
+    match (&advice.acceptable[..], advice.cheapest) {
+        ([], _) if advice.rejected.is_empty() => {
+            "There is no mode to use: every one is broken.".into()
+        }
+        ([], _) => format!("No mode looks right in {views}."),
+        ([only], _) if advice.rejected.is_empty() => {
+            format!("Use {}: it looks right in {views}.", only.name)
+        }
+        ([only], _) => {
+            format!("Use {}: it is the only mode that looks right in {views}.", only.name)
+        }
+        (_, Some(cheapest)) => {
+            format!("Use {}: it is the cheapest mode that looks right in {views}.", cheapest.name)
+        }
+        (several, None) => format!("These look right in {views}: {}.", names(several, "and")),
+    }
+}
+
+/// Such as "has an offset of 9.1 pixels in the grazing view (limit 2)".
+fn flaw_of(run: &Run, result: &ModeResult) -> Option<String> {
+    run.main_flaw(result).map(describe_flaw)
+}
+
+fn worst_error(run: &Run, advice: &Advice) -> Option<String> {
+    Some(format!("At worst it {}.", flaw_of(run, advice.answer()?)?))
+}
+
+fn next_cheaper(run: &Run, advice: &Advice) -> Option<String> {
+    let cheaper = advice.next_cheaper(run)?;
+    let flaw = flaw_of(run, cheaper)?;
+    let Some(cheapest) = advice.cheapest else {
+        return Some(format!("{} is simpler, but {flaw}.", cheaper.name));
+    };
+    let saving_percent = (1.0 - run.ratio(cheaper, cheapest).interval.value) * 100.0;
+    let noun = cost_words(run).noun;
+    Some(format!("{} would save {saving_percent:.0}% of the {noun}, but {flaw}.", cheaper.name))
+}
+
+fn next_best(run: &Run, advice: &Advice) -> Option<String> {
+    let next = advice.next_best(run)?;
+    let ratio = run.ratio(next, advice.cheapest?);
+    let words = cost_words(run);
+    let name = &next.name;
+    Some(if ratio.verdict() == Verdict::Slower {
+        format!("The next best, {name}, {}.", speed::takes_times(run, ratio.interval, "that mode"))
+    } else if ratio.interval.high.max(1.0 / ratio.interval.low) > LOOSE_TIE {
+        let uncertainty = words.uncertainty;
+        format!("{name} could be cheaper, within {uncertainty}. To be sure, {}.", more_rounds(run))
+    } else {
+        let value = ratio.interval.value;
+        format!("The next best, {name}, ties with it in {} (ratio {value:.2}).", words.noun)
     })
 }
 
-fn ship(run: &Run, group: &[&ModeResult], advice: &Advice) -> String {
-    let Advice { ship, equals, most_exact, near, candidates, cheaper, .. } = advice;
-    let step = format!("{:.4}", run.flip_step());
-    let words = cost_words(run);
-    if *near > 1 && is_undecided(run) {
-        let (name, flip, more) = (&most_exact.name, flip(most_exact), more_rounds(run));
-        return format!(
-            "{name} looks most like the truth, at a FLIP of {flip}, but others come close. For a verdict, {more}."
-        );
-    }
+fn better_looking(run: &Run, advice: &Advice) -> Option<String> {
+    let better = advice.better_looking(run)?;
     let mut text = format!(
-        "Ship {}. It is off by {} on average, and its FLIP is {}",
-        ship.name,
-        degrees_and_texels(ship),
-        flip(ship)
+        "{} looks closer to the ground truth, with a FLIP of {:.3} against {:.3}",
+        better.name,
+        ranking::flip(better),
+        ranking::flip(advice.featured()?)
     );
-    text += &match near {
-        1 if *candidates == 1 => ". It is the only candidate in this run.".into(),
-        1 => format!(". No other candidate comes within {step} of that."),
-        _ if flip(ship) == flip(most_exact) => {
-            ". No candidate's is lower, and none that comes close is shown to be faster.".into()
+    if let Some(cheapest) = advice.cheapest {
+        let ratio = run.ratio(better, cheapest).interval.value;
+        text += &format!(", for {ratio:.2} times the {}", cost_words(run).noun);
+    }
+    Some(text + ".")
+}
+
+/// The nearest miss, and the flags that could fix its worst error.
+fn what_to_try(run: &Run, advice: &Advice) -> Vec<String> {
+    let Some(nearest) = advice.rejected.first() else { return Vec::new() };
+    let Some(flaw) = run.main_flaw(nearest) else { return Vec::new() };
+    let has_tried = |kind| advice.rejected.iter().any(|result| result.relief_kind() == kind);
+    let remedy = match flaw.criterion {
+        Criterion::Shading => {
+            "Try --frame mikktspace,derivative with --normals rgb8, and run `relievo check` on the asset."
         }
-        _ => format!(
-            ". No mode is shown to be faster among those within {step} of the lowest, which is {} at {}.",
-            most_exact.name,
-            flip(most_exact)
-        ),
+        _ if !has_tried(ReliefKind::Marcher) => {
+            "Try the ray marchers: --parallax adaptive,fast-cone,robust-cone."
+        }
+        _ if !has_tried(ReliefKind::Geometry) => {
+            "Try --parallax robust-cone,shell,mesh, of which the last two follow curves and edges, \
+             or a smaller --height-scale."
+        }
+        _ => "Try --parallax shell,mesh with more --mesh-triangles, or a smaller --height-scale.",
     };
-    if advice.wins_on_small_triangles {
-        text += " Some that tie with it here took longer on small triangles.";
-    }
-    let is_loose =
-        advice.doubt > LOOSE_TIE || run.small_triangles.as_deref().is_some_and(is_undecided);
-    if is_loose && *near > 1 {
-        text += &format!(
-            " A faster one could hide in {}, so to be sure, {}.",
-            words.uncertainty,
-            more_rounds(run)
-        );
-    } else if !equals.is_empty() {
-        let verb = if equals.len() == 1 { "ties" } else { "tie" };
-        text += &format!(" {} {verb} with it in {} and in FLIP.", names(equals, "and"), words.noun);
-    }
-    if let Some(cheaper) = cheaper {
-        let saving = (1.0 - run.ratio(cheaper, ship).interval.value) * 100.0;
-        text += &format!(
-            " {} would save {saving:.0}% of the {}, at a FLIP of {}.",
-            cheaper.name,
-            words.noun,
-            flip(cheaper)
+    let mut lines =
+        vec![format!("The nearest, {}, {}.", nearest.name, describe_flaw(flaw)), remedy.to_owned()];
+    if flaw.view.kind == ViewKind::Grazing {
+        lines.push(
+            "If it is never seen at a grazing angle, give your own with --sweep-angle.".into(),
         );
     }
-    text.extend(marcher_hint(run, group).map(|hint| format!(" {hint}")));
+    lines
+}
+
+/// The answer to `--max-error`, which is the user's own standard at their own camera.
+fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult]) -> String {
+    let budget = ErrorBudget { degrees: choice.max_normal_deg, texels: choice.max_uv_texels };
+    let mut limit = format!("a mean error of {} degrees", budget.degrees);
+    if let Some(texels) = budget.texels {
+        limit += &format!(" and {texels} texels");
+    }
+    let Some(cheapest) = &choice.cheapest else {
+        let nearest = nearest_to_budget(group, budget).unwrap_or_default();
+        return format!("No mode is within {limit}.{nearest}");
+    };
+
+    let mut named = ranking::within_budget(group, budget);
+    let mut text = if run.device.is_cpu() {
+        format!("Within {limit}: {}.", names(&named, "and"))
+    } else {
+        named.retain(|result| result.name == *cheapest || choice.tied.contains(&result.name));
+        let all = list([cheapest].into_iter().chain(&choice.tied), "and");
+        match choice.tied.len() {
+            0 => format!("Cheapest within {limit}: {all}."),
+            _ if run.is_undecided() => format!("Within {limit}: {all}."),
+            _ => format!("Cheapest within {limit}: {all}, which tie."),
+        }
+    };
+    if named.into_iter().any(ranking::is_frame_none) {
+        text += " --frame none is right only where the texture is aligned with the world's axes.";
+    }
     text
+}
+
+fn nearest_to_budget(group: &[&ModeResult], budget: ErrorBudget) -> Option<String> {
+    let times_the_budget = |result: &ModeResult| {
+        let error = result.error.unwrap_or_default();
+        let of_degrees = error.normal_deg.mean / budget.degrees.max(1e-9);
+        let of_texels = budget.texels.map_or(0.0, |most| error.uv_texels.mean / most.max(1e-9));
+        of_degrees.max(of_texels)
+    };
+    let valid = group.iter().filter(|result| !result.is_broken());
+    let nearest = valid.min_by(|a, b| times_the_budget(a).total_cmp(&times_the_budget(b)))?;
+    let error = nearest.error?;
+    Some(format!(
+        " The nearest is {}, at {:.2} degrees and {:.2} texels.",
+        nearest.name, error.normal_deg.mean, error.uv_texels.mean
+    ))
 }

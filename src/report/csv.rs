@@ -3,6 +3,7 @@
 use super::run_tables;
 use crate::error::{Error, Result};
 use crate::measure::executed::Executed;
+use crate::measure::standard::Criterion;
 use crate::measure::{ModeResult, Run, View};
 use crate::mode::axis::{AXES, Axis, FIRST_RELEASED};
 
@@ -87,8 +88,23 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<(String, S
             ("shading_ns".into(), shown(result.passes.map(|passes| passes.shading_ns))),
         ])
         .chain(simulated_fields(result).map(|(header, value)| (header.to_owned(), value)))
+        .chain(judged_fields(run, result).map(|(header, value)| (header.to_owned(), value)))
         .chain(newest_axes.iter().map(value))
         .collect()
+}
+
+fn judged_fields(run: &Run, result: &ModeResult) -> [(&'static str, String); 6] {
+    let swim = result.error.and_then(|error| error.swim_texels_per_degree);
+    let worst = |criterion| shown(run.worst_flaw(result, &[criterion]).map(|flaw| flaw.error));
+    let is_judged = !result.view_errors.is_empty();
+    [
+        ("swim_texels_per_degree_mean", shown(swim.map(|swim| swim.mean))),
+        ("swim_texels_per_degree_p95", shown(swim.map(|swim| swim.p95))),
+        ("worst_offset_pixels", worst(Criterion::Offset)),
+        ("worst_swim_pixels_per_degree", worst(Criterion::Swim)),
+        ("worst_shading_deg", worst(Criterion::Shading)),
+        ("acceptable", shown(is_judged.then(|| run.is_acceptable(result)))),
+    ]
 }
 
 /// A header says whether its figure is exact or from the model.

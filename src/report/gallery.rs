@@ -7,9 +7,11 @@ use glam::Vec3;
 use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
 
+use super::judged;
 use super::markup::escape;
 use crate::bake::mips;
 use crate::error::{Error, Result};
+use crate::measure::showcase::{ModeImage, Showcase};
 use crate::measure::{Likeness, Run};
 use crate::render::Picture;
 use crate::scene::Grid;
@@ -52,6 +54,8 @@ pub struct Gallery {
     figures: Vec<Figure>,
     truths: Vec<Truth>,
     profiles: Vec<Profile>,
+    /// The HTML of the images that the report opens with.
+    showcase: String,
 }
 
 /// The colours are those of `heat` in `colors.glsl`.
@@ -62,16 +66,22 @@ fn heat(share: f32) -> [u8; 3] {
     ((share * Vec3::new(4.0, 4.0, 2.0) - Vec3::new(0.0, 1.0, 1.0)) * 255.0).as_u8vec3().to_array()
 }
 
+fn colors(picture: &Picture<u8>) -> Grid<[u8; 3]> {
+    Grid { size: picture.size, texels: picture.rgb().as_chunks().0.to_vec() }
+}
+
 impl Gallery {
     pub fn new(modes: usize) -> Self {
-        Self { modes, figures: Vec::new(), truths: Vec::new(), profiles: Vec::new() }
+        Self {
+            modes,
+            figures: Vec::new(),
+            truths: Vec::new(),
+            profiles: Vec::new(),
+            showcase: String::new(),
+        }
     }
 
     pub fn add(&mut self, result: usize, degrees: &Grid<f32>, likeness: &Likeness) -> Result<()> {
-        let colors = |picture: &Picture<u8>| Grid {
-            size: picture.size,
-            texels: picture.rgb().as_chunks().0.to_vec(),
-        };
         let truth = self.data_uri(colors(likeness.truth))?;
         if self.truths.iter().all(|known| known.picture != truth) {
             self.truths.push(Truth { result, picture: truth });
@@ -83,6 +93,37 @@ impl Gallery {
             degrees: self.data_uri(degrees.map(|degrees| heat(degrees / WHITE_DEGREES)))?,
         });
         Ok(())
+    }
+
+    pub fn set_showcase(&mut self, run: &Run, showcase: &Showcase) -> Result<()> {
+        let figure = |caption: &str, image: &Picture<u8>| -> Result<String> {
+            let caption = escape(caption);
+            let source = self.data_uri(colors(image))?;
+            Ok(format!(
+                r#"<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>"#
+            ))
+        };
+        let mode_figure = |ModeImage { result, image }: &ModeImage| {
+            let result = &run.results[*result];
+            let verdict =
+                if run.is_acceptable(result) { "looks right" } else { "misses the standard" };
+            figure(&format!("{}, which {verdict}", result.name), image)
+        };
+        let mut figures = mode_figure(&showcase.featured)?;
+        figures += &figure("The ground truth", &showcase.ground_truth)?;
+        if let Some(next_cheaper) = &showcase.next_cheaper {
+            figures += &mode_figure(next_cheaper)?;
+        }
+        let name = escape(&run.results[showcase.featured.result].name);
+        let view = judged::in_view(&showcase.view);
+        self.showcase = format!(
+            "<h2>{name} at its worst, {view}</h2>\n<div class=\"showcase\">{figures}</div>\n"
+        );
+        Ok(())
+    }
+
+    pub fn showcase_html(&self) -> &str {
+        &self.showcase
     }
 
     pub fn add_execution(&mut self, result: usize, execution: &Execution) -> Result<()> {

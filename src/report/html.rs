@@ -5,9 +5,9 @@ use std::fmt::Write;
 use super::gallery::Gallery;
 use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
-use super::summary::{self, Kind};
+use super::summary::{Kind, Line};
 use super::table::Table;
-use super::{compiled, executed, pipelines, run_tables, sweep, text};
+use super::{compiled, details, executed, judged, pipelines, run_tables, sweep, text};
 use crate::measure::{CostSource, Run};
 use crate::mode::Choice;
 
@@ -41,13 +41,11 @@ fn paragraph(class: &str, text: &str) -> String {
     format!("<p class=\"{class}\">{}</p>\n", escape(text))
 }
 
-/// The advice comes first, since a page is read from the top and a terminal from the bottom.
-fn summary(run: &Run) -> String {
-    let mut lines = summary::lines(run);
-    lines.sort_by_key(|line| line.kind != Kind::Advice);
+fn sentences(lines: &[Line]) -> String {
     let class = |kind| match kind {
-        Kind::Advice => "advice",
+        Kind::Answer => "advice",
         Kind::Caution => "warning",
+        Kind::Command => "command",
         Kind::Fact => "",
         Kind::Item => "item",
     };
@@ -99,8 +97,15 @@ fn simulated_costs(run: &Run) -> String {
         + &section(executed::COUNTS_TITLE, executed::counts(run), &counts_note)
 }
 
-pub fn page(run: &Run, gallery: &Gallery) -> String {
-    let mut body = summary(run) + &particulars(run);
+pub fn page(run: &Run, summary: &[Line], gallery: &Gallery) -> String {
+    let mut body = sentences(summary) + gallery.showcase_html();
+    if !run.judged_views.is_empty() {
+        body += &format!("<h2>Every view, and motion</h2>\n{}", table(&judged::table(run)));
+        body += &paragraph("note", &judged::note(run));
+    }
+    body += "<h2>Details</h2>\n";
+    body += &particulars(run);
+    body += &sentences(&details::lines(run));
     let truth = text::truth(run);
     body.extend(truth.iter().map(|_| cost_against_error(run)));
     body += &match run.cost_source() {

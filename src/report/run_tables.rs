@@ -107,6 +107,8 @@ pub fn errors(run: &Run) -> Table {
             ("p95", &|(_, e)| Some(Cell::fixed(e.normal_deg.p95, 2))),
             ("uv texels", &|(_, e)| Some(Cell::fixed(e.uv_texels.mean, 2))),
             ("p95", &|(_, e)| Some(Cell::fixed(e.uv_texels.p95, 2))),
+            ("swim", &|(_, e)| Some(Cell::fixed(e.swim_texels_per_degree?.mean, 2))),
+            ("p95", &|(_, e)| Some(Cell::fixed(e.swim_texels_per_degree?.p95, 2))),
             ("outline %", &|(_, e)| e.outline_share.filter(|_| any_outline).map(share)),
             ("reads", &|(_, e)| Some(Cell::fixed(e.texture_reads?, 1))),
             ("tile", &|(_, e)| Some(Cell::fixed(e.slowest_lane_reads?, 1))),

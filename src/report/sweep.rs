@@ -6,45 +6,29 @@ use super::plot::{COLORS, frame_cost_title, legend};
 use super::run_tables::short_names;
 use super::svg::{Chart, Scale, responsive};
 use super::table::{Cell, Table, significant};
-use super::wording::{cost_words, is_undecided, list};
-use crate::measure::{ModeResult, Run, View, ranking};
-use crate::mode::{Choice, Displace, Parallax};
+use super::wording::{cost_words, list};
+use crate::measure::recommendation::Advice;
+use crate::measure::{ModeResult, ReliefKind, Run, View};
 
 pub fn note(run: &Run) -> String {
     format!(
-        "Each cell is a mode's {} over the baseline's in that view, and its FLIP. The angle is from \
-         the mesh's normal where the camera looks, and the triangle is the one there.",
+        "Each cell is a mode's {} over the baseline's in that view, and its FLIP; ! marks a mode \
+         that does not look right there. The angle is from the mesh's normal where the camera looks, and the triangle is the one there.",
         cost_words(run).noun
     )
 }
 
-/// How a mode makes its relief.
-#[derive(Clone, Copy, PartialEq)]
-enum ReliefKind {
-    /// Shading alone.
-    Flat,
-    Faked,
-    Geometry,
+/// The simplest kind of mode that looks right in a view, or with costs from a GPU or the
+/// simulator, the kind of the cheapest. Returns `None` if no mode looks right.
+fn sufficient_kind(view: &View) -> Option<ReliefKind> {
+    let advice = Advice::of_baseline(&view.run)?;
+    let featured = advice.featured().filter(|_| !advice.acceptable.is_empty())?;
+    Some(family(featured.relief_kind()))
 }
 
-impl ReliefKind {
-    fn of(result: &ModeResult) -> Self {
-        if result.has("parallax", Parallax::Mesh.name())
-            || !result.has("displace", Displace::None.name())
-        {
-            Self::Geometry
-        } else if result.has("parallax", Parallax::None.name()) {
-            Self::Flat
-        } else {
-            Self::Faked
-        }
-    }
-}
-
-/// What to ship from this view, of the baseline's group. Returns `None` if the rounds cannot tell.
-fn shipped(view: &View) -> Option<&ModeResult> {
-    let advice = ranking::advise(&view.run, view.run.groups().first()?)?;
-    (advice.near == 1 || !is_undecided(&view.run)).then_some(advice.ship)
+/// Offsets and ray marchers are both parallax mapping.
+fn family(kind: ReliefKind) -> ReliefKind {
+    if kind == ReliefKind::Offset { ReliefKind::Marcher } else { kind }
 }
 
 /// The places, in every view's results, of the modes that ran.
@@ -58,16 +42,22 @@ pub fn table(run: &Run) -> Table {
     let names: Vec<_> = names.iter().map(|name| name.replace("/displace=none", "")).collect();
     let row = |view: &View| {
         let figures = |result: &ModeResult| {
-            let (ratio, flip) = (result.ratio?.value, result.error?.flip?);
-            Some(Cell { text: format!("{ratio:.2}, {flip:.4}"), number: Some(ratio) })
+            let ratio = result.ratio?.value;
+            let flip = result.error?.flip?;
+            let mark = if view.run.is_acceptable(result) { " " } else { "!" };
+            Some(Cell { text: format!("{ratio:.2}, {flip:.4}{mark}"), number: Some(ratio) })
         };
-        let ship = shipped(view).and_then(|ship| {
-            places.iter().position(|&place| std::ptr::eq(ship, &view.run.results[place]))
-        });
+        let advice = Advice::of_baseline(&view.run);
+        let answer = advice.as_ref().and_then(Advice::answer).map(|mode| view.run.index_of(mode));
+        let to_use = match places.iter().position(|&index| Some(index) == answer) {
+            Some(column) => &names[column],
+            None if advice.is_some_and(|advice| !advice.acceptable.is_empty()) => "(several)",
+            None => "(no mode)",
+        };
         let mut row = vec![
             Cell::text(format!("{:.0} deg, {}x", view.angle_deg, view.distance)),
             Cell::significant(view.pixels_per_triangle),
-            Cell::text(ship.map_or("undecided", |column| &names[column])),
+            Cell::text(to_use),
         ];
         row.extend(
             places.iter().map(|&place| figures(&view.run.results[place]).unwrap_or_default()),
@@ -75,7 +65,7 @@ pub fn table(run: &Run) -> Table {
         row
     };
     let headers =
-        ["view", "pixels/triangle", "ship"].map(String::from).into_iter().chain(names.clone());
+        ["view", "pixels/triangle", "use"].map(String::from).into_iter().chain(names.clone());
     Table {
         headers: headers.collect(),
         rows: run.views.iter().map(row).collect(),
@@ -156,35 +146,41 @@ fn describe_views(views: &[View]) -> String {
     )
 }
 
-/// Where faking pays, and where it does not.
-pub fn verdict(run: &Run) -> Option<String> {
-    run.views.first()?;
-    let means = |view: &View| shipped(view).map(ReliefKind::of);
+/// Says which kind of mode each range of views calls for, and which kinds the run lacks.
+pub fn verdict(run: &Run) -> Vec<String> {
     let mut sentences = Vec::new();
-    for (kind, start) in [
-        (Some(ReliefKind::Faked), "Faking pays"),
-        (Some(ReliefKind::Geometry), "Real geometry is the one to ship"),
-        (Some(ReliefKind::Flat), "Shading alone is enough"),
-        (None, "The rounds are too few to say"),
-    ] {
-        let stretches = by_angle(run).flat_map(|views| views.chunk_by(|a, b| means(a) == means(b)));
-        let stretches: Vec<_> =
-            stretches.filter(|views| means(&views[0]) == kind).map(describe_views).collect();
-        sentences.extend(
-            (!stretches.is_empty()).then(|| format!("{start} {}.", list(stretches, "and"))),
-        );
+    if run.views.is_empty() {
+        return sentences;
     }
-    for (kind, what, flag) in [
-        (ReliefKind::Geometry, "with real geometry", "--parallax mesh"),
-        (ReliefKind::Faked, "that fakes the relief", "--parallax fast-cone"),
-        (ReliefKind::Flat, "with shading alone", "--parallax none"),
+    // A CPU's times cannot say which kind is cheapest, only which is the simplest that looks right.
+    let verb = if run.device.is_cpu() { "is enough" } else { "is the best choice" };
+    for (kind, start) in [
+        (Some(ReliefKind::NormalMap), format!("Normal mapping alone {verb}")),
+        (Some(ReliefKind::Marcher), format!("Parallax mapping {verb}")),
+        (Some(ReliefKind::Geometry), format!("Real geometry {verb}")),
+        (None, "No mode looks right".to_owned()),
     ] {
-        let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
-        if has_height
-            && run.sound_results().into_iter().all(|result| ReliefKind::of(result) != kind)
-        {
-            sentences.push(format!("The run has no mode {what}; add {flag} to compare one."));
+        let mut ranges = Vec::new();
+        for views in by_angle(run) {
+            let same_kind = views.chunk_by(|a, b| sufficient_kind(a) == sufficient_kind(b));
+            let matching = same_kind.filter(|views| sufficient_kind(&views[0]) == kind);
+            ranges.extend(matching.map(describe_views));
+        }
+        if !ranges.is_empty() {
+            sentences.push(format!("{start} {}.", list(ranges, "and")));
         }
     }
-    Some(sentences.join(" "))
+
+    let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
+    for (kind, what, flag) in [
+        (ReliefKind::Geometry, "real geometry", "--parallax mesh"),
+        (ReliefKind::Marcher, "parallax mapping", "--parallax fast-cone"),
+        (ReliefKind::NormalMap, "normal mapping alone", "--parallax none"),
+    ] {
+        let has_kind = run.sound_results().iter().any(|mode| family(mode.relief_kind()) == kind);
+        if has_height && !has_kind {
+            sentences.push(format!("The run has no mode with {what}; add {flag} to compare one."));
+        }
+    }
+    sentences
 }

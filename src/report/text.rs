@@ -1,7 +1,8 @@
 //! A run as text for the terminal.
 
+use super::summary::{Kind, Line};
 use super::table::{Table, Width, significant, wrap};
-use super::{executed, pipelines, run_tables, summary, sweep};
+use super::{details, executed, judged, pipelines, run_tables, sweep};
 use crate::measure::{CostSource, DeviceInfo, Run};
 
 pub fn device(device: &DeviceInfo) -> String {
@@ -39,6 +40,7 @@ pub fn floor(run: &Run) -> Option<String> {
 pub fn truth(run: &Run) -> Option<String> {
     let mut text = format!("Mean and p95 errors against {}.", run.truth.as_ref()?);
     text += "\nFLIP: how unlike `render --truth` the lit picture looks, from 0 to 1.";
+    text += "\nSwim: the change of a point's UV error, in texels, when the camera orbits by one degree.";
     text += "\nReads: the mean, then the slowest lane's in each 32-pixel tile. B/pixel: distinct bytes of texture.";
     if run_tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
         let among = if run.groups().len() > 1 { " with the same truth and lighting" } else { "" };
@@ -63,6 +65,9 @@ pub fn bench(run: &Run, width: Width) -> String {
     let mut text = wrap(&format!("Device: {}", device(&run.device)), 8, width) + &costs(run);
     if let Some(truth) = truth(run) {
         text += &format!("\n{}\n{}", run_tables::errors(run).text(width), prose(truth));
+    }
+    if !run.judged_views.is_empty() {
+        text += &format!("\n{}\n{}", judged::table(run).text(width), prose(judged::note(run)));
     }
     if run.results.iter().any(|result| result.fit.is_some()) {
         text += &format!("\n{}", run_tables::fits(run).text(width));
@@ -97,10 +102,20 @@ fn simulated_costs(run: &Run, width: Width) -> String {
     text + &section(executed::CYCLES_TITLE, executed::cycles(run), executed::CYCLES_NOTE)
 }
 
-pub fn summary(run: &Run, width: Width) -> String {
-    let line = |line: summary::Line| match line.kind {
-        summary::Kind::Item => wrap(&format!("    {}", line.text), 6, width),
-        _ => wrap(&format!("  {}", line.text), 2, width),
-    };
-    format!("\nSummary\n{}", summary::lines(run).into_iter().map(line).collect::<String>())
+/// The details, if there are any, and then the summary.
+pub fn summary(run: &Run, summary: &[Line], width: Width) -> String {
+    let mut text = String::new();
+    for (title, lines) in [("Details", &details::lines(run)[..]), ("Summary", summary)] {
+        if !lines.is_empty() {
+            text += &format!("\n{title}\n");
+        }
+        for line in lines {
+            text += &match line.kind {
+                Kind::Item => wrap(&format!("    {}", line.text), 6, width),
+                Kind::Command => format!("  {}\n", line.text),
+                _ => wrap(&format!("  {}", line.text), 4, width),
+            };
+        }
+    }
+    text
 }

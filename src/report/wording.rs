@@ -1,6 +1,6 @@
 //! Phrases that the summary's sentences share.
 
-use crate::measure::{CostSource, ModeResult, RISK, Run, Verdict, stats};
+use crate::measure::{CostSource, ModeResult, RISK, Run, stats};
 use crate::mode::axis::{AXES, Axis};
 
 /// Modes that could still differ by more than this factor are not said to tie.
@@ -60,10 +60,6 @@ pub fn names(results: &[&ModeResult], joint: &str) -> String {
         }
         _ => list(results.iter().map(|result| &result.name), joint),
     }
-}
-
-pub fn is_undecided(run: &Run) -> bool {
-    run.results.iter().any(|result| result.verdict == Some(Verdict::Undecided))
 }
 
 /// What to do for a narrower interval.

@@ -1,6 +1,6 @@
 //! The point of view.
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::{Bounds, Size};
 
@@ -63,6 +63,16 @@ impl Camera {
         let steps = DMat3::from_cols(axes.x_axis / focal, -axes.y_axis / focal, DVec3::ZERO);
         let middle = steps * size.as_vec2().as_dvec2().extend(0.0) / 2.0;
         DAffine3::from_mat3_translation(steps, -axes.z_axis - middle)
+    }
+
+    /// Where a point lies in the image, in pixels from its top left. Returns `None` if it is outside.
+    pub(crate) fn project(&self, size: Size, point_world: DVec3) -> Option<DVec2> {
+        let point_view = self.axes().transpose() * (point_world - self.eye);
+        let size_pixels = size.as_vec2().as_dvec2();
+        let from_centre = DVec2::new(point_view.x, -point_view.y) / -point_view.z;
+        let pixel = size_pixels / 2.0 + from_centre * self.focal_pixels(size);
+        let is_inside = pixel.cmpge(DVec2::ZERO).all() && pixel.cmplt(size_pixels).all();
+        (point_view.z < 0.0 && is_inside).then_some(pixel)
     }
 
     pub(crate) fn check(&self) -> Result<(), String> {

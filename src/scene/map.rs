@@ -21,12 +21,21 @@ pub struct Map<T> {
     pub packing: Channels,
     /// For a normal map: how `grid` was made from the file's values.
     pub reading: Reading,
+    /// The height scale that the file's metadata states.
+    pub height_scale: Option<f32>,
 }
 
 impl<T> Map<T> {
     pub fn new(name: impl Into<String>, grid: Grid<T>) -> Self {
-        let (blocks, blocks_green_down, packing, reading) = Default::default();
-        Self { name: name.into(), grid, blocks, blocks_green_down, packing, reading }
+        Self {
+            name: name.into(),
+            grid,
+            blocks: None,
+            blocks_green_down: false,
+            packing: Channels::default(),
+            reading: Reading::default(),
+            height_scale: None,
+        }
     }
 }
 

@@ -6,6 +6,23 @@ use glam::{Affine2, Vec3, Vec4};
 
 use super::{NormalMap, Size, Slot};
 
+/// Why a material has the height scale that it has. A number is the correlation between the slopes
+/// of the normal map and those of the height map.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum HeightScaleSource {
+    /// Nothing states a scale, and there is no normal map to fit one to.
+    Default,
+    /// The model or the built-in scene states it.
+    Model,
+    /// A KTX2 map's metadata states it.
+    Ktx2,
+    Fitted(f32),
+    /// The maps are unrelated, so the scale was left as it was.
+    NoFit(f32),
+    /// A fit was asked for, and the scale was left as it was.
+    NoNormalMap,
+}
+
 #[derive(Clone, Debug)]
 pub struct Material {
     pub name: String,
@@ -22,6 +39,7 @@ pub struct Material {
     pub normal_scale: f32,
     /// The whole height range as a fraction of the texture's width.
     pub height_scale: f32,
+    pub height_scale_source: HeightScaleSource,
     pub albedo: Option<Slot<[u8; 4]>>,
     /// Roughness in green and metal in blue, as in glTF.
     pub metal_rough: Option<Slot<[u8; 4]>>,
@@ -49,6 +67,7 @@ impl Default for Material {
             double_sided: true,
             normal_scale: 1.0,
             height_scale: 0.04,
+            height_scale_source: HeightScaleSource::Default,
             albedo: None,
             metal_rough: None,
             normal: None,

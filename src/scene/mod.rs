@@ -23,7 +23,7 @@ pub(crate) use grid::{Grid, Wrap};
 pub(crate) use map::{
     ColorMap, DataMap, HeightMap, Map, NormalMap, Precision, Sampling, Shared, Slot,
 };
-pub(crate) use material::Material;
+pub(crate) use material::{HeightScaleSource, Material};
 pub use mesh::{Mesh, Vertex};
 pub(crate) use mesh::{extent, from_key, key};
 pub use parameter::Surface;

@@ -75,6 +75,8 @@ pub struct Parameter {
     pub least_size: f64,
     /// What the flag means with no value, if that is allowed.
     pub alone: Option<&'static str>,
+    /// The flag also takes `auto`.
+    pub has_auto: bool,
     /// One for each of its one or two numbers.
     pub labels: &'static [&'static str],
     pub slider: RangeInclusive<f32>,
@@ -95,6 +97,7 @@ const USUAL: Parameter = Parameter {
     range: 0.0..=1.0,
     least_size: 0.0,
     alone: None,
+    has_auto: false,
     labels: &[],
     slider: 0.0..=1.0,
     needs_both: false,
@@ -225,6 +228,7 @@ impl Parameter {
                     (2, _) if self.needs_both => "two numbers",
                     (2, _) => "one or two numbers",
                     (_, true) => "a whole number",
+                    _ if self.has_auto => "auto, or a number",
                     _ => "a number",
                 };
                 return Err(format!(

@@ -5,8 +5,8 @@
 parameters! {
     /// The whole height range as a fraction of the texture's width, or else the material's own.
     height_scale as height_scale: Option<f32> = None, {
-        help: "The whole height range, as a fraction of the texture's width [default: the material's, or 0.04]",
-        value_name: "H", range: 0.0..=10.0, labels: &["height scale"], slider: 0.0..=0.2,
+        help: "The whole height range, as a fraction of the texture's width; auto fits it to the normal map [default: the material's, or auto, or 0.04]",
+        value_name: "H|auto", has_auto: true, range: 0.0..=10.0, labels: &["height scale"], slider: 0.0..=0.2,
         needs_height: true, is_baked: true,
     }
     /// The height that lies on the mesh, from 0 to 1.

@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-pub use picture::{Shown, displayed};
+pub use picture::{Shown, SurfacePoint, displayed};
 
 use crate::bake::{self, MapKind, Recipe};
 use crate::mode::{self, Tangents};
@@ -160,6 +160,11 @@ impl TrueSurface {
         }
         (whole.items, whole.bvh) = (items, Bvh::new(boxes));
         whole
+    }
+
+    /// The mesh itself, at a height scale of 0.
+    pub fn undisplaced(scene: &Scene, surface: &Surface) -> Self {
+        Self::new(scene, &Surface { height_scale: Some(0.0), ..*surface }, UvMapping::default())
     }
 
     fn relief<'a>(&self, part: &'a Part) -> Option<Relief<'a>> {

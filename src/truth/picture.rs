@@ -1,6 +1,6 @@
 //! Pictures of the true surface: values at the pixels' centres, and light filtered over each pixel.
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec2, DVec3, Mat2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -14,6 +14,8 @@ use crate::scene::{Settings, Size, srgb};
 /// (rays, limit): a pixel stops after that many rays if the standard deviation of their brightness,
 /// roughly in sRGB, is at most the limit.
 const STOPS: [(u32, f32); 3] = [(4, 0.01), (16, 0.1), (64, f32::INFINITY)];
+/// Some parts of an image take far longer to trace than others, so threads take small tasks.
+const PIXELS_PER_TASK: usize = 4096;
 
 /// What the ray through a pixel's centre meets.
 #[derive(Clone, Copy)]
@@ -25,10 +27,35 @@ pub struct Shown {
 }
 
 impl Shown {
-    /// To the nearest copy of a texel, since the two sides of a seam are whole tiles apart.
+    /// The UV error of a texel coordinate, in texels.
     pub fn texels_to(&self, texel: Vec2) -> f64 {
-        let (offset, period) = (texel.as_dvec2() - self.texel.as_dvec2(), self.period.as_dvec2());
-        (offset - period * (offset / period.max(DVec2::ONE)).round()).length()
+        self.nearest_copy(texel.as_dvec2() - self.texel.as_dvec2()).length()
+    }
+
+    /// The shortest offset that reaches the same texel, since the two sides of a seam are whole tiles apart.
+    pub fn nearest_copy(&self, offset_texels: DVec2) -> DVec2 {
+        let period = self.period.as_dvec2();
+        offset_texels - period * (offset_texels / period.max(DVec2::ONE)).round()
+    }
+}
+
+/// The point of the surface at a pixel's centre, with what it takes to follow it to another view.
+#[derive(Clone, Copy)]
+pub struct SurfacePoint {
+    pub shown: Shown,
+    pub position_world: DVec3,
+    /// The columns are the change of the texel coordinate to the next pixel in x and in y.
+    texels_per_pixel: Mat2,
+}
+
+impl SurfacePoint {
+    /// How long an offset in the texture is on the screen. It is 0 where the mesh has no UV area.
+    pub fn pixels(&self, offset_texels: DVec2) -> f64 {
+        let steps = self.texels_per_pixel.as_dmat2();
+        if !steps.determinant().is_normal() {
+            return 0.0;
+        }
+        (steps.inverse() * offset_texels).length()
     }
 }
 
@@ -44,11 +71,14 @@ fn sobol(index: u32, scramble: u64) -> DVec2 {
     DVec2::from(bits.map(f64::from)) / 4_294_967_296.0
 }
 
-/// `value` is given the top left corner of each pixel.
-fn each_pixel<T: Send>(size: Size, value: impl Fn(DVec2) -> T + Sync) -> Vec<T> {
+fn all_pixels(size: Size) -> impl IndexedParallelIterator<Item = usize> {
+    (0..size.area()).into_par_iter().with_max_len(PIXELS_PER_TASK)
+}
+
+/// The top left corner of a pixel, in pixels.
+fn pixel_corner(size: Size, pixel: usize) -> DVec2 {
     let width = size.width as usize;
-    let corner = |pixel: usize| DVec2::new((pixel % width) as f64, (pixel / width) as f64);
-    (0..size.area()).into_par_iter().with_max_len(4096).map(|pixel| value(corner(pixel))).collect()
+    DVec2::new((pixel % width) as f64, (pixel / width) as f64)
 }
 
 impl Hit<'_> {
@@ -84,37 +114,54 @@ impl Hit<'_> {
 }
 
 impl TrueSurface {
-    /// `value` is given each covered pixel's hit and normal. The normal is filtered over the pixel as
-    /// a sampler with the mode's anisotropy would.
+    /// Traces the centres of these pixels, which are numbered row by row. The normal is filtered over
+    /// the pixel as a sampler with the mode's anisotropy would filter it.
     fn at_centres<T: Send>(
         &self,
         mode: &Mode,
         settings: &Settings,
-        value: impl Fn(&Hit, Vec3) -> T + Sync,
+        pixels: impl IndexedParallelIterator<Item = usize>,
+        value: impl Fn(&Hit, SurfacePoint) -> T + Sync,
     ) -> Vec<Option<T>> {
-        let maps = self
-            .parts
-            .iter()
-            .flat_map(|part| [&part.normals, &part.detail, &part.decal, &part.object]);
-        maps.flatten().for_each(|normals| normals.prepare_to_filter());
-        let (eye, to_ray) =
-            (settings.camera.eye - self.origin, settings.camera.pixel_to_ray(settings.size));
-        each_pixel(settings.size, |corner| {
-            let direction = to_ray.transform_point3((corner + 0.5).extend(0.0));
+        for part in &self.parts {
+            let maps = [&part.normals, &part.detail, &part.decal, &part.object];
+            maps.into_iter().flatten().for_each(|normals| normals.prepare_to_filter());
+        }
+        let eye = settings.camera.eye - self.origin;
+        let to_ray = settings.camera.pixel_to_ray(settings.size);
+        let trace = |pixel: usize| {
+            let centre = pixel_corner(settings.size, pixel) + 0.5;
+            let direction = to_ray.transform_point3(centre.extend(0.0));
             let ray = Ray::new(eye, direction);
             let hit = self.seen(&ray)?;
             let turns = [to_ray.x_axis, to_ray.y_axis].map(|turn| turn / direction.length());
             let footprint = hit.footprint(&ray, turns, mode.anisotropy);
-            Some(value(&hit, hit.shading_normal(mode, settings, Some(footprint)).as_vec3()))
-        })
+            let normal = hit.shading_normal(mode, settings, Some(footprint)).as_vec3();
+            let map_size = hit.part.material.relief_size().as_vec2();
+            let [step_x, step_y] = footprint.steps.map(|step| step * map_size);
+            let point = SurfacePoint {
+                shown: Shown { normal, texel: hit.texel(), period: hit.period() },
+                position_world: settings.camera.eye + ray.direction * hit.distance,
+                texels_per_pixel: Mat2::from_cols(step_x, step_y),
+            };
+            Some(value(&hit, point))
+        };
+        pixels.with_max_len(PIXELS_PER_TASK).map(trace).collect()
     }
 
+    /// What every pixel shows at its centre.
     pub fn centres(&self, mode: &Mode, settings: &Settings) -> Vec<Option<Shown>> {
-        self.at_centres(mode, settings, |hit, normal| Shown {
-            normal,
-            texel: hit.texel(),
-            period: hit.period(),
-        })
+        self.at_centres(mode, settings, all_pixels(settings.size), |_, point| point.shown)
+    }
+
+    /// The surface at the centres of some pixels, which are numbered row by row.
+    pub fn points(
+        &self,
+        mode: &Mode,
+        settings: &Settings,
+        pixels: &[usize],
+    ) -> Vec<Option<SurfacePoint>> {
+        self.at_centres(mode, settings, pixels.par_iter().copied(), |_, point| point)
     }
 
     /// The values of `settings.show`, as an EXR holds them. Returns `None` if the truth has no such view.
@@ -126,8 +173,9 @@ impl TrueSurface {
             Show::Texel => |hit, _| hit.texel().extend(0.0),
             _ => return None,
         };
-        let pixels = self
-            .at_centres(mode, settings, |hit, normal| value(hit, normal).extend(1.0).to_array());
+        let pixels = self.at_centres(mode, settings, all_pixels(settings.size), |hit, point| {
+            value(hit, point.shown.normal).extend(1.0).to_array()
+        });
         Some(Picture {
             size: settings.size,
             channels: pixels.into_iter().flat_map(Option::unwrap_or_default).collect(),
@@ -138,7 +186,8 @@ impl TrueSurface {
     pub fn lit(&self, mode: &Mode, settings: &Settings) -> Picture<f32> {
         let (eye, to_ray) =
             (settings.camera.eye - self.origin, settings.camera.pixel_to_ray(settings.size));
-        let pixels = each_pixel(settings.size, |corner| {
+        let pixels = all_pixels(settings.size).map(|pixel| {
+            let corner = pixel_corner(settings.size, pixel);
             let scramble = xxh3_64(bytemuck::bytes_of(&corner));
             let (mut sum, mut moments, mut count) = (Vec4::ZERO, Vec2::ZERO, 0);
             for (rays, deviation) in STOPS {
@@ -161,7 +210,7 @@ impl TrueSurface {
             }
             (sum / count as f32).to_array()
         });
-        Picture { size: settings.size, channels: pixels.into_flattened() }
+        Picture { size: settings.size, channels: pixels.collect::<Vec<_>>().into_flattened() }
     }
 }
 

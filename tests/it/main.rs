@@ -2,6 +2,7 @@
 //! validation layer on; a missing device, layer or tool fails them.
 #![cfg(feature = "cli")]
 
+mod advice;
 mod baking;
 mod benchmark;
 mod checking;

@@ -193,7 +193,7 @@ fn every_output_has_the_figures_and_says_what_is_modelled() {
     let folder = Folder::new();
     let flags = "--parallax none,occlusion,shell --sweep-angle 60 --csv r.csv --html r.html";
     let stdout = folder.ok(&format!("simulate {SMALL} --json r.json {flags}")).stdout;
-    for words in ["(exact)", "(modelled)", "Ship vertex/bc5/occlusion", "60 deg", "unsupported: it"]
+    for words in ["(exact)", "(modelled)", "Use vertex/bc5/occlusion", "60 deg", "unsupported: it"]
     {
         assert!(stdout.contains(words), "{words} is not in\n{stdout}");
     }

@@ -186,7 +186,10 @@ fn flip_sees_shadows_and_highlights_and_the_advice_follows_it() {
     };
     assert!(with < 0.4 * without, "{with} against {without}");
     let summary = folder.json("r.json")["summary"].to_string();
-    assert!(summary.contains("Ship vertex/bc5/reference/shadow=march."), "{summary}");
+    assert!(
+        summary.contains("vertex/bc5/reference/shadow=march looks closer to the ground truth"),
+        "{summary}"
+    );
 
     folder.write("quad.mtl", "newmtl m\nKd 0.1\nKs 0.9\nNs 400\n");
     let far = "quad.obj --height-map height.png --uv-scale 60 --size 96x64 --eye 0,0,3 --light 0,0,1 --parallax none";

@@ -62,7 +62,7 @@ fn a_broken_shader_is_not_called_fastest_even_without_error() {
     let stdout =
         folder.ok(&format!("bench {SMALL} --frame vertex --custom-frame mine.glsl")).stdout;
     assert!(stdout.contains("on <0.1% of its pixels"), "{stdout}");
-    assert!(stdout.ends_with("Keep vertex/bc5/iterative until the shader is fixed.\n"), "{stdout}");
+    assert!(stdout.contains("Keep vertex/bc5/iterative until the shader is fixed."), "{stdout}");
 }
 
 #[test]
@@ -108,7 +108,10 @@ fn modes_that_draw_different_things_are_not_ranked_against_each_other() {
     assert_eq!(run["choice"]["cheapest"], "derivative/bc5/iterative");
     assert_eq!(run["further_choices"][2]["group"], "shading=ggx, uv-warp=shear");
     let stdout = folder.ok(&format!("bench {SMALL} --shading all --error")).stdout;
-    assert!(stdout.contains("Choose by eye") && !stdout.contains("Ship"), "{stdout}");
+    assert!(
+        stdout.contains("Choose by eye") && stdout.contains("Of the modes with shading=ggx"),
+        "{stdout}"
+    );
 }
 
 #[test]
@@ -131,7 +134,7 @@ fn every_run_has_a_floor_a_control_and_its_memory() {
     // With mips, a 512x512 map has 349,525 texels, and in BC5 21,847 blocks.
     let maps = [0, 1].map(|place| run["results"][place]["memory"]["map_bytes"].as_u64().unwrap());
     assert_eq!(maps, [21_847 * 16, 21_847 * 16 + 349_525 * 16]);
-    assert!(stdout.contains("height scale is taken as 0.07") && run["small_triangles"].is_null());
+    assert!(stdout.contains("height scale is 0.07, as given") && run["small_triangles"].is_null());
     assert!(
         stdout
             .trim_end()

@@ -24,7 +24,7 @@ impl Raster {
 
     fn map<T>(&self, grid: Grid<T>, keep: impl Fn(TextureFormat) -> bool) -> Map<T> {
         let blocks: Option<Texture> = self.blocks.clone().filter(|blocks| keep(blocks.format));
-        Map { blocks, ..Map::new(&self.name, grid) }
+        Map { blocks, height_scale: self.height_scale, ..Map::new(&self.name, grid) }
     }
 
     /// Floats are linear light; whole numbers are kept as they are.

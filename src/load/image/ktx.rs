@@ -10,6 +10,7 @@ use super::blocks::{NOT_FLAT, level_bytes, raster};
 use super::{Raster, Samples};
 use crate::files::part;
 use crate::limits;
+use crate::load::height_scale::MAX_HEIGHT_SCALE;
 use crate::scene::Size;
 
 const CUT_SHORT: &str = "the KTX file is cut short";
@@ -140,6 +141,11 @@ fn arranged(mut raster: Raster, mut keys: &[u8], word: fn([u8; 4]) -> u32) -> Ra
                 raster.flip(ways.contains(&b'l'), ways.contains(&b'u'));
             }
             (Some(b"KTXswizzle"), Some(&[r, g, b, a])) => raster.swizzle(&[r, g, b, a]),
+            (Some(b"relievoHeightScale"), Some(text)) => {
+                let scale = String::from_utf8_lossy(text).parse().ok();
+                raster.height_scale =
+                    scale.filter(|scale| (0.0..=MAX_HEIGHT_SCALE).contains(scale));
+            }
             _ => {}
         }
     }

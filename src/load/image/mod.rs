@@ -35,6 +35,8 @@ pub struct Raster {
     two_channel: bool,
     /// BC4, BC5 or BC7 blocks as they were in the file.
     blocks: Option<Texture>,
+    /// The height scale that `bake` or `export` stored in a KTX2 file.
+    height_scale: Option<f32>,
 }
 
 impl Raster {
@@ -81,7 +83,15 @@ impl Raster {
     }
 
     fn new(size: Size, channels: usize, samples: Samples) -> Self {
-        Self { name: String::new(), size, channels, samples, two_channel: false, blocks: None }
+        Self {
+            name: String::new(),
+            size,
+            channels,
+            samples,
+            two_channel: false,
+            blocks: None,
+            height_scale: None,
+        }
     }
 
     /// RGBA, with whole numbers mapped to 0..1. A float that is no data reads as 0.

@@ -13,7 +13,7 @@ use crate::load::image::Raster;
 use crate::load::library::Library;
 use crate::load::locate::locate;
 use crate::load::text::{Text, before_comment, words};
-use crate::scene::{Map, Material, Sampling, Slot, Wrap};
+use crate::scene::{HeightScaleSource, Map, Material, Sampling, Slot, Wrap};
 
 /// A material as written, before its images are looked for.
 #[derive(Default)]
@@ -211,7 +211,11 @@ impl Written {
         }
         if let Some(height) = height {
             let TextureStatement { multiplier, channel, .. } = *height.statement;
-            material.height_scale = (material.height_scale * multiplier.abs()).min(1.0);
+            // Exporters write a multiplier of 1 when they know nothing of the scale.
+            if multiplier.abs() != 1.0 {
+                material.height_scale = (material.height_scale * multiplier.abs()).min(1.0);
+                material.height_scale_source = HeightScaleSource::Model;
+            }
             material.height =
                 Some(height.slot(library.height(&height.raster, channel, multiplier < 0.0)));
         }

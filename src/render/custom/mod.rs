@@ -1,6 +1,7 @@
 //! The user's shaders with their textures and macros, and which of them a mode means.
 
 mod defines;
+mod flags;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
