@@ -11,8 +11,14 @@ use std::{env, fs, process, thread};
 #[path = "build/intel_shim.rs"]
 mod intel_shim;
 
+#[path = "build/tables.rs"]
+mod table_types;
+
 #[path = "src/limits.rs"]
 mod limits;
+
+#[path = "src/tables/mod.rs"]
+mod tables;
 
 #[path = "src/mode"]
 mod mode {
@@ -101,6 +107,7 @@ fn build() -> Result<()> {
     let (out, root) =
         (PathBuf::from(env::var("OUT_DIR")?), PathBuf::from(env::var("CARGO_MANIFEST_DIR")?));
     intel_shim::build(&root, &out)?;
+    table_types::write(&out)?;
     let mut listing = String::new();
     let library = read_sources(&root.join("shaders/lib"), "LIBRARY", &mut listing)?;
     let assembler = Assembler::new(
@@ -231,12 +238,7 @@ fn declare_enum(assembler: &Assembler, kind: Kind, doc: &str) -> Result<String> 
             )
             .into());
         }
-        let capitalized = |word: &str| word[..1].to_uppercase() + &word[1..];
-        writeln!(
-            text,
-            "{} {name:?} {summary:?},",
-            name.split('-').map(capitalized).collect::<String>()
-        )?;
+        writeln!(text, "{} {name:?} {summary:?},", table_types::camel_case(name))?;
     }
     Ok(text + "}\n}\n")
 }

@@ -29,6 +29,8 @@ mod limits;
 mod shell_command;
 mod suggest;
 
+mod tables;
+
 pub mod mode;
 
 mod shader;

@@ -1,24 +1,12 @@
-//! The table of maps: how each is baked and how it is sampled.
+//! How each map of `tables/maps.rs` is baked.
 
 use glam::Vec3;
 
 use super::height_field::{HeightField, Uses};
-use super::normals;
+use super::{cone, fast_cone, horizon, normals, pyramid, ring, robust_cone};
 use crate::mode::Normals;
 use crate::scene::{Grid, Material, Sampling, Slot, Texture, TextureFormat as Format};
-
-/// How the shaders expect a map to be filtered.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Filter {
-    /// Trilinear, with the mode's anisotropy.
-    Anisotropic,
-    /// The same if the map is read only for bumps. A read at an explicit level has no footprint.
-    AnisotropicForBumps,
-    Trilinear,
-    /// Within one mip level.
-    Bilinear,
-    Nearest,
-}
+use crate::tables::maps::{MAPS, MapRow};
 
 /// Which of a material's normal maps. All but the last are in the mode's encoding.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,42 +26,80 @@ pub enum Baker {
     FromHeights(Uses, fn(&HeightField) -> Texture),
 }
 
-pub struct MapRow {
-    /// For `bake --map`.
-    pub name: &'static str,
-    pub sampler: &'static str,
-    pub layers: u32,
-    pub kind: fn(Normals) -> MapKind,
-    /// The source files of a baker that is slow enough for its maps to be kept on disk.
-    pub cached_by: &'static [&'static str],
-    pub help: &'static str,
-    pub format: fn(Normals) -> Format,
-    pub filter: Filter,
+// `MapKind`, with `all` and `row`, which `build/tables.rs` writes from `tables/maps.rs`.
+include!(concat!(env!("OUT_DIR"), "/map_kind.rs"));
+
+/// How one kind of map is made.
+pub struct Baking {
     pub baker: Baker,
+    pub format: Format,
+    /// The baker's source code, if it is slow enough for its maps to be cached on disk.
+    pub cached_by: &'static [&'static str],
 }
 
-macro_rules! maps {
-    ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal]
-        $(cached by $($source:literal),+)? { $($rest:tt)* })*) => {
-        /// A map that a material's shaders can read. `docs/formats.md` describes the texels of each.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum MapKind { $($(#[$doc])* $kind $(($payload))?,)* }
+impl Baking {
+    fn new(format: Format, baker: Baker) -> Self {
+        Self { baker, format, cached_by: &[] }
+    }
 
-        /// From binding 1 of the material's set on.
-        pub static MAPS: &[MapRow] = &[$(MapRow {
-            name: $name,
-            sampler: stringify!($sampler),
-            layers: $layers,
-            kind: |_encoding| MapKind::$kind $((<$payload>::clone(&_encoding)))?,
-            cached_by: &[$($(include_str!($source)),+)?],
-            $($rest)*
-        },)*];
-    };
+    fn from_heights(format: Format, uses: Uses, bake: fn(&HeightField) -> Texture) -> Self {
+        Self::new(format, Baker::FromHeights(uses, bake))
+    }
+
+    fn cached_by(self, sources: &'static [&'static str]) -> Self {
+        Self { cached_by: sources, ..self }
+    }
 }
-include!("map_rows.rs");
 
 impl MapKind {
+    pub(crate) fn baking(self) -> Baking {
+        let normal_map =
+            |layer| Baking::new(normals::format(self.encoding()), Baker::Normals(layer));
+        match self {
+            Self::Albedo => Baking::new(
+                Format::Rgba8Srgb,
+                Baker::Color { slot: |material| &material.albedo, is_srgb: true },
+            ),
+            Self::MetalRough => Baking::new(
+                Format::Rgba8Unorm,
+                Baker::Color { slot: |material| &material.metal_rough, is_srgb: false },
+            ),
+            Self::Normal(_) => normal_map(Layer::Base),
+            Self::Detail(_) => normal_map(Layer::Detail),
+            Self::Decal(_) => normal_map(Layer::Decal),
+            Self::ObjectNormal => normal_map(Layer::Object),
+            Self::Variance => Baking::new(Format::R8Unorm, Baker::FromNormals(normals::variance)),
+            Self::Height => {
+                Baking::from_heights(Format::R16Unorm, Uses::Heights, HeightField::texture)
+            }
+            Self::Parallax => Baking::from_heights(Format::R8Snorm, Uses::ScaleAndMid, |field| {
+                normals::parallax(&field.map.grid, &field.normals(), field.mid())
+            }),
+            Self::Horizon => Baking::from_heights(Format::Rgba8Unorm, Uses::Scale, |field| {
+                horizon::texture(&field.map.grid, field.range_texels(), field.wrap)
+            }),
+            Self::Ring => Baking::from_heights(Format::R32Float, Uses::Heights, |field| {
+                ring::texture(&field.map.grid, field.wrap)
+            }),
+            Self::Pyramid => Baking::from_heights(Format::R16Unorm, Uses::Heights, |field| {
+                pyramid::texture(&field.map.grid, field.wrap)
+            })
+            .cached_by(&[include_str!("pyramid.rs")]),
+            Self::Cone => Baking::from_heights(Format::Rg16Unorm, Uses::Heights, |field| {
+                cone::texture(&field.map.grid, field.wrap)
+            })
+            .cached_by(&[include_str!("cone.rs")]),
+            Self::RobustCone => Baking::from_heights(Format::Rg16Unorm, Uses::Heights, |field| {
+                robust_cone::texture(&field.map.grid, field.wrap)
+            })
+            .cached_by(&[include_str!("robust_cone.rs")]),
+            Self::FastCone => Baking::from_heights(Format::Rg16Unorm, Uses::Heights, |field| {
+                fast_cone::texture(&field.map.grid, field.wrap)
+            })
+            .cached_by(&[include_str!("fast_cone.rs"), include_str!("robust_cone.rs")]),
+        }
+    }
+
     /// The default, for a map that is no normal map.
     pub(crate) fn encoding(self) -> Normals {
         match self {
@@ -82,22 +108,27 @@ impl MapKind {
             _ => Normals::default(),
         }
     }
-
-    pub(crate) fn row(self) -> &'static MapRow {
-        let row = MAPS.iter().find(|row| (row.kind)(self.encoding()) == self);
-        row.expect("the enum is made from the rows")
-    }
 }
 
 impl MapRow {
+    /// Only a normal map takes the encoding.
+    pub fn kind(&self, encoding: Normals) -> MapKind {
+        let kind = MapKind::all(encoding).into_iter().find(|kind| kind.row().name == self.name);
+        kind.expect("the enum is made from the rows")
+    }
+
+    pub fn baker(&self) -> Baker {
+        self.kind(Normals::default()).baking().baker
+    }
+
     pub fn is_color(&self) -> bool {
-        matches!(self.baker, Baker::Color { .. })
+        matches!(self.baker(), Baker::Color { .. })
     }
 
     /// Whether `relievo bake` makes it.
     pub fn is_offered(&self) -> bool {
         !matches!(
-            self.baker,
+            self.baker(),
             Baker::Color { .. } | Baker::Normals(Layer::Detail | Layer::Decal | Layer::Object)
         )
     }
@@ -105,7 +136,7 @@ impl MapRow {
     /// How the image that it is made from wraps and magnifies.
     pub fn sampling(&self, material: &Material) -> Sampling {
         let height = material.height.as_ref().map(|slot| slot.sampling);
-        match self.baker {
+        match self.baker() {
             Baker::Color { slot, .. } => slot(material).as_ref().map(|slot| slot.sampling),
             Baker::Normals(Layer::Detail) => None,
             Baker::Normals(Layer::Decal) => Some(Sampling::CLAMPED),

@@ -25,7 +25,7 @@ mod tests;
 pub(crate) use adjustments::Adjustments;
 pub(crate) use height_field::Uses;
 pub use maps::MapKind;
-pub(crate) use maps::{Baker, Filter, Layer, MAPS, MapRow};
+pub(crate) use maps::{Baker, Layer};
 pub(crate) use metric::add as add_metric;
 pub(crate) use recipe::{Input, Recipe};
 pub(crate) use subdivide::{displace, subdivide};

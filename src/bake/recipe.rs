@@ -42,7 +42,7 @@ impl Recipe {
         let from_map =
             |slot: &Option<Slot<Vec3>>| slot.as_ref().map(|slot| from_image(&slot.image));
         let base = || from_map(&material.normal).or_else(|| heights(Uses::Scale));
-        let input = match kind.row().baker {
+        let input = match kind.baking().baker {
             Baker::Color { slot, .. } => {
                 Input::Color(Shared(slot(material).as_ref()?.image.clone()))
             }
@@ -77,7 +77,7 @@ impl Recipe {
 
     /// The normals that it is baked from. Returns `None` unless it is baked from normals.
     pub fn normals(&self) -> Option<Cow<'_, Grid<Vec3>>> {
-        match (self.kind.row().baker, &self.input) {
+        match (self.kind.baking().baker, &self.input) {
             (_, Input::Normals { map, .. }) => Some(Cow::Borrowed(&map.grid)),
             (Baker::Normals(_) | Baker::FromNormals(_), Input::Heights(field)) => {
                 Some(Cow::Owned(field.normals()))
@@ -88,14 +88,14 @@ impl Recipe {
 
     /// Bakes from these normals in place of its own, which it must have.
     pub fn bake_normals(&self, vectors: &Grid<Vec3>) -> Texture {
-        match self.kind.row().baker {
+        match self.kind.baking().baker {
             Baker::FromNormals(bake) => bake(vectors),
             _ => normals::texture(vectors, self.kind.encoding()),
         }
     }
 
     pub fn bake(&self) -> Texture {
-        match (self.kind.row().baker, &self.input) {
+        match (self.kind.baking().baker, &self.input) {
             (Baker::FromHeights(_, bake), Input::Heights(field)) => bake(field),
             (_, Input::Heights(field)) => self.bake_normals(&field.normals()),
             (Baker::Normals(_), Input::Normals { map, as_stored: true })

@@ -9,7 +9,7 @@ use super::console;
 use super::export::EngineFlags;
 use super::scene_flags::MapFlags;
 use super::values::choice;
-use crate::bake::{Baker, MAPS, MapRow, Uses, normals};
+use crate::bake::{Baker, Uses, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
 use crate::export::maps::{self, Baked};
@@ -18,6 +18,7 @@ use crate::load::{self, Convention, Request};
 use crate::mode::{Blend, Choice, Normals};
 use crate::render::textures::format_name;
 use crate::scene::{Material, Surface, Wrap};
+use crate::tables::maps::{MAPS, MapRow};
 use crate::{files, measure};
 
 fn map_row() -> impl TypedValueParser<Value = &'static MapRow> {
@@ -95,8 +96,8 @@ impl Bake {
             Blend::None
         });
         let baker = maps::EngineBaker::new(&material, &surface, conventions, formats);
-        let baked = baker.adjusted((self.map.kind)(encoding), blend).ok_or_else(|| {
-            Error::Usage(match self.map.baker {
+        let baked = baker.adjusted(self.map.kind(encoding), blend).ok_or_else(|| {
+            Error::Usage(match self.map.baker() {
                 Baker::FromHeights(..) => format!("--map {} needs a height map", self.map.name),
                 _ => "there is nothing to bake from: give a height map or a normal map".into(),
             })
@@ -126,7 +127,7 @@ impl Bake {
             self.map.name,
             texture.size
         );
-        let advice = match self.map.baker {
+        let advice = match self.map.baker() {
             Baker::FromHeights(Uses::Heights, _) => "; this map serves any scale",
             _ if surface.height_scale.is_none() => "; --height-scale gives your own",
             _ => "",

@@ -3,11 +3,11 @@
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use glam::DVec2;
 
-use crate::scene::{Access, Material, Parameter, Settings, Surface};
+use crate::scene::{Material, Parameter, Settings, Surface};
 
 /// With `BAKED`, those that `bake` takes too; otherwise the rest.
 pub struct ParameterFlags<const BAKED: bool> {
-    given: Vec<(&'static Parameter, DVec2)>,
+    given: Vec<(Parameter, DVec2)>,
     /// `--height-scale auto` was given.
     pub is_auto: bool,
 }
@@ -18,34 +18,39 @@ enum FlagValue {
     Auto,
 }
 
-fn flag(parameter: &'static Parameter) -> Arg {
+fn flag(parameter: Parameter) -> Arg {
     let default = parameter.of_surface(&Surface::default(), &Material::default());
-    let help = match (default.filter(|_| !parameter.help.contains("[default")), parameter.alone) {
-        (None, _) => parameter.help.to_owned(),
+    let help = match (
+        default.filter(|_| !parameter.row.help.contains("[default")),
+        parameter.row.implicit_value,
+    ) {
+        (None, _) => parameter.row.help.to_owned(),
         (Some(default), None) => {
-            format!("{} [default: {}]", parameter.help, parameter.text(default))
+            format!("{} [default: {}]", parameter.row.help, parameter.text(default))
         }
         (Some(default), Some(alone)) => {
-            format!("{} [default: {}; alone, {alone}]", parameter.help, parameter.text(default))
+            format!("{} [default: {}; alone, {alone}]", parameter.row.help, parameter.text(default))
         }
     };
-    let arg =
-        Arg::new(parameter.name).long(parameter.flag()).value_name(parameter.value_name).help(help);
-    let arg = arg.value_parser(|text: &str| match text {
-        "auto" if parameter.has_auto => Ok(FlagValue::Auto),
+    let arg = Arg::new(parameter.row.name)
+        .long(parameter.flag())
+        .value_name(parameter.row.value_name)
+        .help(help);
+    let arg = arg.value_parser(move |text: &str| match text {
+        "auto" if parameter.row.has_auto => Ok(FlagValue::Auto),
         _ => parameter.parse(text).map(FlagValue::Numbers),
     });
-    match parameter.alone {
+    match parameter.row.implicit_value {
         Some(alone) => {
             arg.num_args(0..=1).default_missing_value(alone).allow_negative_numbers(true)
         }
-        None => arg.allow_hyphen_values(*parameter.range.start() < 0.0),
+        None => arg.allow_hyphen_values(*parameter.row.range.start() < 0.0),
     }
 }
 
 impl<const BAKED: bool> ParameterFlags<BAKED> {
-    fn parameters() -> impl Iterator<Item = &'static Parameter> {
-        Parameter::all().filter(|parameter| parameter.is_baked == BAKED)
+    fn parameters() -> impl Iterator<Item = Parameter> {
+        Parameter::all().filter(|parameter| parameter.row.is_baked == BAKED)
     }
 
     pub fn apply(&self, settings: &mut Settings) {
@@ -54,9 +59,7 @@ impl<const BAKED: bool> ParameterFlags<BAKED> {
 
     pub fn apply_to_surface(&self, surface: &mut Surface) {
         for (parameter, numbers) in &self.given {
-            if let Access::Surface { set, .. } = parameter.access {
-                set(surface, *numbers);
-            }
+            parameter.set_on_surface(surface, *numbers);
         }
     }
 }
@@ -75,7 +78,7 @@ impl<const BAKED: bool> FromArgMatches for ParameterFlags<BAKED> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut flags = Self { given: Vec::new(), is_auto: false };
         for parameter in Self::parameters() {
-            match matches.get_one(parameter.name) {
+            match matches.get_one(parameter.row.name) {
                 Some(&FlagValue::Numbers(numbers)) => flags.given.push((parameter, numbers)),
                 Some(FlagValue::Auto) => flags.is_auto = true,
                 None => {}

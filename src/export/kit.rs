@@ -10,7 +10,7 @@ use super::maps::{Baked, EngineBaker};
 use super::options::{KitOptions, Language};
 use super::sources::File;
 use super::{container, notes};
-use crate::bake::{self, Layer, MAPS, MapRow, normals};
+use crate::bake::{self, Layer, normals};
 use crate::error::{Error, InFile, Result};
 use crate::files;
 use crate::mode::{Choice, Mode, Normals, Pipeline};
@@ -21,6 +21,7 @@ use crate::render::{CustomShaders, library};
 use crate::scene::{Grid, Material, Size, Surface};
 use crate::shader::es;
 use crate::shader::program::{DepthSource, Dialect, Fragment, Stage};
+use crate::tables::maps::{MAPS, MapRow};
 
 pub const NOTE: &str = "relievo.md";
 /// The library's note, where a mode's is beside it.
@@ -178,10 +179,10 @@ impl<'a> Kit<'a> {
         };
         let bake = |row: &'static MapRow| {
             let is_normal_map =
-                matches!(row.baker, bake::Baker::Normals(Layer::Base | Layer::Detail));
+                matches!(row.baker(), bake::Baker::Normals(Layer::Base | Layer::Detail));
             Some(KitMap {
                 row,
-                baked: baker.plain((row.kind)(encoding)).or_else(|| is_normal_map.then(flat))?,
+                baked: baker.plain(row.kind(encoding)).or_else(|| is_normal_map.then(flat))?,
             })
         };
         self.map_rows().filter_map(bake).collect()

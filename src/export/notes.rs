@@ -7,7 +7,7 @@ use glam::{Vec2, Vec4};
 use super::kit::{Kit, KitMap, Subject};
 use super::options::{Conventions, Difference, Formats, KitOptions, Language};
 use super::translate::{self, Binding};
-use crate::bake::{MAPS, MapKind, MapRow};
+use crate::bake::MapKind;
 use crate::mode::{Choice, Displace, Parallax};
 use crate::render::textures::{self, format_name};
 use crate::render::uniforms::{MaterialInputs, Value};
@@ -15,6 +15,7 @@ use crate::render::{self, Output, PRISM_INDICES};
 use crate::shader::es;
 use crate::shader::interface::{FRAME, FRAME_SET, IDS_SET, MATERIAL, MATERIAL_SET, MESH_SET};
 use crate::shell_command::command;
+use crate::tables::maps::{MAPS, MapRow};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const UNFILTERABLE: &str = "The ring map needs a layout of your own, and not `auto`: its sample type is `unfilterable-float`, and its sampler's is `non-filtering`.";
@@ -231,9 +232,10 @@ fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
     for (row, number) in MAPS.iter().zip(1..).filter(|(row, _)| kit.names.contains(row.sampler)) {
         let sampler = textures::sampler(row, &MaterialInputs { material, surface, variant }, 1);
         let map = maps.iter().find(|map| map.row.name == row.name);
-        let format = map.map_or(options.formats.of((row.format)(kit.subject.encoding())), |map| {
-            map.baked.texture.format
-        });
+        let format = map
+            .map_or(options.formats.of(row.kind(kit.subject.encoding()).baking().format), |map| {
+                map.baked.texture.format
+            });
         let mut source = match map {
             Some(map) => format!("`{}`, {}", map.file_name(), map.baked.texture.size),
             None if row.is_offered() => {
@@ -287,7 +289,7 @@ fn bindings(kit: &Kit, maps: &[KitMap]) -> String {
 fn bake_flags(subject: &Subject, row: &MapRow, input: String) -> Vec<String> {
     let Subject { material, surface, options, .. } = subject;
     let mut words = vec!["bake".into(), input, format!("--map={}", row.name)];
-    let is_normal_map = matches!((row.kind)(subject.encoding()), MapKind::Normal(_));
+    let is_normal_map = matches!(row.kind(subject.encoding()), MapKind::Normal(_));
     words.extend(is_normal_map.then(|| format!("--normals={}", subject.encoding().name())));
     words.extend(material.detail.as_ref().map(|_| "--blend=none".into()));
     words.extend(

@@ -129,7 +129,7 @@ fn rest_hash(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> u64 {
         let [given, default] =
             [surface, &plain].map(|surface| parameter.of_surface(surface, material));
         if let Some(numbers) = given.filter(|_| given != default) {
-            hasher.update(parameter.name.as_bytes());
+            hasher.update(parameter.row.name.as_bytes());
             hasher.update(bytes_of(&numbers));
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::custom::{CustomFile, ShaderKey};
 use super::vertex_layout::VertexLayout;
 use super::{CustomShaders, Job, Output};
-use crate::bake::{Baker, MAPS};
+use crate::bake::Baker;
 use crate::error::{Error, Result};
 use crate::gpu::{Adapter, Device, Feature};
 use crate::limits;
@@ -13,6 +13,7 @@ use crate::mode::{Choice, Displace, Mode, Parallax, Pipeline, Projection, Show};
 use crate::scene::{Scene, Settings};
 use crate::shader::header::{Attributes, Varyings};
 use crate::shader::library::ASSEMBLER;
+use crate::tables::maps::MAPS;
 
 #[derive(Clone)]
 pub struct Abilities {
@@ -34,7 +35,7 @@ pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result
         check_visibility(scene, mode, custom)
             .map_err(|cause| Error::Usage(format!("--pipeline visibility {cause}")))?;
     }
-    let mut from_heights = MAPS.iter().filter(|row| matches!(row.baker, Baker::FromHeights(..)));
+    let mut from_heights = MAPS.iter().filter(|row| matches!(row.baker(), Baker::FromHeights(..)));
     match from_heights.find(|row| frame.calls().any(|call| call.takes(row.sampler))) {
         Some(row) if !scene.has_height() => Err(Error::Usage(format!(
             "the frame reads {}, which needs a height map; give one with --height-map",

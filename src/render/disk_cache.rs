@@ -26,14 +26,15 @@ pub fn usual_folder() -> Option<PathBuf> {
 
 pub fn bake(recipe: &Recipe, folder: Option<&Path>) -> Texture {
     let row = recipe.kind.row();
-    let (Some(folder), [_, ..], Input::Heights(field)) = (folder, row.cached_by, &recipe.input)
+    let baking = recipe.kind.baking();
+    let (Some(folder), [_, ..], Input::Heights(field)) = (folder, baking.cached_by, &recipe.input)
     else {
         return recipe.bake();
     };
-    let (format, layers) = ((row.format)(recipe.kind.encoding()), row.layers);
+    let (format, layers) = (baking.format, row.layers);
     let grid = &field.map.grid;
     // The baker's source is part of the name, so a change to it can never meet stale entries.
-    let baker = row.cached_by.concat();
+    let baker = baking.cached_by.concat();
     let mut hasher = Xxh3::new();
     let (version, numbers) = (env!("CARGO_PKG_VERSION"), [field.range_texels(), field.mid()]);
     hasher.update(

@@ -12,7 +12,6 @@ use super::modules::Modules;
 use super::spirv::reads;
 use super::target::IDS_FORMAT;
 use super::variant::Variant;
-use crate::bake::MAPS;
 use crate::error::{Error, Result};
 use crate::gpu::{
     Depth, Device, Layout, Pipeline, PipelineDescription, SetShape, Shader, VertexInput,
@@ -21,6 +20,7 @@ use crate::limits;
 use crate::mode::{Displace, Show};
 use crate::shader::library;
 use crate::shader::program::{Fragment, Stage};
+use crate::tables::maps::MAPS;
 
 pub struct Pipelines {
     pub abilities: Abilities,

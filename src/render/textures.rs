@@ -10,11 +10,12 @@ use glam::Vec3;
 use super::custom::{CustomShaders, OwnTexture};
 use super::disk_cache;
 use super::uniforms::MaterialInputs;
-use crate::bake::{Baker, Filter, Layer, MAPS, MapKind, MapRow, Recipe, compress, normals};
+use crate::bake::{Baker, Layer, MapKind, Recipe, compress, normals};
 use crate::error::Result;
 use crate::gpu::{Binding, Commands, Device, Feature, Image, Sampler, SamplerDescription};
 use crate::mode::{Normals, Projection, Shadow};
 use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat, Wrap};
+use crate::tables::maps::{Filter, MAPS, MapRow};
 
 /// A material's set has its uniforms, then each map, and then the user's textures.
 pub const FIRST_USER_BINDING: usize = 1 + MAPS.len();
@@ -47,7 +48,7 @@ pub fn wanted(
 ) -> Vec<Wanted> {
     let (mut all, variant) = (Vec::new(), inputs.variant);
     for row in MAPS {
-        let (kind, is_read) = ((row.kind)(variant.constants.normals), names.contains(row.sampler));
+        let (kind, is_read) = (row.kind(variant.constants.normals), names.contains(row.sampler));
         let content = match is_read.then(|| Recipe::new(kind, inputs.material, inputs.surface)) {
             Some(Some(mut recipe)) => {
                 if variant.flips_green && matches!(kind, MapKind::Normal(_)) {
@@ -55,7 +56,7 @@ pub fn wanted(
                 }
                 Content::Baked(recipe)
             }
-            Some(None) if matches!(row.baker, Baker::Normals(_)) => {
+            Some(None) if matches!(row.baker(), Baker::Normals(_)) => {
                 Content::FlatNormals(kind.encoding())
             }
             _ => Content::Blank { layers: row.layers },
@@ -270,7 +271,7 @@ fn trilinear(sampling: Sampling) -> SamplerDescription {
 pub fn sampler(row: &MapRow, inputs: &MaterialInputs, anisotropy: u32) -> SamplerDescription {
     let (mut trilinear, constants) =
         (trilinear(row.sampling(inputs.material)), &inputs.variant.constants);
-    let is_layer = matches!(row.baker, Baker::Normals(Layer::Decal | Layer::Object));
+    let is_layer = matches!(row.baker(), Baker::Normals(Layer::Decal | Layer::Object));
     if (constants.hex_tiling || constants.projection != Projection::Uv) && !is_layer {
         trilinear.wrap = [Wrap::Repeat; 2];
     }

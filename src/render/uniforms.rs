@@ -9,6 +9,7 @@ use crate::scene::{
     Bounds, Camera, LightKind, Material, Parameter, Projector, Scene, Settings, Size, Slot, Surface,
 };
 use crate::shader::interface::{Block, FRAME, MATERIAL};
+use crate::tables::uniforms::UniformType;
 
 /// The shaders see the scene centred and scaled to a radius of about 1, so that `f32` serves a
 /// model of any size at any place.
@@ -32,7 +33,7 @@ impl SceneUnits {
     }
 }
 
-/// A member's value. The variants are those of [`Type`](crate::shader::interface::Type).
+/// A member's value. The variants are those of [`UniformType`](crate::tables::uniforms::UniformType).
 pub enum Value {
     Float(f32),
     Vec2(Vec2),
@@ -44,6 +45,18 @@ pub enum Value {
 }
 
 impl Value {
+    fn kind(&self) -> UniformType {
+        match self {
+            Self::Float(_) => UniformType::Float,
+            Self::Vec2(_) => UniformType::Vec2,
+            Self::Vec3(_) => UniformType::Vec3,
+            Self::Vec4(_) => UniformType::Vec4,
+            Self::Affine(_) => UniformType::Affine,
+            Self::Mat4(_) => UniformType::Mat4,
+            Self::Lights(_) => UniformType::Lights,
+        }
+    }
+
     fn bytes(&self) -> &[u8] {
         match self {
             Self::Float(value) => bytes_of(value),
@@ -67,29 +80,14 @@ impl Value {
 /// Each member's name and value.
 type Values = Vec<(&'static str, Value)>;
 
-macro_rules! uniforms {
-    (frame($view:ident) { $($frame:tt)* } material($of:ident) { $($material:tt)* }) => {
-        fn frame_values($view: &FrameInputs) -> Values {
-            uniforms!(@values $($frame)*)
-        }
-
-        fn material_values($of: &MaterialInputs) -> Values {
-            uniforms!(@values $($material)*)
-        }
-    };
-    (@values $($name:ident $(: $type:ident = $value:expr, $note:literal)?;)*) => {
-        [$((stringify!($name), None$(.or(Some(Value::$type($value))))?),)*]
-            .into_iter()
-            .filter_map(|(name, value)| Some((name, value?)))
-            .collect()
-    };
-}
-include!("uniform_rows.rs");
+// `FrameUniform` and `MaterialUniform`, which `build/tables.rs` writes from `tables/uniforms.rs`.
+include!(concat!(env!("OUT_DIR"), "/uniforms.rs"));
 
 fn pack(block: &Block, values: &Values) -> Vec<u8> {
     let mut bytes = vec![0; block.bytes];
     for member in &block.members {
-        for (_, value) in values.iter().filter(|(name, _)| *name == member.name) {
+        if let Some((_, value)) = values.iter().find(|(name, _)| *name == member.name) {
+            assert_eq!(value.kind(), member.kind, "the value of {} has another type", member.name);
             bytes[member.offset..][..value.bytes().len()].copy_from_slice(value.bytes());
         }
     }
@@ -116,7 +114,29 @@ pub struct FrameInputs<'a> {
 
 impl<'a> FrameInputs<'a> {
     pub fn bytes(&self) -> Vec<u8> {
-        pack(&FRAME, &frame_values(self))
+        let values = FrameUniform::BY_NAME.iter().map(|&(name, member)| (name, self.value(member)));
+        pack(&FRAME, &values.collect())
+    }
+
+    fn value(&self, member: FrameUniform) -> Value {
+        match member {
+            FrameUniform::ViewProjection => Value::Mat4(self.view_projection),
+            FrameUniform::Eye => Value::Vec3(self.eye),
+            FrameUniform::PositionScale => Value::Float(self.position_scale),
+            FrameUniform::LightVectors => Value::Lights(self.light_vectors),
+            FrameUniform::LightColors => Value::Lights(self.light_colors),
+            FrameUniform::Ambient => Value::Float(self.settings.ambient),
+            FrameUniform::Wrap => Value::Float(self.settings.wrap),
+            FrameUniform::Time => Value::Float(self.settings.time),
+            FrameUniform::FocalPixels => Value::Float(self.focal_pixels),
+            FrameUniform::PixelToRay => Value::Mat4(self.pixel_to_ray),
+            FrameUniform::WorldEye => Value::Vec3(self.world_eye),
+            FrameUniform::WorldScale => Value::Float(self.world_scale),
+            FrameUniform::DecalCentre => Value::Vec3(self.decal.centre.as_vec3()),
+            FrameUniform::DecalWidth => Value::Float(self.decal.width as f32),
+            FrameUniform::DecalRight => Value::Vec3(self.decal.axes.x_axis.as_vec3()),
+            FrameUniform::DecalUp => Value::Vec3(self.decal.axes.y_axis.as_vec3()),
+        }
     }
 
     pub fn new(units: &SceneUnits, settings: &'a Settings) -> Self {
@@ -185,6 +205,37 @@ pub struct MaterialInputs<'a> {
 }
 
 impl MaterialInputs<'_> {
+    fn value(&self, member: MaterialUniform) -> Value {
+        let Self { material, surface, .. } = self;
+        match member {
+            MaterialUniform::BaseColor => Value::Vec4(material.base_color),
+            MaterialUniform::AlbedoTransform => Value::Affine(self.transform(&material.albedo)),
+            MaterialUniform::MetalRoughTransform => {
+                Value::Affine(self.transform(&material.metal_rough))
+            }
+            MaterialUniform::Specular => Value::Vec3(material.specular),
+            MaterialUniform::Shininess => Value::Float(material.shininess),
+            MaterialUniform::NormalScale => {
+                Value::Vec2(self.variant.normal_scale(material, surface.bump_strength))
+            }
+            MaterialUniform::MapSize => Value::Vec2(material.relief_size().as_vec2()),
+            MaterialUniform::TPerV => Value::Float(-self.normal_aspect()),
+            MaterialUniform::InverseAspect => Value::Float(1.0 / self.normal_aspect()),
+            MaterialUniform::HeightAspect => Value::Float(aspect(material.relief_size())),
+            MaterialUniform::Metallic => Value::Float(material.metallic),
+            MaterialUniform::Roughness => Value::Float(material.roughness),
+            MaterialUniform::AlphaCutoff => Value::Float(material.alpha_cutoff.unwrap_or_default()),
+            MaterialUniform::HalfRange => Value::Float(surface.half_range_of(material)),
+            MaterialUniform::MapWrap => Value::Vec2(self.height_wrap()),
+            MaterialUniform::NormalAspect => Value::Float(self.normal_aspect()),
+            MaterialUniform::PlaneTiles => Value::Vec2(surface.plane_tiles(self.normal_size())),
+            MaterialUniform::PlaneOffset => Value::Vec2(surface.uv_offset),
+            MaterialUniform::PlaneStretch => Value::Vec2(surface.plane_stretch()),
+            MaterialUniform::DecalAspect => Value::Float(aspect(material.decal_map().grid.size)),
+            MaterialUniform::ObjectTransform => Value::Affine(self.object_transform()),
+        }
+    }
+
     fn transform(&self, slot: &Option<Slot<[u8; 4]>>) -> [Vec4; 2] {
         // The first set has the tiling in its vertices; the second gets it here.
         let map = slot.as_ref().map_or(Affine2::IDENTITY, |slot| {
@@ -216,20 +267,19 @@ impl MaterialInputs<'_> {
     }
 
     pub fn values(&self) -> Values {
-        let mut values = material_values(self);
+        let mut values = Values::new();
+        for &(name, member) in MaterialUniform::BY_NAME {
+            values.push((name, self.value(member)));
+        }
         for parameter in Parameter::all() {
-            if let ([name], Some(numbers)) =
-                (parameter.uniform, parameter.of_surface(self.surface, self.material))
+            if let Some(name) = parameter.row.uniform
+                && let Some(numbers) = parameter.of_surface(self.surface, self.material)
             {
-                let numbers = numbers.as_vec2();
-                values.push((
-                    name,
-                    if parameter.labels.len() == 2 {
-                        Value::Vec2(numbers)
-                    } else {
-                        Value::Float(numbers.x)
-                    },
-                ));
+                let value = match parameter.is_pair() {
+                    true => Value::Vec2(numbers.as_vec2()),
+                    false => Value::Float(numbers.x as f32),
+                };
+                values.push((name, value));
             }
         }
         values

@@ -11,6 +11,7 @@ mod parameter;
 mod reading;
 mod settings;
 pub(crate) mod srgb;
+mod surface;
 pub(crate) mod terrain;
 mod texture;
 
@@ -26,10 +27,10 @@ pub(crate) use map::{
 pub(crate) use material::{HeightScaleSource, Material};
 pub use mesh::{Mesh, Vertex};
 pub(crate) use mesh::{extent, from_key, key};
-pub use parameter::Surface;
-pub(crate) use parameter::{Access, Parameter};
+pub(crate) use parameter::Parameter;
 pub(crate) use reading::{Channels, Curve, Pick, Reading};
 pub use settings::{Light, LightKind, Settings};
+pub use surface::Surface;
 pub use texture::{Texture, TextureFormat};
 
 use crate::error::{Error, Result};

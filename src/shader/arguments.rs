@@ -1,8 +1,9 @@
 //! What the calls in a technique's header may name, and how a stage spells each.
 
 use super::header::{Call, Hook, Kind, Technique, Varyings};
-use super::interface::{MATERIAL, SAMPLERS};
+use super::interface::MATERIAL;
 use super::program::Stage;
+use crate::tables::maps::MAPS;
 
 pub struct Argument {
     pub name: &'static str,
@@ -25,7 +26,7 @@ pub fn of(technique: &Technique, call: &Call, stage: Stage) -> Vec<Argument> {
         Kind::Parallax => all.push(("view_texture", "view_texture")),
         Kind::Frame => all.extend(of_frame(technique, call, stage)),
     }
-    all.extend(SAMPLERS.iter().map(|sampler| (sampler.name, sampler.name)));
+    all.extend(MAPS.iter().map(|map| (map.sampler, map.sampler)));
     let uniforms = MATERIAL
         .members
         .iter()

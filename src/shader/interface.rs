@@ -1,11 +1,15 @@
-//! The descriptor sets as GLSL sees them. The rows come from the files that declare the uniforms,
-//! parameters and maps, of which only the names and types are read here.
+//! The descriptor sets as GLSL sees them. They are laid out from the rows of `tables`.
 
 use std::fmt::Write;
 use std::sync::LazyLock;
 
 use super::program::Dialect;
 use crate::limits;
+use crate::tables::maps::MAPS;
+use crate::tables::parameters::{ParameterRow, ParameterValue, SURFACE_PARAMETERS};
+use crate::tables::uniforms::{
+    FRAME_UNIFORMS, MATERIAL_UNIFORMS, MaterialMember, UniformRow, UniformType,
+};
 
 // The templates that declare the last two sets have their numbers too.
 pub const FRAME_SET: u32 = 0;
@@ -15,20 +19,7 @@ pub const MESH_SET: u32 = 2;
 /// The visibility pipeline's image of triangle ids.
 pub const IDS_SET: u32 = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Type {
-    Float,
-    Vec2,
-    Vec3,
-    Vec4,
-    /// Two rows, so that `vec4(uv, 1, 0) * map` applies it.
-    Affine,
-    Mat4,
-    /// A `vec4` for each light.
-    Lights,
-}
-
-impl Type {
+impl UniformType {
     fn declare(self, name: &str) -> String {
         match self {
             Self::Float => format!("float {name}"),
@@ -56,7 +47,7 @@ impl Type {
 
 pub struct Member {
     pub name: &'static str,
-    pub kind: Type,
+    pub kind: UniformType,
     pub offset: usize,
     /// What to put there; `{}` stands for its value.
     pub note: &'static str,
@@ -70,69 +61,50 @@ pub struct Block {
     pub bytes: usize,
 }
 
-/// A uniform's name, and its type and note unless it is a parameter.
-type Row = (&'static str, &'static [(Type, &'static str)]);
-
-macro_rules! uniforms {
-    (frame($view:ident) { $($frame:tt)* } material($of:ident) { $($material:tt)* }) => {
-        const FRAME_ROWS: &[Row] = uniforms!(@rows $($frame)*);
-        const MATERIAL_ROWS: &[Row] = uniforms!(@rows $($material)*);
-    };
-    (@rows $($name:ident $(: $type:ident = $value:expr, $note:literal)?;)*) => {
-        &[$((stringify!($name), &[$((Type::$type, $note))?]),)*]
-    };
-}
-include!("../render/uniform_rows.rs");
-
-macro_rules! parameters {
-    ($($(#[$doc:meta])* $field:ident $(as $uniform:ident)?: $type:ty = $default:expr, { $($rest:tt)* })*) => {
-        /// Each parameter's uniform, if it has one, and its type in Rust.
-        const PARAMETER_ROWS: &[(&[&str], &str)] = &[$((&[$(stringify!($uniform))?], stringify!($type)),)*];
-    };
-}
-include!("../scene/parameter_rows.rs");
-
-pub struct Sampler {
-    pub name: &'static str,
-    pub layers: u32,
-}
-
-macro_rules! maps {
-    ($($(#[$doc:meta])* $kind:ident $(($payload:ty))? $name:literal $sampler:ident[$layers:literal]
-        $(cached by $($source:literal),+)? { $($rest:tt)* })*) => {
-        /// Those of the material's set, from binding 1 on.
-        pub const SAMPLERS: &[Sampler] = &[$(Sampler { name: stringify!($sampler), layers: $layers },)*];
-    };
-}
-include!("../bake/map_rows.rs");
-
 impl Block {
-    fn new(name: &'static str, type_name: &'static str, rows: impl Iterator<Item = Row>) -> Self {
-        let mut block = Self { name, type_name, members: Vec::new(), bytes: 0 };
-        for (name, own) in rows {
-            let is_pair = PARAMETER_ROWS.contains(&(&[name], "Vec2"));
-            let (kind, note) = own
-                .first()
-                .copied()
-                .unwrap_or((if is_pair { Type::Vec2 } else { Type::Float }, "{}"));
-            let offset = block.bytes.next_multiple_of(kind.bytes().next_power_of_two().min(16));
-            block.members.push(Member { name, kind, offset, note });
-            block.bytes = offset + kind.bytes();
+    fn new(name: &'static str, type_name: &'static str, rows: &[UniformRow]) -> Self {
+        let mut members = Vec::new();
+        let mut end = 0usize;
+        for &UniformRow { name, kind, note } in rows {
+            let alignment = kind.bytes().next_power_of_two().min(16);
+            let offset = end.next_multiple_of(alignment);
+            members.push(Member { name, kind, offset, note });
+            end = offset + kind.bytes();
         }
-        block.bytes = block.bytes.next_multiple_of(16);
-        block
+        Self { name, type_name, members, bytes: end.next_multiple_of(16) }
     }
 }
 
-pub static FRAME: LazyLock<Block> =
-    LazyLock::new(|| Block::new("frame", "Frame", FRAME_ROWS.iter().copied()));
+pub static FRAME: LazyLock<Block> = LazyLock::new(|| Block::new("frame", "Frame", FRAME_UNIFORMS));
 
-pub static MATERIAL: LazyLock<Block> = LazyLock::new(|| {
-    let uniforms = PARAMETER_ROWS.iter().flat_map(|(uniform, _)| *uniform);
-    let unplaced = uniforms.filter(|name| MATERIAL_ROWS.iter().all(|(placed, _)| placed != *name));
-    let rows = MATERIAL_ROWS.iter().copied().chain(unplaced.map(|&name| (name, &[][..])));
-    Block::new("material", "Material", rows)
-});
+pub static MATERIAL: LazyLock<Block> =
+    LazyLock::new(|| Block::new("material", "Material", &material_rows()));
+
+/// The listed members, and then the parameters that the list does not place.
+fn material_rows() -> Vec<UniformRow> {
+    let mut unplaced: Vec<_> = SURFACE_PARAMETERS.iter().filter_map(parameter_row).collect();
+    let mut rows = Vec::new();
+    for member in MATERIAL_UNIFORMS {
+        rows.push(match *member {
+            MaterialMember::Computed(row) => row,
+            MaterialMember::Parameter(name) => {
+                let index = unplaced.iter().position(|row| row.name == name);
+                unplaced.remove(index.expect("each listed parameter has a uniform of that name"))
+            }
+        });
+    }
+    rows.extend(unplaced);
+    rows
+}
+
+/// Returns `None` if the parameter has no uniform.
+fn parameter_row(parameter: &ParameterRow) -> Option<UniformRow> {
+    let kind = match parameter.value {
+        ParameterValue::Pair(_) => UniformType::Vec2,
+        _ => UniformType::Float,
+    };
+    Some(UniformRow { name: parameter.uniform?, kind, note: "{}" })
+}
 
 pub fn sampler_declaration(binding: usize, name: &str, layers: u32, dialect: Dialect) -> String {
     let kind = if layers > 1 { "sampler2DArray" } else { "sampler2D" };
@@ -161,8 +133,8 @@ pub fn declarations(dialect: Dialect) -> String {
         );
         let _ = writeln!(text, "}} {};\n", block.name);
     }
-    for (Sampler { name, layers }, binding) in SAMPLERS.iter().zip(1..) {
-        text += &sampler_declaration(binding, name, *layers, dialect);
+    for (map, binding) in MAPS.iter().zip(1..) {
+        text += &sampler_declaration(binding, map.sampler, map.layers, dialect);
     }
     text
 }

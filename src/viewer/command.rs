@@ -37,7 +37,7 @@ fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
         let [now, default] = [settings, &default]
             .map(|all| parameter.text(parameter.get(all, scene.material_of(scene.main_mesh()))));
         // After `--height-scale auto`, the material's scale is not the one that it would load with.
-        let was_fitted = parameter.has_auto && request.always_fits_height_scale;
+        let was_fitted = parameter.row.has_auto && request.always_fits_height_scale;
         add(&parameter.flag(), (now != default || was_fitted).then_some(now));
     }
     let animated = settings.surface.uv_wobble != 0.0 || settings.surface.scroll != glam::Vec2::ZERO;

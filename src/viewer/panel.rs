@@ -250,7 +250,7 @@ fn parameters(ui: &mut Ui, state: &mut State) {
     ui.spacing_mut().slider_width = 90.0;
     for parameter in Dial::all() {
         let mut value = parameter.get(&state.settings, &state.scene);
-        let slider = Slider::new(&mut value, parameter.parameter.slider.clone())
+        let slider = Slider::new(&mut value, parameter.parameter.row.slider.clone())
             .clamping(SliderClamping::Edits)
             .text(parameter.label());
         if ui

@@ -6,24 +6,24 @@ use crate::scene::{Parameter, Scene, Settings};
 
 #[derive(Clone, Copy)]
 pub struct Dial {
-    pub parameter: &'static Parameter,
+    pub parameter: Parameter,
     part: usize,
 }
 
 impl Dial {
     pub fn all() -> Vec<Self> {
-        let parts = |parameter: &'static Parameter| {
-            (0..parameter.labels.len()).map(move |part| Self { parameter, part })
+        let parts = |parameter: Parameter| {
+            (0..parameter.row.labels.len()).map(move |part| Self { parameter, part })
         };
         Parameter::all().flat_map(parts).collect()
     }
 
     pub fn label(self) -> &'static str {
-        self.parameter.labels[self.part]
+        self.parameter.row.labels[self.part]
     }
 
     pub fn applies(self, scene: &Scene) -> bool {
-        !self.parameter.needs_height || scene.has_height()
+        !self.parameter.row.needs_height || scene.has_height()
     }
 
     fn numbers(self, settings: &Settings, scene: &Scene) -> DVec2 {
@@ -42,7 +42,7 @@ impl Dial {
 
     /// Moves the value by a fortieth of its range, and returns it.
     pub fn nudge(self, settings: &mut Settings, scene: &Scene, direction: f32) -> f32 {
-        let (low, high) = (*self.parameter.slider.start(), *self.parameter.slider.end());
+        let (low, high) = (*self.parameter.row.slider.start(), *self.parameter.row.slider.end());
         let moved = f64::from(self.get(settings, scene) + direction * (high - low) / 40.0);
         let value = (((moved * 1e4).round() / 1e4) as f32).clamp(low, high);
         self.set(settings, scene, value);
