@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::limits;
 
 thread_local! {
@@ -27,7 +27,7 @@ pub fn note(path: &Path) {
 /// Reads a regular file. Pipes and devices are refused, since they may never end.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     note(path);
-    let metadata = fs::metadata(path).in_file(path)?;
+    let metadata = fs::metadata(path).map_err(|cause| Error::io(path, cause))?;
     if !metadata.is_file() {
         return Err(Error::file(path, "not a regular file"));
     }
@@ -36,7 +36,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
         let cause = format!("{} bytes are over the limit of {limit} GiB", metadata.len());
         return Err(Error::file(path, cause));
     }
-    fs::read(path).in_file(path)
+    fs::read(path).map_err(|cause| Error::io(path, cause))
 }
 
 /// The bytes at an offset and a length that a file gives. Returns `None` if they run past the end.
@@ -67,7 +67,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
         }
         file.persist(target).map(drop).map_err(|failure| failure.error)
     };
-    replace().in_file(path)
+    replace().map_err(|cause| Error::io(path, cause))
 }
 
 /// Fails if writing `output` would overwrite one of `inputs`.

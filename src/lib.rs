@@ -69,6 +69,6 @@ mod viewer;
 #[doc(hidden)]
 pub mod cli;
 
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 /// The vector types of the public interface.
 pub use glam;

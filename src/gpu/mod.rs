@@ -60,31 +60,24 @@ use crate::scene::Size;
 
 impl From<vk::Result> for Error {
     fn from(result: vk::Result) -> Self {
-        Self::Failed(match result {
+        match result {
             vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
-                OUT_OF_MEMORY.into()
+                Self::out_of_memory()
             }
-            vk::Result::ERROR_DEVICE_LOST => {
-                "the device was lost: its driver crashed, or reset it because a frame \
-                 took too long; try a smaller --size or a cheaper mode"
-                    .into()
-            }
-            other => format!("a Vulkan call failed: {other} ({other:?})"),
-        })
+            vk::Result::ERROR_DEVICE_LOST => Self::device_lost(),
+            other => Self::Failed(format!("a Vulkan call failed: {other} ({other:?})")),
+        }
     }
 }
 
 impl From<gpu_allocator::AllocationError> for Error {
     fn from(error: gpu_allocator::AllocationError) -> Self {
-        Self::Failed(match error {
-            gpu_allocator::AllocationError::OutOfMemory => OUT_OF_MEMORY.into(),
-            other => format!("device memory could not be allocated: {other}"),
-        })
+        match error {
+            gpu_allocator::AllocationError::OutOfMemory => Self::out_of_memory(),
+            other => Self::Failed(format!("device memory could not be allocated: {other}")),
+        }
     }
 }
-
-const OUT_OF_MEMORY: &str =
-    "the device is out of memory; try a smaller --size, smaller maps or fewer modes at once";
 
 fn extent(size: Size) -> vk::Extent2D {
     vk::Extent2D { width: size.width, height: size.height }
@@ -93,6 +86,7 @@ fn extent(size: Size) -> vk::Extent2D {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::error::ErrorKind;
 
     #[test]
     fn exhaustion_and_loss_say_what_to_do() {
@@ -102,5 +96,13 @@ mod tests {
             text(gpu_allocator::AllocationError::OutOfMemory.into()).contains("out of memory; try")
         );
         assert!(text(vk::Result::ERROR_DEVICE_LOST.into()).contains("device was lost"));
+    }
+
+    #[test]
+    fn a_caller_can_match_exhaustion_and_loss() {
+        let kind = |result: vk::Result| Error::from(result).kind();
+        assert_eq!(kind(vk::Result::ERROR_OUT_OF_HOST_MEMORY), ErrorKind::OutOfMemory);
+        assert_eq!(kind(vk::Result::ERROR_DEVICE_LOST), ErrorKind::DeviceLost);
+        assert_eq!(kind(vk::Result::ERROR_UNKNOWN), ErrorKind::Other);
     }
 }

@@ -97,7 +97,10 @@ impl Source {
                 let cause = format!(
                     "not an .obj, .gltf, .glb or .fbx file, an image or a folder, nor one of {list}{hint}"
                 );
-                return Err(Error::file(path, cause));
+                return Err(match path.exists() {
+                    true => Error::file(path, cause),
+                    false => Error::not_found(path, &format!("; {cause}")),
+                });
             }
         })
     }
