@@ -4,7 +4,6 @@ use clap::parser::ValueSource;
 use clap::{ArgAction, ArgMatches, Args, Command, CommandFactory};
 
 use super::Arguments;
-use super::measuring::MeasuringFlags;
 use super::mode_flags::ModeFlags;
 use super::scene_flags::SceneFlags;
 use crate::mode::Mode;
@@ -32,8 +31,9 @@ pub fn export(renderer: &Renderer, mode: Mode) -> String {
     shell_command::command(words)
 }
 
-/// The `simulate` command for the same scene and modes.
-pub fn simulate(has_errors: bool) -> String {
+/// The `simulate` command for the same scene and modes. `MeasuringFlags` are the further flags that
+/// `bench` and `simulate` share.
+pub fn simulate<MeasuringFlags: Args>(has_errors: bool) -> String {
     let matches = typed_flags();
     let mut words = vec!["simulate".to_owned()];
     words.extend(given::<SceneFlags>(&matches, &["vectors"]));

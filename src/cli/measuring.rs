@@ -151,7 +151,7 @@ impl MeasuringFlags {
         let answer = Advice::of_baseline(&run).and_then(|advice| advice.answer());
         let commands = Commands {
             export: answer.map(|result| follow_up::export(renderer, modes[run.index_of(result)])),
-            simulate: follow_up::simulate(plan.options.error),
+            simulate: follow_up::simulate::<Self>(plan.options.error),
         };
         Ok(Measured { run, gallery, commands })
     }

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use glam::{Vec2, Vec3};
 
 use super::flip::Perceived;
-use super::run::Accuracy;
+use super::result::Accuracy;
 use super::stats::spread;
 use super::truths::{self, Surfaces, Truths};
 use crate::bake::normals::degrees_between;

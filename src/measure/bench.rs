@@ -2,9 +2,9 @@
 
 use super::accuracy::{ErrorMeter, Errors};
 use super::options::{Observer, Options, Progress};
-use super::run::Run;
+use super::result::{Run, Warning};
 use super::runnable::{self, Runnable};
-use super::schedule::Schedule;
+use super::schedule::{CaseKind, Schedule};
 use super::timer::{Case, DeviceTimer, Targets};
 use super::{
     content, fit, judge, ladder, ranking, reads, recommendation, rounds, simulated, sizing, truths,
@@ -67,9 +67,10 @@ pub fn bench_observed(
             simulated::add(&mut run, renderer, &mut runnable, code, &settings, options, observe)?;
         check_custom_code(&mut run, renderer, &runnable, &settings)?;
     } else {
-        passes = prepare(renderer, &runnable, &settings, observe)?;
+        let timed = prepare(renderer, &runnable, &settings, observe)?;
         check_custom_code(&mut run, renderer, &runnable, &settings)?;
-        settings = time(&mut run, renderer, &runnable, &passes, &settings, options, observe)?;
+        settings = time(&mut run, renderer, &runnable, &timed, &settings, options, observe)?;
+        passes = timed.modes;
     }
     let settings = &settings;
 
@@ -93,18 +94,41 @@ pub fn bench_observed(
         run.note_failure("the pipelines could not be compared by triangle size", outcome);
     }
     run.cut_short = options.is_interrupted();
-    run.warnings.extend(renderer.take_notices());
+    for notice in renderer.take_notices() {
+        run.warn(Warning::Fallback(notice));
+    }
     drop(passes);
     Ok(run)
 }
 
-/// A pass for each mode, then the floor and the control.
+/// The passes that a run times.
+struct TimedPasses {
+    modes: Vec<Pass>,
+    overhead: Pass,
+    calibration: Pass,
+}
+
+impl TimedPasses {
+    /// Every case to time, with the part of its pass that it draws.
+    fn cases(&self) -> Vec<(CaseKind, &Pass, Part)> {
+        let mut cases: Vec<_> =
+            self.modes.iter().map(|pass| (CaseKind::Mode, pass, Part::Whole)).collect();
+        cases.push((CaseKind::Overhead, &self.overhead, Part::Whole));
+        cases.push((CaseKind::Calibration, &self.calibration, Part::Whole));
+        for pass in self.modes.iter().filter(|pass| pass.is_visibility()) {
+            cases.push((CaseKind::IdPass, pass, Part::Ids));
+            cases.push((CaseKind::ShadingPass, pass, Part::Shading));
+        }
+        cases
+    }
+}
+
 fn prepare(
     renderer: &mut Renderer,
     runnable: &[Runnable],
     settings: &Settings,
     observe: Observer,
-) -> Result<Vec<Pass>> {
+) -> Result<TimedPasses> {
     let mut passes = Vec::new();
     for Runnable { mode, .. } in runnable {
         let done = passes.len() as f64 / runnable.len() as f64;
@@ -112,8 +136,11 @@ fn prepare(
         passes.push(renderer.prepare(Job::new(*mode, settings, Output::Display))?);
     }
     let fewest_samples = passes.iter().map(|pass| pass.samples).min().unwrap_or(1);
-    passes.extend([renderer.prepare_floor(fewest_samples)?, renderer.prepare_control()?]);
-    Ok(passes)
+    Ok(TimedPasses {
+        modes: passes,
+        overhead: renderer.prepare_floor(fewest_samples)?,
+        calibration: renderer.prepare_control()?,
+    })
 }
 
 /// Returns the settings that were timed, whose size may have been raised.
@@ -121,14 +148,14 @@ fn time(
     run: &mut Run,
     renderer: &mut Renderer,
     runnable: &[Runnable],
-    passes: &[Pass],
+    passes: &TimedPasses,
     asked: &Settings,
     options: &Options,
     observe: Observer,
 ) -> Result<Settings> {
     let (device, mut targets) = (renderer.device.clone(), Targets::default());
     let mut count_work = |run: &mut Run, targets: &mut Targets, settings: &Settings| {
-        for (Runnable { result, .. }, pass) in runnable.iter().zip(passes) {
+        for (Runnable { result, .. }, pass) in runnable.iter().zip(&passes.modes) {
             let case = targets.case(pass, settings)?;
             runnable::count_work(renderer, &case, &mut run.results[*result])?;
         }
@@ -142,21 +169,14 @@ fn time(
     observe(Progress::Step { what: "warming up", done: 0.0 });
     let sized = |size: Size| Settings { size, ..asked.clone() };
     let (size, mut schedule) = sizing::choose(asked.size, options.may_raise_size, |size| {
-        let wholes = passes.iter().map(|pass| (pass, Part::Whole));
-        let parts = passes
-            .iter()
-            .filter(|pass| pass.is_visibility())
-            .flat_map(|pass| [(pass, Part::Ids), (pass, Part::Shading)]);
-        let case = |(pass, part)| Ok(Case { part, ..targets.case(pass, &sized(size))? });
-        let cases: Vec<_> = wholes.chain(parts).map(case).collect::<Result<_>>()?;
-        let count = cases.len();
-        Schedule::warmed_up(
-            DeviceTimer::new(&device, cases)?,
-            count,
-            runnable.len(),
-            options.warm_up,
-            fastrand::Rng::new(),
-        )
+        let mut kinds = Vec::new();
+        let mut cases = Vec::new();
+        for (kind, pass, part) in passes.cases() {
+            kinds.push(kind);
+            cases.push(Case { part, ..targets.case(pass, &sized(size))? });
+        }
+        let timer = DeviceTimer::new(&device, cases)?;
+        Schedule::warmed_up(timer, kinds, options.warm_up, fastrand::Rng::new())
     })?;
     if size != asked.size {
         run.raised_from = Some(std::mem::replace(&mut run.size, [size.width, size.height]));
@@ -165,9 +185,9 @@ fn time(
 
     let places: Vec<_> = runnable.iter().map(|runnable| runnable.result).collect();
     rounds::time_modes(run, &places, &mut schedule, options, observe)?;
-    run.warnings.extend(sizing::warning(run));
+    sizing::add_warning(run);
     if device.instance.validates() {
-        run.warnings.push("validation was on, which may disturb the times".into());
+        run.warn(Warning::ValidationWasOn);
     }
     Ok(sized(size))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::run::{ModeResult, ProgramSize, Run};
+use super::result::{ModeResult, ProgramSize, Run};
 use super::simd;
 use super::stats::{self, Estimate};
 use crate::mode::Mode;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk::ShaderStageFlags as Stages;
 
 use super::compiler_statistics::{self, snake_case};
-use super::run::Run;
+use super::result::{Run, Warning};
 use super::{content, runnable, simd};
 use crate::error::{Error, Result};
 use crate::gpu::{Executable, Feature};
@@ -39,7 +39,7 @@ pub fn compile(
     let job = |mode| Job::new(mode, settings, Output::Display);
     let material = scene.material_of(scene.main_mesh());
     if scene.materials.len() > 1 {
-        run.warnings.push(format!("the figures are for material '{}'", material.name));
+        run.warn(Warning::OneMaterial(material.name.clone()));
     }
     for runnable in runnable::list(&mut run, modes, custom, |_, mode| {
         pipelines.abilities.check_job(scene, &job(mode))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bytemuck::{NoUninit, bytes_of, cast_slice};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::run::{HeightScale, SceneInfo};
+use super::result::{HeightScale, SceneInfo};
 use crate::gpu::Feature;
 use crate::mode::Choice;
 use crate::render::pipelines::Pipelines;

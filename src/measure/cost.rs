@@ -1,7 +1,7 @@
 //! One interface to a mode's cost, whether it was timed or simulated. Ranking and advice use only this.
 
 use super::options::RISK;
-use super::run::{ModeResult, Run};
+use super::result::{ModeResult, Run};
 use super::stats::{self, Estimate};
 
 /// Where a run's costs come from.

@@ -1,60 +1,18 @@
-//! The part of the result format that `simulate` adds.
+//! From the simulator's counts to the figures of a result.
 
-use serde::{Deserialize, Serialize};
-
-use super::run::{DeviceInfo, Interval};
+use super::result::{DeviceInfo, Executed, Interval, Simulation};
 use super::stats::Estimate;
-use crate::simulator::model::{self, Assumptions, Bound, Counts, Cycles};
+use crate::simulator::model::{self, Assumptions, Counts, Cycles};
 use crate::simulator::{Execution, Stage};
 
 /// Goes with the figures wherever they are shown.
 pub const EXACT_AND_MODELLED: &str = "Instruction counts are exact: the machine code was executed. \
     Cycles are a model of one compute unit, and no GPU has measured them.";
 
-/// How a run was simulated.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Simulation {
-    /// Cycles from different versions of the model cannot be compared.
-    pub model_version: u32,
-    /// The Vulkan device whose images the simulated ones were compared with, and that drew the errors.
-    pub checked_on: DeviceInfo,
-    pub note: String,
-}
-
 impl Simulation {
     pub fn new(checked_on: DeviceInfo) -> Self {
         Self { model_version: model::VERSION, checked_on, note: EXACT_AND_MODELLED.into() }
     }
-}
-
-/// What one mode's frame executed.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Executed {
-    /// Vector, scalar and texture instructions per fragment wave, as means.
-    pub valu: f64,
-    pub salu: f64,
-    pub texture: f64,
-    /// The mean share of a fragment wave's lanes that a vector instruction ran on.
-    pub active_lane_share: f64,
-    pub fragment_waves: u64,
-    pub vertex_waves: u64,
-    /// Vector instructions per vertex wave.
-    pub vertex_valu: f64,
-    /// The fragment shader's VGPRs, for the material that needs the most.
-    pub registers: u32,
-    /// How many of that shader's waves a compute unit holds.
-    pub occupancy: u32,
-    pub bound: Bound,
-    /// Modelled cycles of one compute unit for both stages, divided by the covered pixels.
-    pub cycles_per_pixel: Interval,
-    /// The part of those cycles that the vertex shader takes.
-    pub vertex_share: f64,
-    /// The cycles per pixel if each limit were the only one.
-    pub cycles_by_limit: Cycles,
-    /// `cycles_per_pixel` under each set of the model's assumptions, the likely one first.
-    pub cycles_by_assumptions: Vec<f64>,
-    /// The share of the covered pixels that match the Vulkan image.
-    pub matching_share: f64,
 }
 
 impl Executed {

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::options::{Options, RISK};
-use super::run::{ModeResult, Run, Verdict};
-use super::schedule::Schedule;
+use super::result::{ModeResult, Run, Verdict};
+use super::schedule::{CaseKind, Schedule};
 use super::timer::Timer;
 use super::{rounds, sizing};
 use crate::error::Result;
@@ -131,7 +131,9 @@ impl Timer for SimulatedGpu {
 
 fn warmed_up(work_ns: &[f64], seed: u64) -> Result<Schedule<SimulatedGpu>> {
     let (gpu, random) = (SimulatedGpu::new(work_ns, seed), fastrand::Rng::with_seed(!seed));
-    Schedule::warmed_up(gpu, work_ns.len() + 2, work_ns.len(), Options::default().warm_up, random)
+    let mut kinds = vec![CaseKind::Mode; work_ns.len()];
+    kinds.extend([CaseKind::Overhead, CaseKind::Calibration]);
+    Schedule::warmed_up(gpu, kinds, Options::default().warm_up, random)
 }
 
 fn simulate(work_ns: &[f64], options: &Options, seed: u64) -> Run {

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 
 use super::options::{Observer, Options, Progress};
 use super::regression::{self, Point};
+use super::result::{Crossover, FIT_TOLERANCE, Fit, FitFlaw, ModeResult, Run, Warning, Wins};
 use super::rounds::{self, Goal};
-use super::run::{Crossover, Fit, ModeResult, Run, Wins};
 use super::runnable::{self, Runnable};
 use super::timer::Targets;
 use crate::error::Result;
@@ -19,8 +19,6 @@ const SIZE_SHARES: [f64; 3] = [0.5, 0.75, 1.0];
 /// The finest mesh has about one triangle for this many pixels of the whole picture.
 const PIXELS_PER_TRIANGLE: f64 = 6.0;
 const ENOUGH_ROUNDS: usize = 100;
-/// The parts of a fit may exceed the whole by this share before it is called unsound.
-const SLACK: f64 = 0.05;
 
 /// A derivative frame and a vertex frame that are otherwise the same mode, by their places.
 struct Rivals {
@@ -110,14 +108,16 @@ pub fn add(
         let solution = regression::solve(points);
         let fit = solution.as_ref().map(|found| regression::describe(points, found, rounds.risk));
         let result = &mut run.results[*result];
-        doubts.extend(Doubt::of(mode, fit.as_ref()).map(|doubt| (doubt, result.name.clone())));
+        doubts.extend(flaw(mode, fit.as_ref()).map(|doubt| (doubt, result.name.clone())));
         result.fit = fit;
         solutions.push(solution);
     }
-    for doubt in Doubt::ALL {
-        let names: Vec<_> =
-            doubts.iter().filter(|(own, _)| *own == doubt).map(|(_, name)| &**name).collect();
-        run.warnings.extend((!names.is_empty()).then(|| doubt.warning(&names.join(", "))));
+    for flaw in FitFlaw::ALL {
+        let affected = doubts.iter().filter(|(found, _)| *found == flaw);
+        let modes: Vec<_> = affected.map(|(_, name)| name.clone()).collect();
+        if !modes.is_empty() {
+            run.warn(Warning::DoubtfulFit { flaw, modes });
+        }
     }
     for Rivals { derivative, vertex } in rivals {
         let (Some(ours), Some(theirs)) = (&solutions[derivative], &solutions[vertex]) else {
@@ -132,68 +132,36 @@ pub fn add(
             [derivative, vertex].map(|place| run.results[runnable[place].result].name.clone());
         run.crossovers.push(Crossover { vertex, derivative, derivative_wins, pixels_per_triangle });
     }
-    let count = rounds.samples_ns[0].len();
     let needed = super::stats::count_for_rank(1, rounds.risk);
-    if count < needed {
-        run.warnings.push(format!(
-            "the fit has {count} of the {needed} rounds that its intervals and a crossover need; \
-             raise --rounds or --budget"
-        ));
+    let rounds = rounds.samples_ns[0].len();
+    if rounds < needed {
+        run.warn(Warning::TooFewRoundsForFit { rounds, needed });
     }
     Ok(())
 }
 
-/// Why a fit should not be trusted.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Doubt {
-    NoVariation,
-    Displaced,
-    PartsExceedWhole,
-}
-
-impl Doubt {
-    const ALL: [Self; 3] = [Self::NoVariation, Self::Displaced, Self::PartsExceedWhole];
-
-    fn of(mode: &Mode, fit: Option<&Fit>) -> Option<Self> {
-        let Some(fit) = fit else { return Some(Self::NoVariation) };
-        if mode.moves_vertices() {
-            return Some(Self::Displaced);
-        }
-        // The frame that the first table timed: the full size, and the mesh as it is.
-        let whole =
-            fit.points.iter().max_by_key(|point| (Reverse(point.triangles), point.pixels))?;
-        let edge_parts = [
-            fit.fixed_ns.value,
-            fit.ns_per_pixel.value * whole.pixels as f64,
-            fit.ns_per_triangle.value * whole.triangles as f64,
-        ];
-        // A negative part is no cost, so it cannot make up for the others.
-        let sum: f64 = edge_parts.iter().map(|part| part.max(0.0)).sum();
-        (sum > (1.0 + SLACK) * whole.median_ns).then_some(Self::PartsExceedWhole)
+/// Why a mode's fit should not be trusted, if there is a reason.
+fn flaw(mode: &Mode, fit: Option<&Fit>) -> Option<FitFlaw> {
+    let Some(fit) = fit else { return Some(FitFlaw::NoVariation) };
+    if mode.moves_vertices() {
+        return Some(FitFlaw::Displaced);
     }
-
-    fn warning(self, names: &str) -> String {
-        match self {
-            Self::NoVariation => {
-                format!("there is no fit where pixels or triangles do not vary: {names}")
-            }
-            Self::Displaced => format!(
-                "where vertices are displaced, more triangles change the surface and not only its \
-                 cost, so the fit mixes the two and gives no crossover: {names}"
-            ),
-            Self::PartsExceedWhole => format!(
-                "the fitted parts exceed the whole frame by over {}%, so time is not linear in \
-                 pixels and triangles and the fit is rough: {names}",
-                SLACK * 100.0
-            ),
-        }
-    }
+    // The frame that the first table timed: the full size, and the mesh as it is.
+    let whole = fit.points.iter().max_by_key(|point| (Reverse(point.triangles), point.pixels))?;
+    let parts_ns = [
+        fit.fixed_ns.value,
+        fit.ns_per_pixel.value * whole.pixels as f64,
+        fit.ns_per_triangle.value * whole.triangles as f64,
+    ];
+    // A negative part is no cost, so it cannot make up for the others.
+    let sum_ns: f64 = parts_ns.iter().map(|part| part.max(0.0)).sum();
+    (sum_ns > (1.0 + FIT_TOLERANCE) * whole.median_ns).then_some(FitFlaw::PartsExceedWhole)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::run::{FitPoint, Interval};
+    use crate::measure::result::{FitPoint, Interval};
 
     #[test]
     fn parts_that_exceed_the_whole_are_doubted() {
@@ -206,8 +174,8 @@ mod tests {
             worst_residual: 0.0,
             points: vec![FitPoint { pixels: 100, triangles: 100, median_ns: 1000.0 }],
         };
-        let doubt = |fit| Doubt::of(&Mode::default(), Some(&fit));
+        let doubt = |fit| flaw(&Mode::default(), Some(&fit));
         assert_eq!(doubt(fit(100.0, 8.0)), None);
-        assert_eq!(doubt(fit(-300.0, 12.0)), Some(Doubt::PartsExceedWhole));
+        assert_eq!(doubt(fit(-300.0, 12.0)), Some(FitFlaw::PartsExceedWhole));
     }
 }

@@ -8,9 +8,9 @@ use glam::{DVec2, Vec3};
 
 use super::options::{Observer, Options, Progress};
 use super::orbit::Orbit;
-use super::run::{Run, Spread};
+use super::result::{JudgedView, Run, Spread, ViewError, ViewKind};
 use super::runnable::Runnable;
-use super::standard::{DISTANT_FACTOR, GRAZING_DEG, JudgedView, ViewError, ViewKind};
+use super::standard::{DISTANT_FACTOR, GRAZING_DEG};
 use super::stats::spread;
 use super::swim::{self, Sample, Track};
 use super::truths::{self, Surfaces};

@@ -3,8 +3,8 @@
 //! line fits them. Both pipelines are timed instead on ever finer meshes of the same surface.
 
 use super::options::{Observer, Options, Progress};
+use super::result::{Interval, ModeResult, PipelineCrossover, Run, Rung, Verdict, Warning, Wins};
 use super::rounds::{self, Goal};
-use super::run::{Interval, ModeResult, PipelineCrossover, Run, Rung, Verdict, Wins};
 use super::runnable::{self, Runnable};
 use super::stats;
 use super::timer::Targets;
@@ -96,8 +96,11 @@ pub fn add(
             sizes: sizes.to_vec(),
         });
     }
-    let (count, needed) = (rounds.samples_ns[0].len(), stats::count_for_rank(1, rounds.risk));
-    run.warnings.extend((count < needed).then(|| format!("the pipelines have {count} of the {needed} rounds that a crossover needs; raise --rounds or --budget")));
+    let needed = stats::count_for_rank(1, rounds.risk);
+    let rounds = rounds.samples_ns[0].len();
+    if rounds < needed {
+        run.warn(Warning::TooFewRoundsForPipelines { rounds, needed });
+    }
     Ok(())
 }
 

@@ -22,8 +22,8 @@ pub(crate) mod ranking;
 mod reads;
 pub(crate) mod recommendation;
 mod regression;
+mod result;
 mod rounds;
-mod run;
 mod runnable;
 mod schedule;
 pub(crate) mod showcase;
@@ -43,8 +43,8 @@ pub(crate) use cost::CostSource;
 pub use options::Options;
 pub(crate) use options::{ErrorBudget, Progress, RISK};
 pub(crate) use plan::Plan;
-pub use run::{Accuracy, DeviceInfo, Interval, ModeResult, Run, Spread, Status, Verdict};
-pub(crate) use run::{
-    Cheapest, Crossover, Fit, FitPoint, HeightScale, PipelineCrossover, ReliefKind, SCHEMA, View,
-    Wins,
+pub use result::{Accuracy, DeviceInfo, Interval, ModeResult, Run, Spread, Status, Verdict};
+pub(crate) use result::{
+    Basis, Cheapest, Crossover, Executed, Fit, FitPoint, HeightScale, JudgedView,
+    PipelineCrossover, ReliefKind, SCHEMA, View, ViewKind, Wins,
 };

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::accuracy::Likeness;
 use super::machine_code::MachineCode;
-use super::standard::ViewKind;
+use super::result::ViewKind;
 use crate::scene::{Grid, Size};
 use crate::simulator::Execution;
 

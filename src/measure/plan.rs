@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::bench::bench_observed;
 use super::options::{Observer, Options, Progress};
 use super::recommendation;
-use super::run::Run;
+use super::result::Run;
 use super::sweep::{self, Sweep};
 use crate::error::Result;
 use crate::load::{self, Request};

@@ -2,9 +2,9 @@
 //! ranking never claims more than the ratios' intervals do.
 
 use super::options::ErrorBudget;
-use super::run::{Accuracy, Cheapest, ModeResult, Run, Verdict};
+use super::result::{Accuracy, Cheapest, ModeResult, Run, Verdict};
 use super::stats::Estimate;
-use crate::mode::{Choice, Frame};
+use crate::mode::Frame;
 
 /// A tie counts as "no slower" only if its interval rules out being slower by more than this.
 const CLOSE_TIE: f64 = 1.05;
@@ -168,7 +168,7 @@ pub fn lowest_flip<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
 
 /// Whether it is there to measure others by: `--frame none` is wrong on purpose.
 pub fn is_frame_none(result: &ModeResult) -> bool {
-    result.has("frame", Frame::None.name())
+    result.typed_mode().frame == Frame::None
 }
 
 /// The modes that may be advised.
@@ -192,8 +192,8 @@ pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeRe
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::measure::standard::{JudgedView, ViewError, ViewKind};
-    use crate::measure::{RISK, Spread};
+    use crate::measure::RISK;
+    use crate::measure::result::{JudgedView, Spread, ViewError, ViewKind};
 
     /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of FLIP,
     /// and a texel is a pixel. A name that is a parallax's gives the mode that parallax.

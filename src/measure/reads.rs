@@ -1,6 +1,6 @@
 //! The texture work of a mode's fragment shader, which does not depend on the device.
 
-use super::run::Accuracy;
+use super::result::Accuracy;
 use crate::error::Result;
 use crate::mode::{Mode, Parallax, Show};
 use crate::render::Renderer;

@@ -1,32 +1,8 @@
 //! The product's answer: the cheapest mode that meets the standard in every judged view.
 
-use serde::{Deserialize, Serialize};
-
 use super::cost::CostSource;
 use super::ranking;
-use super::run::{ModeResult, ReliefKind, Run, Verdict};
-
-/// The costs from which a mode was recommended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Basis {
-    GpuTime,
-    SimulatedCycles,
-    /// The device is a CPU, or there were too few rounds to compare times.
-    None,
-}
-
-/// The recommendation for one group of modes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Recommendation {
-    /// The names of the modes that meet the standard in every judged view.
-    pub acceptable: Vec<String>,
-    /// The cheapest of them.
-    pub mode: Option<String>,
-    pub basis: Basis,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
-    pub group: String,
-}
+use super::result::{Basis, ModeResult, Recommendation, ReliefKind, Run, Verdict};
 
 /// A recommendation with the results that explain it.
 pub struct Advice<'a> {

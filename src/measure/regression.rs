@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::run::{Fit, FitPoint, Interval, Wins};
+use super::result::{Fit, FitPoint, Interval, Wins};
 use super::stats;
 
 /// One resolution and density of one mode.

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::options::{Observer, Options, Progress};
-use super::run::{Control, Run, Verdict};
-use super::schedule::Schedule;
+use super::result::{Control, Run, Verdict, Warning};
+use super::schedule::{CaseKind, Schedule};
 use super::stats::{self, Estimate};
 use super::timer::{Case, DeviceTimer, Timer};
 use crate::error::Result;
@@ -47,9 +47,9 @@ pub fn time_cases(
     goal: &Goal,
     observe: Observer,
 ) -> Result<Rounds> {
-    let (count, timer) = (cases.len(), DeviceTimer::new(device, cases)?);
-    let mut schedule =
-        Schedule::warmed_up(timer, count, count, options.warm_up, fastrand::Rng::new())?;
+    let kinds = vec![CaseKind::Mode; cases.len()];
+    let timer = DeviceTimer::new(device, cases)?;
+    let mut schedule = Schedule::warmed_up(timer, kinds, options.warm_up, fastrand::Rng::new())?;
     take(&mut schedule, options, goal, observe)
 }
 
@@ -106,82 +106,92 @@ pub fn take<T: Timer>(
     }
 }
 
-/// Times the modes, whose results are at `places` in the run. The schedule's further cases are
-/// the floor, the control, and the two passes of each mode that has two.
+/// Times the schedule's cases. `result_indices` has the index in the run's results of each mode.
 pub fn time_modes<T: Timer>(
     run: &mut Run,
-    places: &[usize],
+    result_indices: &[usize],
     schedule: &mut Schedule<T>,
     options: &Options,
     observe: Observer,
 ) -> Result<()> {
-    let modes = places.len();
+    let kinds = schedule.kinds.clone();
+    let mode_count = result_indices.len();
     let goal = Goal {
         what: "timing",
-        comparisons: modes * (modes - 1) / 2,
-        is_reached: &|samples, risk| is_precise(&samples[..modes], risk, options.precision),
+        comparisons: mode_count * (mode_count - 1) / 2,
+        is_reached: &|samples_ns, risk| {
+            is_precise(&CaseKind::Mode.select(&kinds, samples_ns), risk, options.precision)
+        },
     };
     let Rounds { samples_ns, risk, busy_share } = take(schedule, options, &goal, observe)?;
-    let (baseline, floor, control) = (&samples_ns[0], &samples_ns[modes], &samples_ns[modes + 1]);
-    let mut parts = samples_ns[modes + 2..].iter().map(|samples| stats::median(samples));
-    for (case, (&place, samples)) in places.iter().zip(&samples_ns).enumerate() {
-        let result = &mut run.results[place];
-        let (median, ratio) =
-            (stats::median(samples), stats::paired_ratio(samples, baseline, risk));
-        result.samples_ns = samples.clone();
-        result.median_ns = Some(median);
-        result.ns_per_pixel =
-            result.covered_pixels.filter(|&pixels| pixels > 0).map(|pixels| median / pixels as f64);
+
+    let of_kind = |kind: CaseKind| kind.select(&kinds, &samples_ns);
+    let modes_ns = of_kind(CaseKind::Mode);
+    let baseline_ns = modes_ns[0];
+    let overhead_ns = of_kind(CaseKind::Overhead)[0];
+    let calibration_ns = of_kind(CaseKind::Calibration)[0];
+    let mut visibility_ns =
+        of_kind(CaseKind::IdPass).into_iter().zip(of_kind(CaseKind::ShadingPass));
+    let repeats = CaseKind::Mode.select(&kinds, &schedule.repeats);
+
+    for (mode, &index) in result_indices.iter().enumerate() {
+        let mode_ns = modes_ns[mode];
+        let median_ns = stats::median(mode_ns);
+        let ratio = stats::paired_ratio(mode_ns, baseline_ns, risk);
+        let net_ratio = stats::net_ratio(mode_ns, baseline_ns, overhead_ns, risk);
+
+        let result = &mut run.results[index];
+        let covered_pixels = result.covered_pixels.filter(|&pixels| pixels > 0);
+        result.samples_ns = mode_ns.clone();
+        result.median_ns = Some(median_ns);
+        result.ns_per_pixel = covered_pixels.map(|pixels| median_ns / pixels as f64);
         result.ratio = Some(ratio.interval);
-        result.net_ratio = stats::net_ratio(samples, baseline, floor, risk).map(|net| net.interval);
-        result.verdict = Some(if case == 0 { Verdict::Baseline } else { ratio.verdict() });
-        result.frames_per_sample = Some(schedule.repeats[case]);
-        if let Some(passes) = &mut result.passes {
-            [passes.ids_ns, passes.shading_ns] = [(); 2].map(|()| parts.next().unwrap_or_default());
+        result.net_ratio = net_ratio.map(|net| net.interval);
+        result.verdict = Some(if mode == 0 { Verdict::Baseline } else { ratio.verdict() });
+        result.frames_per_sample = Some(*repeats[mode]);
+        if let Some(passes) = &mut result.passes
+            && let Some((ids_ns, shading_ns)) = visibility_ns.next()
+        {
+            passes.ids_ns = stats::median(ids_ns);
+            passes.shading_ns = stats::median(shading_ns);
         }
     }
-    run.floor_ns = Some(stats::median(floor));
-    run.control = Some(Control { version: CONTROL_VERSION, samples_ns: control.clone() });
-    (run.risk, run.busy_share) = (Some(risk), Some(busy_share));
+    run.floor_ns = Some(stats::median(overhead_ns));
+    run.control = Some(Control { version: CONTROL_VERSION, samples_ns: calibration_ns.clone() });
+    run.risk = Some(risk);
+    run.busy_share = Some(busy_share);
     run.rejected_rounds = schedule.rejected_rounds;
 
-    let total = |round| samples_ns.iter().map(|samples| samples[round]).sum();
-    add_warnings(run, &(0..baseline.len()).map(total).collect::<Vec<_>>());
+    let round_total_ns = |round| samples_ns.iter().map(|case_ns| case_ns[round]).sum();
+    let round_totals_ns: Vec<f64> = (0..baseline_ns.len()).map(round_total_ns).collect();
+    add_warnings(run, &round_totals_ns);
     Ok(())
 }
 
 /// With one mode there is no ratio, and its own median must be precise.
-fn is_precise(samples: &[Vec<f64>], risk: f64, precision: f64) -> bool {
+fn is_precise(samples: &[&Vec<f64>], risk: f64, precision: f64) -> bool {
     let is_tight = |Estimate { interval, bounded }| {
         bounded && interval.high - interval.low <= 2.0 * precision * interval.value
     };
     match samples {
-        [only] => is_tight(stats::median_estimate(only.clone(), risk)),
+        [only] => is_tight(stats::median_estimate(only.to_vec(), risk)),
         _ => {
-            samples[1..].iter().all(|other| is_tight(stats::paired_ratio(other, &samples[0], risk)))
+            samples[1..].iter().all(|other| is_tight(stats::paired_ratio(other, samples[0], risk)))
         }
     }
 }
 
-fn add_warnings(run: &mut Run, round_totals: &[f64]) {
+fn add_warnings(run: &mut Run, round_totals_ns: &[f64]) {
     if run.rejected_rounds > 0 {
-        run.warnings.push(format!(
-            "{} rounds were thrown away for timestamps that could not be real",
-            run.rejected_rounds
-        ));
+        run.warn(Warning::RejectedRounds(run.rejected_rounds));
     }
-    if let Some(drift) = stats::drift(round_totals) {
-        let percent = (drift - 1.0) * 100.0;
-        run.warnings.push(format!(
-            "times drifted by {percent:+.0}% during the run; trust the ratios over the medians"
-        ));
+    if let Some(drift) = stats::drift(round_totals_ns) {
+        run.warn(Warning::Drift(drift));
     }
-    if let Some(share) =
-        run.busy_share.filter(|&share| share < LEAST_BUSY && round_totals.len() > 8)
+    if let Some(share) = run.busy_share
+        && share < LEAST_BUSY
+        && round_totals_ns.len() > 8
     {
-        run.warnings.push(format!(
-            "the device spent only {:.0}% of the run in samples, so its clock may have been low",
-            share * 100.0
-        ));
+        run.warn(Warning::IdleDevice(share));
     }
 }

@@ -1,6 +1,6 @@
 //! The modes of a run that the device can draw, and what one untimed frame tells of each.
 
-use super::run::{Memory, ModeResult, Passes, Run};
+use super::result::{Memory, ModeResult, Passes, Run};
 use super::timer::Case;
 use crate::error::{Error, Result};
 use crate::gpu::Queries;

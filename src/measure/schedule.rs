@@ -18,6 +18,29 @@ const MOST_REPEATS: f64 = 1024.0;
 const SHORTEST_WARM_UP: Duration = Duration::from_millis(400);
 const MOST_REJECTED_IN_A_ROW: u32 = 20;
 
+/// What a timed case is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CaseKind {
+    /// A whole frame of a mode.
+    Mode,
+    /// The scene with positions only and one colour: the fixed overhead of a frame.
+    Overhead,
+    /// A workload that is the same in every run, by which two runs can be compared.
+    Calibration,
+    /// The first pass of a visibility buffer, alone.
+    IdPass,
+    /// Its second pass, alone.
+    ShadingPass,
+}
+
+impl CaseKind {
+    /// The values of the cases of this kind. `kinds` and `values` have one entry per case.
+    pub fn select<'a, T>(self, kinds: &[Self], values: &'a [T]) -> Vec<&'a T> {
+        let cases = kinds.iter().zip(values);
+        cases.filter(|(kind, _)| **kind == self).map(|(_, value)| value).collect()
+    }
+}
+
 /// The samples of one submission. They belong to one round.
 struct Batch {
     copy: usize,
@@ -28,8 +51,8 @@ pub struct Schedule<T> {
     pub timer: T,
     clock: Clock,
     random: fastrand::Rng,
-    /// The first this many cases are the modes. Any others are the floor, the control, and then parts of modes.
-    pub modes: usize,
+    /// One for each case.
+    pub kinds: Vec<CaseKind>,
     rounds_planned: usize,
     planned: VecDeque<Batch>,
     in_flight: VecDeque<Batch>,
@@ -44,16 +67,16 @@ impl<T: Timer> Schedule<T> {
     /// Runs until the times have settled, since clocks ramp up from idle.
     pub fn warmed_up(
         timer: T,
-        cases: usize,
-        modes: usize,
+        kinds: Vec<CaseKind>,
         longest: Duration,
         random: fastrand::Rng,
     ) -> Result<Self> {
+        let cases = kinds.len();
         let mut schedule = Self {
             clock: timer.clock()?,
             timer,
             random,
-            modes,
+            kinds,
             rounds_planned: 0,
             planned: VecDeque::new(),
             in_flight: VecDeque::new(),
@@ -75,7 +98,7 @@ impl<T: Timer> Schedule<T> {
             let typical =
                 |case| median(&latest.iter().map(|round| round[case]).collect::<Vec<_>>());
             schedule.expected_ns = (0..cases).map(typical).collect();
-            let wanted = repeats(&schedule.expected_ns, modes, schedule.clock.period_ns);
+            let wanted = repeats(&schedule.expected_ns, &schedule.kinds, schedule.clock.period_ns);
             let is_far = |(&wanted, &now): (&u32, &u32)| 4 * wanted.abs_diff(now) > now;
             if wanted.iter().zip(&schedule.repeats).any(is_far) {
                 schedule.record(wanted)?;
@@ -165,18 +188,24 @@ fn settled(totals: &[f64]) -> bool {
 
 /// The fastest mode sets one count for all cases, so that the fixed cost of a sample weighs on each
 /// alike, and goes when the floor is taken off.
-fn repeats(frame_ns: &[f64], modes: usize, period_ns: f64) -> Vec<u32> {
-    let fastest = frame_ns[..modes].iter().copied().fold(f64::MAX, f64::min);
-    let common =
-        (SHORTEST_SAMPLE_NS.max(FEWEST_TICKS * period_ns) / fastest).ceil().min(MOST_REPEATS);
-    let mut counts = vec![common; frame_ns.len()];
-    // Other work disturbs short and long samples differently, so the control's is as long as a mode's.
-    if let Some(control_ns) = frame_ns.get(modes + 1) {
-        counts[modes + 1] =
-            (common * median(&frame_ns[..modes]) / control_ns).round().min(MOST_REPEATS);
-    }
-    let capped = |(count, ns): (f64, &f64)| count.min(LONGEST_BATCH_NS / ns).max(1.0) as u32;
-    counts.into_iter().zip(frame_ns).map(capped).collect()
+fn repeats(frame_ns: &[f64], kinds: &[CaseKind], period_ns: f64) -> Vec<u32> {
+    let modes_ns: Vec<f64> = CaseKind::Mode.select(kinds, frame_ns).into_iter().copied().collect();
+    let fastest_ns = modes_ns.iter().copied().fold(f64::MAX, f64::min);
+    let shortest_sample_ns = SHORTEST_SAMPLE_NS.max(FEWEST_TICKS * period_ns);
+    let common = (shortest_sample_ns / fastest_ns).ceil().min(MOST_REPEATS);
+
+    let count = |(kind, case_ns): (&CaseKind, &f64)| {
+        // Other work disturbs short and long samples differently, so the calibration pass is
+        // repeated until it takes about as long as a mode.
+        let count = match kind {
+            CaseKind::Calibration => {
+                (common * median(&modes_ns) / case_ns).round().min(MOST_REPEATS)
+            }
+            _ => common,
+        };
+        count.min(LONGEST_BATCH_NS / case_ns).max(1.0) as u32
+    };
+    kinds.iter().zip(frame_ns).map(count).collect()
 }
 
 #[cfg(test)]
@@ -185,9 +214,11 @@ mod tests {
 
     #[test]
     fn short_passes_are_repeated_and_long_ones_are_not() {
-        assert_eq!(repeats(&[30e6, 50e6, 1e5, 10e6], 2, 1.0), [1, 1, 1, 4]);
-        assert_eq!(repeats(&[50e3, 80e3, 20e6], 3, 1.0), [40, 40, 5]);
-        assert_eq!(repeats(&[1e6], 1, 10_000.0), [10]);
+        use CaseKind::{Calibration, Mode, Overhead};
+        let kinds = [Mode, Mode, Overhead, Calibration];
+        assert_eq!(repeats(&[30e6, 50e6, 1e5, 10e6], &kinds, 1.0), [1, 1, 1, 4]);
+        assert_eq!(repeats(&[50e3, 80e3, 20e6], &[Mode; 3], 1.0), [40, 40, 5]);
+        assert_eq!(repeats(&[1e6], &[Mode], 10_000.0), [10]);
     }
 
     #[test]

@@ -1,8 +1,7 @@
 //! The images that a report opens with: the recommended mode and the ground truth, at its worst view.
 
 use super::recommendation::Advice;
-use super::run::{ModeResult, Run};
-use super::standard::JudgedView;
+use super::result::{JudgedView, ModeResult, Run};
 use super::truths::{self, Truths};
 use crate::error::Result;
 use crate::mode::Mode;

@@ -4,7 +4,7 @@
 //! A result holds the widest program as the stage `fragment`, and the others as `simd8_fragment`
 //! and `simd16_fragment`.
 
-use super::run::ModeResult;
+use super::result::ModeResult;
 
 /// The name of the statistic that holds a program's width.
 pub const WIDTH: &str = "simd_width";

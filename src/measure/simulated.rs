@@ -1,9 +1,8 @@
 //! Costs from the simulator, in place of timing. Each simulated image is checked against Vulkan's.
 
-use super::executed::{Executed, Simulation};
 use super::machine_code::{MachineCode, ModeCode};
 use super::options::{Observer, Options, Progress};
-use super::run::{DeviceInfo, ModeResult, Run, Status, Verdict};
+use super::result::{DeviceInfo, Executed, ModeResult, Run, Simulation, Status, Verdict, Warning};
 use super::runnable::{self, Runnable};
 use super::timer::Targets;
 use crate::error::{Error, Result};
@@ -83,7 +82,8 @@ pub fn add(
             Err(rejection) => {
                 result.status = Status::Unsupported;
                 result.reason = Some(rejection.to_string());
-                run.warnings.push(format!("{} has no figures: {rejection}", result.name));
+                let mode = result.name.clone();
+                run.warn(Warning::NotSimulated { mode, reason: rejection.to_string() });
             }
         }
         passes.push(pass);

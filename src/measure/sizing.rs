@@ -1,7 +1,7 @@
 //! Makes the picture larger where the floor would hide the differences between the modes.
 
-use super::run::Run;
-use super::schedule::Schedule;
+use super::result::{Run, Warning};
+use super::schedule::{CaseKind, Schedule};
 use super::timer::Timer;
 use crate::error::Result;
 use crate::scene::Size;
@@ -16,8 +16,9 @@ const WORTHWHILE: f64 = 0.8;
 const LONGEST_ROUND_NS: f64 = 250e6;
 
 fn floor_share<T>(schedule: &Schedule<T>) -> f64 {
-    let (modes, floor_and_control) = schedule.expected_ns.split_at(schedule.modes);
-    floor_and_control[0] / modes.iter().copied().fold(f64::MAX, f64::min)
+    let expected_ns = |kind: CaseKind| kind.select(&schedule.kinds, &schedule.expected_ns);
+    let cheapest_ns = expected_ns(CaseKind::Mode).into_iter().copied().fold(f64::MAX, f64::min);
+    expected_ns(CaseKind::Overhead)[0] / cheapest_ns
 }
 
 /// The size to time at, and the schedule that `warm_up` made for it.
@@ -45,11 +46,10 @@ pub fn choose<T: Timer>(
     Ok((size, schedule))
 }
 
-pub fn warning(run: &Run) -> Option<String> {
-    let share = run.floor_share().filter(|&share| share > LARGE_SHARE)?;
-    Some(format!(
-        "the floor is {:.0}% of the lightest frame, which pulls every ratio towards 1; read the net \
-         ratios, or give the shaders more pixels with a closer --eye or a larger --size",
-        share * 100.0
-    ))
+pub fn add_warning(run: &mut Run) {
+    if let Some(share) = run.floor_share()
+        && share > LARGE_SHARE
+    {
+        run.warn(Warning::LargeOverhead(share));
+    }
 }

@@ -1,50 +1,12 @@
 //! The absolute standard by which a mode looks right, and the views in which it must meet it.
 //! `docs/recommendation.md` justifies the limits.
 
-use serde::{Deserialize, Serialize};
-
-use super::run::{ModeResult, Run};
-use crate::scene::Camera;
+use super::result::{JudgedView, ModeResult, Run, ViewError};
 
 /// The angle of the grazing view, from the mesh's normal.
 pub const GRAZING_DEG: f64 = 75.0;
 /// The distance of the distant view, as a multiple of the camera's.
 pub const DISTANT_FACTOR: f64 = 4.0;
-
-/// Why a view is judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum ViewKind {
-    /// The user's own.
-    Camera,
-    HeadOn,
-    Grazing,
-    Distant,
-    Sweep,
-}
-
-/// A view in which every mode is compared with the standard.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct JudgedView {
-    pub kind: ViewKind,
-    /// From the mesh's normal at the point that the camera looks at.
-    pub angle_deg: f64,
-    /// As a multiple of the user's camera's.
-    pub distance: f64,
-    pub eye: [f64; 3],
-    pub target: [f64; 3],
-}
-
-impl JudgedView {
-    pub fn new(kind: ViewKind, angle_deg: f64, distance: f64, camera: &Camera) -> Self {
-        Self { kind, angle_deg, distance, eye: camera.eye.into(), target: camera.target.into() }
-    }
-
-    /// It has the field of view of the user's camera.
-    pub fn camera(&self, users: &Camera) -> Camera {
-        Camera { eye: self.eye.into(), target: self.target.into(), ..*users }
-    }
-}
 
 /// One part of the standard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,14 +30,6 @@ impl Criterion {
             Self::Shading => 5.0,
         }
     }
-}
-
-/// A mode's errors in one judged view. Each is the 95th percentile over the pixels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ViewError {
-    pub offset_pixels: f64,
-    pub swim_pixels_per_degree: f64,
-    pub shading_deg: f64,
 }
 
 impl ViewError {

@@ -1,7 +1,7 @@
 //! Medians and their intervals. The intervals come from the sign test, so they hold for any
 //! distribution of times and any number of rounds, and the same samples always give the same answer.
 
-use super::run::{Interval, Spread, Verdict};
+use super::result::{Interval, Spread, Verdict};
 
 /// Equal modes lie at different places in memory, which may change their times a little however
 /// many rounds are taken. The interval of a paired ratio is widened by this factor on each side.

@@ -3,8 +3,7 @@
 use super::bench::bench_observed;
 use super::options::{Observer, Options, Progress};
 use super::orbit::Orbit;
-use super::run::{Run, View};
-use super::standard::{JudgedView, ViewKind};
+use super::result::{JudgedView, Run, View, ViewKind};
 use crate::error::{Error, Result};
 use crate::mode::Mode;
 use crate::render::{Job, Output, Renderer};

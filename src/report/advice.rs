@@ -1,12 +1,14 @@
 //! The recommendation in words.
 
 use super::judged::{describe_flaw, view_count};
+use super::line::{Kind, Line};
 use super::speed;
-use super::summary::{Kind, Line};
 use super::wording::{LOOSE_TIE, cost_words, list, more_rounds, names};
-use crate::measure::recommendation::{Advice, Basis};
-use crate::measure::standard::{Criterion, ViewKind};
-use crate::measure::{Cheapest, ErrorBudget, ModeResult, ReliefKind, Run, Verdict, ranking};
+use crate::measure::recommendation::Advice;
+use crate::measure::standard::Criterion;
+use crate::measure::{
+    Basis, Cheapest, ErrorBudget, ModeResult, ReliefKind, Run, Verdict, ViewKind, ranking,
+};
 
 /// The lines for the baseline's group, the most important first.
 pub fn lines(run: &Run, advice: &Advice) -> Vec<Line> {

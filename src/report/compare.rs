@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::summary::CPU_NOTICE;
 use super::table::{Cell, Table, Width, wrap};
-use super::{run_tables, text};
+use super::{run_tables, text, wording};
 use crate::measure::change::{self, Figure};
 use crate::measure::compiler_statistics::Statistic;
 use crate::measure::executed::EXACT_AND_MODELLED;
@@ -226,7 +226,7 @@ pub fn compare(files: &[Named], width: Width) -> Comparison {
     for (place, Named { name, run }) in files.iter().enumerate() {
         let is_many_chips = run.rounds() == 0 && run.chips.len() > 1;
         let chips = || run.chips.iter().map(|chip| chip.chip.as_str()).collect::<Vec<_>>();
-        let device = if is_many_chips { chips().join(", ") } else { text::device(&run.device) };
+        let device = if is_many_chips { chips().join(", ") } else { wording::device(&run.device) };
         let scene = text::scene(run);
         comparison.text += &wrap(&format!("{}: {name}: {device}; {scene}", label(place)), 3, width);
     }

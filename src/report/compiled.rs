@@ -1,7 +1,7 @@
 //! Compiled cost as tables: one device in full, or several chips side by side.
 
 use super::table::{Cell, Table, Width, wrap};
-use super::{run_tables, text};
+use super::{run_tables, wording};
 use crate::measure::compiler_statistics::{COUNTED, Statistic};
 use crate::measure::{ModeResult, Run, simd};
 use crate::mode::Choice;
@@ -217,7 +217,7 @@ pub fn notes(chips: &[Run]) -> Vec<String> {
 
 pub fn text(chips: &[Run], width: Width) -> String {
     let mut text = match chips {
-        [only] => wrap(&format!("Device: {}", text::device(&only.device)), 8, width),
+        [only] => wrap(&format!("Device: {}", wording::device(&only.device)), 8, width),
         _ => "Compiled cost of the fragment shader\n".into(),
     };
     text += &format!("\n{}\n", table(chips).text(width));

@@ -2,9 +2,8 @@
 
 use super::run_tables;
 use crate::error::{Error, Result};
-use crate::measure::executed::Executed;
 use crate::measure::standard::Criterion;
-use crate::measure::{ModeResult, Run, View};
+use crate::measure::{Executed, ModeResult, Run, View};
 use crate::mode::axis::{AXES, Axis, FIRST_RELEASED};
 
 /// A spreadsheet would run text that starts like a formula.

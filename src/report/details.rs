@@ -1,11 +1,11 @@
 //! The findings that are not the answer: they stand between the tables and the summary.
 
+use super::line::{Kind, Line};
 use super::run_tables::{crossover, percent};
-use super::summary::{Kind, Line};
 use super::{advice, pipelines, speed, sweep};
 use crate::measure::executed::EXACT_AND_MODELLED;
 use crate::measure::{CostSource, ModeResult, Run, Wins, ranking};
-use crate::mode::{Choice, Projection, Shadow};
+use crate::mode::{Projection, Shadow};
 
 /// A silhouette error above this share of the covered pixels is worth a sentence.
 const VISIBLE_SILHOUETTE_SHARE: f64 = 0.01;
@@ -70,23 +70,22 @@ fn blind_spots(run: &Run) -> Vec<String> {
     }
 
     let measured = run.groups().concat();
-    let Some(first) = measured.first() else { return spots.into_iter().map(Into::into).collect() };
+    let modes: Vec<_> = measured.iter().map(|result| result.typed_mode()).collect();
+    let Some(first) = modes.first() else { return spots.into_iter().map(Into::into).collect() };
     let scene = run.scene.clone().unwrap_or_default();
-    if measured.iter().any(|result| result.has("projection", Projection::Biplanar.name())) {
+    if modes.iter().any(|mode| mode.projection == Projection::Biplanar) {
         spots.push(
             "The ground truth blends three planes, so biplanar's error is its difference from \
              triplanar, which need not look worse.",
         );
     }
-    if scene.flat
-        && measured.iter().any(|result| result.mode.get("frame") != first.mode.get("frame"))
-    {
+    if scene.flat && modes.iter().any(|mode| mode.frame != first.frame) {
         spots.push(
             "This surface is flat, and tangent frames differ most on curved ones: try torus, or your model.",
         );
     }
-    let has_no_shadows = measured.iter().all(|result| result.has("shadow", Shadow::None.name()));
-    let is_displaced = measured.iter().any(|result| !result.blends_several_uvs());
+    let has_no_shadows = modes.iter().all(|mode| mode.shadow == Shadow::None);
+    let is_displaced = modes.iter().any(|mode| !mode.blends_several_uvs());
     if scene.height_scale.is_some() && is_displaced && has_no_shadows {
         spots.push(
             "The ground truth has self-shadowing and no mode here does, which is part of every \

@@ -2,8 +2,7 @@
 
 use super::run_tables;
 use super::table::{Cell, Table, significant};
-use crate::measure::executed::Executed;
-use crate::measure::{Interval, ModeResult, Run, Verdict};
+use crate::measure::{Executed, Interval, ModeResult, Run, Verdict};
 
 type Figure<'a> = &'a dyn Fn(&Executed) -> Cell;
 

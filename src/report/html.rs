@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use super::gallery::Gallery;
+use super::line::{Kind, Line};
 use super::markup::escape;
 use super::plot::{self, ErrorMeasure};
-use super::summary::{Kind, Line};
 use super::table::Table;
-use super::{compiled, details, executed, judged, pipelines, run_tables, sweep, text};
+use super::{compiled, details, executed, judged, pipelines, run_tables, sweep, text, wording};
 use crate::measure::{CostSource, Run};
 use crate::mode::Choice;
 
@@ -56,7 +56,7 @@ fn particulars(run: &Run) -> String {
     let materials = run.scene.as_ref().map(|scene| scene.materials.join(", ")).unwrap_or_default();
     let mut html = String::from("<dl>");
     for (term, value) in [
-        ("Device", text::device(&run.device)),
+        ("Device", wording::device(&run.device)),
         ("Scene", text::scene(run)),
         ("Materials", materials),
     ] {

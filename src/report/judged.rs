@@ -3,8 +3,8 @@
 use super::run_tables::short_names;
 use super::table::{Cell, Table};
 use super::wording::list;
-use crate::measure::standard::{Criterion, Flaw, JudgedView, ViewKind};
-use crate::measure::{ModeResult, Run};
+use crate::measure::standard::{Criterion, Flaw};
+use crate::measure::{JudgedView, ModeResult, Run, ViewKind};
 
 /// A few words for a table.
 pub fn view_label(view: &JudgedView) -> String {

@@ -10,6 +10,7 @@ pub mod gallery;
 pub mod html;
 pub mod json;
 mod judged;
+mod line;
 mod markup;
 mod pipelines;
 mod plot;

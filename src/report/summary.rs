@@ -1,5 +1,6 @@
 //! The summary: at most six lines that say what to use, why, and what to run next.
 
+use super::line::{Kind, Line};
 use super::wording::{LOOSE_TIE, cost_words, more_rounds, names};
 use super::{advice, speed};
 use crate::measure::recommendation::Advice;
@@ -7,28 +8,6 @@ use crate::measure::{CostSource, HeightScale, ModeResult, Run, ranking};
 
 pub const CPU_NOTICE: &str = "This device is a CPU. Its times say nothing about any GPU.";
 const MAX_LINES: usize = 6;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Answer,
-    Fact,
-    Caution,
-    /// One entry of the list that the line before began.
-    Item,
-    /// It ends in a command, so it must not be wrapped.
-    Command,
-}
-
-pub struct Line {
-    pub kind: Kind,
-    pub text: String,
-}
-
-impl Line {
-    pub fn new(kind: Kind, text: impl Into<String>) -> Self {
-        Self { kind, text: text.into() }
-    }
-}
 
 /// The commands that the summary may suggest.
 #[derive(Default)]

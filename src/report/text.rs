@@ -1,13 +1,9 @@
 //! A run as text for the terminal.
 
-use super::summary::{Kind, Line};
+use super::line::{Kind, Line};
 use super::table::{Table, Width, significant, wrap};
-use super::{details, executed, judged, pipelines, run_tables, sweep};
-use crate::measure::{CostSource, DeviceInfo, Run};
-
-pub fn device(device: &DeviceInfo) -> String {
-    format!("{} ({}), {}", device.name, device.kind, device.driver)
-}
+use super::{details, executed, judged, pipelines, run_tables, sweep, wording};
+use crate::measure::{CostSource, Run};
 
 pub fn scene(run: &Run) -> String {
     let scene =
@@ -62,7 +58,8 @@ pub fn bench(run: &Run, width: Width) -> String {
         text.extend(floor(run).map(|floor| format!("\n{}", prose(floor))));
         text
     };
-    let mut text = wrap(&format!("Device: {}", device(&run.device)), 8, width) + &costs(run);
+    let mut text =
+        wrap(&format!("Device: {}", wording::device(&run.device)), 8, width) + &costs(run);
     if let Some(truth) = truth(run) {
         text += &format!("\n{}\n{}", run_tables::errors(run).text(width), prose(truth));
     }

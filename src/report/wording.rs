@@ -1,6 +1,6 @@
-//! Phrases that the summary's sentences share.
+//! Phrases that the reports share.
 
-use crate::measure::{CostSource, ModeResult, RISK, Run, stats};
+use crate::measure::{CostSource, DeviceInfo, ModeResult, RISK, Run, stats};
 use crate::mode::axis::{AXES, Axis};
 
 /// Modes that could still differ by more than this factor are not said to tie.
@@ -69,4 +69,8 @@ pub fn more_rounds(run: &Run) -> String {
     }
     let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK)).max(3 * run.rounds());
     format!("run it again with --rounds {needed} or more")
+}
+
+pub fn device(device: &DeviceInfo) -> String {
+    format!("{} ({}), {}", device.name, device.kind, device.driver)
 }
