@@ -31,7 +31,7 @@ pub fn export(renderer: &Renderer, mode: Mode) -> String {
     shell_command::command(words)
 }
 
-/// The `simulate` command for the same scene and modes. `MeasuringFlags` are the further flags that
+/// The `simulate` command with the flags that the user typed. `MeasuringFlags` are the further flags that
 /// `bench` and `simulate` share.
 pub fn simulate<MeasuringFlags: Args>(has_errors: bool) -> String {
     let matches = typed_flags();

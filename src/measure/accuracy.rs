@@ -11,7 +11,7 @@ use super::stats::spread;
 use super::truths::{self, Surfaces, Truths};
 use crate::bake::normals::degrees_between;
 use crate::error::Result;
-use crate::mode::{Mode, Parallax, Show};
+use crate::mode::{Frame, Mode, Parallax, Show};
 use crate::render::{Job, Output, Pass, Picture, Renderer};
 use crate::scene::{Grid, Settings};
 use crate::truth::Shown;
@@ -84,6 +84,17 @@ impl Painter<'_> {
     }
 }
 
+fn longest_valid_normal(mode: &Mode) -> f32 {
+    if mode.frame != Frame::Custom && mode.normals.rebuilds_z() {
+        // On a steep slope, compression can take x and y outside the unit circle. The rebuilt z is then 0.
+        std::f32::consts::SQRT_2
+    } else if mode.approximate_z {
+        LONGEST_APPROXIMATE
+    } else {
+        1.0
+    }
+}
+
 fn is_sound(shown: &Shown, longest_normal: f32) -> bool {
     let lengths = 1.0 - LENGTH_TOLERANCE..=longest_normal + LENGTH_TOLERANCE;
     lengths.contains(&shown.normal.length()) && shown.texel.is_finite()
@@ -132,7 +143,7 @@ impl ErrorMeter {
         // Under an alpha mask, a sound parallax may land on a hole where the true one does not.
         let may_miss =
             is_custom && scene.materials.iter().any(|material| material.alpha_cutoff.is_some());
-        let longest = if mode.approximate_z { LONGEST_APPROXIMATE } else { 1.0 };
+        let longest = longest_valid_normal(mode);
         let diagonals = scene.materials.iter().map(|material| material.relief_size().as_vec2());
         let worst_texels = f64::from(diagonals.map(Vec2::length).fold(0.0, f32::max));
 

@@ -42,6 +42,7 @@ pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> Sc
         least,
         most: scales.fold(least, f32::max),
         given: settings.surface.height_scale.is_some(),
+        guessed: settings.surface.height_scale.is_none() && scene.materials.iter().any(is_guessed),
         fit_correlation: fit_correlation(scene, settings),
     });
     SceneInfo {
@@ -56,6 +57,15 @@ pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> Sc
         height_scale,
         flat: vertices.all(|vertex| vertex.normal.dot(first_normal) > 0.9999),
     }
+}
+
+fn is_guessed(material: &Material) -> bool {
+    let is_known = matches!(
+        material.height_scale_source,
+        HeightScaleSource::Model | HeightScaleSource::Ktx2 | HeightScaleSource::Fitted(_)
+    );
+    let is_default = material.height_scale == Material::default().height_scale;
+    material.height.is_some() && is_default && !is_known
 }
 
 fn fit_correlation(scene: &Scene, settings: &Settings) -> Option<f32> {

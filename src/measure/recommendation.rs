@@ -93,6 +93,11 @@ fn cheapest<'a>(run: &Run, acceptable: &[&'a ModeResult]) -> Option<&'a ModeResu
     if tied.iter().any(is_simple) {
         tied.retain(is_simple);
     }
+    // The model has no noise, so its lowest figure decides.
+    if run.cost_source() == CostSource::Simulator {
+        let cycles = |result: &ModeResult| result.frame_cost().unwrap_or(f64::MAX);
+        return tied.into_iter().min_by(|a, b| cycles(a).total_cmp(&cycles(b)));
+    }
     tied = ranking::likely_fastest(run, &tied);
     let simplest = tied.iter().map(|result| result.relief_kind()).min()?;
     tied.retain(|result| result.relief_kind() == simplest);

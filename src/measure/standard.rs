@@ -8,6 +8,9 @@ pub const GRAZING_DEG: f64 = 75.0;
 /// The distance of the distant view, as a multiple of the camera's.
 pub const DISTANT_FACTOR: f64 = 4.0;
 
+/// An offset or a swim below this is rounding error.
+const NEGLIGIBLE_PIXELS: f64 = 0.005;
+
 /// One part of the standard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Criterion {
@@ -33,6 +36,10 @@ impl Criterion {
 }
 
 impl ViewError {
+    pub fn meets_standard(&self) -> bool {
+        Criterion::ALL.into_iter().all(|criterion| self.of(criterion) <= criterion.limit())
+    }
+
     pub fn of(&self, criterion: Criterion) -> f64 {
         match criterion {
             Criterion::Offset => self.offset_pixels,
@@ -78,7 +85,11 @@ impl Run {
     pub(crate) fn main_flaw(&self, result: &ModeResult) -> Option<Flaw> {
         let worst = self.worst_flaw(result, &Criterion::ALL)?;
         let of_uvs = self.worst_flaw(result, &[Criterion::Offset, Criterion::Swim])?;
-        Some(if worst.severity() <= 1.0 && of_uvs.error > 0.0 { of_uvs } else { worst })
+        Some(if worst.severity() <= 1.0 && of_uvs.error > NEGLIGIBLE_PIXELS {
+            of_uvs
+        } else {
+            worst
+        })
     }
 
     /// A mode's worst error as a multiple of its limit. It is infinite if the mode was not judged.

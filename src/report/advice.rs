@@ -1,6 +1,6 @@
 //! The recommendation in words.
 
-use super::judged::{describe_flaw, view_count};
+use super::judged::{self, describe_flaw, view_count};
 use super::line::{Kind, Line};
 use super::speed;
 use super::wording::{LOOSE_TIE, cost_words, list, more_rounds, names};
@@ -21,9 +21,14 @@ pub fn lines(run: &Run, advice: &Advice) -> Vec<Line> {
     let mut facts = Vec::new();
     if groups.len() > 1 {
         facts.push(
-            "Modes that draw different images on purpose are judged apart. Choose by eye: --html \
-             puts them side by side."
+            "Modes that draw different images on purpose have their own answers in the details. \
+             Choose by eye: --html puts them side by side."
                 .to_owned(),
+        );
+    }
+    if advice.featured().is_some_and(|result| judged::ignores_height(run, result)) {
+        facts.push(
+            "Projections and hex-tiling allow no parallax, so only their shading is judged.".into(),
         );
     }
     if advice.acceptable.is_empty() {
@@ -35,7 +40,10 @@ pub fn lines(run: &Run, advice: &Advice) -> Vec<Line> {
                 more_rounds(run)
             ));
         }
-        facts.extend(worst_error(run, advice));
+        // The line for --max-error takes this one's place.
+        if run.choice.is_none() {
+            facts.extend(worst_error(run, advice));
+        }
         facts.extend(next_cheaper(run, advice));
         facts.extend(better_looking(run, advice).or_else(|| next_best(run, advice)));
     }
@@ -51,8 +59,8 @@ pub fn for_further_groups(run: &Run) -> Vec<String> {
     }
     for (index, group) in run.groups().iter().skip(1).enumerate() {
         let mut line = match group[0].group.as_str() {
-            "" => "Of the plain modes: ".to_owned(),
-            shared => format!("Of the modes with {shared}: "),
+            "" => "The plain modes are judged apart. ".to_owned(),
+            shared => format!("Modes with {shared} are judged apart. "),
         };
         line += &answer(run, &Advice::new(run, group));
         if let Some(choice) = run.further_choices.get(index) {
@@ -69,7 +77,7 @@ fn answer(run: &Run, advice: &Advice) -> String {
         ([], _) if advice.rejected.is_empty() => {
             "There is no mode to use: every one is broken.".into()
         }
-        ([], _) => format!("No mode looks right in {views}."),
+        ([], _) => "No mode looks right in every judged view.".into(),
         ([only], _) if advice.rejected.is_empty() => {
             format!("Use {}: it looks right in {views}.", only.name)
         }
@@ -89,7 +97,8 @@ fn flaw_of(run: &Run, result: &ModeResult) -> Option<String> {
 }
 
 fn worst_error(run: &Run, advice: &Advice) -> Option<String> {
-    Some(format!("At worst it {}.", flaw_of(run, advice.answer()?)?))
+    let answer = advice.answer()?;
+    Some(format!("At worst, {} {}.", answer.name, flaw_of(run, answer)?))
 }
 
 fn next_cheaper(run: &Run, advice: &Advice) -> Option<String> {
@@ -105,11 +114,15 @@ fn next_cheaper(run: &Run, advice: &Advice) -> Option<String> {
 
 fn next_best(run: &Run, advice: &Advice) -> Option<String> {
     let next = advice.next_best(run)?;
-    let ratio = run.ratio(next, advice.cheapest?);
+    let cheapest = advice.cheapest?;
+    let ratio = run.ratio(next, cheapest);
     let words = cost_words(run);
     let name = &next.name;
     Some(if ratio.verdict() == Verdict::Slower {
-        format!("The next best, {name}, {}.", speed::takes_times(run, ratio.interval, "that mode"))
+        format!(
+            "The next best, {name}, {}.",
+            speed::takes_times(run, ratio.interval, &cheapest.name)
+        )
     } else if ratio.interval.high.max(1.0 / ratio.interval.low) > LOOSE_TIE {
         let uncertainty = words.uncertainty;
         format!("{name} could be cheaper, within {uncertainty}. To be sure, {}.", more_rounds(run))
@@ -154,9 +167,10 @@ fn what_to_try(run: &Run, advice: &Advice) -> Vec<String> {
     };
     let mut lines =
         vec![format!("The nearest, {}, {}.", nearest.name, describe_flaw(flaw)), remedy.to_owned()];
-    if flaw.view.kind == ViewKind::Grazing {
+    let mut other_views = run.judged_views.iter().zip(&nearest.view_errors);
+    if other_views.all(|(view, error)| view.kind == ViewKind::Grazing || error.meets_standard()) {
         lines.push(
-            "If it is never seen at a grazing angle, give your own with --sweep-angle.".into(),
+            "If the material is never seen at 75 degrees, give the angles to judge with --sweep-angle.".into(),
         );
     }
     lines
@@ -165,7 +179,7 @@ fn what_to_try(run: &Run, advice: &Advice) -> Vec<String> {
 /// The answer to `--max-error`, which is the user's own standard at their own camera.
 fn within_budget(run: &Run, choice: &Cheapest, group: &[&ModeResult]) -> String {
     let budget = ErrorBudget { degrees: choice.max_normal_deg, texels: choice.max_uv_texels };
-    let mut limit = format!("a mean error of {} degrees", budget.degrees);
+    let mut limit = format!("a mean error of {} deg", budget.degrees);
     if let Some(texels) = budget.texels {
         limit += &format!(" and {texels} texels");
     }

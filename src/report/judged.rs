@@ -49,11 +49,20 @@ pub fn describe_flaw(Flaw { view, criterion, error }: Flaw) -> String {
     format!("{what} {} (limit {})", in_view(&view), criterion.limit())
 }
 
+/// Whether the scene has a height map, but the mode's ground truth is the undisplaced mesh.
+pub fn ignores_height(run: &Run, result: &ModeResult) -> bool {
+    let has_height = run.scene.as_ref().is_some_and(|scene| scene.height_scale.is_some());
+    has_height && result.typed_mode().blends_several_uvs()
+}
+
 /// Each mode's worst errors over the views.
 pub fn table(run: &Run) -> Table {
     let judged: Vec<_> =
         run.results.iter().filter(|result| !result.view_errors.is_empty()).collect();
     let worst = |result: &ModeResult, criterion| {
+        if criterion != Criterion::Shading && ignores_height(run, result) {
+            return Some(Cell::text("-"));
+        }
         Some(Cell::fixed(run.worst_flaw(result, &[criterion])?.error, 2))
     };
     let worst_view =

@@ -41,7 +41,7 @@ pub fn lines(run: &Run, commands: &Commands) -> Vec<Line> {
         last.push(Line::new(Kind::Command, format!("For costs on a GPU: {}", commands.simulate)));
     }
     if let Some(export) = &commands.export {
-        last.push(Line::new(Kind::Command, format!("To export it: {export}")));
+        last.push(Line::new(Kind::Command, format!("To export the recommended mode: {export}")));
     }
     lines.truncate(MAX_LINES - last.len());
     lines.extend(last);
@@ -78,12 +78,14 @@ fn basis(run: &Run) -> Option<String> {
     (!sentences.is_empty()).then(|| sentences.join(" "))
 }
 
-fn height_scale(HeightScale { least, most, given, fit_correlation }: HeightScale) -> String {
+fn height_scale(scale: HeightScale) -> String {
+    let HeightScale { least, most, given, guessed, fit_correlation } = scale;
     let scale = if least == most { format!("{least}") } else { format!("{least} to {most}") };
     let source = match fit_correlation {
         _ if given => "as given",
+        _ if guessed => "a guess: set yours with --height-scale",
         Some(_) => "fitted to the normal map",
-        None => "unless you give --height-scale",
+        None => "as the material states",
     };
     format!("The height scale is {scale}, {source}.")
 }
@@ -196,7 +198,7 @@ mod tests {
         assert!(lines[0].starts_with("Use cone: "), "{lines:?}");
         assert!(lines[2].contains("would save 50%") && lines[2].contains("in the grazing view"));
         assert!(lines[3].starts_with("The next best, reference, takes 2.0"), "{lines:?}");
-        assert_eq!(lines[4], "To export it: relievo export");
+        assert_eq!(lines[4], "To export the recommended mode: relievo export");
     }
 
     #[test]

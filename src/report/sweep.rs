@@ -130,7 +130,7 @@ fn chart(series: &[Vec<[f64; 2]>], across: &Scale, title: &str) -> String {
     })
 }
 
-/// Such as "at 60 degrees and 1 to 2x the distance (80 to 20 pixels a triangle)".
+/// Such as "at 60 degrees and 1 to 2x the distance (80 to 20 pixels per triangle)".
 fn describe_views(views: &[View]) -> String {
     let span = |figure: fn(&View) -> String| match views {
         [first, .., last] => format!("{} to {}", figure(first), figure(last)),
@@ -141,7 +141,7 @@ fn describe_views(views: &[View]) -> String {
         span(|view| significant(view.pixels_per_triangle)),
     );
     format!(
-        "at {:.0} degrees and {distances}x the distance ({sizes} pixels a triangle)",
+        "at {:.0} degrees and {distances}x the distance ({sizes} pixels per triangle)",
         views[0].angle_deg
     )
 }

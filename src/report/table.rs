@@ -47,6 +47,31 @@ pub fn wrap(line: &str, hang: usize, width: Width) -> String {
     textwrap::fill(line, options) + "\n"
 }
 
+/// Breaks a line that ends in a command before its flags, so that a shell still reads it as one
+/// command. Windows' shells disagree on how to do that, so there it stays whole.
+pub fn wrap_command(line: &str, width: Width) -> String {
+    const CONTINUATION: &str = " \\";
+    const INDENT: &str = "     ";
+    // A quoted argument could contain what looks like a flag.
+    let is_safe = !cfg!(windows) && !line.contains(['\'', '"']);
+    let Some(width) = width.filter(|_| is_safe) else { return format!("{line}\n") };
+
+    let mut pieces = line.split(" -");
+    let mut lines = vec![pieces.next().unwrap_or_default().to_owned()];
+    for piece in pieces {
+        let flag = format!(" -{piece}");
+        match lines.last_mut() {
+            Some(last)
+                if display_width(last) + display_width(&flag) + CONTINUATION.len() <= width =>
+            {
+                *last += &flag;
+            }
+            _ => lines.push(format!("{INDENT}{flag}")),
+        }
+    }
+    lines.join(&format!("{CONTINUATION}\n")) + "\n"
+}
+
 #[derive(Default)]
 pub struct Table {
     pub headers: Vec<String>,
@@ -150,6 +175,15 @@ impl Table {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[cfg(unix)]
+    fn a_wrapped_command_has_the_same_arguments() {
+        let command = "relievo export stone --frame=vertex --parallax=fast-cone -o kit";
+        let wrapped = wrap_command(command, Some(40));
+        assert!(wrapped.lines().all(|line| line.len() <= 40), "{wrapped}");
+        assert_eq!(shlex::split(&wrapped.replace("\\\n", "")), shlex::split(command));
+    }
 
     #[test]
     fn a_table_gives_up_spare_columns_then_long_names_and_never_a_figure() {

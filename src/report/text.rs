@@ -1,7 +1,7 @@
 //! A run as text for the terminal.
 
 use super::line::{Kind, Line};
-use super::table::{Table, Width, significant, wrap};
+use super::table::{Table, Width, significant, wrap, wrap_command};
 use super::{details, executed, judged, pipelines, run_tables, sweep, wording};
 use crate::measure::{CostSource, Run};
 
@@ -109,7 +109,7 @@ pub fn summary(run: &Run, summary: &[Line], width: Width) -> String {
         for line in lines {
             text += &match line.kind {
                 Kind::Item => wrap(&format!("    {}", line.text), 6, width),
-                Kind::Command => format!("  {}\n", line.text),
+                Kind::Command => wrap_command(&format!("  {}", line.text), width),
                 _ => wrap(&format!("  {}", line.text), 4, width),
             };
         }

@@ -51,12 +51,12 @@ pub fn names(results: &[&ModeResult], joint: &str) -> String {
     let varies = |axis: &&Axis| values(axis).windows(2).any(|pair| pair[0] != pair[1]);
     match AXES.iter().filter(varies).collect::<Vec<_>>()[..] {
         [axis]
-            if results.len() > 2
+            if (3..=MOST_LISTED).contains(&results.len())
                 && results
                     .iter()
                     .all(|r| r.defines().is_empty() && !r.choice(axis).contains(':')) =>
         {
-            format!("--{} {}", axis.flag, list(values(axis), joint))
+            format!("--{} {}", axis.flag, values(axis).join(","))
         }
         _ => list(results.iter().map(|result| &result.name), joint),
     }

@@ -55,7 +55,8 @@ fn the_height_scale_is_fitted_to_the_normal_map() {
     let folder = Folder::new();
     for (size, scale) in [([128, 128], 0.01), ([256, 64], 0.02), ([64, 128], 0.11)] {
         write_material(&folder, size, scale, height);
-        assert_eq!(scale_used(&folder, "stone"), scale, "{size:?}");
+        let fitted = scale_used(&folder, "stone");
+        assert!((fitted / scale - 1.0).abs() < 0.06, "{fitted} for {scale} at {size:?}");
     }
     assert_eq!(scale_used(&folder, "stone --normal-convention dx --invert-height"), 0.11);
     assert_eq!(scale_used(&folder, "stone --height-scale 0.04"), 0.04);

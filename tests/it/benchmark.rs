@@ -248,8 +248,8 @@ fn names_stay_text_in_html_and_csv() {
             && !page.contains("http")
             && page.contains("is a CPU")
     );
-    // Three images for each mode, and the truth.
-    assert_eq!(page.matches("data:image/jpeg;base64,").count(), 10);
+    // Three images for each mode, the ground truth, and the two that the report opens with.
+    assert_eq!(page.matches("data:image/jpeg;base64,").count(), 12);
     let rows: Vec<std::collections::HashMap<String, String>> =
         csv::Reader::from_path(folder.path("r.csv"))
             .unwrap()

@@ -109,7 +109,7 @@ fn modes_that_draw_different_things_are_not_ranked_against_each_other() {
     assert_eq!(run["further_choices"][2]["group"], "shading=ggx, uv-warp=shear");
     let stdout = folder.ok(&format!("bench {SMALL} --shading all --error")).stdout;
     assert!(
-        stdout.contains("Choose by eye") && stdout.contains("Of the modes with shading=ggx"),
+        stdout.contains("Choose by eye") && stdout.contains("Modes with shading=ggx"),
         "{stdout}"
     );
 }

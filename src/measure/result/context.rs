@@ -52,6 +52,9 @@ pub struct HeightScale {
     pub most: f32,
     /// Whether the user set it.
     pub given: bool,
+    /// Whether a material has the default scale, since it states none and none could be fitted.
+    #[serde(default)]
+    pub guessed: bool,
     /// Present if a scale was fitted to a normal map. With several materials, it is the lowest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fit_correlation: Option<f32>,
