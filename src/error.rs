@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Why something could not be done. The text is fit to show to a user, and [`Error::kind`] gives the cause.
+/// Why something could not be done. The text can be shown to a user, and [`Error::kind`] gives the
+/// cause.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -52,8 +53,8 @@ pub enum ErrorKind {
     Other,
 }
 
-// The variants of `Error` are public and carry only text, so they cannot gain a field for the cause.
-// These texts identify the causes that have no variant. Only this file writes and reads them.
+// The variants of `Error` are public and carry only text, so they cannot gain a field for the
+// cause. These texts identify the causes that have no variant. Only this file uses them.
 const NOT_FOUND: &str = "No such file or directory";
 const DEVICE_LOST: &str = "the device was lost: its driver crashed, or reset it because a frame \
                            took too long; try a smaller --size or a cheaper mode";
@@ -64,7 +65,7 @@ const OUT_OF_MEMORY: &str =
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
-    /// What went wrong.
+    /// The cause of the error, as a value that code can match.
     ///
     /// ```
     /// use relievo::{ErrorKind, load};

@@ -1,8 +1,10 @@
-//! relievo draws every way of faking surface relief in Vulkan, and measures what each costs and
-//! how wrong it is.
+//! relievo renders normal mapping, parallax occlusion mapping and displacement mapping in Vulkan.
+//! It measures each technique's GPU cost, and its error against a ray-traced ground truth.
 //!
-//! [`load`] reads a scene, [`bake`] makes its tangents and maps, [`render`] draws it in a
+//! [`load`] reads a [`scene`], [`bake`] makes its tangents and maps, [`render`] draws it in a
 //! [`mode::Mode`], and [`measure`] times modes against each other.
+//!
+//! This compares a TBN basis from vertex attributes with one from screen-space derivatives:
 //!
 //! ```no_run
 //! use relievo::mode::Frame;
@@ -19,7 +21,7 @@
 //! println!("{:?}", run.results[1].ratio);
 //! # Ok::<(), relievo::Error>(())
 //! ```
-// The two fronts use parts of the crate that the library's own surface does not.
+// The command line and the viewer use parts of the crate that the public API does not.
 #![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
 mod error;

@@ -1,4 +1,5 @@
-//! What `relievo bake` does to normals before it stores them. The renderer does these in its shader.
+//! The changes that `relievo bake` applies to normals before it stores them: strength, detail
+//! blending and the green flip. The renderer applies the same ones in its shader.
 
 use std::borrow::Cow;
 
@@ -12,7 +13,7 @@ pub struct Adjustments<'a> {
     pub strength: f32,
     pub blend: Blend,
     pub blend_weights: Vec2,
-    /// With none, the map is blended with itself.
+    /// If this is `None`, the map is blended with itself.
     pub detail: Option<&'a Grid<Vec3>>,
     pub detail_tiles: f32,
     pub green_down: bool,

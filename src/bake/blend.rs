@@ -1,22 +1,25 @@
-//! Two normal maps as one, by the formulas of `normal_blend.glsl`.
+//! Blends a detail normal map into a base map, with the formulas of `normal_blend.glsl`.
 
 use glam::{Vec2, Vec3};
 
 use super::{mips, normals::unit};
 use crate::mode::Blend;
-use crate::scene::{Grid, Wrap};
+use crate::scene::{Grid, Size, Wrap};
 
+/// Blends two tangent-space normals. `weights` scales the slopes of the base and of the detail.
 pub fn vectors(base: Vec3, detail: Vec3, blend: Blend, weights: Vec2) -> Vec3 {
     let scaled =
         |normal: Vec3, weight: f32| (normal.truncate() * weight).extend(normal.z.max(1e-4));
-    let (base, detail) = (scaled(base, weights.x), scaled(detail, weights.y));
+    let base = scaled(base, weights.x);
+    let detail = scaled(detail, weights.y);
     unit(match blend {
         Blend::None => base,
         Blend::Slope | Blend::Additive => {
             (base.truncate() * detail.z + detail.truncate() * base.z).extend(base.z * detail.z)
         }
         Blend::Reoriented => {
-            let (halfway, mirrored) = (unit(base) + Vec3::Z, detail * Vec3::new(-1.0, -1.0, 1.0));
+            let halfway = unit(base) + Vec3::Z;
+            let mirrored = detail * Vec3::new(-1.0, -1.0, 1.0);
             halfway * halfway.dot(mirrored) - mirrored * halfway.z
         }
     })
@@ -31,20 +34,17 @@ pub fn maps(
     tiles: f32,
 ) -> Grid<Vec3> {
     let mut detail = detail.map(unit);
-    // Read the mip that a GPU would, or a finely tiled detail aliases.
-    while detail.size.area() > 1
-        && (detail.size.as_vec2() * tiles.abs() / base.size.as_vec2()).max_element() >= 2.0
-    {
-        detail = mips::halve(&detail, |vector| vector, |mean| mean);
+    // Sample the mip level that a GPU would choose. Otherwise a finely tiled detail map aliases.
+    let minification =
+        |size: Size| (size.as_vec2() * tiles.abs() / base.size.as_vec2()).max_element();
+    while detail.size.area() > 1 && minification(detail.size) >= 2.0 {
+        detail = mips::average(&detail);
     }
     let wrap = [Wrap::Repeat; 2];
     Grid::from_fn(base.size, |x, y| {
         let uv = base.size.centre_of(x, y);
-        vectors(
-            unit(base.at(x, y, wrap)),
-            unit(detail.sample(uv * tiles, wrap, |vector| vector)),
-            blend,
-            weights,
-        )
+        let base_normal = unit(base.at(x, y, wrap));
+        let detail_normal = unit(detail.sample(uv * tiles, wrap, |vector| vector));
+        vectors(base_normal, detail_normal, blend, weights)
     })
 }

@@ -1,4 +1,4 @@
-//! Block compression and its reverse, through the `dds` crate, on all threads.
+//! BC compression and decompression, through the `dds` crate, on all threads.
 
 use dds::{ColorFormat, CompressionQuality, EncodeOptions, ImageView, ImageViewMut};
 use glam::Vec4;
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::scene::{Grid, Size, Texture, TextureFormat};
 
-/// Compresses one level. `texel` gives RGBA from 0 to 1; a signed format takes 0.5 for its zero.
+/// Compresses one level. `texel` gives RGBA from 0 to 1; in a signed format, 0.5 means 0.
 pub fn blocks<T: Copy + Sync>(
     grid: &Grid<T>,
     format: TextureFormat,
@@ -31,8 +31,11 @@ pub fn blocks<T: Copy + Sync>(
         floats.extend(band.iter().map(|&value| texel(value)));
         let size = dds::Size::new(width, band.len() as u32 / width);
         let view = ImageView::new(bytemuck::cast_slice(floats), size, ColorFormat::RGBA_F32);
-        let done = view.map(|view| dds::encode(&mut out, view, format.dds(), None, &options));
-        assert!(matches!(done, Some(Ok(()))), "sizes and formats are this module's own");
+        let result = view.map(|view| dds::encode(&mut out, view, format.dds(), None, &options));
+        assert!(
+            matches!(result, Some(Ok(()))),
+            "the size and the format are valid for the encoder"
+        );
     });
     bytes
 }
@@ -45,14 +48,14 @@ pub fn bc4(levels: &[Grid<u16>]) -> Texture {
     Texture::new(format, levels[0].size, levels.iter().map(encode).collect())
 }
 
-/// One layer of one level as RGBA from 0 to 1, with a signed zero at 0.5.
+/// Decodes one layer of one level to RGBA from 0 to 1. In a signed format, 0 becomes 0.5.
 pub fn decode(format: TextureFormat, size: Size, mut bytes: &[u8]) -> Grid<Vec4> {
     let mut grid = Grid::filled(size, Vec4::ZERO);
     let out = bytemuck::cast_slice_mut(&mut grid.texels);
     let view =
         ImageViewMut::new(out, dds::Size::new(size.width, size.height), ColorFormat::RGBA_F32);
-    let done = view.map(|view| dds::decode(&mut bytes, view, format.dds(), &Default::default()));
-    assert!(matches!(done, Some(Ok(()))), "a texture's levels fit its size and format");
+    let result = view.map(|view| dds::decode(&mut bytes, view, format.dds(), &Default::default()));
+    assert!(matches!(result, Some(Ok(()))), "a texture's levels fit its size and format");
     grid
 }
 
@@ -66,20 +69,25 @@ pub fn decompress(texture: &Texture) -> Texture {
         F::Bc7Srgb => F::Rgba8Srgb,
         _ => F::Rgba8Unorm,
     };
-    let level = |(bytes, level): (&Vec<u8>, u32)| {
+    let mut levels = Vec::new();
+    for (bytes, level) in texture.levels.iter().zip(0..) {
         let texels = decode(texture.format, texture.size.level(level), bytes);
-        let unsigned = |texel: Vec4| (texel * 255.0 + 0.5).as_u8vec4().to_array();
-        match format {
-            F::R16Unorm => {
-                texels.map(|t| ((t.x * 65535.0 + 0.5) as u16).to_ne_bytes()).texels.into_flattened()
-            }
-            F::Rg8Snorm => texels
-                .map(|t| [t.x, t.y].map(|c| (c * 254.0 - 127.0).round() as i8 as u8))
-                .texels
-                .into_flattened(),
-            F::Rg8Unorm => texels.map(|t| [unsigned(t)[0], unsigned(t)[1]]).texels.into_flattened(),
-            _ => texels.map(unsigned).texels.into_flattened(),
+        levels.push(quantize(&texels, format));
+    }
+    Texture::new(format, texture.size, levels)
+}
+
+/// Stores decoded texels in one of the uncompressed formats that [`decompress`] chooses.
+fn quantize(texels: &Grid<Vec4>, format: TextureFormat) -> Vec<u8> {
+    let unorm8 = |texel: Vec4| (texel * 255.0 + 0.5).as_u8vec4().to_array();
+    let snorm8 = |value: f32| (value * 254.0 - 127.0).round() as i8 as u8;
+    let unorm16 = |value: f32| ((value * 65535.0 + 0.5) as u16).to_ne_bytes();
+    match format {
+        TextureFormat::R16Unorm => texels.map(|texel| unorm16(texel.x)).into_bytes(),
+        TextureFormat::Rg8Snorm => texels.map(|texel| [texel.x, texel.y].map(snorm8)).into_bytes(),
+        TextureFormat::Rg8Unorm => {
+            texels.map(|texel| [unorm8(texel)[0], unorm8(texel)[1]]).into_bytes()
         }
-    };
-    Texture::new(format, texture.size, texture.levels.iter().zip(0..).map(level).collect())
+        _ => texels.map(unorm8).into_bytes(),
+    }
 }

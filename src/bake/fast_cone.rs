@@ -7,7 +7,7 @@
 use super::{mips, robust_cone};
 use crate::scene::{Grid, Texture, TextureFormat, Wrap};
 
-/// The search may settle for a cone that is this much narrower than the widest, which is quicker.
+/// To finish sooner, the search accepts a cone that is narrower than the widest by this factor.
 const SLACK: f32 = 1.02;
 
 /// Red is the height. Green is the cone's rise in height per texel of the finest level. Each mip
@@ -26,9 +26,9 @@ pub fn texture(heights: &Grid<u16>, wrap: [Wrap; 2]) -> Texture {
     mips::texture(TextureFormat::Rg16Unorm, &levels)
 }
 
-/// Nothing is higher than the top of a ridge, so its own cone is wide. Filtering would blend that
-/// into the ridge's flank, and let a ray through. So a texel's cone is made as steep as the drop to
-/// each lower neighbour, or as that neighbour's cone if that is less.
+/// Nothing is higher than the top of a ridge, so the cone there is wide. Filtering would blend that
+/// cone into the ridge's flank, and let a ray through. So a texel's cone is made as steep as the
+/// drop to each lower neighbour, or as that neighbour's cone if that is less steep.
 fn filterable_slope(
     heights: &Grid<u16>,
     slopes: &Grid<u16>,

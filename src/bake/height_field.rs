@@ -1,11 +1,11 @@
-//! A height map with all that a baker may need to know of it.
+//! A height map, with the parameters that bakers need.
 
 use glam::Vec3;
 
 use super::{compress, mips, normals};
 use crate::scene::{Grid, HeightMap, Material, Shared, Surface, Texture, TextureFormat, Wrap};
 
-/// What a map that is baked from heights depends on, and so is baked again for.
+/// The inputs of a map that is baked from heights. A change to any of them bakes it again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Uses {
     Heights,
@@ -13,7 +13,7 @@ pub enum Uses {
     ScaleAndMid,
 }
 
-/// What its baker does not use is zero.
+/// A parameter that the baker does not use is zero, so it does not affect equality or the hash.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct HeightField {
     pub map: Shared<HeightMap>,
@@ -26,15 +26,13 @@ impl HeightField {
     /// Returns `None` if the material has no height map.
     pub fn new(material: &Material, surface: &Surface, uses: Uses) -> Option<Self> {
         let slot = material.height.as_ref()?;
+        let scale = if uses == Uses::Heights { 0.0 } else { surface.height_scale_of(material) };
+        let mid = if uses == Uses::ScaleAndMid { surface.height_mid } else { 0.0 };
         Some(Self {
             map: Shared(slot.image.clone()),
             wrap: slot.sampling.wrap,
-            scale_bits: if uses == Uses::Heights {
-                0
-            } else {
-                surface.height_scale_of(material).to_bits()
-            },
-            mid_bits: if uses == Uses::ScaleAndMid { surface.height_mid.to_bits() } else { 0 },
+            scale_bits: scale.to_bits(),
+            mid_bits: mid.to_bits(),
         })
     }
 
@@ -51,7 +49,7 @@ impl HeightField {
         normals::from_height(&self.map.grid, self.range_texels(), self.wrap)
     }
 
-    /// The heights themselves, in the file's own blocks if it has any.
+    /// The height map itself. If the file was block-compressed, its blocks are kept.
     pub fn texture(&self) -> Texture {
         let levels = || mips::heights(&self.map.grid);
         match &self.map.blocks {

@@ -1,4 +1,5 @@
-//! Horizon maps (Max, 1988): how high the relief stands around each texel, in eight directions.
+//! Horizon maps (Max, 1988): the elevation of the horizon around each texel, in eight directions.
+//! A texel is in shadow when the light is below its horizon.
 
 use super::mips;
 use crate::scene::{Grid, Texture, TextureFormat, Wrap};
@@ -6,36 +7,47 @@ use crate::scene::{Grid, Texture, TextureFormat, Wrap};
 /// Counter-clockwise from the image's right, with rows running down.
 const DIRECTIONS: [[i64; 2]; 8] =
     [[1, 0], [1, -1], [0, -1], [-1, -1], [-1, 0], [-1, 1], [0, 1], [1, 1]];
-/// The tangent of the lowest horizon that is still looked for, about 3 degrees.
-const LOWEST: f32 = 0.05;
+/// The tangent of the lowest horizon that the search covers, about 3 degrees.
+const MIN_HORIZON_TANGENT: f32 = 0.05;
 
 /// Two RGBA layers of the horizons' sines. `range_texels` is the height of white, in texels.
 pub fn texture(heights: &Grid<u16>, range_texels: f32, wrap: [Wrap; 2]) -> Texture {
     let side = heights.size.width.max(heights.size.height);
-    let farthest = ((range_texels / LOWEST) as i64).clamp(1, side.into());
-    // Every texel nearby; further out, where a miss moves the angle less, ever fewer.
-    let distances: Vec<_> = std::iter::successors(Some(1), |&d| Some(d + (d / 10).max(1)))
-        .take_while(|&d| d <= farthest)
-        .collect();
+    let max_distance = ((range_texels / MIN_HORIZON_TANGENT) as i64).clamp(1, side.into());
+    let distances = search_distances(max_distance);
     let layer = |directions: &[[i64; 2]]| {
-        mips::bytes(&Grid::from_rows(heights.size, |y, out: &mut [[u8; 4]]| {
+        let sines = Grid::from_rows(heights.size, |y, out: &mut [[u8; 4]]| {
             for (channel, &direction) in directions.iter().enumerate() {
-                let run = if direction.contains(&0) { 1.0 } else { std::f32::consts::SQRT_2 };
-                for (out, rise) in
-                    out.iter_mut().zip(steepest_rises(heights, y, direction, &distances, wrap))
-                {
-                    let tangent = rise * range_texels / (65535.0 * run);
-                    out[channel] = (tangent / (1.0 + tangent * tangent).sqrt() * 255.0 + 0.5) as u8;
+                let step_texels =
+                    if direction.contains(&0) { 1.0 } else { std::f32::consts::SQRT_2 };
+                let rises = steepest_rises(heights, y, direction, &distances, wrap);
+                for (out, rise) in out.iter_mut().zip(rises) {
+                    let tangent = rise * range_texels / (65535.0 * step_texels);
+                    let sine = tangent / (1.0 + tangent * tangent).sqrt();
+                    out[channel] = (sine * 255.0 + 0.5) as u8;
                 }
             }
-        }))
+        });
+        mips::bytes(&sines)
     };
-    let (first, second) = (layer(&DIRECTIONS[..4]), layer(&DIRECTIONS[4..]));
+    let first = layer(&DIRECTIONS[..4]);
+    let second = layer(&DIRECTIONS[4..]);
     let levels = first
         .iter()
         .zip(&second)
         .map(|(a, b)| [a.texels.as_flattened(), b.texels.as_flattened()].concat());
     Texture { layers: 2, ..Texture::new(TextureFormat::Rgba8Unorm, heights.size, levels.collect()) }
+}
+
+/// Every texel nearby, and ever fewer further out, where a missed peak changes the angle less.
+fn search_distances(max_distance: i64) -> Vec<i64> {
+    let mut distances = Vec::new();
+    let mut distance = 1;
+    while distance <= max_distance {
+        distances.push(distance);
+        distance += (distance / 10).max(1);
+    }
+    distances
 }
 
 /// For each texel of a row, the largest gain in height per step in one direction.
@@ -46,23 +58,27 @@ fn steepest_rises(
     distances: &[i64],
     wrap: [Wrap; 2],
 ) -> Vec<f32> {
-    let own = heights.row(y, wrap[1]);
-    let width = own.len() as i64;
-    let (mut rises, mut there) = (vec![0.0f32; own.len()], vec![0; own.len()]);
+    let base = heights.row(y, wrap[1]);
+    let width = base.len() as i64;
+    let mut rises = vec![0.0f32; base.len()];
+    // The height that lies `distance` steps from each texel of the row.
+    let mut distant = vec![0; base.len()];
     for &distance in distances {
-        let (row, shift) =
-            (heights.row(y + direction[1] * distance, wrap[1]), direction[0] * distance);
-        let (from, to) = ((-shift).clamp(0, width), (width - shift).clamp(0, width));
+        let row = heights.row(y + direction[1] * distance, wrap[1]);
+        let shift = direction[0] * distance;
+        // Columns from `from` to `to` stay inside the image. The rest must wrap.
+        let from = (-shift).clamp(0, width);
+        let to = (width - shift).clamp(0, width);
         if from < to {
-            there[from as usize..to as usize]
+            distant[from as usize..to as usize]
                 .copy_from_slice(&row[(from + shift) as usize..(to + shift) as usize]);
         }
         for x in (0..from).chain(to..width) {
-            there[x as usize] = row[wrap[0].index(x + shift, heights.size.width)];
+            distant[x as usize] = row[wrap[0].index(x + shift, heights.size.width)];
         }
         let per_step = 1.0 / distance as f32;
-        for (rise, (&there, &own)) in rises.iter_mut().zip(there.iter().zip(own)) {
-            let gain = f32::from(there.saturating_sub(own)) * per_step;
+        for (rise, (&distant, &base)) in rises.iter_mut().zip(distant.iter().zip(base)) {
+            let gain = f32::from(distant.saturating_sub(base)) * per_step;
             *rise = if gain > *rise { gain } else { *rise };
         }
     }

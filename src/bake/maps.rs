@@ -17,7 +17,7 @@ pub enum Layer {
     Object,
 }
 
-/// What a map is made from, and by what.
+/// A map's source, and the function that bakes it.
 #[derive(Clone, Copy)]
 pub enum Baker {
     Color { slot: fn(&Material) -> &Option<Slot<[u8; 4]>>, is_srgb: bool },
@@ -100,7 +100,7 @@ impl MapKind {
         }
     }
 
-    /// The default, for a map that is no normal map.
+    /// Returns the default for a map that is not a normal map.
     pub(crate) fn encoding(self) -> Normals {
         match self {
             Self::Normal(encoding) | Self::Detail(encoding) | Self::Decal(encoding) => encoding,
@@ -133,10 +133,10 @@ impl MapRow {
         )
     }
 
-    /// How the image that it is made from wraps and magnifies.
+    /// The wrap modes and the magnification filter of the map's source image.
     pub fn sampling(&self, material: &Material) -> Sampling {
         let height = material.height.as_ref().map(|slot| slot.sampling);
-        match self.baker() {
+        let of_source = match self.baker() {
             Baker::Color { slot, .. } => slot(material).as_ref().map(|slot| slot.sampling),
             Baker::Normals(Layer::Detail) => None,
             Baker::Normals(Layer::Decal) => Some(Sampling::CLAMPED),
@@ -147,7 +147,7 @@ impl MapRow {
                 material.normal.as_ref().map(|slot| slot.sampling).or(height)
             }
             Baker::FromHeights(..) => height,
-        }
-        .unwrap_or_default()
+        };
+        of_source.unwrap_or_default()
     }
 }

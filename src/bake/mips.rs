@@ -5,9 +5,10 @@ use std::ops::{Add, Mul};
 use bytemuck::{Pod, Zeroable};
 use glam::{U8Vec4, Vec4};
 
-use crate::scene::{Grid, Texture, TextureFormat, Wrap, srgb};
+use crate::scene::{Grid, Size, Texture, TextureFormat, Wrap, srgb};
 
-/// The texels of a side of `count` that texel `index` of the next level covers, with weights.
+/// Along a side of `count` texels: those that texel `index` of the next level covers, and their
+/// weights.
 /// An odd side needs three, so that no texel is dropped and the image does not drift.
 #[inline]
 fn taps(index: usize, count: usize) -> ([usize; 3], [f32; 3]) {
@@ -15,16 +16,14 @@ fn taps(index: usize, count: usize) -> ([usize; 3], [f32; 3]) {
         1 => ([0; 3], [1.0, 0.0, 0.0]),
         _ if count.is_multiple_of(2) => ([2 * index, 2 * index + 1, 0], [0.5, 0.5, 0.0]),
         _ => {
+            let texels = [0, 1, 2].map(|tap| 2 * index + tap);
             let weights = [count / 2 - index, count / 2, index + 1];
-            (
-                [0, 1, 2].map(|tap| 2 * index + tap),
-                weights.map(|weight| weight as f32 / count as f32),
-            )
+            (texels, weights.map(|weight| weight as f32 / count as f32))
         }
     }
 }
 
-/// The next mip level. Texels are averaged as the values that `read` makes of them.
+/// The next mip level. `read` decodes a texel for averaging, and `write` encodes the mean.
 pub fn halve<T, V, U>(
     grid: &Grid<T>,
     read: impl Fn(T) -> V + Sync,
@@ -35,17 +34,16 @@ where
     U: Copy + Send + Sync + Zeroable,
     V: Add<Output = V> + Mul<f32, Output = V>,
 {
-    let (width, height) = (grid.size.width as usize, grid.size.height as usize);
+    let width = grid.size.width as usize;
+    let height = grid.size.height as usize;
     Grid::from_rows(grid.size.level(1), |y, out| {
         let (rows, row_weights) = taps(y as usize, height);
         let rows = rows.map(|row| grid.row(row as i64, Wrap::Clamp));
-        if width % 2 == 0 && height % 2 == 0 {
-            for ((out, upper), lower) in
-                out.iter_mut().zip(rows[0].chunks_exact(2)).zip(rows[1].chunks_exact(2))
-            {
-                *out = write(
-                    (read(upper[0]) + read(upper[1]) + read(lower[0]) + read(lower[1])) * 0.25,
-                );
+        if width.is_multiple_of(2) && height.is_multiple_of(2) {
+            let pairs = out.iter_mut().zip(rows[0].chunks_exact(2)).zip(rows[1].chunks_exact(2));
+            for ((out, upper), lower) in pairs {
+                let sum = read(upper[0]) + read(upper[1]) + read(lower[0]) + read(lower[1]);
+                *out = write(sum * 0.25);
             }
             return;
         }
@@ -57,6 +55,28 @@ where
             let line = |row| tap(row, 0) + tap(row, 1) + tap(row, 2);
             *out = write(line(0) + line(1) + line(2));
         }
+    })
+}
+
+/// The next mip level, for texels that can be averaged as they are.
+pub fn average<T>(grid: &Grid<T>) -> Grid<T>
+where
+    T: Copy + Send + Sync + Zeroable + Add<Output = T> + Mul<f32, Output = T>,
+{
+    halve(grid, |texel| texel, |mean| mean)
+}
+
+/// The next level of a min or max pyramid: `reduce` combines each 2x2 block. Unlike a mip level's,
+/// its size is rounded up, and an odd side repeats its last texel.
+pub fn reduce_blocks<T, U>(grid: &Grid<T>, reduce: impl Fn([T; 4]) -> U + Sync) -> Grid<U>
+where
+    T: Copy + Send + Sync,
+    U: Copy + Send + Sync + Zeroable,
+{
+    let size = Size::new(grid.size.width.div_ceil(2), grid.size.height.div_ceil(2));
+    Grid::from_fn(size, |x, y| {
+        let texel = |(dx, dy)| grid.at(2 * x + dx, 2 * y + dy, [Wrap::Clamp; 2]);
+        reduce([(0, 0), (1, 0), (0, 1), (1, 1)].map(texel))
     })
 }
 
@@ -74,7 +94,7 @@ pub fn bytes(grid: &Grid<[u8; 4]>) -> Vec<Grid<[u8; 4]>> {
     chain(grid.clone(), |grid| halve(grid, |texel| U8Vec4::from(texel).as_vec4(), write))
 }
 
-/// sRGB colours are averaged as light.
+/// sRGB colours are averaged in linear space.
 pub fn color(grid: &Grid<[u8; 4]>, is_srgb: bool) -> Texture {
     if !is_srgb {
         return texture(TextureFormat::Rgba8Unorm, &bytes(grid));
@@ -84,7 +104,8 @@ pub fn color(grid: &Grid<[u8; 4]>, is_srgb: bool) -> Texture {
         Vec4::new(table[r as usize], table[g as usize], table[b as usize], a.into())
     };
     let write = |mean: Vec4| {
-        ((mean.truncate().map(srgb::encode) * 255.0).extend(mean.w) + 0.5).as_u8vec4().to_array()
+        let rgb = mean.truncate().map(srgb::encode) * 255.0;
+        (rgb.extend(mean.w) + 0.5).as_u8vec4().to_array()
     };
     texture(TextureFormat::Rgba8Srgb, &chain(grid.clone(), |grid| halve(grid, read, write)))
 }

@@ -1,4 +1,6 @@
-//! Pure functions from a scene to what a GPU reads: tangents, and maps with their mips.
+//! Bakes a scene's data into the form that a GPU reads: vertex tangents, and maps with their mips.
+//!
+//! Everything here is a pure function that runs on the CPU.
 
 mod adjustments;
 pub(crate) mod blend;
@@ -34,39 +36,83 @@ use crate::error::{Error, Result};
 use crate::mode::Tangents;
 use crate::scene::{Mesh, Scene, Surface, Texture};
 
-/// A copy of the mesh whose vertices have a tangent, a handedness and a metric. Vertices are
-/// split where the tangents need it. Triangles that [`try_mesh`] would refuse are left out.
+/// Returns a copy of the mesh in which every vertex has a tangent, a handedness and a
+/// [metric](crate::scene::Vertex::metric).
+///
+/// Vertices are split where their triangles need different tangents. A triangle with an index out
+/// of range or a non-finite vertex is left out; use [`try_mesh`] to get an error for it.
+///
+/// ```
+/// use relievo::mode::Tangents;
+/// use relievo::{bake, load};
+///
+/// let scene = load::scene(&load::Request::new("cube"))?;
+/// let mesh = bake::mesh(&scene.meshes()[0], Tangents::Mikktspace);
+/// assert!(mesh.vertices.iter().all(|vertex| vertex.tangent.is_normalized()));
+/// # Ok::<(), relievo::Error>(())
+/// ```
 pub fn mesh(mesh: &Mesh, source: Tangents) -> Mesh {
     try_mesh(mesh, source).unwrap_or_else(|_| {
-        let mut sound = mesh.clone();
-        sound.triangles.retain(|triangle| mesh.is_sound(triangle));
-        // Splitting by nothing drops the vertices that no triangle uses any more.
-        framed(&sound.split_by(|_| (), |_, ()| {}), source)
+        let mut valid = mesh.clone();
+        valid.triangles.retain(|triangle| mesh.is_valid_triangle(triangle));
+        with_tangent_frames(&valid.without_unused_vertices(), source)
     })
 }
 
-/// As [`mesh`], but an index past the vertices or a value that is not finite is an error.
+/// Returns a copy of the mesh in which every vertex has a tangent, a handedness and a
+/// [metric](crate::scene::Vertex::metric). Unlike [`mesh`], it rejects invalid input.
+///
+/// # Errors
+///
+/// [`Error::Usage`] if an index is out of range, or a vertex has a value that is not finite.
+///
+/// ```
+/// use relievo::bake;
+/// use relievo::mode::Tangents;
+/// use relievo::scene::Mesh;
+///
+/// let no_vertices = Mesh::new(Vec::new(), vec![[0, 1, 2]]);
+/// assert!(bake::try_mesh(&no_vertices, Tangents::Mikktspace).is_err());
+/// ```
 pub fn try_mesh(mesh: &Mesh, source: Tangents) -> Result<Mesh> {
-    mesh.check().map(|()| framed(mesh, source)).map_err(Error::Usage)
+    mesh.check().map_err(Error::Usage)?;
+    Ok(with_tangent_frames(mesh, source))
 }
 
-fn framed(mesh: &Mesh, source: Tangents) -> Mesh {
+fn with_tangent_frames(mesh: &Mesh, source: Tangents) -> Mesh {
     let mut mesh = tangents::generate(mesh, source);
     metric::add(&mut mesh);
     mesh
 }
 
-/// One map of the material of the scene's mesh number `mesh`, with all its mips: the same texels
-/// that the renderer uploads.
+/// Bakes one map, with all its mips, for the material of `scene.meshes()[mesh]`. The result has
+/// the same texels that the renderer uploads.
+///
+/// # Errors
+///
+/// [`Error::Usage`] if the scene has no such mesh, if a parameter of `surface` is invalid, or if
+/// the material has no image from which this kind of map can be baked.
+///
+/// ```no_run
+/// use relievo::bake::{self, MapKind};
+/// use relievo::load;
+/// use relievo::mode::Normals;
+/// use relievo::scene::Surface;
+///
+/// let scene = load::scene(&load::Request::new("wall"))?;
+/// let normal_map = bake::texture(&scene, 0, MapKind::Normal(Normals::Bc5), &Surface::default())?;
+/// println!("{} with {} mip levels", normal_map.size, normal_map.levels.len());
+/// # Ok::<(), relievo::Error>(())
+/// ```
 pub fn texture(scene: &Scene, mesh: usize, kind: MapKind, surface: &Surface) -> Result<Texture> {
-    let mesh = scene
-        .meshes
-        .get(mesh)
-        .ok_or_else(|| Error::Usage(format!("the scene has no mesh {mesh}")))?;
+    let Some(mesh) = scene.meshes.get(mesh) else {
+        return Err(Error::Usage(format!("the scene has no mesh {mesh}")));
+    };
     surface.check().map_err(Error::Usage)?;
     let material = scene.material_of(mesh);
-    let recipe = Recipe::new(kind, material, surface);
-    let lacks =
-        || Error::Usage(format!("material '{}' has no image to bake {kind:?} from", material.name));
-    Ok(recipe.ok_or_else(lacks)?.bake())
+    let Some(recipe) = Recipe::new(kind, material, surface) else {
+        let cause = format!("material '{}' has no image to bake {kind:?} from", material.name);
+        return Err(Error::Usage(cause));
+    };
+    Ok(recipe.bake())
 }

@@ -1,5 +1,5 @@
-//! A map with all that it depends on. Equal recipes bake equal textures, so a recipe is also the
-//! key under which a texture is shared and cached.
+//! A recipe is a kind of map with all its inputs. Equal recipes bake equal textures, so a recipe
+//! is also the key under which a texture is shared and cached.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -17,9 +17,9 @@ use crate::scene::{
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Input {
     Color(Shared<ColorMap>),
-    /// `as_stored` lets a file's own blocks through, whichever way their green points.
     Normals {
         map: Shared<NormalMap>,
+        /// The file's compressed blocks may be used unchanged, even if their green points down.
         as_stored: bool,
     },
     Heights(HeightField),
@@ -32,7 +32,8 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// Returns `None` if the material has no image to make the map from. Green points up in the result.
+    /// Returns `None` if the material has no image to make the map from. A baked normal map has
+    /// green pointing up (+Y).
     pub fn new(kind: MapKind, material: &Material, surface: &Surface) -> Option<Self> {
         let heights = |uses| HeightField::new(material, surface, uses).map(Input::Heights);
         let from_image = |map: &Arc<NormalMap>| Input::Normals {
@@ -52,14 +53,14 @@ impl Recipe {
             Baker::Normals(Layer::Base) | Baker::FromNormals(_) => base()?,
             Baker::FromHeights(uses, _) => heights(uses)?,
         };
-        // A detail map that is the first map again is the same texture.
+        // A detail map is baked like a base map, so the two share a texture if they share an image.
         let kind =
             if let MapKind::Detail(encoding) = kind { MapKind::Normal(encoding) } else { kind };
         Some(Self { kind, input })
     }
 
-    /// Lets blocks whose green points down through as they are, and says whether there are such.
-    /// The shader must then flip y.
+    /// Keeps a file's green-down (-Y) blocks unchanged, to avoid compressing them again. Returns
+    /// whether there are such blocks, in which case the shader must flip y.
     pub fn keep_green_down_blocks(&mut self) -> bool {
         let (MapKind::Normal(encoding), Input::Normals { map, as_stored }) =
             (self.kind, &mut self.input)
@@ -86,7 +87,7 @@ impl Recipe {
         }
     }
 
-    /// Bakes from these normals in place of its own, which it must have.
+    /// Bakes from `vectors` in place of [`Self::normals`], which must not be `None`.
     pub fn bake_normals(&self, vectors: &Grid<Vec3>) -> Texture {
         match self.kind.baking().baker {
             Baker::FromNormals(bake) => bake(vectors),

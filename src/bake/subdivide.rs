@@ -1,4 +1,4 @@
-//! Finer meshes, and the height field as real geometry.
+//! Uniform subdivision and vertex displacement, which turn a height field into real geometry.
 
 use std::collections::HashMap;
 
@@ -6,45 +6,58 @@ use glam::Vec3;
 
 use crate::scene::{Mesh, Slot, Vertex};
 
-/// Cuts each edge into `parts`, and so each triangle into `parts` squared, on the same surface.
+/// One original vertex's contribution to a new one. Unused contributions are all zero.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Contribution {
+    vertex: u32,
+    /// The barycentric weight, times the number of parts.
+    weight: u32,
+}
+
+/// Splits each edge into `parts`, and so each triangle into `parts` squared, without moving the
+/// surface.
 pub fn subdivide(mesh: &Mesh, parts: u32) -> Mesh {
     if parts <= 1 {
         return mesh.clone();
     }
     let mut fine = mesh.emptied();
-    // A point on an edge or a corner is known by the old vertices that it is a mix of.
-    let mut on_edges: HashMap<[(u32, u32); 3], u32> = HashMap::new();
+    // Neighbouring triangles share the new vertices on their edges and corners. Such a vertex is
+    // identified by its sorted contributions.
+    let mut on_edges: HashMap<[Contribution; 3], u32> = HashMap::new();
     for &triangle in &mesh.triangles {
         let mut point = |row: u32, column: u32| {
-            let shares = [parts - row, row - column, column];
-            let mut mix =
-                [0, 1, 2].map(|i| if shares[i] == 0 { (0, 0) } else { (triangle[i], shares[i]) });
-            mix.sort_unstable();
+            let weights = [parts - row, row - column, column];
+            let mut contributions = [0, 1, 2].map(|corner| match weights[corner] {
+                0 => Contribution::default(),
+                weight => Contribution { vertex: triangle[corner], weight },
+            });
+            contributions.sort_unstable();
             let mut add = || {
-                fine.vertices.push(blend(mesh, mix, parts));
+                fine.vertices.push(interpolate(mesh, contributions, parts));
                 fine.vertices.len() as u32 - 1
             };
-            if shares.contains(&0) { *on_edges.entry(mix).or_insert_with(add) } else { add() }
+            let is_on_edge = weights.contains(&0);
+            if is_on_edge { *on_edges.entry(contributions).or_insert_with(add) } else { add() }
         };
         let rows: Vec<Vec<u32>> =
             (0..=parts).map(|row| (0..=row).map(|column| point(row, column)).collect()).collect();
-        for pair in rows.windows(2) {
-            let (upper, lower) = (&pair[0], &pair[1]);
+        for [upper, lower] in rows.array_windows() {
             for column in 0..upper.len() {
                 fine.triangles.push([upper[column], lower[column], lower[column + 1]]);
-                fine.triangles.extend(
-                    upper.get(column + 1).map(|&next| [upper[column], lower[column + 1], next]),
-                );
+                if let Some(&next) = upper.get(column + 1) {
+                    fine.triangles.push([upper[column], lower[column + 1], next]);
+                }
             }
         }
     }
     fine
 }
 
-fn blend(mesh: &Mesh, mix: [(u32, u32); 3], parts: u32) -> Vertex {
+fn interpolate(mesh: &Mesh, contributions: [Contribution; 3], parts: u32) -> Vertex {
     let mut sum = Vertex::default();
-    for (index, share) in mix.into_iter().filter(|&(_, share)| share > 0) {
-        let (vertex, weight) = (&mesh.vertices[index as usize], share as f32 / parts as f32);
+    for contribution in contributions.into_iter().filter(|contribution| contribution.weight > 0) {
+        let vertex = &mesh.vertices[contribution.vertex as usize];
+        let weight = contribution.weight as f32 / parts as f32;
         sum.position += vertex.position * weight;
         sum.normal += vertex.normal * weight;
         sum.uv += vertex.uv * weight;

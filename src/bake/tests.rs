@@ -15,9 +15,9 @@ fn size() -> impl Strategy<Value = Size> {
     (1u32..24, 1u32..24).prop_map(|(width, height)| Size::new(width, height))
 }
 
-fn noise(size: Size, seed: u64, most: u16) -> Grid<u16> {
+fn noise(size: Size, seed: u64, max: u16) -> Grid<u16> {
     let mut random = fastrand::Rng::with_seed(seed);
-    Grid { size, texels: (0..size.area()).map(|_| random.u16(..=most)).collect() }
+    Grid { size, texels: (0..size.area()).map(|_| random.u16(..=max)).collect() }
 }
 
 /// Noise, smooth waves, or a floor with a few thin walls.
@@ -25,9 +25,9 @@ fn terrain() -> impl Strategy<Value = Grid<u16>> {
     (size(), any::<u64>(), 0..3).prop_map(|(size, seed, kind)| {
         let random = noise(size, seed, u16::MAX);
         let wave = |x: i64, y: i64| {
-            (32767.0
-                + 16000.0 * (((x + seed as u8 as i64) as f32 * 0.5).sin() + (y as f32 * 0.3).cos()))
-                as u16
+            let phase = i64::from(seed as u8);
+            let waves = ((x + phase) as f32 * 0.5).sin() + (y as f32 * 0.3).cos();
+            (32767.0 + 16000.0 * waves) as u16
         };
         match kind {
             0 => random,
@@ -38,8 +38,8 @@ fn terrain() -> impl Strategy<Value = Grid<u16>> {
 }
 
 fn wrap() -> impl Strategy<Value = [Wrap; 2]> {
-    let one = || prop::sample::select(vec![Wrap::Repeat, Wrap::Clamp, Wrap::Mirror]);
-    (one(), one()).prop_map(Into::into)
+    let axis = || prop::sample::select(vec![Wrap::Repeat, Wrap::Clamp, Wrap::Mirror]);
+    (axis(), axis()).prop_map(Into::into)
 }
 
 fn normal() -> impl Strategy<Value = Vec3> {
@@ -67,38 +67,55 @@ fn any_mesh() -> impl Strategy<Value = Mesh> {
     })
 }
 
-/// A bilinear read in f64. `place` is in texels, with whole numbers at their centres.
-fn bilinear(grid: &Grid<u16>, place: DVec2, wrap: [Wrap; 2]) -> f64 {
-    let (cell, part) = (place.floor().as_i64vec2(), place - place.floor());
-    let line = |dy| {
-        (0..2)
-            .map(|dx| {
-                f64::from(grid.at(cell.x + dx, cell.y + dy, wrap))
-                    * (1.0 - dx as f64 - part.x).abs()
-            })
-            .sum::<f64>()
-    };
-    (line(0) * (1.0 - part.y) + line(1) * part.y) / 65535.0
+/// A bilinear sample in f64. `texel` has whole numbers at the texel centres.
+fn bilinear(grid: &Grid<u16>, texel: DVec2, wrap: [Wrap; 2]) -> f64 {
+    let cell = texel.floor().as_i64vec2();
+    let fraction = texel - texel.floor();
+    let height = |dx, dy| f64::from(grid.at(cell.x + dx, cell.y + dy, wrap));
+    let line = |dy| height(0, dy) * (1.0 - fraction.x) + height(1, dy) * fraction.x;
+    (line(0) * (1.0 - fraction.y) + line(1) * fraction.y) / 65535.0
+}
+
+/// A point in texels, within the tile or one of its eight neighbours.
+fn random_texel(random: &mut fastrand::Rng, size: Size) -> DVec2 {
+    (DVec2::new(random.f64(), random.f64()) * 3.0 - 1.0) * size.as_vec2().as_dvec2()
+}
+
+fn config() -> Config {
+    Config {
+        cases: 96,
+        rng_seed: RngSeed::Fixed(2026),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 96, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(config())]
 
     #[test]
     fn blending_with_a_flat_map_changes_nothing(normal in normal()) {
-        for how in [Blend::Slope, Blend::Additive, Blend::Reoriented] {
-            prop_assert!(blend::vectors(normal, Vec3::Z, how, Vec2::ONE).distance(normal) < 1e-5);
-            prop_assert!(blend::vectors(Vec3::Z, normal, how, Vec2::ONE).distance(normal) < 1e-5);
+        for method in [Blend::Slope, Blend::Additive, Blend::Reoriented] {
+            for (base, detail) in [(normal, Vec3::Z), (Vec3::Z, normal)] {
+                let blended = blend::vectors(base, detail, method, Vec2::ONE);
+                prop_assert!(blended.distance(normal) < 1e-5);
+            }
         }
     }
 
     #[test]
-    fn blending_two_maps_equals_baking_their_summed_heights(size in size(), seed: u64, subtract: bool) {
-        let (a, b) = (noise(size, seed, 30000), noise(size, !seed, 30000));
+    fn blending_two_maps_equals_baking_their_summed_heights(
+        size in size(),
+        seed: u64,
+        subtract: bool,
+    ) {
+        let a = noise(size, seed, 30000);
+        let b = noise(size, !seed, 30000);
         let join = |a: u16, b: u16| if subtract { 30000 + a - b } else { a + b };
         let sum = Grid::from_fn(size, |x, y| join(a.at(x, y, REPEAT), b.at(x, y, REPEAT)));
         let [a, b, sum] = [a, b, sum].map(|heights| normals::from_height(&heights, 6.0, REPEAT));
-        let blended = blend::maps(&a, &b, Blend::Slope, Vec2::new(1.0, if subtract { -1.0 } else { 1.0 }), 1.0);
+        let weights = Vec2::new(1.0, if subtract { -1.0 } else { 1.0 });
+        let blended = blend::maps(&a, &b, Blend::Slope, weights, 1.0);
         for (blended, baked) in blended.texels.iter().zip(&sum.texels) {
             prop_assert!(normals::degrees_between(*blended, *baked) < 0.01);
         }
@@ -110,7 +127,8 @@ proptest! {
             let baked = super::mesh(&mesh, source);
             prop_assert_eq!(baked.triangles.len(), mesh.triangles.len());
             for vertex in &baked.vertices {
-                prop_assert!((vertex.tangent.length() - 1.0).abs() < 1e-4 && vertex.tangent.dot(vertex.normal).abs() < 1e-2, "{vertex:?}");
+                prop_assert!((vertex.tangent.length() - 1.0).abs() < 1e-4, "{vertex:?}");
+                prop_assert!(vertex.tangent.dot(vertex.normal).abs() < 1e-2, "{vertex:?}");
                 prop_assert!(vertex.handedness.abs() == 1.0 && vertex.metric.is_finite());
             }
         }
@@ -120,13 +138,23 @@ proptest! {
     fn a_flat_map_is_flat_at_every_mip(size in size(), height: u16) {
         let flat = normals::from_height(&Grid::filled(size, height), 50.0, REPEAT);
         // The unsigned formats have no exact zero: 128 is off by half a step.
-        for (encoding, most) in [(Normals::Bc5, 1e-6), (Normals::Rg8, 1e-6), (Normals::Bc5Unorm, 0.0021), (Normals::Rgb8, 0.0021), (Normals::Dxt5nm, 0.0035)] {
+        let tolerances = [
+            (Normals::Bc5, 1e-6),
+            (Normals::Rg8, 1e-6),
+            (Normals::Bc5Unorm, 0.0021),
+            (Normals::Rgb8, 0.0021),
+            (Normals::Dxt5nm, 0.0035),
+        ];
+        for (encoding, tolerance) in tolerances {
             let texture = normals::texture(&flat, encoding);
             prop_assert!(texture.has_all_levels());
             for level in 0..texture.levels.len() {
-                for texel in compress::decode(texture.format, size.level(level as u32), texture.surface(level, 0)).texels {
+                let bytes = texture.surface(level, 0);
+                let decoded = compress::decode(texture.format, size.level(level as u32), bytes);
+                for texel in decoded.texels {
                     let x = if encoding == Normals::Dxt5nm { texel.w } else { texel.x };
-                    prop_assert!((Vec2::new(x, texel.y) - 0.5).abs().max_element() <= most, "{encoding:?} level {level}: {texel}");
+                    let error = (Vec2::new(x, texel.y) - 0.5).abs().max_element();
+                    prop_assert!(error <= tolerance, "{encoding:?} level {level}: {texel}");
                 }
             }
         }
@@ -134,13 +162,19 @@ proptest! {
 
     #[test]
     fn mips_keep_the_mean_at_any_size(heights in terrain()) {
-        let mean = heights.texels.iter().map(|&height| f64::from(height)).sum::<f64>() / heights.texels.len() as f64;
-        prop_assert!((f64::from(mips::heights(&heights).last().unwrap().texels[0]) - mean).abs() < 3.0);
+        let sum: f64 = heights.texels.iter().map(|&height| f64::from(height)).sum();
+        let mean = sum / heights.texels.len() as f64;
+        let coarsest = mips::heights(&heights).last().unwrap().texels[0];
+        prop_assert!((f64::from(coarsest) - mean).abs() < 3.0);
     }
 
     /// From any point above the surface, with the filtered cone that a shader would read there.
     #[test]
-    fn no_cone_lets_a_ray_pass_through_the_surface_and_out_again(heights in terrain(), wrap in wrap(), seed: u64) {
+    fn no_cone_lets_a_ray_pass_through_the_surface_and_out_again(
+        heights in terrain(),
+        wrap in wrap(),
+        seed: u64,
+    ) {
         let texture = cone::texture(&heights, wrap);
         let mut random = fastrand::Rng::with_seed(seed);
         let rises = [0, 1, 2, 3].map(|layer| {
@@ -149,32 +183,42 @@ proptest! {
             Grid { size: heights.size, texels: texels.iter().map(|texel| texel[1]).collect() }
         });
         for _ in 0..150 {
-            let start = (DVec2::new(random.f64(), random.f64()) * 3.0 - 1.0) * heights.size.as_vec2().as_dvec2();
+            let start = random_texel(&mut random, heights.size);
+            let direction = DVec2::from_angle(random.f64() * std::f64::consts::TAU);
             // Texels crossed for the whole range of heights.
-            let span = DVec2::from_angle(random.f64() * std::f64::consts::TAU) * 200f64.powf(random.f64());
+            let span = direction * 200f64.powf(random.f64());
             let ground = bilinear(&heights, start, wrap);
             let gap = (1.0 - ground) * random.f64();
-            let rise = 2.0 * bilinear(&rises[usize::from(span.x < 0.0) + 2 * usize::from(span.y < 0.0)], start, wrap);
-            let leap = gap / (1.0 + rise * span.abs().max_element());
+            let layer = usize::from(span.x < 0.0) + 2 * usize::from(span.y < 0.0);
+            let rise = 2.0 * bilinear(&rises[layer], start, wrap);
+            let step_depth = gap / (1.0 + rise * span.abs().max_element());
             let clearance = |step: u32| {
-                let depth = leap * f64::from(step) / 300.0;
+                let depth = step_depth * f64::from(step) / 300.0;
                 ground + gap - depth - bilinear(&heights, start + span * depth, wrap)
             };
-            let after_entering = (0..=300).map(clearance).skip_while(|&clearance| clearance > -1e-4);
+            let after_entering =
+                (0..=300).map(clearance).skip_while(|&clearance| clearance > -1e-4);
             prop_assert!(after_entering.fold(0.0, f64::max) < 1e-4, "from {start} along {span}");
         }
     }
 
     #[test]
-    fn the_pyramid_bounds_the_surface_at_every_level(heights in terrain(), wrap in wrap(), seed: u64) {
+    fn the_pyramid_bounds_the_surface_at_every_level(
+        heights in terrain(),
+        wrap in wrap(),
+        seed: u64,
+    ) {
         let texture = pyramid::texture(&heights, wrap);
-        let (mut random, size) = (fastrand::Rng::with_seed(seed), heights.size.as_vec2().as_dvec2());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let size = heights.size.as_vec2().as_dvec2();
         for (bytes, level) in texture.levels.iter().zip(0..) {
-            let maxima: Grid<u16> = Grid { size: heights.size.level(level), texels: bytemuck::pod_collect_to_vec(bytes) };
+            let texels: Vec<u16> = bytemuck::pod_collect_to_vec(bytes);
+            let maxima = Grid { size: heights.size.level(level), texels };
             for _ in 0..100 {
-                let place = (DVec2::new(random.f64(), random.f64()) * 3.0 - 1.0) * size;
-                let cell = (place / size * maxima.size.as_vec2().as_dvec2()).floor().as_i64vec2();
-                prop_assert!(f64::from(maxima.at(cell.x, cell.y, wrap)) / 65535.0 >= bilinear(&heights, place, wrap) - 1e-9);
+                let texel = random_texel(&mut random, heights.size);
+                let cell = (texel / size * maxima.size.as_vec2().as_dvec2()).floor().as_i64vec2();
+                let bound = f64::from(maxima.at(cell.x, cell.y, wrap)) / 65535.0;
+                prop_assert!(bound >= bilinear(&heights, texel, wrap) - 1e-9);
             }
         }
     }
@@ -186,17 +230,16 @@ fn cones_are_as_wide_as_a_lone_spike_allows() {
         Grid::from_fn(Size::new(64, 64), |x, y| if (x, y) == (40, 40) { u16::MAX } else { 0 });
     let texture = cone::texture(&heights, [Wrap::Clamp; 2]);
     let rise = |layer| {
-        2.0 * f64::from(
-            bytemuck::pod_collect_to_vec::<u8, [u16; 2]>(texture.surface(0, layer))[20 * 64 + 20]
-                [1],
-        ) / 65535.0
+        let texels: Vec<[u16; 2]> = bytemuck::pod_collect_to_vec(texture.surface(0, layer));
+        let [_, half_rise] = texels[20 * 64 + 20];
+        2.0 * f64::from(half_rise) / 65535.0
     };
     assert!((1.0 / 20.0..1.4 / 20.0).contains(&rise(0)), "towards the spike: {}", rise(0));
     assert_eq!([rise(1), rise(2), rise(3)], [0.0; 3]);
 }
 
 #[test]
-fn normals_lean_away_from_the_rise() {
+fn normals_tilt_away_from_the_rise() {
     // White to the right and at the top, by one texel of height for each texel.
     let ramp = Grid::from_fn(Size::new(5, 5), |x, y| (30000 + 1000 * (x - y)) as u16);
     let normal = normals::from_height(&ramp, 65.535, [Wrap::Clamp; 2]).at(2, 2, REPEAT);
@@ -249,27 +292,30 @@ fn a_vast_fan_gets_its_tangents() {
         ..Mesh::default()
     };
     for fan in [fan.split_by(|corner| corner, |_, _| {}), fan] {
-        let framed = super::mesh(&fan, Tangents::Mikktspace);
-        assert!(framed.vertices.iter().all(|v| v.tangent.distance(Vec3::X) < 1e-4));
+        let baked = super::mesh(&fan, Tangents::Mikktspace);
+        assert!(baked.vertices.iter().all(|v| v.tangent.distance(Vec3::X) < 1e-4));
     }
 }
 
 #[test]
 fn the_guard_on_fans_counts_equal_vertices_as_one() {
     let vertex =
-        |place: u32| Vertex { uv: Vec2::splat((place % 3 * place) as f32), ..Vertex::default() };
+        |index: u32| Vertex { uv: Vec2::splat((index % 3 * index) as f32), ..Vertex::default() };
     let triangles = (0..3000).map(|first| [0, 1, 2].map(|corner| 3 * first + corner)).collect();
     let fan = Mesh::new((0..9000).map(vertex).collect(), triangles);
-    let hubs = super::tangents::hubs(&fan, |place| [[fan.vertices[place].uv.x as u32; 3]; 3]);
+    let hubs = super::tangents::hubs(&fan, |index| [[fan.vertices[index].uv.x as u32; 3]; 3]);
     assert_eq!(hubs, [true, false, false].repeat(3000));
 }
 
 /// A mesh, and the tangent and mirroring that the port of Mikkelsen's own code gives each corner.
-struct Corners<'a>(&'a Mesh, Vec<(Vec3, bool)>);
+struct Corners<'a> {
+    mesh: &'a Mesh,
+    tangents: Vec<(Vec3, bool)>,
+}
 
 impl bevy_mikktspace::Geometry for Corners<'_> {
     fn num_faces(&self) -> usize {
-        self.0.triangles.len()
+        self.mesh.triangles.len()
     }
 
     fn num_vertices_of_face(&self, _: usize) -> usize {
@@ -277,15 +323,15 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
     }
 
     fn position(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.0.corners(self.0.triangles[face])[corner].position.into()
+        self.mesh.corners(self.mesh.triangles[face])[corner].position.into()
     }
 
     fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.0.corners(self.0.triangles[face])[corner].normal.into()
+        self.mesh.corners(self.mesh.triangles[face])[corner].normal.into()
     }
 
     fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        let uv = self.0.corners(self.0.triangles[face])[corner].uv;
+        let uv = self.mesh.corners(self.mesh.triangles[face])[corner].uv;
         [uv.x, 1.0 - uv.y]
     }
 
@@ -296,7 +342,8 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
         corner: usize,
     ) {
         let space = space.unwrap();
-        self.1[3 * face + corner] = (space.tangent().into(), !space.is_orientation_preserving());
+        self.tangents[3 * face + corner] =
+            (space.tangent().into(), !space.is_orientation_preserving());
     }
 }
 
@@ -305,13 +352,15 @@ fn mikktspace_agrees_with_the_original() {
     let mut random = fastrand::Rng::with_seed(1);
     for builtin in [Builtin::Torus, Builtin::Mirrored, Builtin::Stretched, Builtin::Cube] {
         let mut mesh = builtin.mesh(300);
-        mesh.vertices
-            .iter_mut()
-            .for_each(|v| v.position += Vec3::from([(); 3].map(|()| 0.02 * random.f32())));
-        let mut original = Corners(&mesh, vec![(Vec3::ZERO, false); 3 * mesh.triangles.len()]);
+        for vertex in &mut mesh.vertices {
+            vertex.position += Vec3::new(random.f32(), random.f32(), random.f32()) * 0.02;
+        }
+        let tangents = vec![(Vec3::ZERO, false); 3 * mesh.triangles.len()];
+        let mut original = Corners { mesh: &mesh, tangents };
         bevy_mikktspace::generate_tangents(&mut original).unwrap();
         let ours = super::mesh(&mesh, Tangents::Mikktspace);
-        for (&index, (tangent, is_mirrored)) in ours.triangles.as_flattened().iter().zip(original.1)
+        for (&index, (tangent, is_mirrored)) in
+            ours.triangles.as_flattened().iter().zip(original.tangents)
         {
             let vertex = &ours.vertices[index as usize];
             let degrees = normals::degrees_between(vertex.tangent, tangent);

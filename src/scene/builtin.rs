@@ -67,7 +67,7 @@ impl Builtin {
 
     pub fn default_triangles(self) -> usize {
         match self {
-            // Few, since fragment quads are wasted along every edge and would count as pixel cost.
+            // Few, since quad overdraw along every edge would be counted as per-pixel cost.
             Self::Wall => 128,
             Self::Globe | Self::Terrain => 65_536,
             Self::Sphere | Self::Torus => 4096,
@@ -90,16 +90,18 @@ impl Builtin {
 
     /// A mesh of about this many triangles.
     pub fn mesh(self, triangles: usize) -> Mesh {
-        let (patches, columns_per_row, least_columns, least_rows) = match self {
-            Self::Cube => (6, 1.0, 1, 1),
-            Self::Sphere | Self::Globe | Self::Torus => (1, 2.0, 3, 3),
-            // Two patches, so that an edge runs along the mirror.
-            Self::Mirrored => (2, 1.0, 1, 1),
-            _ => (1, 1.0, 1, 1),
+        let patches = match self {
+            Self::Cube => 6,
+            // Two patches, so that an edge runs along the mirror line.
+            Self::Mirrored => 2,
+            _ => 1,
         };
+        let is_round = matches!(self, Self::Sphere | Self::Globe | Self::Torus);
+        let columns_per_row = if is_round { 2.0 } else { 1.0 };
+        let min_segments = if is_round { 3 } else { 1 };
         let quads = triangles as f64 / (2.0 * patches as f64);
-        let rows = ((quads / columns_per_row).sqrt().round() as u32).max(least_rows);
-        let columns = ((quads / f64::from(rows)).round() as u32).max(least_columns);
+        let rows = ((quads / columns_per_row).sqrt().round() as u32).max(min_segments);
+        let columns = ((quads / f64::from(rows)).round() as u32).max(min_segments);
         let mut mesh = Mesh::default();
         for patch in 0..patches {
             add_patch(&mut mesh, columns, rows, |at| self.point(patch, at));
@@ -132,7 +134,8 @@ impl Builtin {
                 Point { position: normal, normal, uv: at * tiles }
             }
             Self::Torus => {
-                let (outward, tube) = (around(at.x), around(at.y));
+                let outward = around(at.x);
+                let tube = around(at.y);
                 let normal = outward * tube.z - DVec3::Y * tube.x;
                 Point { position: outward + normal * 0.4, normal, uv: at * DVec2::new(5.0, 2.0) }
             }
@@ -157,20 +160,24 @@ impl Builtin {
 
 fn add_patch(mesh: &mut Mesh, columns: u32, rows: u32, point: impl Fn(DVec2) -> Point) {
     let first = mesh.vertices.len() as u32;
-    for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
-        let at = DVec2::new(column.into(), row.into()) / DVec2::new(columns.into(), rows.into());
-        let Point { position, normal, uv } = point(at);
-        let (position, normal, uv) = (position.as_vec3(), normal.as_vec3(), uv.as_vec2());
-        mesh.vertices.push(Vertex { position, normal, uv, ..Vertex::default() });
+    for row in 0..=rows {
+        for column in 0..=columns {
+            let at =
+                DVec2::new(column.into(), row.into()) / DVec2::new(columns.into(), rows.into());
+            let Point { position, normal, uv } = point(at);
+            mesh.vertices.push(Vertex::new(position.as_vec3(), normal.as_vec3(), uv.as_vec2()));
+        }
     }
-    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let top = first + row * (columns + 1) + column;
-        let bottom = top + columns + 1;
-        for triangle in [[top, bottom, bottom + 1], [top, bottom + 1, top + 1]] {
-            // At a pole, one of the two has no area.
-            let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.position);
-            if a != b && b != c && c != a {
-                mesh.triangles.push(triangle);
+    for row in 0..rows {
+        for column in 0..columns {
+            let top = first + row * (columns + 1) + column;
+            let bottom = top + columns + 1;
+            for triangle in [[top, bottom, bottom + 1], [top, bottom + 1, top + 1]] {
+                // At a pole, one of the two has no area.
+                let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.position);
+                if a != b && b != c && c != a {
+                    mesh.triangles.push(triangle);
+                }
             }
         }
     }
@@ -189,8 +196,8 @@ mod tests {
             for &triangle in &mesh.triangles {
                 let [a, b, c] = mesh.corners(triangle);
                 let face = (b.position - a.position).cross(c.position - a.position).normalize();
-                let least = if builtin == Builtin::Terrain { 0.6 } else { 0.9 };
-                assert!(face.dot(a.normal) > least, "{builtin:?}");
+                let min_cosine = if builtin == Builtin::Terrain { 0.6 } else { 0.9 };
+                assert!(face.dot(a.normal) > min_cosine, "{builtin:?}");
             }
             assert!(!builtin.mesh(1).triangles.is_empty());
         }

@@ -1,4 +1,4 @@
-//! Where the decal is projected from, and the built-in one.
+//! The decal's projector, and the built-in decal.
 
 use std::sync::{Arc, LazyLock};
 
@@ -6,7 +6,7 @@ use glam::{DMat3, DVec3, Vec2, Vec3};
 
 use super::{Camera, Grid, Map, NormalMap, Size, Surface};
 
-/// The decal's place, in world space. It is projected along `-axes.z_axis`, without end.
+/// An orthographic projector in world space. It projects along `-axes.z_axis`, to any depth.
 #[derive(Clone, Copy)]
 pub struct Projector {
     pub centre: DVec3,
@@ -16,14 +16,16 @@ pub struct Projector {
 }
 
 impl Projector {
-    /// It starts as the scene's own camera, so that the decal is in the first view of any scene.
+    /// It starts at the scene's default camera, so the decal is visible in any scene's first view.
     pub fn new(home: &Camera, surface: &Surface) -> Self {
         let view_height = 2.0 * home.eye.distance(home.target) * home.tan_half_fov();
-        let (turn, shift) =
-            (surface.decal_turn.as_dvec2().map(f64::to_radians), surface.decal_shift.as_dvec2());
+        let angles = surface.decal_turn.as_dvec2().map(f64::to_radians);
+        let shift = surface.decal_shift.as_dvec2();
         Self {
             centre: home.target + home.axes() * shift.extend(0.0) * view_height,
-            axes: DMat3::from_rotation_y(turn.x) * home.axes() * DMat3::from_rotation_x(-turn.y),
+            axes: DMat3::from_rotation_y(angles.x)
+                * home.axes()
+                * DMat3::from_rotation_x(-angles.y),
             width: view_height * f64::from(surface.decal_size),
         }
     }

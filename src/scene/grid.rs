@@ -1,4 +1,4 @@
-//! A rectangle of texels, and how coordinates outside it are brought back.
+//! Image sizes, wrap modes, and a rectangle of texels that can be sampled.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,17 +8,23 @@ use rayon::prelude::*;
 
 use crate::limits;
 
-/// A width and a height, in pixels or texels.
+/// A width and a height, in pixels or texels. It is parsed from and printed as `WIDTHxHEIGHT`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
-    /// Columns.
+    /// The number of columns.
     pub width: u32,
-    /// Rows.
+    /// The number of rows.
     pub height: u32,
 }
 
 impl Size {
     /// A size of `width` by `height`.
+    ///
+    /// ```
+    /// use relievo::scene::Size;
+    ///
+    /// assert_eq!("1280x720".parse(), Ok(Size::new(1280, 720)));
+    /// ```
     pub const fn new(width: u32, height: u32) -> Self {
         Self { width, height }
     }
@@ -45,7 +51,13 @@ impl Size {
         (0..count).map(move |step| (step * stride % area) as usize)
     }
 
-    /// The size of a mip level.
+    /// The size of mip level `level` of an image of this size. Sides round down, to at least 1.
+    ///
+    /// ```
+    /// use relievo::scene::Size;
+    ///
+    /// assert_eq!(Size::new(100, 4).level(3), Size::new(12, 1));
+    /// ```
     pub fn level(self, level: u32) -> Self {
         let halve = |side: u32| side.checked_shr(level).unwrap_or(0).max(1);
         Self::new(halve(self.width), halve(self.height))
@@ -57,7 +69,7 @@ impl Size {
         Self::new(self.width * across, self.height * down)
     }
 
-    /// The same as a vector, with 0 for a clamped side.
+    /// [`Self::period`] as a vector, with 0 for a clamped side.
     pub(crate) fn repeats_after(self, wrap: [Wrap; 2]) -> Vec2 {
         self.period(wrap).as_vec2() * Vec2::from(wrap.map(|wrap| f32::from(wrap != Wrap::Clamp)))
     }
@@ -66,12 +78,14 @@ impl Size {
         self.width.max(self.height).max(1).ilog2() + 1
     }
 
-    /// Refuses a picture that is empty or over the limit.
+    /// Rejects an output size that is empty or over the limit.
     pub(crate) fn check_output(self) -> Result<Self, String> {
         let fits = |side| (1..=limits::OUTPUT_SIDE).contains(&side);
-        (fits(self.width) && fits(self.height)).then_some(self).ok_or_else(|| {
-            format!("each side of a picture must be from 1 to {}", limits::OUTPUT_SIDE)
-        })
+        if fits(self.width) && fits(self.height) {
+            Ok(self)
+        } else {
+            Err(format!("each side of a picture must be from 1 to {}", limits::OUTPUT_SIDE))
+        }
     }
 }
 
@@ -91,6 +105,7 @@ impl FromStr for Size {
     }
 }
 
+/// A sampler's address mode on one axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Wrap {
     #[default]
@@ -100,11 +115,13 @@ pub enum Wrap {
 }
 
 impl Wrap {
+    /// Wraps a texel index into a side of `count` texels.
     #[inline]
     pub fn index(self, index: i64, count: u32) -> usize {
         let count = i64::from(count);
-        (match self {
+        let wrapped = match self {
             _ if (0..count).contains(&index) => index,
+            // A power of two needs no division.
             Self::Repeat if count & (count - 1) == 0 => index & (count - 1),
             Self::Repeat => index.rem_euclid(count),
             Self::Clamp => index.clamp(0, count - 1),
@@ -112,7 +129,8 @@ impl Wrap {
                 let folded = index.rem_euclid(2 * count);
                 folded.min(2 * count - 1 - folded)
             }
-        }) as usize
+        };
+        wrapped as usize
     }
 }
 
@@ -144,17 +162,21 @@ impl<T: Copy + Send + Sync> Grid<T> {
         T: bytemuck::Zeroable,
     {
         Self::from_rows(size, |y, row| {
-            row.iter_mut().enumerate().for_each(|(x, out)| *out = texel(x as i64, y));
+            for (x, out) in row.iter_mut().enumerate() {
+                *out = texel(x as i64, y);
+            }
         })
     }
 
     pub fn map<U: Copy + Send + Sync + bytemuck::Zeroable>(
         &self,
-        change: impl Fn(T) -> U + Sync,
+        convert: impl Fn(T) -> U + Sync,
     ) -> Grid<U> {
         Grid::from_rows(self.size, |y, row| {
             let source = self.row(y, Wrap::Clamp);
-            row.iter_mut().zip(source).for_each(|(out, &texel)| *out = change(texel));
+            for (out, &texel) in row.iter_mut().zip(source) {
+                *out = convert(texel);
+            }
         })
     }
 
@@ -169,19 +191,26 @@ impl<T: Copy + Send + Sync> Grid<T> {
         self.row(y, wrap[1])[wrap[0].index(x, self.size.width)]
     }
 
-    /// A bilinear read, as a GPU would make it.
+    /// A bilinear sample, as a GPU would take it. `value` decodes each texel before filtering.
     pub fn sample<V>(&self, uv: Vec2, wrap: [Wrap; 2], value: impl Fn(T) -> V) -> V
     where
         V: std::ops::Add<Output = V> + std::ops::Mul<f32, Output = V>,
     {
-        let place = (uv * self.size.as_vec2() - 0.5).clamp(Vec2::splat(-1e15), Vec2::splat(1e15));
-        let (cell, part) = (place.floor(), place - place.floor());
+        let texel = (uv * self.size.as_vec2() - 0.5).clamp(Vec2::splat(-1e15), Vec2::splat(1e15));
+        let cell = texel.floor();
+        let fraction = texel - cell;
         let [left, right] = [0, 1].map(|dx| wrap[0].index(cell.x as i64 + dx, self.size.width));
         let line = |dy| {
             let row = self.row(cell.y as i64 + dy, wrap[1]);
-            value(row[left]) * (1.0 - part.x) + value(row[right]) * part.x
+            value(row[left]) * (1.0 - fraction.x) + value(row[right]) * fraction.x
         };
-        line(0) * (1.0 - part.y) + line(1) * part.y
+        line(0) * (1.0 - fraction.y) + line(1) * fraction.y
+    }
+}
+
+impl<const N: usize> Grid<[u8; N]> {
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.texels.into_flattened()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Images, and how a material reads them.
+//! Images, and how a material samples them.
 
 use std::hash::{Hash, Hasher};
 use std::ops::{Add, Deref, Mul};
@@ -8,16 +8,16 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use super::{Channels, Grid, Reading, Size, Texture, Wrap};
 
-/// An image, decoded, with the compressed blocks it came in if a GPU can take those as they are.
+/// A decoded image. It also keeps the file's compressed blocks, if a GPU can use them directly.
 #[derive(Clone, Debug)]
 pub struct Map<T> {
     /// Where it came from, for messages.
     pub name: String,
     pub grid: Grid<T>,
     pub blocks: Option<Texture>,
-    /// The blocks hold green pointing down the image, though `grid` has been turned up.
+    /// The blocks have green pointing down (-Y), whereas `grid` has been flipped to +Y.
     pub blocks_green_down: bool,
-    /// For a normal map: where its content suggests that the vector is.
+    /// For a normal map: the channel layout that its content suggests.
     pub packing: Channels,
     /// For a normal map: how `grid` was made from the file's values.
     pub reading: Reading,
@@ -52,7 +52,7 @@ pub enum Precision {
     Float,
 }
 
-/// An image whose numbers mean whatever a user's shader makes of them.
+/// A texture of a custom shader. relievo does not interpret its values.
 pub struct DataMap {
     pub map: Map<Vec4>,
     pub precision: Precision,
@@ -60,7 +60,7 @@ pub struct DataMap {
     pub is_grey: bool,
 }
 
-/// An image that is equal only to itself.
+/// An `Arc` that is compared and hashed by address, so an image is a cheap cache key.
 #[derive(Debug)]
 pub struct Shared<T>(pub Arc<T>);
 
@@ -100,7 +100,7 @@ pub struct Sampling {
 impl Sampling {
     pub const CLAMPED: Self = Self { wrap: [Wrap::Clamp; 2], nearest: false };
 
-    /// A read of the grid as it is, with no mips.
+    /// Samples this one grid, with no mips. `value` decodes each texel before filtering.
     #[inline]
     pub fn read<T: Copy + Send + Sync, V>(
         self,
@@ -120,12 +120,12 @@ impl Sampling {
     }
 }
 
-/// An image and how a material reads it.
+/// An image and how a material samples it.
 #[derive(Debug)]
 pub struct Slot<T> {
     pub image: Arc<Map<T>>,
     pub sampling: Sampling,
-    /// From the mesh's coordinates to the image's. The loaders fold the transform of the normal
+    /// From the mesh's UVs to the image's. The loaders fold the transform of the normal
     /// and height maps into the mesh, so for those it is the identity.
     pub transform: Affine2,
     pub second_uv: bool,
@@ -139,8 +139,12 @@ impl<T> Clone for Slot<T> {
 
 impl<T> Slot<T> {
     pub fn new(image: impl Into<Arc<Map<T>>>) -> Self {
-        let (sampling, transform) = (Sampling::default(), Affine2::IDENTITY);
-        Self { image: image.into(), sampling, transform, second_uv: false }
+        Self {
+            image: image.into(),
+            sampling: Sampling::default(),
+            transform: Affine2::IDENTITY,
+            second_uv: false,
+        }
     }
 
     pub fn size(&self) -> Size {

@@ -6,8 +6,8 @@ use glam::{Affine2, Vec3, Vec4};
 
 use super::{NormalMap, Size, Slot};
 
-/// Why a material has the height scale that it has. A number is the correlation between the slopes
-/// of the normal map and those of the height map.
+/// Why a material has the height scale that it has. A number is the correlation between the
+/// slopes of the normal map and those of the height map.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum HeightScaleSource {
     /// Nothing states a scale, and there is no normal map to fit one to.
@@ -46,11 +46,11 @@ pub struct Material {
     pub normal: Option<Slot<Vec3>>,
     pub detail: Option<Slot<Vec3>>,
     pub height: Option<Slot<u16>>,
-    /// What the loader has done to the file's coordinates, to fold the relief's transform into them.
+    /// The UV transform of the normal and height maps, which the loader has applied to the mesh.
     pub folded: Affine2,
     /// The normal map of the decal, if it is not the built-in one.
     pub decal: Option<Slot<Vec3>>,
-    /// World-space normals. Its transform starts from the mesh's coordinates before they are tiled.
+    /// World-space normals. Its transform starts from the mesh's UVs before they are tiled.
     pub object_normals: Option<Slot<Vec3>>,
 }
 
@@ -90,7 +90,7 @@ impl Material {
         self.decal.as_ref().map_or_else(|| super::decal::crater(), |slot| &slot.image)
     }
 
-    /// The size of the map whose texels errors are counted in.
+    /// The size of the map in whose texels UV errors are measured.
     pub fn relief_size(&self) -> Size {
         let size = self.height.as_ref().map(Slot::size).or(self.normal_size());
         size.or(self.albedo.as_ref().map(Slot::size)).unwrap_or(Size::new(1, 1))

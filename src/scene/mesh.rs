@@ -12,19 +12,20 @@ use super::Surface;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Vertex {
-    /// Relative to [`Scene::origin`](super::Scene::origin).
+    /// The position, relative to [`Scene::origin`](super::Scene::origin).
     pub position: Vec3,
-    /// Of unit length.
+    /// The normal, of unit length.
     pub normal: Vec3,
-    /// The coordinates of the normal and height maps.
+    /// The texture coordinates of the normal and height maps.
     pub uv: Vec2,
-    /// To the right in the image, of unit length. Zero until [`bake::mesh`](crate::bake::mesh)
-    /// has run, unless the file gave one.
+    /// The unit tangent, which points to the right in the image. It is zero until
+    /// [`bake::mesh`](crate::bake::mesh) has run, unless the file gave one.
     pub tangent: Vec3,
     /// 1 or -1: the bitangent, up the image, is `handedness * normal.cross(tangent)`.
     pub handedness: f32,
-    /// `xy` is the metric of `texture_space.glsl`, and `z` the surface length of one texture
-    /// width. Zero until [`bake::mesh`](crate::bake::mesh) has run.
+    /// How the texture is scaled on the surface. `xy` is its shear and stretch, the metric of
+    /// `texture_space.glsl`, and `z` is the surface length of one texture width. It is zero until
+    /// [`bake::mesh`](crate::bake::mesh) has run.
     pub metric: Vec3,
     pub(crate) second_uv: Vec2,
 }
@@ -35,7 +36,7 @@ pub struct Vertex {
 pub struct Mesh {
     /// The vertices.
     pub vertices: Vec<Vertex>,
-    /// Three indices into `vertices` each.
+    /// Each triangle's three indices into `vertices`.
     pub triangles: Vec<[u32; 3]>,
     pub(crate) material: usize,
     pub(crate) has_tangents: bool,
@@ -44,26 +45,36 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Each triangle is three indices into `vertices`, counter-clockwise from the front.
+    /// A mesh of indexed triangles. Each is three indices into `vertices`, counter-clockwise as
+    /// seen from the front.
+    ///
+    /// ```
+    /// use relievo::glam::{Vec2, Vec3};
+    /// use relievo::scene::{Mesh, Vertex};
+    ///
+    /// let vertex = |x, y| Vertex::new(Vec3::new(x, y, 0.0), Vec3::Z, Vec2::new(x, 1.0 - y));
+    /// let vertices = vec![vertex(0.0, 0.0), vertex(1.0, 0.0), vertex(0.0, 1.0)];
+    /// let mesh = Mesh::new(vertices, vec![[0, 1, 2]]);
+    /// ```
     pub fn new(vertices: Vec<Vertex>, triangles: Vec<[u32; 3]>) -> Self {
         Self { vertices, triangles, ..Self::default() }
     }
 
     /// Whether the triangle's corners exist, and are finite.
-    pub(crate) fn is_sound(&self, triangle: &[u32; 3]) -> bool {
+    pub(crate) fn is_valid_triangle(&self, triangle: &[u32; 3]) -> bool {
         triangle
             .iter()
             .all(|&index| self.vertices.get(index as usize).is_some_and(Vertex::is_finite))
     }
 
     pub(crate) fn check(&self) -> Result<(), String> {
-        if let Some(place) = self.vertices.iter().position(|vertex| !vertex.is_finite()) {
-            return Err(format!("vertex {place} is not finite"));
+        if let Some(index) = self.vertices.iter().position(|vertex| !vertex.is_finite()) {
+            return Err(format!("vertex {index} is not finite"));
         }
-        let is_past = |&index: &u32| index as usize >= self.vertices.len();
-        match self.triangles.iter().position(|triangle| triangle.iter().any(is_past)) {
-            Some(place) => Err(format!(
-                "triangle {place} has an index past the {} vertices",
+        let is_out_of_range = |&index: &u32| index as usize >= self.vertices.len();
+        match self.triangles.iter().position(|triangle| triangle.iter().any(is_out_of_range)) {
+            Some(index) => Err(format!(
+                "triangle {index} has an index past the {} vertices",
                 self.vertices.len()
             )),
             None => Ok(()),
@@ -81,14 +92,14 @@ impl Mesh {
 
     pub(crate) fn append(&mut self, other: Self) {
         let first = self.vertices.len() as u32;
-        let moved = |triangle: &[u32; 3]| triangle.map(|index| index + first);
-        self.triangles.extend(other.triangles.iter().map(moved));
+        let offset = |triangle: &[u32; 3]| triangle.map(|index| index + first);
+        self.triangles.extend(other.triangles.iter().map(offset));
         self.vertices.extend(other.vertices);
         self.bad_tangents += other.bad_tangents;
     }
 
     /// Gives each corner a value, and splits the vertices whose corners disagree. Vertices that no
-    /// triangle uses are dropped. `value` gets the corner's place in the flattened index list.
+    /// triangle uses are dropped. `value` gets the corner's position in the flattened index list.
     pub(crate) fn split_by<V: Copy + Eq + Hash>(
         &self,
         value: impl Fn(usize) -> V,
@@ -99,24 +110,32 @@ impl Mesh {
         split.triangles = self.triangles.clone();
         // Most vertices have one value, and never reach the hash map.
         let mut first: Vec<Option<(V, u32)>> = vec![None; self.vertices.len()];
-        let mut further = HashMap::new();
+        let mut extra_copies = HashMap::new();
         for (corner, index) in split.triangles.as_flattened_mut().iter_mut().enumerate() {
-            let (old, value) = (*index as usize, value(corner));
+            let old = *index as usize;
+            let value = value(corner);
             let mut add = || {
                 let mut vertex = self.vertices[old];
                 apply(&mut vertex, value);
                 split.vertices.push(vertex);
                 split.vertices.len() as u32 - 1
             };
-            *index = match *first[old].get_or_insert_with(|| (value, add())) {
-                (known, index) if known == value => index,
-                _ => *further.entry((old, value)).or_insert_with(add),
+            let (first_value, first_index) = *first[old].get_or_insert_with(|| (value, add()));
+            *index = if first_value == value {
+                first_index
+            } else {
+                *extra_copies.entry((old, value)).or_insert_with(add)
             };
         }
         split
     }
 
-    /// With the surface's scale and offset applied to its coordinates.
+    pub(crate) fn without_unused_vertices(&self) -> Self {
+        // Every corner has the same value, so nothing is split.
+        self.split_by(|_| (), |_, ()| {})
+    }
+
+    /// The mesh with the surface's UV scale and offset applied.
     pub(crate) fn tiled(&self, surface: &Surface) -> Cow<'_, Self> {
         let mut mesh = Cow::Borrowed(self);
         if surface.tiling() != Affine2::IDENTITY {
@@ -125,26 +144,34 @@ impl Mesh {
         mesh
     }
 
-    /// Maps the texture coordinates, and turns supplied tangents to follow them.
+    /// Transforms the UVs, and rotates any tangents from the file to match.
     pub(crate) fn transform_uvs(&mut self, transform: Affine2) {
         if transform == Affine2::IDENTITY {
             return;
         }
         let determinant = transform.matrix2.determinant();
-        // The old coordinates' change for a step in the new u.
+        // The change of the old UVs for a step in the new u.
         let step = Vec2::new(transform.matrix2.y_axis.y, -transform.matrix2.x_axis.y)
             * determinant.signum();
         for vertex in &mut self.vertices {
             vertex.uv = transform.transform_point2(vertex.uv);
-            let turned = vertex.tangent * step.x - vertex.bitangent() * step.y;
-            vertex.tangent = turned.normalize_or(vertex.tangent);
+            let rotated = vertex.tangent * step.x - vertex.bitangent() * step.y;
+            vertex.tangent = rotated.normalize_or(vertex.tangent);
             vertex.handedness *= determinant.signum();
         }
     }
 }
 
 impl Vertex {
-    /// A vertex with no tangent.
+    /// A vertex with no tangent yet. [`bake::mesh`](crate::bake::mesh) computes one.
+    ///
+    /// ```
+    /// use relievo::glam::{Vec2, Vec3};
+    /// use relievo::scene::Vertex;
+    ///
+    /// let vertex = Vertex::new(Vec3::ZERO, Vec3::Z, Vec2::new(0.5, 0.5));
+    /// assert_eq!(vertex.tangent, Vec3::ZERO);
+    /// ```
     pub fn new(position: Vec3, normal: Vec3, uv: Vec2) -> Self {
         Self { position, normal, uv, ..Self::default() }
     }
@@ -154,7 +181,7 @@ impl Vertex {
         vectors.iter().all(|vector| vector.is_finite())
     }
 
-    /// Up the image.
+    /// The bitangent, which points up the image: `handedness * normal.cross(tangent)`.
     pub fn bitangent(&self) -> Vec3 {
         self.normal.cross(self.tangent) * self.handedness
     }

@@ -38,6 +38,15 @@ use crate::mode::{Blend, Mode, Normals, Parallax};
 
 /// A model with its materials, from [`load::scene`](crate::load::scene) or
 /// [`load::scene_from_parts`](crate::load::scene_from_parts).
+///
+/// ```
+/// let scene = relievo::load::scene(&relievo::load::Request::new("torus"))?;
+/// println!("{} triangles in {} meshes", scene.triangle_count(), scene.meshes().len());
+/// for warning in scene.warnings() {
+///     eprintln!("warning: {warning}");
+/// }
+/// # Ok::<(), relievo::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Scene {
     pub(crate) name: String,
@@ -46,10 +55,10 @@ pub struct Scene {
     /// The world position that vertices are relative to, so that `f32` serves far from zero.
     pub(crate) origin: DVec3,
     pub(crate) bounds: Bounds,
-    /// The view that a built-in is made for.
+    /// A built-in scene's preset camera.
     pub(crate) camera: Option<Camera>,
     pub(crate) warnings: Vec<String>,
-    /// What was taken for what, in a folder or a lone image.
+    /// Which map each image was taken for, when the scene is a folder or a single image.
     pub(crate) notes: Vec<String>,
 }
 
@@ -61,8 +70,10 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
+    /// The radius of the bounding sphere, or 1 if the box is a point.
     pub fn radius(&self) -> f64 {
-        Some(self.half_size.length()).filter(|&radius| radius > 0.0).unwrap_or(1.0)
+        let radius = self.half_size.length();
+        if radius > 0.0 { radius } else { 1.0 }
     }
 }
 
@@ -73,14 +84,23 @@ impl Scene {
         materials: Vec<Material>,
         origin: DVec3,
     ) -> Self {
-        let [low, high] = extent(meshes.iter().flat_map(|mesh| &mesh.vertices));
-        let (low, high) = (low.as_dvec3(), high.as_dvec3());
+        let vertices = meshes.iter().flat_map(|mesh| &mesh.vertices);
+        let [low, high] = extent(vertices).map(|corner| corner.as_dvec3());
         let bounds = Bounds { centre: origin + (low + high) / 2.0, half_size: (high - low) / 2.0 };
-        let (camera, warnings, notes) = Default::default();
-        Self { name, meshes, materials, origin, bounds, camera, warnings, notes }
+        Self {
+            name,
+            meshes,
+            materials,
+            origin,
+            bounds,
+            camera: None,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
-    /// Each mesh has one material. A material may have two meshes: one with the file's tangents, and one without.
+    /// The scene's meshes, each with one material. A material may have two meshes: one for the
+    /// triangles that have tangents in the file, and one for those that do not.
     pub fn meshes(&self) -> &[Mesh] {
         &self.meshes
     }
@@ -90,7 +110,7 @@ impl Scene {
         self.origin
     }
 
-    /// What the loader had to guess, mend or leave out.
+    /// One message for each thing that the loader had to guess, fix or leave out.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -100,18 +120,38 @@ impl Scene {
         self.meshes.iter().map(|mesh| mesh.triangles.len()).sum()
     }
 
-    /// A camera that frames the scene in a picture of this size.
+    /// A camera that frames the scene in an image of this size.
+    ///
+    /// ```
+    /// use relievo::scene::Size;
+    ///
+    /// let scene = relievo::load::scene(&relievo::load::Request::new("torus"))?;
+    /// let mut camera = scene.default_camera(Size::new(1280, 720));
+    /// camera.fov_degrees = 20.0;
+    /// # Ok::<(), relievo::Error>(())
+    /// ```
     pub fn default_camera(&self, size: Size) -> Camera {
         self.camera.unwrap_or_else(|| Camera::framing(&self.bounds, size, Camera::DEFAULT_FOV))
     }
 
-    /// The camera that the decal's projector starts as, whatever the picture's size.
+    /// The initial pose of the decal's projector. It does not depend on the resolution.
     pub(crate) fn home_camera(&self) -> Camera {
         self.default_camera(Size::new(1, 1))
     }
 
-    /// Vertex tangents, BC5 or the encoding that the normal map came in, iterative parallax if
-    /// there is a height map, and each further map that was given.
+    /// A mode that uses all of the scene's maps.
+    ///
+    /// It has vertex tangents, and BC5 normals unless the normal map came in another block format.
+    /// It adds iterative parallax if there is a height map, and any detail map, decal or
+    /// object-space normal map that was given.
+    ///
+    /// ```
+    /// use relievo::mode::Parallax;
+    ///
+    /// let scene = relievo::load::scene(&relievo::load::Request::new("torus"))?;
+    /// assert_eq!(scene.default_mode().parallax, Parallax::Iterative);
+    /// # Ok::<(), relievo::Error>(())
+    /// ```
     pub fn default_mode(&self) -> Mode {
         let normal_maps = self.materials.iter().filter_map(|material| material.normal.as_ref());
         let stored = normal_maps.filter_map(|map| map.image.blocks.as_ref()).next();
@@ -130,17 +170,21 @@ impl Scene {
         }
     }
 
-    /// Refuses a mode that makes no sense, or that needs a map which no material has.
+    /// Rejects a mode whose choices conflict, or that needs a map which no material has.
     pub(crate) fn check_mode(&self, mode: &Mode) -> Result<()> {
-        let lacking = mode.height_user().filter(|_| !self.has_height());
-        let lacking =
-            lacking.map(|user| format!("{user} needs a height map; give one with --height-map"));
-        mode.conflict()
-            .or(lacking)
-            .map_or_else(|| self.check_layers(mode), |cause| Err(Error::Usage(cause)))
+        if let Some(conflict) = mode.conflict() {
+            return Err(Error::Usage(conflict));
+        }
+        if let Some(user) = mode.height_user()
+            && !self.has_height()
+        {
+            let cause = format!("{user} needs a height map; give one with --height-map");
+            return Err(Error::Usage(cause));
+        }
+        self.check_layers(mode)
     }
 
-    /// Refuses a mode that adds a map which no material has.
+    /// Rejects a mode that adds a map which no material has.
     pub(crate) fn check_layers(&self, mode: &Mode) -> Result<()> {
         if mode.object_normals && self.object_maps().next().is_none() {
             let cause =
@@ -162,9 +206,14 @@ impl Scene {
         &self.materials[mesh.material]
     }
 
-    /// The largest mesh that has a height map, or else the largest. It stands for the scene where only one can.
+    /// The largest mesh that has a height map, or else the largest. It represents the scene where
+    /// only one mesh can be used.
     pub(crate) fn main_mesh(&self) -> &Mesh {
-        let larger = |mesh: &&Mesh| (self.material_of(mesh).height.is_some(), mesh.triangles.len());
-        self.meshes.iter().max_by_key(larger).expect("the loaders refuse a scene with no triangles")
+        let priority =
+            |mesh: &&Mesh| (self.material_of(mesh).height.is_some(), mesh.triangles.len());
+        self.meshes
+            .iter()
+            .max_by_key(priority)
+            .expect("the loaders reject a scene with no triangles")
     }
 }

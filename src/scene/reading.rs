@@ -1,4 +1,4 @@
-//! How a normal map's stored values become vectors.
+//! How a normal map is decoded: its channel layout and its transfer function.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,7 +9,7 @@ use super::srgb;
 use crate::mode::choices;
 
 choices! {
-    /// The transfer curve that a normal map has been through, and that reading it undoes.
+    /// The transfer function that was applied to a normal map, and that decoding undoes.
     pub Curve {
         None "none" "The values are linear, as they should be",
         Srgb "srgb" "It was saved through the sRGB curve",
@@ -47,9 +47,9 @@ impl Curve {
 pub struct Pick {
     /// 0 to 3, for red to alpha.
     pub channel: usize,
-    /// It is taken from 1 before the curve is undone.
+    /// The value is subtracted from 1 before the transfer function is undone.
     pub is_inverted: bool,
-    /// Its sign is changed after the curve is undone.
+    /// The value is negated after the transfer function is undone.
     pub is_negated: bool,
 }
 
@@ -58,6 +58,14 @@ impl Pick {
 
     const fn of(channel: usize) -> Self {
         Self { channel, is_inverted: false, is_negated: false }
+    }
+
+    /// Finds the pick that is written as `word`.
+    fn parse(word: &str) -> Option<Self> {
+        let inverted = Self::ALL.map(|pick| Self { is_inverted: true, ..pick });
+        let unsigned = Self::ALL.into_iter().chain(inverted);
+        let mut all = unsigned.flat_map(|pick| [pick, pick.negated_if(true)]);
+        all.find(|pick| pick.to_string().eq_ignore_ascii_case(word.trim()))
     }
 
     pub fn negated_if(self, condition: bool) -> Self {
@@ -95,7 +103,7 @@ impl fmt::Display for Pick {
     }
 }
 
-/// Where x, y and z are. With no z, it is rebuilt from the other two.
+/// The channel layout: where x, y and z are stored. Without a z, it is reconstructed from x and y.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Channels {
     pub x: Pick,
@@ -127,7 +135,8 @@ impl Default for Channels {
 
 impl fmt::Display for Channels {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.picks().map(|pick| pick.to_string()).collect::<Vec<_>>().join(","))
+        let words: Vec<_> = self.picks().map(|pick| pick.to_string()).collect();
+        f.write_str(&words.join(","))
     }
 }
 
@@ -135,13 +144,8 @@ impl FromStr for Channels {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let pick = |word: &str| {
-            let inverted = Pick::ALL.map(|pick| Pick { is_inverted: true, ..pick });
-            let all = Pick::ALL.into_iter().chain(inverted);
-            all.flat_map(|pick| [pick, pick.negated_if(true)])
-                .find(|pick| pick.to_string().eq_ignore_ascii_case(word.trim()))
-        };
-        let channels = match text.split(',').map(pick).collect::<Option<Vec<_>>>().as_deref() {
+        let picks: Option<Vec<_>> = text.split(',').map(Pick::parse).collect();
+        let channels = match picks.as_deref() {
             Some(&[x, y]) => Self { x, y, z: None },
             Some(&[x, y, z]) => Self { x, y, z: Some(z) },
             _ => return Err("expected two or three of r, g, b and a, such as g,-r,b".into()),
@@ -164,11 +168,12 @@ impl Reading {
     /// The vector of a texel whose channels run from 0 to 1.
     #[inline]
     pub fn vector(&self, stored: Vec4) -> Vec3 {
-        let (Channels { x, y, z }, curve) = (self.channels, self.curve);
-        let flat = Vec2::new(x.read(stored, curve), y.read(stored, curve));
-        flat.extend(match z {
+        let Channels { x, y, z } = self.channels;
+        let curve = self.curve;
+        let xy = Vec2::new(x.read(stored, curve), y.read(stored, curve));
+        xy.extend(match z {
             Some(z) => z.read(stored, curve),
-            None => (1.0 - flat.length_squared()).max(0.0).sqrt(),
+            None => (1.0 - xy.length_squared()).max(0.0).sqrt(),
         })
     }
 

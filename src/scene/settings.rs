@@ -1,4 +1,4 @@
-//! Everything about a picture that is neither the scene nor the mode.
+//! The inputs of a rendered image, other than the scene and the mode.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,23 +9,23 @@ use super::{Camera, Scene, Size, Surface};
 use crate::limits;
 use crate::mode::Show;
 
-/// The view, the lights and the surface's parameters.
+/// What to render a scene with: the resolution, the camera, the lights and the material parameters.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The picture's size.
+    /// The resolution, in pixels.
     pub size: Size,
-    /// The point of view.
+    /// The camera.
     pub camera: Camera,
-    /// Seconds into the animations.
+    /// The animation time, in seconds.
     pub time: f32,
     /// One to eight lights.
     pub lights: Vec<Light>,
-    /// Light that reaches every surface, as a share of its base colour.
+    /// The ambient light, as a fraction of the base colour.
     pub ambient: f32,
-    /// How far diffuse light reaches past the terminator, from 0 to 1.
+    /// Wrap lighting: how far diffuse light reaches past the terminator, from 0 to 1.
     pub wrap: f32,
-    /// What the picture shows.
+    /// What the image shows: the lit scene, or a debug view.
     pub show: Show,
     /// Draw the normal, tangent and bitangent at each vertex.
     pub vectors: bool,
@@ -34,7 +34,16 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The scene's default camera, and one light over that camera's left shoulder.
+    /// Settings with the scene's default camera, and one light above and to the left of it.
+    ///
+    /// ```
+    /// use relievo::scene::{Settings, Size};
+    ///
+    /// let scene = relievo::load::scene(&relievo::load::Request::new("torus"))?;
+    /// let mut settings = Settings::new(&scene, Size::new(1280, 720));
+    /// settings.surface.height_scale = Some(0.08);
+    /// # Ok::<(), relievo::Error>(())
+    /// ```
     pub fn new(scene: &Scene, size: Size) -> Self {
         let camera = scene.default_camera(size);
         Self {
@@ -67,7 +76,7 @@ impl Settings {
     }
 }
 
-/// How a light's vector is meant.
+/// The type of a light, which decides what [`Light::vector`] means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LightKind {
@@ -78,14 +87,22 @@ pub enum LightKind {
     Point,
 }
 
-/// One light.
+/// A directional or point light. It can be parsed from the syntax of `--light`.
+///
+/// ```
+/// use relievo::scene::{Light, LightKind};
+///
+/// let light: Light = "point:0,2,1:1,0.8,0.6".parse()?;
+/// assert_eq!(light.kind, LightKind::Point);
+/// # Ok::<(), String>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Light {
-    /// How `vector` is meant.
+    /// Whether `vector` is a direction or a position.
     pub kind: LightKind,
     /// A direction or a position, in world space.
     pub vector: DVec3,
-    /// Linear.
+    /// The colour, in linear RGB.
     pub color: Vec3,
 }
 
@@ -106,13 +123,11 @@ impl FromStr for Light {
             Some(("dir" | "directional", rest)) => (LightKind::Directional, rest),
             _ => (LightKind::Directional, text),
         };
-        let numbers = |part: &str| -> Option<Vec<f64>> {
-            part.split(',')
-                .map(|n| n.trim().parse().ok().filter(|n: &f64| n.abs() < 1e30))
-                .collect()
-        };
         let (vector, color) = rest.split_once(':').unwrap_or((rest, "1"));
-        let (vector, color) = match (numbers(vector).as_deref(), numbers(color).as_deref()) {
+        let (vector, color) = match (
+            parse_numbers(vector).as_deref(),
+            parse_numbers(color).as_deref(),
+        ) {
             (Some(&[x, y, z]), Some(&[grey])) => (DVec3::new(x, y, z), DVec3::splat(grey)),
             (Some(&[x, y, z]), Some(&[r, g, b])) => (DVec3::new(x, y, z), DVec3::new(r, g, b)),
             _ => return Err("expected dir:X,Y,Z or point:X,Y,Z, then :R,G,B if not white".into()),
@@ -122,6 +137,15 @@ impl FromStr for Light {
         }
         Ok(Self { kind, vector, color: color.as_vec3() })
     }
+}
+
+/// Parses a comma-separated list. Returns `None` if an entry is not a number, or is huge.
+fn parse_numbers(text: &str) -> Option<Vec<f64>> {
+    let parse = |word: &str| {
+        let number: f64 = word.trim().parse().ok()?;
+        (number.abs() < 1e30).then_some(number)
+    };
+    text.split(',').map(parse).collect()
 }
 
 impl fmt::Display for Light {

@@ -4,7 +4,8 @@ use glam::{DVec2, DVec3, Vec2};
 
 use super::{Material, Size};
 
-// The struct, its defaults and `fields`, which `build/tables.rs` writes from `tables/parameters.rs`.
+// The struct, its defaults and `fields`, which `build/tables.rs` writes from
+// `tables/parameters.rs`.
 include!(concat!(env!("OUT_DIR"), "/surface.rs"));
 
 /// A type that a field can have. Flags and sliders see every field as two numbers, which are equal
@@ -63,19 +64,19 @@ impl Surface {
             * self.exaggerate
     }
 
-    /// The point of the world at which projected coordinates are 0. It is the world's origin unless the
-    /// scene is far from that, and then a multiple of 256 tiles nearer, which keeps `f32` precise.
+    /// The world position at which triplanar UVs are 0. It is the world's origin, moved towards a
+    /// distant scene by a multiple of 256 tiles, which keeps `f32` precise.
     pub(crate) fn projection_origin(&self, scene_centre: DVec3) -> DVec3 {
         let period = 256.0 / f64::from(self.uv_scale.x);
         (scene_centre / period).round() * period
     }
 
-    /// Under a projection, how often a map of this size repeats in one unit, across and down.
+    /// With triplanar mapping, how often a map of this size repeats per world unit, in u and v.
     pub(crate) fn plane_tiles(&self, size: Size) -> Vec2 {
         self.uv_scale * Vec2::new(1.0, size.width as f32 / size.height as f32)
     }
 
-    /// What tiling does to a projected map's slopes. The heights go with the tile's width.
+    /// The factor that tiling applies to a triplanar map's slopes. Heights scale with tile width.
     pub(crate) fn plane_stretch(&self) -> Vec2 {
         self.uv_scale / self.uv_scale.x.abs()
     }

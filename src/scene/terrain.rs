@@ -1,13 +1,13 @@
-//! The land of the built-in `terrain`: plains, on which a map's repeats show, and cliffs, down which
-//! it stretches.
+//! The shape of the built-in `terrain`. Its plains reveal texture repetition, and its cliffs reveal
+//! texture stretching.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::{Grid, Map, NormalMap, Size};
 
-/// The length of a side. The maps repeat once a unit, as they do under a projection.
+/// The length of a side. The maps repeat once per unit, as they do with triplanar mapping.
 pub const SIDE: f64 = 16.0;
-/// The name of its own object-space map, which is not drawn unless it is asked for.
+/// The name of its object-space normal map, which is drawn only on request.
 pub const GULLIES: &str = "the terrain's gullies";
 
 fn wave(at: DVec2, x: f64, z: f64, phase: f64) -> f64 {
@@ -25,8 +25,8 @@ fn height(at: DVec2) -> f64 {
 
 /// Furrows that are too fine for the mesh.
 fn gullies(at: DVec2) -> f64 {
-    let bent = at + 0.35 * DVec2::new(wave(at, 0.9, 1.7, 0.0), wave(at, -1.9, 0.7, 1.0));
-    0.05 * wave(bent, 6.1, 2.3, 0.0) + 0.03 * wave(bent, -3.7, 8.9, 2.0)
+    let warped = at + 0.35 * DVec2::new(wave(at, 0.9, 1.7, 0.0), wave(at, -1.9, 0.7, 1.0));
+    0.05 * wave(warped, 6.1, 2.3, 0.0) + 0.03 * wave(warped, -3.7, 8.9, 2.0)
 }
 
 fn normal_of(height: impl Fn(DVec2) -> f64, at: DVec2) -> DVec3 {
@@ -35,9 +35,9 @@ fn normal_of(height: impl Fn(DVec2) -> f64, at: DVec2) -> DVec3 {
     DVec3::new(-x, 1.0, -z).normalize()
 }
 
-/// `share` runs from 0 to 1, along x and z.
-pub fn position(share: DVec2) -> DVec3 {
-    let at = (share - 0.5) * SIDE;
+/// `fraction` runs from 0 to 1, along x and z.
+pub fn position(fraction: DVec2) -> DVec3 {
+    let at = (fraction - 0.5) * SIDE;
     DVec3::new(at.x, height(at), at.y)
 }
 

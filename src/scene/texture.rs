@@ -62,7 +62,14 @@ impl TextureFormat {
         Layout { vk_format, dds, bytes }
     }
 
-    /// The value of the `VkFormat`.
+    /// The numeric value of the matching `VkFormat`.
+    ///
+    /// ```
+    /// use relievo::scene::TextureFormat;
+    ///
+    /// // VK_FORMAT_BC5_SNORM_BLOCK
+    /// assert_eq!(TextureFormat::Bc5Snorm.vk_format(), 142);
+    /// ```
     pub fn vk_format(self) -> i32 {
         self.layout().vk_format
     }
@@ -87,7 +94,7 @@ impl TextureFormat {
     }
 }
 
-/// An image with its mips, ready to upload.
+/// An image with its mips, ready to upload. [`bake::texture`](crate::bake::texture) makes one.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Texture {

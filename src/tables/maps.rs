@@ -8,7 +8,8 @@
 pub enum Filter {
     /// Trilinear, with the mode's anisotropy.
     Anisotropic,
-    /// Anisotropic if the map is sampled only for bump mapping. A sample at an explicit LOD has no footprint.
+    /// Anisotropic if the map is sampled only for bump mapping. A sample at an explicit LOD has no
+    /// footprint.
     AnisotropicForBumps,
     Trilinear,
     /// Within one mip level.
@@ -54,7 +55,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "parallax",
-        doc: "The signed map of iterative parallax.",
+        doc: "The signed map of iterative parallax mapping: normal.z times the signed height.",
         help: "The signed map of --parallax iterative",
         sampler: "parallax_map",
         layers: 1,
@@ -63,7 +64,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "height",
-        doc: "The height, in 16 bits.",
+        doc: "The height map, in 16 bits.",
         help: "The height in 16 bits",
         sampler: "height_map",
         layers: 1,
@@ -72,7 +73,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "detail",
-        doc: "The second normal map, or else the first.",
+        doc: "The detail normal map, or the base normal map if the material has none.",
         help: "the second normal map, baked as the first is",
         sampler: "detail_map",
         layers: 1,
@@ -90,7 +91,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "variance",
-        doc: "The variance that the normal map's mips average away.",
+        doc: "The variance of the normals in each mip texel, for specular anti-aliasing.",
         help: "What --specular-aa reads",
         sampler: "variance_map",
         layers: 1,
@@ -99,7 +100,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "pyramid",
-        doc: "The pyramid of height maxima.",
+        doc: "The maximum mipmap of the heights.",
         help: "Height maxima for --parallax max-mip",
         sampler: "pyramid_map",
         layers: 1,
@@ -108,7 +109,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "cone",
-        doc: "Heights and cones, in four layers.",
+        doc: "Heights and relaxed cones, with one layer per quadrant of ray directions.",
         help: "Heights and cones for --parallax cone, in 4 layers",
         sampler: "cone_map",
         layers: 4,
@@ -117,7 +118,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "horizon",
-        doc: "Eight horizon angles, in two layers.",
+        doc: "The horizon map for self-shadowing: eight angles, in two layers.",
         help: "Eight angles for --shadow horizon, in 2 layers",
         sampler: "horizon_map",
         layers: 2,
@@ -126,7 +127,7 @@ pub static MAPS: &[MapRow] = &[
     },
     MapRow {
         name: "robust-cone",
-        doc: "Heights, and one cone for each texel.",
+        doc: "Heights, and one relaxed cone per texel, for robust cone step mapping.",
         help: "Heights and cones for --parallax robust-cone",
         sampler: "robust_cone_map",
         layers: 1,

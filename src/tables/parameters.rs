@@ -1,7 +1,7 @@
 //! The numeric parameters.
 //!
 //! A row of [`SURFACE_PARAMETERS`] is all that a parameter needs. It gives the field of `Surface`,
-//! the flag, the slider, the range check, the uniform, and a place in a result's hash.
+//! the flag, the slider, the range check, the uniform, and its part of a result's hash.
 
 use std::ops::RangeInclusive;
 
@@ -33,7 +33,7 @@ pub struct ParameterRow {
     pub value_name: &'static str,
     /// What the flag accepts.
     pub range: RangeInclusive<f64>,
-    /// It may be no nearer to zero than this.
+    /// The smallest absolute value that is allowed.
     pub min_magnitude: f64,
     /// What the flag means with no value, if that is allowed.
     pub implicit_value: Option<&'static str>,
@@ -72,8 +72,8 @@ const DEFAULTS: ParameterRow = ParameterRow {
 pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "height_scale",
-        doc: "The whole height range as a fraction of the texture's width, or else the \
-              material's own.",
+        doc: "The whole height range as a fraction of the texture's width. With `None`, each \
+              material uses its own.",
         help: "The whole height range, as a fraction of the texture's width; auto fits it to \
                the normal map [default: the material's, or auto, or 0.04]",
         value: ParameterValue::PerMaterial,
@@ -155,7 +155,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "uv_offset",
-        doc: "Is added to them.",
+        doc: "Is added to the UVs, after `uv_scale`.",
         help: "Shifts the texture",
         value: ParameterValue::Pair(0.0),
 
@@ -167,7 +167,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "uv_wobble",
-        doc: "How far a scrolling height map shifts them.",
+        doc: "How far a scrolling height map shifts the UVs.",
         help: "How far a scrolling height map shifts the texture",
         value: ParameterValue::Float(0.0),
         uniform: Some("wobble"),
@@ -180,7 +180,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "detail_scale",
-        doc: "Tiles of the detail map in one of the base map.",
+        doc: "How many times the detail map repeats across the base map.",
         help: "Tiles of the detail map in one of the first [default: 4; in bake, 1]",
         value: ParameterValue::Float(4.0),
         uniform: Some("detail_scale"),
@@ -207,8 +207,8 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "scroll",
-        doc: "Texture coordinates a second by which the two normal maps move, in opposite \
-              directions.",
+        doc: "The speed, in UV units per second, at which the base and detail maps scroll in \
+              opposite directions.",
         help: "Moves the two normal maps apart, in tiles a second",
         value: ParameterValue::Pair(0.0),
         uniform: Some("scroll"),
@@ -222,8 +222,8 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "mesh_triangles",
-        doc: "The most triangles that [`Parallax::Mesh`](crate::mode::Parallax::Mesh) \
-              divides a scene into.",
+        doc: "The maximum number of triangles that \
+              [`Parallax::Mesh`](crate::mode::Parallax::Mesh) subdivides a scene into.",
         help: "The most triangles of --parallax mesh",
         value: ParameterValue::Count(1_000_000),
 
@@ -236,8 +236,8 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "edge_pixels",
-        doc: "How long on the screen \
-              [`Displace::Tessellation`](crate::mode::Displace::Tessellation) makes an edge.",
+        doc: "The target edge length, in pixels, of \
+              [`Displace::Tessellation`](crate::mode::Displace::Tessellation).",
         help: "The length in pixels that --displace tessellation cuts edges to",
         value: ParameterValue::Float(4.0),
         uniform: Some("edge_pixels"),
@@ -251,7 +251,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     },
     ParameterRow {
         name: "hex_turn",
-        doc: "How far a tile of hex-tiling may turn, from 0 for not at all to 1 for any \
+        doc: "How far hex-tiling may rotate a tile, from 0 for not at all to 1 for any \
               angle.",
         help: "How far --hex-tiling turns its tiles; 0 keeps bricks level",
         value: ParameterValue::Float(1.0),

@@ -1,7 +1,7 @@
 //! The members of the two uniform blocks, in the order of their offsets. New members go last.
 //!
-//! A row gives a member its declaration in GLSL, its offset, its line in a kit's note, and a variant
-//! of `FrameUniform` or `MaterialUniform`. `render/uniforms.rs` gives each variant its value.
+//! A row gives a member its declaration in GLSL, its offset, its line in a kit's note, and a
+//! variant of `FrameUniform` or `MaterialUniform`. `render/uniforms.rs` gives each one its value.
 
 use MaterialMember::{Computed, Parameter};
 use UniformType::{Affine, Float, Lights, Mat4, Vec2, Vec3, Vec4};
@@ -30,7 +30,8 @@ pub struct UniformRow {
 pub enum MaterialMember {
     /// Its value is computed from the material.
     Computed(UniformRow),
-    /// Fixes the offset of the parameter with this uniform. Parameters that are not listed follow at the end.
+    /// Fixes the offset of the parameter with this uniform. Parameters that are not listed follow
+    /// at the end.
     Parameter(&'static str),
 }
 
