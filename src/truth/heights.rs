@@ -1,4 +1,7 @@
-//! Where a straight line crosses a bilinear height field, exactly.
+//! The exact intersections of a line segment with a bilinear height field.
+//!
+//! A min-max pyramid culls the parts of the segment that pass above or below the surface. The rest
+//! is walked cell by cell, and within a cell the intersection is the root of a quadratic.
 //!
 //! A point's x and y are in texels from the centre of the first, and its z is a height from 0 to 1.
 
@@ -7,68 +10,66 @@ use std::ops::ControlFlow;
 use glam::{DVec2, DVec3, I64Vec2, Vec3Swizzles};
 
 use crate::bake::mips;
-use crate::scene::{Grid, HeightMap, Shared, Size, Wrap};
+use crate::scene::{Grid, HeightMap, Shared, Wrap};
 
-/// A line of up to this many texels is walked cell by cell, and a longer one is halved.
-const WALKED_TEXELS: f64 = 6.0;
+/// A segment of up to this many texels is walked cell by cell, and a longer one is halved.
+const MAX_WALK_TEXELS: f64 = 6.0;
 
 pub struct Heights {
     map: Shared<HeightMap>,
     wrap: [Wrap; 2],
-    /// Entry k has the least and the greatest height of blocks of 2 ^ (k + 1) texels a side.
-    extremes: Vec<Grid<[u16; 2]>>,
+    /// Entry k has the minimum and maximum height of each block of 2 ^ (k + 1) texels on a side.
+    pyramid: Vec<Grid<[u16; 2]>>,
 }
 
 /// Receives each crossing in order, until it returns `Break`.
 pub trait Crossings {
-    /// `share` is of the way along the whole line. `is_front` means from above to below.
-    fn cross(&mut self, share: f64, is_front: bool) -> ControlFlow<()>;
+    /// `t` runs from 0 to 1 along the whole segment. `is_front` means from above to below.
+    fn cross(&mut self, t: f64, is_front: bool) -> ControlFlow<()>;
     /// Called for each segment examined. Returns `Break` once the budget of segments is spent.
-    fn spend(&mut self, share: f64) -> ControlFlow<()>;
+    fn spend(&mut self, t: f64) -> ControlFlow<()>;
 }
 
-fn halved<T: Copy + Send + Sync>(
-    grid: &Grid<T>,
-    extremes: impl Fn(T) -> [u16; 2] + Sync,
-) -> Grid<[u16; 2]> {
-    let size = Size::new(grid.size.width.div_ceil(2), grid.size.height.div_ceil(2));
-    Grid::from_fn(size, |x, y| {
-        let under =
-            [0, 1, 2, 3].map(|i| extremes(grid.at(2 * x + i % 2, 2 * y + i / 2, [Wrap::Clamp; 2])));
-        under.into_iter().fold([u16::MAX, 0], |all, one| [all[0].min(one[0]), all[1].max(one[1])])
-    })
+/// The union of four `[min, max]` ranges.
+#[inline]
+fn union(ranges: [[u16; 2]; 4]) -> [u16; 2] {
+    ranges.into_iter().fold([u16::MAX, 0], |[min, max], [low, high]| [min.min(low), max.max(high)])
 }
 
-/// The texels that those from `first` to `last` stand for, as two ranges of which one may be empty.
+/// Wraps the texels from `first` to `last` into the image. The result is two inclusive ranges, of
+/// which the second may be empty.
 #[inline]
 fn wrapped(first: i64, last: i64, side: u32, wrap: Wrap) -> [[usize; 2]; 2] {
-    let ([a, b], end, none) =
-        ([first, last].map(|at| wrap.index(at, side)), side as usize - 1, [1 << 30, 0]);
-    let tile = |at: i64| at.div_euclid(side.into());
+    // It stays empty when it is shifted down to any level of the pyramid.
+    const EMPTY: [usize; 2] = [1 << 30, 0];
+    let a = wrap.index(first, side);
+    let b = wrap.index(last, side);
+    let end = side as usize - 1;
+    let tile = |texel: i64| texel.div_euclid(side.into());
     match wrap {
-        Wrap::Clamp => [[a, b], none],
-        _ if last - first >= side.into() => [[0, end], none],
-        Wrap::Repeat if a <= b => [[a, b], none],
+        Wrap::Clamp => [[a, b], EMPTY],
+        _ if last - first >= side.into() => [[0, end], EMPTY],
+        Wrap::Repeat if a <= b => [[a, b], EMPTY],
         Wrap::Repeat => [[0, b], [a, end]],
-        Wrap::Mirror if tile(first) == tile(last) => [[a.min(b), a.max(b)], none],
-        Wrap::Mirror if tile(last) % 2 == 0 => [[0, a.max(b)], none],
-        Wrap::Mirror => [[a.min(b), end], none],
+        Wrap::Mirror if tile(first) == tile(last) => [[a.min(b), a.max(b)], EMPTY],
+        Wrap::Mirror if tile(last) % 2 == 0 => [[0, a.max(b)], EMPTY],
+        Wrap::Mirror => [[a.min(b), end], EMPTY],
     }
 }
 
 #[inline]
 fn cell_of(point: DVec2) -> I64Vec2 {
     let point = point.clamp(DVec2::splat(-1e15), DVec2::splat(1e15));
-    // `floor` is a call where the processor is not known to have the instruction.
+    // This avoids `floor`, which is a library call unless the target has a rounding instruction.
     let towards_zero = point.as_i64vec2();
     towards_zero - I64Vec2::from(point.cmplt(towards_zero.as_dvec2()))
 }
 
 impl Heights {
     pub fn new(map: Shared<HeightMap>, wrap: [Wrap; 2]) -> Self {
-        let extremes =
-            mips::chain(halved(&map.grid, |height| [height; 2]), |grid| halved(grid, |both| both));
-        Self { map, wrap, extremes }
+        let finest = mips::reduce_blocks(&map.grid, |block| union(block.map(|height| [height; 2])));
+        let pyramid = mips::chain(finest, |grid| mips::reduce_blocks(grid, union));
+        Self { map, wrap, pyramid }
     }
 
     pub fn size(&self) -> DVec2 {
@@ -91,99 +92,107 @@ impl Heights {
 
     pub fn at(&self, texel: DVec2) -> f64 {
         let cell = cell_of(texel);
-        let ([a, b, c, d], part) = (self.corners(cell), texel - cell.as_dvec2());
-        a + (b - a) * part.x + (c - a) * part.y + (a - b - c + d) * part.x * part.y
+        let [a, b, c, d] = self.corners(cell);
+        let offset = texel - cell.as_dvec2();
+        a + (b - a) * offset.x + (c - a) * offset.y + (a - b - c + d) * offset.x * offset.y
     }
 
     /// Bounds on the heights within a rectangle.
     pub fn range(&self, low: DVec2, high: DVec2) -> [f64; 2] {
-        let (first, last, size) = (cell_of(low), cell_of(high) + 1, self.map.grid.size);
+        let first = cell_of(low);
+        let last = cell_of(high) + 1;
+        let size = self.map.grid.size;
         let columns = wrapped(first.x, last.x, size.width, self.wrap[0]);
         let rows = wrapped(first.y, last.y, size.height, self.wrap[1]);
         let longest = (last - first).max_element().clamp(2, 1 << 20);
-        let level = (longest.ilog2() as usize).min(self.extremes.len());
-        let (grid, mut least, mut most) = (&self.extremes[level - 1], u16::MAX, 0);
+        let level = (longest.ilog2() as usize).min(self.pyramid.len());
+        let grid = &self.pyramid[level - 1];
+        let mut min = u16::MAX;
+        let mut max = 0;
         for [top, bottom] in rows {
             for y in top >> level..(bottom >> level) + 1 {
                 for [left, right] in columns {
                     for x in left >> level..(right >> level) + 1 {
                         let [low, high] = grid.texels[y * grid.size.width as usize + x];
-                        (least, most) = (least.min(low), most.max(high));
+                        min = min.min(low);
+                        max = max.max(high);
                     }
                 }
             }
         }
-        [least, most].map(|height| f64::from(height) * (1.0 / 65535.0))
+        [min, max].map(|height| f64::from(height) * (1.0 / 65535.0))
     }
 
     /// Whether the surface may pass through this box.
-    pub fn may_meet(&self, low: DVec3, high: DVec3) -> bool {
-        low.z <= 1.0 + 1e-9 && high.z >= -1e-9 && {
-            let [least, most] = self.range(low.xy(), high.xy());
-            low.z <= most + 1e-9 && high.z >= least - 1e-9
-        }
+    pub fn may_intersect(&self, low: DVec3, high: DVec3) -> bool {
+        let overlaps = |[min, max]: [f64; 2]| low.z <= max + 1e-9 && high.z >= min - 1e-9;
+        overlaps([0.0, 1.0]) && overlaps(self.range(low.xy(), high.xy()))
     }
 
+    /// Reports every intersection of the segment with the surface, in order.
     pub fn cross(&self, from: DVec3, to: DVec3, crossings: &mut impl Crossings) -> ControlFlow<()> {
-        // Whole periods are taken off, since wrapping an index is slow.
+        // Whole periods are subtracted first, since wrapping an index is slow.
         let period = self.map.grid.size.repeats_after(self.wrap).as_dvec2();
         let shift = cell_of(from.xy() / period.max(DVec2::ONE)).as_dvec2() * period;
-        self.cross_part(from - shift.extend(0.0), to - from, [0.0, 1.0], crossings)
+        self.cross_interval(from - shift.extend(0.0), to - from, [0.0, 1.0], crossings)
     }
 
-    fn cross_part(
+    fn cross_interval(
         &self,
         start: DVec3,
-        whole: DVec3,
+        delta: DVec3,
         [first, last]: [f64; 2],
         crossings: &mut impl Crossings,
     ) -> ControlFlow<()> {
         crossings.spend(first)?;
-        let (from, to) = (start + whole * first, start + whole * last);
-        if !self.may_meet(from.min(to), from.max(to)) {
+        let from = start + delta * first;
+        let to = start + delta * last;
+        if !self.may_intersect(from.min(to), from.max(to)) {
             ControlFlow::Continue(())
-        } else if (to - from).xy().abs().max_element() > WALKED_TEXELS && last - first > 1e-12 {
+        } else if (to - from).xy().abs().max_element() > MAX_WALK_TEXELS && last - first > 1e-12 {
             let middle = first.midpoint(last);
-            self.cross_part(start, whole, [first, middle], crossings)?;
-            self.cross_part(start, whole, [middle, last], crossings)
+            self.cross_interval(start, delta, [first, middle], crossings)?;
+            self.cross_interval(start, delta, [middle, last], crossings)
         } else {
-            self.walk(start, whole, [first, last], crossings)
+            self.walk(start, delta, [first, last], crossings)
         }
     }
 
-    /// Within a cell, the line's height over the surface is a quadratic.
+    /// A DDA walk over the cells. Within a cell, the segment's height above the bilinear patch is
+    /// `gap + rate * dt + curvature * dt * dt`.
     fn walk(
         &self,
         start: DVec3,
-        whole: DVec3,
-        [mut share, last]: [f64; 2],
+        delta: DVec3,
+        [mut t, last]: [f64; 2],
         crossings: &mut impl Crossings,
     ) -> ControlFlow<()> {
-        let forward = I64Vec2::from(whole.xy().cmpge(DVec2::ZERO));
-        let share_per_texel = whole.xy().abs().max(DVec2::splat(1e-300)).recip();
-        let mut cell = cell_of((start + whole * share).xy());
-        for _ in 0..2 * WALKED_TEXELS as usize + 4 {
-            let point = start + whole * share;
+        let forward = I64Vec2::from(delta.xy().cmpge(DVec2::ZERO));
+        let t_per_texel = delta.xy().abs().max(DVec2::splat(1e-300)).recip();
+        let mut cell = cell_of((start + delta * t).xy());
+        for _ in 0..2 * MAX_WALK_TEXELS as usize + 4 {
+            let point = start + delta * t;
             let entry = point.xy() - cell.as_dvec2();
-            let exits = (forward.as_dvec2() - entry).abs() * share_per_texel;
-            let length = exits.min_element().min(last - share);
+            let exits = (forward.as_dvec2() - entry).abs() * t_per_texel;
+            let length = exits.min_element().min(last - t);
 
             let [a, b, c, d] = self.corners(cell);
             let twist = a - b - c + d;
             let slopes = DVec2::new(b - a + twist * entry.y, c - a + twist * entry.x);
             let gap = point.z - (a + (b - a) * entry.x + slopes.y * entry.y);
-            let (rate, bend) = (whole.z - slopes.dot(whole.xy()), -twist * whole.x * whole.y);
-            // The slack keeps a crossing on a cell's wall from slipping between two cells.
+            let rate = delta.z - slopes.dot(delta.xy());
+            let curvature = -twist * delta.x * delta.y;
+            // The slack keeps a crossing on a cell's border from slipping between two cells.
             let slack = 1e-9 * length + 1e-14;
-            for root in roots(gap, rate, bend) {
+            for root in roots(gap, rate, curvature) {
                 if (-slack..=length + slack).contains(&root) {
-                    crossings.cross(share + root, rate + 2.0 * bend * root < 0.0)?;
+                    crossings.cross(t + root, rate + 2.0 * curvature * root < 0.0)?;
                 }
             }
-            if length == last - share {
+            if length == last - t {
                 break;
             }
-            share += length;
+            t += length;
             let axis = usize::from(exits.y < exits.x);
             cell[axis] += 2 * forward[axis] - 1;
         }
@@ -191,12 +200,14 @@ impl Heights {
     }
 }
 
-/// The roots of a quadratic, the lesser first. One that does not exist is not finite.
+/// The roots of a quadratic, the smaller first, in the form that avoids cancellation. A root that
+/// does not exist is not finite.
 #[inline]
 pub fn roots(constant: f64, linear: f64, square: f64) -> [f64; 2] {
     let half_sum =
         -0.5 * (linear + (linear * linear - 4.0 * square * constant).sqrt().copysign(linear));
-    let (a, b) = (constant / half_sum, half_sum / square);
+    let a = constant / half_sum;
+    let b = half_sum / square;
     if b < a { [b, a] } else { [a, b] }
 }
 
@@ -205,24 +216,26 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::scene::Map;
+    use crate::scene::{Map, Size};
 
     #[test]
     fn a_range_bounds_every_texel_under_every_wrap() {
         let grid = Grid::from_fn(Size::new(13, 6), |x, y| {
             fastrand::Rng::with_seed((x * 9 + y) as u64).u16(..)
         });
-        let (map, mut random) = (Shared(Arc::new(Map::new("", grid))), fastrand::Rng::with_seed(1));
+        let map = Shared(Arc::new(Map::new("", grid)));
+        let mut random = fastrand::Rng::with_seed(1);
         for wrap in
             [[Wrap::Repeat, Wrap::Mirror], [Wrap::Mirror, Wrap::Clamp], [Wrap::Clamp, Wrap::Repeat]]
         {
             let heights = Heights::new(map.clone(), wrap);
             for _ in 0..3000 {
                 let mut point = |reach: f64| DVec2::new(random.f64(), random.f64()) * reach;
-                let (low, size) = (point(80.0) - 40.0, point(1.0) * point(15.0));
-                let [least, most] = heights.range(low, low + size);
+                let low = point(80.0) - 40.0;
+                let size = point(1.0) * point(15.0);
+                let [min, max] = heights.range(low, low + size);
                 let height = heights.at(low + size * point(1.0));
-                assert!(least - 1e-12 <= height && height <= most + 1e-12, "{wrap:?} at {low}");
+                assert!(min - 1e-12 <= height && height <= max + 1e-12, "{wrap:?} at {low}");
             }
         }
     }

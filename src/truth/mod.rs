@@ -1,16 +1,23 @@
-//! The displaced surface itself, ray traced on the CPU in `f64`: what every mode is held against.
+//! The ground truth that every mode is compared with: the displaced surface, ray traced on the CPU
+//! in `f64`.
 //!
 //! The surface is `p + n (h - mid) H |dp/du|`, with `n` the interpolated unit normal and `h` the
-//! bilinear height. Under a projection or hex-tiling the mesh is not displaced. The tracer takes no
-//! fixed steps, does not tessellate, and reads only the finest heights.
+//! bilinear height. With triplanar mapping or hex-tiling the mesh is not displaced. The tracer
+//! takes no fixed steps, does not tessellate, and samples only mip level 0 of the height map.
+//!
+//! A ray finds candidate triangles in the [`bvh`], follows its path through each one's [`prism`],
+//! and is intersected with the [`heights`] there. [`layers`] and [`light`] then shade the hit.
 
 mod bvh;
+mod footprint;
 mod heights;
 mod layers;
 mod light;
+mod normal_texture;
 mod normals;
 mod picture;
 mod prism;
+mod relief;
 #[cfg(test)]
 mod tests;
 mod uv_mapping;
@@ -24,41 +31,45 @@ use glam::{DVec2, DVec3};
 pub use picture::{Shown, SurfacePoint, displayed};
 
 use crate::bake::{self, MapKind, Recipe};
-use crate::mode::{self, Tangents};
-use crate::scene::{Material, Mesh, Projector, Scene, Settings, Shared, Surface};
+use crate::mode::{Normals, Tangents};
+use crate::scene::{HeightMap, Material, Mesh, Projector, Scene, Settings, Shared, Surface, Wrap};
 use bvh::{Aabb, Bvh};
 use heights::Heights;
-use normals::Normals;
-use prism::{Crossing, Prism, Ray, Relief, Triangle};
+use normal_texture::NormalTexture;
+use prism::{Crossing, Prism, Ray};
+use relief::{Relief, Triangle};
 pub use uv_mapping::UvMapping;
+
+/// [`TrueSurface::aim`] tries a grid of rays with this many on a side.
+const AIM_GRID_SIDE: i32 = 65;
 
 /// One mesh, with its material's maps.
 struct Part {
     mesh: Mesh,
     material: Material,
     heights: Option<Arc<Heights>>,
-    normals: Option<Arc<Normals>>,
-    detail: Option<Arc<Normals>>,
-    decal: Option<Arc<Normals>>,
-    object: Option<Arc<Normals>>,
+    normals: Option<Arc<NormalTexture>>,
+    detail: Option<Arc<NormalTexture>>,
+    decal: Option<Arc<NormalTexture>>,
+    object: Option<Arc<NormalTexture>>,
 }
 
 /// One triangle of one part.
-struct Item {
+struct Primitive {
     part: usize,
     corners: [u32; 3],
-    /// As [`Relief::levels`] gives them.
+    /// The extent of its prism, from [`Relief::levels`].
     levels: Option<[f64; 2]>,
 }
 
-/// Positions are relative to the scene's origin.
+/// A scene, prepared for ray tracing. Positions are relative to the scene's origin.
 pub struct TrueSurface {
     parts: Vec<Part>,
-    items: Vec<Item>,
+    primitives: Vec<Primitive>,
     bvh: Bvh,
     surface: Surface,
     mapping: UvMapping,
-    /// Where projected coordinates are 0.
+    /// Where triplanar UVs are 0.
     projection_origin: DVec3,
     projector: Projector,
     origin: DVec3,
@@ -70,11 +81,12 @@ struct Hit<'a> {
     triangle: Triangle<'a>,
     relief: Option<Relief<'a>>,
     distance: f64,
+    /// Barycentric.
     weights: DVec3,
     is_front: bool,
-    /// After the warp.
+    /// After the UV warp.
     uv: DVec2,
-    whole: &'a TrueSurface,
+    truth: &'a TrueSurface,
 }
 
 /// The point of the mesh that a camera looks at.
@@ -95,43 +107,87 @@ impl Hit<'_> {
         self.triangle.normal(self.weights).normalize_or(DVec3::Y)
     }
 
+    /// 1 on a front face and -1 on a back face.
+    fn facing(&self) -> f64 {
+        if self.is_front { 1.0 } else { -1.0 }
+    }
+
     fn height(&self, relief: &Relief) -> f64 {
         relief.heights.at(relief.heights.texel(self.uv))
     }
 }
 
+impl Part {
+    fn normal_textures(&self) -> impl Iterator<Item = &Arc<NormalTexture>> {
+        [&self.normals, &self.detail, &self.decal, &self.object].into_iter().flatten()
+    }
+}
+
+/// Prepares each map once, since materials may share their images.
+#[derive(Default)]
+struct MapCache {
+    heights: HashMap<(Shared<HeightMap>, [Wrap; 2]), Arc<Heights>>,
+    normals: HashMap<Recipe, Option<Arc<NormalTexture>>>,
+}
+
+impl MapCache {
+    fn heights(&mut self, material: &Material) -> Option<Arc<Heights>> {
+        let slot = material.height.as_ref()?;
+        let map = Shared(slot.image.clone());
+        let wrap = slot.sampling.wrap;
+        let entry = self.heights.entry((map.clone(), wrap));
+        Some(entry.or_insert_with(|| Arc::new(Heights::new(map, wrap))).clone())
+    }
+
+    fn normals(
+        &mut self,
+        kind: MapKind,
+        material: &Material,
+        surface: &Surface,
+    ) -> Option<Arc<NormalTexture>> {
+        let entry = self.normals.entry(Recipe::new(kind, material, surface)?);
+        entry.or_insert_with_key(|recipe| NormalTexture::new(recipe).map(Arc::new)).clone()
+    }
+}
+
 fn parts(scene: &Scene, surface: &Surface, mapping: UvMapping) -> Vec<Part> {
-    // Materials share their maps.
-    let (mut all_heights, mut all_normals) = (HashMap::new(), HashMap::new());
+    let mut cache = MapCache::default();
     let part = |mesh: &Mesh| {
         let material = scene.material_of(mesh).clone();
-        let heights =
-            material.height.as_ref().filter(|_| !mapping.blends_several_uvs()).map(|slot| {
-                let (map, wrap) = (Shared(slot.image.clone()), slot.sampling.wrap);
-                let known = all_heights.entry((map.clone(), wrap));
-                known.or_insert_with(|| Arc::new(Heights::new(map, wrap))).clone()
-            });
-        let kinds = [MapKind::Normal, MapKind::Detail, MapKind::Decal, |_| MapKind::ObjectNormal];
-        let [normals, detail, decal, object] = kinds.map(|kind| {
-            let known =
-                all_normals.entry(Recipe::new(kind(mode::Normals::Rgb8), &material, surface)?);
-            known.or_insert_with_key(|recipe| Normals::new(recipe).map(Arc::new)).clone()
-        });
+        let heights = if mapping.blends_several_uvs() { None } else { cache.heights(&material) };
+        let normals = cache.normals(MapKind::Normal(Normals::Rgb8), &material, surface);
+        let detail = cache.normals(MapKind::Detail(Normals::Rgb8), &material, surface);
+        let decal = cache.normals(MapKind::Decal(Normals::Rgb8), &material, surface);
+        let object = cache.normals(MapKind::ObjectNormal, &material, surface);
+        // `detail` falls back to the normal map and then to the height map, so it is `Some`
+        // whenever tangents are needed.
+        let needs_tangents = detail.is_some();
         let mesh = mesh.tiled(surface);
-        // `detail` falls back to the normal map and then the heights, so it is `Some` whenever tangents are needed.
         let mesh =
-            if detail.is_some() { bake::mesh(&mesh, Tangents::File) } else { mesh.into_owned() };
+            if needs_tangents { bake::mesh(&mesh, Tangents::File) } else { mesh.into_owned() };
         Part { mesh, material, heights, normals, detail, decal, object }
     };
     scene.meshes.iter().map(part).collect()
 }
 
+/// The box around a triangle's prism, padded for the rounding of `f32`.
+fn prism_bounds(triangle: &Triangle, levels: [f64; 2]) -> Aabb {
+    let mut bounds = Aabb::EMPTY;
+    for level in levels {
+        for vertex in triangle.0 {
+            bounds = bounds.with(vertex.position + vertex.normal * level as f32);
+        }
+    }
+    let padding = 1e-6 * bounds.low.abs().max(bounds.high.abs()).max_element();
+    Aabb { low: bounds.low - padding, high: bounds.high + padding }
+}
+
 impl TrueSurface {
     pub fn new(scene: &Scene, surface: &Surface, mapping: UvMapping) -> Self {
         let projector = Projector::new(&scene.home_camera(), surface);
-        let mut whole = Self {
+        let mut truth = Self {
             parts: parts(scene, surface, mapping),
-            items: Vec::new(),
+            primitives: Vec::new(),
             bvh: Bvh::new(Vec::new()),
             surface: *surface,
             mapping,
@@ -140,26 +196,21 @@ impl TrueSurface {
             origin: scene.origin,
             radius: scene.bounds.radius(),
         };
-        let (mut items, mut boxes) = (Vec::new(), Vec::new());
-        for (place, part) in whole.parts.iter().enumerate() {
+        truth.build_bvh();
+        truth
+    }
+
+    fn build_bvh(&mut self) {
+        let mut boxes = Vec::new();
+        for (part_index, part) in self.parts.iter().enumerate() {
             for &corners in &part.mesh.triangles {
                 let triangle = Triangle(part.mesh.corners(corners));
-                let levels = whole.relief(part).and_then(|relief| relief.levels(&triangle));
-                let moved = |level: f64| {
-                    triangle.0.map(|vertex| vertex.position + vertex.normal * level as f32)
-                };
-                let Aabb { low, high } = levels
-                    .unwrap_or_default()
-                    .into_iter()
-                    .flat_map(moved)
-                    .fold(Aabb::EMPTY, Aabb::with);
-                let rounding = 1e-6 * low.abs().max(high.abs()).max_element();
-                boxes.push(Aabb { low: low - rounding, high: high + rounding });
-                items.push(Item { part: place, corners, levels });
+                let levels = self.relief(part).and_then(|relief| relief.levels(&triangle));
+                boxes.push(prism_bounds(&triangle, levels.unwrap_or_default()));
+                self.primitives.push(Primitive { part: part_index, corners, levels });
             }
         }
-        (whole.items, whole.bvh) = (items, Bvh::new(boxes));
-        whole
+        self.bvh = Bvh::new(boxes);
     }
 
     /// The mesh itself, at a height scale of 0.
@@ -176,20 +227,21 @@ impl TrueSurface {
         })
     }
 
-    /// The first hit before `far` that `counts`, and that is not in a hole of an alpha mask.
-    fn cast(&self, ray: &Ray, far: f64, counts: impl Fn(&Hit) -> bool) -> Option<Hit<'_>> {
+    /// The first hit before `far` that passes `filter`, and that is not in a hole of an alpha mask.
+    fn cast(&self, ray: &Ray, far: f64, filter: impl Fn(&Hit) -> bool) -> Option<Hit<'_>> {
         let mut nearest = None;
-        self.bvh.cast(ray.origin, ray.direction, far, |item, far| {
-            let Item { part, corners, levels } = self.items[item];
+        self.bvh.cast(ray.origin, ray.direction, far, |index, far| {
+            let Primitive { part, corners, levels } = self.primitives[index];
             let part = &self.parts[part];
-            let (triangle, relief) = (Triangle(part.mesh.corners(corners)), self.relief(part));
+            let triangle = Triangle(part.mesh.corners(corners));
+            let relief = self.relief(part);
             let hit = |&Crossing { distance, weights, is_front }: &Crossing| {
                 let uv = warp::apply(self.mapping.warp, triangle.uv(weights));
-                Hit { part, triangle, relief, distance, weights, is_front, uv, whole: self }
+                Hit { part, triangle, relief, distance, weights, is_front, uv, truth: self }
             };
             let accepts = |crossing: &Crossing| {
                 let hit = hit(crossing);
-                counts(&hit)
+                filter(&hit)
                     && part.material.alpha_cutoff.is_none_or(|cutoff| hit.albedo().w >= cutoff)
             };
             let prism = Prism::new(triangle, ray);
@@ -204,29 +256,36 @@ impl TrueSurface {
         nearest
     }
 
-    fn seen(&self, ray: &Ray) -> Option<Hit<'_>> {
+    fn first_visible_hit(&self, ray: &Ray) -> Option<Hit<'_>> {
         self.cast(ray, f64::INFINITY, |hit| hit.is_front || hit.part.material.double_sided)
     }
 
-    /// Where the surface is nearest to the middle of the picture. Returns `None` if it is not in it.
+    /// The visible point that is nearest to the centre of the image. Returns `None` if the surface
+    /// is not in view.
     pub fn aim(&self, settings: &Settings) -> Option<Aim> {
-        let (size, to_ray) =
-            (settings.size.as_vec2().as_dvec2(), settings.camera.pixel_to_ray(settings.size));
-        let mut offsets: Vec<_> = (0..65 * 65)
-            .map(|place| DVec2::new((place % 65).into(), (place / 65).into()) / 64.0 - 0.5)
-            .collect();
+        let size = settings.size.as_vec2().as_dvec2();
+        let eye = settings.camera.eye - self.origin;
+        let pixel_to_ray = settings.camera.pixel_to_ray(settings.size);
+
+        // From the image's centre, as fractions of its size, the nearest first.
+        let mut offsets = Vec::new();
+        for row in 0..AIM_GRID_SIDE {
+            for column in 0..AIM_GRID_SIDE {
+                offsets.push(
+                    DVec2::new(column.into(), row.into()) / f64::from(AIM_GRID_SIDE - 1) - 0.5,
+                );
+            }
+        }
         offsets.sort_by(|a, b| (a * size).length().total_cmp(&(b * size).length()));
-        let ray = |offset: DVec2| {
-            Ray::new(
-                settings.camera.eye - self.origin,
-                to_ray.transform_point3(((offset + 0.5) * size).extend(0.0)),
-            )
-        };
-        let hit = offsets.into_iter().find_map(|offset| self.seen(&ray(offset)))?;
+
+        let hit = offsets.into_iter().find_map(|offset| {
+            let pixel = (offset + 0.5) * size;
+            self.first_visible_hit(&Ray::new(eye, pixel_to_ray.transform_point3(pixel.extend(0.0))))
+        })?;
         let [first, second] = hit.triangle.edges();
         Some(Aim {
             position: self.origin + hit.mesh_position(),
-            normal: hit.mesh_normal() * if hit.is_front { 1.0 } else { -1.0 },
+            normal: hit.mesh_normal() * hit.facing(),
             triangle_area: first.cross(second).length() / 2.0,
         })
     }

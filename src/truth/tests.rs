@@ -1,6 +1,7 @@
-//! The marchers that read baked maps, on heights that are hard for them and under every wrap.
+//! Compares the ray marchers that use baked maps with the ground truth, on difficult height maps
+//! and under every wrap mode.
 
-use glam::{Vec2, Vec3Swizzles};
+use glam::{DVec3, Vec2};
 
 use super::TrueSurface;
 use crate::load::{self, Request};
@@ -18,10 +19,16 @@ fn rough_heights(size: Size) -> Grid<u16> {
     })
 }
 
+/// The fraction of pixels whose texel coordinates differ by more than `texels`.
+fn mismatch_rate(a: &[Vec2], b: &[Vec2], texels: f32) -> f32 {
+    let count = a.iter().zip(b).filter(|(a, b)| a.distance(**b) > texels).count();
+    count as f32 / a.len() as f32
+}
+
 #[test]
 fn the_baked_marchers_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
-    let (gpu, mut scene) =
-        (Gpu::open_validated(None).unwrap(), load::scene(&Request::new("plane")).unwrap());
+    let gpu = Gpu::open_validated(None).unwrap();
+    let mut scene = load::scene(&Request::new("plane")).unwrap();
     for (size, wrap) in [
         (Size::new(128, 128), [Wrap::Repeat; 2]),
         (Size::new(93, 150), [Wrap::Repeat; 2]),
@@ -34,39 +41,35 @@ fn the_baked_marchers_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
         let mut settings =
             Settings { show: Show::Texel, ..Settings::new(&scene, Size::new(200, 200)) };
         // The camera looks at the corner of a tile.
-        (settings.surface.height_scale, settings.surface.uv_offset) =
-            (Some(0.1), Vec2::splat(-4.0));
+        settings.surface.height_scale = Some(0.1);
+        settings.surface.uv_offset = Vec2::splat(-4.0);
         let truth = TrueSurface::new(&scene, &settings.surface, Default::default());
         let mut renderer = Renderer::new(&gpu, scene.clone()).unwrap();
         for eye in [[3.0, 1.5, 1.0], [-2.0, 4.0, 1.5], [1.0, 1.5, -3.0], [-2.5, 1.5, -2.0]] {
-            (settings.camera.eye, settings.camera.target) = (eye.into(), Default::default());
-            let mut draw = |parallax, fov_degrees, size| {
-                (settings.camera.fov_degrees, settings.size) = (fov_degrees, size);
+            settings.camera.eye = eye.into();
+            settings.camera.target = DVec3::ZERO;
+            settings.camera.fov_degrees = 15.0;
+            let mut draw = |parallax, size| -> Vec<Vec2> {
+                settings.size = size;
                 let mode = Mode { parallax, ..Mode::default() };
                 let picture = match parallax {
                     Parallax::None => truth.values(&mode, &settings).unwrap(),
                     _ => renderer.values(&mode, &settings).unwrap(),
                 };
-                Vec::from_iter(
-                    picture.pixels().iter().map(|pixel| glam::Vec3::from_slice(pixel).xy()),
-                )
-            };
-            let share_off = |a: &[Vec2], b: &[Vec2], texels: f32| {
-                a.iter().zip(b).filter(|(a, b)| a.distance(**b) > texels).count() as f32
-                    / a.len() as f32
+                picture.pixels().iter().map(|pixel| Vec2::from_slice(pixel)).collect()
             };
             let [exact, ring, robust, fast] =
                 [Parallax::None, Parallax::Ring, Parallax::RobustCone, Parallax::FastCone]
-                    .map(|how| draw(how, 15.0, Size::new(200, 200)));
+                    .map(|parallax| draw(parallax, Size::new(200, 200)));
             let near = [
-                share_off(&ring, &exact, 0.5),
-                share_off(&robust, &exact, 1.0),
-                share_off(&fast, &exact, 1.0),
+                mismatch_rate(&ring, &exact, 0.5),
+                mismatch_rate(&robust, &exact, 1.0),
+                mismatch_rate(&fast, &exact, 1.0),
             ];
             // Here both read the same coarser levels.
             let [ring, robust] = [Parallax::Ring, Parallax::RobustCone]
-                .map(|how| draw(how, 15.0, Size::new(24, 24)));
-            let far = share_off(&ring, &robust, 2.0);
+                .map(|parallax| draw(parallax, Size::new(24, 24)));
+            let far = mismatch_rate(&ring, &robust, 2.0);
             assert!(
                 near[0] < 0.001 && near[1] < 0.02 && near[2] < 0.02 && far < 0.03,
                 "{size}, {wrap:?}, from {eye:?}: {near:?}, {far}"

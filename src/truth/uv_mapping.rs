@@ -1,16 +1,19 @@
-//! Where a point of the mesh reads the maps: the formulas of `triplanar.glsl` and `hex_tiling.glsl`.
+//! Triplanar mapping and hex-tiling, with the formulas of `triplanar.glsl` and `hex_tiling.glsl`.
 
 use std::f64::consts::TAU;
 
 use glam::{DMat2, DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::Hit;
-use super::normals::Footprint;
+use super::footprint::{Footprint, Lookup};
 use crate::mode::{Mode, Projection, UvWarp};
-use crate::scene::Size;
+use crate::scene::{Sampling, Size};
 
-/// The choices of a mode that say how maps lie on the mesh. Every projection is held against the
-/// same one: three planes, added as gradients.
+/// Caps the slope of a normal that is nearly in the surface's plane, as the shaders do.
+pub const MIN_COSINE: f64 = 1.0 / 128.0;
+
+/// The choices of a mode that decide how textures are mapped onto the mesh. Every projection is
+/// compared with the same ground truth: three planes, blended as surface gradients.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct UvMapping {
     pub warp: UvWarp,
@@ -32,44 +35,31 @@ impl UvMapping {
     }
 }
 
-/// A coordinate, and what a pixel covers around it if the read is filtered.
-#[derive(Clone, Copy)]
-pub struct Place {
-    pub uv: DVec2,
-    pub footprint: Option<Footprint>,
-}
-
-impl Place {
-    /// Through a linear map, and then shifted.
-    pub fn mapped(self, map: DMat2, shift: DVec2) -> Self {
-        let footprint = self.footprint.map(|whole| Footprint {
-            steps: whole.steps.map(|step| map.as_mat2() * step),
-            ..whole
-        });
-        Self { uv: map * self.uv + shift, footprint }
-    }
-}
-
+/// One of the three planes of triplanar mapping.
 pub struct Plane {
     pub right: DVec3,
     pub up: DVec3,
     pub weight: f64,
-    pub place: Place,
+    pub lookup: Lookup,
 }
 
+/// One of the three hexagonal tiles that overlap at a point.
 struct Tile {
-    place: Place,
+    lookup: Lookup,
     /// The cosine and the sine of its angle.
-    turn: DVec2,
+    rotation: DVec2,
+    /// The barycentric weight of its centre, in the triangular grid of tile centres.
     nearness: f32,
 }
 
 impl Tile {
+    /// `prominence` is the sample's luminance or steepness, so that strong features win the blend.
     fn weight(&self, prominence: f32) -> f32 {
         (0.4 + 0.6 * prominence) * self.nearness.powi(7)
     }
 }
 
+/// A tile's UV offset in xy and its rotation in z, each from 0 to 1.
 fn hex_random(centre: DVec2) -> DVec3 {
     let cell = centre.as_ivec2().as_uvec2();
     let bits = cell.x.wrapping_mul(0x9e37_79b1)
@@ -80,46 +70,60 @@ fn hex_random(centre: DVec2) -> DVec3 {
 }
 
 impl Hit<'_> {
-    fn map_size(&self) -> Size {
+    /// How a map is sampled. Triplanar mapping and hex-tiling always repeat it.
+    pub fn sampling(&self, of_slot: Sampling) -> Sampling {
+        if self.truth.mapping.blends_several_uvs() {
+            Sampling { wrap: Default::default(), ..of_slot }
+        } else {
+            of_slot
+        }
+    }
+
+    pub fn normal_map_size(&self) -> Size {
         self.part.material.normal_size().unwrap_or(self.part.material.relief_size())
     }
 
-    /// A place on the plane with these axes. `scale` takes lengths along them to coordinates.
-    pub fn place_on(
+    /// Projects the hit onto the plane with these axes. `scale` converts lengths to UVs.
+    pub fn project_onto(
         &self,
         [right, up]: [DVec3; 2],
         origin: DVec3,
         scale: DVec2,
         footprint: Option<Footprint>,
-    ) -> Place {
-        let onto = |change: DVec3| DVec2::new(change.dot(right), -change.dot(up)) * scale;
-        let footprint = footprint.map(|whole| Footprint {
-            steps: whole.moves.map(|moved| onto(moved).as_vec2()),
-            ..whole
+    ) -> Lookup {
+        let to_uv = |change: DVec3| DVec2::new(change.dot(right), -change.dot(up)) * scale;
+        let footprint = footprint.map(|footprint| Footprint {
+            uv_derivatives: footprint.position_derivatives.map(|step| to_uv(step).as_vec2()),
+            ..footprint
         });
-        Place { uv: onto(self.mesh_position() - origin), footprint }
+        Lookup { uv: to_uv(self.mesh_position() - origin), footprint }
     }
 
     pub fn planes(&self, footprint: Option<Footprint>) -> [Plane; 3] {
-        let (normal, surface) = (self.mesh_normal(), &self.whole.surface);
-        let (weights, tiles) = (normal.powf(8.0), surface.plane_tiles(self.map_size()).as_dvec2());
+        let normal = self.mesh_normal();
+        let surface = &self.truth.surface;
+        let weights = normal.powf(8.0);
+        let tiles = surface.plane_tiles(self.normal_map_size()).as_dvec2();
         [0, 1, 2].map(|axis| {
-            let out = DVec3::AXES[axis] * if normal[axis] < 0.0 { -1.0 } else { 1.0 };
+            let outward = DVec3::AXES[axis] * if normal[axis] < 0.0 { -1.0 } else { 1.0 };
             let up = if axis == 1 { DVec3::NEG_Z } else { DVec3::Y };
-            let right = up.cross(out);
-            let mut place =
-                self.place_on([right, up], self.whole.projection_origin, tiles, footprint);
-            place.uv += surface.uv_offset.as_dvec2();
-            Plane { right, up, weight: weights[axis] / weights.element_sum(), place }
+            let right = up.cross(outward);
+            let mut lookup =
+                self.project_onto([right, up], self.truth.projection_origin, tiles, footprint);
+            lookup.uv += surface.uv_offset.as_dvec2();
+            Plane { right, up, weight: weights[axis] / weights.element_sum(), lookup }
         })
     }
 
-    fn tiles(&self, place: Place) -> [Tile; 3] {
-        let size = self.map_size().as_vec2().as_dvec2();
+    fn tiles(&self, lookup: Lookup) -> [Tile; 3] {
+        let size = self.normal_map_size().as_vec2().as_dvec2();
         let to_widths = DMat2::from_diagonal(size / size.x);
+        // Skews the UVs so that each unit square is two triangles of tile centres.
         let to_grid =
             DMat2::from_cols(DVec2::new(12f64.sqrt(), 0.0), DVec2::new(-2.0, 4.0)) * to_widths;
-        let (cell, inside) = ((to_grid * place.uv).floor(), (to_grid * place.uv).fract_gl());
+        let skewed = to_grid * lookup.uv;
+        let cell = skewed.floor();
+        let inside = skewed.fract_gl();
         let upper = f64::from(inside.element_sum() >= 1.0);
         let corners = [
             (DVec2::splat(upper), 1.0 - inside.element_sum()),
@@ -128,40 +132,48 @@ impl Hit<'_> {
         ];
         corners.map(|(corner, nearness)| {
             let random = hex_random(cell + corner);
-            let angle = (random.z - 0.5) * TAU * f64::from(self.whole.surface.hex_turn);
-            let turned = to_widths.inverse() * DMat2::from_angle(angle) * to_widths;
-            let shift = random.xy() - turned * (to_grid.inverse() * (cell + corner));
+            let angle = (random.z - 0.5) * TAU * f64::from(self.truth.surface.hex_turn);
+            let rotate_uv = to_widths.inverse() * DMat2::from_angle(angle) * to_widths;
+            let shift = random.xy() - rotate_uv * (to_grid.inverse() * (cell + corner));
             Tile {
-                place: place.mapped(turned, shift),
-                turn: DVec2::from_angle(angle),
+                lookup: lookup.transformed(rotate_uv, shift),
+                rotation: DVec2::from_angle(angle),
                 nearness: nearness.abs() as f32,
             }
         })
     }
 
-    /// The tangent-space normal at a place, from that of each tile if there are tiles.
-    pub fn tiled_normal(&self, place: Place, read: impl Fn(Place) -> Option<Vec3>) -> Option<Vec3> {
-        if !self.whole.mapping.hex_tiling {
-            return read(place);
+    /// The tangent-space normal that `sample` gives, blended over three tiles under hex-tiling.
+    pub fn tiled_normal(
+        &self,
+        lookup: Lookup,
+        sample: impl Fn(Lookup) -> Option<Vec3>,
+    ) -> Option<Vec3> {
+        if !self.truth.mapping.hex_tiling {
+            return sample(lookup);
         }
         let mut sum = Vec3::ZERO;
-        for tile in self.tiles(place) {
-            let normal = read(tile.place)?;
-            let slopes = tile.turn.as_vec2().rotate(normal.xy()) / normal.z.abs().max(1.0 / 128.0);
+        for tile in self.tiles(lookup) {
+            let normal = sample(tile.lookup)?;
+            let slopes =
+                tile.rotation.as_vec2().rotate(normal.xy()) / normal.z.abs().max(MIN_COSINE as f32);
             sum += slopes.extend(1.0) * tile.weight(normal.xy().length());
         }
         Some(sum.normalize())
     }
 
-    pub fn tiled_color(&self, uv: DVec2, read: impl Fn(Vec2) -> Vec4) -> Vec4 {
-        if !self.whole.mapping.hex_tiling {
-            return read(uv.as_vec2());
+    pub fn tiled_color(&self, uv: DVec2, sample: impl Fn(Vec2) -> Vec4) -> Vec4 {
+        if !self.truth.mapping.hex_tiling {
+            return sample(uv.as_vec2());
         }
-        let (mut sum, mut total) = (Vec4::ZERO, 0.0);
-        for tile in self.tiles(Place { uv, footprint: None }) {
-            let color = read(tile.place.uv.as_vec2());
-            let weight = tile.weight(color.dot(Vec4::new(0.299, 0.587, 0.114, 0.0)));
-            (sum, total) = (sum + color * weight, total + weight);
+        let mut sum = Vec4::ZERO;
+        let mut total = 0.0;
+        for tile in self.tiles(Lookup { uv, footprint: None }) {
+            let color = sample(tile.lookup.uv.as_vec2());
+            let luminance = color.dot(Vec4::new(0.299, 0.587, 0.114, 0.0));
+            let weight = tile.weight(luminance);
+            sum += color * weight;
+            total += weight;
         }
         sum / total
     }

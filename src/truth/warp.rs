@@ -14,14 +14,14 @@ pub fn apply(warp: UvWarp, uv: DVec2) -> DVec2 {
         UvWarp::Shear => uv.with_x(uv.x + uv.y),
         UvWarp::Swirl => {
             let centre = uv.floor() + 0.5;
-            let out = (2.0 * uv.distance(centre)).min(1.0);
-            centre
-                + DVec2::from_angle(1.5 * (1.0 - out * out * (3.0 - 2.0 * out))).rotate(uv - centre)
+            let radius = (2.0 * uv.distance(centre)).min(1.0);
+            let falloff = 1.0 - radius * radius * (3.0 - 2.0 * radius);
+            centre + DVec2::from_angle(1.5 * falloff).rotate(uv - centre)
         }
     }
 }
 
-/// Columns: the change of the warped coordinate for a step in u and in v.
+/// Columns: the derivatives of the warped UV with respect to u and v, by central differences.
 #[inline]
 pub fn jacobian(warp: UvWarp, uv: DVec2) -> DMat2 {
     if warp == UvWarp::None {
@@ -39,18 +39,20 @@ pub fn axes(metric: DVec2) -> DMat2 {
     DMat2::from_cols(DVec2::X, DVec2::new(metric.x, 1.0) / -metric.y)
 }
 
-/// How many times as wide on the surface the warped texture is.
+/// The factor by which the warp widens the texture on the surface.
 #[inline]
 pub fn widening(warp: UvWarp, uv: DVec2, metric: DVec2) -> f64 {
     if warp == UvWarp::None {
         return 1.0;
     }
-    let steps = jacobian(warp, uv);
-    let back = DVec2::new(steps.y_axis.y, -steps.x_axis.y) / steps.determinant().max(0.1);
-    (axes(metric) * back).length()
+    let derivatives = jacobian(warp, uv);
+    // The step in the mesh's UV that moves the warped u by 1.
+    let unwarped_step = DVec2::new(derivatives.y_axis.y, -derivatives.x_axis.y)
+        / derivatives.determinant().max(0.1);
+    (axes(metric) * unwarped_step).length()
 }
 
-/// A bound on [`widening`], for any warp.
-pub fn most_widening(metric: DVec2) -> f64 {
+/// An upper bound on [`widening`], for any warp.
+pub fn max_widening(metric: DVec2) -> f64 {
     3.0 + 2.0 * axes(metric).y_axis.length()
 }
