@@ -10,15 +10,15 @@ use crate::mode::choices;
 choices! {
     /// A scene inside the binary.
     pub Builtin {
-        Wall "wall" "A stone wall that fills the frame",
+        Wall "wall" "A stone wall that fills the view",
         Plane "plane" "A brick floor that runs into the distance",
-        Sphere "sphere" "A stone ball",
-        Torus "torus" "A brick ring",
-        Cube "cube" "A brick box",
-        Globe "globe" "A planet, for displacement",
-        Mirrored "mirrored" "A curved wall whose texture is mirrored at the middle",
-        Stretched "stretched" "A curved wall whose texture is stretched and sheared",
-        Terrain "terrain" "Plains and cliffs, for projections and hex-tiling",
+        Sphere "sphere" "A stone sphere",
+        Torus "torus" "A brick torus",
+        Cube "cube" "A brick cube",
+        Globe "globe" "A planet, for displacement mapping",
+        Mirrored "mirrored" "A curved wall whose UVs are mirrored at the middle",
+        Stretched "stretched" "A curved wall whose UVs are stretched and sheared",
+        Terrain "terrain" "Plains and cliffs, for triplanar mapping and hex-tiling",
     }
 }
 

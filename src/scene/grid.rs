@@ -84,7 +84,7 @@ impl Size {
         if fits(self.width) && fits(self.height) {
             Ok(self)
         } else {
-            Err(format!("each side of a picture must be from 1 to {}", limits::OUTPUT_SIDE))
+            Err(format!("each side of the image must be from 1 to {}", limits::OUTPUT_SIDE))
         }
     }
 }

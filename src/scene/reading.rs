@@ -12,7 +12,7 @@ choices! {
     /// The transfer function that was applied to a normal map, and that decoding undoes.
     pub Curve {
         None "none" "The values are linear, as they should be",
-        Srgb "srgb" "It was saved through the sRGB curve",
+        Srgb "srgb" "It was saved with the sRGB transfer function",
         Linearised "linearised" "It was linearised as if it were sRGB",
         Gamma "gamma" "It was saved with a gamma of 2.2",
         InverseGamma "inverse-gamma" "It was linearised as if it had a gamma of 2.2",

@@ -47,7 +47,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "normal",
         doc: "The normal map in this encoding, made from the height map if there is none.",
-        help: "From the normal map, or else the height map",
+        help: "The normal map, made from the height map if there is none",
         sampler: "normal_map",
         layers: 1,
         filter: Filter::Anisotropic,
@@ -56,7 +56,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "parallax",
         doc: "The signed map of iterative parallax mapping: normal.z times the signed height.",
-        help: "The signed map of --parallax iterative",
+        help: "Signed heights times normal.z, for --parallax iterative",
         sampler: "parallax_map",
         layers: 1,
         filter: Filter::Trilinear,
@@ -65,7 +65,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "height",
         doc: "The height map, in 16 bits.",
-        help: "The height in 16 bits",
+        help: "The height map, in 16 bits",
         sampler: "height_map",
         layers: 1,
         filter: Filter::AnisotropicForBumps,
@@ -74,7 +74,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "detail",
         doc: "The detail normal map, or the base normal map if the material has none.",
-        help: "the second normal map, baked as the first is",
+        help: "the detail normal map, baked like the base one",
         sampler: "detail_map",
         layers: 1,
         filter: Filter::Anisotropic,
@@ -83,7 +83,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "metal-rough",
         doc: "glTF's roughness in green and metal in blue.",
-        help: "glTF's metal and roughness",
+        help: "glTF's metallic-roughness map",
         sampler: "metal_rough_map",
         layers: 1,
         filter: Filter::Anisotropic,
@@ -92,7 +92,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "variance",
         doc: "The variance of the normals in each mip texel, for specular anti-aliasing.",
-        help: "What --specular-aa reads",
+        help: "Normal variance (Toksvig) for --specular-aa",
         sampler: "variance_map",
         layers: 1,
         filter: Filter::Anisotropic,
@@ -101,7 +101,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "pyramid",
         doc: "The maximum mipmap of the heights.",
-        help: "Height maxima for --parallax max-mip",
+        help: "The maximum mipmap for --parallax max-mip",
         sampler: "pyramid_map",
         layers: 1,
         filter: Filter::Nearest,
@@ -119,7 +119,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "horizon",
         doc: "The horizon map for self-shadowing: eight angles, in two layers.",
-        help: "Eight angles for --shadow horizon, in 2 layers",
+        help: "Eight horizon angles for --shadow horizon, in 2 layers",
         sampler: "horizon_map",
         layers: 2,
         filter: Filter::Anisotropic,
@@ -146,7 +146,7 @@ pub static MAPS: &[MapRow] = &[
     MapRow {
         name: "decal",
         doc: "The decal's normal map in this encoding.",
-        help: "the decal's normal map, baked as the material's is",
+        help: "the decal's normal map, baked like the material's",
         sampler: "decal_map",
         layers: 1,
         filter: Filter::Anisotropic,

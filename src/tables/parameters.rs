@@ -74,8 +74,8 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "height_scale",
         doc: "The whole height range as a fraction of the texture's width. With `None`, each \
               material uses its own.",
-        help: "The whole height range, as a fraction of the texture's width; auto fits it to \
-               the normal map [default: the material's, or auto, or 0.04]",
+        help: "The full height range, as a fraction of the texture's width; auto fits it to the \
+               normal map [default: the material's, else auto, else 0.04]",
         value: ParameterValue::PerMaterial,
         uniform: Some("height_scale"),
 
@@ -91,13 +91,13 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "height_mid",
         doc: "The height that lies on the mesh, from 0 to 1.",
-        help: "The height that lies on the mesh",
+        help: "The mid level: the height, from 0 to 1, that lies on the mesh",
         value: ParameterValue::Float(0.5),
         uniform: Some("height_mid"),
 
         value_name: "H",
         range: 0.0..=1.0,
-        labels: &["height on the mesh"],
+        labels: &["height mid level"],
         slider: 0.0..=1.0,
         needs_height: true,
         is_baked: true,
@@ -118,12 +118,12 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "max_offset",
         doc: "The largest offset of single parallax, in texture coordinates.",
-        help: "The largest offset of single parallax, in texture coordinates",
+        help: "The maximum UV offset of --parallax single",
         value: ParameterValue::Float(0.05),
         uniform: Some("max_offset"),
 
         range: 0.0..=1e6,
-        labels: &["largest single offset"],
+        labels: &["max single offset"],
         slider: 0.0..=0.2,
         needs_height: true,
         ..DEFAULTS
@@ -131,7 +131,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "exaggerate",
         doc: "Multiplies the offsets of iterative parallax, and nothing else.",
-        help: "Multiplies the offsets of iterative parallax",
+        help: "Multiplies the UV offsets of --parallax iterative",
         value: ParameterValue::Float(1.0),
 
         range: 0.0..=100.0,
@@ -143,37 +143,37 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "uv_scale",
         doc: "Multiplies the texture coordinates.",
-        help: "Tiles the texture",
+        help: "Multiplies the UVs, which tiles the texture",
         value: ParameterValue::Pair(1.0),
 
         value_name: "U[,V]",
         range: -1e6..=1e6,
         min_magnitude: 1e-6,
-        labels: &["tiles across", "tiles down"],
+        labels: &["U scale", "V scale"],
         slider: 0.25..=10.25,
         ..DEFAULTS
     },
     ParameterRow {
         name: "uv_offset",
         doc: "Is added to the UVs, after `uv_scale`.",
-        help: "Shifts the texture",
+        help: "Offsets the UVs, after --uv-scale",
         value: ParameterValue::Pair(0.0),
 
         value_name: "U[,V]",
         range: -1e6..=1e6,
-        labels: &["shift across", "shift down"],
+        labels: &["U offset", "V offset"],
         slider: -1.0..=1.0,
         ..DEFAULTS
     },
     ParameterRow {
         name: "uv_wobble",
         doc: "How far a scrolling height map shifts the UVs.",
-        help: "How far a scrolling height map shifts the texture",
+        help: "Distorts the UVs by this much, using a scrolling height map",
         value: ParameterValue::Float(0.0),
         uniform: Some("wobble"),
 
         range: -100.0..=100.0,
-        labels: &["wobble"],
+        labels: &["UV wobble"],
         slider: 0.0..=0.1,
         needs_height: true,
         ..DEFAULTS
@@ -181,12 +181,13 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "detail_scale",
         doc: "How many times the detail map repeats across the base map.",
-        help: "Tiles of the detail map in one of the first [default: 4; in bake, 1]",
+        help: "How many times the detail map repeats across the base map [default: 4; in bake, \
+               1]",
         value: ParameterValue::Float(4.0),
         uniform: Some("detail_scale"),
 
         range: 0.001..=10000.0,
-        labels: &["detail tiles"],
+        labels: &["detail scale"],
         slider: 0.25..=10.25,
         is_baked: true,
         ..DEFAULTS
@@ -194,7 +195,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
     ParameterRow {
         name: "blend_weights",
         doc: "Multiply the slopes of the base and the detail map.",
-        help: "Multiply the slopes of the first and the second map",
+        help: "Multiplies the slopes of the base normal map by A, and of the detail map by B",
         value: ParameterValue::Pair(1.0),
         uniform: Some("blend_weights"),
 
@@ -209,14 +210,15 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "scroll",
         doc: "The speed, in UV units per second, at which the base and detail maps scroll in \
               opposite directions.",
-        help: "Moves the two normal maps apart, in tiles a second",
+        help: "Scrolls the base and detail normal maps in opposite directions, in tiles per \
+               second",
         value: ParameterValue::Pair(0.0),
         uniform: Some("scroll"),
 
         value_name: "U[,V]",
         range: -1e6..=1e6,
         implicit_value: Some("0.05,0.02"),
-        labels: &["scroll across", "scroll down"],
+        labels: &["U scroll", "V scroll"],
         slider: -0.2..=0.2,
         ..DEFAULTS
     },
@@ -224,7 +226,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "mesh_triangles",
         doc: "The maximum number of triangles that \
               [`Parallax::Mesh`](crate::mode::Parallax::Mesh) subdivides a scene into.",
-        help: "The most triangles of --parallax mesh",
+        help: "The maximum number of triangles that --parallax mesh subdivides the scene into",
         value: ParameterValue::Count(1_000_000),
 
         value_name: "N",
@@ -238,13 +240,13 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "edge_pixels",
         doc: "The target edge length, in pixels, of \
               [`Displace::Tessellation`](crate::mode::Displace::Tessellation).",
-        help: "The length in pixels that --displace tessellation cuts edges to",
+        help: "The target edge length of --displace tessellation, in pixels",
         value: ParameterValue::Float(4.0),
         uniform: Some("edge_pixels"),
 
         value_name: "PIXELS",
         range: 0.25..=10000.0,
-        labels: &["tessellated edge"],
+        labels: &["edge length (pixels)"],
         slider: 1.0..=33.0,
         needs_height: true,
         ..DEFAULTS
@@ -253,19 +255,20 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "hex_turn",
         doc: "How far hex-tiling may rotate a tile, from 0 for not at all to 1 for any \
               angle.",
-        help: "How far --hex-tiling turns its tiles; 0 keeps bricks level",
+        help: "How far --hex-tiling rotates its tiles, from 0 (keeps bricks level) to 1 (any \
+               angle)",
         value: ParameterValue::Float(1.0),
         uniform: Some("hex_turn"),
 
         range: 0.0..=1.0,
-        labels: &["hex tiles' turn"],
+        labels: &["hex tile rotation"],
         slider: 0.0..=1.0,
         ..DEFAULTS
     },
     ParameterRow {
         name: "decal_size",
         doc: "The decal's width, in heights of the scene's default view.",
-        help: "The decal's width, in heights of the scene's default view",
+        help: "The decal's width, as a fraction of the height of the scene's default view",
         value: ParameterValue::Float(0.4),
 
         range: 0.0..=1e6,
@@ -278,13 +281,14 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "decal_shift",
         doc: "The decal's centre, right of and above the middle of the scene's default view, \
               in that view's heights.",
-        help: "Moves the decal right and up from the middle of that view, in its heights",
+        help: "Moves the decal right and up from the centre of the default view, in fractions \
+               of that view's height",
         value: ParameterValue::Pair(0.0),
 
         value_name: "X,Y",
         needs_both: true,
         range: -1e6..=1e6,
-        labels: &["decal right", "decal up"],
+        labels: &["decal X", "decal Y"],
         slider: -1.0..=1.0,
         ..DEFAULTS
     },
@@ -292,13 +296,13 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
         name: "decal_turn",
         doc: "Degrees by which the decal's projector moves right and up around its centre, \
               from the scene's default camera.",
-        help: "Swings the decal's projector right and up from that view's camera",
+        help: "Orbits the decal's projector right and up from the default camera, in degrees",
         value: ParameterValue::Pair(0.0),
 
         value_name: "DEG,DEG",
         needs_both: true,
         range: -360.0..=360.0,
-        labels: &["decal from the right", "decal from above"],
+        labels: &["decal yaw", "decal pitch"],
         slider: -180.0..=180.0,
         ..DEFAULTS
     },
@@ -308,7 +312,7 @@ pub static SURFACE_PARAMETERS: &[ParameterRow] = &[
 
 pub static AMBIENT: ParameterRow = ParameterRow {
     name: "ambient",
-    help: "Light that reaches every surface [default: 0.1]",
+    help: "The ambient light, as a fraction of the base colour [default: 0.1]",
     range: 0.0..=100.0,
     labels: &["ambient light"],
     ..DEFAULTS
@@ -316,7 +320,8 @@ pub static AMBIENT: ParameterRow = ParameterRow {
 
 pub static WRAP: ParameterRow = ParameterRow {
     name: "wrap",
-    help: "How far diffuse light wraps past the terminator [default: 0; alone, 0.65]",
+    help: "Wrap lighting: how far diffuse light reaches past the terminator [default: 0; \
+               alone, 0.65]",
     implicit_value: Some("0.65"),
     labels: &["wrap lighting"],
     ..DEFAULTS

@@ -39,8 +39,8 @@ pub static FRAME_UNIFORMS: &[UniformRow] = &[
     UniformRow {
         name: "view_projection",
         kind: Mat4,
-        note: "Projection times the view's rotation, with no translation: from a position \
-               minus the eye to your API's clip space",
+        note: "The projection matrix times the view's rotation, with no translation. It takes a \
+               camera-relative position to your API's clip space",
     },
     UniformRow {
         name: "eye",
@@ -55,45 +55,59 @@ pub static FRAME_UNIFORMS: &[UniformRow] = &[
     UniformRow {
         name: "light_vectors",
         kind: Lights,
-        note: "8 x vec4: the unit direction to a light, or a point light's position minus the \
-               eye",
+        note: "8 x vec4: the unit direction to a light, or a point light's camera-relative \
+               position",
     },
     UniformRow {
         name: "light_colors",
         kind: Lights,
         note: "8 x vec4: linear colour; a point light's is divided by its distance",
     },
-    UniformRow { name: "ambient", kind: Float, note: "A share of the base colour, such as 0.1" },
-    UniformRow { name: "wrap", kind: Float, note: "0 for Lambert" },
-    UniformRow { name: "time", kind: Float, note: "Seconds" },
+    UniformRow {
+        name: "ambient",
+        kind: Float,
+        note: "Ambient light as a fraction of the base colour, such as 0.1",
+    },
+    UniformRow { name: "wrap", kind: Float, note: "The amount of wrap lighting; 0 for Lambert" },
+    UniformRow { name: "time", kind: Float, note: "The animation time, in seconds" },
     UniformRow {
         name: "focal_pixels",
         kind: Float,
-        note: "Half the picture's height over the tangent of half its field of view",
+        note: "The focal length in pixels: viewport height / (2 tan(vertical field of view / \
+               2))",
     },
     UniformRow {
         name: "pixel_to_ray",
         kind: Mat4,
         note: "From (gl_FragCoord.xy, 0, 1) to the direction of the pixel's ray",
     },
-    UniformRow { name: "world_eye", kind: Vec3, note: "The camera's position in the world" },
+    UniformRow { name: "world_eye", kind: Vec3, note: "The camera's position in world space" },
     UniformRow {
         name: "world_scale",
         kind: Float,
-        note: "1 / position_scale, if the vertices are in the world's units",
+        note: "1 / position_scale, if the vertices are in world units",
     },
     UniformRow {
         name: "decal_centre",
         kind: Vec3,
-        note: "The decal's centre minus the eye, times position_scale",
+        note: "The decal's camera-relative centre, times position_scale",
     },
-    UniformRow { name: "decal_width", kind: Float, note: "Its width, times position_scale" },
+    UniformRow {
+        name: "decal_width",
+        kind: Float,
+        note: "The decal's width, times position_scale",
+    },
     UniformRow {
         name: "decal_right",
         kind: Vec3,
-        note: "The unit direction that is right in its image",
+        note: "The unit vector that points right in the decal's image",
     },
-    UniformRow { name: "decal_up", kind: Vec3, note: "And up; right x up points to the projector" },
+    UniformRow {
+        name: "decal_up",
+        kind: Vec3,
+        note: "The unit vector that points up in the decal's image; cross(right, up) points to \
+               the projector",
+    },
 ];
 
 pub static MATERIAL_UNIFORMS: &[MaterialMember] = &[
@@ -101,12 +115,12 @@ pub static MATERIAL_UNIFORMS: &[MaterialMember] = &[
     Computed(UniformRow {
         name: "albedo_transform",
         kind: Affine,
-        note: "The rows of an affine map: {}",
+        note: "The rows of the albedo map's UV transform: {}",
     }),
     Computed(UniformRow {
         name: "metal_rough_transform",
         kind: Affine,
-        note: "The rows of an affine map: {}",
+        note: "The rows of the metallic-roughness map's UV transform: {}",
     }),
     Computed(UniformRow { name: "specular", kind: Vec3, note: "{}" }),
     Computed(UniformRow { name: "shininess", kind: Float, note: "{}" }),
@@ -121,17 +135,17 @@ pub static MATERIAL_UNIFORMS: &[MaterialMember] = &[
     Computed(UniformRow {
         name: "t_per_v",
         kind: Float,
-        note: "Minus the normal map's height over its width",
+        note: "The normal map's height / width, negated",
     }),
     Computed(UniformRow {
         name: "inverse_aspect",
         kind: Float,
-        note: "The normal map's width over its height: {}",
+        note: "The normal map's width / height: {}",
     }),
     Computed(UniformRow {
         name: "height_aspect",
         kind: Float,
-        note: "The height map's height over its width: {}",
+        note: "The height map's height / width: {}",
     }),
     Computed(UniformRow { name: "metallic", kind: Float, note: "{}" }),
     Computed(UniformRow { name: "roughness", kind: Float, note: "{}" }),
@@ -145,34 +159,34 @@ pub static MATERIAL_UNIFORMS: &[MaterialMember] = &[
     Computed(UniformRow {
         name: "map_wrap",
         kind: Vec2,
-        note: "For each axis of the height map, 0 repeats, 1 clamps and 2 mirrors: {}",
+        note: "The height map's wrap mode per axis (0 repeat, 1 clamp, 2 mirror): {}",
     }),
     Parameter("edge_pixels"),
     Parameter("hex_turn"),
     Computed(UniformRow {
         name: "normal_aspect",
         kind: Float,
-        note: "The normal map's height over its width: {}",
+        note: "The normal map's height / width: {}",
     }),
     Computed(UniformRow {
         name: "plane_tiles",
         kind: Vec2,
-        note: "Repeats of the maps in one unit of the world, across and down: {}",
+        note: "Texture repeats per world unit, in u and v: {}",
     }),
     Computed(UniformRow { name: "plane_offset", kind: Vec2, note: "{}" }),
     Computed(UniformRow {
         name: "plane_stretch",
         kind: Vec2,
-        note: "Multiplies the slopes of a map that is tiled unevenly: {}",
+        note: "Multiplies the slopes, to correct for non-uniform tiling: {}",
     }),
     Computed(UniformRow {
         name: "decal_aspect",
         kind: Float,
-        note: "The decal's height over its width: {}",
+        note: "The decal's height / width: {}",
     }),
     Computed(UniformRow {
         name: "object_transform",
         kind: Affine,
-        note: "The rows of an affine map to the object-space map's coordinates: {}",
+        note: "The rows of the object-space normal map's UV transform: {}",
     }),
 ];
