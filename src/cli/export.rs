@@ -103,7 +103,7 @@ impl Export {
     }
 
     fn one_mode(&self, options: KitOptions) -> Result<Vec<File>> {
-        let (scene, settings) = self.scene.load()?;
+        let (scene, settings) = self.scene.load_without_diagnosis()?;
         let Modes { list, custom } = self.modes.only(&scene)?;
         if settings.show == Show::Steps {
             return Err(Error::Usage(

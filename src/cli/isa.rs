@@ -46,7 +46,7 @@ impl Isa {
             .filter(|frame| !matches!(frame, Frame::None | Frame::Custom));
         let frames = Vec::from_iter(std::iter::once(Frame::None).chain(others));
         let ((scene, settings), modes) = output::guarding(&outputs, || {
-            let loaded = self.scene.load()?;
+            let loaded = self.scene.load_without_diagnosis()?;
             let defaults = DefaultList { frames: &frames, prefers_ladder: false };
             self.modes.many(&loaded.0, defaults).map(|modes| (loaded, modes))
         })?;

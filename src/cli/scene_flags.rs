@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use glam::DVec3;
 
+use super::chips::Order;
 use super::console;
 use super::parameter_flags::ParameterFlags;
 use super::values::{choice, curve, for_map, point, within32};
 use crate::check;
 use crate::error::{Error, Result};
 use crate::load::readings::{ForMap, Readings};
-use crate::load::{BumpSlot, Channel, Convention, Request};
+use crate::load::{self, BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
 use crate::scene::{Camera, Channels, Curve, Light, Scene, Settings, Size};
 
@@ -163,9 +164,23 @@ impl SceneFlags {
         Request { triangles, ..self.maps.request(self.path().to_owned()) }
     }
 
-    /// Loads the scene and prints its warnings.
+    /// Loads the scene and prints its warnings, which include one for a misread normal map.
     pub fn load(&self) -> Result<(Scene, Settings)> {
-        let scene = check::load(&self.request())?;
+        // A child process of `--gpu` only compiles, and its warnings are discarded.
+        if Order::received().is_some() {
+            return self.load_without_diagnosis();
+        }
+        self.report_and_configure(check::load(&self.request())?)
+    }
+
+    /// Like [`Self::load`], but skips the search for misread normal maps. This is for commands that
+    /// draw nothing.
+    pub fn load_without_diagnosis(&self) -> Result<(Scene, Settings)> {
+        self.report_and_configure(load::scene(&self.request())?)
+    }
+
+    /// Prints the scene's notes and warnings, and returns it with the settings that the flags give.
+    fn report_and_configure(&self, scene: Scene) -> Result<(Scene, Settings)> {
         console::tell_of(&scene);
         let settings = self.settings(&scene);
         console::tell_of_height_scales(&scene.materials, &settings.surface);
