@@ -1,22 +1,23 @@
 //! Commands as a user would type them.
 
-/// A command that this system's shell reads back as these arguments.
+/// A `relievo` command line that this system's shell parses back into these arguments.
 pub fn command(arguments: impl IntoIterator<Item = String>) -> String {
-    let words = arguments.into_iter().map(|argument| quote(argument, cfg!(windows)));
-    std::iter::once("relievo".to_owned()).chain(words).collect::<Vec<_>>().join(" ")
+    let mut words = vec!["relievo".to_owned()];
+    words.extend(arguments.into_iter().map(|argument| quote(argument, cfg!(windows))));
+    words.join(" ")
 }
 
-/// On Windows, cmd knows only double quotes, and PowerShell takes a bare comma for a list.
+/// On Windows, cmd knows only double quotes, and PowerShell reads an unquoted comma as a list.
 fn quote(argument: String, is_windows: bool) -> String {
-    let marks = if is_windows { "-_=.:/+\\" } else { "-_=.:/+," };
-    if !argument.is_empty()
-        && argument.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
-    {
+    let safe_punctuation = if is_windows { "-_=.:/+\\" } else { "-_=.:/+," };
+    let is_safe = |c: char| c.is_ascii_alphanumeric() || safe_punctuation.contains(c);
+    if !argument.is_empty() && argument.chars().all(is_safe) {
         argument
     } else if is_windows {
-        // Backslashes are doubled only in front of a quote, and a Windows path holds none of its own.
-        let last_backslashes = &argument[argument.trim_end_matches('\\').len()..];
-        format!("\"{}{last_backslashes}\"", argument.replace('"', "\"\""))
+        // Backslashes must be doubled only in front of a quote. A Windows path cannot contain a
+        // quote, so only the closing one matters.
+        let trailing_backslashes = &argument[argument.trim_end_matches('\\').len()..];
+        format!("\"{}{trailing_backslashes}\"", argument.replace('"', "\"\""))
     } else {
         shlex::try_quote(&argument).map(Into::into).unwrap_or_default()
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use terminal_size::terminal_size_of;
 
 use crate::error::{Error, Result};
@@ -10,8 +10,8 @@ use crate::load::height_scale;
 use crate::report::table::{Width, printable, wrap};
 use crate::scene::{Material, Scene, Surface};
 
-/// Narrower than this, nothing can be laid out.
-const LEAST_COLUMNS: usize = 40;
+/// Tables cannot be laid out in fewer columns than this.
+const MIN_COLUMNS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -20,23 +20,23 @@ pub enum Stream {
 }
 
 impl Stream {
-    /// `COLUMNS` if it is set, and otherwise the terminal's width if this is one.
+    /// `COLUMNS` if it is set, and otherwise the terminal's width if this stream is a terminal.
     pub fn width(self) -> Width {
         let size = match self {
             Self::Stdout => terminal_size_of(io::stdout()),
             Self::Stderr => terminal_size_of(io::stderr()),
         };
-        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-        let columns =
-            asked.filter(|&columns| columns > 0).or(size.map(|(width, _)| width.0.into()));
-        columns.map(|columns: usize| columns.max(LEAST_COLUMNS))
+        let terminal_columns = size.map(|(width, _)| usize::from(width.0));
+        let requested = std::env::var("COLUMNS").ok().and_then(|text| text.parse::<usize>().ok());
+        let columns = requested.filter(|&columns| columns > 0).or(terminal_columns)?;
+        Some(columns.max(MIN_COLUMNS))
     }
 
     pub fn print(self, text: &str) -> Result<()> {
         self.write(printable(text).as_bytes())
     }
 
-    /// A reader that has seen enough, as `head` does, is no error.
+    /// A closed pipe is not an error, since a reader such as `head` may stop early.
     pub fn write(self, bytes: &[u8]) -> Result<()> {
         let (name, outcome) = match self {
             Self::Stdout => ("output", io::stdout().write_all(bytes).and(io::stdout().flush())),
@@ -55,6 +55,7 @@ pub fn print(text: &str) -> Result<()> {
     Stream::Stdout.print(text)
 }
 
+/// Prints `kind: text` to standard error, without wrapping it.
 pub fn say(kind: &str, text: &str) {
     let _ = Stream::Stderr.print(&format!("{kind}: {text}\n"));
 }
@@ -70,7 +71,7 @@ pub fn warn(warnings: &[String]) {
     say_wrapped("warning", warnings);
 }
 
-/// What the loader took for what, and its warnings.
+/// Prints the loader's notes, such as which file it used for which map, and its warnings.
 pub fn tell_of(scene: &Scene) {
     say_wrapped("note", &scene.notes);
     warn(scene.warnings());
@@ -92,7 +93,7 @@ pub fn tell_of_height_scales(materials: &[Material], surface: &Surface) {
     say_wrapped("note", &notes);
 }
 
-/// Drawn only on a terminal, and cleared when dropped.
+/// A progress bar. It is drawn only on a terminal, and cleared when dropped.
 pub struct Bar(ProgressBar);
 
 impl Bar {
@@ -101,17 +102,14 @@ impl Bar {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{msg:18} {bar:40} {elapsed}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self(
-            ProgressBar::new(Self::STEPS)
-                .with_style(style)
-                .with_finish(indicatif::ProgressFinish::AndClear),
-        )
+        let bar = ProgressBar::new(Self::STEPS).with_style(style);
+        Self(bar.with_finish(ProgressFinish::AndClear))
     }
 
-    pub fn set(&self, what: &'static str, done: f64) {
-        if self.0.message() != what {
-            self.0.set_message(what);
+    pub fn set(&self, label: &'static str, fraction_done: f64) {
+        if self.0.message() != label {
+            self.0.set_message(label);
         }
-        self.0.set_position((done.min(1.0) * Self::STEPS as f64) as u64);
+        self.0.set_position((fraction_done.min(1.0) * Self::STEPS as f64) as u64);
     }
 }

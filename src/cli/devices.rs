@@ -10,23 +10,29 @@ pub fn run(options: &DeviceOptions) -> Result<()> {
     let chosen = Adapter::choose(&adapters, options.device.as_deref());
     let mut text = String::new();
     for adapter in &adapters {
-        let mark = if chosen.as_ref().ok() == Some(&adapter.index) { "  <- used" } else { "" };
-        let (kind, version) = (adapter.kind.name(), adapter.vulkan_version());
-        text += &format!(
-            "{}: {} ({kind}), {}, Vulkan {version}{mark}\n",
-            adapter.index, adapter.name, adapter.driver
-        );
-        if adapter.kind == DeviceKind::Cpu {
-            text += "   is a CPU: its times say nothing about any GPU\n";
-        }
-        text.extend(adapter.unusable().map(|reason| format!("   cannot be used: {reason}\n")));
-        text.extend(
-            adapter
-                .lacks
-                .iter()
-                .map(|feature| format!("   lacks {}. {}\n", feature.name(), feature.summary())),
-        );
+        let is_chosen = chosen.as_ref().is_ok_and(|&index| index == adapter.index);
+        text += &describe(adapter, is_chosen);
     }
+    // The list is printed even if no device could be chosen.
     console::print(&text)?;
-    chosen.map(drop)
+    chosen?;
+    Ok(())
+}
+
+fn describe(adapter: &Adapter, is_chosen: bool) -> String {
+    let Adapter { index, name, driver, .. } = adapter;
+    let kind = adapter.kind.name();
+    let version = adapter.vulkan_version();
+    let mark = if is_chosen { "  <- used" } else { "" };
+    let mut text = format!("{index}: {name} ({kind}), {driver}, Vulkan {version}{mark}\n");
+    if adapter.kind == DeviceKind::Cpu {
+        text += "   is a CPU: its times say nothing about any GPU\n";
+    }
+    if let Some(reason) = adapter.unusable() {
+        text += &format!("   cannot be used: {reason}\n");
+    }
+    for feature in &adapter.lacks {
+        text += &format!("   lacks {}. {}\n", feature.name(), feature.summary());
+    }
+    text
 }

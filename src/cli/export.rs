@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::console;
 use super::mode_flags::{ModeFlags, Modes};
 use super::scene_flags::SceneFlags;
 use super::values::choice;
+use super::{console, output};
 use crate::error::{Error, Result};
 use crate::export::kit::{self, Kit, Subject};
 use crate::export::maps;
@@ -15,7 +15,7 @@ use crate::export::notes::{self, Provenance};
 use crate::export::options::{Conventions, Formats, KitOptions, Language};
 use crate::export::sources::File;
 use crate::files;
-use crate::mode::{Normals, Show};
+use crate::mode::{Mode, Normals, Show};
 use crate::render::variant::Variant;
 use crate::render::{Job, Output, abilities};
 
@@ -38,7 +38,9 @@ pub struct Export {
 /// The flags that `export` and `bake` share.
 #[derive(Args)]
 pub struct EngineFlags {
-    /// The engine: gltf, opengl, direct3d, unity, unreal, godot, bevy or threejs; or a list of how it differs from gltf: v-up, green-down, left-handed, window-y-up, window-y-any [default: gltf]
+    /// The engine: gltf, opengl, direct3d, unity, unreal, godot, bevy or threejs; or a list of how
+    /// it differs from gltf: v-up, green-down, left-handed, window-y-up, window-y-any [default:
+    /// gltf]
     #[arg(long, value_name = "NAMES")]
     pub conventions: Option<Conventions>,
     /// How maps are stored [default: native, but web in a WGSL or GLSL ES kit]
@@ -48,41 +50,35 @@ pub struct EngineFlags {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        if super::output::is_stdout(&self.output) {
+        if output::is_stdout(&self.output) {
             return Err(Error::Usage(
                 "export writes a folder, which cannot go to standard output".into(),
             ));
         }
-        let (files, inputs) = files::noting(|| self.files());
-        let files = files?;
-        for file in &files {
-            files::check_not_input(
-                &self.output.join(&file.name),
-                inputs.iter().map(PathBuf::as_path),
-            )?;
+        let (kit_files, inputs) = files::noting(|| self.kit_files());
+        let kit_files = kit_files?;
+        let paths: Vec<_> = kit_files.iter().map(|file| self.output.join(&file.name)).collect();
+        for path in &paths {
+            files::check_not_input(path, inputs.iter().map(PathBuf::as_path))?;
         }
-        kit::write(&files, &self.output)?;
-        let leftovers = kit::leftovers(&files, &self.output);
+        kit::write(&kit_files, &self.output)?;
+
+        let leftovers = kit::leftovers(&kit_files, &self.output);
         if !leftovers.is_empty() {
-            let (folder, names) = (self.output.display(), leftovers.join(", "));
-            console::say(
-                "warning",
-                &format!(
-                    "{folder} also holds files of an earlier kit, which may not agree with this one: {names}"
-                ),
+            let warning = format!(
+                "{} also holds files of an earlier kit, which may not agree with this one: {}",
+                self.output.display(),
+                leftovers.join(", ")
             );
+            console::say("warning", &warning);
         }
-        console::print(
-            &files
-                .iter()
-                .map(|file| format!("{}\n", self.output.join(&file.name).display()))
-                .collect::<String>(),
-        )
+        let listing: String = paths.iter().map(|path| format!("{}\n", path.display())).collect();
+        console::print(&listing)
     }
 
-    /// With neither a scene nor mode flags, the library. With mode flags, that mode. With only a scene,
-    /// its default mode and the library.
-    fn files(&self) -> Result<Vec<File>> {
+    /// Mode flags export that mode. Without them the whole library is exported, along with the
+    /// scene's default mode if a scene was given.
+    fn kit_files(&self) -> Result<Vec<File>> {
         let EngineFlags { conventions, formats } = self.engine;
         let options = KitOptions {
             language: self.language,
@@ -90,19 +86,18 @@ impl Export {
             formats: formats.unwrap_or(self.language.usual_formats()),
         };
         let wants_mode = !self.modes.is_empty() || self.scene.is_given();
-        let mut files = if wants_mode { self.one_mode(options)? } else { Vec::new() };
+        let mut files = if wants_mode { self.mode_files(options)? } else { Vec::new() };
         if self.modes.is_empty() {
-            let mut library = kit::whole_library(
-                &options,
-                if wants_mode { kit::LIBRARY_NOTE } else { kit::NOTE },
-            )?;
-            library.retain(|own| files.iter().all(|file| file.name != own.name));
+            let note_name = if wants_mode { kit::LIBRARY_NOTE } else { kit::NOTE };
+            let mut library = kit::whole_library(&options, note_name)?;
+            library.retain(|library_file| files.iter().all(|file| file.name != library_file.name));
             files.extend(library);
         }
         Ok(files)
     }
 
-    fn one_mode(&self, options: KitOptions) -> Result<Vec<File>> {
+    /// One mode's shaders, its maps if a scene was given, and its note.
+    fn mode_files(&self, options: KitOptions) -> Result<Vec<File>> {
         let (scene, settings) = self.scene.load_without_diagnosis()?;
         let Modes { list, custom } = self.modes.only(&scene)?;
         if settings.show == Show::Steps {
@@ -110,55 +105,64 @@ impl Export {
                 "--show steps counts reads inside relievo, and cannot be exported".into(),
             ));
         }
-        let (mut mode, material) = (list[0], scene.material_of(scene.main_mesh()));
-        if options.formats == Formats::Web
-            && !self.modes.names_normals()
-            && mode.normals != Normals::Rgb8
-        {
-            mode.normals = Normals::Rg8;
-        }
+        let mode = self.with_default_encoding(list[0], options.formats);
         abilities::check_sense(&scene, &mode, &custom)?;
         abilities::check_settings(&scene, &mode, &settings)?;
+
+        let material = scene.material_of(scene.main_mesh());
         let output = if settings.show == Show::Lit { Output::Display } else { Output::Values };
-        let variant = Variant::new(
-            &Job { exported: true, ..Job::new(mode, &settings, output) },
-            material,
-            &custom,
-        )?;
+        let job = Job { exported: true, ..Job::new(mode, &settings, output) };
         let kit = Kit::new(Subject {
             mode,
-            variant,
+            variant: Variant::new(&job, material, &custom)?,
             custom: &custom,
             material,
             surface: &settings.surface,
             options,
         })?;
 
-        let mut files = kit.sources()?;
-        if kit.needs_more_than_webgl2() {
-            console::say(
-                "warning",
-                "this mode needs more than GLSL ES 3.00, so WebGL2 cannot run it",
-            );
-        }
-        match (options.language == Language::Glsl).then(|| kit.compile()) {
-            Some(Err(Error::Unsupported(cause))) => {
-                console::say("warning", &format!("no SPIR-V is written, since {cause}"))
-            }
-            modules => files.extend(modules.transpose()?.into_iter().flatten()),
-        }
+        let mut files = shader_files(&kit, options.language)?;
         let maps = self.scene.is_given().then(|| kit.bake());
         for map in maps.iter().flatten() {
             console::warn(maps::size_warning(&map.baked.texture).as_slice());
             files.push(map.file(&kit.subject)?);
         }
         let request = self.scene.request();
+        let mut scene_words = vec![request.scene.display().to_string()];
+        scene_words.extend(request.map_flags());
         let provenance = Provenance {
             command: super::command_line(),
-            scene_words: [vec![request.scene.display().to_string()], request.map_flags()].concat(),
+            scene_words,
             has_other_materials: scene.meshes.len() > 1,
         };
         files.push(File::new(kit::NOTE, notes::mode(&kit, maps.as_deref(), &provenance)));
         Ok(files)
     }
+
+    /// A kit for the web stores normals uncompressed, unless `--normals` says otherwise.
+    fn with_default_encoding(&self, mode: Mode, formats: Formats) -> Mode {
+        if formats == Formats::Web && !self.modes.names_normals() && mode.normals != Normals::Rgb8 {
+            Mode { normals: Normals::Rg8, ..mode }
+        } else {
+            mode
+        }
+    }
+}
+
+/// The kit's shader sources, and for GLSL their SPIR-V.
+fn shader_files(kit: &Kit, language: Language) -> Result<Vec<File>> {
+    let mut files = kit.sources()?;
+    if kit.needs_more_than_webgl2() {
+        console::say("warning", "this mode needs more than GLSL ES 3.00, so WebGL2 cannot run it");
+    }
+    if language == Language::Glsl {
+        match kit.compile() {
+            Ok(modules) => files.extend(modules),
+            Err(Error::Unsupported(cause)) => {
+                console::say("warning", &format!("no SPIR-V is written, since {cause}"));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(files)
 }

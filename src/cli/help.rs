@@ -24,15 +24,19 @@ Examples:
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
   relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
   relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro
-  relievo bench --parallax none,fast-cone,mesh --sweep-distance 0.5,1,4  where a mesh beats parallax";
+  relievo bench --parallax none,fast-cone,mesh --sweep-distance 0.5,1,4  \
+    where a mesh beats parallax";
 
 const CUSTOM: &str = "\
-For a shader of your own, copy a frame or a parallax out of the library (`relievo export -o lib`) and edit
-it. The @call line of its header names what it is given: any map, parameter or input that a built-in has.
+For a shader of your own, copy a frame or a parallax out of the library (`relievo export \
+    -o lib`) and edit
+it. The @call line of its header names what it is given: any map, parameter or input that \
+    a built-in has.
 
 A file with no header defines one of these instead. A frame returns the unit world-space normal:
   vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
-  vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent)    after #define RELIEVO_VERTEX_TANGENTS
+  vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent)    \
+    after #define RELIEVO_VERTEX_TANGENTS
 A parallax returns the final texture coordinate:
   vec2 custom_parallax(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
                        float height_mid, float lod)";

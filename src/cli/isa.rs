@@ -39,16 +39,11 @@ impl Isa {
         let outputs = [&self.json, &self.html];
         let stream = output::text_stream(&outputs)?;
         let outputs: Vec<_> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
-        // `none` first, so that "minus first" is each frame's own cost.
-        let others = Frame::ALL
-            .iter()
-            .copied()
-            .filter(|frame| !matches!(frame, Frame::None | Frame::Custom));
-        let frames = Vec::from_iter(std::iter::once(Frame::None).chain(others));
-        let ((scene, settings), modes) = output::guarding(&outputs, || {
-            let loaded = self.scene.load_without_diagnosis()?;
-            let defaults = DefaultList { frames: &frames, prefers_ladder: false };
-            self.modes.many(&loaded.0, defaults).map(|modes| (loaded, modes))
+        let (scene, settings, modes) = output::guarding(&outputs, || {
+            let (scene, settings) = self.scene.load_without_diagnosis()?;
+            let defaults = DefaultList { frames: &default_frames(), prefers_ladder: false };
+            let modes = self.modes.many(&scene, defaults)?;
+            Ok((scene, settings, modes))
         })?;
         let compile = |gpu: &Gpu| {
             compiled::compile(gpu, &scene, &modes.custom, &modes.list, &settings, self.disassembly)
@@ -61,22 +56,39 @@ impl Isa {
         } else {
             self.chips.compile()
         };
-        // A file's top level is its first chip, so that a reader who expects one device finds one.
-        let Some(first) = runs.first() else { return failure.map_or(Ok(()), Err) };
+        let chips_outcome = failure.map_or(Ok(()), Err);
+        let Some(first) = runs.first() else { return chips_outcome };
+        // The top level of the file is the first chip's run, for readers that expect one device.
         let chips = if runs.len() > 1 { runs.clone() } else { Vec::new() };
         let run = Run { command: super::command_line(), chips, ..first.clone() };
 
+        // Each output is attempted even if another fails.
         let outcomes = [
             output::write_if(&self.json, || json::text(&run).map(String::into_bytes)),
             output::write_if(&self.html, || Ok(html::compiled_page(&run).into_bytes())),
             stream.print(&report::compiled::text(&runs, stream.width())),
-            failure.map_or(Ok(()), Err),
+            chips_outcome,
         ];
         console::warn(&run.warnings);
-        let is_silent = |run: &&Run| run.results.iter().all(|mode| mode.disassembly.is_empty());
-        let silent = runs.iter().filter(|_| self.disassembly).filter(is_silent);
-        let warning = |run: &Run| format!("the driver of {} gives no disassembly", run.device.name);
-        console::warn(&silent.map(warning).collect::<Vec<_>>());
+        if self.disassembly {
+            warn_of_missing_disassembly(&runs);
+        }
         outcomes.into_iter().collect()
+    }
+}
+
+/// Every built-in tangent frame. `none` is first, so that the difference from the first mode is the
+/// cost of the tangent frame alone.
+fn default_frames() -> Vec<Frame> {
+    let mut frames = vec![Frame::None];
+    frames.extend(Frame::ALL.iter().filter(|frame| !matches!(frame, Frame::None | Frame::Custom)));
+    frames
+}
+
+fn warn_of_missing_disassembly(runs: &[Run]) {
+    for run in runs {
+        if run.results.iter().all(|mode| mode.disassembly.is_empty()) {
+            console::warn(&[format!("the driver of {} gives no disassembly", run.device.name)]);
+        }
     }
 }

@@ -29,11 +29,23 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::gpu::{DeviceOptions, Feature, validation};
+use crate::gpu::{DeviceKind, DeviceOptions, Feature, validation};
 use crate::render::Gpu;
 
+const EXIT_FAILURE: u8 = 1;
+const EXIT_USAGE: u8 = 2;
+/// What a shell reports for a process ended by SIGINT.
+const EXIT_INTERRUPTED: u8 = 130;
+
 #[derive(Parser)]
-#[command(name = "relievo", version, about, after_help = help::MAIN, args_override_self = true, max_term_width = 110)]
+#[command(
+    name = "relievo",
+    version,
+    about,
+    after_help = help::MAIN,
+    args_override_self = true,
+    max_term_width = 110
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -94,27 +106,34 @@ struct DeviceFlags {
     #[arg(long, global = true)]
     validate: bool,
     /// Do without these features, as a lesser device would
-    #[arg(long, global = true, value_name = "FEATURES", value_delimiter = ',', value_parser = values::choice::<Feature>())]
+    #[arg(
+        long,
+        global = true,
+        value_name = "FEATURES",
+        value_delimiter = ',',
+        value_parser = values::choice::<Feature>()
+    )]
     without: Vec<Feature>,
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let is_short = std::env::args_os().any(|argument| argument == "-h");
-    let parser =
-        if is_short { short_help::shorten(Arguments::command()) } else { Arguments::command() };
+    let mut parser = Arguments::command();
+    if std::env::args_os().any(|argument| argument == "-h") {
+        parser = short_help::shorten(parser);
+    }
     let Arguments { command, device } =
         Arguments::from_arg_matches(&parser.get_matches()).unwrap_or_else(|error| error.exit());
     let options =
         DeviceOptions { device: device.device, validate: device.validate, without: device.without };
-    // Every device has been dropped by the time messages are counted, so leaks count too.
+    // Validation messages are counted after every device is dropped, so leaks are caught too.
     let outcome = run(command, &options).and_then(|()| validation::check());
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console::say("error", &error.to_string());
     ExitCode::from(match error {
-        Error::Usage(_) => 2,
-        Error::Interrupted => 130,
-        _ => 1,
+        Error::Usage(_) => EXIT_USAGE,
+        Error::Interrupted => EXIT_INTERRUPTED,
+        _ => EXIT_FAILURE,
     })
 }
 
@@ -126,7 +145,11 @@ fn run(command: Command, options: &DeviceOptions) -> Result<()> {
         #[cfg(feature = "viewer")]
         Command::View(view) => view.run(options),
         #[cfg(not(feature = "viewer"))]
-        Command::View { .. } => Err(Error::Unsupported("this build lacks the `viewer` feature; `scripts/run view` or `cargo build --release` adds it".into())),
+        Command::View { .. } => Err(Error::Unsupported(
+            "this build lacks the `viewer` feature; `scripts/run view` or `cargo build --release` \
+             adds it"
+                .into(),
+        )),
         Command::Isa(isa) => isa.run(options),
         Command::Compare(compare) => compare.run(),
         Command::Bake(bake) => bake.run(),
@@ -141,10 +164,10 @@ fn run(command: Command, options: &DeviceOptions) -> Result<()> {
     }
 }
 
-/// Opens the device, and says so if it is software.
+/// Opens the device, and prints a note if it is a software renderer.
 fn open(options: &DeviceOptions) -> Result<Gpu> {
     let gpu = Gpu::with(options)?;
-    if gpu.device.adapter.kind == crate::gpu::DeviceKind::Cpu {
+    if gpu.device.adapter.kind == DeviceKind::Cpu {
         console::say("note", &format!("drawing on {}, which is a CPU", gpu.name()));
     }
     Ok(gpu)

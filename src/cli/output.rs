@@ -13,10 +13,13 @@ pub fn is_stdout(path: &Path) -> bool {
 /// The stream for a command's text, given its outputs. Fails if two of them are the same.
 pub fn text_stream(outputs: &[&Option<PathBuf>]) -> Result<Stream> {
     let paths: Vec<_> = outputs.iter().copied().flatten().collect();
-    if let Some(place) = (1..paths.len()).find(|&place| paths[..place].contains(&paths[place])) {
-        return Err(Error::Usage(format!("two outputs would go to {}", paths[place].display())));
+    for (index, path) in paths.iter().enumerate() {
+        if paths[..index].contains(path) {
+            return Err(Error::Usage(format!("two outputs would go to {}", path.display())));
+        }
     }
-    Ok(if paths.iter().any(|path| is_stdout(path)) { Stream::Stderr } else { Stream::Stdout })
+    let is_stdout_taken = paths.iter().any(|path| is_stdout(path));
+    Ok(if is_stdout_taken { Stream::Stderr } else { Stream::Stdout })
 }
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -25,15 +28,21 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// Makes and writes an output if it was asked for.
 pub fn write_if(path: &Option<PathBuf>, bytes: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
-    path.as_ref().map_or(Ok(()), |path| write(path, &bytes()?))
+    match path {
+        Some(path) => write(path, &bytes()?),
+        None => Ok(()),
+    }
 }
 
-/// Runs `read`. Fails before it if an output cannot be written, and after it if one was among its inputs.
+/// Runs `read`, which reads a command's input files. Fails beforehand if an output is not writable,
+/// and afterwards if an output would overwrite one of the inputs.
 pub fn guarding<T>(outputs: &[&Path], read: impl FnOnce() -> Result<T>) -> Result<T> {
-    let outputs = outputs.iter().filter(|path| !is_stdout(path));
-    outputs.clone().try_for_each(|path| files::check_writable(path))?;
+    let output_files: Vec<_> = outputs.iter().filter(|path| !is_stdout(path)).collect();
+    for path in &output_files {
+        files::check_writable(path)?;
+    }
     let (result, inputs) = files::noting(read);
-    for path in outputs {
+    for path in &output_files {
         files::check_not_input(path, inputs.iter().map(PathBuf::as_path))?;
     }
     result

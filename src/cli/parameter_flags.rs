@@ -5,7 +5,8 @@ use glam::DVec2;
 
 use crate::scene::{Material, Parameter, Settings, Surface};
 
-/// With `BAKED`, those that `bake` takes too; otherwise the rest.
+/// With `BAKED`, the parameters that affect baked maps, which `bake` also takes. Without it, all
+/// the others.
 pub struct ParameterFlags<const BAKED: bool> {
     given: Vec<(Parameter, DVec2)>,
     /// `--height-scale auto` was given.
@@ -18,31 +19,32 @@ enum FlagValue {
     Auto,
 }
 
+/// The parameter's help, followed by its default unless the help already states one.
+fn help(parameter: Parameter) -> String {
+    let help = parameter.row.help;
+    let default = match parameter.of_surface(&Surface::default(), &Material::default()) {
+        Some(default) if !help.contains("[default") => parameter.text(default),
+        _ => return help.to_owned(),
+    };
+    match parameter.row.implicit_value {
+        Some(implicit) => format!("{help} [default: {default}; alone, {implicit}]"),
+        None => format!("{help} [default: {default}]"),
+    }
+}
+
 fn flag(parameter: Parameter) -> Arg {
-    let default = parameter.of_surface(&Surface::default(), &Material::default());
-    let help = match (
-        default.filter(|_| !parameter.row.help.contains("[default")),
-        parameter.row.implicit_value,
-    ) {
-        (None, _) => parameter.row.help.to_owned(),
-        (Some(default), None) => {
-            format!("{} [default: {}]", parameter.row.help, parameter.text(default))
-        }
-        (Some(default), Some(alone)) => {
-            format!("{} [default: {}; alone, {alone}]", parameter.row.help, parameter.text(default))
-        }
+    let parse = move |text: &str| match text {
+        "auto" if parameter.row.has_auto => Ok(FlagValue::Auto),
+        _ => parameter.parse(text).map(FlagValue::Numbers),
     };
     let arg = Arg::new(parameter.row.name)
         .long(parameter.flag())
         .value_name(parameter.row.value_name)
-        .help(help);
-    let arg = arg.value_parser(move |text: &str| match text {
-        "auto" if parameter.row.has_auto => Ok(FlagValue::Auto),
-        _ => parameter.parse(text).map(FlagValue::Numbers),
-    });
+        .help(help(parameter))
+        .value_parser(parse);
     match parameter.row.implicit_value {
-        Some(alone) => {
-            arg.num_args(0..=1).default_missing_value(alone).allow_negative_numbers(true)
+        Some(implicit) => {
+            arg.num_args(0..=1).default_missing_value(implicit).allow_negative_numbers(true)
         }
         None => arg.allow_hyphen_values(*parameter.row.range.start() < 0.0),
     }
@@ -54,7 +56,9 @@ impl<const BAKED: bool> ParameterFlags<BAKED> {
     }
 
     pub fn apply(&self, settings: &mut Settings) {
-        self.given.iter().for_each(|(parameter, numbers)| parameter.set(settings, *numbers));
+        for (parameter, numbers) in &self.given {
+            parameter.set(settings, *numbers);
+        }
     }
 
     pub fn apply_to_surface(&self, surface: &mut Surface) {
@@ -88,6 +92,7 @@ impl<const BAKED: bool> FromArgMatches for ParameterFlags<BAKED> {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }

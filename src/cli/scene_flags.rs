@@ -37,20 +37,35 @@ pub struct MapFlags {
     /// The normal map of --decal, which it turns on [default: a crater]
     #[arg(long, value_name = "FILE")]
     decal_map: Option<PathBuf>,
-    /// The map of --object-normals, which it turns on: x, y and z of the scene's own space in red, green and blue
+    /// The map of --object-normals, which it turns on: x, y and z of the scene's own space in red,
+    /// green and blue
     #[arg(long, value_name = "FILE")]
     object_map: Option<PathBuf>,
-    /// Which way green points in the normal maps [default: gl; in a folder of maps, by name and content]
+    /// Which way green points in the normal maps [default: gl; in a folder of maps, by name and
+    /// content]
     #[arg(long, value_name = "NAME", value_parser = choice::<Convention>())]
     normal_convention: Option<Convention>,
-    /// The channels that hold x, y and z, such as g,-r,b; with two, z is rebuilt. It overrules --normal-convention. MAP= limits it to the map of that file name
-    #[arg(long, value_name = "[MAP=]X,Y[,Z]", allow_hyphen_values = true, value_parser = for_map(str::parse::<Channels>))]
+    /// The channels that hold x, y and z, such as g,-r,b; with two, z is rebuilt. It overrules
+    /// --normal-convention. MAP= limits it to the map of that file name
+    #[arg(
+        long,
+        value_name = "[MAP=]X,Y[,Z]",
+        allow_hyphen_values = true,
+        value_parser = for_map(str::parse::<Channels>)
+    )]
     normal_channels: Vec<ForMap<Channels>>,
-    /// The curve that the normal maps have been through: none, srgb, linearised, gamma or inverse-gamma
+    /// The curve that the normal maps have been through: none, srgb, linearised, gamma or
+    /// inverse-gamma
     #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(curve))]
     normal_curve: Vec<ForMap<Curve>>,
     /// Drop the model's own tangents, or only those under the normal map MAP
-    #[arg(long, value_name = "MAP", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    #[arg(
+        long,
+        value_name = "MAP",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = ""
+    )]
     ignore_tangents: Vec<String>,
     /// The channel that holds the height
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Channel>())]
@@ -67,7 +82,8 @@ pub struct MapFlags {
 
 #[derive(Args)]
 pub struct SceneFlags {
-    /// An .obj, .gltf, .glb or .fbx file; a downloaded folder, of one model or of maps; an image; or wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain [default: wall]
+    /// An .obj, .gltf, .glb or .fbx file; a downloaded folder, of one model or of maps; an image;
+    /// or wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain [default: wall]
     #[arg(help_heading = None::<&str>)]
     scene: Option<PathBuf>,
     #[command(flatten)]
@@ -92,7 +108,13 @@ struct ViewFlags {
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     target: Option<DVec3>,
     /// Seconds into --scroll and --uv-wobble
-    #[arg(long, value_name = "S", default_value = "0", allow_hyphen_values = true, value_parser = within32(-1e6, 1e6))]
+    #[arg(
+        long,
+        value_name = "S",
+        default_value = "0",
+        allow_hyphen_values = true,
+        value_parser = within32(-1e6, 1e6)
+    )]
     time: f32,
     /// What the picture shows
     #[arg(long, value_name = "NAME", default_value = "lit", value_parser = choice::<Show>())]
@@ -100,7 +122,8 @@ struct ViewFlags {
     /// Draw each vertex's tangent (red), bitangent (green) and normal (blue)
     #[arg(long)]
     vectors: bool,
-    /// dir:X,Y,Z towards a light or point:X,Y,Z, then :R,G,B if not white. Up to 8 [default: one over the camera's shoulder]
+    /// dir:X,Y,Z towards a light or point:X,Y,Z, then :R,G,B if not white. Up to 8 [default: one
+    /// over the camera's shoulder]
     #[arg(long, value_name = "LIGHT", allow_hyphen_values = true)]
     light: Vec<Light>,
     #[command(flatten)]
@@ -109,9 +132,10 @@ struct ViewFlags {
 
 impl MapFlags {
     pub fn request(&self, scene: PathBuf) -> Request {
-        let ignored = |map: &String| ForMap {
-            map: Some(map.clone()).filter(|map| !map.is_empty()),
-            value: (),
+        // `--ignore-tangents` without a value gives an empty name, and applies to every map.
+        let ignored = |map: &String| {
+            let map = if map.is_empty() { None } else { Some(map.clone()) };
+            ForMap { map, value: () }
         };
         let readings = Readings {
             channels: self.normal_channels.clone(),
@@ -144,7 +168,7 @@ impl SceneFlags {
         self.scene.as_deref().unwrap_or(Path::new("wall"))
     }
 
-    /// Whether the mesh was left to relievo.
+    /// Whether the user named neither a scene nor a triangle count.
     pub fn is_default_mesh(&self) -> bool {
         self.scene.is_none() && self.view.triangles.is_none()
     }
@@ -189,16 +213,17 @@ impl SceneFlags {
     }
 
     fn settings(&self, scene: &Scene) -> Settings {
-        let (view, size) = (&self.view, self.view.size.unwrap_or(Size::new(1280, 720)));
+        let view = &self.view;
+        let size = view.size.unwrap_or(Size::new(1280, 720));
         let mut settings = Settings::new(scene, size);
         self.maps.parameters.apply(&mut settings);
         view.parameters.apply(&mut settings);
         let fov_degrees = settings.camera.fov_degrees;
-        let framed =
+        let default_camera =
             scene.camera.unwrap_or_else(|| Camera::framing(&scene.bounds, size, fov_degrees));
         let camera = Camera {
-            eye: view.eye.unwrap_or(framed.eye),
-            target: view.target.unwrap_or(framed.target),
+            eye: view.eye.unwrap_or(default_camera.eye),
+            target: view.target.unwrap_or(default_camera.target),
             fov_degrees,
         };
         let lights =

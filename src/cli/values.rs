@@ -8,12 +8,14 @@ use crate::measure::ErrorBudget;
 use crate::mode::Choice;
 use crate::scene::Curve;
 
+/// One of the values of `C`, which `--help` lists with their summaries.
 pub fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
     let values =
         C::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.summary()));
     PossibleValuesParser::new(values).map(|name| C::named(&name).unwrap_or_default())
 }
 
+/// `VALUE` for all normal maps, or `MAP=VALUE` for one.
 pub fn for_map<T>(
     value: fn(&str) -> Result<T, String>,
 ) -> impl Fn(&str) -> Result<ForMap<T>, String> + Clone {
@@ -25,21 +27,22 @@ pub fn curve(name: &str) -> Result<Curve, String> {
     Curve::named(name).ok_or_else(|| format!("expected one of {}", names.join(", ")))
 }
 
-fn number(text: &str, low: f64, high: f64) -> Result<f64, String> {
-    let value = text.trim().parse().ok().filter(|value| (low..=high).contains(value));
-    value.ok_or_else(|| format!("expected a number from {low} to {high}"))
+fn number(text: &str, min: f64, max: f64) -> Result<f64, String> {
+    let value = text.trim().parse().ok().filter(|value| (min..=max).contains(value));
+    value.ok_or_else(|| format!("expected a number from {min} to {max}"))
 }
 
-pub fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| number(text, low, high)
+pub fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| number(text, min, max)
 }
 
-pub fn within32(low: f64, high: f64) -> impl Fn(&str) -> Result<f32, String> + Clone {
-    move |text| number(text, low, high).map(|value| value as f32)
+pub fn within32(min: f64, max: f64) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| number(text, min, max).map(|value| value as f32)
 }
 
-fn numbers(text: &str, most: f64) -> Option<Vec<f64>> {
-    text.split(',').map(|part| number(part, -most, most).ok()).collect()
+/// A comma-separated list.
+fn numbers(text: &str, max_magnitude: f64) -> Option<Vec<f64>> {
+    text.split(',').map(|part| number(part, -max_magnitude, max_magnitude).ok()).collect()
 }
 
 pub fn point(text: &str) -> Result<DVec3, String> {
