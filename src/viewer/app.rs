@@ -5,8 +5,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::WindowId;
 
-use super::Start;
 use super::open_window::OpenWindow;
+use super::start::Start;
+use super::state::Flow;
 use crate::error::Result;
 
 pub struct App {
@@ -25,32 +26,37 @@ impl App {
     }
 
     fn end(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
-        (self.open, self.outcome) = (None, outcome);
+        self.open = None;
+        self.outcome = outcome;
         events.exit();
     }
 }
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        match self.start.take().map(|start| OpenWindow::new(events, start)) {
-            Some(Ok(open)) => self.open = Some(open),
-            Some(Err(error)) => self.end(events, Err(error)),
-            None => {}
+        let Some(start) = self.start.take() else { return };
+        match OpenWindow::new(events, start) {
+            Ok(open) => self.open = Some(open),
+            Err(error) => self.end(events, Err(error)),
         }
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match self.open.as_mut().map(|open| open.event(event)) {
-            Some(Ok(true)) | None => {}
-            Some(outcome) => self.end(events, outcome.map(drop)),
+        let Some(open) = &mut self.open else { return };
+        match open.event(event) {
+            Ok(Flow::Continue) => {}
+            Ok(Flow::Quit) => self.end(events, Ok(())),
+            Err(error) => self.end(events, Err(error)),
         }
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        self.open.iter().for_each(|open| open.schedule(events));
+        if let Some(open) = &self.open {
+            open.schedule(events);
+        }
     }
 
-    /// The surface must go while the display is still connected.
+    /// The surface must be destroyed while the display is still connected.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.open = None;
     }

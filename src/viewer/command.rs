@@ -1,4 +1,6 @@
-//! The command lines that reproduce the present view.
+//! The command lines that reproduce the current view.
+
+use glam::Vec2;
 
 use super::state::State;
 use crate::mode::{Choice, Mode, Show};
@@ -7,44 +9,66 @@ use crate::shell_command;
 
 /// Draws the mode that is being edited.
 pub fn render(state: &State) -> String {
-    line(state, "render", &[state.modes[state.edited]], &["-o", "relievo.png"])
+    command_line(state, "render", &[state.modes[state.edited]], &["-o", "relievo.png"])
 }
 
 /// Times A against B. Where they differ on several axes, this is their whole cross product.
 pub fn bench(state: &State) -> String {
-    line(state, "bench", state.shown_modes(), &[])
+    command_line(state, "bench", state.shown_modes(), &[])
 }
 
-fn line(state: &State, command: &str, modes: &[Mode], last: &[&str]) -> String {
+fn command_line(state: &State, command: &str, modes: &[Mode], trailing: &[&str]) -> String {
     let State { request, scene, settings, .. } = state;
     let mut words = vec![command.to_owned(), request.scene.display().to_string()];
     words.extend(Mode::flags(modes, &scene.default_mode()));
     words.extend(state.abilities.custom.flags(modes));
-    let mut add = |flag: &str, value: Option<String>| {
-        words.extend(value.map(|value| format!("--{flag}={value}")))
-    };
-
-    add("triangles", request.triangles.map(|count| count.to_string()));
-    add("show", (settings.show != Show::Lit).then(|| settings.show.name().into()));
-
-    add("size", Some(settings.size.to_string()));
-    for (flag, point) in [("eye", settings.camera.eye), ("target", settings.camera.target)] {
-        add(flag, Some(format!("{},{},{}", point.x, point.y, point.z)));
+    if let Some(count) = request.triangles {
+        words.push(format!("--triangles={count}"));
     }
-    settings.lights.iter().for_each(|light| add("light", Some(light.to_string())));
-    let default = Settings::new(scene, settings.size);
+    words.extend(view_flags(settings));
+    words.extend(parameter_flags(state));
+    let is_animated = settings.surface.uv_wobble != 0.0 || settings.surface.scroll != Vec2::ZERO;
+    if is_animated {
+        words.push(format!("--time={}", settings.time));
+    }
+    words.extend(request.map_flags());
+    if settings.vectors {
+        words.push("--vectors".into());
+    }
+    words.extend(trailing.iter().copied().map(String::from));
+    shell_command::command(words)
+}
+
+/// What is shown, the resolution, the camera and the lights.
+fn view_flags(settings: &Settings) -> Vec<String> {
+    let mut flags = Vec::new();
+    if settings.show != Show::Lit {
+        flags.push(format!("--show={}", settings.show.name()));
+    }
+    flags.push(format!("--size={}", settings.size));
+    for (name, point) in [("eye", settings.camera.eye), ("target", settings.camera.target)] {
+        flags.push(format!("--{name}={},{},{}", point.x, point.y, point.z));
+    }
+    for light in &settings.lights {
+        flags.push(format!("--light={light}"));
+    }
+    flags
+}
+
+/// The parameters that differ from their defaults.
+fn parameter_flags(state: &State) -> Vec<String> {
+    let State { request, scene, settings, .. } = state;
+    let material = scene.material_of(scene.main_mesh());
+    let default_settings = Settings::new(scene, settings.size);
+    let mut flags = Vec::new();
     for parameter in Parameter::all() {
-        let [now, default] = [settings, &default]
-            .map(|all| parameter.text(parameter.get(all, scene.material_of(scene.main_mesh()))));
+        let current = parameter.text(parameter.get(settings, material));
+        let default = parameter.text(parameter.get(&default_settings, material));
         // After `--height-scale auto`, the material's scale is not the one that it would load with.
         let was_fitted = parameter.row.has_auto && request.always_fits_height_scale;
-        add(&parameter.flag(), (now != default || was_fitted).then_some(now));
+        if current != default || was_fitted {
+            flags.push(format!("--{}={current}", parameter.flag()));
+        }
     }
-    let animated = settings.surface.uv_wobble != 0.0 || settings.surface.scroll != glam::Vec2::ZERO;
-    add("time", animated.then(|| settings.time.to_string()));
-
-    words.extend(request.map_flags());
-    words.extend(settings.vectors.then(|| "--vectors".into()));
-    words.extend(last.iter().copied().map(String::from));
-    shell_command::command(words)
+    flags
 }

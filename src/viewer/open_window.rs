@@ -1,4 +1,5 @@
-//! The open window: input to the state, the state to the worker, and frames to the screen.
+//! The open window. It applies input to the state, asks the worker for the passes that the state
+//! needs, and draws frames.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -11,23 +12,28 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::keyboard::ModifiersState;
 use winit::window::Window;
 
-use super::screen::{Screen, Shapes};
-use super::state::{Action, Comparison, PassKey, State};
+use super::screen::{PanelShapes, Screen};
+use super::start::Start;
+use super::state::{Action, Flow, PassKey, State};
 use super::watch::Watch;
-use super::worker::{Order, Reply, Worker};
-use super::{Start, command, keys, mouse, panel};
+use super::worker::{Reply, Task, Worker};
+use super::{command, keys, mouse, panel};
 use crate::error::{Error, Result};
-use crate::mode::{Mode, Normals, Parallax};
 use crate::render::{Gpu, Job, Output, Renderer};
+use crate::report::table::printable;
 use crate::scene::Size;
+
+/// How often a window with no area, such as a minimised one, tries to draw again.
+const IDLE_RETRY: Duration = Duration::from_millis(100);
 
 /// Fields drop in this order: the device's users, then the window.
 pub struct OpenWindow {
     worker: Worker,
     screen: Screen,
     state: State,
-    /// The last key sent to the worker for the present scene.
-    ordered: Option<PassKey>,
+    /// The last key sent to the worker for the current scene.
+    requested_key: Option<PassKey>,
+    /// Files that the user opened or dropped, which the worker has not been given yet.
     waiting_files: Vec<PathBuf>,
     scene_watch: Watch,
     shader_watch: Watch,
@@ -44,7 +50,7 @@ pub struct OpenWindow {
 }
 
 impl Drop for OpenWindow {
-    /// The worker may still be baking, and is waited for.
+    /// Hides the window at once, since dropping the worker waits for any bake to finish.
     fn drop(&mut self) {
         self.window.set_visible(false);
     }
@@ -57,65 +63,29 @@ impl OpenWindow {
         let window = events
             .create_window(attributes)
             .map_err(|cause| Error::Failed(format!("the window could not be opened: {cause}")))?;
-        let (window, scene) = (Arc::new(window), Arc::new(start.scene));
+        let window = Arc::new(window);
+        let scene = Arc::new(start.scene);
         let screen = Screen::new(&window, &start.device, start.present_mode)?;
         let mut renderer = Renderer::new(&Gpu { device: screen.device.clone() }, scene.clone())?;
         renderer.set_shaders(start.custom)?;
-        start.modes.iter().try_for_each(|&mode| {
-            renderer
-                .pipelines
-                .abilities
-                .check_job(&scene, &Job::new(mode, &start.settings, Output::Display))
-        })?;
-
-        // B starts as something visibly different, so that the first comparison shows something.
-        let a = start.modes[0];
-        let plain = Mode { frame: a.frame, normals: Normals::None, ..Mode::default() };
-        let other = if scene.has_height() {
-            Mode { parallax: Parallax::Cone, ..scene.default_mode() }
-        } else {
-            plain
-        };
-        let mut state = State {
-            request: start.request,
-            scene,
-            abilities: renderer.pipelines.abilities.clone(),
-            modes: [
-                a,
-                start.modes.get(1).copied().unwrap_or(if other == a { plain } else { other }),
-            ],
-            edited: 0,
-            comparison: Comparison::Single,
-            divider: if start.show_panel { 0.62 } else { 0.5 },
-            white_degrees: 20.0,
-            settings: start.settings,
-            paused: false,
-            show_panel: start.show_panel,
-            parameter: 0,
-            typed_path: None,
-            message: None,
-            actions: Vec::new(),
-        };
-        if start.modes.len() > 1 {
-            state.set_comparison(Comparison::Split);
+        let abilities = renderer.pipelines.abilities.clone();
+        for &mode in &start.modes {
+            abilities.check_job(&scene, &Job::new(mode, &start.settings, Output::Display))?;
         }
-        let context = egui::Context::default();
-        context.set_theme(egui::Theme::Dark);
-        context.all_styles_mut(panel::style);
-        let largest_texture = screen.device.adapter.limits.max_image_dimension2_d as usize;
+        let state = State::new(
+            start.request,
+            scene,
+            abilities,
+            &start.modes,
+            start.settings,
+            start.show_panel,
+        );
         Ok(Self {
-            input: egui_winit::State::new(
-                context,
-                egui::ViewportId::ROOT,
-                &*window,
-                Some(window.scale_factor() as f32),
-                None,
-                Some(largest_texture),
-            ),
+            input: egui_input(&window, &screen),
             worker: Worker::new(renderer),
             screen,
             state,
-            ordered: None,
+            requested_key: None,
             waiting_files: Vec::new(),
             scene_watch: Watch::new(start.scene_files, start.read_from),
             shader_watch: Watch::new(start.shader_files, start.read_from),
@@ -129,9 +99,9 @@ impl OpenWindow {
         })
     }
 
-    /// Asks for the next frame; for a window without area, only now and then.
+    /// Requests the next frame. A window with no area waits a little first.
     pub fn schedule(&self, events: &ActiveEventLoop) {
-        let retry = self.last_frame + Duration::from_millis(100);
+        let retry = self.last_frame + IDLE_RETRY;
         if self.idle && Instant::now() < retry {
             events.set_control_flow(ControlFlow::WaitUntil(retry));
         } else {
@@ -140,51 +110,51 @@ impl OpenWindow {
         }
     }
 
-    /// Returns whether to go on.
-    pub fn event(&mut self, event: WindowEvent) -> Result<bool> {
-        let ours = !self.input.egui_ctx().text_edit_focused()
+    pub fn event(&mut self, event: WindowEvent) -> Result<Flow> {
+        // A key goes to egui if a text field has the focus, or a modifier other than Shift is down.
+        let handles_keys = !self.input.egui_ctx().text_edit_focused()
             && (self.modifiers - ModifiersState::SHIFT).is_empty();
         match &event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(false),
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(Flow::Quit),
             WindowEvent::RedrawRequested => return self.frame(),
             WindowEvent::DroppedFile(path) => self.waiting_files.push(path.clone()),
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             // Keys that were already down when the window got the focus are not presses.
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
-                if ours && event.state.is_pressed() =>
+                if handles_keys && event.state.is_pressed() =>
             {
-                return Ok(keys::press(
-                    &mut self.state,
-                    &event.logical_key,
-                    self.modifiers.shift_key(),
-                ));
+                let shift = self.modifiers.shift_key();
+                return Ok(keys::press(&mut self.state, &event.logical_key, shift));
             }
             _ => {}
         }
         let _ = self.input.on_window_event(&self.window, &event);
-        Ok(true)
+        Ok(Flow::Continue)
     }
 
-    fn frame(&mut self) -> Result<bool> {
-        let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
+    fn frame(&mut self) -> Result<Flow> {
+        let now = Instant::now();
+        let elapsed = now - self.last_frame;
+        self.last_frame = now;
         if !self.state.paused {
             self.state.settings.time += elapsed.as_secs_f32();
         }
-        self.collect()?;
+        self.receive_reply()?;
         let panel = self.run_panel()?;
-        self.order();
+        self.send_next_task();
         let size = self.window.inner_size();
-        self.idle =
-            !self.screen.draw(Size::new(size.width, size.height), &mut self.state, &panel)?;
+        let size = Size::new(size.width, size.height);
+        let was_presented = self.screen.draw(size, &mut self.state, &panel)?;
+        self.idle = !was_presented;
         if self.idle || self.screen.built().is_none() {
-            return Ok(true);
+            return Ok(Flow::Continue);
         }
         if self.is_current() && self.title != self.state.title() {
             self.title = self.state.title();
             self.window.set_title(&self.title.replace('\0', ""));
         }
         self.frames_left = self.frames_left.map(|frames| frames - 1);
-        Ok(self.frames_left != Some(0))
+        Ok(if self.frames_left == Some(0) { Flow::Quit } else { Flow::Continue })
     }
 
     /// Whether what is on the screen is what has been asked for.
@@ -193,8 +163,9 @@ impl OpenWindow {
             && self.screen.built().is_some_and(|built| built.key == self.state.pass_key())
     }
 
-    fn run_panel(&mut self) -> Result<Shapes> {
-        let (context, busy) = (self.input.egui_ctx().clone(), self.worker.is_busy());
+    fn run_panel(&mut self) -> Result<PanelShapes> {
+        let context = self.input.egui_ctx().clone();
+        let busy = self.worker.is_busy();
         let output = context.run_ui(self.input.take_egui_input(&self.window), |ui| {
             panel::show(ui, &mut self.state, &self.screen.graph, busy);
             mouse::interact(ui, &mut self.state);
@@ -204,115 +175,135 @@ impl OpenWindow {
         for action in std::mem::take(&mut self.state.actions) {
             self.act(action);
         }
-        Ok(Shapes {
+        Ok(PanelShapes {
             shapes: context.tessellate(output.shapes, output.pixels_per_point),
             pixels_per_point: output.pixels_per_point,
         })
     }
 
     fn act(&mut self, action: Action) {
-        let line = match action {
-            Action::Open(path) => return self.waiting_files.push(path),
-            Action::Screenshot
-                if self.worker.is_busy()
-                    || self.ordered.as_ref() != Some(&self.state.pass_key()) =>
-            {
-                return self.state.actions.push(action);
-            }
-            Action::Screenshot => {
-                let free = (1..)
-                    .map(|number| PathBuf::from(format!("relievo-{number:03}.png")))
-                    .find(|path| !path.exists());
-                let path = free.unwrap_or_default();
-                return match self
-                    .screen
-                    .screenshot(&self.state)
-                    .and_then(|picture| picture.save_png(&path))
-                {
-                    Ok(()) => self.state.tell(format!("Saved {}", path.display()), false),
-                    Err(error) => self.fail(&error),
-                };
-            }
-            Action::CopyRender => command::render(&self.state),
-            Action::CopyBench => command::bench(&self.state),
-        };
+        match action {
+            Action::Open(path) => self.waiting_files.push(path),
+            // A screenshot is put off until the screen has caught up with the state.
+            Action::Screenshot if self.is_waiting_for_worker() => self.state.actions.push(action),
+            Action::Screenshot => match self.save_screenshot() {
+                Ok(path) => self.state.show_note(format!("Saved {}", path.display())),
+                Err(error) => self.report_error(&error),
+            },
+            Action::CopyRender => self.copy_command(command::render(&self.state)),
+            Action::CopyBench => self.copy_command(command::bench(&self.state)),
+        }
+    }
+
+    fn is_waiting_for_worker(&self) -> bool {
+        self.worker.is_busy() || self.requested_key.as_ref() != Some(&self.state.pass_key())
+    }
+
+    /// Saves to the first unused name in the working directory, and returns that name.
+    fn save_screenshot(&mut self) -> Result<PathBuf> {
+        let mut paths = (1..).map(|number| PathBuf::from(format!("relievo-{number:03}.png")));
+        let path = paths.find(|path| !path.exists()).unwrap_or_default();
+        self.screen.screenshot(&self.state)?.save_png(&path)?;
+        Ok(path)
+    }
+
+    /// Prints a command line, and puts it on the clipboard.
+    fn copy_command(&mut self, line: String) {
         let _ = writeln!(std::io::stdout(), "{line}");
-        self.input.set_clipboard_text(line.clone());
-        self.state.tell(format!("Copied: {line}"), false);
+        self.state.show_note(format!("Copied: {line}"));
+        self.input.set_clipboard_text(line);
     }
 
-    fn fail(&mut self, error: &Error) {
-        let _ = writeln!(
-            std::io::stderr(),
-            "warning: {}",
-            crate::report::table::printable(&error.to_string())
-        );
-        self.state.tell(error.to_string(), true);
+    /// Shows an error in the window and in the terminal. The window stays open.
+    fn report_error(&mut self, error: &Error) {
+        let text = error.to_string();
+        let _ = writeln!(std::io::stderr(), "warning: {}", printable(&text));
+        self.state.show_error(text);
     }
 
-    /// A failure leaves the last scene and passes on the screen, unless there are none yet.
-    fn collect(&mut self) -> Result<()> {
-        let panicked = || {
-            Error::Failed(
-                "relievo failed at this, by a fault of its own; the terminal has the details"
-                    .into(),
-            )
-        };
+    /// Applies the worker's reply, if there is one. After a failure the last scene and passes stay
+    /// on the screen; if there are none yet, the failure is fatal.
+    fn receive_reply(&mut self) -> Result<()> {
+        let has_passes = self.screen.built().is_some();
         match self.worker.receive() {
             Some(Reply::Opened(Ok((request, scene)), watch)) => {
-                self.state.adopt(request, scene);
-                (self.scene_watch, self.ordered) = (watch, None);
+                self.state.set_scene(request, scene);
+                self.scene_watch = watch;
+                self.requested_key = None;
             }
             Some(Reply::Opened(Err(error), watch)) => {
-                // The file to mend may be one that the last good scene did not have.
+                // The file to fix may be one that the last good scene did not have.
                 if self.is_reloading {
                     self.scene_watch.add(watch);
                 }
-                self.fail(&error);
+                self.report_error(&error);
             }
             Some(Reply::Recompiled(Ok(custom), watch)) => {
-                (self.state.abilities.custom, self.shader_watch, self.ordered) =
-                    (custom, watch, None);
-                self.state.tell("Reloaded your shaders.".into(), false);
+                self.state.abilities.custom = custom;
+                self.shader_watch = watch;
+                self.requested_key = None;
+                self.state.show_note("Reloaded your shaders.".into());
             }
             Some(Reply::Recompiled(Err(error), watch)) => {
                 self.shader_watch.add(watch);
-                self.fail(&error);
+                self.report_error(&error);
             }
-            Some(Reply::Panicked) if self.screen.built().is_none() => return Err(panicked()),
-            Some(Reply::Panicked) => self.fail(&panicked()),
+            Some(Reply::Panicked) if !has_passes => return Err(panic_error()),
+            Some(Reply::Panicked) => self.report_error(&panic_error()),
             Some(Reply::Built(Ok(built))) => {
                 if !built.notices.is_empty() {
-                    self.state.tell(built.notices.join("\n"), false);
+                    self.state.show_note(built.notices.join("\n"));
                 }
                 self.screen.set_passes(built);
             }
-            Some(Reply::Built(Err(error))) if self.screen.built().is_none() => {
+            Some(Reply::Built(Err(error))) if !has_passes => {
                 return Err(error);
             }
-            Some(Reply::Built(Err(error))) => self.fail(&error),
+            Some(Reply::Built(Err(error))) => self.report_error(&error),
             None => {}
         }
         Ok(())
     }
 
-    fn order(&mut self) {
+    /// Gives an idle worker the most urgent task.
+    fn send_next_task(&mut self) {
         if self.worker.is_busy() {
             return;
         }
         let State { request, scene, settings, .. } = &self.state;
         let key = self.state.pass_key();
-        if self.ordered.as_ref() != Some(&key) {
-            self.ordered = Some(key.clone());
-            self.worker.send(Order::Build(scene.clone(), key, settings.clone()));
+        if self.requested_key.as_ref() != Some(&key) {
+            self.requested_key = Some(key.clone());
+            self.worker.send(Task::Build(scene.clone(), key, settings.clone()));
         } else if self.shader_watch.take_change() {
-            self.worker.send(Order::Recompile(self.state.abilities.custom.request.clone()));
+            self.worker.send(Task::Recompile(self.state.abilities.custom.request.clone()));
         } else if self.scene_watch.take_change() {
             self.is_reloading = true;
-            self.worker.send(Order::Reload(request.clone()));
+            self.worker.send(Task::Reload(request.clone()));
         } else if !self.waiting_files.is_empty() {
             self.is_reloading = false;
-            self.worker.send(Order::Open(request.clone(), self.waiting_files.remove(0)));
+            self.worker.send(Task::Open(request.clone(), self.waiting_files.remove(0)));
         }
     }
+}
+
+fn egui_input(window: &Window, screen: &Screen) -> egui_winit::State {
+    let context = egui::Context::default();
+    context.set_theme(egui::Theme::Dark);
+    context.all_styles_mut(panel::style);
+    let max_texture_side = screen.device.adapter.limits.max_image_dimension2_d as usize;
+    egui_winit::State::new(
+        context,
+        egui::ViewportId::ROOT,
+        window,
+        Some(window.scale_factor() as f32),
+        None,
+        Some(max_texture_side),
+    )
+}
+
+fn panic_error() -> Error {
+    Error::Failed(
+        "relievo failed at this, by a fault of its own; the terminal has the details".into(),
+    )
 }

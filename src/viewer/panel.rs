@@ -3,11 +3,13 @@
 use egui::{
     Button, CollapsingHeader, Color32, ComboBox, RichText, ScrollArea, Slider, SliderClamping, Ui,
 };
+use glam::{DVec3, Vec3};
 
-use super::graph::{COLORS, Graph, SIDES};
+use super::alternatives::{self, Alternative};
+use super::graph::{Graph, SIDE_COLORS, SIDE_NAMES};
 use super::keys;
-use super::parameters::Dial;
-use super::state::{Action, Alternative, Comparison, State};
+use super::slider::ParameterSlider;
+use super::state::{Action, Comparison, State};
 use crate::gpu::{DeviceKind, Feature};
 use crate::limits;
 use crate::mode::axis::{AXES, Axis};
@@ -15,12 +17,14 @@ use crate::mode::{Choice, Show};
 use crate::scene::builtin::Builtin;
 use crate::scene::{Light, LightKind};
 
-const CAUTION: Color32 = Color32::from_rgb(240, 200, 110);
-const FAULT: Color32 = Color32::from_rgb(255, 130, 120);
-/// The axes that stay in view; the rest are folded away.
+const WARNING_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
+const ERROR_COLOR: Color32 = Color32::from_rgb(255, 130, 120);
+const PANEL_WIDTH_POINTS: f32 = 310.0;
+const LABEL_WIDTH_POINTS: f32 = 112.0;
+/// The axes that are always visible. The others are in a collapsed section.
 const MAIN_AXES: [&str; 4] = ["frame", "normals", "parallax", "shadow"];
 
-/// egui's own greys are too dim for text that is there to be read.
+/// Brightens egui's default greys, which are too dim to read comfortably.
 pub fn style(style: &mut egui::Style) {
     style.visuals.weak_text_color = Some(Color32::from_gray(150));
     style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(180);
@@ -28,31 +32,37 @@ pub fn style(style: &mut egui::Style) {
 
 pub fn show(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
     if state.show_panel {
-        egui::Panel::left("panel").resizable(false).exact_size(310.0).show(ui, |ui| {
+        egui::Panel::left("panel").resizable(false).exact_size(PANEL_WIDTH_POINTS).show(ui, |ui| {
             ScrollArea::vertical().show(ui, |ui| contents(ui, state, graph, busy));
         });
     }
     if let Some(path) = &mut state.typed_path {
-        // Keys come through `keys`, so that none can change a mode before a field has the focus.
-        for event in ui.input(|input| input.events.clone()) {
-            if let egui::Event::Paste(text) = event {
-                path.push_str(&text);
-            }
-        }
-        egui::Panel::bottom("path")
-            .resizable(false)
-            .show(ui, |ui| ui.strong(format!("Open (Enter, or Esc to cancel): {path}_")));
+        path_prompt(ui, path);
     }
-    let Some(message) =
-        state.message.as_ref().filter(|message| state.show_panel || message.is_error)
-    else {
+    message_bar(ui, state);
+}
+
+/// Typed characters reach `path` through `keys`, not through an egui text field. Otherwise a key
+/// pressed before the field had the focus would change a mode.
+fn path_prompt(ui: &mut Ui, path: &mut String) {
+    for event in ui.input(|input| input.events.clone()) {
+        if let egui::Event::Paste(text) = event {
+            path.push_str(&text);
+        }
+    }
+    egui::Panel::bottom("path")
+        .resizable(false)
+        .show(ui, |ui| ui.strong(format!("Open (Enter, or Esc to cancel): {path}_")));
+}
+
+/// While the panel is hidden, only errors are shown.
+fn message_bar(ui: &mut Ui, state: &mut State) {
+    let Some(message) = &state.message else { return };
+    if !state.show_panel && !message.is_error {
         return;
-    };
-    let text = RichText::new(&message.text).color(if message.is_error {
-        FAULT
-    } else {
-        Color32::LIGHT_GRAY
-    });
+    }
+    let color = if message.is_error { ERROR_COLOR } else { Color32::LIGHT_GRAY };
+    let text = RichText::new(&message.text).color(color);
     egui::Panel::bottom("message").resizable(false).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
             if ui.small_button("Close").clicked() {
@@ -78,49 +88,61 @@ fn contents(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
     ui.separator();
     comparison(ui, state);
     ui.separator();
-    let is_main = |axis: &&Axis| MAIN_AXES.contains(&axis.flag);
-    AXES.iter().filter(is_main).for_each(|axis| choose(ui, state, axis));
-    let sweep = state.sweep();
-    if sweep.len() > 1 {
-        choose_among(ui, state, "define", "", &sweep);
+    for axis in AXES.iter().filter(|axis| MAIN_AXES.contains(&axis.flag)) {
+        axis_drop_down(ui, state, axis);
+    }
+    let defines = alternatives::of_defines(state);
+    if defines.len() > 1 {
+        mode_drop_down(ui, state, "define", "", &defines);
     }
     view(ui, state);
     ui.separator();
     CollapsingHeader::new("More modes").show(ui, |ui| {
-        AXES.iter().filter(|axis| !is_main(axis)).for_each(|axis| choose(ui, state, axis))
-    });
-    CollapsingHeader::new("Parameters").show(ui, |ui| parameters(ui, state));
-    CollapsingHeader::new("Lights and time").show(ui, |ui| lights_and_time(ui, state));
-    CollapsingHeader::new("Scene").show(ui, |ui| scenes(ui, state));
-    CollapsingHeader::new("Mouse and keys").show(ui, |ui| {
-        egui::Grid::new("keys").show(ui, |ui| {
-            for (input, effect) in keys::HELP {
-                ui.small(input);
-                ui.small(effect);
-                ui.end_row();
-            }
-        });
-    });
-    ui.separator();
-    ui.horizontal(|ui| {
-        for (label, action) in [
-            ("Screenshot", Action::Screenshot),
-            ("Copy render", Action::CopyRender),
-            ("Copy bench", Action::CopyBench),
-        ] {
-            state.actions.extend(ui.button(label).clicked().then_some(action));
+        for axis in AXES.iter().filter(|axis| !MAIN_AXES.contains(&axis.flag)) {
+            axis_drop_down(ui, state, axis);
         }
     });
+    CollapsingHeader::new("Parameters").show(ui, |ui| parameters(ui, state));
+    CollapsingHeader::new("Lights and time").show(ui, |ui| {
+        lights(ui, state);
+        time(ui, state);
+    });
+    CollapsingHeader::new("Scene").show(ui, |ui| scenes(ui, state));
+    CollapsingHeader::new("Mouse and keys").show(ui, key_help);
+    ui.separator();
+    ui.horizontal(|ui| action_buttons(ui, state));
+}
+
+fn key_help(ui: &mut Ui) {
+    egui::Grid::new("keys").show(ui, |ui| {
+        for (input, effect) in keys::HELP {
+            ui.small(input);
+            ui.small(effect);
+            ui.end_row();
+        }
+    });
+}
+
+fn action_buttons(ui: &mut Ui, state: &mut State) {
+    for (label, action) in [
+        ("Screenshot", Action::Screenshot),
+        ("Copy render", Action::CopyRender),
+        ("Copy bench", Action::CopyBench),
+    ] {
+        if ui.button(label).clicked() {
+            state.actions.push(action);
+        }
+    }
 }
 
 fn timing(ui: &mut Ui, state: &State, graph: &Graph) {
     let adapter = &state.abilities.device.adapter;
     ui.weak(&adapter.name);
     if adapter.kind == DeviceKind::Cpu {
-        ui.colored_label(CAUTION, "A CPU: these times say nothing about a GPU.");
+        ui.colored_label(WARNING_COLOR, "A CPU: these times say nothing about a GPU.");
     }
     if !adapter.has(Feature::Timestamps) {
-        ui.colored_label(CAUTION, "The device has no timestamps to time with.");
+        ui.colored_label(WARNING_COLOR, "The device has no timestamps to time with.");
     } else if state.comparison == Comparison::HeatMap {
         ui.weak("Nothing is timed while the difference is shown.");
     } else {
@@ -132,11 +154,8 @@ fn comparison(ui: &mut Ui, state: &mut State) {
     ui.horizontal(|ui| {
         ui.label("Compare (C)");
         for &comparison in Comparison::ALL {
-            if ui
-                .selectable_label(state.comparison == comparison, comparison.name())
-                .on_hover_text(comparison.summary())
-                .clicked()
-            {
+            let button = ui.selectable_label(state.comparison == comparison, comparison.name());
+            if button.on_hover_text(comparison.summary()).clicked() {
                 state.set_comparison(comparison);
             }
         }
@@ -145,12 +164,9 @@ fn comparison(ui: &mut Ui, state: &mut State) {
         ui.horizontal(|ui| {
             ui.label("Edit (Tab)");
             for side in 0..2 {
-                let color = if state.edited == side { Color32::WHITE } else { COLORS[side] };
-                ui.selectable_value(
-                    &mut state.edited,
-                    side,
-                    RichText::new(format!("  {}  ", SIDES[side])).color(color),
-                );
+                let color = if state.edited == side { Color32::WHITE } else { SIDE_COLORS[side] };
+                let label = RichText::new(format!("  {}  ", SIDE_NAMES[side])).color(color);
+                ui.selectable_value(&mut state.edited, side, label);
             }
         });
     }
@@ -158,15 +174,12 @@ fn comparison(ui: &mut Ui, state: &mut State) {
         ui.weak(
             "The angle between the normals of A and B: black for none, then red, yellow and white.",
         );
-        ui.add(
-            Slider::new(&mut state.white_degrees, 0.5..=90.0)
-                .logarithmic(true)
-                .text("degrees for white"),
-        );
+        let slider = Slider::new(&mut state.white_degrees, 0.5..=90.0);
+        ui.add(slider.logarithmic(true).text("degrees for white"));
     }
 }
 
-/// A labelled drop-down, with what the present choice is said below it.
+/// A labelled drop-down, with the summary of the current choice below it.
 fn drop_down(
     ui: &mut Ui,
     label: &str,
@@ -175,14 +188,11 @@ fn drop_down(
     entries: impl FnOnce(&mut Ui),
 ) {
     ui.horizontal(|ui| {
-        ui.allocate_ui_with_layout(
-            egui::vec2(112.0, 18.0),
-            egui::Layout::left_to_right(egui::Align::Center),
-            |ui| {
-                ui.set_min_width(112.0);
-                ui.strong(label);
-            },
-        );
+        let layout = egui::Layout::left_to_right(egui::Align::Center);
+        ui.allocate_ui_with_layout(egui::vec2(LABEL_WIDTH_POINTS, 18.0), layout, |ui| {
+            ui.set_min_width(LABEL_WIDTH_POINTS);
+            ui.strong(label);
+        });
         ComboBox::from_id_salt(label)
             .width(150.0)
             .height(640.0)
@@ -193,39 +203,46 @@ fn drop_down(
     ui.add_space(3.0);
 }
 
-/// One line of a drop-down. What cannot be chosen is greyed out, with the reason for its summary.
-fn entry(ui: &mut Ui, name: &str, summary: Result<&str, &str>, selected: bool) -> bool {
-    let (Ok(text) | Err(text)) = summary;
+/// One line of a drop-down. If `availability` is an error, the line is greyed out and shows that
+/// reason instead of its summary. Returns whether it was clicked.
+fn entry(
+    ui: &mut Ui,
+    name: &str,
+    summary: &str,
+    availability: Result<(), String>,
+    selected: bool,
+) -> bool {
+    let text = match &availability {
+        Ok(()) => summary,
+        Err(reason) => reason,
+    };
     let button = Button::selectable(selected, RichText::new(name).strong())
-        .right_text(RichText::new(text).color(Color32::from_gray(185)));
-    ui.add_enabled(summary.is_ok(), button.wrap_mode(egui::TextWrapMode::Extend)).clicked()
+        .right_text(RichText::new(text).color(Color32::from_gray(185)))
+        .wrap_mode(egui::TextWrapMode::Extend);
+    ui.add_enabled(availability.is_ok(), button).clicked()
 }
 
-fn choose(ui: &mut Ui, state: &mut State, axis: &Axis) {
-    let (label, current) =
-        (format!("{} ({})", axis.flag, axis.shortcut), axis.get(&state.modes[state.edited]));
-    choose_among(ui, state, &label, &current, &state.alternatives(axis));
+fn axis_drop_down(ui: &mut Ui, state: &mut State, axis: &Axis) {
+    let label = format!("{} ({})", axis.flag, axis.shortcut);
+    let current = axis.get(&state.modes[state.edited]);
+    let alternatives = alternatives::on_axis(state, axis);
+    mode_drop_down(ui, state, &label, &current, &alternatives);
 }
 
-/// `current` is shown if it is none of the alternatives.
-fn choose_among(
+/// `fallback_name` is shown if none of the alternatives is the current mode.
+fn mode_drop_down(
     ui: &mut Ui,
     state: &mut State,
     label: &str,
-    current: &str,
+    fallback_name: &str,
     alternatives: &[Alternative],
 ) {
     let chosen = alternatives.iter().find(|alternative| alternative.is_current);
-    let (current, summary) = chosen.map_or((current, ""), |chosen| (&chosen.name, &chosen.summary));
-    drop_down(ui, label, current, summary, |ui| {
+    let name = chosen.map_or(fallback_name, |chosen| &chosen.name);
+    let summary = chosen.map_or("", |chosen| &chosen.summary);
+    drop_down(ui, label, name, summary, |ui| {
         for Alternative { name, summary, mode, is_current } in alternatives {
-            let outcome = state.check(mode);
-            if entry(
-                ui,
-                name,
-                outcome.as_ref().map(|()| summary.as_str()).map_err(String::as_str),
-                *is_current,
-            ) {
+            if entry(ui, name, summary, state.check(mode), *is_current) {
                 state.modes[state.edited] = *mode;
             }
         }
@@ -236,9 +253,7 @@ fn view(ui: &mut Ui, state: &mut State) {
     let current = state.settings.show;
     drop_down(ui, "show (V)", current.name(), current.summary(), |ui| {
         for &show in Show::ALL {
-            let refusal = state.check_show(show).err();
-            let summary = refusal.as_deref().map_or(Ok(show.summary()), Err);
-            if entry(ui, show.name(), summary, show == current) {
+            if entry(ui, show.name(), show.summary(), state.check_show(show), show == current) {
                 state.settings.show = show;
             }
         }
@@ -248,74 +263,81 @@ fn view(ui: &mut Ui, state: &mut State) {
 
 fn parameters(ui: &mut Ui, state: &mut State) {
     ui.spacing_mut().slider_width = 90.0;
-    for parameter in Dial::all() {
-        let mut value = parameter.get(&state.settings, &state.scene);
-        let slider = Slider::new(&mut value, parameter.parameter.row.slider.clone())
+    for slider in ParameterSlider::all() {
+        let mut value = slider.get(&state.settings, &state.scene);
+        let widget = Slider::new(&mut value, slider.parameter.row.slider.clone())
             .clamping(SliderClamping::Edits)
-            .text(parameter.label());
-        if ui
-            .add_enabled(parameter.applies(&state.scene), slider)
-            .on_disabled_hover_text("The scene has no height map")
-            .changed()
-        {
-            parameter.set(&mut state.settings, &state.scene, value);
+            .text(slider.label());
+        let response = ui.add_enabled(slider.applies(&state.scene), widget);
+        if response.on_disabled_hover_text("The scene has no height map").changed() {
+            slider.set(&mut state.settings, &state.scene, value);
         }
     }
 }
 
-fn lights_and_time(ui: &mut Ui, state: &mut State) {
-    let (settings, radius) = (&mut state.settings, state.scene.bounds.radius());
-    let (target, count, mut removed) = (settings.camera.target, settings.lights.len(), None);
+fn lights(ui: &mut Ui, state: &mut State) {
+    let settings = &mut state.settings;
+    let radius = state.scene.bounds.radius();
+    let target = settings.camera.target;
+    let count = settings.lights.len();
+    let mut removed = None;
     for (index, light) in settings.lights.iter_mut().enumerate() {
         ui.horizontal(|ui| {
             ui.color_edit_button_rgb(light.color.as_mut());
             let mut is_point = light.kind == LightKind::Point;
             if ui.checkbox(&mut is_point, "point light").changed() {
-                (light.kind, light.vector) = match is_point {
-                    true => (LightKind::Point, target + light.vector.normalize_or_zero() * radius),
-                    false => (
-                        LightKind::Directional,
-                        (light.vector - target).normalize_or(glam::DVec3::Y),
-                    ),
-                };
+                toggle_light_kind(light, target, radius);
             }
             if count > 1 && ui.small_button("Remove").clicked() {
                 removed = Some(index);
             }
         });
     }
-    removed.map(|index| settings.lights.remove(index));
-    if ui
-        .add_enabled(count < limits::LIGHTS, Button::new("Add a light"))
-        .on_hover_text("The new light is the one that dragging moves")
-        .clicked()
-    {
-        settings
-            .lights
-            .insert(0, Light { color: glam::Vec3::splat(0.5), ..Light::key(&settings.camera) });
+    if let Some(index) = removed {
+        settings.lights.remove(index);
     }
+
+    let add_button = ui.add_enabled(count < limits::LIGHTS, Button::new("Add a light"));
+    if add_button.on_hover_text("The new light is the one that dragging moves").clicked() {
+        let light = Light { color: Vec3::splat(0.5), ..Light::key(&settings.camera) };
+        settings.lights.insert(0, light);
+    }
+}
+
+/// Switches between a point light and a directional one, keeping its direction from `target`.
+fn toggle_light_kind(light: &mut Light, target: DVec3, distance: f64) {
+    if light.kind == LightKind::Point {
+        light.kind = LightKind::Directional;
+        light.vector = (light.vector - target).normalize_or(DVec3::Y);
+    } else {
+        light.kind = LightKind::Point;
+        light.vector = target + light.vector.normalize_or_zero() * distance;
+    }
+}
+
+fn time(ui: &mut Ui, state: &mut State) {
     ui.checkbox(&mut state.paused, "paused (Space)");
-    let slider = ui.add(
-        Slider::new(&mut settings.time, 0.0..=100.0)
-            .clamping(SliderClamping::Edits)
-            .max_decimals(2)
-            .text("seconds"),
-    );
-    state.paused |= slider.dragged();
+    let slider = Slider::new(&mut state.settings.time, 0.0..=100.0)
+        .clamping(SliderClamping::Edits)
+        .max_decimals(2)
+        .text("seconds");
+    if ui.add(slider).dragged() {
+        state.paused = true;
+    }
     ui.weak("Time moves the scroll and wobble parameters.");
 }
 
 fn scenes(ui: &mut Ui, state: &mut State) {
     ui.horizontal_wrapped(|ui| {
         for builtin in Builtin::ALL {
-            if ui
-                .selectable_label(state.scene.name == builtin.name(), builtin.name())
-                .on_hover_text(builtin.summary())
-                .clicked()
-            {
+            let button = ui.selectable_label(state.scene.name == builtin.name(), builtin.name());
+            if button.on_hover_text(builtin.summary()).clicked() {
                 state.actions.push(Action::Open(builtin.name().into()));
             }
         }
     });
-    ui.label("To open a model or a texture, press O and type its path. Except on Wayland, you can also drop it here.");
+    ui.label(
+        "To open a model or a texture, press O and type its path. Except on Wayland, you can also \
+         drop it here.",
+    );
 }

@@ -1,4 +1,5 @@
-//! The window's frames: each mode into a target of its own, timed, then composed with the panel.
+//! Draws the window's frames. Each mode is drawn into a separate target and timed, and the targets
+//! are then composited with the panel.
 
 use std::sync::Arc;
 
@@ -14,20 +15,46 @@ use crate::gpu::{
     Recorder, Swapchain, WindowSurface,
 };
 use crate::render::compose::{Composer, Composition};
-use crate::render::{Output, Picture, Target};
+use crate::render::{Output, Pass, Picture, Target};
 use crate::scene::Size;
 
-/// The queries of one frame in flight. They are read when its turn comes again, by which time it
-/// has finished, so reading never stalls.
-struct Probes {
-    stamps: Option<Arc<Queries>>,
-    counts: [Option<Arc<Queries>>; 2],
+/// The queries of one frame in flight. They are read just before they are reused, by which time
+/// that frame has finished, so reading never stalls.
+struct FrameQueries {
+    /// A start and an end for each of A and B. `None` if the device has no timestamps.
+    timestamps: Option<Arc<Queries>>,
+    /// Pipeline statistics for each of A and B, if the device has them.
+    invocations: [Option<Arc<Queries>>; 2],
     /// How many passes that frame timed.
-    written: usize,
+    timed_passes: usize,
+}
+
+impl FrameQueries {
+    fn new(device: &Arc<Device>) -> Result<Self> {
+        let timestamps = match Clock::of(device) {
+            Ok(_) => Some(Queries::timestamps(device, 4)?),
+            Err(_) => None,
+        };
+        let invocations = [Queries::invocations(device)?, Queries::invocations(device)?];
+        Ok(Self { timestamps, invocations, timed_passes: 0 })
+    }
+
+    /// Records the pass of A or B inside its queries.
+    fn record(&self, recorder: &mut Recorder, side: usize, pass: &Pass, target: &Target) {
+        let record_pass = |recorder: &mut Recorder| pass.record(recorder, target);
+        let record_timed = |recorder: &mut Recorder| match &self.timestamps {
+            Some(timestamps) => recorder.timed(timestamps, side as u32, record_pass),
+            None => record_pass(recorder),
+        };
+        match &self.invocations[side] {
+            Some(invocations) => recorder.counted(invocations, record_timed),
+            None => record_timed(recorder),
+        }
+    }
 }
 
 /// What egui has to draw.
-pub struct Shapes {
+pub struct PanelShapes {
     pub shapes: Vec<egui::ClippedPrimitive>,
     pub pixels_per_point: f32,
 }
@@ -38,7 +65,7 @@ pub struct Screen {
     composer: Composer,
     built: Option<Built>,
     targets: Vec<Target>,
-    probes: Vec<Probes>,
+    queries: Vec<FrameQueries>,
     pub graph: Graph,
     pub device: Arc<Device>,
 }
@@ -46,19 +73,12 @@ pub struct Screen {
 impl Screen {
     pub fn new(window: &Arc<Window>, options: &DeviceOptions, mode: PresentMode) -> Result<Self> {
         let (surface, device) = WindowSurface::open(window, options)?;
-        let (swapchain, clock) = (Swapchain::new(&device, surface, mode)?, Clock::of(&device).ok());
-        let probes = |_| {
-            let stamps = clock.map(|_| Queries::timestamps(&device, 4)).transpose()?;
-            Ok(Probes {
-                stamps,
-                counts: [Queries::invocations(&device)?, Queries::invocations(&device)?],
-                written: 0,
-            })
-        };
+        let swapchain = Swapchain::new(&device, surface, mode)?;
+        let queries = (0..Swapchain::FRAMES_IN_FLIGHT).map(|_| FrameQueries::new(&device));
         Ok(Self {
             overlay: Overlay::new(&device, &swapchain)?,
             composer: Composer::new(&device)?,
-            probes: (0..Swapchain::FRAMES_IN_FLIGHT).map(probes).collect::<Result<_>>()?,
+            queries: queries.collect::<Result<_>>()?,
             swapchain,
             built: None,
             targets: Vec::new(),
@@ -71,38 +91,38 @@ impl Screen {
         self.built.as_ref()
     }
 
-    /// Times of the passes before say nothing of these.
+    /// Replaces the passes, and discards the times of the old ones.
     pub fn set_passes(&mut self, built: Built) {
         self.built = Some(built);
         self.graph = Graph::default();
-        self.probes.iter_mut().for_each(|probes| probes.written = 0);
+        for queries in &mut self.queries {
+            queries.timed_passes = 0;
+        }
     }
 
-    /// Returns whether a frame was presented. It sets the picture's size in `state`.
-    pub fn draw(&mut self, window: Size, state: &mut State, panel: &Shapes) -> Result<bool> {
+    /// Returns whether a frame was presented. It updates the resolution in `state`.
+    pub fn draw(&mut self, window: Size, state: &mut State, panel: &PanelShapes) -> Result<bool> {
         let Some((size, frame)) = self.swapchain.prepare(window)? else { return Ok(false) };
         state.settings.size = size;
-        self.read_probes(frame, size)?;
+        self.read_queries(frame, size)?;
         self.fit_targets(size)?;
-        let Self { swapchain, composer, overlay, built, targets, probes, .. } = self;
+        let Self { swapchain, composer, overlay, built, targets, queries, .. } = self;
         swapchain.present(|recorder, image| {
             let composition =
-                record_passes(recorder, built.as_ref(), targets, state, Some(&mut probes[frame]));
+                record_passes(recorder, built.as_ref(), targets, state, Some(&mut queries[frame]));
             composer.record(recorder, targets, composition, image, |drawing| {
                 overlay.draw(drawing, size, panel.pixels_per_point, &panel.shapes)
             })
         })
     }
 
-    /// The picture without the panel.
+    /// The current image without the panel.
     pub fn screenshot(&mut self, state: &State) -> Result<Picture<u8>> {
         let size = state.settings.size;
         self.fit_targets(size)?;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-        let image = Image::new(
-            &self.device,
-            ImageDescription::plain(Output::Display.format(), size, usage),
-        )?;
+        let description = ImageDescription::plain(Output::Display.format(), size, usage);
+        let image = Image::new(&self.device, description)?;
         let mut commands = Commands::new(&self.device)?;
         commands.run(|recorder| {
             let composition =
@@ -112,73 +132,72 @@ impl Screen {
         Ok(Picture { size, channels: commands.download(&image)? })
     }
 
-    fn read_probes(&mut self, frame: usize, size: Size) -> Result<()> {
-        let probes = &mut self.probes[frame];
-        let (Some(stamps), Some(clock), written @ 1..) =
-            (&probes.stamps, Clock::of(&self.device).ok(), std::mem::take(&mut probes.written))
-        else {
-            return Ok(());
-        };
-        for side in 0..written {
-            let pair = stamps.read_pair(side as u32)?;
-            let counted =
-                probes.counts[side].as_ref().map(|counts| counts.read_invocations()).transpose()?;
-            if let Some(ns) = clock.elapsed_ns(pair[0], pair[1]) {
-                self.graph.add(
-                    side,
-                    Timing {
-                        ns,
-                        pixels: counted.map_or(size.area() as u64, |counts| counts.fragment),
-                    },
-                );
+    /// Adds the times of a finished frame in flight to the graph.
+    fn read_queries(&mut self, frame: usize, size: Size) -> Result<()> {
+        let queries = &mut self.queries[frame];
+        let timed_passes = std::mem::take(&mut queries.timed_passes);
+        let Some(timestamps) = &queries.timestamps else { return Ok(()) };
+        let Ok(clock) = Clock::of(&self.device) else { return Ok(()) };
+        for side in 0..timed_passes {
+            let ticks = timestamps.read_pair(side as u32)?;
+            let pixels = match &queries.invocations[side] {
+                Some(invocations) => invocations.read_invocations()?.fragment,
+                None => size.area() as u64,
+            };
+            if let Some(ns) = clock.elapsed_ns(ticks[0], ticks[1]) {
+                self.graph.add(side, Timing { ns, pixels });
             }
         }
         Ok(())
     }
 
+    /// Gives each pass a target of this size, reusing the existing targets where they fit.
     fn fit_targets(&mut self, size: Size) -> Result<()> {
         let Some(Built { key, passes, .. }) = &self.built else { return Ok(()) };
-        let mut old = std::mem::take(&mut self.targets).into_iter();
+        let mut old_targets = std::mem::take(&mut self.targets).into_iter();
         for pass in passes {
-            let kept = old.next().filter(|target| target.fits(pass, size, key.output));
-            self.targets.push(kept.map_or_else(|| Target::new(pass, size, key.output), Ok)?);
+            // A target that does not fit is freed before its replacement is allocated.
+            let reusable = old_targets.next().filter(|old| old.fits(pass, size, key.output));
+            let target = match reusable {
+                Some(target) => target,
+                None => Target::new(pass, size, key.output)?,
+            };
+            self.targets.push(target);
         }
         Ok(())
     }
 }
 
-/// Both modes fill the whole picture, whatever the divider hides, so that their times compare.
+/// Both modes are drawn in full, even where the divider hides them, so that their times are
+/// comparable.
 fn record_passes(
     recorder: &mut Recorder,
     built: Option<&Built>,
     targets: &[Target],
     state: &State,
-    probes: Option<&mut Probes>,
+    queries: Option<&mut FrameQueries>,
 ) -> Composition {
     let split =
         Composition::Split { divider_pixels: state.divider * state.settings.size.width as f32 };
     let Some(Built { key, passes, .. }) = built else { return split };
-    // Until new passes arrive, the lights must stay of the kinds that these were built for.
+    // Until new passes arrive, each light must keep the kind that these passes were built for.
     let mut settings = state.settings.clone();
-    settings.lights.iter_mut().zip(&key.light_kinds).for_each(|(light, &kind)| light.kind = kind);
+    for (light, &kind) in settings.lights.iter_mut().zip(&key.light_kinds) {
+        light.kind = kind;
+    }
 
-    let probes = probes.filter(|probes| probes.stamps.is_some() && key.output == Output::Display);
-    let stamps = probes.as_ref().and_then(|probes| probes.stamps.as_ref());
+    // The heat map's passes are not timed.
+    let queries =
+        queries.filter(|queries| queries.timestamps.is_some() && key.output == Output::Display);
     for (side, (pass, target)) in passes.iter().zip(targets).enumerate() {
         pass.set_view(recorder, &settings);
-        let timed = |recorder: &mut Recorder| match stamps {
-            Some(stamps) => {
-                recorder.timed(stamps, side as u32, |recorder| pass.record(recorder, target))
-            }
+        match &queries {
+            Some(queries) => queries.record(recorder, side, pass, target),
             None => pass.record(recorder, target),
-        };
-        match probes.as_ref().and_then(|probes| probes.counts[side].as_ref()) {
-            Some(counts) => recorder.counted(counts, timed),
-            None => timed(recorder),
         }
     }
-    if let Some(probes) = probes {
-        probes.written = passes.len();
+    if let Some(queries) = queries {
+        queries.timed_passes = passes.len();
     }
     if key.output == Output::Values {
         Composition::HeatMap { white_degrees: state.white_degrees }

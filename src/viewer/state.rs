@@ -1,15 +1,16 @@
-//! All that the user has chosen, with no window or device in it.
+//! Everything that the user has chosen. It does not depend on the window.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::load::Request;
-use crate::mode::axis::{Axis, NamedValue};
-use crate::mode::{Choice, Displace, Mode, Parallax, Show, choices};
+use crate::mode::{Mode, Normals, Parallax, Show, choices};
 use crate::render::abilities::{Abilities, check_settings};
 use crate::render::{Job, Output};
 use crate::scene::{Light, LightKind, Scene, Settings, Surface};
-use crate::shader::header::Kind;
+
+/// The message bar shows at most this many of a scene's warnings.
+const MAX_SHOWN_WARNINGS: usize = 3;
 
 choices! {
     /// How the two modes are shown.
@@ -20,6 +21,13 @@ choices! {
     }
 }
 
+/// Whether the window stays open after an event.
+pub enum Flow {
+    Continue,
+    Quit,
+}
+
+/// Something that the panel or a key asks the window to do.
 pub enum Action {
     Open(PathBuf),
     Screenshot,
@@ -32,14 +40,6 @@ pub struct Message {
     pub is_error: bool,
 }
 
-/// The edited mode with one thing changed.
-pub struct Alternative {
-    pub name: String,
-    pub summary: String,
-    pub mode: Mode,
-    pub is_current: bool,
-}
-
 pub struct State {
     pub request: Request,
     pub scene: Arc<Scene>,
@@ -49,14 +49,15 @@ pub struct State {
     /// Which of them the panel and the keys change.
     pub edited: usize,
     pub comparison: Comparison,
-    /// As a share of the window's width.
+    /// The position of the split, as a fraction of the window's width.
     pub divider: f32,
+    /// The angle between normals that the heat map shows as white.
     pub white_degrees: f32,
     pub settings: Settings,
     pub paused: bool,
     pub show_panel: bool,
-    /// The parameter that the arrow keys change.
-    pub parameter: usize,
+    /// The index of the slider that the arrow keys change.
+    pub selected_slider: usize,
     /// The path being typed, while the prompt for one is open.
     pub typed_path: Option<String>,
     pub message: Option<Message>,
@@ -64,7 +65,8 @@ pub struct State {
     pub actions: Vec<Action>,
 }
 
-/// The part of the state that passes are built from. The camera and the lights' places are not.
+/// The part of the state that passes are built from. The camera and the lights' positions can
+/// change without a rebuild.
 #[derive(Clone, PartialEq)]
 pub struct PassKey {
     pub modes: Vec<Mode>,
@@ -75,9 +77,54 @@ pub struct PassKey {
     pub light_kinds: Vec<LightKind>,
 }
 
+/// A mode B that looks different from A, so that the first comparison shows something.
+fn contrasting_mode(mode_a: Mode, scene: &Scene) -> Mode {
+    let cone = Mode { parallax: Parallax::Cone, ..scene.default_mode() };
+    if scene.has_height() && cone != mode_a {
+        cone
+    } else {
+        Mode { frame: mode_a.frame, normals: Normals::None, ..Mode::default() }
+    }
+}
+
 impl State {
+    /// With two `modes`, it starts in the split view.
+    pub fn new(
+        request: Request,
+        scene: Arc<Scene>,
+        abilities: Abilities,
+        modes: &[Mode],
+        settings: Settings,
+        show_panel: bool,
+    ) -> Self {
+        let mode_a = modes[0];
+        let mode_b = modes.get(1).copied().unwrap_or_else(|| contrasting_mode(mode_a, &scene));
+        let mut state = Self {
+            request,
+            scene,
+            abilities,
+            modes: [mode_a, mode_b],
+            edited: 0,
+            comparison: Comparison::Single,
+            // Near the middle of the area that the panel leaves.
+            divider: if show_panel { 0.62 } else { 0.5 },
+            white_degrees: 20.0,
+            settings,
+            paused: false,
+            show_panel,
+            selected_slider: 0,
+            typed_path: None,
+            message: None,
+            actions: Vec::new(),
+        };
+        if modes.len() > 1 {
+            state.set_comparison(Comparison::Split);
+        }
+        state
+    }
+
     pub fn shown_modes(&self) -> &[Mode] {
-        &self.modes[..if self.comparison == Comparison::Single { 1 } else { 2 }]
+        if self.comparison == Comparison::Single { &self.modes[..1] } else { &self.modes }
     }
 
     pub fn pass_key(&self) -> PassKey {
@@ -109,92 +156,13 @@ impl State {
         self.abilities.check_job(&self.scene, &job).map_err(|error| error.to_string())
     }
 
-    /// One for each value of an axis, and for each of the user's files on it. Displacement and
-    /// parallax exclude each other, so choosing one turns the other off. So does a projection.
-    pub fn alternatives(&self, axis: &Axis) -> Vec<Alternative> {
-        let (before, custom, mut all) =
-            (self.modes[self.edited], &self.abilities.custom, Vec::new());
-        for NamedValue { value, name, summary } in axis.values() {
-            let mut mode = before;
-            axis.set(&mut mode, value);
-            let is_displaced = mode.displace != Displace::None && mode.displace != before.displace;
-            if is_displaced || (mode.blends_several_uvs() && !before.blends_several_uvs()) {
-                mode.parallax = Parallax::None;
-            } else if mode.parallax != Parallax::None {
-                mode.displace = Displace::None;
-            }
-            let kind = Kind::named(axis.flag).filter(|_| axis.custom_value() == Some(value));
-            let files = kind.map(|kind| custom.files(kind)).unwrap_or_default();
-            if files.is_empty() {
-                all.push(Alternative {
-                    name: name.clone(),
-                    summary: summary.into(),
-                    mode,
-                    is_current: axis.value(&before) == value,
-                });
-            }
-            for (file, place) in files.iter().zip(0..) {
-                *(if kind == Some(Kind::Frame) {
-                    &mut mode.custom.frame
-                } else {
-                    &mut mode.custom.parallax
-                }) = place;
-                let name =
-                    file.label.as_ref().map_or(name.clone(), |label| format!("{name}:{label}"));
-                all.push(Alternative {
-                    name,
-                    summary: file.source.path.display().to_string(),
-                    mode,
-                    is_current: mode == before,
-                });
-            }
-        }
-        all
-    }
-
-    /// One for each combination of the macros that the edited mode's files use.
-    pub fn sweep(&self) -> Vec<Alternative> {
-        let (custom, before) = (&self.abilities.custom, self.modes[self.edited]);
-        let alternative = |mode: Mode| {
-            let values: Vec<_> = custom
-                .swept(&mode)
-                .iter()
-                .map(|own| format!("{}={}", own.name, own.value))
-                .collect();
-            let is_current = custom.key(&mode) == custom.key(&before);
-            Alternative {
-                name: values.join(" "),
-                summary: "A value from --define".into(),
-                mode,
-                is_current,
-            }
-        };
-        custom.with_each_define_value(before).into_iter().map(alternative).collect()
-    }
-
-    /// Moves to the next or the previous alternative that can be drawn.
-    pub fn step(&mut self, axis: &Axis, backward: bool) {
-        let mut all = self.alternatives(axis);
-        if backward {
-            all.reverse();
-        }
-        let next = all.iter().position(|one| one.is_current).map_or(0, |place| place + 1);
-        all.rotate_left(next);
-        let others = all.iter().filter(|one| !one.is_current);
-        let tried: Vec<_> = others.map(|one| self.check(&one.mode).map(|()| one.mode)).collect();
-        match tried.iter().find(|outcome| outcome.is_ok()).or(tried.first()) {
-            Some(Ok(mode)) => self.modes[self.edited] = *mode,
-            Some(Err(reason)) => self.tell(reason.clone(), true),
-            None => {}
-        }
-    }
-
     /// Why the modes on the screen cannot show this, if they cannot.
     pub fn check_show(&self, show: Show) -> Result<(), String> {
         let settings = Settings { show, ..self.settings.clone() };
-        let check =
-            |mode| check_settings(&self.scene, mode, &settings).map_err(|error| error.to_string());
-        self.shown_modes().iter().try_for_each(check)
+        for mode in self.shown_modes() {
+            check_settings(&self.scene, mode, &settings).map_err(|error| error.to_string())?;
+        }
+        Ok(())
     }
 
     pub fn reset_view(&mut self) {
@@ -202,11 +170,12 @@ impl State {
         self.settings.lights = vec![Light::key(&self.settings.camera)];
     }
 
-    /// Takes a newly loaded scene, and keeps of the modes what it can draw.
-    pub fn adopt(&mut self, request: Request, scene: Arc<Scene>) {
-        let (same_model, had_height) =
-            (request.scene == self.request.scene, self.scene.has_height());
-        (self.request, self.scene) = (request, scene);
+    /// Switches to a newly loaded scene, and resets the modes and settings that it cannot draw.
+    pub fn set_scene(&mut self, request: Request, scene: Arc<Scene>) {
+        let same_model = request.scene == self.request.scene;
+        let had_height = self.scene.has_height();
+        self.request = request;
+        self.scene = scene;
         let default = self.scene.default_mode();
         for mode in &mut self.modes {
             if self.scene.check_mode(mode).is_err() {
@@ -231,14 +200,20 @@ impl State {
             self.reset_view();
         }
         let warnings = self.scene.warnings();
-        self.message = (!warnings.is_empty()).then(|| Message {
-            text: warnings[..warnings.len().min(3)].join("\n"),
-            is_error: false,
-        });
+        let shown = &warnings[..warnings.len().min(MAX_SHOWN_WARNINGS)];
+        if shown.is_empty() {
+            self.message = None;
+        } else {
+            self.show_note(shown.join("\n"));
+        }
     }
 
-    pub fn tell(&mut self, text: String, is_error: bool) {
-        self.message = Some(Message { text, is_error });
+    pub fn show_note(&mut self, text: String) {
+        self.message = Some(Message { text, is_error: false });
+    }
+
+    pub fn show_error(&mut self, text: String) {
+        self.message = Some(Message { text, is_error: true });
     }
 
     pub fn title(&self) -> String {

@@ -1,54 +1,73 @@
-//! Notices when files are saved. It asks for their times and sizes, which also follows an editor
-//! that saves by renaming, and a file that is not there yet.
+//! Detects when files are saved, by polling their modification times and sizes. Polling also works
+//! for an editor that saves by renaming, and for a file that does not exist yet.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-const PERIOD: Duration = Duration::from_millis(150);
+const POLL_PERIOD: Duration = Duration::from_millis(150);
 
-/// `None` for a file that is not there.
-type Stamp = Option<(SystemTime, u64)>;
+#[derive(Clone, Copy, PartialEq)]
+struct Stamp {
+    modified: SystemTime,
+    bytes: u64,
+}
 
-fn stamp(path: &Path) -> Stamp {
-    let metadata = std::fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+impl Stamp {
+    /// Returns `None` for a file that does not exist.
+    fn of(path: &Path) -> Option<Self> {
+        let metadata = std::fs::metadata(path).ok()?;
+        Some(Self { modified: metadata.modified().ok()?, bytes: metadata.len() })
+    }
+}
+
+struct WatchedFile {
+    path: PathBuf,
+    stamp: Option<Stamp>,
 }
 
 pub struct Watch {
-    files: Vec<(PathBuf, Stamp)>,
-    last_look: Instant,
-    has_changed: bool,
+    files: Vec<WatchedFile>,
+    last_poll: Instant,
+    /// A change has been seen, and not yet reported.
+    has_pending_change: bool,
 }
 
 impl Watch {
-    /// The files were read from `since` on. One that was saved after that counts as changed.
+    /// `since` is when reading the files began. A file that was saved after that counts as changed.
     pub fn new(mut paths: Vec<PathBuf>, since: SystemTime) -> Self {
         paths.sort();
         paths.dedup();
-        let files: Vec<_> = paths.iter().map(|path| (path.clone(), stamp(path))).collect();
-        let is_newer = |(_, stamp): &(_, Stamp)| {
-            stamp.is_some_and(|(saved, _)| (since..=SystemTime::now()).contains(&saved))
-        };
-        Self { has_changed: files.iter().any(is_newer), files, last_look: Instant::now() }
+        let files: Vec<_> =
+            paths.into_iter().map(|path| WatchedFile { stamp: Stamp::of(&path), path }).collect();
+        let while_reading = since..=SystemTime::now();
+        let mut stamps = files.iter().filter_map(|file| file.stamp);
+        let has_pending_change = stamps.any(|stamp| while_reading.contains(&stamp.modified));
+        Self { files, last_poll: Instant::now(), has_pending_change }
     }
 
-    /// Watches the other's files too.
+    /// Watches the files of `other` too.
     pub fn add(&mut self, other: Self) {
-        self.files.retain(|(path, _)| other.files.iter().all(|(new, _)| new != path));
+        self.files.retain(|old| other.files.iter().all(|new| new.path != old.path));
         self.files.extend(other.files);
-        self.has_changed |= other.has_changed;
+        self.has_pending_change |= other.has_pending_change;
     }
 
-    /// True once for each change, when the files have been still for a moment since.
+    /// Returns true once per change, at the first poll that finds no further change. Waiting avoids
+    /// reading a file that is still being written.
     pub fn take_change(&mut self) -> bool {
-        if self.last_look.elapsed() < PERIOD {
+        if self.last_poll.elapsed() < POLL_PERIOD {
             return false;
         }
-        self.last_look = Instant::now();
+        self.last_poll = Instant::now();
+
         let mut is_changing = false;
-        for (path, known) in &mut self.files {
-            is_changing |= std::mem::replace(known, stamp(path)) != *known;
+        for file in &mut self.files {
+            let stamp = Stamp::of(&file.path);
+            is_changing |= stamp != file.stamp;
+            file.stamp = stamp;
         }
-        std::mem::replace(&mut self.has_changed, is_changing) && !is_changing
+        let has_settled = self.has_pending_change && !is_changing;
+        self.has_pending_change = is_changing;
+        has_settled
     }
 }

@@ -1,4 +1,4 @@
-//! The thread that loads scenes and builds passes, while the window goes on with the old ones.
+//! The thread that loads scenes and builds passes, while the window keeps drawing the old ones.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -17,13 +17,14 @@ use crate::load::{self, Request};
 use crate::render::{CustomRequest, CustomShaders, Job, Pass, Renderer};
 use crate::scene::{Scene, Settings};
 
-pub enum Order {
-    /// Open a model, a built-in or a texture, in the place of its part of this request.
+pub enum Task {
+    /// Open a model, a built-in or a texture, replacing that part of this request.
     Open(Request, PathBuf),
     /// Read the scene's files again.
     Reload(Request),
-    /// Read and compile the user's shaders again.
+    /// Read and compile the custom shaders again.
     Recompile(CustomRequest),
+    /// Build the passes that draw this key.
     Build(Arc<Scene>, PassKey, Settings),
 }
 
@@ -33,6 +34,7 @@ pub struct Built {
     pub notices: Vec<String>,
 }
 
+/// A [`Watch`] covers the files that the task read or looked for, even if the task failed.
 pub enum Reply {
     Opened(Result<(Request, Arc<Scene>)>, Watch),
     Recompiled(Result<Arc<CustomShaders>>, Watch),
@@ -40,9 +42,9 @@ pub enum Reply {
     Built(Result<Built>),
 }
 
-/// It takes one order at a time, so that a dragged slider does not pile them up.
+/// It takes one task at a time, so that a dragged slider does not pile them up.
 pub struct Worker {
-    orders: Option<Sender<Order>>,
+    tasks: Option<Sender<Task>>,
     replies: Receiver<Reply>,
     thread: Option<JoinHandle<()>>,
     busy: bool,
@@ -50,58 +52,63 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(mut renderer: Renderer) -> Self {
-        Self::serving(move |order| match order {
-            Order::Open(request, path) => watching(Reply::Opened, || open(request, &path)),
-            Order::Reload(request) => watching(Reply::Opened, || {
-                check::load(&request).map(|scene| (request, scene.into()))
-            }),
-            Order::Recompile(request) => watching(Reply::Recompiled, || {
+        Self::spawn(move |task| match task {
+            Task::Open(request, path) => read_and_watch(Reply::Opened, || open(request, &path)),
+            Task::Reload(request) => read_and_watch(Reply::Opened, || load_scene(request)),
+            Task::Recompile(request) => read_and_watch(Reply::Recompiled, || {
                 let custom = Arc::new(CustomShaders::read(&request)?);
-                renderer.set_shaders(custom.clone()).map(|()| custom)
+                renderer.set_shaders(custom.clone())?;
+                Ok(custom)
             }),
-            Order::Build(scene, key, settings) => {
+            Task::Build(scene, key, settings) => {
                 renderer.set_scene(scene);
                 Reply::Built(build(&mut renderer, key, &settings))
             }
         })
     }
 
-    /// A panic fails its order, and the thread goes on to the next.
-    fn serving(mut serve: impl FnMut(Order) -> Reply + Send + 'static) -> Self {
-        let ((orders, inbox), (outbox, replies)) = (channel(), channel());
+    /// A panic fails its task, and the thread goes on to the next.
+    fn spawn(mut handle: impl FnMut(Task) -> Reply + Send + 'static) -> Self {
+        let (tasks, inbox) = channel();
+        let (outbox, replies) = channel();
         let thread = std::thread::spawn(move || {
-            for order in inbox {
+            for task in inbox {
                 let reply =
-                    catch_unwind(AssertUnwindSafe(|| serve(order))).unwrap_or(Reply::Panicked);
+                    catch_unwind(AssertUnwindSafe(|| handle(task))).unwrap_or(Reply::Panicked);
                 let _ = outbox.send(reply);
             }
         });
-        Self { orders: Some(orders), replies, thread: Some(thread), busy: false }
+        Self { tasks: Some(tasks), replies, thread: Some(thread), busy: false }
     }
 
     pub fn is_busy(&self) -> bool {
         self.busy
     }
 
-    pub fn send(&mut self, order: Order) {
-        self.busy = self.orders.as_ref().is_some_and(|orders| orders.send(order).is_ok());
+    pub fn send(&mut self, task: Task) {
+        self.busy = self.tasks.as_ref().is_some_and(|tasks| tasks.send(task).is_ok());
     }
 
     pub fn receive(&mut self) -> Option<Reply> {
-        self.replies.try_recv().ok().inspect(|_| self.busy = false)
+        let reply = self.replies.try_recv().ok()?;
+        self.busy = false;
+        Some(reply)
     }
 }
 
 impl Drop for Worker {
     /// The thread holds the device, which must be destroyed before the process ends.
     fn drop(&mut self) {
-        self.orders = None;
-        self.thread.take().map(JoinHandle::join);
+        // Closing the channel ends the thread's loop.
+        self.tasks = None;
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }
 
-/// The reply to some reading, with a watch on the files that it wanted.
-fn watching<T>(reply: fn(T, Watch) -> Reply, read: impl FnOnce() -> T) -> Reply {
+/// Runs `read`, and replies with its outcome and a watch on the files that it asked for.
+fn read_and_watch<T>(reply: fn(T, Watch) -> Reply, read: impl FnOnce() -> T) -> Reply {
     let start = SystemTime::now();
     let (outcome, paths) = files::noting(read);
     reply(outcome, Watch::new(paths, start))
@@ -109,24 +116,34 @@ fn watching<T>(reply: fn(T, Watch) -> Reply, read: impl FnOnce() -> T) -> Reply 
 
 fn build(renderer: &mut Renderer, key: PassKey, settings: &Settings) -> Result<Built> {
     let settings = Settings { show: key.show, vectors: key.vectors, ..settings.clone() };
-    let passes =
-        key.modes.iter().map(|&mode| renderer.prepare(Job::new(mode, &settings, key.output)));
-    Ok(Built { passes: passes.collect::<Result<_>>()?, key, notices: renderer.take_notices() })
+    let mut passes = Vec::new();
+    for &mode in &key.modes {
+        passes.push(renderer.prepare(Job::new(mode, &settings, key.output))?);
+    }
+    Ok(Built { key, passes, notices: renderer.take_notices() })
 }
 
-/// An image takes the place that its content suggests.
+/// A model replaces the scene. An image replaces the map that its content resembles.
 fn open(mut request: Request, path: &Path) -> Result<(Request, Arc<Scene>)> {
     if load::is_image(path) {
         let raster = Raster::open(path)?;
-        *match (raster.looks_like_normals(), raster.is_grey()) {
-            (true, _) => &mut request.normal_map,
-            (_, true) => &mut request.height_map,
-            _ => &mut request.albedo,
-        } = Some(path.to_owned());
+        let slot = if raster.looks_like_normals() {
+            &mut request.normal_map
+        } else if raster.is_grey() {
+            &mut request.height_map
+        } else {
+            &mut request.albedo
+        };
+        *slot = Some(path.to_owned());
     } else {
         request = Request { convention: request.convention, ..Request::new(path) };
     }
-    check::load(&request).map(|scene| (request, Arc::new(scene)))
+    load_scene(request)
+}
+
+fn load_scene(request: Request) -> Result<(Request, Arc<Scene>)> {
+    let scene = check::load(&request)?;
+    Ok((request, Arc::new(scene)))
 }
 
 #[cfg(test)]
@@ -134,10 +151,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_panic_fails_its_order_and_leaves_the_worker_ready() {
-        let mut worker = Worker::serving(|_| panic!("on purpose"));
+    fn a_panic_fails_its_task_and_leaves_the_worker_ready() {
+        let mut worker = Worker::spawn(|_| panic!("on purpose"));
         for _ in 0..2 {
-            worker.send(Order::Open(Request::default(), PathBuf::new()));
+            worker.send(Task::Open(Request::default(), PathBuf::new()));
             assert!(worker.is_busy());
             let reply = std::iter::repeat_with(|| worker.receive()).flatten().next();
             assert!(matches!(reply, Some(Reply::Panicked)) && !worker.is_busy());
