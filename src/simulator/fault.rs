@@ -1,6 +1,7 @@
 //! Why a frame could not be simulated.
 
-/// The most instructions that one wave may execute. The longest built-in mode needs a seventh of it.
+/// The most instructions that one wave may execute. The longest built-in mode needs a seventh of
+/// it.
 pub const INSTRUCTION_LIMIT: u64 = 1_000_000;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

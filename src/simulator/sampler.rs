@@ -73,7 +73,8 @@ impl<'a> Sampler<'a> {
         if self.map.anisotropy == 1 || major_texels <= 1.0 {
             return Footprint::at_level(major_texels.log2());
         }
-        // A footprint that is narrower than a texel needs no more taps than one that is a texel wide.
+        // A footprint that is narrower than a texel needs no more taps than one that is a texel
+        // wide.
         let minor_texels = across_texels.min(down_texels).max(1.0);
         let ratio = (major_texels / minor_texels).min(self.map.anisotropy as f32);
         Footprint {
@@ -108,7 +109,8 @@ impl<'a> Sampler<'a> {
         sum
     }
 
-    /// One channel of the four texels that a bilinear sample would blend, in `textureGather`'s order.
+    /// One channel of the four texels that a bilinear sample would blend, in `textureGather`'s
+    /// order.
     pub fn gather(&self, location: Location, channel: usize) -> Vec4 {
         let (texels, _) = self.neighbours(self.surface(0, location.layer), location);
         let [top_left, top_right, bottom_left, bottom_right] =
@@ -160,7 +162,8 @@ impl<'a> Sampler<'a> {
         top + (bottom - top) * weights.y
     }
 
-    /// The 2x2 texels around a location in reading order, and the weights of the right and lower ones.
+    /// The 2x2 texels around a location in reading order, and the weights of the right and lower
+    /// ones.
     #[inline]
     fn neighbours(&self, surface: &Surface, location: Location) -> ([Vec4; 4], Vec2) {
         let position = location.uv * surface.size.as_vec2() - 0.5;
@@ -196,7 +199,8 @@ impl<'a> Sampler<'a> {
     }
 }
 
-/// Rounds down, saturating at the range of an `i32`. `f32::floor` is a library call on plain x86-64.
+/// Rounds down, saturating at the range of an `i32`. `f32::floor` is a library call on plain
+/// x86-64.
 #[inline]
 fn floor(value: f32) -> i64 {
     let truncated = value as i32;

@@ -119,8 +119,8 @@ impl BufferLoad {
         Some(Self {
             destination,
             component,
-            index: address.vgpr().filter(|_| has_index),
-            lane_offset: offset_register.filter(|_| line.has("offen")),
+            index: if has_index { address.vgpr() } else { None },
+            lane_offset: if line.has("offen") { offset_register } else { None },
             descriptor: descriptor.sgpr()?,
             offset,
             constant_offset: line.integer_of("offset").unwrap_or(0) as u32,

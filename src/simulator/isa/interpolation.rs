@@ -1,4 +1,5 @@
-//! Decodes and executes the instructions that carry values between stages: exports and interpolation.
+//! Decodes and executes the instructions that carry values between stages: exports and
+//! interpolation.
 
 use half::f16;
 

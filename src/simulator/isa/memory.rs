@@ -1,4 +1,5 @@
-//! The address space of a draw: its descriptor sets, laid out as RADV 26.1 does, and what they point to.
+//! The address space of a draw: its descriptor sets, laid out as RADV 26.1 does, and what they
+//! point to.
 
 use crate::render::capture::CapturedDraw;
 use crate::simulator::fault::Fault;
@@ -118,7 +119,8 @@ impl<'a> Memory<'a> {
         Ok(Buffer { bytes, stride: descriptor[1] >> 16 & 0x3fff })
     }
 
-    /// The texture that an image descriptor names. A sampler's descriptor must be that texture's own.
+    /// The texture that an image descriptor names. A sampler's descriptor must belong to the same
+    /// texture.
     pub(super) fn sampler(
         &self,
         image_descriptor: &[u32],
@@ -127,7 +129,10 @@ impl<'a> Memory<'a> {
         let index = Region::Images.offset_of(image_descriptor[0]);
         let is_paired =
             sampler_descriptor.is_none_or(|words| Region::Samplers.offset_of(words[1]) == index);
-        let sampler = index.filter(|_| is_paired).and_then(|index| self.samplers.get(index));
+        let sampler = match index {
+            Some(index) if is_paired => self.samplers.get(index),
+            _ => None,
+        };
         sampler.ok_or(Fault::Layout("a texture has no descriptor"))
     }
 }
@@ -136,7 +141,8 @@ fn buffer_descriptor(region: Region, bytes: &[u8], stride: u32) -> [u32; 4] {
     [region.address(), stride << 16, bytes.len() as u32, 0]
 }
 
-/// `textureSize` and `textureQueryLevels` decode the descriptor in the shader, so the sizes are real.
+/// `textureSize` and `textureQueryLevels` decode the descriptor in the shader, so the sizes are
+/// real.
 fn image_descriptor(index: u32, sampler: &Sampler) -> [u32; 8] {
     // Any format will do, but a second word of zero would mean a null descriptor.
     const FORMAT: u32 = 1 << 20;

@@ -121,9 +121,13 @@ impl Source {
             None => *register,
         };
         if self.field != Field::DWORD || self.kind.is_16_bit() {
-            values.iter_mut().for_each(|value| *value = self.widen(*value));
+            for value in values {
+                *value = self.widen(*value);
+            }
         } else if self.operand.absolute || self.operand.negate {
-            values.iter_mut().for_each(|value| *value = self.with_sign(*value));
+            for value in values {
+                *value = self.with_sign(*value);
+            }
         }
     }
 

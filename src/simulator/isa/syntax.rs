@@ -184,7 +184,8 @@ impl<'a> Line<'a> {
         items.map(|item| item.parse().ok()).collect()
     }
 
-    /// Returns `None` if there is any other modifier, since to ignore one would give a wrong result.
+    /// Returns `None` if there is any other modifier, since to ignore one would give a wrong
+    /// result.
     pub fn allow_only(&self, names: &[&str]) -> Option<()> {
         let is_known = |word: &&str| names.contains(&word.split(':').next().unwrap_or(word));
         self.modifiers.iter().all(is_known).then_some(())

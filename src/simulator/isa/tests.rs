@@ -203,7 +203,8 @@ fn comparisons_masks_and_carries() {
 
 #[test]
 fn lanes_read_each_other() {
-    let wave = run("v_sub_nc_u32_dpp v1, v0, v0 quad_perm:[1,1,3,3] row_mask:0xf bank_mask:0xf bound_ctrl:1 fi:1
+    let wave = run("v_sub_nc_u32_dpp v1, v0, v0 quad_perm:[1,1,3,3] row_mask:0xf bank_mask:0xf \
+                        bound_ctrl:1 fi:1
                     s_mov_b64 exec, 24
                     v_readfirstlane_b32 s4, v0
                     v_writelane_b32 v2, s4, 50");
@@ -249,7 +250,8 @@ fn a_loop_runs_until_its_slowest_lane_ends() {
                     v_cmpx_lt_u32_e32 v1, v0
                     s_cbranch_execnz BB0");
     assert_eq!([wave.vgprs[1][0], wave.vgprs[1][5], wave.vgprs[1][63]], [2, 6, 64]);
-    // Lanes 0 to 31 are done after 16 of the 32 trips. From then on, one half of the wave is issued.
+    // Lanes 0 to 31 are done after 16 of the 32 trips. From then on, one half of the wave is
+    // issued.
     assert_eq!((wave.counts.valu, wave.counts.salu), (96, 32));
     assert_eq!(wave.counts.simd_cycles, 3 * (16 * 2 + 16));
 }
@@ -260,7 +262,8 @@ fn buffers_constant_data_and_scratch() {
                     s_buffer_load_dwordx2 s[8:9], s[4:7], 0xc
                     s_load_dwordx4 s[4:7], s[2:3], null
                     buffer_load_dword v1, v0, s[4:7], 0 idxen
-                    tbuffer_load_format_xy v[2:3], v0, s[4:7], 0 format:[BUF_FMT_16_16_SNORM] idxen offset:4
+                    tbuffer_load_format_xy v[2:3], v0, s[4:7], 0 \
+                        format:[BUF_FMT_16_16_SNORM] idxen offset:4
                     s_getpc_b64 s[4:5]
                     v_lshlrev_b32_e32 v4, 2, v0
                     buffer_load_dword v5, v4, s[4:7], 0 offen

@@ -221,7 +221,10 @@ fn plain(line: &Line, name: &str) -> Option<VectorInstruction> {
     if line.mnemonic.ends_with("_dpp") {
         let has_all_rows =
             ["row_mask", "bank_mask"].map(|mask| line.integer_of(mask)) == [Some(0xf); 2];
-        let permutation = line.list_of("quad_perm").filter(|_| has_all_rows)?;
+        if !has_all_rows {
+            return None;
+        }
+        let permutation = line.list_of("quad_perm")?;
         sources.first_mut()?.quad_permutation = Some(permutation.try_into().ok()?);
     }
 

@@ -455,7 +455,7 @@ fn class_test(kind: Type) -> Operation {
         }
         // 0 is zero, 1 denormal, 2 normal and 3 infinite.
         let thresholds = [1, 1 << mantissa_bits, infinity];
-        let rank = thresholds.iter().filter(|&&least| magnitude >= least).count() as u32;
+        let rank = thresholds.iter().filter(|&&threshold| magnitude >= threshold).count() as u32;
         if bits >> sign_bit == 1 { 5 - rank } else { 6 + rank }
     };
     let kernel = binary(move |bits: u32, classes: u32| classes >> class(bits) & 1 == 1);

@@ -16,7 +16,10 @@ pub type Lanes = [u32; LANES];
 /// The indices of the set bits.
 pub fn lanes_of(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        if mask == 0 {
+            return None;
+        }
+        let lane = mask.trailing_zeros() as usize;
         mask &= mask - 1;
         Some(lane)
     })
@@ -58,7 +61,8 @@ pub struct Wave {
     pub counts: Counts,
     /// Private memory, as one value per lane for each word.
     pub(super) scratch: Vec<Lanes>,
-    /// For each load that is in flight, the round trips that the wave will have made when it returns.
+    /// For each load that is in flight, the round trips that the wave will have made when it
+    /// returns.
     loads_in_flight: VecDeque<u64>,
 }
 
@@ -152,7 +156,9 @@ impl Wave {
         if exec == u64::MAX {
             *target = *values;
         } else {
-            lanes_of(exec).for_each(|lane| target[lane] = values[lane]);
+            for lane in lanes_of(exec) {
+                target[lane] = values[lane];
+            }
         }
     }
 

@@ -1,7 +1,8 @@
 //! What is in a wave's registers when it starts, as RADV 26.1 arranges it.
 //!
 //! RADV passes only the descriptor sets that a shader uses. The number of scalar arguments tells
-//! how many those are. If the guess at which they are is wrong, the image is wrong, and is rejected.
+//! how many those are. If the guess at which they are is wrong, the image is wrong, and is
+//! rejected.
 
 use crate::simulator::code::ShaderCode;
 use crate::simulator::fault::Fault;

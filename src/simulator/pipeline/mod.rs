@@ -40,11 +40,13 @@ impl Execution {
         sum
     }
 
-    /// Each program's name and [listing](Profile::listing). With several pipelines, the names are numbered.
+    /// Each program's name and [listing](Profile::listing). With several pipelines, the names are
+    /// numbered.
     pub fn listings(&self) -> Vec<(String, String)> {
         let mut listings = Vec::new();
         for (stage, name) in [(Stage::Fragment, "fragment"), (Stage::Vertex, "vertex")] {
-            let profiles: Vec<_> = self.profiles.iter().filter(|own| own.stage == stage).collect();
+            let profiles: Vec<_> =
+                self.profiles.iter().filter(|profile| profile.stage == stage).collect();
             for (profile, number) in profiles.iter().zip(1..) {
                 let suffix = if profiles.len() > 1 { format!("_{number}") } else { String::new() };
                 listings.push((format!("{name}{suffix}"), profile.listing()));
@@ -126,7 +128,9 @@ fn shade_bins(
 ) -> Result<Vec<Bin>, Fault> {
     let shade = |index| {
         let mut bin = Bin::new(capture, index);
-        stages.iter().try_for_each(|stage| bin.draw(stage))?;
+        for stage in stages {
+            bin.draw(stage)?;
+        }
         Ok(bin)
     };
     indices.into_par_iter().with_max_len(1).map(shade).collect()

@@ -126,10 +126,10 @@ impl Polygon {
         if is_front {
             corners.reverse();
         }
-        let least = corners.iter().copied().reduce(I64Vec2::min)?;
-        let most = corners.iter().copied().reduce(I64Vec2::max)?;
+        let min = corners.iter().copied().reduce(I64Vec2::min)?;
+        let max = corners.iter().copied().reduce(I64Vec2::max)?;
         let to_pixel = |point: I64Vec2| (point.max(I64Vec2::ZERO) / SUBPIXELS).as_uvec2();
-        let bounds = Rectangle { start: to_pixel(least), end: to_pixel(most + SUBPIXELS) };
+        let bounds = Rectangle { start: to_pixel(min), end: to_pixel(max + SUBPIXELS) };
         Some(Self { corners, is_front, bounds: bounds.intersection(whole(size)) })
     }
 
@@ -235,7 +235,7 @@ mod tests {
         assert_eq!(pixels.len(), 36, "the diagonal is this triangle's left edge");
         pixels.extend(covered([corner(-1.0, -1.0), corner(-1.0, 1.0), corner(1.0, 1.0)]));
         pixels.sort_by_key(|pixel| (pixel.y, pixel.x));
-        assert_eq!(pixels, Vec::from_iter(whole(SIZE).squares(1)));
+        assert_eq!(pixels, whole(SIZE).squares(1).collect::<Vec<_>>());
     }
 
     #[test]
