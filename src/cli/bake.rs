@@ -30,10 +30,10 @@ fn map_row() -> impl TypedValueParser<Value = &'static MapRow> {
 
 #[derive(Args)]
 pub struct Bake {
-    /// A height map or a normal map, told apart by content; or a scene or a folder of maps, whose
-    /// main material is used
+    /// A height map or a normal map (detected from its content), or a scene or a folder of maps,
+    /// whose main material is used
     input: Option<PathBuf>,
-    /// A .dds or .ktx2, with mips; or a .png
+    /// The output file: .dds or .ktx2 with mips, or .png
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// What to bake
@@ -45,7 +45,7 @@ pub struct Bake {
     /// Which way green points in the result [default: gl, unless --conventions has it down]
     #[arg(long, value_name = "NAME", value_parser = choice::<Convention>())]
     output_convention: Option<Convention>,
-    /// How --detail-map joins the first map [default: slope]
+    /// How --detail-map is blended with the base normal map [default: slope]
     #[arg(long, value_name = "NAME", value_parser = choice::<Blend>())]
     blend: Option<Blend>,
     /// The map does not tile: clamp at its edges
@@ -117,7 +117,7 @@ impl Bake {
             Some(Convention::Dx) => Ok(conventions.with(Difference::GreenDown)),
             Some(_) if conventions.has(Difference::GreenDown) => Err(Error::Usage(format!(
                 "--output-convention has green up, and --conventions {conventions} has it down; \
-                 give one"
+                 give one of them"
             ))),
             _ => Ok(conventions),
         }
@@ -198,8 +198,8 @@ impl Bake {
         );
         if let Some(scale) = height_scale {
             let advice = match self.map.baker() {
-                Baker::FromHeights(Uses::Heights, _) => "; this map serves any scale",
-                _ if surface.height_scale.is_none() => "; --height-scale gives your own",
+                Baker::FromHeights(Uses::Heights, _) => "; this map works with any scale",
+                _ if surface.height_scale.is_none() => "; --height-scale overrides it",
                 _ => "",
             };
             text += &format!("Height scale: {scale} of the texture's width{advice}\n");

@@ -17,8 +17,9 @@ pub struct Compare {
     /// the first
     #[arg(value_name = "FILE", num_args = 2.., required = true)]
     files: Vec<PathBuf>,
-    /// Exit with 1 if a mode of the first file is gone or broken, is slower by more than this and
-    /// by more than chance, or has this many more instructions or simulated cycles
+    /// Exit with 1 if a mode of the first file is missing or draws invalid pixels, or if its cost
+    /// grew by more than this. The cost is instructions, simulated cycles or time; a change in time
+    /// must also be statistically significant
     #[arg(long, value_name = "PERCENT", value_parser = within(0.0, 1e6))]
     fail_above: Option<f64>,
 }
@@ -54,8 +55,8 @@ impl Compare {
         let sizes_differ = files.iter().any(|file| file.run.size != files[0].run.size);
         if was_resolution_raised && sizes_differ {
             return Err(Error::Failed(
-                "the runs chose different sizes, so they cannot be judged; give each the same \
-                 --size"
+                "the runs chose different resolutions, so they cannot be compared; give each \
+                 the same --size"
                     .into(),
             ));
         }
@@ -91,7 +92,7 @@ fn check_regressions(outcomes: &[Outcome], limit_percent: f64) -> Result<()> {
 
     let groups = [
         (format!("slower by more than {limit_percent}%"), slower),
-        ("over the limit, with too few rounds to tell that from chance".into(), undecided),
+        ("over the limit, but with too few rounds to rule out noise".into(), undecided),
         ("no longer measured".into(), missing),
         ("now drawing invalid pixels".into(), broken),
     ];

@@ -10,17 +10,19 @@ use crate::shader::names::is_identifier;
 #[derive(Args)]
 #[command(next_help_heading = "Your own shaders (each flag may repeat)")]
 pub struct CustomFlags {
-    /// A GLSL file, as one more frame: a copy of one of the library's, or one with custom_normal()
+    /// Add a tangent frame from a GLSL file: an edited library file, or one that defines
+    /// custom_normal()
     #[arg(long, value_name = "FILE")]
     custom_frame: Vec<PathBuf>,
-    /// A GLSL file, as one more parallax: a copy of one of the library's, or one with
+    /// Add a parallax technique from a GLSL file: an edited library file, or one that defines
     /// custom_parallax()
     #[arg(long, value_name = "FILE")]
     custom_parallax: Vec<PathBuf>,
-    /// An image of linear data, which your files can read as `sampler2D NAME` without declaring it
+    /// A texture of linear data, which your shaders can sample as `sampler2D NAME` without
+    /// declaring it
     #[arg(long, value_name = "NAME=FILE", value_parser = parse_texture)]
     texture: Vec<NamedFile>,
-    /// A macro for your files. With several values, each is a mode
+    /// Define a macro in your shaders. With several values, each is a separate mode
     #[arg(long, value_name = "NAME=V1,V2", value_parser = parse_define)]
     define: Vec<Define>,
 }
@@ -28,7 +30,7 @@ pub struct CustomFlags {
 fn parse_identifier(text: &str) -> Result<String, String> {
     let is_reserved = text.to_lowercase().starts_with("gl_");
     if is_reserved || !is_identifier(text) {
-        return Err(format!("'{text}' cannot be a name in GLSL"));
+        return Err(format!("'{text}' is not a valid GLSL identifier"));
     }
     Ok(text.to_owned())
 }
@@ -47,7 +49,7 @@ fn parse_texture(text: &str) -> Result<NamedFile, String> {
 fn parse_define(text: &str) -> Result<Define, String> {
     let (name, list) = text.split_once('=').unwrap_or((text, "1"));
     if list.contains(|c: char| c.is_control() || c == '\\') || list.contains("/*") {
-        return Err("a value cannot hold a line break, a backslash or a comment".into());
+        return Err("a value cannot contain a line break, a backslash or a comment".into());
     }
     let mut bracket_depth = 0;
     let is_separator = |c| {

@@ -38,9 +38,9 @@ pub struct Export {
 /// The flags that `export` and `bake` share.
 #[derive(Args)]
 pub struct EngineFlags {
-    /// The engine: gltf, opengl, direct3d, unity, unreal, godot, bevy or threejs; or a list of how
-    /// it differs from gltf: v-up, green-down, left-handed, window-y-up, window-y-any [default:
-    /// gltf]
+    /// The target engine: gltf, opengl, direct3d, unity, unreal, godot, bevy or threejs; or a list
+    /// of its differences from gltf: v-up, green-down, left-handed, window-y-up, window-y-any
+    /// [default: gltf]
     #[arg(long, value_name = "NAMES")]
     pub conventions: Option<Conventions>,
     /// How maps are stored [default: native, but web in a WGSL or GLSL ES kit]
@@ -66,7 +66,7 @@ impl Export {
         let leftovers = kit::leftovers(&kit_files, &self.output);
         if !leftovers.is_empty() {
             let warning = format!(
-                "{} also holds files of an earlier kit, which may not agree with this one: {}",
+                "{} also contains files from an earlier kit, which may not match this one: {}",
                 self.output.display(),
                 leftovers.join(", ")
             );
@@ -102,7 +102,7 @@ impl Export {
         let Modes { list, custom } = self.modes.only(&scene)?;
         if settings.show == Show::Steps {
             return Err(Error::Usage(
-                "--show steps counts reads inside relievo, and cannot be exported".into(),
+                "--show steps is relievo's count of texture samples, and cannot be exported".into(),
             ));
         }
         let mode = self.with_default_encoding(list[0], options.formats);

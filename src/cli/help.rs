@@ -2,42 +2,43 @@
 
 pub const MAIN: &str = "\
 Examples:
-  relievo bench                          time the three kinds of tangent frame
-  relievo bench model.glb --error        the same on a model, with each one's error
+  relievo bench                          time three ways to build the TBN basis
+  relievo bench model.glb --error        the same on a model, with each mode's error
   relievo bench Rock058_1K-JPG/ --parallax all --error   a downloaded material
   relievo simulate --parallax all        cycles on an AMD GPU, with no GPU
   relievo view torus                     see and time the modes in a window
-  relievo export -o kit --parallax cone  take one mode's shaders
+  relievo export -o kit --parallax cone  export one mode's shaders
 
-`relievo COMMAND --help` has more. Exit codes: 0; 1 for a bad file or a failed run; 2 for bad usage;
-130 for a run cut short.";
+`relievo COMMAND --help` has more. Exit codes: 0 for success; 1 for a bad file or a failed run;
+2 for bad usage; 130 for an interrupted run.";
 
 pub const BENCH: &str = "\
-With no list, it compares --frame vertex,geometry,derivative, or with --error and a height map,
-seven kinds of parallax. The first mode is the baseline. Ctrl-C keeps the rounds so far.
+By default it compares --frame vertex,geometry,derivative. With --error and a height map, it
+compares seven parallax techniques instead. The first mode is the baseline. Ctrl-C stops the run
+and reports the rounds so far.
 
 Examples:
-  relievo bench --parallax all --html report.html            cost against error, with pictures
+  relievo bench --parallax all --html report.html            cost against error, with images
   relievo bench Rock058_1K-JPG/ --error                      what to use for a downloaded material
-  relievo bench --frame vertex,vertex                        the noise floor
-  relievo bench model.glb --frame all --max-error 1          the cheapest frame within 1 degree
+  relievo bench --frame vertex,vertex                        the timing noise
+  relievo bench model.glb --frame all --max-error 1          the cheapest TBN within 1 degree
   relievo bench --frame vertex,derivative --fit              cost per pixel and per triangle
-  relievo bench --frame vertex --custom-frame mine.glsl      your own shader against ours
-  relievo bench --custom-parallax mine.glsl --define TAPS=4,8  a sweep of its macro
+  relievo bench --frame vertex --custom-frame mine.glsl      your shader against a built-in
+  relievo bench --custom-parallax mine.glsl --define TAPS=4,8  one mode per macro value
   relievo bench --parallax none,fast-cone,mesh --sweep-distance 0.5,1,4  \
     where a mesh beats parallax";
 
 const CUSTOM: &str = "\
-For a shader of your own, copy a frame or a parallax out of the library (`relievo export \
-    -o lib`) and edit
-it. The @call line of its header names what it is given: any map, parameter or input that \
-    a built-in has.
+To write your own shader, export the library (`relievo export -o lib`), then copy and edit a
+tangent frame or parallax file. The @call line in its header lists its arguments, which can be any
+map, parameter or input that a built-in shader uses.
 
-A file with no header defines one of these instead. A frame returns the unit world-space normal:
+A file with no header defines one of these functions instead.
+A tangent frame shader returns the unit world-space normal:
   vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
   vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent)    \
     after #define RELIEVO_VERTEX_TANGENTS
-A parallax returns the final texture coordinate:
+A parallax shader returns the final UV:
   vec2 custom_parallax(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
                        float height_mid, float lod)";
 
@@ -46,8 +47,8 @@ pub fn bench_long() -> String {
 }
 
 pub const SIMULATE: &str = "\
-It needs no GPU. Instruction counts are exact, and cycles are a model. With no list, it compares
---frame vertex,derivative, or with --error and a height map, seven kinds of parallax.
+It needs no GPU. Instruction counts are exact, and cycles are modelled. By default it compares
+--frame vertex,derivative. With --error and a height map, it compares seven parallax techniques.
 
 Examples:
   relievo simulate Rock058_1K-JPG/ --error                   what to use for your material
@@ -64,14 +65,14 @@ Examples:
 
 #[cfg(feature = "viewer")]
 pub const VIEW: &str = "\
-A list of two on one flag starts in the split view.
+Give a mode flag two values to start in the split view.
 
 Examples:
   relievo view model.glb
   relievo view plane --parallax iterative,cone";
 
 pub const ISA: &str = "\
-With no list, it compiles every frame.
+By default it compiles every tangent frame.
 
 Examples:
   relievo isa --gpu all --parallax none                 five vendors' chips side by side
@@ -87,25 +88,27 @@ pub const BAKE: &str = "\
 Examples:
   relievo bake height.png -o normal.dds --height-scale 0.05          BC5, with mips
   relievo bake height.png -o cones.ktx2 --map cone
-  relievo bake dx.png -o gl.png --normal-convention dx               turn green up
+  relievo bake dx.png -o gl.png --normal-convention dx               \
+    flip green from DirectX to OpenGL
   relievo bake base.png -o both.png --detail-map fine.png --detail-scale 4";
 
 pub const CHECK: &str = "\
-SCENE may also be a normal map by itself. The last line gives the flags with which render, bench and
-bake read the asset rightly.
+SCENE may also be a normal map by itself. The last line of output gives the flags that make
+render, bench and bake read the asset correctly.
 
 Examples:
   relievo check model.glb
   relievo check normal.png --height-map height.png --json findings.json";
 
 pub const EXPORT: &str = "\
-With no mode flags, it writes the whole library. With a scene or maps, it bakes what the mode reads.
+With no mode flags, it writes the whole shader library. With a scene or maps, it also bakes the
+textures that the mode needs.
 
 Examples:
   relievo export -o shaders --language hlsl --conventions unity
   relievo export -o kit --frame derivative --parallax fast-cone --height-map h.png
   relievo export model.glb -o kit --language wgsl --frame mikktspace
-  relievo export wall -o kit --parallax cone --show normal    to check yours against render's";
+  relievo export wall -o kit --parallax cone --show normal    to compare your engine with render";
 
 pub const COMPLETIONS: &str = "\
 Example:

@@ -22,10 +22,10 @@ pub struct Isa {
     /// Print each stage's machine code, and put it in the JSON
     #[arg(long, alias = "disassemble")]
     disassembly: bool,
-    /// Write the results, with all of the driver's statistics; for each FILE, - is standard output
+    /// Write the results as JSON, with all of the driver's statistics. Use - for standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
-    /// Write the table as a page
+    /// Write the table as an HTML page. Use - for standard output
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     #[command(flatten)]

@@ -61,23 +61,23 @@ enum Command {
     /// Execute each mode's AMD machine code on the CPU, and model its cycles
     #[command(after_help = help::SIMULATE)]
     Simulate(simulate::Simulate),
-    /// Draw one picture, with no window
+    /// Render one image, with no window
     #[command(after_help = help::RENDER)]
     Render(render::Render),
-    /// Open the window, in which every mode can be seen and timed
+    /// View, compare and time the modes in a window
     #[command(after_help = help::VIEW)]
     #[cfg(feature = "viewer")]
     View(view::View),
-    /// The window, which this build was made without
+    /// Open the window (not included in this build)
     #[cfg(not(feature = "viewer"))]
     View {
         #[arg(allow_hyphen_values = true, hide = true)]
         ignored: Vec<String>,
     },
-    /// Report what the driver compiles each mode to
+    /// Report each mode's compiled instructions and registers
     #[command(after_help = help::ISA)]
     Isa(isa::Isa),
-    /// Line up result files from other GPUs, drivers or revisions
+    /// Compare result files from different GPUs, drivers or revisions
     #[command(after_help = help::COMPARE)]
     Compare(compare::Compare),
     /// Write a normal, parallax, cone or horizon map for an engine
@@ -86,10 +86,10 @@ enum Command {
     /// Find why a normal map looks wrong
     #[command(after_help = help::CHECK)]
     Check(check::Check),
-    /// Write the library, or one mode's shaders and maps, in GLSL, HLSL or WGSL
+    /// Write the shader library, or one mode's shaders and maps, in GLSL, HLSL or WGSL
     #[command(after_help = help::EXPORT)]
     Export(export::Export),
-    /// List the Vulkan devices and what each lacks
+    /// List the Vulkan devices and the features that each lacks
     Devices,
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
@@ -105,7 +105,7 @@ struct DeviceFlags {
     /// Run under the Vulkan validation layer, and fail on any message or leak
     #[arg(long, global = true)]
     validate: bool,
-    /// Do without these features, as a lesser device would
+    /// Disable these device features, to act like a less capable device
     #[arg(
         long,
         global = true,

@@ -18,12 +18,12 @@ use crate::truth::{self, TrueSurface, UvMapping};
 
 #[derive(Args)]
 pub struct Render {
-    /// A .png (sRGB), or an .exr (linear floats, with coverage in alpha); - is a PNG on standard
-    /// output
+    /// A .png (sRGB) or an .exr (linear floats, with coverage in alpha). Use - for a PNG on
+    /// standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Draw what `bench --error` holds the mode against: the displaced surface, ray traced on the
-    /// CPU
+    /// Render the ground truth that `bench --error` compares with: the displaced surface, ray
+    /// traced on the CPU
     #[arg(long)]
     truth: bool,
     #[command(flatten)]
@@ -79,7 +79,7 @@ impl Render {
             "png" => Ok(ImageFormat::Png),
             "exr" => Ok(ImageFormat::Exr),
             _ => Err(Error::Usage(format!(
-                "{}: a picture is written as .png or .exr",
+                "{}: the output must be .png or .exr",
                 self.output.display()
             ))),
         }
@@ -93,10 +93,10 @@ impl Render {
 fn ground_truth(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<Picture<f32>> {
     scene.check_layers(mode)?;
     if settings.surface.uv_wobble != 0.0 {
-        console::say("warning", "the truth leaves out --uv-wobble");
+        console::say("warning", "the ground truth ignores --uv-wobble");
     }
     if settings.vectors {
-        console::say("warning", "the truth leaves out --vectors");
+        console::say("warning", "the ground truth ignores --vectors");
     }
     let surface = TrueSurface::new(scene, &settings.surface, UvMapping::of(mode));
     let values = surface.values(mode, settings);

@@ -31,22 +31,21 @@ pub struct MapFlags {
     /// The height map: white is high
     #[arg(long, value_name = "FILE")]
     height_map: Option<PathBuf>,
-    /// A second normal map, blended with the first [default with --blend: the first again]
+    /// A second normal map, blended with the first [default with --blend: the first normal map]
     #[arg(long, value_name = "FILE")]
     detail_map: Option<PathBuf>,
-    /// The normal map of --decal, which it turns on [default: a crater]
+    /// The decal's normal map; implies --decal [default: a crater]
     #[arg(long, value_name = "FILE")]
     decal_map: Option<PathBuf>,
-    /// The map of --object-normals, which it turns on: x, y and z of the scene's own space in red,
-    /// green and blue
+    /// An object-space normal map, with x, y and z in red, green and blue; implies --object-normals
     #[arg(long, value_name = "FILE")]
     object_map: Option<PathBuf>,
-    /// Which way green points in the normal maps [default: gl; in a folder of maps, by name and
-    /// content]
+    /// Which way green points in the normal maps [default: gl; in a folder of maps, detected from
+    /// names and content]
     #[arg(long, value_name = "NAME", value_parser = choice::<Convention>())]
     normal_convention: Option<Convention>,
-    /// The channels that hold x, y and z, such as g,-r,b; with two, z is rebuilt. It overrules
-    /// --normal-convention. MAP= limits it to the map of that file name
+    /// The channels that hold x, y and z, such as g,-r,b. With two, z is reconstructed. Overrides
+    /// --normal-convention. MAP= applies it only to the map with that file name
     #[arg(
         long,
         value_name = "[MAP=]X,Y[,Z]",
@@ -54,11 +53,11 @@ pub struct MapFlags {
         value_parser = for_map(str::parse::<Channels>)
     )]
     normal_channels: Vec<ForMap<Channels>>,
-    /// The curve that the normal maps have been through: none, srgb, linearised, gamma or
+    /// The transfer function that was applied to the normal maps: none, srgb, linearised, gamma or
     /// inverse-gamma
     #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(curve))]
     normal_curve: Vec<ForMap<Curve>>,
-    /// Drop the model's own tangents, or only those under the normal map MAP
+    /// Ignore the model's tangents: all of them, or only on meshes that use the normal map MAP
     #[arg(
         long,
         value_name = "MAP",
@@ -73,7 +72,7 @@ pub struct MapFlags {
     /// The height map is a depth map: white is low
     #[arg(long)]
     invert_height: bool,
-    /// What the image under an MTL's bump or map_Bump is
+    /// How to interpret the image in an MTL file's bump or map_Bump statement
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<BumpSlot>())]
     bump_slot: BumpSlot,
     #[command(flatten)]
@@ -82,8 +81,9 @@ pub struct MapFlags {
 
 #[derive(Args)]
 pub struct SceneFlags {
-    /// An .obj, .gltf, .glb or .fbx file; a downloaded folder, of one model or of maps; an image;
-    /// or wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain [default: wall]
+    /// An .obj, .gltf, .glb or .fbx file; a folder with one model or with maps; an image; or a
+    /// built-in scene: wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain
+    /// [default: wall]
     #[arg(help_heading = None::<&str>)]
     scene: Option<PathBuf>,
     #[command(flatten)]
@@ -95,19 +95,19 @@ pub struct SceneFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Scene")]
 struct ViewFlags {
-    /// About how many triangles a built-in scene has
+    /// The approximate triangle count of a built-in scene
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     triangles: Option<u64>,
-    /// The picture's size [default: 1280x720, which bench may raise on a fast GPU]
+    /// The resolution [default: 1280x720, which bench may raise on a fast GPU]
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
-    /// Where the camera stands [default: where it frames the scene]
+    /// The camera's position [default: one that shows the whole scene]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     eye: Option<DVec3>,
-    /// What it looks at
+    /// The point that the camera looks at
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     target: Option<DVec3>,
-    /// Seconds into --scroll and --uv-wobble
+    /// The animation time in seconds, for --scroll and --uv-wobble
     #[arg(
         long,
         value_name = "S",
@@ -116,14 +116,14 @@ struct ViewFlags {
         value_parser = within32(-1e6, 1e6)
     )]
     time: f32,
-    /// What the picture shows
+    /// What the image shows
     #[arg(long, value_name = "NAME", default_value = "lit", value_parser = choice::<Show>())]
     show: Show,
     /// Draw each vertex's tangent (red), bitangent (green) and normal (blue)
     #[arg(long)]
     vectors: bool,
-    /// dir:X,Y,Z towards a light or point:X,Y,Z, then :R,G,B if not white. Up to 8 [default: one
-    /// over the camera's shoulder]
+    /// A light: dir:X,Y,Z (towards the light) or point:X,Y,Z, with an optional colour :R,G,B.
+    /// Repeat for up to 8 [default: one over the camera's shoulder]
     #[arg(long, value_name = "LIGHT", allow_hyphen_values = true)]
     light: Vec<Light>,
     #[command(flatten)]

@@ -16,7 +16,7 @@ pub struct View {
     /// Quit after this many frames
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// When a finished frame is shown
+    /// The swapchain's present mode
     #[arg(
         long,
         value_name = "NAME",

@@ -37,7 +37,7 @@ impl ShaderCode {
     /// registers, and NIR numbers the arguments that are read.
     pub fn new(listings: &[&str], vgprs: u32, waves_per_compute_unit: u32) -> Result<Self, Fault> {
         let [nir, aco, disassembly] = listings else {
-            return Err(Fault::Layout("the driver gives other listings"));
+            return Err(Fault::Layout("the driver's listings are not the expected ones"));
         };
         let entry = aco.lines().find(|line| line.contains("p_startpgm"));
         let entry = entry.ok_or(Fault::Layout("the program has no entry point"))?;

@@ -16,12 +16,12 @@ pub const HELP: [(&str, &str); 12] = [
     ("right or Ctrl drag", "move the light"),
     ("a mode's letter", "next value; with Shift, previous"),
     ("arrows", "pick and change a parameter"),
-    ("V, G", "view, vectors"),
+    ("V, G", "debug view, vertex vectors"),
     ("C, Tab", "compare; edit A or B"),
     ("Space, comma, period", "pause, scrub"),
-    ("K, Shift K", "copy the render, bench command"),
+    ("K, Shift K", "copy the render or bench command"),
     ("F12, O", "screenshot, open a file"),
-    ("R, H, Esc", "reset the view, hide this, quit"),
+    ("R, H, Esc", "reset view, hide panel, quit"),
 ];
 
 /// How far the comma and period keys move the time.

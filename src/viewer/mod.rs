@@ -39,6 +39,6 @@ fn no_display_error(error: EventLoopError) -> Error {
     let cause = line_and_cause.map_or(message.as_str(), |(_, cause)| cause);
     Error::Failed(format!(
         "no display could be opened for a window ({cause}). `relievo render` and `relievo bench` \
-         need none"
+         work without one"
     ))
 }

@@ -303,7 +303,5 @@ fn egui_input(window: &Window, screen: &Screen) -> egui_winit::State {
 }
 
 fn panic_error() -> Error {
-    Error::Failed(
-        "relievo failed at this, by a fault of its own; the terminal has the details".into(),
-    )
+    Error::Failed("this failed because of a bug in relievo; see the terminal for details".into())
 }

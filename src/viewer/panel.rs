@@ -81,7 +81,7 @@ fn contents(ui: &mut Ui, state: &mut State, graph: &Graph, busy: bool) {
             ui.spinner();
             ui.weak("preparing");
         } else {
-            ui.weak("drag to orbit, right-drag the light");
+            ui.weak("drag: orbit, right-drag: light");
         }
     });
     timing(ui, state, graph);
@@ -139,10 +139,10 @@ fn timing(ui: &mut Ui, state: &State, graph: &Graph) {
     let adapter = &state.abilities.device.adapter;
     ui.weak(&adapter.name);
     if adapter.kind == DeviceKind::Cpu {
-        ui.colored_label(WARNING_COLOR, "A CPU: these times say nothing about a GPU.");
+        ui.colored_label(WARNING_COLOR, "A CPU: these times do not predict a GPU's.");
     }
     if !adapter.has(Feature::Timestamps) {
-        ui.colored_label(WARNING_COLOR, "The device has no timestamps to time with.");
+        ui.colored_label(WARNING_COLOR, "This device has no timestamp queries.");
     } else if state.comparison == Comparison::HeatMap {
         ui.weak("Nothing is timed while the difference is shown.");
     } else {
@@ -298,7 +298,7 @@ fn lights(ui: &mut Ui, state: &mut State) {
     }
 
     let add_button = ui.add_enabled(count < limits::LIGHTS, Button::new("Add a light"));
-    if add_button.on_hover_text("The new light is the one that dragging moves").clicked() {
+    if add_button.on_hover_text("Right-dragging moves the newest light").clicked() {
         let light = Light { color: Vec3::splat(0.5), ..Light::key(&settings.camera) };
         settings.lights.insert(0, light);
     }
@@ -324,7 +324,7 @@ fn time(ui: &mut Ui, state: &mut State) {
     if ui.add(slider).dragged() {
         state.paused = true;
     }
-    ui.weak("Time moves the scroll and wobble parameters.");
+    ui.weak("Time animates the scroll and wobble parameters.");
 }
 
 fn scenes(ui: &mut Ui, state: &mut State) {

@@ -55,7 +55,7 @@ impl Order {
                 Err(Error::Usage(message)) => Reply::Usage(message),
                 Err(error) => Reply::Failed(error.to_string()),
             },
-            Ok(gpu) => Reply::NoDevice(format!("this Mesa answers with {}", gpu.name())),
+            Ok(gpu) => Reply::NoDevice(format!("this Mesa opened {} instead", gpu.name())),
             Err(error) => Reply::NoDevice(error.to_string()),
         };
         validation::check()?;

@@ -16,9 +16,9 @@ use crate::suggest::did_you_mean;
 
 #[derive(Args)]
 pub struct ChipFlags {
-    /// Compile with Mesa for chips that need not be present: a comma list or `all`, of polaris10,
-    /// navi21, vangogh, gfx1100, gfx1201 (AMD), turing, ampere (NVIDIA), tgl, dg2 (Intel), m1
-    /// (Apple) and adreno740
+    /// Compile with Mesa for GPUs that need not be installed: `all`, or a comma-separated list of
+    /// polaris10, navi21, vangogh, gfx1100, gfx1201 (AMD), turing, ampere (NVIDIA), tgl, dg2
+    /// (Intel), m1 (Apple) and adreno740
     #[arg(long, value_name = "CHIPS", value_delimiter = ',', value_parser = chip_name)]
     gpu: Vec<String>,
 }
@@ -88,7 +88,7 @@ fn unavailable_error(chips: &[&str]) -> Error {
         ));
     }
     Error::Unsupported(format!(
-        "no Mesa here can stand in for {}. That takes Linux, and Mesa 26.1 or newer with its DRM \
+        "no Mesa here can compile for {}. That needs Linux, and Mesa 26.1 or newer with its DRM \
          shims. Either run `scripts/run isa --gpu all` once in relievo's source, which unpacks one \
          into {}, or install one: on Debian 13, \
          `apt install -t trixie-backports mesa-vulkan-drivers mesa-drm-shim`",

@@ -8,7 +8,7 @@ use crate::simulator::code::ShaderCode;
 use crate::simulator::fault::Fault;
 use crate::simulator::isa::Region;
 
-const OTHER_SCALARS: Fault = Fault::Layout("a shader has other scalar arguments");
+const OTHER_SCALARS: Fault = Fault::Layout("a shader has unexpected scalar arguments");
 
 /// The scalar registers of a vertex wave. The vertex's index is in `v0`.
 pub fn vertex_sgprs(code: &ShaderCode) -> Result<Vec<u32>, Fault> {
@@ -93,7 +93,7 @@ impl FragmentArguments {
             vgprs.splice(..0, vec![PixelInput::Unread; unread]);
         }
         if vgprs.len() != code.input_vgprs {
-            return Err(Fault::Layout("the fragment shader has other vector arguments"));
+            return Err(Fault::Layout("the fragment shader has unexpected vector arguments"));
         }
         Ok(Self { sgprs, vgprs })
     }
