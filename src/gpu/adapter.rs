@@ -1,12 +1,12 @@
-//! Physical devices: what each is and what it lacks.
+//! Physical devices: their properties, the features that they lack, and the choice between them.
 
 use std::ffi::CStr;
 
 use ash::{khr, vk};
 
-use super::Instance;
 use super::capabilities::ShaderFeatures;
 use super::instance::no_driver;
+use super::{Instance, lossy_string};
 use crate::error::{Error, Result};
 use crate::mode::{Choice, choices};
 
@@ -24,22 +24,31 @@ choices! {
 choices! {
     /// Something that a device may lack.
     pub Feature {
-        GeometryShader "geometry-shader" "Without it, the geometry frames, --displace geometry and --pipeline visibility are skipped",
+        GeometryShader "geometry-shader"
+            "Without it, the geometry frames, --displace geometry and --pipeline visibility are \
+             skipped",
         Tessellation "tessellation" "Without it, --displace tessellation is skipped",
         Bc "bc" "Without it, compressed textures are decoded before upload",
         Timestamps "timestamps" "Without them, nothing can be timed",
         Statistics "statistics" "Without them, shader invocations are not counted",
         Anisotropy "anisotropy" "Without it, --anisotropy above 1 is skipped",
-        Unorm16 "unorm16" "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
-        Float16 "float16" "Without it, --half is skipped, and a shader of your own cannot use 16-bit floats",
+        Unorm16 "unorm16"
+            "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
+        Float16 "float16"
+            "Without it, --half is skipped, and a shader of your own cannot use 16-bit floats",
         FloatDepth "float-depth" "Without it, depth has 24 bits, or 16",
-        FragmentStores "fragment-stores" "Without them, the bytes of texture that a pixel touches are not counted",
+        FragmentStores "fragment-stores"
+            "Without them, the bytes of texture that a pixel touches are not counted",
         CompiledCost "compiled-cost" "Without it, isa needs --gpu",
     }
 }
 
+const UNORM16_FORMATS: [vk::Format; 3] =
+    [vk::Format::R16_UNORM, vk::Format::R16G16_UNORM, vk::Format::R16G16B16A16_UNORM];
+
 pub struct Adapter {
     pub(super) raw: vk::PhysicalDevice,
+    /// The first graphics queue family.
     pub(super) queue_family: Option<u32>,
     pub(super) timestamp_bits: u32,
     pub(super) extensions: Vec<vk::ExtensionProperties>,
@@ -57,15 +66,13 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    /// Every device, treated as lacking `masked` too.
+    /// Lists every device. Each is treated as lacking the `masked` features.
     pub fn all(instance: &Instance, masked: &[Feature]) -> Result<Vec<Self>> {
         // SAFETY: the instance is alive.
-        let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
-            Ok(devices) if devices.is_empty() => {
-                return Err(no_driver("the loader lists no device"));
-            }
-            listed => listed.map_err(no_driver)?,
-        };
+        let devices = unsafe { instance.raw.enumerate_physical_devices() }.map_err(no_driver)?;
+        if devices.is_empty() {
+            return Err(no_driver("the loader lists no device"));
+        }
         devices
             .into_iter()
             .enumerate()
@@ -79,43 +86,34 @@ impl Adapter {
         index: usize,
         masked: &[Feature],
     ) -> Result<Self> {
+        // SAFETY: `raw` came from this instance.
+        let properties = unsafe { instance.get_physical_device_properties(raw) };
+        let has_vulkan_1_2 = properties.api_version >= vk::API_VERSION_1_2;
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
-        // SAFETY: `raw` came from this instance, and the driver's name is asked for only from
-        // a version that has it.
-        let (properties, features, families, extensions) = unsafe {
-            let properties = instance.get_physical_device_properties(raw);
-            if properties.api_version >= vk::API_VERSION_1_2 {
-                instance.get_physical_device_properties2(
-                    raw,
-                    &mut vk::PhysicalDeviceProperties2::default().push_next(&mut driver),
-                );
-            }
-            let families = instance.get_physical_device_queue_family_properties(raw);
-            (
-                properties,
-                instance.get_physical_device_features(raw),
-                families,
-                instance.enumerate_device_extension_properties(raw)?,
-            )
-        };
-        let can = |format, feature| {
-            // SAFETY: `raw` came from this instance.
-            let properties = unsafe { instance.get_physical_device_format_properties(raw, format) };
-            properties.optimal_tiling_features.contains(feature)
-        };
-        let filters = |format| can(format, vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
-        let is_depth = |format| can(format, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT);
+        if has_vulkan_1_2 {
+            let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+            // SAFETY: `raw` came from this instance, and Vulkan 1.2 has the driver's properties.
+            unsafe { instance.get_physical_device_properties2(raw, &mut chain) };
+        }
+        // SAFETY: `raw` came from this instance.
+        let families = unsafe { instance.get_physical_device_queue_family_properties(raw) };
+        // SAFETY: as above.
+        let features = unsafe { instance.get_physical_device_features(raw) };
+        // SAFETY: as above.
+        let extensions = unsafe { instance.enumerate_device_extension_properties(raw)? };
+
         let family = families
             .iter()
             .position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
-        let text = |text: Result<&CStr, _>| text.unwrap_or_default().to_string_lossy().into_owned();
+        let driver_name = lossy_string(driver.driver_name_as_c_str());
+        let driver_info = lossy_string(driver.driver_info_as_c_str());
         let mut adapter = Self {
             raw,
             queue_family: family.map(|family| family as u32),
             timestamp_bits: family.map_or(0, |family| families[family].timestamp_valid_bits),
             extensions,
             index,
-            name: text(properties.device_name_as_c_str()),
+            name: lossy_string(properties.device_name_as_c_str()),
             kind: match properties.device_type {
                 vk::PhysicalDeviceType::DISCRETE_GPU => DeviceKind::Discrete,
                 vk::PhysicalDeviceType::INTEGRATED_GPU => DeviceKind::Integrated,
@@ -124,13 +122,7 @@ impl Adapter {
                 _ => DeviceKind::Other,
             },
             is_lavapipe: driver.driver_id == vk::DriverId::MESA_LLVMPIPE,
-            driver: format!(
-                "{} {}",
-                text(driver.driver_name_as_c_str()),
-                text(driver.driver_info_as_c_str())
-            )
-            .trim()
-            .into(),
+            driver: format!("{driver_name} {driver_info}").trim().into(),
             api_version: properties.api_version,
             limits: properties.limits,
             lacks: Vec::new(),
@@ -138,45 +130,79 @@ impl Adapter {
             depth_stencil_format: vk::Format::UNDEFINED,
             shader_features: ShaderFeatures::default(),
         };
-        if adapter.api_version >= vk::API_VERSION_1_2 {
+        if has_vulkan_1_2 {
             adapter.shader_features = ShaderFeatures::query(instance, raw);
         }
-        let has = |feature| match feature {
-            Feature::Float16 => adapter.shader_features.float16,
+        for &feature in Feature::ALL {
+            if !adapter.supports(instance, &features, feature) || masked.contains(&feature) {
+                adapter.lacks.push(feature);
+            }
+        }
+        adapter.shader_features.float16 = adapter.has(Feature::Float16);
+        adapter.depth_format = adapter.choose_depth_format(instance);
+        adapter.depth_stencil_format = adapter.choose_depth_stencil_format(instance);
+        Ok(adapter)
+    }
+
+    /// Whether the device itself has a feature, masked or not.
+    fn supports(
+        &self,
+        instance: &ash::Instance,
+        features: &vk::PhysicalDeviceFeatures,
+        feature: Feature,
+    ) -> bool {
+        match feature {
+            Feature::Float16 => self.shader_features.float16,
             Feature::GeometryShader => features.geometry_shader != 0,
             Feature::Tessellation => features.tessellation_shader != 0,
             Feature::Bc => features.texture_compression_bc != 0,
-            Feature::Timestamps => {
-                adapter.timestamp_bits > 0 && properties.limits.timestamp_period > 0.0
-            }
+            Feature::Timestamps => self.timestamp_bits > 0 && self.limits.timestamp_period > 0.0,
             Feature::Statistics => features.pipeline_statistics_query != 0,
             Feature::Anisotropy => features.sampler_anisotropy != 0,
-            Feature::Unorm16 => {
-                [vk::Format::R16_UNORM, vk::Format::R16G16_UNORM, vk::Format::R16G16B16A16_UNORM]
-                    .into_iter()
-                    .all(filters)
-            }
-            Feature::FloatDepth => is_depth(vk::Format::D32_SFLOAT),
+            Feature::Unorm16 => UNORM16_FORMATS.iter().all(|&format| {
+                self.format_features(instance, format)
+                    .contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+            }),
+            Feature::FloatDepth => self.supports_depth_format(instance, vk::Format::D32_SFLOAT),
             Feature::FragmentStores => features.fragment_stores_and_atomics != 0,
-            Feature::CompiledCost => adapter.offers(khr::pipeline_executable_properties::NAME),
-        };
-        adapter.lacks = Feature::ALL
-            .iter()
-            .copied()
-            .filter(|&feature| !has(feature) || masked.contains(&feature))
-            .collect();
-        adapter.shader_features.float16 = adapter.has(Feature::Float16);
-        // Vulkan promises one of the first two. Masking the first may leave only the third.
-        adapter.depth_format = match adapter.has(Feature::FloatDepth) {
-            true => vk::Format::D32_SFLOAT,
-            false if is_depth(vk::Format::X8_D24_UNORM_PACK32) => vk::Format::X8_D24_UNORM_PACK32,
-            false => vk::Format::D16_UNORM,
-        };
-        // Vulkan promises one of these two.
-        let [fixed, float] = [vk::Format::D24_UNORM_S8_UINT, vk::Format::D32_SFLOAT_S8_UINT];
-        let takes_float = !is_depth(fixed) || (is_depth(float) && adapter.has(Feature::FloatDepth));
-        adapter.depth_stencil_format = if takes_float { float } else { fixed };
-        Ok(adapter)
+            Feature::CompiledCost => self.offers(khr::pipeline_executable_properties::NAME),
+        }
+    }
+
+    fn format_features(
+        &self,
+        instance: &ash::Instance,
+        format: vk::Format,
+    ) -> vk::FormatFeatureFlags {
+        // SAFETY: only `new` leads here, with the instance that the device came from.
+        let properties =
+            unsafe { instance.get_physical_device_format_properties(self.raw, format) };
+        properties.optimal_tiling_features
+    }
+
+    fn supports_depth_format(&self, instance: &ash::Instance, format: vk::Format) -> bool {
+        self.format_features(instance, format)
+            .contains(vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)
+    }
+
+    /// Vulkan guarantees one of the first two formats. Masking the first may leave only the third.
+    fn choose_depth_format(&self, instance: &ash::Instance) -> vk::Format {
+        if self.has(Feature::FloatDepth) {
+            vk::Format::D32_SFLOAT
+        } else if self.supports_depth_format(instance, vk::Format::X8_D24_UNORM_PACK32) {
+            vk::Format::X8_D24_UNORM_PACK32
+        } else {
+            vk::Format::D16_UNORM
+        }
+    }
+
+    /// Vulkan guarantees one of these two formats.
+    fn choose_depth_stencil_format(&self, instance: &ash::Instance) -> vk::Format {
+        let unorm = vk::Format::D24_UNORM_S8_UINT;
+        let float = vk::Format::D32_SFLOAT_S8_UINT;
+        let uses_float = !self.supports_depth_format(instance, unorm)
+            || (self.supports_depth_format(instance, float) && self.has(Feature::FloatDepth));
+        if uses_float { float } else { unorm }
     }
 
     pub(super) fn offers(&self, extension: &CStr) -> bool {
@@ -187,7 +213,7 @@ impl Adapter {
         !self.lacks.contains(&feature)
     }
 
-    /// Whether a module of a user's may declare this.
+    /// Whether a user's SPIR-V module may declare this capability.
     pub fn allows(&self, capability: spirv::Capability, is_fragment: bool) -> bool {
         match capability {
             spirv::Capability::Geometry => self.has(Feature::GeometryShader),
@@ -204,24 +230,30 @@ impl Adapter {
         )
     }
 
-    /// Why relievo cannot run on it at all, if it cannot.
+    /// Why relievo cannot run on this device, or `None` if it can.
     pub fn unusable(&self) -> Option<String> {
         if self.api_version < vk::API_VERSION_1_3 {
             return Some(format!("it has Vulkan {}, and 1.3 is needed", self.vulkan_version()));
         }
-        self.queue_family
-            .is_none()
-            .then(|| "it has no graphics queue, or none that can present to the window".into())
+        if self.queue_family.is_none() {
+            return Some("it has no graphics queue, or none that can present to the window".into());
+        }
+        None
     }
 
-    /// By number or by part of the name; with neither, the most capable kind.
-    pub fn choose(adapters: &[Self], wanted: Option<&str>) -> Result<usize> {
-        let matches = |adapter: &&Self| match wanted.map(|text| (text, text.parse::<usize>())) {
+    /// Whether `wanted` is this device's index, or part of its name.
+    fn matches(&self, wanted: &str, device_count: usize) -> bool {
+        match wanted.parse::<usize>() {
             // A larger number is part of a name, as in 780M.
-            Some((_, Ok(index))) if index < adapters.len() || index < 10 => adapter.index == index,
-            Some((text, _)) => adapter.name.to_lowercase().contains(&text.to_lowercase()),
-            None => true,
-        };
+            Ok(index) if index < device_count || index < 10 => self.index == index,
+            _ => self.name.to_lowercase().contains(&wanted.to_lowercase()),
+        }
+    }
+
+    /// Picks a device by its index or part of its name, or else the most capable kind of device.
+    pub fn choose(adapters: &[Self], wanted: Option<&str>) -> Result<usize> {
+        let matches =
+            |adapter: &&Self| wanted.is_none_or(|wanted| adapter.matches(wanted, adapters.len()));
         let rank = |adapter: &&Self| (adapter.unusable().is_some(), adapter.kind as u8);
         let Some(best) = adapters.iter().filter(matches).min_by_key(rank) else {
             let names: Vec<_> = adapters

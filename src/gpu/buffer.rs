@@ -7,6 +7,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
 use super::Device;
+use super::device::Tiling;
 use crate::error::{Error, Result};
 
 pub struct Buffer {
@@ -30,8 +31,8 @@ impl Buffer {
             let raw = device.raw.create_buffer(&info, None)?;
             let mut buffer =
                 Self { raw, allocation: Allocation::default(), bytes, device: device.clone() };
-            buffer.allocation =
-                device.allocate(device.raw.get_buffer_memory_requirements(raw), location, true)?;
+            let requirements = device.raw.get_buffer_memory_requirements(raw);
+            buffer.allocation = device.allocate(requirements, location, Tiling::Linear)?;
             device.raw.bind_buffer_memory(
                 raw,
                 buffer.allocation.memory(),
@@ -41,13 +42,19 @@ impl Buffer {
         }
     }
 
-    /// In device memory, to be filled by [`Recorder::update`](super::Recorder::update).
+    /// A uniform buffer in device memory, to be filled by
+    /// [`Recorder::update`](super::Recorder::update).
     pub fn uniform(device: &Arc<Device>, bytes: usize) -> Result<Arc<Self>> {
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         Self::new(device, bytes, usage, MemoryLocation::GpuOnly).map(Arc::new)
     }
 
-    /// In device memory, for shaders to write. `bytes` must be a multiple of 4.
+    /// Fills binding 0 of a descriptor set whose shaders read no uniforms.
+    pub fn unused_uniform(device: &Arc<Device>) -> Result<Arc<Self>> {
+        Self::uniform(device, 16)
+    }
+
+    /// A storage buffer in device memory, for shaders to write. `bytes` must be a multiple of 4.
     pub fn storage(device: &Arc<Device>, bytes: usize) -> Result<Arc<Self>> {
         use vk::BufferUsageFlags as Usage;
         let usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
@@ -56,14 +63,13 @@ impl Buffer {
 
     /// The allocator picks coherent memory for anything that the host can see.
     pub(super) fn mapped(&self) -> Result<&[u8]> {
-        self.allocation.mapped_slice().map(|bytes| &bytes[..self.bytes]).ok_or_else(not_mapped)
+        let memory = self.allocation.mapped_slice().ok_or_else(not_mapped)?;
+        Ok(&memory[..self.bytes])
     }
 
     pub(super) fn mapped_mut(&mut self) -> Result<&mut [u8]> {
-        self.allocation
-            .mapped_slice_mut()
-            .map(|bytes| &mut bytes[..self.bytes])
-            .ok_or_else(not_mapped)
+        let memory = self.allocation.mapped_slice_mut().ok_or_else(not_mapped)?;
+        Ok(&mut memory[..self.bytes])
     }
 }
 

@@ -1,11 +1,11 @@
-//! The optional shader features that a user's shader may need. Those on offer are turned on.
+//! The optional shader features that a user's shader may need. All that a device has are enabled.
 
 use ash::vk::{self, SubgroupFeatureFlags as Subgroup};
 use spirv::Capability;
 
 #[derive(Clone, Default)]
 pub struct ShaderFeatures {
-    /// All but the shader features are off.
+    /// Only the shader features are set.
     pub(super) core: vk::PhysicalDeviceFeatures,
     pub(super) float16: bool,
     pub(super) int8: bool,
@@ -16,9 +16,9 @@ pub struct ShaderFeatures {
 impl ShaderFeatures {
     /// The device must have Vulkan 1.2.
     pub(super) fn query(instance: &ash::Instance, device: vk::PhysicalDevice) -> Self {
-        let mut small = vk::PhysicalDeviceShaderFloat16Int8Features::default();
+        let mut float16_int8 = vk::PhysicalDeviceShaderFloat16Int8Features::default();
         let mut subgroup = vk::PhysicalDeviceSubgroupProperties::default();
-        let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut small);
+        let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut float16_int8);
         // SAFETY: the device came from this instance, and has a version with both structures.
         unsafe {
             instance.get_physical_device_features2(device, &mut features);
@@ -40,18 +40,18 @@ impl ShaderFeatures {
         };
         Self {
             core,
-            float16: small.shader_float16 != 0,
-            int8: small.shader_int8 != 0,
+            float16: float16_int8.shader_float16 != 0,
+            int8: float16_int8.shader_int8 != 0,
             subgroup: subgroup.supported_operations,
             subgroup_stages: subgroup.supported_stages,
         }
     }
 
-    /// `Geometry` and `Tessellation` are not among these, since they go by their stages.
+    /// `Geometry` and `Tessellation` are not among these, since the adapter's features decide them.
     pub fn allows(&self, capability: Capability, is_fragment: bool) -> bool {
         let before_fragment = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::GEOMETRY;
         let stages = if is_fragment { vk::ShaderStageFlags::FRAGMENT } else { before_fragment };
-        let subgroup = |operations| {
+        let has_subgroup = |operations| {
             self.subgroup.contains(operations) && self.subgroup_stages.contains(stages)
         };
         match capability {
@@ -69,14 +69,14 @@ impl ShaderFeatures {
             Capability::ImageGatherExtended => self.core.shader_image_gather_extended != 0,
             Capability::MinLod => self.core.shader_resource_min_lod != 0,
             Capability::SampleRateShading => self.core.sample_rate_shading != 0,
-            Capability::GroupNonUniform => subgroup(Subgroup::BASIC),
-            Capability::GroupNonUniformVote => subgroup(Subgroup::VOTE),
-            Capability::GroupNonUniformArithmetic => subgroup(Subgroup::ARITHMETIC),
-            Capability::GroupNonUniformBallot => subgroup(Subgroup::BALLOT),
-            Capability::GroupNonUniformShuffle => subgroup(Subgroup::SHUFFLE),
-            Capability::GroupNonUniformShuffleRelative => subgroup(Subgroup::SHUFFLE_RELATIVE),
-            Capability::GroupNonUniformClustered => subgroup(Subgroup::CLUSTERED),
-            Capability::GroupNonUniformQuad => subgroup(Subgroup::QUAD) && is_fragment,
+            Capability::GroupNonUniform => has_subgroup(Subgroup::BASIC),
+            Capability::GroupNonUniformVote => has_subgroup(Subgroup::VOTE),
+            Capability::GroupNonUniformArithmetic => has_subgroup(Subgroup::ARITHMETIC),
+            Capability::GroupNonUniformBallot => has_subgroup(Subgroup::BALLOT),
+            Capability::GroupNonUniformShuffle => has_subgroup(Subgroup::SHUFFLE),
+            Capability::GroupNonUniformShuffleRelative => has_subgroup(Subgroup::SHUFFLE_RELATIVE),
+            Capability::GroupNonUniformClustered => has_subgroup(Subgroup::CLUSTERED),
+            Capability::GroupNonUniformQuad => has_subgroup(Subgroup::QUAD) && is_fragment,
             _ => false,
         }
     }

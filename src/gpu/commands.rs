@@ -8,13 +8,13 @@ use ash::vk::{self, PipelineStageFlags2 as Stage};
 use super::{Device, Recorder};
 use crate::error::Result;
 
-/// One command buffer and its fence, used again and again.
+/// One command buffer and its fence, reused for every submission.
 pub struct Commands {
     pub(super) pool: vk::CommandPool,
     raw: vk::CommandBuffer,
     fence: vk::Fence,
     pending: bool,
-    /// What the recorded commands refer to.
+    /// Keeps alive the resources that the recorded commands refer to.
     held: Vec<Arc<dyn Any + Send + Sync>>,
     pub(super) device: Arc<Device>,
 }
@@ -32,7 +32,6 @@ impl Commands {
     }
 
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let (raw, fence) = Default::default();
         // SAFETY: each object is made from this device and the one before; on failure `Drop`
         // destroys those that exist, and destroying a null handle does nothing.
         unsafe {
@@ -40,8 +39,14 @@ impl Commands {
                 &vk::CommandPoolCreateInfo::default().queue_family_index(device.queue_family),
                 None,
             )?;
-            let mut commands =
-                Self { pool, raw, fence, pending: false, held: Vec::new(), device: device.clone() };
+            let mut commands = Self {
+                pool,
+                raw: vk::CommandBuffer::null(),
+                fence: vk::Fence::null(),
+                pending: false,
+                held: Vec::new(),
+                device: device.clone(),
+            };
             let info =
                 vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             commands.raw = device.raw.allocate_command_buffers(&info)?[0];
@@ -63,25 +68,21 @@ impl Commands {
     ) -> Result<()> {
         self.wait()?;
         let device = &self.device.raw;
-        let once = vk::CommandBufferBeginInfo::default()
+        let begin_info = vk::CommandBufferBeginInfo::default()
             .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: after the wait, neither the buffer nor the fence is in use.
         unsafe {
             device.reset_fences(&[self.fence])?;
             device.reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty())?;
-            device.begin_command_buffer(self.raw, &once)?;
+            device.begin_command_buffer(self.raw, &begin_info)?;
         }
         record(&mut Recorder { raw: self.raw, device, held: &mut self.held })?;
 
-        let around = |semaphore: Option<vk::Semaphore>, stage| {
-            semaphore.map(|semaphore| {
-                vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(stage)
-            })
+        let semaphore_info = |semaphore| {
+            vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(Stage::ALL_COMMANDS)
         };
-        let (wait, signal) = (
-            around(semaphores.wait, Stage::ALL_COMMANDS),
-            around(semaphores.signal, Stage::ALL_COMMANDS),
-        );
+        let wait = semaphores.wait.map(semaphore_info);
+        let signal = semaphores.signal.map(semaphore_info);
         let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(self.raw)];
         let submit = vk::SubmitInfo2::default()
             .wait_semaphore_infos(wait.as_slice())

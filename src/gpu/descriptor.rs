@@ -1,76 +1,21 @@
-//! Samplers, layouts and descriptor sets. Every set is a buffer followed by textures, or by one
+//! Pipeline layouts and descriptor sets. Every set is a buffer followed by textures, or by one
 //! storage buffer.
 
 use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Buffer, Device, Feature, Image};
+use super::{Buffer, Device, Feature, Image, Sampler};
 use crate::error::{Error, Result};
-use crate::scene::Wrap;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SamplerDescription {
-    pub wrap: [Wrap; 2],
-    pub magnify: vk::Filter,
-    pub minify: vk::Filter,
-    pub mips: vk::SamplerMipmapMode,
-    pub anisotropy: u32,
-}
-
-impl SamplerDescription {
-    pub fn nearest(wrap: [Wrap; 2]) -> Self {
-        let (filter, mips) = (vk::Filter::NEAREST, vk::SamplerMipmapMode::NEAREST);
-        Self { wrap, magnify: filter, minify: filter, mips, anisotropy: 1 }
-    }
-}
-
-pub struct Sampler {
-    raw: vk::Sampler,
-    device: Arc<Device>,
-}
-
-impl Sampler {
-    pub fn new(device: &Arc<Device>, description: SamplerDescription) -> Result<Arc<Self>> {
-        let [u, v] = description.wrap.map(|wrap| match wrap {
-            Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
-            Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
-            Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
-        });
-        let info = vk::SamplerCreateInfo::default()
-            .mag_filter(description.magnify)
-            .min_filter(description.minify)
-            .mipmap_mode(description.mips)
-            .address_mode_u(u)
-            .address_mode_v(v)
-            .anisotropy_enable(
-                description.anisotropy > 1 && device.adapter.has(Feature::Anisotropy),
-            )
-            .max_anisotropy(
-                (description.anisotropy as f32).min(device.adapter.limits.max_sampler_anisotropy),
-            )
-            .max_lod(vk::LOD_CLAMP_NONE);
-        // SAFETY: anisotropy is within the device's feature and limit.
-        let raw = unsafe { device.raw.create_sampler(&info, None)? };
-        Ok(Arc::new(Self { raw, device: device.clone() }))
-    }
-}
-
-impl Drop for Sampler {
-    fn drop(&mut self) {
-        // SAFETY: descriptor sets keep their samplers alive.
-        unsafe { self.device.raw.destroy_sampler(self.raw, None) };
-    }
-}
-
-/// What a set holds.
+/// The bindings of a descriptor set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SetShape {
     /// A uniform buffer, and this many textures.
     Textures(u32),
     /// A uniform buffer and a storage buffer.
     Storage,
-    /// Two storage buffers.
+    /// Two storage buffers: a mesh's vertices and its indices.
     Mesh,
 }
 
@@ -80,8 +25,9 @@ impl SetShape {
         use vk::DescriptorType as Type;
         match self {
             Self::Textures(count) => {
-                [vec![Type::UNIFORM_BUFFER], vec![Type::COMBINED_IMAGE_SAMPLER; count as usize]]
-                    .concat()
+                let mut types = vec![Type::UNIFORM_BUFFER];
+                types.resize(1 + count as usize, Type::COMBINED_IMAGE_SAMPLER);
+                types
             }
             Self::Storage => vec![Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER],
             Self::Mesh => vec![Type::STORAGE_BUFFER; 2],
@@ -99,12 +45,12 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(device: &Arc<Device>, shapes: &[SetShape]) -> Result<Arc<Self>> {
-        let mut stages = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT;
+        let mut all_stages = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT;
         if device.adapter.has(Feature::GeometryShader) {
-            stages |= vk::ShaderStageFlags::GEOMETRY;
+            all_stages |= vk::ShaderStageFlags::GEOMETRY;
         }
         if device.adapter.has(Feature::Tessellation) {
-            stages |= vk::ShaderStageFlags::TESSELLATION_CONTROL
+            all_stages |= vk::ShaderStageFlags::TESSELLATION_CONTROL
                 | vk::ShaderStageFlags::TESSELLATION_EVALUATION;
         }
         let mut layout = Self {
@@ -115,18 +61,19 @@ impl Layout {
         };
         for shape in shapes {
             let stages = match shape {
-                SetShape::Textures(_) => stages,
+                SetShape::Textures(_) => all_stages,
                 SetShape::Storage => vk::ShaderStageFlags::FRAGMENT,
                 SetShape::Mesh => vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT,
             };
-            let binding = |(kind, index)| {
-                vk::DescriptorSetLayoutBinding::default()
+            let mut bindings = Vec::new();
+            for (descriptor_type, index) in shape.types().into_iter().zip(0..) {
+                let binding = vk::DescriptorSetLayoutBinding::default()
                     .binding(index)
-                    .descriptor_type(kind)
+                    .descriptor_type(descriptor_type)
                     .descriptor_count(1)
-                    .stage_flags(stages)
-            };
-            let bindings: Vec<_> = shape.types().into_iter().zip(0..).map(binding).collect();
+                    .stage_flags(stages);
+                bindings.push(binding);
+            }
             let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
             // SAFETY: the bindings are distinct, and outlive the call.
             layout.sets.push(unsafe { device.raw.create_descriptor_set_layout(&info, None)? });
@@ -143,21 +90,21 @@ impl Drop for Layout {
         // SAFETY: pipelines and descriptor sets keep their layout alive.
         unsafe {
             self.device.raw.destroy_pipeline_layout(self.raw, None);
-            self.sets
-                .iter()
-                .for_each(|&set| self.device.raw.destroy_descriptor_set_layout(set, None));
+            for &set in &self.sets {
+                self.device.raw.destroy_descriptor_set_layout(set, None);
+            }
         }
     }
 }
 
-/// A texture as a shader sees it.
+/// A combined image sampler.
 #[derive(Clone)]
 pub struct Binding {
     pub image: Arc<Image>,
     pub sampler: Arc<Sampler>,
 }
 
-/// Written once, from a pool of its own.
+/// A descriptor set that is allocate_and_write once. Each has a dedicated pool.
 pub struct DescriptorSet {
     pub(super) raw: vk::DescriptorSet,
     pub(super) index: u32,
@@ -177,7 +124,7 @@ impl DescriptorSet {
         textures: Vec<Binding>,
     ) -> Result<Arc<Self>> {
         assert_eq!(layout.shapes[index as usize], SetShape::Textures(textures.len() as u32));
-        Self::written(layout, index, buffer, textures, None)
+        Self::allocate_and_write(layout, index, buffer, textures, None)
     }
 
     pub fn with_storage(
@@ -187,16 +134,16 @@ impl DescriptorSet {
         storage: Arc<Buffer>,
     ) -> Result<Arc<Self>> {
         assert!(matches!(layout.shapes[index as usize], SetShape::Storage | SetShape::Mesh));
-        let most = layout.device.adapter.limits.max_storage_buffer_range as usize;
-        if buffer.bytes.max(storage.bytes) > most {
+        let max_bytes = layout.device.adapter.limits.max_storage_buffer_range as usize;
+        if buffer.bytes.max(storage.bytes) > max_bytes {
             return Err(Error::Unsupported(format!(
-                "the device's shaders cannot read a buffer of over {most} bytes"
+                "the device's shaders cannot read a buffer of over {max_bytes} bytes"
             )));
         }
-        Self::written(layout, index, buffer, Vec::new(), Some(storage))
+        Self::allocate_and_write(layout, index, buffer, Vec::new(), Some(storage))
     }
 
-    fn written(
+    fn allocate_and_write(
         layout: &Arc<Layout>,
         index: u32,
         buffer: Arc<Buffer>,
@@ -204,15 +151,12 @@ impl DescriptorSet {
         storage: Option<Arc<Buffer>>,
     ) -> Result<Arc<Self>> {
         let device = &layout.device.raw;
-        let one = |ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 };
-        let sizes: Vec<_> = layout.shapes[index as usize].types().into_iter().map(one).collect();
+        let types = layout.shapes[index as usize].types();
+        let sizes: Vec<_> =
+            types.iter().map(|&ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 }).collect();
+        let pool_info = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
         // SAFETY: the sizes outlive the call.
-        let pool = unsafe {
-            device.create_descriptor_pool(
-                &vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes),
-                None,
-            )?
-        };
+        let pool = unsafe { device.create_descriptor_pool(&pool_info, None)? };
         let mut set = Self {
             raw: vk::DescriptorSet::null(),
             index,
@@ -222,41 +166,49 @@ impl DescriptorSet {
             storage,
             layout: layout.clone(),
         };
+        let set_layouts = [layout.sets[index as usize]];
         let info = vk::DescriptorSetAllocateInfo::default()
             .descriptor_pool(pool)
-            .set_layouts(&layout.sets[index as usize..][..1]);
-        // SAFETY: the pool is this set's own, and was sized for it.
+            .set_layouts(&set_layouts);
+        // SAFETY: the pool is new, and was sized for this set.
         set.raw = unsafe { device.allocate_descriptor_sets(&info)? }[0];
+        set.write(types[0]);
+        Ok(Arc::new(set))
+    }
 
-        let whole = |buffer: &Arc<Buffer>| {
+    /// `buffer_type` is the type of binding 0.
+    fn write(&self, buffer_type: vk::DescriptorType) {
+        let whole_buffer = |buffer: &Arc<Buffer>| {
             [vk::DescriptorBufferInfo::default().buffer(buffer.raw).range(vk::WHOLE_SIZE)]
         };
-        let (buffer, storage) = (whole(&set.buffer), set.storage.as_ref().map(whole));
-        let image = |binding: &Binding| vk::DescriptorImageInfo {
-            sampler: binding.sampler.raw,
-            image_view: binding.image.view,
-            image_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
-        };
-        let images: Vec<_> = set.textures.iter().map(image).collect();
-        let write = |binding, kind| {
+        let buffer_info = whole_buffer(&self.buffer);
+        let storage_info = self.storage.as_ref().map(whole_buffer);
+        let mut image_infos = Vec::new();
+        for texture in &self.textures {
+            image_infos.push([vk::DescriptorImageInfo {
+                sampler: texture.sampler.raw,
+                image_view: texture.image.view,
+                image_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+            }]);
+        }
+
+        let write = |binding, descriptor_type| {
             vk::WriteDescriptorSet::default()
-                .dst_set(set.raw)
+                .dst_set(self.raw)
                 .dst_binding(binding)
-                .descriptor_type(kind)
+                .descriptor_type(descriptor_type)
         };
-        let mut writes = vec![write(0, sizes[0].ty).buffer_info(&buffer)];
-        let textures = images.chunks(1).zip(1..);
-        writes.extend(textures.map(|(image, binding)| {
-            write(binding, vk::DescriptorType::COMBINED_IMAGE_SAMPLER).image_info(image)
-        }));
-        writes.extend(
-            storage
-                .iter()
-                .map(|info| write(1, vk::DescriptorType::STORAGE_BUFFER).buffer_info(info)),
-        );
-        // SAFETY: the writes match the layout, as asserted, and nothing uses the set yet.
-        unsafe { device.update_descriptor_sets(&writes, &[]) };
-        Ok(Arc::new(set))
+        let mut writes = vec![write(0, buffer_type).buffer_info(&buffer_info)];
+        for (info, binding) in image_infos.iter().zip(1..) {
+            writes
+                .push(write(binding, vk::DescriptorType::COMBINED_IMAGE_SAMPLER).image_info(info));
+        }
+        if let Some(info) = &storage_info {
+            writes.push(write(1, vk::DescriptorType::STORAGE_BUFFER).buffer_info(info));
+        }
+        // SAFETY: the constructors assert that the writes match the layout, and nothing uses the
+        // set yet.
+        unsafe { self.layout.device.raw.update_descriptor_sets(&writes, &[]) };
     }
 }
 

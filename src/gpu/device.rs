@@ -1,5 +1,6 @@
 //! The logical device, its one queue and its allocator.
 
+use std::ffi::c_char;
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -12,13 +13,24 @@ use gpu_allocator::vulkan::{
 use super::{Adapter, Feature, Instance, validation};
 use crate::error::Result;
 
+/// The sizes of the blocks that the allocator takes from the driver.
+const DEVICE_BLOCK_BYTES: u64 = 64 << 20;
+const HOST_BLOCK_BYTES: u64 = 16 << 20;
+
+/// The allocator must keep linear and optimally tiled resources apart. Buffers are linear.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Tiling {
+    Linear,
+    Optimal,
+}
+
 /// Which device to open, and how.
 #[derive(Clone, Debug, Default)]
 pub struct DeviceOptions {
-    /// A number or part of a name.
+    /// The device's index, or part of its name.
     pub device: Option<String>,
     pub validate: bool,
-    /// Features to do without, as a lesser device would have to.
+    /// Features to treat as missing, to imitate a less capable device.
     pub without: Vec<Feature>,
 }
 
@@ -43,50 +55,42 @@ impl Device {
     pub(super) fn new(
         instance: Arc<Instance>,
         adapter: Adapter,
-        presents: bool,
+        needs_swapchain: bool,
     ) -> Result<Arc<Self>> {
         let queue_family = adapter.queue_family.unwrap_or_default();
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(queue_family)
             .queue_priorities(&[1.0])];
         let shader = &adapter.shader_features;
-        let mut small = vk::PhysicalDeviceShaderFloat16Int8Features::default()
+        let mut float16_int8 = vk::PhysicalDeviceShaderFloat16Int8Features::default()
             .shader_float16(shader.float16)
             .shader_int8(shader.int8);
-        let features = (shader.core)
+        let features = shader
+            .core
             .geometry_shader(adapter.has(Feature::GeometryShader))
             .tessellation_shader(adapter.has(Feature::Tessellation))
             .texture_compression_bc(adapter.has(Feature::Bc))
             .pipeline_statistics_query(adapter.has(Feature::Statistics))
             .fragment_stores_and_atomics(adapter.has(Feature::FragmentStores))
             .sampler_anisotropy(adapter.has(Feature::Anisotropy));
-        let mut modern = vk::PhysicalDeviceVulkan13Features::default()
+        let mut vulkan_1_3 = vk::PhysicalDeviceVulkan13Features::default()
             .shader_demote_to_helper_invocation(true)
             .dynamic_rendering(true)
             .synchronization2(true);
-        let mut compiled = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
-            .pipeline_executable_info(true);
-        let extensions = [
-            (khr::swapchain::NAME, presents),
-            (khr::pipeline_executable_properties::NAME, adapter.has(Feature::CompiledCost)),
-            // The specification requires this wherever it is offered.
-            (khr::portability_subset::NAME, adapter.offers(khr::portability_subset::NAME)),
-        ];
-        let extensions: Vec<_> = extensions
-            .iter()
-            .filter(|(_, wanted)| *wanted)
-            .map(|(name, _)| name.as_ptr())
-            .collect();
+        let mut executable_properties =
+            vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
+                .pipeline_executable_info(true);
+        let extensions = extension_names(&adapter, needs_swapchain);
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_features(&features)
             .enabled_extension_names(&extensions)
-            .push_next(&mut small)
-            .push_next(&mut modern);
+            .push_next(&mut float16_int8)
+            .push_next(&mut vulkan_1_3);
         if adapter.has(Feature::CompiledCost) {
-            info = info.push_next(&mut compiled);
+            info = info.push_next(&mut executable_properties);
         }
-        // A portability device may swizzle a view, and so on, only if its subset's features are enabled.
+        // On a portability device, features such as view swizzles work only if they are enabled.
         let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         if adapter.offers(khr::portability_subset::NAME) {
             let mut offered = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
@@ -94,19 +98,20 @@ impl Device {
             unsafe { instance.raw.get_physical_device_features2(adapter.raw, &mut offered) };
             info = info.push_next(&mut subset);
         }
-        // SAFETY: only what the adapter offers is enabled, and the queue is the one asked for.
-        let (raw, queue) = unsafe {
-            let raw = instance.raw.create_device(adapter.raw, &info, None)?;
-            let queue = raw.get_device_queue(queue_family, 0);
-            (raw, queue)
-        };
+        // SAFETY: only what the adapter offers is enabled.
+        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None)? };
+        // SAFETY: the device was created with this queue.
+        let queue = unsafe { raw.get_device_queue(queue_family, 0) };
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
             physical_device: adapter.raw,
             debug_settings: Default::default(),
             buffer_device_address: false,
-            allocation_sizes: gpu_allocator::AllocationSizes::new(64 << 20, 16 << 20),
+            allocation_sizes: gpu_allocator::AllocationSizes::new(
+                DEVICE_BLOCK_BYTES,
+                HOST_BLOCK_BYTES,
+            ),
         })
         // SAFETY: nothing has been made from the device yet.
         .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
@@ -133,14 +138,14 @@ impl Device {
         &self,
         requirements: vk::MemoryRequirements,
         location: MemoryLocation,
-        linear: bool,
+        tiling: Tiling,
     ) -> Result<Allocation> {
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         Ok(self.allocator().allocate(&AllocationCreateDesc {
             name: "relievo",
             requirements,
             location,
-            linear,
+            linear: tiling == Tiling::Linear,
             allocation_scheme,
         })?)
     }
@@ -162,21 +167,34 @@ impl Device {
         format: vk::Format,
         usage: vk::ImageUsageFlags,
     ) -> vk::SampleCountFlags {
-        let (kind, tiling, flags) =
-            (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
         // SAFETY: the adapter came from this instance.
         let properties = unsafe {
             self.instance.raw.get_physical_device_image_format_properties(
                 self.adapter.raw,
                 format,
-                kind,
-                tiling,
+                vk::ImageType::TYPE_2D,
+                vk::ImageTiling::OPTIMAL,
                 usage,
-                flags,
+                vk::ImageCreateFlags::empty(),
             )
         };
         properties.map(|properties| properties.sample_counts).unwrap_or_default()
     }
+}
+
+fn extension_names(adapter: &Adapter, needs_swapchain: bool) -> Vec<*const c_char> {
+    let mut names = Vec::new();
+    if needs_swapchain {
+        names.push(khr::swapchain::NAME.as_ptr());
+    }
+    if adapter.has(Feature::CompiledCost) {
+        names.push(khr::pipeline_executable_properties::NAME.as_ptr());
+    }
+    // The specification requires this wherever it is offered.
+    if adapter.offers(khr::portability_subset::NAME) {
+        names.push(khr::portability_subset::NAME.as_ptr());
+    }
+    names
 }
 
 impl Drop for Device {
@@ -186,8 +204,8 @@ impl Drop for Device {
             validation::report(&format!("{leaked} allocations of device memory leaked"));
         }
         // SAFETY: every child holds an `Arc` of this device, so none is left, and each has
-        // waited for its own work. The allocator frees
-        // its blocks through the device, so it goes first, and is not used again.
+        // waited for its work. The allocator frees its blocks through the device, so it is dropped
+        // first, and is not used again.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);
             self.raw.destroy_device(None);

@@ -7,22 +7,29 @@ use ash::vk;
 
 use super::{Adapter, Buffer, DescriptorSet, Pipeline, Recorder};
 
+/// Lavapipe indexes the vertices that one draw call generates with 16 bits, and drops the rest.
+/// A patch generates at most 3,072 vertices.
+const LAVAPIPE_PATCHES_PER_DRAW: usize = 21;
+
 /// Exists only inside a render pass.
-pub struct Drawing<'r, 'a>(pub(super) &'r mut Recorder<'a>);
+pub struct Drawing<'r, 'a> {
+    pub(super) recorder: &'r mut Recorder<'a>,
+}
 
 impl Drawing<'_, '_> {
     pub fn bind(&mut self, pipeline: &Arc<Pipeline>, sets: &[&Arc<DescriptorSet>]) {
-        let (recorder, point) = (&mut *self.0, vk::PipelineBindPoint::GRAPHICS);
+        let recorder = &mut *self.recorder;
+        let bind_point = vk::PipelineBindPoint::GRAPHICS;
         recorder.hold(pipeline);
         // SAFETY: a render pass is open, and the pipeline is held.
-        unsafe { recorder.device.cmd_bind_pipeline(recorder.raw, point, pipeline.raw) };
+        unsafe { recorder.device.cmd_bind_pipeline(recorder.raw, bind_point, pipeline.raw) };
         for set in sets {
             recorder.hold(set);
-            // SAFETY: the set is held, and the pipeline's layout has its shape at its place.
+            // SAFETY: the set is held, and the pipeline's layout has its shape at its index.
             unsafe {
                 recorder.device.cmd_bind_descriptor_sets(
                     recorder.raw,
-                    point,
+                    bind_point,
                     pipeline.layout.raw,
                     set.index,
                     &[set.raw],
@@ -32,59 +39,68 @@ impl Drawing<'_, '_> {
         }
     }
 
-    /// The stencil value that the bound pipeline writes or tests.
+    /// Sets the stencil value that the bound pipeline writes or tests.
     pub fn set_stencil_reference(&mut self, stencil: u32) {
         // SAFETY: the buffer is recording.
         unsafe {
-            self.0.device.cmd_set_stencil_reference(
-                self.0.raw,
+            self.recorder.device.cmd_set_stencil_reference(
+                self.recorder.raw,
                 vk::StencilFaceFlags::FRONT_AND_BACK,
                 stencil,
             )
         };
     }
 
-    /// Draws `count` vertices, from a buffer that holds as many for the bound pipeline or from none.
+    /// Draws `count` vertices. The buffer must hold that many, unless the pipeline has no input.
     pub fn draw(&mut self, vertices: Option<&Arc<Buffer>>, count: u32) {
-        vertices.inspect(|vertices| self.bind_vertices(vertices));
+        if let Some(vertices) = vertices {
+            self.bind_vertices(vertices);
+        }
         // SAFETY: a render pass is open, and the caller has bound a pipeline that fits.
-        unsafe { self.0.device.cmd_draw(self.0.raw, count, 1, 0, 0) };
+        unsafe { self.recorder.device.cmd_draw(self.recorder.raw, count, 1, 0, 0) };
     }
 
-    /// Draws a whole buffer of 32-bit indices, which the loaders have checked against the vertices.
+    /// Draws a whole buffer of 32-bit indices. The loaders have checked that they are in range.
     pub fn draw_indexed(&mut self, vertices: &Arc<Buffer>, indices: &Arc<Buffer>) {
         self.bind_vertices(vertices);
         self.draw_instances(indices, 1);
     }
 
-    /// The same, for a pipeline that takes its triangles as patches.
+    /// Draws a whole index buffer as patches of three control points.
     pub fn draw_patches(
         &mut self,
         vertices: &Arc<Buffer>,
         indices: &Arc<Buffer>,
         adapter: &Adapter,
     ) {
-        // Lavapipe numbers the vertices that one call generates in 16 bits, and drops the rest. A patch has at most 3,072.
-        let per_call = if adapter.is_lavapipe { 3 * 21 } else { usize::MAX };
+        let indices_per_draw =
+            if adapter.is_lavapipe { 3 * LAVAPIPE_PATCHES_PER_DRAW } else { usize::MAX };
         self.bind_vertices(vertices);
-        let count = indices.bytes / 4;
-        for first in (0..count).step_by(per_call) {
-            self.draw_range(indices, first..count.min(first.saturating_add(per_call)), 1);
+        let index_count = indices.bytes / size_of::<u32>();
+        for first in (0..index_count).step_by(indices_per_draw) {
+            let end = index_count.min(first.saturating_add(indices_per_draw));
+            self.draw_range(indices, first..end, 1);
         }
     }
 
-    /// Draws a whole index buffer this many times. The vertices must be bound, unless the pipeline has none.
+    /// Draws a whole index buffer this many times. The vertex buffer must already be bound, unless
+    /// the pipeline has no vertex input.
     pub fn draw_instances(&mut self, indices: &Arc<Buffer>, instances: u32) {
-        self.draw_range(indices, 0..indices.bytes / 4, instances);
+        self.draw_range(indices, 0..indices.bytes / size_of::<u32>(), instances);
     }
 
     fn draw_range(&mut self, indices: &Arc<Buffer>, range: Range<usize>, instances: u32) {
-        self.0.hold(indices);
+        self.recorder.hold(indices);
         // SAFETY: a render pass is open, the buffers are held, and the range lies in the buffer.
         unsafe {
-            self.0.device.cmd_bind_index_buffer(self.0.raw, indices.raw, 0, vk::IndexType::UINT32);
-            self.0.device.cmd_draw_indexed(
-                self.0.raw,
+            self.recorder.device.cmd_bind_index_buffer(
+                self.recorder.raw,
+                indices.raw,
+                0,
+                vk::IndexType::UINT32,
+            );
+            self.recorder.device.cmd_draw_indexed(
+                self.recorder.raw,
                 range.len() as u32,
                 instances,
                 range.start as u32,
@@ -95,8 +111,15 @@ impl Drawing<'_, '_> {
     }
 
     fn bind_vertices(&mut self, vertices: &Arc<Buffer>) {
-        self.0.hold(vertices);
+        self.recorder.hold(vertices);
         // SAFETY: the buffer is recording, and the vertices are held.
-        unsafe { self.0.device.cmd_bind_vertex_buffers(self.0.raw, 0, &[vertices.raw], &[0]) };
+        unsafe {
+            self.recorder.device.cmd_bind_vertex_buffers(
+                self.recorder.raw,
+                0,
+                &[vertices.raw],
+                &[0],
+            )
+        };
     }
 }

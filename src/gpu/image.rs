@@ -1,4 +1,4 @@
-//! An image with its memory and one view, and the ways in which it is used.
+//! An image with its memory and one view, and the layouts that it goes through.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
 use super::Device;
+use super::device::Tiling;
 use crate::error::{Error, Result};
 use crate::scene::Size;
 
@@ -16,14 +17,15 @@ pub struct ImageDescription {
     pub size: Size,
     pub usage: vk::ImageUsageFlags,
     pub levels: u32,
-    /// With more than one, the view is an array.
+    /// With more than one layer, the view is an array.
     pub layers: u32,
     pub samples: u32,
-    /// Shaders see its red as green and blue too.
+    /// The view swizzles red into green and blue.
     pub is_grey: bool,
 }
 
 impl ImageDescription {
+    /// One mip level, one layer and one sample per pixel.
     pub fn plain(format: vk::Format, size: Size, usage: vk::ImageUsageFlags) -> Self {
         Self { format, size, usage, levels: 1, layers: 1, samples: 1, is_grey: false }
     }
@@ -32,14 +34,14 @@ impl ImageDescription {
         matches!(self.format, vk::Format::D24_UNORM_S8_UINT | vk::Format::D32_SFLOAT_S8_UINT)
     }
 
-    pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
+    pub(super) fn subresource_range(&self) -> vk::ImageSubresourceRange {
         let is_depth = self.usage.contains(vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
-        let aspect = match is_depth {
-            true if self.has_stencil() => {
-                vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL
-            }
-            true => vk::ImageAspectFlags::DEPTH,
-            false => vk::ImageAspectFlags::COLOR,
+        let aspect = if !is_depth {
+            vk::ImageAspectFlags::COLOR
+        } else if self.has_stencil() {
+            vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL
+        } else {
+            vk::ImageAspectFlags::DEPTH
         };
         vk::ImageSubresourceRange::default()
             .aspect_mask(aspect)
@@ -52,15 +54,16 @@ impl ImageDescription {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Use {
     /// Its contents are to be discarded, once all earlier work has finished.
-    Any,
-    CopyTarget,
-    CopySource,
+    Undefined,
+    TransferDst,
+    TransferSrc,
     Sampled,
-    Color,
-    Depth,
+    ColorAttachment,
+    DepthAttachment,
     Present,
 }
 
+/// One side of an image barrier.
 pub(super) struct Scope {
     pub stage: Stage,
     pub access: Access,
@@ -69,26 +72,44 @@ pub(super) struct Scope {
 
 impl Use {
     pub(super) fn scope(self) -> Scope {
-        let (stage, access, layout) = match self {
-            Self::Any => (Stage::ALL_COMMANDS, Access::MEMORY_WRITE, Layout::UNDEFINED),
-            Self::CopyTarget => (Stage::COPY, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
-            Self::CopySource => (Stage::COPY, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
-            Self::Sampled => {
-                (Stage::ALL_GRAPHICS, Access::SHADER_READ, Layout::SHADER_READ_ONLY_OPTIMAL)
-            }
-            Self::Color => (
-                Stage::COLOR_ATTACHMENT_OUTPUT,
-                Access::COLOR_ATTACHMENT_READ | Access::COLOR_ATTACHMENT_WRITE,
-                Layout::COLOR_ATTACHMENT_OPTIMAL,
-            ),
-            Self::Depth => (
-                Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS,
-                Access::DEPTH_STENCIL_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
-                Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
-            ),
-            Self::Present => (Stage::ALL_COMMANDS, Access::NONE, Layout::PRESENT_SRC_KHR),
-        };
-        Scope { stage, access, layout }
+        match self {
+            Self::Undefined => Scope {
+                stage: Stage::ALL_COMMANDS,
+                access: Access::MEMORY_WRITE,
+                layout: Layout::UNDEFINED,
+            },
+            Self::TransferDst => Scope {
+                stage: Stage::COPY,
+                access: Access::TRANSFER_WRITE,
+                layout: Layout::TRANSFER_DST_OPTIMAL,
+            },
+            Self::TransferSrc => Scope {
+                stage: Stage::COPY,
+                access: Access::TRANSFER_READ,
+                layout: Layout::TRANSFER_SRC_OPTIMAL,
+            },
+            Self::Sampled => Scope {
+                stage: Stage::ALL_GRAPHICS,
+                access: Access::SHADER_READ,
+                layout: Layout::SHADER_READ_ONLY_OPTIMAL,
+            },
+            Self::ColorAttachment => Scope {
+                stage: Stage::COLOR_ATTACHMENT_OUTPUT,
+                access: Access::COLOR_ATTACHMENT_READ | Access::COLOR_ATTACHMENT_WRITE,
+                layout: Layout::COLOR_ATTACHMENT_OPTIMAL,
+            },
+            Self::DepthAttachment => Scope {
+                stage: Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS,
+                access: Access::DEPTH_STENCIL_ATTACHMENT_READ
+                    | Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
+                layout: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+            },
+            Self::Present => Scope {
+                stage: Stage::ALL_COMMANDS,
+                access: Access::NONE,
+                layout: Layout::PRESENT_SRC_KHR,
+            },
+        }
     }
 }
 
@@ -103,15 +124,17 @@ pub struct Image {
 
 impl Image {
     pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
-        let (size, limits) = (description.size, &device.adapter.limits);
-        let mut largest = limits.max_image_dimension2_d;
+        let size = description.size;
+        let limits = &device.adapter.limits;
+        let mut max_side = limits.max_image_dimension2_d;
         // Only sampled images are uploaded; every other image is an attachment.
         if !description.usage.contains(vk::ImageUsageFlags::TRANSFER_DST) {
-            largest = largest.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
+            max_side =
+                max_side.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
         }
-        if size.area() == 0 || size.width.max(size.height) > largest {
+        if size.area() == 0 || size.width.max(size.height) > max_side {
             return Err(Error::Unsupported(format!(
-                "an image of {size} is outside this device's limit of {largest} a side"
+                "an image of {size} is outside this device's limit of {max_side} a side"
             )));
         }
         let info = vk::ImageCreateInfo::default()
@@ -123,7 +146,8 @@ impl Image {
             .samples(vk::SampleCountFlags::from_raw(description.samples))
             .usage(description.usage);
         // SAFETY: the size was checked, and callers ask the adapter about formats and sample
-        // counts. The memory is fresh and meets the image's requirements; on failure `Drop` cleans up.
+        // counts. The memory is fresh and meets the image's requirements; on failure `Drop`
+        // cleans up.
         let image = unsafe {
             let raw = device.raw.create_image(&info, None)?;
             let allocation = Some(Allocation::default());
@@ -134,11 +158,8 @@ impl Image {
                 description,
                 device: device.clone(),
             };
-            let memory = device.allocate(
-                device.raw.get_image_memory_requirements(raw),
-                MemoryLocation::GpuOnly,
-                false,
-            )?;
+            let requirements = device.raw.get_image_memory_requirements(raw);
+            let memory = device.allocate(requirements, MemoryLocation::GpuOnly, Tiling::Optimal)?;
             let memory = image.allocation.insert(memory);
             device.raw.bind_image_memory(raw, memory.memory(), memory.offset())?;
             image
@@ -164,23 +185,23 @@ impl Image {
     }
 
     fn with_view(mut self) -> Result<Arc<Self>> {
-        let kind = if self.description.layers > 1 {
+        let view_type = if self.description.layers > 1 {
             vk::ImageViewType::TYPE_2D_ARRAY
         } else {
             vk::ImageViewType::TYPE_2D
         };
-        let colors = if self.description.is_grey {
+        let swizzle = if self.description.is_grey {
             vk::ComponentSwizzle::R
         } else {
             vk::ComponentSwizzle::IDENTITY
         };
         let info = vk::ImageViewCreateInfo::default()
-            .components(vk::ComponentMapping::default().g(colors).b(colors))
+            .components(vk::ComponentMapping::default().g(swizzle).b(swizzle))
             .image(self.raw)
-            .view_type(kind)
+            .view_type(view_type)
             .format(self.description.format)
-            .subresource_range(self.description.whole());
-        // SAFETY: the image has its memory, and the view is of its own format and range.
+            .subresource_range(self.description.subresource_range());
+        // SAFETY: the image has its memory, and the view has the image's format and range.
         self.view = unsafe { self.device.raw.create_image_view(&info, None)? };
         Ok(Arc::new(self))
     }

@@ -29,13 +29,10 @@ impl Instance {
         let validate =
             validate || std::env::var_os("RELIEVO_VALIDATE").is_some_and(|value| value == "1");
         let entry = loader::load()?;
-        // SAFETY: these queries have no preconditions.
-        let (offered, layers) = unsafe {
-            (
-                entry.enumerate_instance_extension_properties(None)?,
-                entry.enumerate_instance_layer_properties()?,
-            )
-        };
+        // SAFETY: this query has no preconditions.
+        let offered = unsafe { entry.enumerate_instance_extension_properties(None)? };
+        // SAFETY: nor has this one.
+        let layers = unsafe { entry.enumerate_instance_layer_properties()? };
         let offers = |name: &CStr| {
             offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
         };
@@ -49,7 +46,11 @@ impl Instance {
         }
         if validate {
             if !layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(validation::LAYER)) {
-                return Err(Error::Failed("validation needs the Khronos layer: install vulkan-validationlayers or the Vulkan SDK".into()));
+                return Err(Error::Failed(
+                    "validation needs the Khronos layer: install vulkan-validationlayers or the \
+                     Vulkan SDK"
+                        .into(),
+                ));
             }
             extensions
                 .extend([ext::debug_utils::NAME.as_ptr(), ext::validation_features::NAME.as_ptr()]);
@@ -58,16 +59,16 @@ impl Instance {
         let application = vk::ApplicationInfo::default()
             .application_name(c"relievo")
             .api_version(vk::API_VERSION_1_3);
-        let layer = [validation::LAYER.as_ptr()];
+        let layer_names = [validation::LAYER.as_ptr()];
         let synchronization = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
-        let mut checks =
+        let mut validation_features =
             vk::ValidationFeaturesEXT::default().enabled_validation_features(&synchronization);
         let mut info = vk::InstanceCreateInfo::default()
             .flags(flags)
             .application_info(&application)
             .enabled_extension_names(&extensions);
         if validate {
-            info = info.enabled_layer_names(&layer).push_next(&mut checks);
+            info = info.enabled_layer_names(&layer_names).push_next(&mut validation_features);
         }
         // SAFETY: everything that `info` points to outlives the call.
         let raw = unsafe { entry.create_instance(&info, None) }.map_err(|result| match result {

@@ -4,23 +4,30 @@ use std::path::PathBuf;
 
 use crate::error::{Error, Result};
 
-pub(super) const INSTALL_A_DRIVER: &str = "Install your GPU's driver, or Mesa's, which also runs on a CPU: \
-    `apt install mesa-vulkan-drivers libvulkan1` on Debian and Ubuntu, `dnf install mesa-vulkan-drivers` on Fedora. \
+pub(super) const INSTALL_A_DRIVER: &str = "Install your GPU's driver, or Mesa's, which also runs \
+    on a CPU: `apt install mesa-vulkan-drivers libvulkan1` on Debian and Ubuntu, \
+    `dnf install mesa-vulkan-drivers` on Fedora. \
     On macOS, install the Vulkan SDK, or `brew install vulkan-loader molten-vk`";
 
-/// The bare name first. macOS does not look for that in the folders of the SDK, Homebrew or MacPorts.
+/// Where the SDK, Homebrew and MacPorts install the loader. macOS does not search these itself.
+const MACOS_FOLDERS: [&str; 3] = ["/usr/local/lib", "/opt/homebrew/lib", "/opt/local/lib"];
+
+/// The paths to try, in order. The first is the bare name, which the system searches for.
 fn candidates(system: &str, sdk: Option<PathBuf>) -> Vec<PathBuf> {
-    let (name, folders): (_, &[&str]) = match system {
+    let name = match system {
         "windows" => return vec!["vulkan-1.dll".into()],
         "android" => return vec!["libvulkan.so".into()],
-        "macos" => {
-            ("libvulkan.1.dylib", &["/usr/local/lib", "/opt/homebrew/lib", "/opt/local/lib"])
-        }
-        _ => ("libvulkan.so.1", &[]),
+        "macos" => "libvulkan.1.dylib",
+        _ => "libvulkan.so.1",
     };
-    let folders =
-        sdk.map(|sdk| sdk.join("lib")).into_iter().chain(folders.iter().map(PathBuf::from));
-    std::iter::once(name.into()).chain(folders.map(|folder| folder.join(name))).collect()
+    let mut paths = vec![PathBuf::from(name)];
+    if let Some(sdk) = sdk {
+        paths.push(sdk.join("lib").join(name));
+    }
+    if system == "macos" {
+        paths.extend(MACOS_FOLDERS.map(|folder| PathBuf::from(folder).join(name)));
+    }
+    paths
 }
 
 fn load_first(paths: &[PathBuf]) -> Result<ash::Entry> {
@@ -54,7 +61,7 @@ mod tests {
     }
 
     #[test]
-    fn later_places_are_tried_and_every_cause_is_kept() {
+    fn later_paths_are_tried_and_every_cause_is_kept() {
         let not_a_library = tempfile::NamedTempFile::new().unwrap();
         let mut paths = vec!["/nowhere/libvulkan".into(), not_a_library.path().to_owned()];
         let message = load_first(&paths).err().unwrap().to_string();

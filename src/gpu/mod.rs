@@ -8,6 +8,7 @@ mod adapter;
 mod buffer;
 mod capabilities;
 mod commands;
+mod depth_stencil;
 mod descriptor;
 mod device;
 mod drawing;
@@ -15,7 +16,7 @@ mod drawing;
 mod embedded_shim;
 mod image;
 mod instance;
-// A library of its own. It is named here only so that rustfmt and clippy check it.
+// A separate library. It is declared here only so that rustfmt and clippy check it.
 #[cfg(all(target_os = "linux", clippy))]
 mod intel_shim;
 mod loader;
@@ -26,7 +27,10 @@ mod query;
 mod recorder;
 mod render_pass;
 mod replay;
+mod sampler;
 mod statistics;
+#[cfg(feature = "viewer")]
+mod surface;
 #[cfg(feature = "viewer")]
 mod swapchain;
 mod transfer;
@@ -35,7 +39,8 @@ pub mod validation;
 pub use adapter::{Adapter, DeviceKind, Feature};
 pub use buffer::Buffer;
 pub use commands::Commands;
-pub use descriptor::{Binding, DescriptorSet, Layout, Sampler, SamplerDescription, SetShape};
+pub use depth_stencil::{DepthAttachment, DepthStencilState, StencilTest};
+pub use descriptor::{Binding, DescriptorSet, Layout, SetShape};
 pub use device::{Device, DeviceOptions};
 pub use drawing::Drawing;
 #[cfg(all(target_os = "linux", feature = "cli"))]
@@ -44,14 +49,19 @@ pub use image::{Image, ImageDescription, Use};
 pub use instance::Instance;
 #[cfg(feature = "viewer")]
 pub use overlay::Overlay;
-pub use pipeline::{Depth, Pipeline, PipelineDescription, Shader, VertexInput};
+pub use pipeline::{Pipeline, PipelineDescription, Shader, VertexInput};
 pub use query::{Clock, Invocations, Queries};
 pub use recorder::Recorder;
-pub use render_pass::{Attachments, DepthUse};
+pub use render_pass::Attachments;
 pub use replay::Replay;
+pub use sampler::{Sampler, SamplerDescription};
 pub use statistics::Executable;
 #[cfg(feature = "viewer")]
-pub use swapchain::{PresentMode, Swapchain, WindowSurface, is_srgb};
+pub use surface::WindowSurface;
+#[cfg(feature = "viewer")]
+pub use swapchain::{PresentMode, Swapchain, is_srgb};
+
+use std::ffi::CStr;
 
 use ash::vk;
 
@@ -81,6 +91,11 @@ impl From<gpu_allocator::AllocationError> for Error {
 
 fn extent(size: Size) -> vk::Extent2D {
     vk::Extent2D { width: size.width, height: size.height }
+}
+
+/// A string from the driver. One that has no terminator becomes empty.
+fn lossy_string<E>(text: Result<&CStr, E>) -> String {
+    text.unwrap_or_default().to_string_lossy().into_owned()
 }
 
 #[cfg(test)]

@@ -14,11 +14,11 @@ use crate::scene::Size;
 
 pub struct Overlay {
     renderer: Renderer<GpuAllocator>,
-    /// Only its pool is used, for the renderer's own uploads.
+    /// Only its pool is used, for the renderer's uploads.
     uploads: Commands,
-    /// Each texture as it is on the device.
+    /// The host's copy of each texture.
     images: HashMap<TextureId, ImageDelta>,
-    /// Textures that the last frame drew for the last time.
+    /// Textures that egui has freed, but that the previous frame still drew.
     expired: Vec<TextureId>,
     device: Arc<Device>,
 }
@@ -27,16 +27,22 @@ fn failed(cause: RendererError) -> Error {
     Error::Failed(format!("the panel could not be drawn: {cause}"))
 }
 
+/// Applies a change to the host's copy of a texture: either a whole new image, or a patch.
 fn apply(images: &mut HashMap<TextureId, ImageDelta>, id: TextureId, change: &ImageDelta) {
-    let (Some([left, top]), Some(whole)) = (change.pos, images.get_mut(&id)) else {
-        images.extend(change.is_whole().then(|| (id, change.clone())));
+    let Some([left, top]) = change.pos else {
+        images.insert(id, change.clone());
         return;
     };
-    let (ImageData::Color(whole), ImageData::Color(patch)) = (&mut whole.image, &change.image);
-    let ColorImage { pixels, size, .. } = Arc::make_mut(whole);
+    let Some(whole) = images.get_mut(&id) else { return };
+    let ImageData::Color(image) = &mut whole.image;
+    let ImageData::Color(patch) = &change.image;
+    let ColorImage { pixels, size, .. } = Arc::make_mut(image);
     let rows = pixels.chunks_mut(size[0].max(1)).skip(top);
-    for (row, new) in rows.zip(patch.pixels.chunks(patch.width().max(1))) {
-        row.iter_mut().skip(left).zip(new).for_each(|(texel, new)| *texel = *new);
+    let patch_rows = patch.pixels.chunks(patch.width().max(1));
+    for (row, patch_row) in rows.zip(patch_rows) {
+        for (texel, patch_texel) in row.iter_mut().skip(left).zip(patch_row) {
+            *texel = *patch_texel;
+        }
     }
 }
 
@@ -73,7 +79,8 @@ impl Overlay {
     /// that still read the old ones.
     pub fn update(&mut self, mut delta: TexturesDelta) -> Result<()> {
         let changes = std::mem::take(&mut delta.set);
-        let expired = std::mem::replace(&mut self.expired, delta.free.drain().collect());
+        let expired = std::mem::take(&mut self.expired);
+        self.expired.extend(delta.free.drain());
         if changes.is_empty() && expired.is_empty() {
             return Ok(());
         }
@@ -86,7 +93,9 @@ impl Overlay {
         // The renderer patches a texture from an undefined layout, which lets a GPU drop the rest
         // of it. So patches are applied here, and it only ever gets whole images.
         for (id, changes) in &changes {
-            changes.iter().for_each(|change| apply(&mut self.images, *id, change));
+            for change in changes {
+                apply(&mut self.images, *id, change);
+            }
             if let Some(whole) = self.images.get(id) {
                 self.renderer.set_texture(*queue, self.uploads.pool, *id, whole).map_err(failed)?;
             }
@@ -94,7 +103,7 @@ impl Overlay {
         Ok(())
     }
 
-    /// At most once a frame, since the renderer keeps one set of buffers for each frame in flight.
+    /// Call at most once per frame: the renderer keeps one set of buffers per frame in flight.
     pub fn draw(
         &mut self,
         drawing: &mut Drawing,
@@ -103,7 +112,7 @@ impl Overlay {
         shapes: &[ClippedPrimitive],
     ) -> Result<()> {
         self.renderer
-            .cmd_draw(drawing.0.raw, super::extent(size), pixels_per_point, shapes)
+            .cmd_draw(drawing.recorder.raw, super::extent(size), pixels_per_point, shapes)
             .map_err(failed)
     }
 }
@@ -123,8 +132,9 @@ mod tests {
 
     #[test]
     fn a_patch_changes_its_own_texels_and_leaves_a_whole_image() {
-        let (mut images, id, options) =
-            (HashMap::new(), TextureId::default(), TextureOptions::LINEAR);
+        let mut images = HashMap::new();
+        let id = TextureId::default();
+        let options = TextureOptions::LINEAR;
         apply(
             &mut images,
             id,

@@ -32,27 +32,29 @@ impl Clock {
         Ok(Self { period_ns: limits.timestamp_period.into(), valid_bits: adapter.timestamp_bits })
     }
 
-    /// The counter may wrap between the two. Returns `None` if they cannot be real: MoltenVK at times
-    /// leaves a stamp at zero, and more than half the counter's range means that it ran backwards.
+    /// The counter may wrap between the two timestamps. Returns `None` if they are invalid:
+    /// MoltenVK sometimes leaves a timestamp at zero, and a difference of more than half the
+    /// counter's range means that it ran backwards.
     pub fn elapsed_ns(self, start: u64, end: u64) -> Option<f64> {
         let mask = u64::MAX >> (64 - self.valid_bits.clamp(1, 64));
         let ticks = end.wrapping_sub(start) & mask;
-        let real = start & mask != 0 && end & mask != 0 && ticks != 0 && ticks <= mask / 2;
-        real.then_some(ticks as f64 * self.period_ns)
+        let are_written = start & mask != 0 && end & mask != 0;
+        let ran_forwards = ticks != 0 && ticks <= mask / 2;
+        (are_written && ran_forwards).then_some(ticks as f64 * self.period_ns)
     }
 }
 
-/// How many times each stage ran in one frame.
+/// How many times each shader stage ran in one frame, from Vulkan's pipeline statistics.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Invocations {
-    /// The vertex shader.
+    /// Invocations of the vertex shader.
     pub vertex: u64,
-    /// The geometry shader.
+    /// Invocations of the geometry shader.
     pub geometry: u64,
-    /// The fragment shader. Drivers may count helper lanes and hidden pixels.
+    /// Invocations of the fragment shader. Drivers may count helper lanes and hidden pixels.
     pub fragment: u64,
-    /// The tessellation evaluation shader.
+    /// Invocations of the tessellation evaluation shader.
     #[serde(default)]
     pub tessellation: u64,
 }
@@ -77,6 +79,9 @@ impl Queries {
     /// Returns `None` if the device cannot count invocations.
     pub fn invocations(device: &Arc<Device>) -> Result<Option<Arc<Self>>> {
         use vk::QueryPipelineStatisticFlags as Count;
+        if !device.adapter.has(Feature::Statistics) {
+            return Ok(None);
+        }
         let mut counts = Count::VERTEX_SHADER_INVOCATIONS | Count::FRAGMENT_SHADER_INVOCATIONS;
         if device.adapter.has(Feature::GeometryShader) {
             counts |= Count::GEOMETRY_SHADER_INVOCATIONS;
@@ -88,7 +93,7 @@ impl Queries {
             .query_type(vk::QueryType::PIPELINE_STATISTICS)
             .query_count(1)
             .pipeline_statistics(counts);
-        device.adapter.has(Feature::Statistics).then(|| Self::new(device, info)).transpose()
+        Self::new(device, info).map(Some)
     }
 
     fn new(device: &Arc<Device>, info: vk::QueryPoolCreateInfo) -> Result<Arc<Self>> {
@@ -111,24 +116,24 @@ impl Queries {
         }?)
     }
 
-    /// The two stamps that [`Recorder::timed`](super::Recorder::timed) wrote for this pair.
+    /// The two timestamps that [`Recorder::timed`](super::Recorder::timed) wrote for this pair.
     pub fn read_pair(&self, pair: u32) -> Result<[u64; 2]> {
-        let mut stamps = [0; 2];
-        self.read(2 * pair, &mut stamps).map(|()| stamps)
+        let mut timestamps = [0; 2];
+        self.read(2 * pair, &mut timestamps)?;
+        Ok(timestamps)
     }
 
     pub fn read_invocations(&self) -> Result<Invocations> {
         let mut counts = [[0u64; 4]];
         self.read(0, &mut counts)?;
-        // They come in the order of their flags' bits.
-        Ok(match (counts[0], self.device.adapter.has(Feature::GeometryShader)) {
-            ([vertex, geometry, fragment, tessellation], true) => {
-                Invocations { vertex, geometry, fragment, tessellation }
-            }
-            ([vertex, fragment, tessellation, _], false) => {
-                Invocations { vertex, geometry: 0, fragment, tessellation }
-            }
-        })
+        // The counts that were asked for come in the order of their flags' bits, with no gaps.
+        if self.device.adapter.has(Feature::GeometryShader) {
+            let [vertex, geometry, fragment, tessellation] = counts[0];
+            Ok(Invocations { vertex, geometry, fragment, tessellation })
+        } else {
+            let [vertex, fragment, tessellation, _] = counts[0];
+            Ok(Invocations { vertex, geometry: 0, fragment, tessellation })
+        }
     }
 }
 
@@ -160,7 +165,7 @@ mod tests {
     }
 
     #[test]
-    fn stamps_that_cannot_be_real_are_rejected() {
+    fn invalid_timestamps_are_rejected() {
         let clock = Clock { period_ns: 1.0, valid_bits: 48 };
         for (start, end) in [(0, 0), (0, 500), (500, 0), (500, 500), (500, 400)] {
             assert_eq!(clock.elapsed_ns(start, end), None, "{start} to {end}");

@@ -7,6 +7,9 @@ use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 
 use super::{Buffer, Image, Queries, Use};
 
+/// The limit of `vkCmdUpdateBuffer`.
+const MAX_UPDATE_BYTES: usize = 65536;
+
 /// Exists only while its command buffer is recording.
 pub struct Recorder<'a> {
     pub(super) raw: vk::CommandBuffer,
@@ -15,29 +18,36 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
+    /// Keeps a resource alive until the GPU has finished with these commands.
     pub(super) fn hold<T: Any + Send + Sync>(&mut self, resource: &Arc<T>) {
         self.held.push(resource.clone());
     }
 
     /// Orders later work in `stage` after all earlier work and its writes.
     pub(super) fn memory_barrier(&mut self, stage: Stage, access: Access) {
-        self.depend([Stage::ALL_COMMANDS, stage], [Access::MEMORY_WRITE, access]);
+        self.pipeline_barrier(
+            vk::MemoryBarrier2::default()
+                .src_stage_mask(Stage::ALL_COMMANDS)
+                .src_access_mask(Access::MEMORY_WRITE)
+                .dst_stage_mask(stage)
+                .dst_access_mask(access),
+        );
     }
 
-    /// Each pair is the source, then the destination.
-    pub(super) fn depend(&mut self, stages: [Stage; 2], accesses: [Access; 2]) {
-        let barrier = [vk::MemoryBarrier2::default()
-            .src_stage_mask(stages[0])
-            .src_access_mask(accesses[0])
-            .dst_stage_mask(stages[1])
-            .dst_access_mask(accesses[1])];
+    /// Orders later work after all earlier work, but makes no writes visible.
+    fn execution_barrier(&mut self) {
+        self.pipeline_barrier(
+            vk::MemoryBarrier2::default()
+                .src_stage_mask(Stage::ALL_COMMANDS)
+                .dst_stage_mask(Stage::ALL_COMMANDS),
+        );
+    }
+
+    pub(super) fn pipeline_barrier(&mut self, barrier: vk::MemoryBarrier2) {
+        let barriers = [barrier];
+        let dependency = vk::DependencyInfo::default().memory_barriers(&barriers);
         // SAFETY: the buffer is recording, outside a render pass.
-        unsafe {
-            self.device.cmd_pipeline_barrier2(
-                self.raw,
-                &vk::DependencyInfo::default().memory_barriers(&barrier),
-            )
-        };
+        unsafe { self.device.cmd_pipeline_barrier2(self.raw, &dependency) };
     }
 
     /// Nothing after this starts until all before it has finished.
@@ -47,8 +57,9 @@ impl<'a> Recorder<'a> {
 
     pub fn transition(&mut self, image: &Arc<Image>, from: Use, to: Use) {
         self.hold(image);
-        let (from, to) = (from.scope(), to.scope());
-        let barrier = [vk::ImageMemoryBarrier2::default()
+        let from = from.scope();
+        let to = to.scope();
+        let barriers = [vk::ImageMemoryBarrier2::default()
             .src_stage_mask(from.stage)
             .src_access_mask(from.access)
             .old_layout(from.layout)
@@ -58,21 +69,16 @@ impl<'a> Recorder<'a> {
             .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
             .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
             .image(image.raw)
-            .subresource_range(image.description.whole())];
+            .subresource_range(image.description.subresource_range())];
+        let dependency = vk::DependencyInfo::default().image_memory_barriers(&barriers);
         // SAFETY: the buffer is recording, outside a render pass, and the image is held.
-        unsafe {
-            self.device.cmd_pipeline_barrier2(
-                self.raw,
-                &vk::DependencyInfo::default().image_memory_barriers(&barrier),
-            )
-        };
+        unsafe { self.device.cmd_pipeline_barrier2(self.raw, &dependency) };
     }
 
     /// Replaces a uniform buffer's contents, in order with the frames before and after.
     pub fn update(&mut self, buffer: &Arc<Buffer>, bytes: &[u8]) {
-        assert!(
-            bytes.len() == buffer.bytes && bytes.len().is_multiple_of(4) && bytes.len() <= 65536
-        );
+        assert!(bytes.len() == buffer.bytes);
+        assert!(bytes.len().is_multiple_of(4) && bytes.len() <= MAX_UPDATE_BYTES);
         self.hold(buffer);
         self.barrier();
         // SAFETY: the buffer is recording, outside a render pass, and the size was checked.
@@ -89,39 +95,34 @@ impl<'a> Recorder<'a> {
         self.barrier();
     }
 
-    fn reset(&mut self, queries: &Arc<Queries>, first: u32, count: u32) {
+    fn reset_queries(&mut self, queries: &Arc<Queries>, first: u32, count: u32) {
         assert!(first + count <= queries.count);
         self.hold(queries);
         // SAFETY: the buffer is recording, outside a render pass, and the range was checked.
         unsafe { self.device.cmd_reset_query_pool(self.raw, queries.raw, first, count) };
     }
 
-    /// Writes a pair of stamps around what `record` records. Earlier work finishes and its caches
-    /// are flushed before the first stamp, so neither is timed.
+    /// Writes timestamps `2 * pair` and `2 * pair + 1` around what `record` records. Earlier work
+    /// finishes and its caches are flushed before the first timestamp, so neither is timed.
     pub fn timed(&mut self, queries: &Arc<Queries>, pair: u32, record: impl FnOnce(&mut Self)) {
-        self.reset(queries, 2 * pair, 2);
-        let stamp = |recorder: &mut Self, index| {
-            // SAFETY: the buffer is recording, and the query was just reset.
-            unsafe {
-                recorder.device.cmd_write_timestamp2(
-                    recorder.raw,
-                    Stage::ALL_COMMANDS,
-                    queries.raw,
-                    index,
-                )
-            };
-        };
+        self.reset_queries(queries, 2 * pair, 2);
         self.barrier();
-        stamp(self, 2 * pair);
-        // Execution only: the work must not start before the stamp is written.
-        self.depend([Stage::ALL_COMMANDS; 2], [Access::NONE; 2]);
+        self.write_timestamp(queries, 2 * pair);
+        // The work must not start before the timestamp is written.
+        self.execution_barrier();
         record(self);
-        stamp(self, 2 * pair + 1);
+        self.write_timestamp(queries, 2 * pair + 1);
     }
 
-    /// Counts the invocations of what `record` records.
+    fn write_timestamp(&mut self, queries: &Queries, index: u32) {
+        let stage = Stage::ALL_COMMANDS;
+        // SAFETY: the buffer is recording, and `timed` has just reset the query.
+        unsafe { self.device.cmd_write_timestamp2(self.raw, stage, queries.raw, index) };
+    }
+
+    /// Counts the shader invocations of what `record` records.
     pub fn counted(&mut self, queries: &Arc<Queries>, record: impl FnOnce(&mut Self)) {
-        self.reset(queries, 0, 1);
+        self.reset_queries(queries, 0, 1);
         // SAFETY: the query was just reset, and it begins and ends outside a render pass.
         unsafe {
             self.device.cmd_begin_query(self.raw, queries.raw, 0, vk::QueryControlFlags::empty())

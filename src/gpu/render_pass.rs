@@ -2,101 +2,113 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
+use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 
 use super::{Drawing, Image, Recorder, Use};
 
 /// The images of a render pass. Each is left in its attachment layout.
 pub struct Attachments<'a> {
     pub color: &'a Arc<Image>,
-    /// Where a multisampled `color` is averaged into.
+    /// The image that a multisampled `color` is resolved into.
     pub resolve: Option<&'a Arc<Image>>,
     pub depth: Option<&'a Arc<Image>>,
-    pub depth_use: DepthUse,
-    pub clear: [f32; 4],
-}
-
-/// What a pass does with its depth and stencil.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum DepthUse {
-    /// It clears them, and no later pass needs them.
-    Own,
-    /// It clears them, and keeps them for the next pass.
-    Keep,
-    /// It takes them from the pass before, and keeps them.
-    Inherit,
+    /// Also applies to the stencil. Both clear to 0, which in reversed depth is the far end.
+    pub depth_load_op: LoadOp,
+    /// Also applies to the stencil.
+    pub depth_store_op: StoreOp,
+    pub clear_color: [f32; 4],
 }
 
 impl<'a> Recorder<'a> {
-    /// A render pass that clears the whole of its colour. It starts once all earlier work has finished.
-    pub fn pass<T>(
+    /// A render pass that clears its colour attachment. It starts after all earlier work.
+    pub fn render_pass<T>(
         &mut self,
         attachments: &Attachments,
         draw: impl FnOnce(&mut Drawing<'_, 'a>) -> T,
     ) -> T {
-        self.discard(attachments);
-        self.render(attachments, Load::CLEAR, draw)
+        self.transition_attachments(attachments);
+        self.render(attachments, LoadOp::CLEAR, draw)
     }
 
-    /// Puts the images in their attachment layouts, once all earlier work has finished.
-    pub fn discard(&mut self, attachments: &Attachments) {
-        for image in [Some(attachments.color), attachments.resolve].into_iter().flatten() {
-            self.transition(image, Use::Any, Use::Color);
+    /// Puts the images in their attachment layouts, after all earlier work. This discards their
+    /// contents, except for depth that the pass will load.
+    pub fn transition_attachments(&mut self, attachments: &Attachments) {
+        self.transition(attachments.color, Use::Undefined, Use::ColorAttachment);
+        if let Some(resolve) = attachments.resolve {
+            self.transition(resolve, Use::Undefined, Use::ColorAttachment);
         }
-        let before = if attachments.depth_use == DepthUse::Inherit { Use::Depth } else { Use::Any };
-        attachments.depth.inspect(|image| self.transition(image, before, Use::Depth));
+        if let Some(depth) = attachments.depth {
+            let is_loaded = attachments.depth_load_op == LoadOp::LOAD;
+            let from = if is_loaded { Use::DepthAttachment } else { Use::Undefined };
+            self.transition(depth, from, Use::DepthAttachment);
+        }
     }
 
-    /// A render pass into images that [`Self::discard`] or an earlier pass has left ready. It does not
-    /// clear the colour, so pixels that are not drawn end undefined.
-    pub fn pass_over(
+    /// A render pass that does not clear its colour, so pixels that are not drawn end undefined.
+    /// [`Self::transition_attachments`] or an earlier pass must have set the images' layouts.
+    pub fn render_pass_without_clear(
         &mut self,
         attachments: &Attachments,
         draw: impl FnOnce(&mut Drawing<'_, 'a>),
     ) {
-        self.render(attachments, Load::DONT_CARE, draw);
+        self.render(attachments, LoadOp::DONT_CARE, draw);
     }
 
     /// Orders the next render pass after the last one into the same images.
-    pub fn between_passes(&mut self) {
-        let (color, depth) = (Use::Color.scope(), Use::Depth.scope());
-        self.depend([color.stage | depth.stage; 2], [color.access | depth.access; 2]);
+    pub fn attachment_barrier(&mut self) {
+        let color = Use::ColorAttachment.scope();
+        let depth = Use::DepthAttachment.scope();
+        let stages = color.stage | depth.stage;
+        let accesses = color.access | depth.access;
+        self.pipeline_barrier(
+            vk::MemoryBarrier2::default()
+                .src_stage_mask(stages)
+                .src_access_mask(accesses)
+                .dst_stage_mask(stages)
+                .dst_access_mask(accesses),
+        );
+    }
+
+    fn attachment_info(
+        &mut self,
+        image: &Arc<Image>,
+        usage: Use,
+    ) -> vk::RenderingAttachmentInfo<'static> {
+        self.hold(image);
+        vk::RenderingAttachmentInfo::default()
+            .image_view(image.view)
+            .image_layout(usage.scope().layout)
     }
 
     fn render<T>(
         &mut self,
         attachments: &Attachments,
-        color_load: Load,
+        color_load_op: LoadOp,
         draw: impl FnOnce(&mut Drawing<'_, 'a>) -> T,
     ) -> T {
-        let mut attach = |image: &Arc<Image>, usage: Use, load: Load, store: bool| {
-            self.hold(image);
-            vk::RenderingAttachmentInfo::default()
-                .image_view(image.view)
-                .image_layout(usage.scope().layout)
-                .load_op(load)
-                .store_op(if store { Store::STORE } else { Store::DONT_CARE })
-        };
-        let clear = vk::ClearValue { color: vk::ClearColorValue { float32: attachments.clear } };
-        let mut color =
-            attach(attachments.color, Use::Color, color_load, attachments.resolve.is_none())
-                .clear_value(clear);
-        if let Some(resolve) =
-            attachments.resolve.map(|image| attach(image, Use::Color, color_load, true))
-        {
+        let clear_color = vk::ClearColorValue { float32: attachments.clear_color };
+        let mut color = self
+            .attachment_info(attachments.color, Use::ColorAttachment)
+            .load_op(color_load_op)
+            .store_op(StoreOp::STORE)
+            .clear_value(vk::ClearValue { color: clear_color });
+        if let Some(resolve) = attachments.resolve {
+            self.hold(resolve);
+            // Only the resolved image is needed after the pass.
             color = color
+                .store_op(StoreOp::DONT_CARE)
                 .resolve_mode(vk::ResolveModeFlags::AVERAGE)
-                .resolve_image_view(resolve.image_view)
-                .resolve_image_layout(resolve.image_layout);
+                .resolve_image_view(resolve.view)
+                .resolve_image_layout(Use::ColorAttachment.scope().layout);
         }
-        // Depth clears to 0, which is the far end, and so does the stencil.
-        let depth_load =
-            if attachments.depth_use == DepthUse::Inherit { Load::LOAD } else { Load::CLEAR };
-        let keeps_depth = attachments.depth_use != DepthUse::Own;
-        let depth =
-            attachments.depth.map(|image| attach(image, Use::Depth, depth_load, keeps_depth));
+        let depth = attachments.depth.map(|image| {
+            self.attachment_info(image, Use::DepthAttachment)
+                .load_op(attachments.depth_load_op)
+                .store_op(attachments.depth_store_op)
+        });
 
-        let (colors, size) = ([color], attachments.color.description.size);
+        let colors = [color];
+        let size = attachments.color.description.size;
         let area = vk::Rect2D::from(super::extent(size));
         let mut info = vk::RenderingInfo::default()
             .render_area(area)
@@ -118,7 +130,7 @@ impl<'a> Recorder<'a> {
             self.device.cmd_set_viewport(self.raw, 0, &[viewport]);
             self.device.cmd_set_scissor(self.raw, 0, &[area]);
         }
-        let result = draw(&mut Drawing(self));
+        let result = draw(&mut Drawing { recorder: self });
         // SAFETY: the pass was begun above.
         unsafe { self.device.cmd_end_rendering(self.raw) };
         result

@@ -1,4 +1,4 @@
-//! Command buffers that are recorded once and submitted any number of times, in any order.
+//! Command buffers that are recorded once and submitted any index of times, in any order.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -21,7 +21,7 @@ pub struct Replay {
     in_flight: VecDeque<Submission>,
     /// Reset, and ready for a submission.
     spare_fences: Vec<vk::Fence>,
-    /// What the recorded commands refer to.
+    /// Keeps alive the resources that the recorded commands refer to.
     held: Vec<Arc<dyn Any + Send + Sync>>,
     device: Arc<Device>,
 }
@@ -31,11 +31,17 @@ impl Replay {
         let info = vk::CommandPoolCreateInfo::default().queue_family_index(device.queue_family);
         // SAFETY: the family is that of the device's queue.
         let pool = unsafe { device.raw.create_command_pool(&info, None)? };
-        let (recordings, in_flight, spare_fences, held) = Default::default();
-        Ok(Self { pool, recordings, in_flight, spare_fences, held, device: device.clone() })
+        Ok(Self {
+            pool,
+            recordings: Vec::new(),
+            in_flight: VecDeque::new(),
+            spare_fences: Vec::new(),
+            held: Vec::new(),
+            device: device.clone(),
+        })
     }
 
-    /// Adds a recording. They are numbered from 0, in the order of these calls.
+    /// Adds a recording. Recordings are indexed from 0, in the order of these calls.
     pub fn record(&mut self, record: impl FnOnce(&mut Recorder)) -> Result<()> {
         let device = &self.device.raw;
         let info = vk::CommandBufferAllocateInfo::default()
@@ -56,18 +62,18 @@ impl Replay {
 
     /// Queues these recordings, in this order, and does not wait. None may be in flight already.
     pub fn submit(&mut self, recordings: Vec<usize>) -> Result<()> {
-        let pending = self.in_flight.iter().flat_map(|submission| &submission.recordings);
-        assert!(pending.into_iter().all(|number| !recordings.contains(number)));
+        let mut pending = self.in_flight.iter().flat_map(|submission| &submission.recordings);
+        assert!(pending.all(|index| !recordings.contains(index)));
         let device = &self.device.raw;
         if self.spare_fences.is_empty() {
             // SAFETY: a plain fence has no preconditions.
             self.spare_fences.push(unsafe { device.create_fence(&Default::default(), None)? });
         }
         let fence = self.spare_fences[0];
-        let buffer = |&number: &usize| {
-            vk::CommandBufferSubmitInfo::default().command_buffer(self.recordings[number])
+        let submit_info = |&index: &usize| {
+            vk::CommandBufferSubmitInfo::default().command_buffer(self.recordings[index])
         };
-        let buffers: Vec<_> = recordings.iter().map(buffer).collect();
+        let buffers: Vec<_> = recordings.iter().map(submit_info).collect();
         let submit = vk::SubmitInfo2::default().command_buffer_infos(&buffers);
         let queue = self.device.queue();
         // SAFETY: the queue is locked, the fence is reset, no buffer is pending, as asserted, and
@@ -78,7 +84,7 @@ impl Replay {
         Ok(())
     }
 
-    /// Waits for the oldest submission, and returns the numbers of its recordings.
+    /// Waits for the oldest submission, and returns the indices of its recordings.
     pub fn finish_oldest(&mut self) -> Result<Vec<usize>> {
         let Some(Submission { fence, recordings }) = self.in_flight.pop_front() else {
             return Ok(Vec::new());
@@ -101,7 +107,9 @@ impl Drop for Replay {
         }
         // SAFETY: nothing is pending.
         unsafe {
-            self.spare_fences.iter().for_each(|&fence| self.device.raw.destroy_fence(fence, None));
+            for &fence in &self.spare_fences {
+                self.device.raw.destroy_fence(fence, None);
+            }
             self.device.raw.destroy_command_pool(self.pool, None);
         }
     }

@@ -1,18 +1,18 @@
-//! What the driver's compiler says of a pipeline: VK_KHR_pipeline_executable_properties.
+//! The compiler's statistics and disassembly, from VK_KHR_pipeline_executable_properties.
 
 use std::ffi::CStr;
 
 use ash::{khr, vk};
 
-use super::Pipeline;
+use super::{Pipeline, lossy_string};
 use crate::error::{Error, Result};
 
-/// One program of a pipeline. A driver may merge stages into one, or add helpers of its own.
+/// One program of a pipeline. A driver may merge stages into one, or add helper programs.
 pub struct Executable {
     pub name: String,
     pub stages: vk::ShaderStageFlags,
     pub statistics: Vec<Named<f64>>,
-    /// From the first intermediate form to the last, which is the machine's code where offered.
+    /// The internal representations, in order. The last is the machine code, if the driver has it.
     pub listings: Vec<Named<String>>,
 }
 
@@ -21,37 +21,35 @@ pub struct Named<T> {
     pub value: T,
 }
 
-fn text<E>(name: Result<&CStr, E>) -> String {
-    name.unwrap_or_default().to_string_lossy().into_owned()
-}
-
 impl Pipeline {
     pub fn executables(&self) -> Result<Vec<Executable>> {
-        if !self.captured {
+        if !self.has_statistics {
             return Err(Error::Unsupported("the device does not report compiled cost".into()));
         }
         let device = &self.layout.device;
         let extension =
             khr::pipeline_executable_properties::Device::new(&device.instance.raw, &device.raw);
-        // SAFETY: `captured` means that the extension is enabled and the pipeline has the flags.
+        // SAFETY: `has_statistics` means that the extension is enabled, and that the pipeline was
+        // created with the capture flags.
         let programs = unsafe {
             extension.get_pipeline_executable_properties(
                 &vk::PipelineInfoKHR::default().pipeline(self.raw),
             )?
         };
-        let executable = |(program, index): (&vk::PipelineExecutablePropertiesKHR, u32)| {
+        let mut executables = Vec::new();
+        for (program, index) in programs.iter().zip(0..) {
             let info =
                 vk::PipelineExecutableInfoKHR::default().pipeline(self.raw).executable_index(index);
             // SAFETY: as above, and the index is one that the driver listed.
             let statistics = unsafe { extension.get_pipeline_executable_statistics(&info)? };
-            Ok(Executable {
-                name: text(program.name_as_c_str()),
+            executables.push(Executable {
+                name: lossy_string(program.name_as_c_str()),
                 stages: program.stages,
                 statistics: statistics.iter().map(statistic).collect(),
                 listings: listings(&extension, &info)?,
-            })
-        };
-        programs.iter().zip(0..).map(executable).collect()
+            });
+        }
+        Ok(executables)
     }
 }
 
@@ -66,7 +64,7 @@ fn statistic(statistic: &vk::PipelineExecutableStatisticKHR) -> Named<f64> {
             _ => statistic.value.f64,
         }
     };
-    Named { name: text(statistic.name_as_c_str()), value }
+    Named { name: lossy_string(statistic.name_as_c_str()), value }
 }
 
 fn listings(
@@ -93,15 +91,14 @@ fn listings(
     if result != vk::Result::INCOMPLETE {
         result.result()?;
     }
-    let named =
-        |(listing, buffer): (&vk::PipelineExecutableInternalRepresentationKHR, &Vec<u8>)| Named {
-            name: text(listing.name_as_c_str()),
-            value: text(CStr::from_bytes_until_nul(buffer)),
-        };
-    Ok(listings
-        .iter()
-        .zip(&buffers)
-        .filter(|(listing, _)| listing.is_text != 0)
-        .map(named)
-        .collect())
+    let mut texts = Vec::new();
+    for (listing, buffer) in listings.iter().zip(&buffers) {
+        if listing.is_text != 0 {
+            texts.push(Named {
+                name: lossy_string(listing.name_as_c_str()),
+                value: lossy_string(CStr::from_bytes_until_nul(buffer)),
+            });
+        }
+    }
+    Ok(texts)
 }

@@ -1,15 +1,11 @@
-//! A window's surface, and presenting to it.
+//! Presenting to a window's surface.
 
 use std::sync::Arc;
 
 use ash::{khr, vk};
-use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
-use winit::window::Window;
 
 use super::commands::Semaphores;
-use super::{
-    Adapter, Commands, Device, DeviceOptions, Image, ImageDescription, Instance, Recorder, Use,
-};
+use super::{Commands, Device, Image, ImageDescription, Recorder, Use, WindowSurface};
 use crate::error::{Error, Result};
 use crate::mode::choices;
 use crate::scene::Size;
@@ -20,50 +16,6 @@ choices! {
         Fifo "fifo" "At the next refresh, in order",
         Mailbox "mailbox" "The newest, at the next refresh",
         Immediate "immediate" "At once, and may tear",
-    }
-}
-
-pub struct WindowSurface {
-    raw: vk::SurfaceKHR,
-    extension: khr::surface::Instance,
-    _instance: Arc<Instance>,
-    /// The window must outlive its surface.
-    window: Arc<Window>,
-}
-
-impl WindowSurface {
-    /// The surface, and a device that can present to it.
-    pub fn open(window: &Arc<Window>, options: &DeviceOptions) -> Result<(Arc<Self>, Arc<Device>)> {
-        let no_handle = |cause| Error::Failed(format!("the window has no handle: {cause}"));
-        let display = window.display_handle().map_err(no_handle)?.as_raw();
-        let handle = window.window_handle().map_err(no_handle)?.as_raw();
-        let instance = Instance::with_extensions(
-            options.validate,
-            ash_window::enumerate_required_extensions(display)?,
-        )?;
-        // SAFETY: the extensions are enabled, and `Self` keeps the window alive.
-        let raw = unsafe {
-            ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None)?
-        };
-        let extension = khr::surface::Instance::new(&instance.entry, &instance.raw);
-        let surface =
-            Arc::new(Self { raw, extension, _instance: instance.clone(), window: window.clone() });
-
-        let mut adapters = Adapter::all(&instance, &options.without)?;
-        for adapter in &mut adapters {
-            // SAFETY: the adapter, its family and the surface all belong to this instance.
-            let presents = |&family: &u32| unsafe { surface.extension.get_physical_device_surface_support(adapter.raw, family, raw) } == Ok(true);
-            adapter.queue_family = adapter.queue_family.filter(presents);
-        }
-        let chosen = Adapter::choose(&adapters, options.device.as_deref())?;
-        Ok((surface, Device::new(instance, adapters.swap_remove(chosen), true)?))
-    }
-}
-
-impl Drop for WindowSurface {
-    fn drop(&mut self) {
-        // SAFETY: a swapchain keeps its surface alive.
-        unsafe { self.extension.destroy_surface(self.raw, None) };
     }
 }
 
@@ -87,25 +39,26 @@ impl Drop for Semaphore {
     }
 }
 
-struct Frame {
+struct FrameInFlight {
     commands: Commands,
-    acquired: Semaphore,
+    image_acquired: Semaphore,
 }
 
-struct Presentable {
+struct SwapchainImage {
     image: Arc<Image>,
     /// One for each image, since only acquiring the image again shows that presenting is done.
-    drawn: Semaphore,
+    render_finished: Semaphore,
 }
 
 pub struct Swapchain {
     raw: vk::SwapchainKHR,
     extension: khr::swapchain::Device,
-    images: Vec<Presentable>,
-    frames: Vec<Frame>,
+    images: Vec<SwapchainImage>,
+    frames: Vec<FrameInFlight>,
     next_frame: usize,
-    /// The window's size when the images were made. Wayland resizes without saying out-of-date.
-    made_for: Option<Size>,
+    /// The window size that the images were created for, or `None` if they are out of date.
+    /// Wayland resizes a window without reporting `VK_ERROR_OUT_OF_DATE_KHR`.
+    created_for: Option<Size>,
     format: vk::SurfaceFormatKHR,
     mode: vk::PresentModeKHR,
     surface: Arc<WindowSurface>,
@@ -120,19 +73,19 @@ impl Swapchain {
         surface: Arc<WindowSurface>,
         wanted: PresentMode,
     ) -> Result<Self> {
-        let (extension, adapter) = (&surface.extension, device.adapter.raw);
+        let extension = &surface.extension;
+        let adapter = device.adapter.raw;
         // SAFETY: the adapter presents to this surface.
-        let (formats, modes) = unsafe {
-            (
-                extension.get_physical_device_surface_formats(adapter, surface.raw)?,
-                extension.get_physical_device_surface_present_modes(adapter, surface.raw)?,
-            )
-        };
-        let usable = formats
+        let formats =
+            unsafe { extension.get_physical_device_surface_formats(adapter, surface.raw)? };
+        // SAFETY: as above.
+        let modes =
+            unsafe { extension.get_physical_device_surface_present_modes(adapter, surface.raw)? };
+        // An sRGB format is preferred. With any other, the shaders do the encoding.
+        let format = formats
             .into_iter()
-            .filter(|format| format.color_space == vk::ColorSpaceKHR::SRGB_NONLINEAR);
-        let format = usable.min_by_key(|format| !is_srgb(format.format));
-        let format = format
+            .filter(|format| format.color_space == vk::ColorSpaceKHR::SRGB_NONLINEAR)
+            .min_by_key(|format| !is_srgb(format.format))
             .ok_or_else(|| Error::Unsupported("the display has no sRGB colour space".into()))?;
         let mode = match wanted {
             PresentMode::Fifo => vk::PresentModeKHR::FIFO,
@@ -144,15 +97,20 @@ impl Swapchain {
                 "the display lacks the present mode {mode:?}; it has {modes:?}"
             )));
         }
-        let frame =
-            |_| Ok(Frame { commands: Commands::new(device)?, acquired: Semaphore::new(device)? });
+        let mut frames = Vec::new();
+        for _ in 0..Self::FRAMES_IN_FLIGHT {
+            frames.push(FrameInFlight {
+                commands: Commands::new(device)?,
+                image_acquired: Semaphore::new(device)?,
+            });
+        }
         Ok(Self {
             raw: vk::SwapchainKHR::null(),
             extension: khr::swapchain::Device::new(&device.instance.raw, &device.raw),
             images: Vec::new(),
-            frames: (0..Self::FRAMES_IN_FLIGHT).map(frame).collect::<Result<_>>()?,
+            frames,
             next_frame: 0,
-            made_for: None,
+            created_for: None,
             format,
             mode,
             surface,
@@ -164,29 +122,29 @@ impl Swapchain {
         self.format.format
     }
 
-    /// Whether the images encode sRGB by themselves.
+    /// Whether writes to the images are converted to sRGB.
     pub fn is_srgb(&self) -> bool {
         is_srgb(self.format())
     }
 
-    /// Gets ready for a frame in a window of this size. Returns the size to draw at and which of
-    /// the frames in flight it is, whose earlier work has now finished; or nothing, if the window
+    /// Gets ready for a frame in a window of this size. Returns the size to draw at and the index
+    /// of the frame in flight, whose earlier work has now finished. Returns `None` if the window
     /// has no area.
     pub fn prepare(&mut self, window: Size) -> Result<Option<(Size, usize)>> {
-        if window.area() == 0 || (self.made_for != Some(window) && !self.remake(window)?) {
+        if window.area() == 0 || (self.created_for != Some(window) && !self.recreate(window)?) {
             return Ok(None);
         }
         self.frames[self.next_frame].commands.wait()?;
         Ok(self.images.first().map(|first| (first.image.description.size, self.next_frame)))
     }
 
-    /// Records into the next image and presents it. False if the images turned out to be out of
-    /// date before anything was recorded; the next [`Self::prepare`] makes new ones.
+    /// Records into the next image and presents it. Returns false, with nothing recorded, if the
+    /// swapchain is out of date. The next [`Self::prepare`] then recreates it.
     pub fn present(
         &mut self,
         record: impl FnOnce(&mut Recorder, &Arc<Image>) -> Result<()>,
     ) -> Result<bool> {
-        if self.made_for.is_none() {
+        if self.created_for.is_none() {
             return Ok(false);
         }
         let frame = &mut self.frames[self.next_frame];
@@ -196,29 +154,31 @@ impl Swapchain {
             self.extension.acquire_next_image(
                 self.raw,
                 u64::MAX,
-                frame.acquired.raw,
+                frame.image_acquired.raw,
                 vk::Fence::null(),
             )
         };
         let index = match acquired {
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => {
-                self.made_for = None;
+                self.created_for = None;
                 return Ok(false);
             }
             other => other?.0,
         };
-        let Presentable { image, drawn } = &self.images[index as usize];
+        let SwapchainImage { image, render_finished } = &self.images[index as usize];
         frame.commands.submit(
-            Semaphores { wait: Some(frame.acquired.raw), signal: Some(drawn.raw) },
+            Semaphores { wait: Some(frame.image_acquired.raw), signal: Some(render_finished.raw) },
             |recorder| {
                 record(recorder, image)?;
-                recorder.transition(image, Use::Color, Use::Present);
+                recorder.transition(image, Use::ColorAttachment, Use::Present);
                 Ok(())
             },
         )?;
         self.next_frame = (self.next_frame + 1) % Self::FRAMES_IN_FLIGHT;
 
-        let (waits, swapchains, indices) = ([drawn.raw], [self.raw], [index]);
+        let waits = [render_finished.raw];
+        let swapchains = [self.raw];
+        let indices = [index];
         let info = vk::PresentInfoKHR::default()
             .wait_semaphores(&waits)
             .swapchains(&swapchains)
@@ -230,59 +190,53 @@ impl Swapchain {
         // SAFETY: the queue is locked, and the image was acquired and made presentable above.
         match unsafe { self.extension.queue_present(*queue, &info) } {
             Ok(false) => {}
-            Ok(true) | Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => self.made_for = None,
+            // `true` means suboptimal.
+            Ok(true) | Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => self.created_for = None,
             Err(result) => return Err(result.into()),
         }
         Ok(true)
     }
 
-    /// Waits for the queue, and lets go of all that refers to the images.
+    /// Waits for the queue, and drops everything that refers to the images.
     fn release_images(&mut self) -> Result<()> {
-        let idle = self
-            .device
-            .wait_idle()
-            .and(self.frames.iter_mut().try_for_each(|frame| frame.commands.wait()));
+        let queue_result = self.device.wait_idle();
+        let frames_result = self.frames.iter_mut().try_for_each(|frame| frame.commands.wait());
         self.images.clear();
-        self.made_for = None;
-        idle
+        self.created_for = None;
+        queue_result.and(frames_result)
     }
 
-    /// False while the surface has no area.
-    fn remake(&mut self, window: Size) -> Result<bool> {
+    /// Returns false while the surface has no area.
+    fn recreate(&mut self, window: Size) -> Result<bool> {
         self.release_images()?;
         // SAFETY: the adapter presents to this surface.
-        let can = unsafe {
+        let capabilities = unsafe {
             self.surface.extension.get_physical_device_surface_capabilities(
                 self.device.adapter.raw,
                 self.surface.raw,
             )?
         };
-        let (least, most) = (can.min_image_extent, can.max_image_extent);
-        let size = match can.current_extent {
-            vk::Extent2D { width: u32::MAX, .. } => Size::new(
-                window.width.min(most.width).max(least.width),
-                window.height.min(most.height).max(least.height),
-            ),
-            vk::Extent2D { width, height } => Size::new(width, height),
-        };
+        let size = image_size(&capabilities, window);
         if size.area() == 0 {
             return Ok(false);
         }
-        let most_images = if can.max_image_count == 0 { u32::MAX } else { can.max_image_count };
-        // The lowest bit on offer, which is "opaque" if that is there.
-        let alpha = vk::CompositeAlphaFlagsKHR::from_raw(
-            1 << can.supported_composite_alpha.as_raw().trailing_zeros().min(3),
-        );
+        let max_image_count = match capabilities.max_image_count {
+            0 => u32::MAX,
+            limit => limit,
+        };
+        // The lowest supported bit, which is OPAQUE if the surface has that.
+        let alpha_bit = capabilities.supported_composite_alpha.as_raw().trailing_zeros().min(3);
+        let alpha = vk::CompositeAlphaFlagsKHR::from_raw(1 << alpha_bit);
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(self.surface.raw)
-            .min_image_count((can.min_image_count + 1).min(most_images))
+            .min_image_count((capabilities.min_image_count + 1).min(max_image_count))
             .image_format(self.format.format)
             .image_color_space(self.format.color_space)
             .image_extent(super::extent(size))
             .image_array_layers(1)
             .image_usage(usage)
-            .pre_transform(can.current_transform)
+            .pre_transform(capabilities.current_transform)
             .composite_alpha(alpha)
             .present_mode(self.mode)
             .clipped(true)
@@ -290,9 +244,9 @@ impl Swapchain {
         // SAFETY: every field is within what the surface reported. The old swapchain is idle, and
         // is retired whether or not the new one is made.
         let images = unsafe {
-            let made = self.extension.create_swapchain(&info, None);
+            let created = self.extension.create_swapchain(&info, None);
             self.extension.destroy_swapchain(std::mem::take(&mut self.raw), None);
-            self.raw = match made {
+            self.raw = match created {
                 // The window changed again in the meantime.
                 Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => return Ok(false),
                 other => other?,
@@ -305,14 +259,29 @@ impl Swapchain {
                 raw,
                 ImageDescription::plain(self.format.format, size, usage),
             )?;
-            self.images.push(Presentable { image, drawn: Semaphore::new(&self.device)? });
+            self.images
+                .push(SwapchainImage { image, render_finished: Semaphore::new(&self.device)? });
         }
-        self.made_for = Some(window);
+        self.created_for = Some(window);
         Ok(true)
     }
 }
 
-/// Whether an image of this format encodes sRGB by itself.
+fn image_size(capabilities: &vk::SurfaceCapabilitiesKHR, window: Size) -> Size {
+    let current = capabilities.current_extent;
+    // A width of `u32::MAX` means that the swapchain decides the surface's size.
+    if current.width != u32::MAX {
+        return Size::new(current.width, current.height);
+    }
+    let min = capabilities.min_image_extent;
+    let max = capabilities.max_image_extent;
+    Size::new(
+        window.width.min(max.width).max(min.width),
+        window.height.min(max.height).max(min.height),
+    )
+}
+
+/// Whether writes to an image of this format are converted to sRGB.
 pub fn is_srgb(format: vk::Format) -> bool {
     matches!(format, vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB)
 }

@@ -13,18 +13,18 @@ use crate::scene::Size;
 const ALIGNMENT: usize = 16;
 
 fn region(offset: usize, size: Size, level: u32, layers: u32) -> vk::BufferImageCopy {
-    let part = vk::ImageSubresourceLayers::default()
+    let subresource = vk::ImageSubresourceLayers::default()
         .aspect_mask(vk::ImageAspectFlags::COLOR)
         .mip_level(level)
         .layer_count(layers);
     vk::BufferImageCopy::default()
         .buffer_offset(offset as u64)
-        .image_subresource(part)
+        .image_subresource(subresource)
         .image_extent(super::extent(size).into())
 }
 
 impl Commands {
-    /// A host buffer with the parts one after another, each aligned.
+    /// A staging buffer with the parts one after another, each aligned.
     fn stage(&self, parts: &[&[u8]]) -> Result<Arc<Buffer>> {
         let bytes = parts.iter().map(|part| part.len().next_multiple_of(ALIGNMENT)).sum();
         let mut staging =
@@ -37,6 +37,11 @@ impl Commands {
         Ok(Arc::new(staging))
     }
 
+    fn readback_buffer(&self, bytes: usize) -> Result<Arc<Buffer>> {
+        Buffer::new(&self.device, bytes, Usage::TRANSFER_DST, MemoryLocation::GpuToCpu)
+            .map(Arc::new)
+    }
+
     /// `bytes` must not be empty.
     pub fn upload_buffer(&mut self, bytes: &[u8], usage: Usage) -> Result<Arc<Buffer>> {
         let staging = self.stage(&[bytes])?;
@@ -47,17 +52,18 @@ impl Commands {
             MemoryLocation::GpuOnly,
         )
         .map(Arc::new)?;
-        self.copy(&staging, &buffer).map(|()| buffer)
+        self.copy(&staging, &buffer)?;
+        Ok(buffer)
     }
 
     pub fn download_buffer<T: bytemuck::Pod>(&mut self, buffer: &Arc<Buffer>) -> Result<Vec<T>> {
-        let (usage, location) = (Usage::TRANSFER_DST, MemoryLocation::GpuToCpu);
-        let staging = Arc::new(Buffer::new(&self.device, buffer.bytes, usage, location)?);
+        let staging = self.readback_buffer(buffer.bytes)?;
         self.copy(buffer, &staging)?;
         Ok(bytemuck::pod_collect_to_vec(staging.mapped()?))
     }
 
-    /// As much as both hold, in order with all work before and after, the host's included.
+    /// Copies as many bytes as both buffers hold. The copy is ordered with all work before and
+    /// after it, and with the host's reads.
     fn copy(&mut self, from: &Arc<Buffer>, to: &Arc<Buffer>) -> Result<()> {
         self.run(|recorder| {
             recorder.hold(from);
@@ -72,7 +78,7 @@ impl Commands {
         })
     }
 
-    /// A sampled image. Each of `levels` holds all its layers, tightly packed in `format`.
+    /// Uploads a sampled image. Each of `levels` holds all its layers, tightly packed in `format`.
     pub fn upload_image(
         &mut self,
         format: vk::Format,
@@ -90,17 +96,16 @@ impl Commands {
         };
         let image = Image::new(&self.device, description)?;
         let staging = self.stage(&levels.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        let mut regions = Vec::new();
         let mut offset = 0;
-        let place = |(bytes, level): (&Vec<u8>, u32)| {
-            let region = region(offset, size.level(level), level, layers);
+        for (bytes, level) in levels.iter().zip(0..) {
+            regions.push(region(offset, size.level(level), level, layers));
             offset += bytes.len().next_multiple_of(ALIGNMENT);
-            region
-        };
-        let regions: Vec<_> = levels.iter().zip(0..).map(place).collect();
+        }
         self.run(|recorder| {
             recorder.hold(&staging);
-            recorder.transition(&image, Use::Any, Use::CopyTarget);
-            let layout = Use::CopyTarget.scope().layout;
+            recorder.transition(&image, Use::Undefined, Use::TransferDst);
+            let layout = Use::TransferDst.scope().layout;
             // SAFETY: both are held, and each region is one whole level of the staged bytes.
             unsafe {
                 recorder.device.cmd_copy_buffer_to_image(
@@ -111,7 +116,7 @@ impl Commands {
                     &regions,
                 )
             };
-            recorder.transition(&image, Use::CopyTarget, Use::Sampled);
+            recorder.transition(&image, Use::TransferDst, Use::Sampled);
             Ok(())
         })?;
         Ok(image)
@@ -122,17 +127,11 @@ impl Commands {
     pub fn download<T: bytemuck::Pod>(&mut self, image: &Arc<Image>) -> Result<Vec<T>> {
         let ImageDescription { size, format, .. } = image.description;
         let pixel_bytes = if format == vk::Format::R32G32B32A32_SFLOAT { 16 } else { 4 };
-        let buffer = Buffer::new(
-            &self.device,
-            size.area() * pixel_bytes,
-            Usage::TRANSFER_DST,
-            MemoryLocation::GpuToCpu,
-        )
-        .map(Arc::new)?;
+        let buffer = self.readback_buffer(size.area() * pixel_bytes)?;
         self.run(|recorder| {
             recorder.hold(&buffer);
-            recorder.transition(image, Use::Color, Use::CopySource);
-            let layout = Use::CopySource.scope().layout;
+            recorder.transition(image, Use::ColorAttachment, Use::TransferSrc);
+            let layout = Use::TransferSrc.scope().layout;
             // SAFETY: both are held, and the buffer has room for every pixel.
             unsafe {
                 recorder.device.cmd_copy_image_to_buffer(

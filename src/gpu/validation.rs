@@ -12,12 +12,12 @@ pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 static MESSAGES: AtomicUsize = AtomicUsize::new(0);
 
-/// Messages and leaks since the process started.
+/// The number of messages and leaks since the process started.
 pub fn message_count() -> usize {
     MESSAGES.load(Ordering::Relaxed)
 }
 
-/// Fails if there has been any.
+/// Fails if there has been any message or leak.
 pub fn check() -> Result<()> {
     match message_count() {
         0 => Ok(()),
@@ -31,7 +31,7 @@ pub(super) fn report(text: &str) {
     let _ = writeln!(std::io::stderr(), "validation: {text}");
 }
 
-/// The loader's general remarks, about drivers that found no hardware, are left out.
+/// Leaves out the loader's general messages, which are about drivers that found no hardware.
 pub(super) fn messenger_info() -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
     use vk::{
         DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type,

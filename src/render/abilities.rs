@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::custom::{CustomFile, ShaderKey};
+use super::custom::ShaderKey;
 use super::vertex_layout::VertexLayout;
 use super::{CustomShaders, Job, Output};
 use crate::bake::Baker;
@@ -21,86 +21,105 @@ pub struct Abilities {
     pub custom: Arc<CustomShaders>,
 }
 
-/// Refuses a mode that makes no sense on any device.
+/// Rejects a mode that is invalid for this scene on any device.
 pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<()> {
     scene.check_mode(mode)?;
     custom.parallax(mode)?;
     let frame = custom.frame(custom.key(mode))?;
     if mode.has_extra_bumps() && frame.varyings == Varyings::Lights {
         return Err(Error::Usage(format!(
-            "--frame {} lights in tangent space, and a decal or an object-space map is added in the world's",
+            "--frame {} lights in tangent space, and a decal or an object-space map is added in \
+             the world's",
             mode.frame.name()
         )));
-    } else if mode.pipeline == Pipeline::Visibility {
+    }
+    if mode.pipeline == Pipeline::Visibility {
         check_visibility(scene, mode, custom)
             .map_err(|cause| Error::Usage(format!("--pipeline visibility {cause}")))?;
     }
-    let mut from_heights = MAPS.iter().filter(|row| matches!(row.baker(), Baker::FromHeights(..)));
-    match from_heights.find(|row| frame.calls().any(|call| call.takes(row.sampler))) {
-        Some(row) if !scene.has_height() => Err(Error::Usage(format!(
-            "the frame reads {}, which needs a height map; give one with --height-map",
-            row.sampler
-        ))),
-        _ => Ok(()),
+    for row in MAPS {
+        let needs_height = matches!(row.baker(), Baker::FromHeights(..));
+        let is_sampled = frame.calls().any(|call| call.takes(row.sampler));
+        if needs_height && is_sampled && !scene.has_height() {
+            return Err(Error::Usage(format!(
+                "the frame reads {}, which needs a height map; give one with --height-map",
+                row.sampler
+            )));
+        }
     }
+    Ok(())
 }
 
-/// Refuses settings that the mode cannot follow.
+/// Rejects settings that cannot be combined with the mode or the scene.
 pub fn check_settings(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<()> {
-    let needs_height = [
-        (settings.surface.uv_wobble != 0.0, "--uv-wobble"),
-        (settings.show == Show::Height, "--show height"),
-    ];
-    if let Some((_, flag)) = needs_height.iter().find(|(needs, _)| *needs && !scene.has_height()) {
-        return Err(Error::Usage(format!("{flag} needs a height map; give one with --height-map")));
+    let needs_height =
+        |flag| Error::Usage(format!("{flag} needs a height map; give one with --height-map"));
+    let wobbles = settings.surface.uv_wobble != 0.0;
+    if wobbles && !scene.has_height() {
+        return Err(needs_height("--uv-wobble"));
     }
-    let (wobbles, is_projected) =
-        (settings.surface.uv_wobble != 0.0, mode.projection != Projection::Uv);
-    let shows_frame = matches!(
+    if settings.show == Show::Height && !scene.has_height() {
+        return Err(needs_height("--show height"));
+    }
+    if wobbles && mode.parallax == Parallax::Shell {
+        return Err(Error::Usage(
+            "--parallax shell cannot follow a --uv-wobble made per pixel".into(),
+        ));
+    }
+    if mode.projection == Projection::Uv {
+        return Ok(());
+    }
+
+    let projection = mode.projection.name();
+    if wobbles {
+        return Err(Error::Usage(format!(
+            "--uv-wobble changes the mesh's coordinates, which --projection {projection} does not \
+             use"
+        )));
+    }
+    let shows_tangent_frame = matches!(
         settings.show,
         Show::MapNormal | Show::Tangent | Show::Bitangent | Show::Handedness
     );
-    let projection = mode.projection.name();
-    Err(Error::Usage(if wobbles && mode.parallax == Parallax::Shell {
-        "--parallax shell cannot follow a --uv-wobble made per pixel".into()
-    } else if wobbles && is_projected {
-        format!(
-            "--uv-wobble changes the mesh's coordinates, which --projection {projection} does not use"
-        )
-    } else if shows_frame && is_projected {
-        format!(
+    if shows_tangent_frame {
+        return Err(Error::Usage(format!(
             "--show {} needs a tangent frame, and --projection {projection} has none",
             settings.show.name()
-        )
-    } else {
-        return Ok(());
-    }))
+        )));
+    }
+    Ok(())
 }
 
+/// The error completes a sentence that starts with `--pipeline visibility`.
 fn check_visibility(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<(), String> {
     let key = custom.key(mode);
-    let needs_neighbours = |file: &&CustomFile| {
-        file.source.technique.grad_call.is_none() && ASSEMBLER.takes_derivatives(&file.source.names)
-    };
     if custom.frame(key).is_ok_and(|frame| !frame.works_per_pixel()) {
         let name = mode.frame.name();
-        Err(format!(
-            "does all its work at the pixel, and --frame {name} is the work of an earlier stage; --frame edges needs no tangents"
-        ))
-    } else if let Some(file) = custom.files_of(key).find(needs_neighbours) {
-        let path = file.source.path.display();
-        Err(format!("has no screen derivatives, which {path} takes; give its header a @grad-call"))
-    } else if scene.meshes.len() > limits::VISIBILITY_MATERIALS {
-        Err(format!(
+        return Err(format!(
+            "does all its work at the pixel, and --frame {name} is the work of an earlier stage; \
+             --frame edges needs no tangents"
+        ));
+    }
+    for file in custom.files_of(key) {
+        let source = &file.source;
+        if source.technique.grad_call.is_none() && ASSEMBLER.takes_derivatives(&source.names) {
+            let path = source.path.display();
+            return Err(format!(
+                "has no screen derivatives, which {path} takes; give its header a @grad-call"
+            ));
+        }
+    }
+    if scene.meshes.len() > limits::VISIBILITY_MATERIALS {
+        return Err(format!(
             "takes up to {} materials, and the scene has {}",
             limits::VISIBILITY_MATERIALS,
             scene.meshes.len()
-        ))
-    } else {
-        Ok(())
+        ));
     }
+    Ok(())
 }
 
+/// Whether a mesh may exceed the storage buffer range, which vertex pulling is limited to.
 fn is_too_large_to_pull(scene: &Scene, adapter: &Adapter) -> bool {
     let widest = VertexLayout {
         attributes: Attributes::Bitangent,
@@ -108,53 +127,86 @@ fn is_too_large_to_pull(scene: &Scene, adapter: &Adapter) -> bool {
         metric: true,
         second_uv: true,
     };
-    let most = adapter.limits.max_storage_buffer_range / widest.input().stride;
-    scene.meshes.iter().any(|mesh| mesh.vertices.len() > most as usize)
+    let max_vertices = adapter.limits.max_storage_buffer_range / widest.input().stride;
+    scene.meshes.iter().any(|mesh| mesh.vertices.len() > max_vertices as usize)
 }
 
 impl Abilities {
-    /// Whether the mode or a header asks for 16-bit floats in vain.
+    /// Whether the mode or a user's header needs 16-bit floats, and the device lacks them.
     pub fn lacks_float16(&self, key: ShaderKey) -> bool {
-        !self.device.adapter.has(Feature::Float16)
-            && (key.half
-                || self.custom.files_of(key).any(|file| file.source.technique.uses_float16))
+        let needs_float16 =
+            key.half || self.custom.files_of(key).any(|file| file.source.technique.uses_float16);
+        needs_float16 && !self.device.adapter.has(Feature::Float16)
     }
 
-    /// [`Error::Usage`] if the mode makes no sense here, [`Error::Unsupported`] if the device lacks something.
+    /// Fails with [`Error::Usage`] if the mode is invalid for the scene, and with
+    /// [`Error::Unsupported`] if the device lacks something that it needs.
     pub fn check(&self, scene: &Scene, mode: &Mode, output: Output) -> Result<()> {
         check_sense(scene, mode, &self.custom)?;
-        let (adapter, samples) = (&self.device.adapter, output.sample_counts(&self.device));
-        let most_anisotropy = if adapter.has(Feature::Anisotropy) {
+        self.check_shaders(scene, mode)?;
+        self.check_msaa(mode.msaa, output)?;
+        self.check_anisotropy(mode.anisotropy)
+    }
+
+    fn check_shaders(&self, scene: &Scene, mode: &Mode) -> Result<()> {
+        let adapter = &self.device.adapter;
+        let key = self.custom.key(mode);
+        let is_visibility = mode.pipeline == Pipeline::Visibility;
+        let is_shell = mode.parallax == Parallax::Shell;
+        // A shell pulls whole triangles in its vertex shader, so it needs no geometry shader.
+        let draws_only_shells =
+            is_shell && scene.materials.iter().all(|material| material.height.is_some());
+        let solves_per_triangle = self.custom.frame(key)?.attributes == Attributes::Solved;
+        let needs_geometry_shader =
+            mode.displace == Displace::Geometry || (solves_per_triangle && !draws_only_shells);
+
+        let unsupported = |cause: &str| Err(Error::Unsupported(cause.into()));
+        if needs_geometry_shader && !adapter.has(Feature::GeometryShader) {
+            return unsupported("the device has no geometry shader");
+        }
+        if is_visibility && !adapter.has(Feature::GeometryShader) {
+            return unsupported(
+                "the device has no geometry shader, without which Vulkan gives a fragment shader \
+                 no triangle's number",
+            );
+        }
+        if mode.displace == Displace::Tessellation && !adapter.has(Feature::Tessellation) {
+            return unsupported("the device has no tessellation shaders");
+        }
+        if (is_visibility || is_shell) && is_too_large_to_pull(scene, adapter) {
+            return unsupported("a mesh is larger than the device's shaders can read as storage");
+        }
+        if self.lacks_float16(key) {
+            return unsupported("the device has no 16-bit floats");
+        }
+        Ok(())
+    }
+
+    fn check_msaa(&self, samples: u32, output: Output) -> Result<()> {
+        let supported = output.sample_counts(&self.device);
+        if supported & samples != 0 {
+            return Ok(());
+        }
+        let offered: Vec<_> = [1, 2, 4, 8, 16, 32, 64]
+            .into_iter()
+            .filter(|count| supported & count != 0)
+            .map(|count: u32| count.to_string())
+            .collect();
+        let offered = offered.join(", ");
+        Err(Error::Unsupported(format!("the device has no {samples}x MSAA; it offers {offered}")))
+    }
+
+    fn check_anisotropy(&self, anisotropy: u32) -> Result<()> {
+        let adapter = &self.device.adapter;
+        let max = if adapter.has(Feature::Anisotropy) {
             adapter.limits.max_sampler_anisotropy as u32
         } else {
             1
         };
-        let needs_geometry_shader = mode.displace == Displace::Geometry
-            || (self.custom.frame(self.custom.key(mode))?.attributes == Attributes::Solved
-                && !(mode.parallax == Parallax::Shell
-                    && scene.materials.iter().all(|material| material.height.is_some())));
-        let is_visibility = mode.pipeline == Pipeline::Visibility;
-        Err(Error::Unsupported(if needs_geometry_shader && !adapter.has(Feature::GeometryShader) {
-            "the device has no geometry shader".into()
-        } else if is_visibility && !adapter.has(Feature::GeometryShader) {
-            "the device has no geometry shader, without which Vulkan gives a fragment shader no triangle's number".into()
-        } else if mode.displace == Displace::Tessellation && !adapter.has(Feature::Tessellation) {
-            "the device has no tessellation shaders".into()
-        } else if (is_visibility || mode.parallax == Parallax::Shell)
-            && is_too_large_to_pull(scene, adapter)
-        {
-            "a mesh is larger than the device's shaders can read as storage".into()
-        } else if self.lacks_float16(self.custom.key(mode)) {
-            "the device has no 16-bit floats".into()
-        } else if samples & mode.msaa == 0 {
-            let offered = (0..7).map(|bit| 1u32 << bit).filter(|count| samples & count != 0);
-            let offered: Vec<_> = offered.map(|count| count.to_string()).collect();
-            format!("the device has no {}x MSAA; it offers {}", mode.msaa, offered.join(", "))
-        } else if mode.anisotropy > most_anisotropy.max(1) {
-            format!("the device's anisotropy goes up to {most_anisotropy}")
-        } else {
-            return Ok(());
-        }))
+        if anisotropy > max.max(1) {
+            return Err(Error::Unsupported(format!("the device's anisotropy goes up to {max}")));
+        }
+        Ok(())
     }
 
     pub fn check_job(&self, scene: &Scene, job: &Job) -> Result<()> {

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
+pub use super::geometry::HostMesh;
 use super::textures::BoundMap;
-use super::uniforms::{FrameInputs, MaterialInputs, SceneUnits};
+use super::uniforms::{FrameInputs, MaterialInputs};
+use super::units::SceneUnits;
 use super::variant::Variant;
 use super::{Job, Pass, Renderer};
 use crate::error::{Error, Result};
@@ -14,7 +16,7 @@ use crate::shader::program::{DepthSource, Fragment};
 
 pub struct Capture {
     pub size: Size,
-    /// Per pixel.
+    /// Samples per pixel.
     pub samples: u32,
     pub frame_uniforms: Vec<u8>,
     /// One for each of the scene's meshes.
@@ -28,13 +30,6 @@ pub struct CapturedDraw {
     pub maps: Vec<CapturedMap>,
     pub is_double_sided: bool,
     pub depth: DepthSource,
-}
-
-/// The contents of a vertex buffer and an index buffer.
-pub struct HostMesh {
-    pub vertices: Vec<u8>,
-    pub stride: u32,
-    pub triangles: Vec<[u32; 3]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,7 +48,7 @@ impl Interpolation {
 pub struct CapturedMap {
     /// Never in a compressed format.
     pub texture: Arc<Texture>,
-    /// Its red is seen as green and blue too.
+    /// Red is swizzled into green and blue.
     pub is_grey: bool,
     pub wrap: [Wrap; 2],
     pub magnify: Interpolation,

@@ -1,16 +1,16 @@
-//! Puts two pictures together for the window: side by side, or as the angle between their normals.
+//! Combines two images for the window: side by side, or as the angle between their normals.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use ash::vk;
+use bytemuck::{Pod, Zeroable};
 
-use super::Target;
 use super::pipelines::plain_shaders;
-use super::target::BACKGROUND;
+use super::{BACKGROUND, Target};
 use crate::error::Result;
 use crate::gpu::{
-    Attachments, Binding, Buffer, Depth, DepthUse, DescriptorSet, Device, Drawing, Image, Layout,
+    Attachments, Binding, Buffer, DepthStencilState, DescriptorSet, Device, Drawing, Image, Layout,
     Pipeline, PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape, Use,
     VertexInput, is_srgb,
 };
@@ -18,14 +18,23 @@ use crate::scene::Wrap;
 
 #[derive(Clone, Copy)]
 pub enum Composition {
-    /// A to the left of this column, and B to its right.
+    /// Image A is to the left of this column, and image B to its right.
     Split { divider_pixels: f32 },
-    /// The pictures hold normals. White stands for this angle between them.
+    /// The images hold normals. An angle of this size between them is shown as white.
     HeatMap { white_degrees: f32 },
 }
 
+/// The uniform block of `compose.frag`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Uniforms {
+    divider_pixels: f32,
+    white_degrees: f32,
+    padding: [f32; 2],
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key {
+struct PipelineKey {
     format: vk::Format,
     heat_map: bool,
 }
@@ -34,7 +43,7 @@ pub struct Composer {
     layout: Arc<Layout>,
     sampler: Arc<Sampler>,
     uniforms: Arc<Buffer>,
-    pipelines: HashMap<Key, Arc<Pipeline>>,
+    pipelines: HashMap<PipelineKey, Arc<Pipeline>>,
 }
 
 impl Composer {
@@ -42,31 +51,34 @@ impl Composer {
         Ok(Self {
             layout: Layout::new(device, &[SetShape::Textures(2)])?,
             sampler: Sampler::new(device, SamplerDescription::nearest([Wrap::Clamp; 2]))?,
-            uniforms: Buffer::uniform(device, 16)?,
+            uniforms: Buffer::uniform(device, size_of::<Uniforms>())?,
             pipelines: HashMap::new(),
         })
     }
 
-    fn pipeline(&mut self, key: Key) -> Result<Arc<Pipeline>> {
-        if !self.pipelines.contains_key(&key) {
-            let description = PipelineDescription {
-                shaders: &plain_shaders("screen", "compose"),
-                constants: &[key.heat_map.into(), (!is_srgb(key.format)).into()],
-                input: &VertexInput::default(),
-                topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-                cull: vk::CullModeFlags::NONE,
-                color: key.format,
-                depth: Depth::None,
-                samples: 1,
-                capture: false,
-            };
-            self.pipelines.insert(key, Pipeline::new(&self.layout, &description)?);
+    fn pipeline(&mut self, key: PipelineKey) -> Result<Arc<Pipeline>> {
+        if let Some(pipeline) = self.pipelines.get(&key) {
+            return Ok(pipeline.clone());
         }
-        Ok(self.pipelines[&key].clone())
+        let encodes_srgb = !is_srgb(key.format);
+        let description = PipelineDescription {
+            shaders: &plain_shaders("screen", "compose"),
+            constants: &[key.heat_map.into(), encodes_srgb.into()],
+            vertex_input: &VertexInput::default(),
+            topology: vk::PrimitiveTopology::TRIANGLE_LIST,
+            cull_mode: vk::CullModeFlags::NONE,
+            color_format: key.format,
+            depth_stencil: DepthStencilState::DISABLED,
+            samples: 1,
+            capture_statistics: false,
+        };
+        let pipeline = Pipeline::new(&self.layout, &description)?;
+        self.pipelines.insert(key, pipeline.clone());
+        Ok(pipeline)
     }
 
-    /// Draws the one or two targets that were just drawn into `image`, which is of their size,
-    /// and then whatever `on_top` draws. With no target it only clears.
+    /// Combines one or two freshly rendered targets into `image`, which must have their size, and
+    /// then calls `on_top` in the same render pass. With no target, the image is just cleared.
     pub fn record(
         &mut self,
         recorder: &mut Recorder,
@@ -79,27 +91,30 @@ impl Composer {
             color: image,
             resolve: None,
             depth: None,
-            depth_use: DepthUse::Own,
-            clear: BACKGROUND.extend(1.0).into(),
+            depth_load_op: vk::AttachmentLoadOp::CLEAR,
+            depth_store_op: vk::AttachmentStoreOp::DONT_CARE,
+            clear_color: BACKGROUND.extend(1.0).into(),
         };
         let (Some(a), Some(b)) = (targets.first(), targets.last()) else {
-            return recorder.pass(&attachments, on_top);
+            return recorder.render_pass(&attachments, on_top);
         };
-        let (heat_map, values) = match composition {
-            Composition::Split { divider_pixels } => (false, [divider_pixels, 0.0, 0.0, 0.0]),
-            Composition::HeatMap { white_degrees } => (true, [0.0, white_degrees, 0.0, 0.0]),
-        };
-        let pipeline = self.pipeline(Key { format: image.description.format, heat_map })?;
+        let mut uniforms = Uniforms::zeroed();
+        match composition {
+            Composition::Split { divider_pixels } => uniforms.divider_pixels = divider_pixels,
+            Composition::HeatMap { white_degrees } => uniforms.white_degrees = white_degrees,
+        }
+        let heat_map = matches!(composition, Composition::HeatMap { .. });
+        let pipeline = self.pipeline(PipelineKey { format: image.description.format, heat_map })?;
         let bindings = [a, b].map(|target| Binding {
             image: target.picture().clone(),
             sampler: self.sampler.clone(),
         });
         let set = DescriptorSet::new(&self.layout, 0, self.uniforms.clone(), bindings.into())?;
-        recorder.update(&self.uniforms, bytemuck::bytes_of(&values));
-        targets
-            .iter()
-            .for_each(|target| recorder.transition(target.picture(), Use::Color, Use::Sampled));
-        recorder.pass(&attachments, |drawing| {
+        recorder.update(&self.uniforms, bytemuck::bytes_of(&uniforms));
+        for target in targets {
+            recorder.transition(target.picture(), Use::ColorAttachment, Use::Sampled);
+        }
+        recorder.render_pass(&attachments, |drawing| {
             drawing.bind(&pipeline, &[&set]);
             drawing.draw(None, 3);
             on_top(drawing)

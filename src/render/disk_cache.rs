@@ -1,6 +1,6 @@
-//! Keeps the maps that are slow to bake between runs, named by a hash of what they were baked from.
-//! An entry is its texels and their checksum. The cache only ever saves time: an entry that is
-//! damaged or cannot be written is baked again.
+//! Caches the maps that are slow to bake. A file is named by a hash of the bake's inputs, and holds
+//! the texels and a checksum. The cache only ever saves time: a map whose file is damaged or cannot
+//! be written is baked again.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,58 +11,76 @@ use crate::bake::{Input, Recipe};
 use crate::files;
 use crate::scene::Texture;
 
-/// The oldest entries go when the cache grows past this.
-const MOST_BYTES: u64 = 1 << 30;
+/// The oldest entries are deleted when the cache grows past this.
+const MAX_CACHE_BYTES: u64 = 1 << 30;
+/// A map of this size or more is not cached.
+const MAX_ENTRY_BYTES: u64 = MAX_CACHE_BYTES / 2;
 const EXTENSION: &str = "relievo-map";
 
-/// `RELIEVO_CACHE_DIR`, or the system's place for caches. Unit tests have no cache.
-pub fn usual_folder() -> Option<PathBuf> {
+/// `RELIEVO_CACHE_DIR`, or else the system's cache folder. Unit tests have no cache.
+pub fn default_folder() -> Option<PathBuf> {
     if cfg!(test) {
         return None;
     }
-    let chosen = std::env::var_os("RELIEVO_CACHE_DIR").filter(|folder| !folder.is_empty());
-    chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("relievo").join("maps")))
+    match std::env::var_os("RELIEVO_CACHE_DIR") {
+        Some(folder) if !folder.is_empty() => Some(folder.into()),
+        _ => Some(dirs::cache_dir()?.join("relievo").join("maps")),
+    }
 }
 
+/// Reads a map from the cache in `folder`, or else bakes it and adds it to the cache.
 pub fn bake(recipe: &Recipe, folder: Option<&Path>) -> Texture {
-    let row = recipe.kind.row();
     let baking = recipe.kind.baking();
-    let (Some(folder), [_, ..], Input::Heights(field)) = (folder, baking.cached_by, &recipe.input)
-    else {
+    let Some(folder) = folder else { return recipe.bake() };
+    let Input::Heights(field) = &recipe.input else { return recipe.bake() };
+    if baking.cached_by.is_empty() {
         return recipe.bake();
-    };
-    let (format, layers) = (baking.format, row.layers);
-    let grid = &field.map.grid;
-    // The baker's source is part of the name, so a change to it can never meet stale entries.
-    let baker = baking.cached_by.concat();
-    let mut hasher = Xxh3::new();
-    let (version, numbers) = (env!("CARGO_PKG_VERSION"), [field.range_texels(), field.mid()]);
-    hasher.update(
-        format!("{baker} {version} {} {} {:?} {numbers:?}", row.name, grid.size, field.wrap)
-            .as_bytes(),
-    );
-    hasher.update(bytemuck::cast_slice(&grid.texels));
-    let name = hasher.digest128();
-    let path = folder.join(format!("{name:032x}.{EXTENSION}"));
+    }
 
-    let shape = Texture { layers, ..Texture::new(format, grid.size, Vec::new()) };
-    read(&path, name, shape).unwrap_or_else(|| {
-        let texture = recipe.bake();
-        if texture.levels.iter().map(|level| level.len() as u64).sum::<u64>() < MOST_BYTES / 2 {
-            let mut bytes = texture.levels.concat();
-            bytes.extend((xxh3_128(&bytes) ^ name).to_le_bytes());
-            if fs::create_dir_all(folder).is_ok() && files::write(&path, &bytes).is_ok() {
-                prune(folder);
-            }
-        }
-        texture
-    })
+    // The baker's source code is part of the key, so a changed baker never reads a stale entry.
+    let baker_source = baking.cached_by.concat();
+    let version = env!("CARGO_PKG_VERSION");
+    let row = recipe.kind.row();
+    let grid = &field.map.grid;
+    let range_and_mid = [field.range_texels(), field.mid()];
+    let description = format!(
+        "{baker_source} {version} {} {} {:?} {range_and_mid:?}",
+        row.name, grid.size, field.wrap
+    );
+    let mut hasher = Xxh3::new();
+    hasher.update(description.as_bytes());
+    hasher.update(bytemuck::cast_slice(&grid.texels));
+    let key = hasher.digest128();
+    let path = folder.join(format!("{key:032x}.{EXTENSION}"));
+
+    let empty =
+        Texture { layers: row.layers, ..Texture::new(baking.format, grid.size, Vec::new()) };
+    if let Some(texture) = read(&path, key, empty) {
+        return texture;
+    }
+    let texture = recipe.bake();
+    write(folder, &path, key, &texture);
+    texture
 }
 
-fn read(path: &Path, name: u128, mut texture: Texture) -> Option<Texture> {
+fn write(folder: &Path, path: &Path, key: u128, texture: &Texture) {
+    let texel_bytes: u64 = texture.levels.iter().map(|level| level.len() as u64).sum();
+    if texel_bytes >= MAX_ENTRY_BYTES {
+        return;
+    }
+    let mut bytes = texture.levels.concat();
+    let checksum = xxh3_128(&bytes) ^ key;
+    bytes.extend(checksum.to_le_bytes());
+    if fs::create_dir_all(folder).is_ok() && files::write(path, &bytes).is_ok() {
+        prune(folder);
+    }
+}
+
+/// Fills in the mip levels of `texture`. Returns `None` if the entry is missing or damaged.
+fn read(path: &Path, key: u128, mut texture: Texture) -> Option<Texture> {
     let bytes = files::read(path).ok()?;
     let (mut rest, checksum) = bytes.split_last_chunk()?;
-    if xxh3_128(rest) ^ name != u128::from_le_bytes(*checksum) {
+    if xxh3_128(rest) ^ key != u128::from_le_bytes(*checksum) {
         return None;
     }
     for level in 0..texture.size.level_count() {
@@ -72,16 +90,23 @@ fn read(path: &Path, name: u128, mut texture: Texture) -> Option<Texture> {
     rest.is_empty().then_some(texture)
 }
 
+/// Deletes the oldest entries until the cache is within its limit.
 fn prune(folder: &Path) {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let ours = entries.filter(|entry| files::extension(&entry.path()) == EXTENSION);
-    let mut ours: Vec<_> =
-        ours.filter_map(|entry| Some((entry.metadata().ok()?, entry.path()))).collect();
-    ours.sort_by_key(|(metadata, _)| std::cmp::Reverse(metadata.modified().ok()));
-    let mut total = 0;
-    for (metadata, path) in ours {
-        total += metadata.len();
-        if total > MOST_BYTES {
+    let Ok(listing) = fs::read_dir(folder) else { return };
+    let mut entries = Vec::new();
+    for entry in listing.flatten() {
+        let path = entry.path();
+        if files::extension(&path) == EXTENSION
+            && let Ok(metadata) = entry.metadata()
+        {
+            entries.push((metadata, path));
+        }
+    }
+    entries.sort_by_key(|(metadata, _)| std::cmp::Reverse(metadata.modified().ok()));
+    let mut total_bytes = 0;
+    for (metadata, path) in entries {
+        total_bytes += metadata.len();
+        if total_bytes > MAX_CACHE_BYTES {
             let _ = fs::remove_file(path);
         }
     }

@@ -1,4 +1,5 @@
-//! The two passes that every run times beside its modes: the floor and the control.
+//! The two passes that every run times beside its modes: the fixed overhead pass (`floor.vert` and
+//! `floor.frag`) and the calibration pass (`control.vert` and `control.frag`).
 
 use std::sync::Arc;
 
@@ -8,24 +9,27 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::geometry::Geometry;
 use super::pass::Draw;
-use super::pipelines::{cull_mode, plain_shaders};
-use super::uniforms::SceneUnits;
+use super::pipelines::plain_shaders;
+use super::units::SceneUnits;
 use super::{Output, Pass, Renderer};
 use crate::error::Result;
 use crate::gpu::{
-    Binding, Buffer, Depth, DescriptorSet, Layout, Pipeline, PipelineDescription, Sampler,
-    SamplerDescription, SetShape, VertexInput,
+    Binding, Buffer, DepthStencilState, DescriptorSet, Layout, Pipeline, PipelineDescription,
+    Sampler, SamplerDescription, SetShape, VertexInput,
 };
 use crate::scene::{Size, Wrap};
 
-/// Runs are held against their controls only if these numbers agree.
+/// The calibration pass's version. Two runs are compared through it only if their versions agree.
 pub const CONTROL_VERSION: u32 = 1;
 const NOISE_SIZE: Size = Size::new(256, 256);
+/// In clip space.
+const FULL_SCREEN_TRIANGLE: [Vec3; 3] =
+    [Vec3::new(-1.0, -1.0, 0.5), Vec3::new(3.0, -1.0, 0.5), Vec3::new(-1.0, 3.0, 0.5)];
 
-fn pipeline(
+fn position_only_pipeline(
     layout: &Arc<Layout>,
     shaders: &str,
-    cull: vk::CullModeFlags,
+    cull_mode: vk::CullModeFlags,
     samples: u32,
 ) -> Result<Arc<Pipeline>> {
     let position =
@@ -33,67 +37,68 @@ fn pipeline(
     let description = PipelineDescription {
         shaders: &plain_shaders(shaders, shaders),
         constants: &[],
-        input: &VertexInput { stride: size_of::<Vec3>() as u32, attributes: vec![position] },
+        vertex_input: &VertexInput { stride: size_of::<Vec3>() as u32, attributes: vec![position] },
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-        cull,
-        color: Output::Display.format(),
-        depth: Depth::Nearer,
+        cull_mode,
+        color_format: Output::Display.format(),
+        depth_stencil: DepthStencilState::TEST_AND_WRITE,
         samples,
-        capture: false,
+        capture_statistics: false,
     };
     Pipeline::new(layout, &description)
 }
 
 impl Renderer {
-    /// The scene with positions only and a constant colour: what no technique can save.
+    /// The fixed overhead pass: the scene with positions only and a constant colour. No technique
+    /// can cost less.
     pub(crate) fn prepare_floor(&mut self, samples: u32) -> Result<Pass> {
-        let (scene, layout) = (self.scene.clone(), self.pipelines.layout.clone());
-        let (units, mut pass) = (SceneUnits::new(&scene), Pass::new(&layout, &scene, samples)?);
-        let single_sided = pipeline(&layout, "floor", cull_mode(false), samples)?;
-        let double_sided = pipeline(&layout, "floor", cull_mode(true), samples)?;
+        let scene = self.scene.clone();
+        let layout = self.pipelines.layout.clone();
+        let units = SceneUnits::new(&scene);
+        let mut pass = Pass::new(&layout, &scene, samples)?;
+        let single_sided =
+            position_only_pipeline(&layout, "floor", vk::CullModeFlags::BACK, samples)?;
+        let double_sided =
+            position_only_pipeline(&layout, "floor", vk::CullModeFlags::NONE, samples)?;
         for mesh in &scene.meshes {
-            let world = mesh.vertices.iter().map(|v| scene.origin + v.position.as_dvec3());
-            let positions: Vec<_> = world.map(|point| units.point(point)).collect();
-            let is_double = scene.material_of(mesh).double_sided;
-            let pipeline = if is_double { &double_sided } else { &single_sided };
-            pass.add(Draw::plain(
-                pipeline.clone(),
-                self.upload_positions(&positions, &mesh.triangles)?,
-            ));
+            let positions: Vec<_> = mesh
+                .vertices
+                .iter()
+                .map(|vertex| units.point(scene.origin + vertex.position.as_dvec3()))
+                .collect();
+            let geometry = self.upload_positions(&positions, &mesh.triangles)?;
+            let pipeline =
+                if scene.material_of(mesh).double_sided { &double_sided } else { &single_sided };
+            pass.add(Draw::plain(pipeline.clone(), geometry));
         }
         Ok(pass)
     }
 
-    /// The same work for every pixel, whatever the scene, the mode and the release.
+    /// The calibration pass: the same work for every pixel, in every scene, mode and release.
     pub(crate) fn prepare_control(&mut self) -> Result<Pass> {
-        let shapes = [SetShape::Textures(0), SetShape::Textures(1)];
-        let layout = Layout::new(&self.device, &shapes)?;
+        let layout = Layout::new(&self.device, &[SetShape::Textures(0), SetShape::Textures(1)])?;
+        let noise = self.upload_noise()?;
+        let uniforms = Buffer::unused_uniform(&self.device)?;
+        let noise_set = DescriptorSet::new(&layout, 1, uniforms, vec![noise])?;
+        let mut pass = Pass::new(&layout, &self.scene, 1)?;
+        let pipeline = position_only_pipeline(&layout, "control", vk::CullModeFlags::NONE, 1)?;
+        let geometry = self.upload_positions(&FULL_SCREEN_TRIANGLE, &[[0, 1, 2]])?;
+        pass.add(Draw { material_set: Some(noise_set), ..Draw::plain(pipeline, geometry) });
+        Ok(pass)
+    }
+
+    /// The texture that the calibration pass samples.
+    fn upload_noise(&mut self) -> Result<Binding> {
         let texel = |index: u32| (xxh3_64(&index.to_le_bytes()) as u32).to_le_bytes();
-        let noise = (0..NOISE_SIZE.area() as u32).flat_map(texel).collect();
+        let texels = (0..NOISE_SIZE.area() as u32).flat_map(texel).collect();
+        let format = vk::Format::R8G8B8A8_UNORM;
+        let image = self.commands.upload_image(format, NOISE_SIZE, 1, false, &[texels])?;
         let bilinear = SamplerDescription {
             magnify: vk::Filter::LINEAR,
             minify: vk::Filter::LINEAR,
             ..SamplerDescription::nearest([Wrap::Repeat; 2])
         };
-        let noise = Binding {
-            image: self.commands.upload_image(
-                vk::Format::R8G8B8A8_UNORM,
-                NOISE_SIZE,
-                1,
-                false,
-                &[noise],
-            )?,
-            sampler: Sampler::new(&self.device, bilinear)?,
-        };
-        let set = DescriptorSet::new(&layout, 1, Buffer::uniform(&self.device, 16)?, vec![noise])?;
-        let corners = [[-1.0, -1.0, 0.5], [3.0, -1.0, 0.5], [-1.0, 3.0, 0.5]].map(Vec3::from);
-        let mut pass = Pass::new(&layout, &self.scene, 1)?;
-        let draw = Draw::plain(
-            pipeline(&layout, "control", cull_mode(true), 1)?,
-            self.upload_positions(&corners, &[[0, 1, 2]])?,
-        );
-        pass.add(Draw { material: Some(set), ..draw });
-        Ok(pass)
+        Ok(Binding { image, sampler: Sampler::new(&self.device, bilinear)? })
     }
 
     fn upload_positions(
@@ -101,14 +106,10 @@ impl Renderer {
         positions: &[Vec3],
         triangles: &[[u32; 3]],
     ) -> Result<Arc<Geometry>> {
-        let commands = &mut self.commands;
-        Ok(Arc::new(Geometry {
-            vertices: commands
-                .upload_buffer(bytemuck::cast_slice(positions), Usage::VERTEX_BUFFER)?,
-            indices: commands
-                .upload_buffer(bytemuck::cast_slice(triangles), Usage::INDEX_BUFFER)?,
-            vertex_count: positions.len(),
-            host_copy: None,
-        }))
+        let vertices =
+            self.commands.upload_buffer(bytemuck::cast_slice(positions), Usage::VERTEX_BUFFER)?;
+        let indices =
+            self.commands.upload_buffer(bytemuck::cast_slice(triangles), Usage::INDEX_BUFFER)?;
+        Ok(Arc::new(Geometry { vertices, indices, vertex_count: positions.len(), host_copy: None }))
     }
 }

@@ -1,7 +1,7 @@
 //! Compiles assembled stages with `glslc`, from a folder that holds all that they include.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 use std::{env, fs, io};
 
 use super::custom::{CustomShaders, ShaderKey, included_name};
@@ -11,13 +11,16 @@ use crate::shader::library::library;
 use crate::shader::program::Stage;
 use crate::shader::user::UserFile;
 
+const OUTPUT_FILE: &str = "out.spv";
+
 #[derive(Clone)]
 pub struct SourceFile {
     pub name: &'static str,
     pub text: String,
 }
 
-/// The files that a stage includes, and last the stage itself. `text` picks a form of a user's file.
+/// The files that a stage includes, followed by the stage itself. `text` picks which version of a
+/// user's file to use.
 pub fn sources(
     stage: Stage,
     assembly: &Assembly,
@@ -25,38 +28,30 @@ pub fn sources(
     key: ShaderKey,
     text: fn(&UserFile) -> &String,
 ) -> Vec<SourceFile> {
-    let included = library().iter().filter(|source| assembly.includes.contains(source.name));
-    let mut files: Vec<_> =
-        included.map(|source| SourceFile { name: source.name, text: source.text.into() }).collect();
+    let mut files = Vec::new();
+    for source in library() {
+        if assembly.includes.contains(source.name) {
+            files.push(SourceFile { name: source.name, text: source.text.into() });
+        }
+    }
     for &kind in &assembly.user_files {
-        files.extend(custom.file(key, kind).map(|file| SourceFile {
-            name: included_name(kind),
-            text: text(&file.source).clone(),
-        }));
+        if let Some(file) = custom.file(key, kind) {
+            files.push(SourceFile { name: included_name(kind), text: text(&file.source).clone() });
+        }
     }
     files.push(SourceFile { name: stage.file(), text: assembly.text.clone() });
     files
 }
 
-/// The module of the last of the files, or the compiler's messages.
+/// Compiles the last of the files to SPIR-V. The outer error means that `glslc` could not be run.
+/// The inner error holds the compiler's messages.
 pub fn compile(files: &[SourceFile]) -> Result<Result<Vec<u8>, String>> {
     let folder = tempfile::tempdir().in_file(&env::temp_dir())?;
-    files
-        .iter()
-        .try_for_each(|file| fs::write(folder.path().join(file.name), &file.text))
-        .in_file(folder.path())?;
-    let run = |program: &Path| {
-        let mut command = Command::new(program);
-        command
-            .args(["--target-env=vulkan1.1", "-I", ".", "-o", "out.spv"])
-            .args(files.last().map(|file| file.name));
-        command.current_dir(folder.path()).output()
-    };
-    // A program that is started from the desktop may not have the SDK on its PATH.
-    let in_sdk = env::var_os("VULKAN_SDK").map(|sdk| PathBuf::from(sdk).join("bin").join("glslc"));
-    let output =
-        run(Path::new("glslc")).or_else(|cause| in_sdk.map_or(Err(cause), |program| run(&program)));
-    let output = output.map_err(|cause| match cause.kind() {
+    for file in files {
+        fs::write(folder.path().join(file.name), &file.text).in_file(folder.path())?;
+    }
+    let stage_file = files.last().map(|file| file.name);
+    let output = run_glslc(folder.path(), stage_file).map_err(|cause| match cause.kind() {
         io::ErrorKind::NotFound => Error::Unsupported(
             "glslc is not on PATH: install the glslc package or the Vulkan SDK".into(),
         ),
@@ -65,6 +60,24 @@ pub fn compile(files: &[SourceFile]) -> Result<Result<Vec<u8>, String>> {
     if !output.status.success() {
         return Ok(Err(String::from_utf8_lossy(&output.stderr).into_owned()));
     }
-    let module = folder.path().join("out.spv");
+    let module = folder.path().join(OUTPUT_FILE);
     fs::read(&module).in_file(&module).map(Ok)
+}
+
+fn run_glslc(folder: &Path, stage_file: Option<&str>) -> io::Result<Output> {
+    let run = |program: &Path| {
+        Command::new(program)
+            .args(["--target-env=vulkan1.1", "-I", ".", "-o", OUTPUT_FILE])
+            .args(stage_file)
+            .current_dir(folder)
+            .output()
+    };
+    let output = run(Path::new("glslc"));
+    // A program that is started from the desktop may not have the SDK on its PATH.
+    if output.is_err()
+        && let Some(sdk) = env::var_os("VULKAN_SDK")
+    {
+        return run(&PathBuf::from(sdk).join("bin").join("glslc"));
+    }
+    output
 }

@@ -1,9 +1,10 @@
 //! The SPIR-V of each stage: built in, or compiled from a user's files and checked.
 
 use std::collections::hash_map::{Entry, HashMap};
+use std::path::Path;
 
 use super::abilities::Abilities;
-use super::custom::ShaderKey;
+use super::custom::{CustomShaders, ShaderKey};
 use super::glslc;
 use super::spirv::Module;
 use crate::error::{Error, Result};
@@ -17,22 +18,27 @@ use crate::shader::program::Stage;
 
 #[derive(Default)]
 pub struct Modules {
-    /// These come before the embedded ones, which is how a test draws with an exported kit.
+    /// These take priority over the embedded modules, so a test can draw with an exported kit.
     pub compiled: HashMap<(ShaderKey, Stage), Vec<u8>>,
 }
 
 impl Modules {
     /// Compiles each of the user's files with each value of its macros.
     pub fn new(abilities: &Abilities) -> Result<Self> {
-        let (custom, plain, mut modules) = (&abilities.custom, Mode::default(), Self::default());
-        let alone = [
-            (Kind::Frame, Mode { frame: Frame::Custom, ..plain }),
-            (Kind::Parallax, Mode { parallax: Parallax::Custom, ..plain }),
-        ];
-        for (_, mode) in alone.into_iter().filter(|(kind, _)| !custom.files(*kind).is_empty()) {
-            for mode in custom.expand(&[mode])? {
-                if !abilities.lacks_float16(custom.key(&mode)) {
-                    modules.get(abilities, custom.key(&mode), Stage::PLAIN_FRAGMENT)?;
+        let custom = &abilities.custom;
+        let mut modules = Self::default();
+        for kind in [Kind::Frame, Kind::Parallax] {
+            if custom.files(kind).is_empty() {
+                continue;
+            }
+            let base_mode = match kind {
+                Kind::Frame => Mode { frame: Frame::Custom, ..Mode::default() },
+                Kind::Parallax => Mode { parallax: Parallax::Custom, ..Mode::default() },
+            };
+            for mode in custom.expand(&[base_mode])? {
+                let key = custom.key(&mode);
+                if !abilities.lacks_float16(key) {
+                    modules.get(abilities, key, Stage::PLAIN_FRAGMENT)?;
                 }
             }
         }
@@ -42,11 +48,11 @@ impl Modules {
     pub fn get(&mut self, abilities: &Abilities, key: ShaderKey, stage: Stage) -> Result<&[u8]> {
         let is_embedded = key.is_built_in() || (key.frame != Frame::Custom && !stage.is_fragment());
         Ok(match self.compiled.entry((key, stage)) {
-            Entry::Occupied(known) => known.into_mut(),
+            Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(_) if is_embedded => {
                 library::module(&stage.module_name(key.frame.name(), key.half))
             }
-            Entry::Vacant(place) => place.insert(compile(abilities, key, stage)?),
+            Entry::Vacant(entry) => entry.insert(compile(abilities, key, stage)?),
         })
     }
 }
@@ -55,35 +61,47 @@ fn compile(abilities: &Abilities, key: ShaderKey, stage: Stage) -> Result<Vec<u8
     let custom = &abilities.custom;
     let assembly = ASSEMBLER.stage(stage, &custom.program(key, None)?).map_err(Error::Failed)?;
     let sources = glslc::sources(stage, &assembly, custom, key, |file| &file.marked_text);
-    let paths: Vec<_> = custom.files_of(key).map(|file| file.source.path.as_path()).collect();
-    let blame = |cause: String| {
-        let cause =
-            Kind::ALL.iter().fold(cause, |cause, &kind| cause.replace(&isolate::prefix(kind), ""));
-        let named = paths
-            .iter()
-            .find(|path| cause.contains(&*path.file_name().unwrap_or_default().to_string_lossy()));
-        Error::file(named.or(paths.last()).copied().unwrap_or("".as_ref()), cause)
+    let spirv = match glslc::compile(&sources)? {
+        Ok(spirv) => spirv,
+        Err(log) => {
+            return Err(user_file_error(custom, key, compile_failure(custom, key, stage, &log)));
+        }
     };
-    let module = glslc::compile(&sources)?.map_err(|log| {
-        let macros =
-            custom.macros(key).into_iter().map(|own| format!(" with {}={}", own.name, own.value));
-        let is_in_stage = log.starts_with(stage.file());
-        let hint = if is_in_stage {
-            " against the signature in its header or in `relievo bench --help`"
-        } else {
-            ""
-        };
-        blame(format!(
-            "it does not compile{}{hint}:\n{}",
-            macros.collect::<String>(),
-            log.trim_end()
-        ))
-    })?;
-    check(&Module::parse(&module)?, &assembly, &abilities.device.adapter, stage).map_err(blame)?;
-    Ok(module)
+    check(&Module::parse(&spirv)?, &assembly, &abilities.device.adapter, stage)
+        .map_err(|cause| user_file_error(custom, key, cause))?;
+    Ok(spirv)
 }
 
-/// A driver may crash on a module that asks for what it was not given.
+fn compile_failure(custom: &CustomShaders, key: ShaderKey, stage: Stage, log: &str) -> String {
+    let mut message = String::from("it does not compile");
+    for define in custom.macros(key) {
+        message += &format!(" with {}={}", define.name, define.value);
+    }
+    // An error in the stage itself means that its call does not match the user's function.
+    if log.starts_with(stage.file()) {
+        message += " against the signature in its header or in `relievo bench --help`";
+    }
+    format!("{message}:\n{}", log.trim_end())
+}
+
+/// An error in the user's file that `cause` names, or else in the last of the key's files.
+fn user_file_error(custom: &CustomShaders, key: ShaderKey, mut cause: String) -> Error {
+    // The assembler prefixed the user's identifiers. Show them as the user wrote them.
+    for &kind in Kind::ALL {
+        cause = cause.replace(&isolate::prefix(kind), "");
+    }
+    let mut culprit = Path::new("");
+    for file in custom.files_of(key) {
+        culprit = &file.source.path;
+        let file_name = culprit.file_name().unwrap_or_default().to_string_lossy();
+        if cause.contains(&*file_name) {
+            break;
+        }
+    }
+    Error::file(culprit, cause)
+}
+
+/// A driver may crash on a module that asks for a resource or capability that it was not given.
 fn check(
     module: &Module,
     assembly: &Assembly,
@@ -94,20 +112,22 @@ fn check(
     if stage.is_visibility() && module.takes_derivatives() {
         return Err(
             "--pipeline visibility has no screen derivatives, and the function that its header \
-                    names for it calls dFdx or reads a texture without its gradients"
+             names for it calls dFdx or reads a texture without its gradients"
                 .into(),
         );
     }
-    let is_allowed = |capability: &Result<_, _>| {
-        capability.is_ok_and(|known| adapter.allows(known, stage.is_fragment()))
-    };
-    module.capabilities().find(|capability| !is_allowed(capability)).map_or(Ok(()), |lacking| {
-        let name = lacking.map_or_else(|number| number.to_string(), |known| format!("{known:?}"));
-        Err(format!(
+    for capability in module.capabilities() {
+        let name = match capability {
+            Ok(known) if adapter.allows(known, stage.is_fragment()) => continue,
+            Ok(known) => format!("{known:?}"),
+            Err(number) => number.to_string(),
+        };
+        return Err(format!(
             "it needs the SPIR-V capability {name}, which relievo does not have on {}",
             adapter.name
-        ))
-    })
+        ));
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -135,23 +155,22 @@ mod tests {
         assert!(MODULES.len() > Frame::ALL.len() * Stage::ALL.len());
         let mut seen = std::collections::HashSet::new();
         for module in MODULES.iter().filter(|module| seen.insert(module.bytes)) {
-            let counting = module
-                .name
-                .ends_with("surface.frag")
-                .then(|| reads::instrument(module.bytes).unwrap());
-            for spirv in counting.as_deref().into_iter().chain([module.bytes]) {
-                run_on(spirv, "spirv-val", &["--target-env", "vulkan1.3"]);
+            let validate =
+                |spirv: &[u8]| run_on(spirv, "spirv-val", &["--target-env", "vulkan1.3"]);
+            validate(module.bytes);
+            if module.name.ends_with("surface.frag") {
+                validate(&reads::instrument(module.bytes).unwrap());
             }
         }
     }
 
     #[test]
-    fn no_shading_pass_of_the_visibility_pipeline_asks_its_neighbours() {
+    fn no_shading_pass_of_the_visibility_pipeline_takes_derivatives() {
         let takes = |name: &str| {
             let modules = MODULES.iter().filter(|module| module.name.ends_with(name));
-            Vec::from_iter(
-                modules.map(|module| Module::parse(module.bytes).unwrap().takes_derivatives()),
-            )
+            modules
+                .map(|module| Module::parse(module.bytes).unwrap().takes_derivatives())
+                .collect::<Vec<_>>()
         };
         let shading = takes("visibility.surface.frag");
         assert!(shading.len() > 20 && !shading.contains(&true));

@@ -1,4 +1,4 @@
-//! A rendered picture, and its files.
+//! A rendered image, and writing it as a PNG or an EXR.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -9,23 +9,23 @@ use crate::error::{Error, InFile, Result};
 use crate::files;
 use crate::scene::Size;
 
-/// RGBA pixels in rows, the top row first. Alpha is coverage.
+/// A rendered image: RGBA pixels in rows, with the top row first. Alpha is coverage.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Picture<T> {
-    /// Its size.
+    /// The width and height, in pixels.
     pub size: Size,
-    /// Four for each pixel.
+    /// The red, green, blue and alpha of each pixel, interleaved.
     pub channels: Vec<T>,
 }
 
 impl<T> Picture<T> {
-    /// The pixels, row by row.
+    /// The RGBA pixels, row by row from the top.
     pub fn pixels(&self) -> &[[T; 4]] {
         self.channels.as_chunks().0
     }
 
-    /// Both fields are public, so they may have been changed apart.
+    /// Both fields are public, so a caller may have made them disagree.
     fn check(&self) -> Result<()> {
         let size = self.size.check_output().map_err(Error::Usage)?;
         if self.channels.len() != 4 * size.area() {
@@ -39,7 +39,24 @@ impl<T> Picture<T> {
 }
 
 impl Picture<u8> {
-    /// Writes an opaque sRGB PNG, whole or not at all.
+    /// Writes the image as an opaque sRGB PNG. A failure leaves no partial file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be written, or if `size` is invalid or does not match `channels`.
+    ///
+    /// # Examples
+    ///
+    /// ```no_run
+    /// # use relievo::render::{Gpu, Renderer};
+    /// # use relievo::scene::{Settings, Size};
+    /// # let scene = relievo::load::scene(&relievo::load::Request::new("torus"))?;
+    /// # let mode = scene.default_mode();
+    /// # let settings = Settings::new(&scene, Size::new(1280, 720));
+    /// # let mut renderer = Renderer::new(&Gpu::open(None)?, scene)?;
+    /// renderer.picture(&mode, &settings)?.save_png("torus.png".as_ref())?;
+    /// # Ok::<(), relievo::Error>(())
+    /// ```
     pub fn save_png(&self, path: &Path) -> Result<()> {
         files::write(path, &self.png()?)
     }
@@ -53,18 +70,37 @@ impl Picture<u8> {
         self.pixels().iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
     }
 
-    /// Covered pixels; a partly covered one counts for its share.
+    /// The number of covered pixels. A partly covered pixel counts as a fraction.
     pub(crate) fn coverage(&self) -> u64 {
-        (self.pixels().iter().map(|pixel| u64::from(pixel[3])).sum::<u64>() + 127) / 255
+        let alpha_sum: u64 = self.pixels().iter().map(|pixel| u64::from(pixel[3])).sum();
+        (alpha_sum + 127) / 255
     }
 }
 
 impl Picture<f32> {
-    /// Writes an RGBA EXR of 32-bit floats, whole or not at all.
+    /// Writes the image as an RGBA EXR of 32-bit floats. A failure leaves no partial file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be written, or if `size` is invalid or does not match `channels`.
+    ///
+    /// # Examples
+    ///
+    /// ```no_run
+    /// # use relievo::render::{Gpu, Renderer};
+    /// # use relievo::scene::{Settings, Size};
+    /// # let scene = relievo::load::scene(&relievo::load::Request::new("torus"))?;
+    /// # let mode = scene.default_mode();
+    /// # let settings = Settings::new(&scene, Size::new(1280, 720));
+    /// # let mut renderer = Renderer::new(&Gpu::open(None)?, scene)?;
+    /// renderer.values(&mode, &settings)?.save_exr("torus.exr".as_ref())?;
+    /// # Ok::<(), relievo::Error>(())
+    /// ```
     pub fn save_exr(&self, path: &Path) -> Result<()> {
         use exr::prelude::{Image, SpecificChannels, Vec2, WritableImage};
         self.check()?;
-        let (width, height) = (self.size.width as usize, self.size.height as usize);
+        let width = self.size.width as usize;
+        let height = self.size.height as usize;
         let channels = SpecificChannels::rgba(|Vec2(x, y)| {
             <(f32, f32, f32, f32)>::from(self.pixels()[y * width + x])
         });
@@ -78,14 +114,11 @@ impl Picture<f32> {
     }
 }
 
-/// 16-bit samples are in the machine's byte order.
+/// Encodes a PNG. 16-bit samples are in the machine's byte order.
 pub(crate) fn png(size: Size, samples: &[u8], color: ExtendedColorType) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let done = image::codecs::png::PngEncoder::new(&mut bytes).write_image(
-        samples,
-        size.width,
-        size.height,
-        color,
-    );
-    done.map(|()| bytes).map_err(|cause| Error::Failed(format!("a PNG could not be made: {cause}")))
+    image::codecs::png::PngEncoder::new(&mut bytes)
+        .write_image(samples, size.width, size.height, color)
+        .map_err(|cause| Error::Failed(format!("a PNG could not be made: {cause}")))?;
+    Ok(bytes)
 }

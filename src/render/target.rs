@@ -2,144 +2,121 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, ImageUsageFlags as Usage};
+use ash::vk::{AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, ImageUsageFlags as Usage};
 
-use super::Pass;
+use super::output::PRIMITIVE_ID_FORMAT;
+use super::{BACKGROUND, Output, Pass};
 use crate::error::Result;
 use crate::gpu::{
-    Attachments, Binding, Buffer, DepthUse, DescriptorSet, Device, Image, ImageDescription,
-    Sampler, SamplerDescription,
+    Attachments, Binding, Buffer, DescriptorSet, Image, ImageDescription, Layout, Sampler,
+    SamplerDescription,
 };
 use crate::scene::{Size, Wrap};
 use crate::shader::interface::IDS_SET;
 
-/// Linear.
-pub const BACKGROUND: glam::Vec3 = glam::Vec3::new(0.012, 0.014, 0.018);
-
-pub const IDS_FORMAT: vk::Format = vk::Format::R32_UINT;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Output {
-    /// 8-bit sRGB, as in a PNG, the window and the benchmark.
-    Display,
-    /// 32-bit floats, as in an EXR.
-    Values,
-}
-
-impl Output {
-    pub fn format(self) -> vk::Format {
-        match self {
-            Self::Display => vk::Format::R8G8B8A8_SRGB,
-            Self::Values => vk::Format::R32G32B32A32_SFLOAT,
-        }
-    }
-
-    /// The sample counts on offer, one bit each.
-    pub fn sample_counts(self, device: &Device) -> u32 {
-        let limits = &device.adapter.limits;
-        let color = device.sample_counts(self.format(), Usage::COLOR_ATTACHMENT)
-            & limits.framebuffer_color_sample_counts;
-        let depth = device
-            .sample_counts(device.adapter.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT)
-            & limits.framebuffer_depth_sample_counts;
-        (color & depth).as_raw()
-    }
-}
-
-/// Each pixel's triangle. Its material is in the stencil.
+/// Each pixel's primitive ID. The stencil says which draw the primitive belongs to.
 #[derive(Clone)]
-pub(super) struct Ids {
+pub(super) struct VisibilityBuffer {
     pub image: Arc<Image>,
+    /// Binds the image for the shading pass.
     pub set: Arc<DescriptorSet>,
+}
+
+impl VisibilityBuffer {
+    fn new(layout: &Arc<Layout>, size: Size) -> Result<Self> {
+        let device = &layout.device;
+        let usage = Usage::COLOR_ATTACHMENT | Usage::SAMPLED;
+        let image = Image::new(device, ImageDescription::plain(PRIMITIVE_ID_FORMAT, size, usage))?;
+        let sampler = Sampler::new(device, SamplerDescription::nearest([Wrap::Clamp; 2]))?;
+        let bindings = vec![Binding { image: image.clone(), sampler }];
+        let set = DescriptorSet::new(layout, IDS_SET, Buffer::unused_uniform(device)?, bindings)?;
+        Ok(Self { image, set })
+    }
 }
 
 #[derive(Clone)]
 pub struct Target {
-    pub(super) ids: Option<Ids>,
-    picture: Arc<Image>,
+    pub(super) visibility: Option<VisibilityBuffer>,
+    /// The final image, with one sample per pixel.
+    color: Arc<Image>,
     multisampled: Option<Arc<Image>>,
     depth: Arc<Image>,
     output: Output,
 }
 
 impl Target {
-    /// For this pass, and for any other that it [fits](Self::fits).
+    /// A target for this pass, and for any other pass that it [fits](Self::fits).
     pub fn new(pass: &Pass, size: Size, output: Output) -> Result<Self> {
-        let (device, samples) = (&pass.device, pass.samples);
-        let image = |format, usage, samples| {
+        let device = &pass.device;
+        let new_image = |format, usage, samples| {
             Image::new(
                 device,
                 ImageDescription { samples, ..ImageDescription::plain(format, size, usage) },
             )
         };
-        let ids = |layout| -> Result<Ids> {
-            let image = image(IDS_FORMAT, Usage::COLOR_ATTACHMENT | Usage::SAMPLED, 1)?;
-            let sampler = Sampler::new(device, SamplerDescription::nearest([Wrap::Clamp; 2]))?;
-            let binding = Binding { image: image.clone(), sampler };
-            Ok(Ids {
-                image,
-                set: DescriptorSet::new(
-                    layout,
-                    IDS_SET,
-                    Buffer::uniform(device, 16)?,
-                    vec![binding],
-                )?,
-            })
+        let visibility = match &pass.visibility_layout {
+            Some(layout) => Some(VisibilityBuffer::new(layout, size)?),
+            None => None,
         };
-        let ids = pass.visibility_layout.as_ref().map(ids).transpose()?;
-        let adapter = &device.adapter;
-        let depth_format =
-            if ids.is_some() { adapter.depth_stencil_format } else { adapter.depth_format };
-        Ok(Self {
-            ids,
-            picture: image(
-                output.format(),
-                Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::SAMPLED,
-                1,
-            )?,
-            multisampled: (samples > 1)
-                .then(|| image(output.format(), Usage::COLOR_ATTACHMENT, samples))
-                .transpose()?,
-            depth: image(depth_format, Usage::DEPTH_STENCIL_ATTACHMENT, samples)?,
-            output,
-        })
+        let color_usage = Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::SAMPLED;
+        let color = new_image(output.format(), color_usage, 1)?;
+        let multisampled = if pass.samples > 1 {
+            Some(new_image(output.format(), Usage::COLOR_ATTACHMENT, pass.samples)?)
+        } else {
+            None
+        };
+        let depth_format = if visibility.is_some() {
+            device.adapter.depth_stencil_format
+        } else {
+            device.adapter.depth_format
+        };
+        let depth = new_image(depth_format, Usage::DEPTH_STENCIL_ATTACHMENT, pass.samples)?;
+        Ok(Self { visibility, color, multisampled, depth, output })
     }
 
     pub fn picture(&self) -> &Arc<Image> {
-        &self.picture
+        &self.color
     }
 
     pub fn size(&self) -> Size {
-        self.picture.description.size
+        self.color.description.size
     }
 
+    /// Whether this target can be reused for the pass, at this size and with this output.
     pub fn fits(&self, pass: &Pass, size: Size, output: Output) -> bool {
-        let has_images = self.depth.description.samples == pass.samples
-            && self.ids.is_some() == pass.is_visibility();
-        has_images && self.size() == size && self.output == output
+        self.depth.description.samples == pass.samples
+            && self.visibility.is_some() == pass.is_visibility()
+            && self.size() == size
+            && self.output == output
     }
 
-    pub(super) fn id_attachments<'a>(&'a self, ids: &'a Ids) -> Attachments<'a> {
+    /// For the pass that writes primitive IDs. The shading pass needs its depth and stencil.
+    pub(super) fn id_attachments<'a>(
+        &'a self,
+        visibility: &'a VisibilityBuffer,
+    ) -> Attachments<'a> {
         Attachments {
-            color: &ids.image,
+            color: &visibility.image,
             resolve: None,
             depth: Some(&self.depth),
-            depth_use: DepthUse::Keep,
-            clear: [0.0; 4],
+            depth_load_op: LoadOp::CLEAR,
+            depth_store_op: StoreOp::STORE,
+            clear_color: [0.0; 4],
         }
     }
 
-    /// Alpha clears to 0, so that it ends as coverage.
+    /// For the pass that shades. Alpha clears to 0, so that it ends as coverage.
     pub(super) fn attachments(&self) -> Attachments<'_> {
+        let follows_id_pass = self.visibility.is_some();
         Attachments {
-            color: self.multisampled.as_ref().unwrap_or(&self.picture),
-            resolve: self.multisampled.as_ref().map(|_| &self.picture),
+            color: self.multisampled.as_ref().unwrap_or(&self.color),
+            resolve: self.multisampled.is_some().then_some(&self.color),
             depth: Some(&self.depth),
-            depth_use: if self.ids.is_some() { DepthUse::Inherit } else { DepthUse::Own },
-            clear: if self.output == Output::Display {
-                BACKGROUND.extend(0.0).into()
-            } else {
-                [0.0; 4]
+            depth_load_op: if follows_id_pass { LoadOp::LOAD } else { LoadOp::CLEAR },
+            depth_store_op: if follows_id_pass { StoreOp::STORE } else { StoreOp::DONT_CARE },
+            clear_color: match self.output {
+                Output::Display => BACKGROUND.extend(0.0).into(),
+                Output::Values => [0.0; 4],
             },
         }
     }

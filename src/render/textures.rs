@@ -7,7 +7,8 @@ use std::sync::{Arc, Weak};
 use ash::vk;
 use glam::Vec3;
 
-use super::custom::{CustomShaders, OwnTexture};
+pub use super::custom::FIRST_USER_BINDING;
+use super::custom::{CustomShaders, UserTexture};
 use super::disk_cache;
 use super::uniforms::MaterialInputs;
 use crate::bake::{Baker, Layer, MapKind, Recipe, compress, normals};
@@ -17,14 +18,17 @@ use crate::mode::{Normals, Projection, Shadow};
 use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat, Wrap};
 use crate::tables::maps::{Filter, MAPS, MapRow};
 
-/// A material's set has its uniforms, then each map, and then the user's textures.
-pub const FIRST_USER_BINDING: usize = 1 + MAPS.len();
+const NO_BC_NOTICE: &str = "the device has no BC formats, so compressed textures were decoded; \
+                            their cost is not measured";
+const NO_UNORM16_NOTICE: &str =
+    "the device cannot filter 16-bit UNORM, so heights were rounded to half floats";
 
+/// What an image is made from, which is also its key in the cache.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Content {
     Baked(Recipe),
     FlatNormals(Normals),
-    Own(Shared<OwnTexture>),
+    User(Shared<UserTexture>),
     /// One black texel, for a binding that the shaders do not read or the material cannot fill.
     Blank {
         layers: u32,
@@ -32,36 +36,27 @@ enum Content {
 }
 
 /// What one binding of a material's set is to hold.
-pub struct Wanted {
+pub struct MapRequest {
     content: Content,
     sampler: SamplerDescription,
     is_read: bool,
     is_color: bool,
 }
 
-/// Each binding from 1 on. `names` are those in the variant's stages; only what they read is baked.
-pub fn wanted(
+/// A request for each texture binding of a material's set. `identifiers` are those in the variant's
+/// stages, so that only the maps that they sample are baked.
+pub fn requests(
     inputs: &MaterialInputs,
     anisotropy: u32,
-    names: &BTreeSet<String>,
+    identifiers: &BTreeSet<String>,
     custom: &CustomShaders,
-) -> Vec<Wanted> {
-    let (mut all, variant) = (Vec::new(), inputs.variant);
+) -> Vec<MapRequest> {
+    let mut requests = Vec::new();
     for row in MAPS {
-        let (kind, is_read) = (row.kind(variant.constants.normals), names.contains(row.sampler));
-        let content = match is_read.then(|| Recipe::new(kind, inputs.material, inputs.surface)) {
-            Some(Some(mut recipe)) => {
-                if variant.flips_green && matches!(kind, MapKind::Normal(_)) {
-                    recipe.keep_green_down_blocks();
-                }
-                Content::Baked(recipe)
-            }
-            Some(None) if matches!(row.baker(), Baker::Normals(_)) => {
-                Content::FlatNormals(kind.encoding())
-            }
-            _ => Content::Blank { layers: row.layers },
-        };
-        all.push(Wanted {
+        let is_read = identifiers.contains(row.sampler);
+        let content =
+            if is_read { map_content(row, inputs) } else { Content::Blank { layers: row.layers } };
+        requests.push(MapRequest {
             content,
             sampler: sampler(row, inputs, anisotropy),
             is_read,
@@ -70,21 +65,43 @@ pub fn wanted(
     }
     for (texture, binding) in custom.textures.iter().zip(FIRST_USER_BINDING..) {
         let is_read = custom
-            .files_of(variant.shaders)
+            .files_of(inputs.variant.shaders)
             .flat_map(|file| &file.samplers)
-            .any(|own| own.binding == binding);
+            .any(|sampler| sampler.binding == binding);
         let content =
-            if is_read { Content::Own(texture.clone()) } else { Content::Blank { layers: 1 } };
-        all.push(Wanted {
+            if is_read { Content::User(texture.clone()) } else { Content::Blank { layers: 1 } };
+        requests.push(MapRequest {
             content,
             sampler: trilinear(Sampling::default()),
             is_read,
             is_color: false,
         });
     }
-    all
+    requests
 }
 
+/// The content of a map that the shaders sample.
+fn map_content(row: &'static MapRow, inputs: &MaterialInputs) -> Content {
+    let kind = row.kind(inputs.variant.constants.normals);
+    match Recipe::new(kind, inputs.material, inputs.surface) {
+        Some(mut recipe) => {
+            if inputs.variant.flips_green && matches!(kind, MapKind::Normal(_)) {
+                recipe.keep_green_down_blocks();
+            }
+            Content::Baked(recipe)
+        }
+        None if matches!(row.baker(), Baker::Normals(_)) => Content::FlatNormals(kind.encoding()),
+        None => Content::Blank { layers: row.layers },
+    }
+}
+
+/// Strong references to an uploaded image and to its host copy.
+struct LiveImage {
+    image: Arc<Image>,
+    host_copy: Option<Arc<Texture>>,
+}
+
+/// A cache entry. It does not keep the image alive; only passes do.
 struct Uploaded {
     image: Weak<Image>,
     format: TextureFormat,
@@ -94,9 +111,9 @@ struct Uploaded {
 }
 
 impl Uploaded {
-    /// The image and its host copy, while a pass still holds them.
-    fn upgrade(&self) -> Option<(Arc<Image>, Option<Arc<Texture>>)> {
-        Some((self.image.upgrade()?, self.host_copy.upgrade()))
+    /// Returns `None` once no pass holds the image.
+    fn upgrade(&self) -> Option<LiveImage> {
+        Some(LiveImage { image: self.image.upgrade()?, host_copy: self.host_copy.upgrade() })
     }
 }
 
@@ -105,9 +122,9 @@ pub struct BoundMap {
     pub binding: Binding,
     pub sampler: SamplerDescription,
     pub is_read: bool,
-    /// It is read, and is no colour.
+    /// The shaders sample it, and it is not a colour map.
     pub is_relief: bool,
-    /// As it was baked, even if the device needed it decoded.
+    /// The baked format, even if the map had to be decompressed for this device.
     pub format: TextureFormat,
     /// On the device, for all layers of the finest level.
     pub bytes_per_texel: f64,
@@ -118,14 +135,14 @@ pub struct BoundMap {
 }
 
 impl BoundMap {
-    /// The same for all bindings of one image.
+    /// Identifies the image, which several bindings may share.
     pub fn address(&self) -> usize {
         Arc::as_ptr(&self.binding.image).addr()
     }
 }
 
 pub struct Textures {
-    /// Where slow bakes are kept between runs.
+    /// Where slow bakes are cached between runs.
     pub cache_folder: Option<PathBuf>,
     pub keeps_host_copies: bool,
     images: HashMap<Content, Uploaded>,
@@ -136,7 +153,7 @@ pub struct Textures {
 impl Textures {
     pub fn new(device: &Arc<Device>) -> Self {
         Self {
-            cache_folder: disk_cache::usual_folder(),
+            cache_folder: disk_cache::default_folder(),
             keeps_host_copies: false,
             images: HashMap::new(),
             samplers: HashMap::new(),
@@ -144,21 +161,23 @@ impl Textures {
         }
     }
 
-    /// A key keeps its source image alive, so old ones must go.
+    /// A key keeps its source image in memory, so the keys of dropped images must be removed.
     pub fn forget_unused(&mut self) {
         self.images.retain(|_, uploaded| uploaded.image.strong_count() > 0);
     }
 
+    /// Bakes and uploads whatever is not on the device yet. Any fallback adds to `notices`.
     pub fn bind(
         &mut self,
         commands: &mut Commands,
-        wanted: Vec<Wanted>,
+        requests: Vec<MapRequest>,
         notices: &mut Vec<String>,
     ) -> Result<Vec<BoundMap>> {
         let mut maps = Vec::new();
-        for Wanted { content, sampler: description, is_read, is_color } in wanted {
-            let (image, host_copy) = match self.images.get(&content).and_then(Uploaded::upgrade) {
-                Some(known) => known,
+        for MapRequest { content, sampler: description, is_read, is_color } in requests {
+            let cached = self.images.get(&content).and_then(Uploaded::upgrade);
+            let LiveImage { image, host_copy } = match cached {
+                Some(live) => live,
                 None => self.upload(commands, content.clone(), notices)?,
             };
             if !self.samplers.contains_key(&description) {
@@ -184,53 +203,12 @@ impl Textures {
         commands: &mut Commands,
         content: Content,
         notices: &mut Vec<String>,
-    ) -> Result<(Arc<Image>, Option<Arc<Texture>>)> {
-        let mut texture = match &content {
-            Content::Baked(recipe) => disk_cache::bake(recipe, self.cache_folder.as_deref()),
-            Content::FlatNormals(encoding) => {
-                normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), *encoding)
-            }
-            Content::Own(own) => own.texture.clone(),
-            Content::Blank { layers } => Texture {
-                layers: *layers,
-                ..Texture::new(
-                    TextureFormat::R8Unorm,
-                    Size::new(1, 1),
-                    vec![vec![0; *layers as usize]],
-                )
-            },
-        };
+    ) -> Result<LiveImage> {
+        let mut texture = self.bake(&content);
         let baked_format = texture.format;
         let host_copy = self.keeps_host_copies.then(|| Arc::new(uncompressed(&texture)));
-        let mut notice = |text: &str| {
-            if !notices.iter().any(|notice| notice == text) {
-                notices.push(text.to_owned());
-            }
-        };
-        if texture.format.is_compressed() && !self.device.adapter.has(Feature::Bc) {
-            notice(
-                "the device has no BC formats, so compressed textures were decoded; their cost is not measured",
-            );
-            texture = compress::decompress(&texture);
-        }
-        let mut format = vk::Format::from_raw(texture.format.vk_format());
-        let half_floats = match format {
-            vk::Format::R16_UNORM => Some(vk::Format::R16_SFLOAT),
-            vk::Format::R16G16_UNORM => Some(vk::Format::R16G16_SFLOAT),
-            vk::Format::R16G16B16A16_UNORM => Some(vk::Format::R16G16B16A16_SFLOAT),
-            _ => None,
-        };
-        if let Some(half_floats) =
-            half_floats.filter(|_| !self.device.adapter.has(Feature::Unorm16))
-        {
-            notice("the device cannot filter 16-bit UNORM, so heights were rounded to half floats");
-            format = half_floats;
-            for value in texture.levels.iter_mut().flat_map(|level| level.as_chunks_mut().0) {
-                *value = half::f16::from_f32(f32::from(u16::from_ne_bytes(*value)) / 65535.0)
-                    .to_ne_bytes();
-            }
-        }
-        let is_grey = matches!(&content, Content::Own(own) if own.is_grey);
+        let format = self.convert_for_device(&mut texture, notices);
+        let is_grey = matches!(&content, Content::User(user) if user.is_grey);
         let image = commands.upload_image(
             format,
             texture.size,
@@ -250,7 +228,64 @@ impl Textures {
                 host_copy: host_copy.as_ref().map(Arc::downgrade).unwrap_or_default(),
             },
         );
-        Ok((image, host_copy))
+        Ok(LiveImage { image, host_copy })
+    }
+
+    fn bake(&self, content: &Content) -> Texture {
+        match content {
+            Content::Baked(recipe) => disk_cache::bake(recipe, self.cache_folder.as_deref()),
+            Content::FlatNormals(encoding) => {
+                normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), *encoding)
+            }
+            Content::User(user) => user.texture.clone(),
+            &Content::Blank { layers } => {
+                let levels = vec![vec![0; layers as usize]];
+                Texture { layers, ..Texture::new(TextureFormat::R8Unorm, Size::new(1, 1), levels) }
+            }
+        }
+    }
+
+    /// Converts texels that the device cannot sample, and returns the format to upload them in.
+    fn convert_for_device(&self, texture: &mut Texture, notices: &mut Vec<String>) -> vk::Format {
+        let adapter = &self.device.adapter;
+        if texture.format.is_compressed() && !adapter.has(Feature::Bc) {
+            add_once(notices, NO_BC_NOTICE);
+            *texture = compress::decompress(texture);
+        }
+        let format = vk::Format::from_raw(texture.format.vk_format());
+        if !adapter.has(Feature::Unorm16)
+            && let Some(half_format) = half_float_format(format)
+        {
+            add_once(notices, NO_UNORM16_NOTICE);
+            for level in &mut texture.levels {
+                unorm16_to_half(level);
+            }
+            return half_format;
+        }
+        format
+    }
+}
+
+fn add_once(notices: &mut Vec<String>, text: &str) {
+    if !notices.iter().any(|notice| notice == text) {
+        notices.push(text.to_owned());
+    }
+}
+
+/// The half-float format that replaces a 16-bit UNORM format.
+fn half_float_format(format: vk::Format) -> Option<vk::Format> {
+    match format {
+        vk::Format::R16_UNORM => Some(vk::Format::R16_SFLOAT),
+        vk::Format::R16G16_UNORM => Some(vk::Format::R16G16_SFLOAT),
+        vk::Format::R16G16B16A16_UNORM => Some(vk::Format::R16G16B16A16_SFLOAT),
+        _ => None,
+    }
+}
+
+fn unorm16_to_half(bytes: &mut [u8]) {
+    for channel in bytes.as_chunks_mut().0 {
+        let value = f32::from(u16::from_ne_bytes(*channel)) / 65535.0;
+        *channel = half::f16::from_f32(value).to_ne_bytes();
     }
 }
 
@@ -268,9 +303,11 @@ fn trilinear(sampling: Sampling) -> SamplerDescription {
     }
 }
 
+/// The sampler state for one of a material's maps.
 pub fn sampler(row: &MapRow, inputs: &MaterialInputs, anisotropy: u32) -> SamplerDescription {
-    let (mut trilinear, constants) =
-        (trilinear(row.sampling(inputs.material)), &inputs.variant.constants);
+    let constants = &inputs.variant.constants;
+    let mut trilinear = trilinear(row.sampling(inputs.material));
+    // Hex tiling and projections repeat every map but the decal and the object-space normal map.
     let is_layer = matches!(row.baker(), Baker::Normals(Layer::Decal | Layer::Object));
     if (constants.hex_tiling || constants.projection != Projection::Uv) && !is_layer {
         trilinear.wrap = [Wrap::Repeat; 2];
@@ -291,7 +328,7 @@ pub fn sampler(row: &MapRow, inputs: &MaterialInputs, anisotropy: u32) -> Sample
     }
 }
 
-/// As Vulkan spells it, such as `BC5_SNORM_BLOCK`.
+/// The format's name in Vulkan, such as `BC5_SNORM_BLOCK`.
 pub fn format_name(format: TextureFormat) -> String {
     format!("{:?}", vk::Format::from_raw(format.vk_format()))
 }

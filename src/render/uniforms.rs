@@ -1,39 +1,18 @@
-//! The values of the uniform blocks, and the scene units that the shaders work in.
+//! The values of the per-frame and per-material uniform blocks.
 
 use bytemuck::bytes_of;
 use glam::{Affine2, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4};
 
+use super::units::SceneUnits;
 use super::variant::Variant;
 use crate::limits;
 use crate::scene::{
-    Bounds, Camera, LightKind, Material, Parameter, Projector, Scene, Settings, Size, Slot, Surface,
+    Bounds, Camera, LightKind, Material, Parameter, Projector, Settings, Size, Slot, Surface,
 };
 use crate::shader::interface::{Block, FRAME, MATERIAL};
 use crate::tables::uniforms::UniformType;
 
-/// The shaders see the scene centred and scaled to a radius of about 1, so that `f32` serves a
-/// model of any size at any place.
-#[derive(Clone, Copy)]
-pub struct SceneUnits {
-    pub bounds: Bounds,
-    /// A power of two, which rounds nothing.
-    pub per_world_unit: f64,
-    /// What the decal's projector starts as.
-    home: Camera,
-}
-
-impl SceneUnits {
-    pub fn new(scene: &Scene) -> Self {
-        let per_world_unit = (-scene.bounds.radius().log2().round()).exp2();
-        Self { bounds: scene.bounds, per_world_unit, home: scene.home_camera() }
-    }
-
-    pub fn point(&self, world: DVec3) -> Vec3 {
-        ((world - self.bounds.centre) * self.per_world_unit).as_vec3()
-    }
-}
-
-/// A member's value. The variants are those of [`UniformType`](crate::tables::uniforms::UniformType).
+/// The value of a uniform block's member. The variants are those of [`UniformType`].
 pub enum Value {
     Float(f32),
     Vec2(Vec2),
@@ -71,8 +50,11 @@ impl Value {
 
     pub fn text(&self) -> String {
         match bytemuck::cast_slice::<_, f32>(self.bytes()) {
-            [only] => only.to_string(),
-            all => format!("[{}]", all.iter().map(f32::to_string).collect::<Vec<_>>().join(", ")),
+            [scalar] => scalar.to_string(),
+            components => {
+                let components: Vec<_> = components.iter().map(f32::to_string).collect();
+                format!("[{}]", components.join(", "))
+            }
         }
     }
 }
@@ -83,6 +65,7 @@ type Values = Vec<(&'static str, Value)>;
 // `FrameUniform` and `MaterialUniform`, which `build/tables.rs` writes from `tables/uniforms.rs`.
 include!(concat!(env!("OUT_DIR"), "/uniforms.rs"));
 
+/// Writes the values at the offsets of the block's members.
 fn pack(block: &Block, values: &Values) -> Vec<u8> {
     let mut bytes = vec![0; block.bytes];
     for member in &block.members {
@@ -99,11 +82,11 @@ pub struct FrameInputs<'a> {
     /// From a position relative to the eye, times `position_scale`, to clip space.
     view_projection: Mat4,
     eye: Vec3,
-    /// Makes a pixel about one unit wide, far from underflow in the derivative frames.
+    /// Makes a pixel about one unit wide, so that derivative tangent frames are far from underflow.
     position_scale: f32,
     focal_pixels: f32,
     pixel_to_ray: Mat4,
-    /// With `world_eye`, from that position to the one that maps are projected by.
+    /// `position * world_scale + world_eye` is the world position that projections use.
     world_scale: f32,
     world_eye: Vec3,
     /// Relative to the eye, and scaled as positions are.
@@ -140,27 +123,11 @@ impl<'a> FrameInputs<'a> {
     }
 
     pub fn new(units: &SceneUnits, settings: &'a Settings) -> Self {
-        let (camera, bounds, radius) = (&settings.camera, &units.bounds, units.bounds.radius());
-        let tan_y = camera.tan_half_fov();
-        let aspect = f64::from(settings.size.width) / f64::from(settings.size.height);
-        // Relief can stand a little outside the bounds.
-        let outside =
-            ((camera.eye - bounds.centre).abs() - bounds.half_size).max(DVec3::ZERO).length();
-        let focus =
-            camera.eye.distance(camera.target).clamp(outside, outside + radius).max(1e-6 * radius);
-        let corner_cosine = 1.0 / (1.0 + tan_y * tan_y * (1.0 + aspect * aspect)).sqrt();
-        let near = (0.5 * (outside - radius) * corner_cosine).max(1e-3 * focus);
-        // About one unit a pixel, where the camera looks.
-        let scale = (f64::from(settings.size.height) / (2.0 * tan_y * focus)).log2().round().exp2();
-
-        // Depth is reversed and has no far plane; y is flipped for Vulkan.
-        let projection = DMat4::from_cols(
-            DVec4::X / (tan_y * aspect),
-            DVec4::NEG_Y / tan_y,
-            DVec4::NEG_W,
-            DVec4::Z * near * scale,
-        );
-        let decal = Projector::new(&units.home, &settings.surface);
+        let camera = &settings.camera;
+        let bounds = &units.bounds;
+        let radius = bounds.radius();
+        let Perspective { projection, scale } = Perspective::new(camera, bounds, settings.size);
+        let decal = Projector::new(&units.home_camera, &settings.surface);
         let mut uniforms = Self {
             world_scale: scale.recip() as f32,
             world_eye: (camera.eye - settings.surface.projection_origin(bounds.centre)).as_vec3(),
@@ -190,12 +157,51 @@ impl<'a> FrameInputs<'a> {
     }
 }
 
+struct Perspective {
+    /// From view space, multiplied by `scale`, to clip space.
+    projection: DMat4,
+    /// A power of two that makes a pixel about one unit wide where the camera looks.
+    scale: f64,
+}
+
+impl Perspective {
+    fn new(camera: &Camera, bounds: &Bounds, size: Size) -> Self {
+        let radius = bounds.radius();
+        let tan_y = camera.tan_half_fov();
+        let aspect = f64::from(size.width) / f64::from(size.height);
+        let eye_outside = (camera.eye - bounds.centre).abs() - bounds.half_size;
+        let bounds_distance = eye_outside.max(DVec3::ZERO).length();
+        let focus_distance = camera
+            .eye
+            .distance(camera.target)
+            .clamp(bounds_distance, bounds_distance + radius)
+            .max(1e-6 * radius);
+
+        // The near plane leaves a margin, since displacement can reach outside the bounds.
+        let corner_cosine = 1.0 / (1.0 + tan_y * tan_y * (1.0 + aspect * aspect)).sqrt();
+        let near = (0.5 * (bounds_distance - radius) * corner_cosine).max(1e-3 * focus_distance);
+        let pixels_per_world_unit = f64::from(size.height) / (2.0 * tan_y * focus_distance);
+        let scale = pixels_per_world_unit.log2().round().exp2();
+
+        // Depth is reversed and has no far plane; y is flipped for Vulkan.
+        let projection = DMat4::from_cols(
+            DVec4::X / (tan_y * aspect),
+            DVec4::NEG_Y / tan_y,
+            DVec4::NEG_W,
+            DVec4::Z * near * scale,
+        );
+        Self { projection, scale }
+    }
+}
+
+/// Height over width.
 fn aspect(size: Size) -> f32 {
     size.height as f32 / size.width as f32
 }
 
-fn rows(map: Affine2) -> [Vec4; 2] {
-    [0, 1].map(|row| map.matrix2.row(row).extend(map.translation[row]).extend(0.0))
+/// A UV transform as the two rows of a 2x3 matrix, each padded to a `vec4`.
+fn rows(transform: Affine2) -> [Vec4; 2] {
+    [0, 1].map(|row| transform.matrix2.row(row).extend(transform.translation[row]).extend(0.0))
 }
 
 pub struct MaterialInputs<'a> {
@@ -237,16 +243,16 @@ impl MaterialInputs<'_> {
     }
 
     fn transform(&self, slot: &Option<Slot<[u8; 4]>>) -> [Vec4; 2] {
-        // The first set has the tiling in its vertices; the second gets it here.
-        let map = slot.as_ref().map_or(Affine2::IDENTITY, |slot| {
+        // Tiling is baked into the first UV set. For the second set, it is applied here.
+        let transform = slot.as_ref().map_or(Affine2::IDENTITY, |slot| {
             if slot.second_uv { self.surface.tiling() * slot.transform } else { slot.transform }
         });
-        rows(map)
+        rows(transform)
     }
 
     fn object_transform(&self) -> [Vec4; 2] {
-        let own = self.material.object_normals.as_ref().map(|slot| slot.transform);
-        rows(own.unwrap_or_default() * self.surface.tiling().inverse())
+        let transform = self.material.object_normals.as_ref().map(|slot| slot.transform);
+        rows(transform.unwrap_or_default() * self.surface.tiling().inverse())
     }
 
     fn height_wrap(&self) -> Vec2 {
@@ -259,11 +265,10 @@ impl MaterialInputs<'_> {
     }
 
     fn normal_size(&self) -> Size {
-        let own = self
-            .material
-            .normal_size()
-            .filter(|_| self.variant.constants.normals.reads_normal_map());
-        own.unwrap_or(self.material.relief_size())
+        match self.material.normal_size() {
+            Some(size) if self.variant.constants.normals.reads_normal_map() => size,
+            _ => self.material.relief_size(),
+        }
     }
 
     pub fn values(&self) -> Values {
@@ -275,9 +280,10 @@ impl MaterialInputs<'_> {
             if let Some(name) = parameter.row.uniform
                 && let Some(numbers) = parameter.of_surface(self.surface, self.material)
             {
-                let value = match parameter.is_pair() {
-                    true => Value::Vec2(numbers.as_vec2()),
-                    false => Value::Float(numbers.x as f32),
+                let value = if parameter.is_pair() {
+                    Value::Vec2(numbers.as_vec2())
+                } else {
+                    Value::Float(numbers.x as f32)
                 };
                 values.push((name, value));
             }
@@ -303,14 +309,15 @@ mod tests {
     fn members(block: &str) -> BTreeMap<String, usize> {
         let module = Module::parse(crate::shader::library::module("vertex.surface.frag")).unwrap();
         let (id, _) = module.names().find(|(_, name)| name == block).unwrap();
-        let (mut names, mut members) = (BTreeMap::new(), BTreeMap::new());
+        let mut names = BTreeMap::new();
+        let mut members = BTreeMap::new();
         for instruction in &module.instructions {
             match instruction.parts() {
                 (Op::MemberName, [target, member, name @ ..]) if *target == id => {
                     names.insert(*member, text(name));
                 }
-                (Op::MemberDecorate, &[target, member, what, offset])
-                    if target == id && what == Decoration::Offset as u32 =>
+                (Op::MemberDecorate, &[target, member, decoration, offset])
+                    if target == id && decoration == Decoration::Offset as u32 =>
                 {
                     members.insert(names[&member].clone(), offset as usize);
                 }

@@ -1,4 +1,4 @@
-//! From a mode and a material to all that fixes one pipeline.
+//! Derives, from a mode and a material, everything that determines one pipeline.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::mode::{
     Displace, Mode, Normals, Parallax, Pipeline, Projection, Shading, Shadow, UvSource,
 };
-use crate::scene::{LightKind, Material, Slot};
+use crate::scene::{LightKind, Material, Settings, Slot};
 use crate::shader::assemble::Assembly;
 use crate::shader::constants::{Constant, Constants};
 use crate::shader::header::{Attributes, Varyings};
@@ -26,68 +26,53 @@ pub struct Variant {
     pub constants: Constants,
     pub output: Output,
     pub samples: u32,
-    /// The normal map's blocks go to the GPU with green down, and the shader turns it.
+    /// The normal map's compressed blocks are uploaded with green down, and the shader flips green.
     pub flips_green: bool,
     pub fragment: Fragment,
 }
 
 impl Variant {
-    /// A material with no height map does without whatever would read one.
+    /// For a material with no height map, everything that would sample one is disabled.
     pub fn new(job: &Job, material: &Material, custom: &CustomShaders) -> Result<Self> {
         let Job { mode, settings, .. } = job;
         let surface = &settings.surface;
         let has_height = material.height.is_some();
-        fn when<T: Default>(condition: bool, value: T) -> T {
-            if condition { value } else { T::default() }
-        }
         let is_shell = has_height && mode.parallax == Parallax::Shell;
-        let parallax =
-            when(has_height && mode.parallax != Parallax::Mesh && !is_shell, mode.parallax);
+        // Neither a displaced mesh nor a shell calls a parallax function.
+        let calls_parallax = has_height && mode.parallax != Parallax::Mesh && !is_shell;
+        let parallax = if calls_parallax { mode.parallax } else { Parallax::None };
+        let displace = if has_height { mode.displace } else { Displace::None };
+        let shadow = if has_height { mode.shadow } else { Shadow::None };
         let write_depth = mode.write_depth && has_height && !is_shell && !job.traced;
-        let is_visibility = mode.pipeline == Pipeline::Visibility;
-        let fragment = match (is_shell, job.traced) {
-            _ if is_visibility => Fragment::Visibility,
-            (true, true) => Fragment::TracedShell,
-            (true, false) => Fragment::Shell,
-            (false, true) => Fragment::TracedRaster,
-            _ if !write_depth => Fragment::Raster(DepthSource::Rasterized),
-            _ if surface.height_mid == 1.0 => Fragment::Raster(DepthSource::Farther),
-            _ => Fragment::Raster(DepthSource::Anywhere),
-        };
-        let drawn = Mode { parallax, ..*mode };
-        let (shaders, marcher) = (custom.key(&drawn), custom.parallax(&drawn)?);
-        let frame = custom.frame(shaders)?;
-        let (displace, shadow) = (when(has_height, mode.displace), when(has_height, mode.shadow));
-        let normals = match mode.normals {
-            _ if job.vertex_normal_fallback && material.normal_size().is_none() => Normals::None,
-            Normals::Height if !has_height => Normals::Rg8,
-            asked => asked,
-        };
-        let projects = parallax != Parallax::None || shadow != Shadow::None;
-        // Only relievo's own decoding knows to turn green.
+
+        let effective_mode = Mode { parallax, ..*mode };
+        let shaders = custom.key(&effective_mode);
+        let parallax_technique = custom.parallax(&effective_mode)?;
+        let tangent_frame = custom.frame(shaders)?;
+
+        let normals = normal_encoding(job, material);
+        // Only relievo's decoding flips green. A technique that samples the map itself would not.
         let sampler = MapKind::Normal(normals).row().sampler;
-        let is_read_by_technique =
-            frame.calls().chain(marcher.map(|own| &own.call)).any(|call| call.takes(sampler));
+        let technique_samples_normals = tangent_frame.calls().any(|call| call.takes(sampler))
+            || parallax_technique.is_some_and(|technique| technique.call.takes(sampler));
         let flips_green = normals.reads_normal_map()
-            && !is_read_by_technique
+            && !technique_samples_normals
             && !job.exported
             && Recipe::new(MapKind::Normal(normals), material, surface)
                 .is_some_and(|mut recipe| recipe.keep_green_down_blocks());
 
-        let source = |slot: &Option<Slot<_>>| match slot {
-            None => UvSource::Absent,
-            Some(_) if mode.projection != Projection::Uv => UvSource::Relief,
-            Some(slot) if slot.second_uv => UvSource::Second,
-            Some(slot) if slot.transform == Affine2::IDENTITY => UvSource::Relief,
-            Some(_) => UvSource::Transformed,
+        let albedo_uv = uv_source(&material.albedo, mode.projection);
+        let metal_rough_uv = if mode.shading == Shading::Ggx {
+            uv_source(&material.metal_rough, mode.projection)
+        } else {
+            UvSource::Absent
         };
-        let albedo_uv = source(&material.albedo);
-        let metal_rough_uv = when(mode.shading == Shading::Ggx, source(&material.metal_rough));
-        let is_point =
-            settings.lights.iter().map(|light| u32::from(light.kind == LightKind::Point));
         let is_displaced = is_shell || displace != Displace::None;
-        let marches = is_shell || marcher.is_some_and(|technique| !technique.is_continuous);
-        let jumps = marches || mode.hex_tiling || mode.projection == Projection::Biplanar;
+        let needs_texture_space = parallax != Parallax::None || shadow != Shadow::None;
+        let marches =
+            is_shell || parallax_technique.is_some_and(|technique| !technique.is_continuous);
+        let has_discontinuous_uv =
+            marches || mode.hex_tiling || mode.projection == Projection::Biplanar;
         let constants = Constants {
             normals,
             parallax: parallax.bits(),
@@ -102,7 +87,7 @@ impl Variant {
             iterations: mode.iterations,
             layers: mode.layers,
             light_count: settings.lights.len() as u32,
-            point_lights: is_point.zip(0..).map(|(bit, index)| bit << index).sum(),
+            point_lights: point_light_mask(settings),
             approximate_z: mode.approximate_z,
             specular_aa: mode.specular_aa,
             double_sided: material.double_sided,
@@ -110,10 +95,11 @@ impl Variant {
             scale_normals: false,
             wobble: has_height && surface.uv_wobble != 0.0,
             scroll: surface.scroll != Vec2::ZERO,
-            projects,
+            projects: needs_texture_space,
             marches,
-            vertex_normals: frame.varyings != Varyings::FlatBasis || is_displaced,
-            vertex_metric: (projects && frame.attributes.has_tangents()) || is_displaced,
+            vertex_normals: tangent_frame.varyings != Varyings::FlatBasis || is_displaced,
+            vertex_metric: (needs_texture_space && tangent_frame.attributes.has_tangents())
+                || is_displaced,
             second_uv: albedo_uv == UvSource::Second || metal_rough_uv == UvSource::Second,
             display: job.output == Output::Display,
             write_depth,
@@ -122,19 +108,21 @@ impl Variant {
             hex_tiling: mode.hex_tiling,
             decal: mode.decal,
             object_normals: mode.object_normals && material.object_normals.is_some(),
-            gives_gradients: jumps,
+            gives_gradients: has_discontinuous_uv,
         };
         let mut variant = Self {
             shaders,
-            attributes: frame.attributes,
+            attributes: tangent_frame.attributes,
             constants,
             output: job.output,
             samples: mode.msaa,
             flips_green,
-            fragment,
+            fragment: fragment_kind(job, is_shell, write_depth),
         };
-        variant.constants.vertex_words =
-            when(is_shell || is_visibility, variant.vertex_layout().input().stride / 4);
+        let pulls_vertices = is_shell || mode.pipeline == Pipeline::Visibility;
+        if pulls_vertices {
+            variant.constants.vertex_words = variant.vertex_layout().input().stride / 4;
+        }
         variant.constants.scale_normals = normals != Normals::None
             && variant.normal_scale(material, surface.bump_strength) != Vec2::ONE;
         Ok(variant)
@@ -142,65 +130,120 @@ impl Variant {
 
     /// What the shader multiplies the normal's slopes by.
     pub fn normal_scale(&self, material: &Material, bump_strength: f32) -> Vec2 {
-        let own = if self.constants.normals.reads_normal_map() && material.normal.is_some() {
-            material.normal_scale
-        } else {
-            1.0
-        };
-        Vec2::new(1.0, if self.flips_green { -1.0 } else { 1.0 }) * own * bump_strength
+        let material_scale =
+            if self.constants.normals.reads_normal_map() && material.normal.is_some() {
+                material.normal_scale
+            } else {
+                1.0
+            };
+        let green_sign = if self.flips_green { -1.0 } else { 1.0 };
+        Vec2::new(1.0, green_sign) * material_scale * bump_strength
     }
 
     pub fn is_shell(&self) -> bool {
         Stage::Fragment(self.fragment).is_shell()
     }
 
-    /// The pass that draws the triangles' numbers for this one, if it needs one.
+    /// The variant that fills the visibility buffer for this one, if it needs that.
     pub fn ids(&self) -> Option<Self> {
         (self.fragment == Fragment::Visibility).then_some(Self { fragment: Fragment::Ids, ..*self })
     }
 
     pub fn stages(&self) -> Vec<Stage> {
-        let is_solved = self.attributes == Attributes::Solved;
-        let before: &[Stage] = match self.constants.displace {
+        let solves_per_triangle = self.attributes == Attributes::Solved;
+        let pre_raster: &[Stage] = match self.constants.displace {
             _ if self.is_shell() => &[Stage::Prism],
             _ if self.fragment == Fragment::Ids => &[Stage::Ids],
             _ if self.fragment == Fragment::Visibility => &[Stage::Screen],
-            Displace::Tessellation if is_solved => {
+            Displace::Tessellation if solves_per_triangle => {
                 &[Stage::Feed, Stage::Control, Stage::Evaluation, Stage::Geometry]
             }
             Displace::Tessellation => &[Stage::Feed, Stage::Control, Stage::Evaluation],
-            displace if is_solved || displace == Displace::Geometry => {
+            displace if solves_per_triangle || displace == Displace::Geometry => {
                 &[Stage::Feed, Stage::Geometry]
             }
             _ => &[Stage::Vertex],
         };
-        [before, &[Stage::Fragment(self.fragment)]].concat()
+        [pre_raster, &[Stage::Fragment(self.fragment)]].concat()
     }
 
     pub fn vertex_layout(&self) -> VertexLayout {
-        let Constants { vertex_normals: normal, vertex_metric: metric, second_uv, .. } =
-            self.constants;
-        VertexLayout { attributes: self.attributes, normal, metric, second_uv }
+        VertexLayout {
+            attributes: self.attributes,
+            normal: self.constants.vertex_normals,
+            metric: self.constants.vertex_metric,
+            second_uv: self.constants.second_uv,
+        }
     }
 
-    /// The stages of all its passes, with nothing in them of any other mode.
+    /// The GLSL of each stage of each of its passes, specialized for this variant alone.
     pub fn assemble(
         &self,
         custom: &CustomShaders,
         dialect: Dialect,
     ) -> Result<Vec<(Stage, Assembly)>> {
         let program = Program { dialect, ..custom.program(self.shaders, Some(&self.constants))? };
-        let assemble =
-            |stage| Ok((stage, ASSEMBLER.stage(stage, &program).map_err(Error::Failed)?));
-        self.ids().iter().chain([self]).flat_map(Self::stages).map(assemble).collect()
+        let mut stages = self.ids().map_or_else(Vec::new, |id_variant| id_variant.stages());
+        stages.extend(self.stages());
+        let mut assemblies = Vec::new();
+        for stage in stages {
+            let assembly = ASSEMBLER.stage(stage, &program).map_err(Error::Failed)?;
+            assemblies.push((stage, assembly));
+        }
+        Ok(assemblies)
     }
 
-    /// Every name in those stages, which tells the maps that it reads.
-    pub fn names(&self, custom: &CustomShaders) -> Result<BTreeSet<String>> {
-        Ok(self
-            .assemble(custom, Dialect::Vulkan)?
-            .into_iter()
-            .flat_map(|(_, assembly)| assembly.names)
-            .collect())
+    /// Every identifier in the assembled stages, which shows the maps that they sample.
+    pub fn identifiers(&self, custom: &CustomShaders) -> Result<BTreeSet<String>> {
+        let assemblies = self.assemble(custom, Dialect::Vulkan)?;
+        Ok(assemblies.into_iter().flat_map(|(_, assembly)| assembly.names).collect())
     }
+}
+
+fn fragment_kind(job: &Job, is_shell: bool, write_depth: bool) -> Fragment {
+    if job.mode.pipeline == Pipeline::Visibility {
+        Fragment::Visibility
+    } else if is_shell {
+        if job.traced { Fragment::TracedShell } else { Fragment::Shell }
+    } else if job.traced {
+        Fragment::TracedRaster
+    } else if !write_depth {
+        Fragment::Raster(DepthSource::Rasterized)
+    } else if job.settings.surface.height_mid == 1.0 {
+        // The whole height field is below the mesh, so depth can only move away from the eye.
+        Fragment::Raster(DepthSource::Farther)
+    } else {
+        Fragment::Raster(DepthSource::Anywhere)
+    }
+}
+
+/// The mode's encoding, or a fallback if the material lacks the map for it.
+fn normal_encoding(job: &Job, material: &Material) -> Normals {
+    if job.vertex_normal_fallback && material.normal_size().is_none() {
+        Normals::None
+    } else if job.mode.normals == Normals::Height && material.height.is_none() {
+        Normals::Rg8
+    } else {
+        job.mode.normals
+    }
+}
+
+/// Which UV a colour map is sampled with.
+fn uv_source(slot: &Option<Slot<[u8; 4]>>, projection: Projection) -> UvSource {
+    match slot {
+        None => UvSource::Absent,
+        Some(_) if projection != Projection::Uv => UvSource::Relief,
+        Some(slot) if slot.second_uv => UvSource::Second,
+        Some(slot) if slot.transform == Affine2::IDENTITY => UvSource::Relief,
+        Some(_) => UvSource::Transformed,
+    }
+}
+
+/// Bit `i` is set if light `i` is a point light.
+fn point_light_mask(settings: &Settings) -> u32 {
+    let mut mask = 0;
+    for (index, light) in settings.lights.iter().enumerate() {
+        mask |= u32::from(light.kind == LightKind::Point) << index;
+    }
+    mask
 }

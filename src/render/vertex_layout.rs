@@ -1,4 +1,4 @@
-//! The interleaved vertex buffer of each frame, as `attributes.glsl` reads it.
+//! The interleaved vertex buffer of each kind of tangent frame, as `attributes.glsl` reads it.
 
 use ash::vk::{self, Format};
 use bytemuck::bytes_of;
@@ -16,58 +16,81 @@ pub struct VertexLayout {
     pub second_uv: bool,
 }
 
+/// One vertex attribute.
 pub struct Field {
     pub name: &'static str,
     pub location: u32,
     pub format: Format,
     pub bytes: u32,
-    /// Whether the buffer holds it. The module declares it either way.
+    /// Whether the buffer holds this attribute. The shader declares it either way.
     pub stored: bool,
     write: fn(&Vertex, &mut Vec<u8>),
 }
 
-macro_rules! field {
-    ($name:literal, $location:literal, $format:ident, $bytes:literal, $stored:expr, |$v:ident| $value:expr) => {
-        Field {
-            name: $name,
-            location: $location,
-            format: Format::$format,
-            bytes: $bytes,
-            stored: $stored,
-            write: |$v, out| out.extend_from_slice(bytes_of(&$value)),
-        }
-    };
+impl Field {
+    fn new(
+        name: &'static str,
+        location: u32,
+        format: Format,
+        write: fn(&Vertex, &mut Vec<u8>),
+    ) -> Self {
+        let bytes = match format {
+            Format::R32_UINT => 4,
+            Format::R32G32_SFLOAT | Format::R16G16B16A16_SNORM => 8,
+            Format::R32G32B32_SFLOAT => 12,
+            Format::R32G32B32A32_SFLOAT => 16,
+            _ => unreachable!("no vertex attribute has the format {format:?}"),
+        };
+        Self { name, location, format, bytes, stored: true, write }
+    }
+
+    fn stored_if(self, stored: bool) -> Self {
+        Self { stored, ..self }
+    }
+}
+
+fn put(out: &mut Vec<u8>, value: impl bytemuck::NoUninit) {
+    out.extend_from_slice(bytes_of(&value));
 }
 
 impl VertexLayout {
     pub fn fields(self) -> Vec<Field> {
-        let mut fields = vec![
-            field!("position", 0, R32G32B32_SFLOAT, 12, true, |v| v.position),
-            field!("uv", 1, R32G32_SFLOAT, 8, true, |v| v.uv),
-            match self.attributes {
-                Attributes::Quaternion => {
-                    field!("quaternion", 2, R16G16B16A16_SNORM, 8, true, |v| frames::qtangent(v))
-                }
-                Attributes::Packed => {
-                    field!("packed frame", 2, R32_UINT, 4, true, |v| frames::packed(v))
-                }
-                _ => field!("normal", 2, R32G32B32_SFLOAT, 12, self.normal, |v| v.normal),
-            },
-        ];
+        const VEC2: Format = Format::R32G32_SFLOAT;
+        const VEC3: Format = Format::R32G32B32_SFLOAT;
+        const VEC4: Format = Format::R32G32B32A32_SFLOAT;
+        const SNORM16X4: Format = Format::R16G16B16A16_SNORM;
+        const UINT: Format = Format::R32_UINT;
+
+        let position = Field::new("position", 0, VEC3, |v, out| put(out, v.position));
+        let uv = Field::new("uv", 1, VEC2, |v, out| put(out, v.uv));
+        let normal = Field::new("normal", 2, VEC3, |v, out| put(out, v.normal));
+        let metric = Field::new("metric", 5, VEC3, |v, out| put(out, v.metric));
+        let second_uv = Field::new("second uv", 6, VEC2, |v, out| put(out, v.second_uv));
+
+        let mut fields = vec![position, uv];
+        fields.push(match self.attributes {
+            Attributes::Quaternion => {
+                Field::new("quaternion", 2, SNORM16X4, |v, out| put(out, frames::qtangent(v)))
+            }
+            Attributes::Packed => {
+                Field::new("packed frame", 2, UINT, |v, out| put(out, frames::packed(v)))
+            }
+            _ => normal.stored_if(self.normal),
+        });
         match self.attributes {
             Attributes::Tangent => {
-                fields.push(field!("tangent, handedness", 3, R32G32B32A32_SFLOAT, 16, true, |v| v
-                    .tangent
-                    .extend(v.handedness)));
+                fields.push(Field::new("tangent, handedness", 3, VEC4, |v, out| {
+                    put(out, v.tangent.extend(v.handedness))
+                }));
             }
-            Attributes::Bitangent => fields.extend([
-                field!("tangent", 3, R32G32B32_SFLOAT, 12, true, |v| v.tangent),
-                field!("bitangent", 4, R32G32B32_SFLOAT, 12, true, |v| v.bitangent()),
-            ]),
+            Attributes::Bitangent => {
+                fields.push(Field::new("tangent", 3, VEC3, |v, out| put(out, v.tangent)));
+                fields.push(Field::new("bitangent", 4, VEC3, |v, out| put(out, v.bitangent())));
+            }
             _ => {}
         }
-        fields.push(field!("metric", 5, R32G32B32_SFLOAT, 12, self.metric, |v| v.metric));
-        fields.push(field!("second uv", 6, R32G32_SFLOAT, 8, self.second_uv, |v| v.second_uv));
+        fields.push(metric.stored_if(self.metric));
+        fields.push(second_uv.stored_if(self.second_uv));
         fields
     }
 
@@ -83,7 +106,9 @@ impl VertexLayout {
                 format,
                 offset,
             });
-            input.stride += if stored { bytes } else { 0 };
+            if stored {
+                input.stride += bytes;
+            }
         }
         input
     }
@@ -93,7 +118,9 @@ impl VertexLayout {
         fields.retain(|field| field.stored);
         let mut bytes = Vec::with_capacity(vertices.len() * self.input().stride as usize);
         for vertex in vertices {
-            fields.iter().for_each(|field| (field.write)(&vertex, &mut bytes));
+            for field in &fields {
+                (field.write)(&vertex, &mut bytes);
+            }
         }
         bytes
     }
@@ -104,7 +131,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_frame_stores_only_what_it_needs() {
+    fn each_tangent_frame_stores_only_what_it_needs() {
         use Attributes::*;
         for (attributes, stride) in [
             (Normal, 32),

@@ -116,7 +116,8 @@ unsafe fn query(chip: Chip, item: &uapi::QueryItem) -> i32 {
     }
 }
 
-/// Writes `data` to the item's buffer, unless the item only asks for the size, and returns the size.
+/// Writes `data` to the item's buffer, unless the item only asks for the size, and returns the
+/// size.
 ///
 /// # Safety
 ///

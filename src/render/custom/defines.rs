@@ -1,77 +1,103 @@
-//! The values of `--define`: which of them a mode has, and a mode for each.
+//! Sweeps over the values of `--define`.
+//!
+//! [`CustomChoice::defines`] is a mixed-radix number with one digit for each define. A digit is the
+//! index of that define's value.
 
 use super::{CustomShaders, Define, ShaderKey};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::mode::{CustomChoice, Frame, Mode, Parallax};
 use crate::shader::header::Kind;
-
 use crate::shader::program::Macro;
 
+/// One define's digit of [`CustomChoice::defines`].
+pub(super) struct Digit<'a> {
+    define: &'a Define,
+    /// What the number grows by when this define takes its next value.
+    stride: u32,
+}
+
+impl Digit<'_> {
+    fn value_count(&self) -> u32 {
+        self.define.values.len() as u32
+    }
+
+    fn value_index(&self, number: u32) -> u32 {
+        number / self.stride % self.value_count()
+    }
+
+    /// `number` with every other digit set to zero.
+    pub(super) fn isolate(&self, number: u32) -> u32 {
+        self.value_index(number) * self.stride
+    }
+
+    fn to_macro(&self, number: u32) -> Macro {
+        let value = &self.define.values[self.value_index(number) as usize];
+        Macro { name: self.define.name.clone(), value: value.clone() }
+    }
+}
+
 impl CustomShaders {
-    /// Each define that the key's files mention, with what one step in its values adds to
-    /// [`CustomChoice::defines`].
-    pub(super) fn defines(&self, key: ShaderKey) -> Vec<(&Define, u32)> {
-        let (mut found, mut step) = (Vec::new(), 1);
+    /// The digits of the defines that the key's files use.
+    pub(super) fn digits(&self, key: ShaderKey) -> Vec<Digit<'_>> {
+        let mut digits = Vec::new();
+        let mut stride = 1;
         for define in &self.request.defines {
             if self.files_of(key).any(|file| file.source.names.used.contains(&define.name)) {
-                found.push((define, step));
+                digits.push(Digit { define, stride });
             }
-            step *= define.values.len() as u32;
+            stride *= define.values.len() as u32;
         }
-        found
+        digits
     }
 
+    /// The defines that the key's files use, with the key's values.
     pub fn macros(&self, key: ShaderKey) -> Vec<Macro> {
-        let chosen = |(define, step): (&Define, u32)| Macro {
-            name: define.name.clone(),
-            value: define.values[(key.custom.defines / step) as usize % define.values.len()]
-                .clone(),
-        };
-        self.defines(key).into_iter().map(chosen).collect()
+        self.digits(key).iter().map(|digit| digit.to_macro(key.custom.defines)).collect()
     }
 
-    /// The mode with each value of the defines that its files mention.
+    /// The mode with each combination of values of the defines that its files use.
     pub fn with_each_define_value(&self, mode: Mode) -> Vec<Mode> {
-        let mut modes = vec![Mode { custom: CustomChoice { defines: 0, ..mode.custom }, ..mode }];
-        for (define, step) in self.defines(self.key(&mode)) {
-            let values = (0..define.values.len() as u32).map(|place| place * step);
-            let with = |mode: Mode, more| Mode {
-                custom: CustomChoice { defines: mode.custom.defines + more, ..mode.custom },
-                ..mode
-            };
-            modes = modes
-                .iter()
-                .flat_map(|&mode| values.clone().map(move |more| with(mode, more)))
-                .collect();
+        let mut numbers = vec![0];
+        for digit in self.digits(self.key(&mode)) {
+            let mut extended = Vec::new();
+            for number in numbers {
+                extended
+                    .extend((0..digit.value_count()).map(|index| number + index * digit.stride));
+            }
+            numbers = extended;
         }
-        modes
+        let with_defines =
+            |defines| Mode { custom: CustomChoice { defines, ..mode.custom }, ..mode };
+        numbers.into_iter().map(with_defines).collect()
     }
 
-    /// Each mode that says `custom` becomes one for each such file, and for each value of its defines.
+    /// Replaces each `custom` mode with a mode for each of the user's files and each define value.
     pub fn expand(&self, modes: &[Mode]) -> Result<Vec<Mode>> {
-        let mut all = Vec::new();
+        let file_count = |kind| self.files(kind).len().max(1) as u16;
+        let mut expanded = Vec::new();
         for &mode in modes {
-            let count = |is_custom: bool, kind| {
-                if is_custom { self.files(kind).len().max(1) as u16 } else { 1 }
-            };
-            for frame in 0..count(mode.frame == Frame::Custom, Kind::Frame) {
-                for parallax in 0..count(mode.parallax == Parallax::Custom, Kind::Parallax) {
-                    all.extend(self.with_each_define_value(Mode {
-                        custom: CustomChoice { frame, parallax, defines: 0 },
-                        ..mode
-                    }));
-                    limits::check_modes(all.len()).map_err(Error::Usage)?;
+            let frames = if mode.frame == Frame::Custom { file_count(Kind::Frame) } else { 1 };
+            let parallaxes =
+                if mode.parallax == Parallax::Custom { file_count(Kind::Parallax) } else { 1 };
+            for frame in 0..frames {
+                for parallax in 0..parallaxes {
+                    let custom = CustomChoice { frame, parallax, defines: 0 };
+                    expanded.extend(self.with_each_define_value(Mode { custom, ..mode }));
+                    limits::check_modes(expanded.len()).map_err(Error::Usage)?;
                 }
             }
         }
-        Ok(all)
+        Ok(expanded)
     }
 
-    /// The defines that have several values, with this mode's.
+    /// The defines that have several values, each with the value that it has in this mode.
     pub fn swept(&self, mode: &Mode) -> Vec<Macro> {
         let key = self.key(mode);
-        let both = self.defines(key).into_iter().zip(self.macros(key));
-        both.filter(|((define, _), _)| define.values.len() > 1).map(|(_, chosen)| chosen).collect()
+        self.digits(key)
+            .iter()
+            .filter(|digit| digit.value_count() > 1)
+            .map(|digit| digit.to_macro(key.custom.defines))
+            .collect()
     }
 }

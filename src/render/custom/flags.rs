@@ -1,4 +1,4 @@
-//! The flags that ask for the user's shaders again, in a command that relievo prints.
+//! The flags that select the user's shaders, for the command lines that relievo prints.
 
 use std::collections::BTreeMap;
 

@@ -1,28 +1,25 @@
-//! The user's shaders with their textures and macros, and which of them a mode means.
+//! The user's shaders with their textures and macros, and which of them a mode uses.
 
 mod defines;
 mod flags;
+mod read;
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::textures::FIRST_USER_BINDING;
-use crate::bake;
-use crate::error::{Error, InFile, Result};
-use crate::limits;
-use crate::load::image::Raster;
+use crate::error::{Error, Result};
 use crate::mode::{Choice, CustomChoice, Frame, Mode, Parallax};
 use crate::scene::{Shared, Texture};
-use crate::shader::arguments;
 use crate::shader::constants::Constants;
 use crate::shader::header::{Kind, Technique};
 use crate::shader::library::{self, ASSEMBLER};
-use crate::shader::program::{Code, Dialect, Macro, OwnSampler, Program, Stage, UserCode};
+use crate::shader::program::{Code, Dialect, Macro, OwnSampler, Program, UserCode};
 use crate::shader::user::UserFile;
-use crate::suggest::did_you_mean;
+use crate::tables::maps::MAPS;
+
+/// A material's descriptor set has its uniforms, then each built-in map, then the user's textures.
+pub const FIRST_USER_BINDING: usize = 1 + MAPS.len();
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct NamedFile {
@@ -30,7 +27,7 @@ pub struct NamedFile {
     pub path: PathBuf,
 }
 
-/// A macro for the user's files. Several values are one more axis of the modes.
+/// A macro for the user's files. With several values, each mode is run once per value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Define {
     pub name: String,
@@ -45,10 +42,10 @@ pub struct CustomRequest {
     pub defines: Vec<Define>,
 }
 
-pub struct OwnTexture {
+pub struct UserTexture {
     pub path: PathBuf,
     pub texture: Texture,
-    /// Its one channel is read as red, green and blue.
+    /// It has one channel, which is swizzled into red, green and blue.
     pub is_grey: bool,
 }
 
@@ -65,16 +62,16 @@ pub struct CustomShaders {
     frames: Vec<CustomFile>,
     parallaxes: Vec<CustomFile>,
     /// Their bindings follow those of the material's maps.
-    pub textures: Vec<Shared<OwnTexture>>,
+    pub textures: Vec<Shared<UserTexture>>,
 }
 
-/// All of a mode that decides which code its modules hold.
+/// The part of a mode that decides which shader modules it uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ShaderKey {
     pub frame: Frame,
     pub has_custom_parallax: bool,
     pub half: bool,
-    /// Zero wherever it has no effect.
+    /// Fields that have no effect are zero, so that equal code has equal keys.
     custom: CustomChoice,
 }
 
@@ -93,105 +90,25 @@ pub fn included_name(kind: Kind) -> &'static str {
 }
 
 impl CustomShaders {
-    pub fn read(request: &CustomRequest) -> Result<Self> {
-        let mut shaders = Self { request: request.clone(), ..Self::default() };
-        shaders.frames = shaders.read_files(&request.frames, Kind::Frame)?;
-        shaders.parallaxes = shaders.read_files(&request.parallaxes, Kind::Parallax)?;
-
-        // One that nothing mentions is most likely misspelt, and a sweep of it would compare equals.
-        let used =
-            || shaders.frames.iter().chain(&shaders.parallaxes).flat_map(|file| file.mentions());
-        let textures = request.textures.iter().map(|texture| ("--texture", &texture.name));
-        let given: Vec<_> = textures
-            .chain(request.defines.iter().map(|define| ("--define", &define.name)))
-            .collect();
-        for (place, (flag, name)) in given.iter().enumerate() {
-            if given[..place].iter().any(|(_, earlier)| earlier == name) {
-                return Err(Error::Usage(format!("{flag} {name}: that name is given twice")));
-            } else if used().all(|used| used != *name) {
-                let hint = did_you_mean(name, used());
-                return Err(Error::Usage(format!(
-                    "{flag} {name}: no --custom-frame or --custom-parallax file uses that name{hint}"
-                )));
-            }
-        }
-        let combinations = request
-            .defines
-            .iter()
-            .fold(1usize, |count, define| count.saturating_mul(define.values.len()));
-        limits::check_modes(combinations.max(request.frames.len()).max(request.parallaxes.len()))
-            .map_err(Error::Usage)?;
-        Ok(shaders)
-    }
-
-    fn read_files(&mut self, paths: &[PathBuf], kind: Kind) -> Result<Vec<CustomFile>> {
-        let mut files: Vec<CustomFile> = Vec::new();
-        for path in paths {
-            let source = UserFile::read(path, kind)?;
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            let mut labels = (1..)
-                .map(|count| if count == 1 { stem.to_string() } else { format!("{stem}#{count}") });
-            let label =
-                labels.find(|label| files.iter().all(|file| file.label.as_ref() != Some(label)));
-            let label = label.filter(|_| paths.len() > 1 || source.has_header);
-            let mut file = CustomFile { source, label, samplers: Vec::new() };
-
-            let mut named = file.source.technique.textures.iter().map(|texture| &texture.name);
-            if let Some(name) = named.find(|name| file.mentions().all(|used| used != *name)) {
-                let hint = did_you_mean(name, file.mentions());
-                return Err(Error::file(path, format!("nothing uses its @texture {name}{hint}")));
-            }
-            // The command line has the last word.
-            let own = file.source.technique.textures.iter();
-            let own = own
-                .map(|texture| (texture.name.clone(), path.with_file_name("").join(&texture.file)));
-            let given = self
-                .request
-                .textures
-                .iter()
-                .map(|texture| (texture.name.clone(), texture.path.clone()));
-            for (name, path) in BTreeMap::from_iter(own.chain(given)) {
-                if file.mentions().any(|used| *used == name) {
-                    file.samplers.push(OwnSampler { name, binding: self.binding_of(path)? });
-                }
-            }
-            file.check_arguments().in_file(path)?;
-            files.push(file);
-        }
-        Ok(files)
-    }
-
-    fn binding_of(&mut self, path: PathBuf) -> Result<usize> {
-        let place = self
-            .textures
-            .iter()
-            .position(|known| known.path == path)
-            .unwrap_or(self.textures.len());
-        if place == self.textures.len() {
-            let data = Raster::open(&path)?.to_data();
-            let texture =
-                OwnTexture { path, texture: bake::data::texture(&data), is_grey: data.is_grey };
-            self.textures.push(Shared(Arc::new(texture)));
-        }
-        Ok(FIRST_USER_BINDING + place)
-    }
-
     pub fn files(&self, kind: Kind) -> &[CustomFile] {
         if kind == Kind::Frame { &self.frames } else { &self.parallaxes }
     }
 
-    /// The user's file that a key has on this axis, if it has one.
+    /// The user's file of this kind that the key selects, if any.
     pub fn file(&self, key: ShaderKey, kind: Kind) -> Option<&CustomFile> {
         match kind {
-            Kind::Frame => self
-                .frames
-                .get(usize::from(key.custom.frame))
-                .filter(|_| key.frame == Frame::Custom),
-            Kind::Parallax => self
-                .parallaxes
-                .get(usize::from(key.custom.parallax))
-                .filter(|_| key.has_custom_parallax),
+            Kind::Frame if key.frame == Frame::Custom => {
+                self.frames.get(usize::from(key.custom.frame))
+            }
+            Kind::Parallax if key.has_custom_parallax => {
+                self.parallaxes.get(usize::from(key.custom.parallax))
+            }
+            Kind::Frame | Kind::Parallax => None,
         }
+    }
+
+    fn all_files(&self) -> impl Iterator<Item = &CustomFile> {
+        self.frames.iter().chain(&self.parallaxes)
     }
 
     pub fn files_of(&self, key: ShaderKey) -> impl Iterator<Item = &CustomFile> {
@@ -199,18 +116,16 @@ impl CustomShaders {
     }
 
     pub fn key(&self, mode: &Mode) -> ShaderKey {
-        let (has_custom_parallax, given) = (mode.parallax == Parallax::Custom, mode.custom);
+        let has_custom_parallax = mode.parallax == Parallax::Custom;
         let custom = CustomChoice {
-            frame: if mode.frame == Frame::Custom { given.frame } else { 0 },
-            parallax: if has_custom_parallax { given.parallax } else { 0 },
+            frame: if mode.frame == Frame::Custom { mode.custom.frame } else { 0 },
+            parallax: if has_custom_parallax { mode.custom.parallax } else { 0 },
             defines: 0,
         };
         let mut key =
             ShaderKey { frame: mode.frame_in_use(), has_custom_parallax, half: mode.half, custom };
-        let kept = |(define, step): &(&Define, u32)| {
-            given.defines / step % define.values.len() as u32 * step
-        };
-        key.custom.defines = self.defines(key).iter().map(kept).sum();
+        let digits = self.digits(key);
+        key.custom.defines = digits.iter().map(|digit| digit.isolate(mode.custom.defines)).sum();
         key
     }
 
@@ -220,17 +135,18 @@ impl CustomShaders {
 
     /// [`Mode::name`], with the user's files and swept defines.
     pub fn name(&self, mode: &Mode) -> String {
-        let mut name =
-            mode.name_with([Kind::Frame, Kind::Parallax].map(|kind| self.label(mode, kind)));
-        name.extend(
-            self.swept(mode).iter().map(|Macro { name, value }| format!("/{name}={value}")),
-        );
-        name
+        let labels = [Kind::Frame, Kind::Parallax].map(|kind| self.label(mode, kind));
+        let mut mode_name = mode.name_with(labels);
+        for Macro { name, value } in self.swept(mode) {
+            mode_name += &format!("/{name}={value}");
+        }
+        mode_name
     }
 
     pub fn frame(&self, key: ShaderKey) -> Result<&Technique> {
-        let own = self.file(key, Kind::Frame).map(|file| &file.source.technique);
-        own.or(library::frame(key.frame))
+        let user_frame = self.file(key, Kind::Frame).map(|file| &file.source.technique);
+        user_frame
+            .or(library::frame(key.frame))
             .ok_or_else(|| Error::Usage("--frame custom needs --custom-frame FILE".into()))
     }
 
@@ -245,76 +161,57 @@ impl CustomShaders {
         }
     }
 
-    /// With `constants`, for that one mode. Without, for every mode that has this key.
+    /// The code to assemble. With `constants`, it is specialized for one mode. Without, it serves
+    /// every mode that has this key.
     pub fn program<'a>(
         &'a self,
         key: ShaderKey,
         constants: Option<&'a Constants>,
     ) -> Result<Program<'a>> {
-        let users = |kind| {
-            let CustomFile { source, samplers, .. } = self.file(key, kind)?;
-            let mut defines = self.macros(key);
-            defines.retain(|define| source.names.used.contains(&define.name));
-            let user =
-                UserCode { file: included_name(kind), names: &source.names, defines, samplers };
-            Some(Code { technique: &source.technique, user: Some(user) })
+        let frame = match self.user_code(key, Kind::Frame) {
+            Some(code) => code,
+            None => Code::built_in(self.frame(key)?),
         };
-        let is_wanted = |technique: &&Technique| {
-            constants.is_none_or(|all| technique.order == Some(all.parallax))
+        let is_selected = |technique: &&Technique| {
+            constants.is_none_or(|constants| technique.order == Some(constants.parallax))
         };
-        let built_ins =
-            || ASSEMBLER.built_ins(Kind::Parallax).filter(is_wanted).map(Code::built_in).collect();
-        Ok(Program {
-            frame: users(Kind::Frame).unwrap_or(Code::built_in(self.frame(key)?)),
-            parallaxes: users(Kind::Parallax).map_or_else(built_ins, |code| vec![code]),
-            constants,
-            half: key.half,
-            dialect: Dialect::Vulkan,
-        })
+        let parallaxes = match self.user_code(key, Kind::Parallax) {
+            Some(code) => vec![code],
+            None => ASSEMBLER
+                .built_ins(Kind::Parallax)
+                .filter(is_selected)
+                .map(Code::built_in)
+                .collect(),
+        };
+        Ok(Program { frame, parallaxes, constants, half: key.half, dialect: Dialect::Vulkan })
     }
 
-    /// Of the code, the macros and the textures; `None` if there is no file.
+    fn user_code(&self, key: ShaderKey, kind: Kind) -> Option<Code<'_>> {
+        let CustomFile { source, samplers, .. } = self.file(key, kind)?;
+        let mut defines = self.macros(key);
+        defines.retain(|define| source.names.used.contains(&define.name));
+        let user = UserCode { file: included_name(kind), names: &source.names, defines, samplers };
+        Some(Code { technique: &source.technique, user: Some(user) })
+    }
+
+    /// A hash of the code, the macros and the textures. Returns `None` if there are no files.
     pub fn hash(&self) -> Option<u64> {
-        let (mut hasher, mut files) =
-            (Xxh3::new(), self.frames.iter().chain(&self.parallaxes).peekable());
-        files.peek()?;
-        files.for_each(|file| hasher.update(file.source.text.as_bytes()));
-        let defines = self
-            .request
-            .defines
-            .iter()
-            .flat_map(|define| [&define.name].into_iter().chain(&define.values));
-        defines.for_each(|word| hasher.update(format!("{word}\n").as_bytes()));
-        self.textures.iter().for_each(|own| hasher.update(&own.texture.levels[0]));
-        Some(hasher.digest())
-    }
-}
-
-impl CustomFile {
-    /// The names in its code and in its header's calls.
-    fn mentions(&self) -> impl Iterator<Item = &String> {
-        self.source
-            .names
-            .used
-            .iter()
-            .chain(self.source.technique.calls().flat_map(|call| &call.arguments))
-    }
-
-    fn check_arguments(&self) -> Result<(), String> {
-        let technique = &self.source.technique;
-        let own = || self.samplers.iter().map(|sampler| sampler.name.as_str());
-        for call in technique.calls() {
-            let built_in = arguments::of(technique, call, Stage::PLAIN_FRAGMENT);
-            let known: Vec<_> =
-                built_in.iter().map(|argument| argument.name).chain(own()).collect();
-            if let Some(name) = call.arguments.iter().find(|name| !known.contains(&name.as_str())) {
-                let hint = did_you_mean(name, &known);
-                return Err(format!(
-                    "its header passes '{name}', which is not one of {}{hint}",
-                    known.join(", ")
-                ));
+        if self.frames.is_empty() && self.parallaxes.is_empty() {
+            return None;
+        }
+        let mut hasher = Xxh3::new();
+        for file in self.all_files() {
+            hasher.update(file.source.text.as_bytes());
+        }
+        for define in &self.request.defines {
+            hasher.update(format!("{}\n", define.name).as_bytes());
+            for value in &define.values {
+                hasher.update(format!("{value}\n").as_bytes());
             }
         }
-        Ok(())
+        for user in &self.textures {
+            hasher.update(&user.texture.levels[0]);
+        }
+        Some(hasher.digest())
     }
 }

@@ -8,8 +8,11 @@ use spirv::Op;
 use crate::error::{Error, Result};
 
 const HEADER_WORDS: usize = 5;
-/// The header's word that is greater than every id.
+/// The index of the header word that is greater than every id.
 const BOUND: usize = 3;
+/// An instruction's first word has the word count in its high half, and the opcode in its low half.
+const WORD_COUNT_SHIFT: u32 = 16;
+const OPCODE_MASK: u32 = 0xFFFF;
 
 pub struct Instruction {
     opcode: u32,
@@ -28,7 +31,7 @@ impl Instruction {
     }
 }
 
-/// A string literal.
+/// Decodes a string literal.
 pub fn text(words: &[u32]) -> String {
     let bytes = words.iter().flat_map(|word| word.to_le_bytes()).take_while(|&byte| byte != 0);
     String::from_utf8_lossy(&bytes.collect::<Vec<_>>()).into_owned()
@@ -41,23 +44,27 @@ pub struct Module {
 
 impl Module {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let broken = || Error::Failed("the compiler's output is not SPIR-V".into());
+        let not_spirv = || Error::Failed("the compiler's output is not SPIR-V".into());
         let words: Vec<u32> = bytemuck::pod_collect_to_vec(bytes);
-        let (&header, mut rest) = words.split_first_chunk().ok_or_else(broken)?;
-        let mut module = Self { header, instructions: Vec::new() };
-        while let Some(&first) = rest.first() {
-            let whole = rest.split_off(..(first >> 16).max(1) as usize).ok_or_else(broken)?;
-            module
-                .instructions
-                .push(Instruction { opcode: first & 0xFFFF, operands: whole[1..].to_vec() });
+        let (&header, mut rest) = words.split_first_chunk().ok_or_else(not_spirv)?;
+        if header[0] != spirv::MAGIC_NUMBER {
+            return Err(not_spirv());
         }
-        (header[0] == spirv::MAGIC_NUMBER).then_some(module).ok_or_else(broken)
+        let mut instructions = Vec::new();
+        while let Some(&first) = rest.first() {
+            let word_count = (first >> WORD_COUNT_SHIFT).max(1) as usize;
+            let instruction = rest.split_off(..word_count).ok_or_else(not_spirv)?;
+            let operands = instruction[1..].to_vec();
+            instructions.push(Instruction { opcode: first & OPCODE_MASK, operands });
+        }
+        Ok(Self { header, instructions })
     }
 
     pub fn bytes(&self) -> Vec<u8> {
         let mut words = self.header.to_vec();
         for Instruction { opcode, operands } in &self.instructions {
-            words.push((operands.len() as u32 + 1) << 16 | opcode);
+            let word_count = operands.len() as u32 + 1;
+            words.push(word_count << WORD_COUNT_SHIFT | opcode);
             words.extend(operands);
         }
         bytemuck::cast_slice(&words).to_vec()

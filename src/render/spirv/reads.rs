@@ -1,5 +1,6 @@
-//! Makes a fragment module report its texture reads. A call to `note_read` of `count_reads.glsl`
-//! goes in front of every sampling instruction, so no way of spelling a read in GLSL escapes.
+//! Instruments a fragment module to report its texture samples. A call to `note_read` of
+//! `count_reads.glsl` is inserted before every sampling instruction. Working on SPIR-V catches
+//! every sample, however the GLSL spells it.
 
 use std::collections::HashMap;
 
@@ -8,7 +9,7 @@ use spirv::{Decoration, Dim, ImageOperands, Op, StorageClass};
 use super::{BOUND, Instruction, Module};
 use crate::error::{Error, Result};
 
-/// glslang names a function by its name and a bracket, then its argument types.
+/// glslang's debug name for a function is its name, a bracket, and then its argument types.
 const NOTE_READ: &str = "note_read(";
 
 /// The `READ_` constants of `trace_reads.glsl`.
@@ -20,6 +21,8 @@ enum Kind {
     Fetch,
     Gather,
 }
+
+/// Added to a [`Kind`] for the `textureProj` functions.
 const PROJECTED: u32 = 8;
 
 /// How a function knows which binding a sampler came from.
@@ -27,7 +30,8 @@ const PROJECTED: u32 = 8;
 enum Binding {
     /// The id of a constant.
     Known(u32),
-    /// The id of a variable that each caller sets. GLSL has no recursion, so one a parameter is enough.
+    /// The id of a variable that each caller sets. GLSL has no recursion, so one variable per
+    /// parameter is enough.
     Passed(u32),
 }
 
@@ -48,6 +52,60 @@ struct Callee {
     ivec2: u32,
 }
 
+/// A sampling instruction. Each `u32` is an id.
+struct Read {
+    image: u32,
+    coordinate: u32,
+    kind: Kind,
+    is_projected: bool,
+    operands: OptionalOperands,
+}
+
+impl Read {
+    /// `rest` holds the operands after the image. Returns `None` unless `op` reads a texture.
+    fn parse(op: Op, image: u32, rest: &[u32]) -> Option<Self> {
+        let is_projected =
+            matches!(op, Op::ImageSampleProjImplicitLod | Op::ImageSampleProjExplicitLod);
+        let kind = match op {
+            Op::ImageSampleImplicitLod | Op::ImageSampleExplicitLod => Kind::Implicit,
+            _ if is_projected => Kind::Implicit,
+            Op::ImageFetch => Kind::Fetch,
+            Op::ImageGather => Kind::Gather,
+            _ => return None,
+        };
+        let (&coordinate, mut optional) = rest.split_first()?;
+        if kind == Kind::Gather {
+            // Skip the component to gather.
+            optional = optional.get(1..)?;
+        }
+        let operands = OptionalOperands::parse(optional);
+        Some(Self { image, coordinate, kind, is_projected, operands })
+    }
+}
+
+/// The ids of a sampling instruction's optional image operands.
+struct OptionalOperands {
+    bias: Option<u32>,
+    lod: Option<u32>,
+    gradients: Option<(u32, u32)>,
+    offset: Option<u32>,
+}
+
+impl OptionalOperands {
+    /// `words` are a mask, and then one or two ids for each set bit, in the order of the bits.
+    fn parse(words: &[u32]) -> Self {
+        let mask = ImageOperands::from_bits_truncate(words.first().copied().unwrap_or(0));
+        let mut ids = words.iter().skip(1).copied();
+        let mut take = |bits| if mask.intersects(bits) { ids.next() } else { None };
+        let bias = take(ImageOperands::BIAS);
+        let lod = take(ImageOperands::LOD);
+        let dx = take(ImageOperands::GRAD);
+        let dy = take(ImageOperands::GRAD);
+        let offset = take(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET);
+        Self { bias, lod, gradients: dx.zip(dy), offset }
+    }
+}
+
 struct Instrumenter {
     callee: Callee,
     next_id: u32,
@@ -62,9 +120,9 @@ struct Instrumenter {
 
 pub fn instrument(spirv: &[u8]) -> Result<Vec<u8>> {
     let mut module = Module::parse(spirv)?;
-    let lacking = || Error::Failed("a shader's texture reads cannot be counted".into());
+    let uncountable = || Error::Failed("a shader's texture reads cannot be counted".into());
     let mut instrumenter = Instrumenter {
-        callee: callee(&module).ok_or_else(lacking)?,
+        callee: find_callee(&module).ok_or_else(uncountable)?,
         next_id: module.header[BOUND],
         globals: Vec::new(),
         code: Vec::new(),
@@ -72,31 +130,46 @@ pub fn instrument(spirv: &[u8]) -> Result<Vec<u8>> {
         parameters: HashMap::new(),
     };
     instrumenter.find_samplers(&module);
-    let first = module.instructions.iter().position(|i| i.parts().0 == Op::Function);
-    for instruction in module.instructions.split_off(first.ok_or_else(lacking)?) {
+    let first_function = module
+        .instructions
+        .iter()
+        .position(|instruction| instruction.parts().0 == Op::Function)
+        .ok_or_else(uncountable)?;
+    for instruction in module.instructions.split_off(first_function) {
         instrumenter.visit(&instruction);
         instrumenter.code.push(instruction);
     }
     module.header[BOUND] = instrumenter.next_id;
-    module.instructions.extend(instrumenter.globals.into_iter().chain(instrumenter.code));
+    module.instructions.extend(instrumenter.globals);
+    module.instructions.extend(instrumenter.code);
     Ok(module.bytes())
 }
 
-fn callee(module: &Module) -> Option<Callee> {
+fn find_callee(module: &Module) -> Option<Callee> {
     let (function, _) = module.names().find(|(_, name)| name.starts_with(NOTE_READ))?;
-    let is_start =
-        |i: &Instruction| matches!(i.parts(), (Op::Function, [_, id, ..]) if *id == function);
-    let signature = module.instructions.iter().skip_while(|i| !is_start(i)).take(7);
-    let types: Vec<_> = signature.filter_map(|i| i.operands.first().copied()).collect();
+    let is_start = |instruction: &Instruction| match instruction.parts() {
+        (Op::Function, &[_, id, ..]) => id == function,
+        _ => false,
+    };
+    let start = module.instructions.iter().position(is_start)?;
+    // The `OpFunction` and its six `OpFunctionParameter`s each have a type as their first operand.
+    let signature = module.instructions[start..].iter().take(7);
+    let types: Vec<_> =
+        signature.filter_map(|instruction| instruction.operands.first().copied()).collect();
     let [void, int, _, vec4, _, ivec4, ivec2] = types[..] else { return None };
     Some(Callee { function, void, int, vec4, ivec4, ivec2 })
 }
 
 impl Instrumenter {
+    fn new_id(&mut self) -> u32 {
+        let id = self.next_id;
+        self.next_id += 1;
+        id
+    }
+
     /// An instruction with a result, and that result's id.
     fn value(&mut self, op: Op, result_type: u32, operands: &[u32]) -> (Instruction, u32) {
-        self.next_id += 1;
-        let id = self.next_id - 1;
+        let id = self.new_id();
         (Instruction::new(op, &[&[result_type, id], operands].concat()), id)
     }
 
@@ -117,26 +190,32 @@ impl Instrumenter {
     }
 
     fn find_samplers(&mut self, module: &Module) {
-        let (int_pointer, private) = (self.next_id, StorageClass::Private as u32);
-        self.next_id += 1;
+        let int_pointer = self.new_id();
+        let private = StorageClass::Private as u32;
         self.globals
             .push(Instruction::new(Op::TypePointer, &[int_pointer, private, self.callee.int]));
         // Whether each type that is, or points to, a 2D image is an array.
-        let (mut arrays, mut bindings, mut function) = (HashMap::new(), HashMap::new(), 0);
+        let mut is_array_by_type = HashMap::new();
+        let mut bindings = HashMap::new();
+        let mut function = 0;
         for instruction in &module.instructions {
             match instruction.parts() {
-                (Op::Decorate, &[id, what, binding]) if what == Decoration::Binding as u32 => {
+                (Op::Decorate, &[id, decoration, binding])
+                    if decoration == Decoration::Binding as u32 =>
+                {
                     bindings.insert(id, binding);
                 }
                 (Op::TypeImage, &[id, _, dim, _, arrayed, ..]) if dim == Dim::Dim2D as u32 => {
-                    arrays.insert(id, arrayed != 0);
+                    is_array_by_type.insert(id, arrayed != 0);
                 }
                 (Op::TypeSampledImage, &[id, inner]) | (Op::TypePointer, &[id, _, inner]) => {
-                    arrays.extend(arrays.get(&inner).map(|&is_array| (id, is_array)));
+                    if let Some(&is_array) = is_array_by_type.get(&inner) {
+                        is_array_by_type.insert(id, is_array);
+                    }
                 }
                 (Op::Variable, &[pointer, id, ..]) => {
-                    if let (Some(&is_array), Some(&binding)) =
-                        (arrays.get(&pointer), bindings.get(&id))
+                    if let Some(&is_array) = is_array_by_type.get(&pointer)
+                        && let Some(&binding) = bindings.get(&id)
                     {
                         let binding = Binding::Known(self.constant(binding));
                         self.samplers.insert(id, Sampler { binding, is_array });
@@ -145,7 +224,7 @@ impl Instrumenter {
                 (Op::Function, &[_, id, ..]) => function = id,
                 (Op::FunctionParameter, &[pointer, id]) => {
                     self.parameters.entry(function).or_default().push(id);
-                    if let Some(&is_array) = arrays.get(&pointer) {
+                    if let Some(&is_array) = is_array_by_type.get(&pointer) {
                         let binding =
                             Binding::Passed(self.global(Op::Variable, int_pointer, &[private]));
                         self.samplers.insert(id, Sampler { binding, is_array });
@@ -170,67 +249,68 @@ impl Instrumenter {
         let (op, [_, result, first, rest @ ..]) = instruction.parts() else { return };
         match (op, rest) {
             (Op::Load | Op::Image | Op::CopyObject, _) => {
-                self.samplers.extend(self.samplers.get(first).map(|&sampler| (*result, sampler)));
-            }
-            (Op::FunctionCall, arguments) => {
-                let parameters = self.parameters.get(first).cloned().unwrap_or_default();
-                for (parameter, &argument) in parameters.iter().zip(arguments) {
-                    if let Some(Binding::Passed(variable)) =
-                        self.samplers.get(parameter).map(|s| s.binding)
-                    {
-                        let binding = self.binding_of(argument);
-                        self.code.push(Instruction::new(Op::Store, &[variable, binding]));
-                    }
+                if let Some(&sampler) = self.samplers.get(first) {
+                    self.samplers.insert(*result, sampler);
                 }
             }
-            (Op::ImageSampleImplicitLod | Op::ImageSampleExplicitLod, [at, extras @ ..]) => {
-                self.note(*first, *at, Kind::Implicit, false, extras);
+            (Op::FunctionCall, arguments) => self.pass_bindings(*first, arguments),
+            _ => {
+                if let Some(read) = Read::parse(op, *first, rest) {
+                    self.call_note_read(&read);
+                }
             }
-            (
-                Op::ImageSampleProjImplicitLod | Op::ImageSampleProjExplicitLod,
-                [at, extras @ ..],
-            ) => {
-                self.note(*first, *at, Kind::Implicit, true, extras);
-            }
-            (Op::ImageFetch, [at, extras @ ..]) => {
-                self.note(*first, *at, Kind::Fetch, false, extras)
-            }
-            (Op::ImageGather, [at, _, extras @ ..]) => {
-                self.note(*first, *at, Kind::Gather, false, extras)
-            }
-            _ => {}
         }
     }
 
-    /// `extras` are the instruction's image operands: a mask, then a value or two for each bit.
-    fn note(&mut self, image: u32, at: u32, mut kind: Kind, is_projected: bool, extras: &[u32]) {
-        let Callee { function, void, vec4, ivec4, ivec2, .. } = self.callee;
-        let [mut coordinate, mut detail, mut texel, mut offset] =
-            [vec4, vec4, ivec4, ivec2].map(|of| self.global(Op::ConstantNull, of, &[]));
-        if let Some(sampler) = self.samplers.get(&image).copied() {
-            let z = if sampler.is_array || is_projected { 2 } else { 1 };
-            let (place, of) =
-                if kind == Kind::Fetch { (&mut texel, ivec4) } else { (&mut coordinate, vec4) };
-            *place = self.emit(Op::VectorShuffle, of, &[at, at, 0, 1, z, z]);
+    /// Before a call, stores the binding of each sampler argument where the function will load it.
+    fn pass_bindings(&mut self, function: u32, arguments: &[u32]) {
+        let parameters = self.parameters.get(&function).cloned().unwrap_or_default();
+        for (parameter, &argument) in parameters.iter().zip(arguments) {
+            if let Some(sampler) = self.samplers.get(parameter)
+                && let Binding::Passed(variable) = sampler.binding
+            {
+                let binding = self.binding_of(argument);
+                self.code.push(Instruction::new(Op::Store, &[variable, binding]));
+            }
+        }
+    }
 
-            let mask = ImageOperands::from_bits_truncate(extras.first().copied().unwrap_or(0));
-            let mut values = extras.iter().skip(1).copied();
-            let mut take = |bits| mask.intersects(bits).then(|| values.next()).flatten();
-            let (bias, level) = (take(ImageOperands::BIAS), take(ImageOperands::LOD));
-            let gradients = take(ImageOperands::GRAD).zip(take(ImageOperands::GRAD));
-            offset = take(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET).unwrap_or(offset);
-            if let Some(level) = level.filter(|_| kind == Kind::Fetch) {
-                texel = self.emit(Op::CompositeInsert, ivec4, &[level, texel, 3]);
-            } else if let Some(value) = bias.or(level) {
+    fn call_note_read(&mut self, read: &Read) {
+        let Callee { function, void, vec4, ivec4, ivec2, .. } = self.callee;
+        // The arguments that do not apply to this read stay zero.
+        let mut coordinate = self.global(Op::ConstantNull, vec4, &[]);
+        let mut detail = self.global(Op::ConstantNull, vec4, &[]);
+        let mut texel = self.global(Op::ConstantNull, ivec4, &[]);
+        let mut offset = self.global(Op::ConstantNull, ivec2, &[]);
+        let mut kind = read.kind;
+        if let Some(sampler) = self.samplers.get(&read.image).copied() {
+            // Widen the coordinate to four components, as `xyzz` or `xyyy`.
+            let last = if sampler.is_array || read.is_projected { 2 } else { 1 };
+            let swizzle = [read.coordinate, read.coordinate, 0, 1, last, last];
+            if kind == Kind::Fetch {
+                texel = self.emit(Op::VectorShuffle, ivec4, &swizzle);
+            } else {
+                coordinate = self.emit(Op::VectorShuffle, vec4, &swizzle);
+            }
+
+            let operands = &read.operands;
+            offset = operands.offset.unwrap_or(offset);
+            if kind == Kind::Fetch
+                && let Some(lod) = operands.lod
+            {
+                texel = self.emit(Op::CompositeInsert, ivec4, &[lod, texel, 3]);
+            } else if let Some(value) = operands.bias.or(operands.lod) {
                 detail = self.emit(Op::CompositeConstruct, vec4, &[value; 4]);
-                kind = if level.is_some() { Kind::Level } else { kind };
-            } else if let Some((across, down)) = gradients {
-                detail = self.emit(Op::VectorShuffle, vec4, &[across, down, 0, 1, 2, 3]);
+                if operands.lod.is_some() {
+                    kind = Kind::Level;
+                }
+            } else if let Some((dx, dy)) = operands.gradients {
+                detail = self.emit(Op::VectorShuffle, vec4, &[dx, dy, 0, 1, 2, 3]);
                 kind = Kind::Gradients;
             }
         }
-        let binding = self.binding_of(image);
-        let kind = self.constant(kind as u32 + if is_projected { PROJECTED } else { 0 });
+        let binding = self.binding_of(read.image);
+        let kind = self.constant(kind as u32 + if read.is_projected { PROJECTED } else { 0 });
         self.emit(
             Op::FunctionCall,
             void,
