@@ -16,8 +16,8 @@ choices! {
         Discrete "discrete" "A graphics card",
         Integrated "integrated" "A GPU that shares the CPU's memory",
         Virtual "virtual" "A GPU in a virtual machine",
-        Other "other" "None of the rest",
-        Cpu "cpu" "Software: its times say nothing of a GPU",
+        Other "other" "Any other kind of device",
+        Cpu "cpu" "A software renderer: its times say nothing about any GPU",
     }
 }
 
@@ -25,8 +25,8 @@ choices! {
     /// Something that a device may lack.
     pub Feature {
         GeometryShader "geometry-shader"
-            "Without it, the geometry frames, --displace geometry and --pipeline visibility are \
-             skipped",
+            "Without it, geometry-shader tangent frames, --displace geometry and \
+             --pipeline visibility are skipped",
         Tessellation "tessellation" "Without it, --displace tessellation is skipped",
         Bc "bc" "Without it, compressed textures are decoded before upload",
         Timestamps "timestamps" "Without them, nothing can be timed",
@@ -35,10 +35,10 @@ choices! {
         Unorm16 "unorm16"
             "Without filtering of 16-bit UNORM, heights are uploaded as half floats",
         Float16 "float16"
-            "Without it, --half is skipped, and a shader of your own cannot use 16-bit floats",
+            "Without it, --half is skipped, and a custom shader cannot use 16-bit floats",
         FloatDepth "float-depth" "Without it, depth has 24 bits, or 16",
         FragmentStores "fragment-stores"
-            "Without them, the bytes of texture that a pixel touches are not counted",
+            "Without them, the texture bytes read per pixel are not counted",
         CompiledCost "compiled-cost" "Without it, isa needs --gpu",
     }
 }

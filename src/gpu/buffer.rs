@@ -74,7 +74,7 @@ impl Buffer {
 }
 
 fn not_mapped() -> Error {
-    Error::Failed("the device gave memory that the host cannot see".into())
+    Error::Failed("the device returned memory that is not host-visible".into())
 }
 
 impl Drop for Buffer {

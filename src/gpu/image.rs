@@ -134,7 +134,7 @@ impl Image {
         }
         if size.area() == 0 || size.width.max(size.height) > max_side {
             return Err(Error::Unsupported(format!(
-                "an image of {size} is outside this device's limit of {max_side} a side"
+                "an image of {size} is outside this device's limit of {max_side} per side"
             )));
         }
         let info = vk::ImageCreateInfo::default()

@@ -13,9 +13,9 @@ use crate::scene::Size;
 choices! {
     /// When a finished frame is shown.
     pub PresentMode {
-        Fifo "fifo" "At the next refresh, in order",
-        Mailbox "mailbox" "The newest, at the next refresh",
-        Immediate "immediate" "At once, and may tear",
+        Fifo "fifo" "Vsync: frames are shown in order, one per refresh",
+        Mailbox "mailbox" "The newest frame is shown at the next refresh",
+        Immediate "immediate" "Frames are shown at once, and may tear",
     }
 }
 

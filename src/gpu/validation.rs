@@ -21,7 +21,7 @@ pub fn message_count() -> usize {
 pub fn check() -> Result<()> {
     match message_count() {
         0 => Ok(()),
-        count => Err(Error::Failed(format!("the validation layer had {count} messages"))),
+        count => Err(Error::Failed(format!("the validation layer reported {count} messages"))),
     }
 }
 

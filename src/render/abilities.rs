@@ -28,8 +28,8 @@ pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result
     let frame = custom.frame(custom.key(mode))?;
     if mode.has_extra_bumps() && frame.varyings == Varyings::Lights {
         return Err(Error::Usage(format!(
-            "--frame {} lights in tangent space, and a decal or an object-space map is added in \
-             the world's",
+            "--frame {} lights in tangent space, but a decal or an object-space normal map is \
+             blended in world space",
             mode.frame.name()
         )));
     }
@@ -42,7 +42,8 @@ pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result
         let is_sampled = frame.calls().any(|call| call.takes(row.sampler));
         if needs_height && is_sampled && !scene.has_height() {
             return Err(Error::Usage(format!(
-                "the frame reads {}, which needs a height map; give one with --height-map",
+                "the tangent frame samples {}, which needs a height map; give one with \
+                 --height-map",
                 row.sampler
             )));
         }
@@ -63,7 +64,7 @@ pub fn check_settings(scene: &Scene, mode: &Mode, settings: &Settings) -> Result
     }
     if wobbles && mode.parallax == Parallax::Shell {
         return Err(Error::Usage(
-            "--parallax shell cannot follow a --uv-wobble made per pixel".into(),
+            "--parallax shell cannot follow --uv-wobble, which changes the UVs per pixel".into(),
         ));
     }
     if mode.projection == Projection::Uv {
@@ -73,8 +74,7 @@ pub fn check_settings(scene: &Scene, mode: &Mode, settings: &Settings) -> Result
     let projection = mode.projection.name();
     if wobbles {
         return Err(Error::Usage(format!(
-            "--uv-wobble changes the mesh's coordinates, which --projection {projection} does not \
-             use"
+            "--uv-wobble changes the mesh's UVs, which --projection {projection} does not use"
         )));
     }
     let shows_tangent_frame = matches!(
@@ -96,7 +96,7 @@ fn check_visibility(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Resul
     if custom.frame(key).is_ok_and(|frame| !frame.works_per_pixel()) {
         let name = mode.frame.name();
         return Err(format!(
-            "does all its work at the pixel, and --frame {name} is the work of an earlier stage; \
+            "shades in the fragment shader alone, but --frame {name} needs an earlier stage; \
              --frame edges needs no tangents"
         ));
     }
@@ -105,13 +105,13 @@ fn check_visibility(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Resul
         if source.technique.grad_call.is_none() && ASSEMBLER.takes_derivatives(&source.names) {
             let path = source.path.display();
             return Err(format!(
-                "has no screen derivatives, which {path} takes; give its header a @grad-call"
+                "has no screen derivatives, but {path} uses them; give its header a @grad-call"
             ));
         }
     }
     if scene.meshes.len() > limits::VISIBILITY_MATERIALS {
         return Err(format!(
-            "takes up to {} materials, and the scene has {}",
+            "supports up to {} materials, but the scene has {}",
             limits::VISIBILITY_MATERIALS,
             scene.meshes.len()
         ));
@@ -166,15 +166,15 @@ impl Abilities {
         }
         if is_visibility && !adapter.has(Feature::GeometryShader) {
             return unsupported(
-                "the device has no geometry shader, without which Vulkan gives a fragment shader \
-                 no triangle's number",
+                "the device has no geometry shader, which Vulkan requires for reading the \
+                 primitive ID in a fragment shader",
             );
         }
         if mode.displace == Displace::Tessellation && !adapter.has(Feature::Tessellation) {
             return unsupported("the device has no tessellation shaders");
         }
         if (is_visibility || is_shell) && is_too_large_to_pull(scene, adapter) {
-            return unsupported("a mesh is larger than the device's shaders can read as storage");
+            return unsupported("a mesh is too large for the device's storage buffers");
         }
         if self.lacks_float16(key) {
             return unsupported("the device has no 16-bit floats");
@@ -204,7 +204,7 @@ impl Abilities {
             1
         };
         if anisotropy > max.max(1) {
-            return Err(Error::Unsupported(format!("the device's anisotropy goes up to {max}")));
+            return Err(Error::Unsupported(format!("the device's maximum anisotropy is {max}")));
         }
         Ok(())
     }

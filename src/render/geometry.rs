@@ -173,7 +173,7 @@ fn upload(
     let max_index = commands.device().adapter.limits.max_draw_indexed_index_value;
     if mesh.vertices.len() > max_index as usize {
         return Err(Error::Unsupported(format!(
-            "the device draws at most {max_index} vertices a mesh"
+            "the device draws at most {max_index} vertices per mesh"
         )));
     }
 

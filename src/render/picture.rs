@@ -30,7 +30,7 @@ impl<T> Picture<T> {
         let size = self.size.check_output().map_err(Error::Usage)?;
         if self.channels.len() != 4 * size.area() {
             return Err(Error::Usage(format!(
-                "a picture of {size} cannot have {} channels",
+                "an image of {size} cannot have {} channel values",
                 self.channels.len()
             )));
         }
@@ -119,6 +119,6 @@ pub(crate) fn png(size: Size, samples: &[u8], color: ExtendedColorType) -> Resul
     let mut bytes = Vec::new();
     image::codecs::png::PngEncoder::new(&mut bytes)
         .write_image(samples, size.width, size.height, color)
-        .map_err(|cause| Error::Failed(format!("a PNG could not be made: {cause}")))?;
+        .map_err(|cause| Error::Failed(format!("a PNG could not be encoded: {cause}")))?;
     Ok(bytes)
 }

@@ -157,7 +157,7 @@ fn material_texture_count(device: &Device, custom: &CustomShaders) -> Result<u32
     if let Some(extra) = custom.textures.get(room) {
         return Err(Error::file(
             &extra.path,
-            format!("there is room for only {room} textures of your own"),
+            format!("there is room for only {room} custom textures"),
         ));
     }
     Ok((MAPS.len() + custom.textures.len()) as u32)

@@ -19,7 +19,7 @@ use crate::scene::{Grid, Sampling, Shared, Size, Texture, TextureFormat, Wrap};
 use crate::tables::maps::{Filter, MAPS, MapRow};
 
 const NO_BC_NOTICE: &str = "the device has no BC formats, so compressed textures were decoded; \
-                            their cost is not measured";
+                            the effect of compression is not measured";
 const NO_UNORM16_NOTICE: &str =
     "the device cannot filter 16-bit UNORM, so heights were rounded to half floats";
 
