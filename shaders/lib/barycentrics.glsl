@@ -6,13 +6,13 @@
 // Inputs: corner is the triangle's first, relative to the camera, and edges run from it to the other
 // two. ray is the pixel's direction, of any length, and dray_dx and dray_dy its changes to the next pixels.
 // Conventions: an attribute is a + (b - a) * weights.x + (c - a) * weights.y, and its derivatives
-// are mat2x3(b - a, c - a) * steps. cross(edges[0], edges[1]) points out of the front.
+// are (b - a) * steps[i].x + (c - a) * steps[i].y. cross(edges[0], edges[1]) points out of the front.
 #ifndef RELIEVO_BARYCENTRICS
 #define RELIEVO_BARYCENTRICS
 
 struct Barycentrics {
     vec2 weights;
-    // Columns: the weights' change to the next pixel in x and in y.
+    // The weights' change to the next pixel: steps[0] in x, and steps[1] in y.
     mat2 steps;
     // 1 on a front face, -1 on a back face.
     float facing;

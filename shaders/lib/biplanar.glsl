@@ -1,5 +1,5 @@
 // Biplanar projection: of the three planes of triplanar.glsl, only the two that face the normal most.
-// The choice jumps between pixels, so read the maps with textureGrad.
+// The choice jumps between pixels, so read the maps with explicit gradients.
 // Source: Quilez, Biplanar Mapping, 2020.
 // Inputs: n is the unit normal in world space.
 // Conventions: planes 0, 1 and 2 face x, y and z. The stronger plane comes first.

@@ -1,12 +1,13 @@
-// The one setting that fits the library to an engine, and the coordinate that derivative frames take.
-// Define what holds for your engine before you include any file, or let `export --conventions` do it.
-// With none of them the conventions are glTF's, as Vulkan and WebGPU draw them, and those are what
-// each file's comments describe.
-//   RELIEVO_V_UP           v is 0 at the bottom of an image, whose bottom row is uploaded first
-//   RELIEVO_GREEN_DOWN     a normal map's green, and the bitangent with it, points down the image
-//   RELIEVO_LEFT_HANDED    the world is left-handed
-//   RELIEVO_WINDOW_Y_UP    dFdy steps up the picture
-//   RELIEVO_WINDOW_Y_ANY   it may step either way, so the shader finds out, for a few instructions
+// The engine's conventions, and the coordinate that derivative frames take.
+// [conventions] Define what holds for your engine before you include any file, or let
+// [conventions] `export --conventions` do it. With none of these macros the conventions are glTF's,
+// [conventions] as Vulkan and WebGPU draw them: v runs down the image, green and the bitangent
+// [conventions] point up it, the world is right-handed, and window y runs down.
+// [conventions]   RELIEVO_V_UP          v is 0 at an image's bottom row, which is uploaded first
+// [conventions]   RELIEVO_GREEN_DOWN    a normal map's green and the bitangent point down the image
+// [conventions]   RELIEVO_LEFT_HANDED   the world is left-handed
+// [conventions]   RELIEVO_WINDOW_Y_UP   dFdy steps up the screen
+// [conventions]   RELIEVO_WINDOW_Y_ANY  it may step either way: a few instructions find out which
 // Source: relievo.
 // Inputs: facing, wherever it is asked for, is 1 on a front face and -1 on a back face, in any engine.
 // Conventions: bake maps with the same --conventions, and upload their rows as they are stored.

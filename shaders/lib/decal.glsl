@@ -4,8 +4,8 @@
 // Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020.
 // Inputs: axes are the unit directions that are right and up in the image, and size its width and
 // height. n is the unit normal of the mesh. All are in one space.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
-// uv has its origin at the top left of the image.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_DECAL
 #define RELIEVO_DECAL
 
@@ -36,7 +36,7 @@ vec2 decal_step(vec3 change, mat2x3 axes, vec2 size) {
 }
 
 // It fades out at its border, and where the surface turns away, so that no edge shows. Where this
-// is 0 the read can be skipped, if it is made with textureGrad.
+// is 0 the read can be skipped, if it is made with explicit gradients.
 float decal_weight(vec2 uv, vec3 n, mat2x3 axes) {
     vec2 inside = smoothstep(vec2(0.0), vec2(0.05), min(uv, 1.0 - uv));
     return inside.x * inside.y * smoothstep(0.0, 0.3, dot(n, cross(axes[0], axes[1])) * DECAL_HAND);

@@ -1,14 +1,16 @@
 // The depth of a marcher's hit, so that other geometry meets the relief in the right place.
 // Writing it turns the early depth test off, unless the shader promises that depth only moves away.
-// That holds where height_mid is 1: give gl_FragDepth the layout depth_less if depth is reversed,
-// and otherwise depth_greater.
+// That holds where height_mid is 1.
+// [glsl] Give gl_FragDepth the layout depth_less if depth is reversed, and otherwise depth_greater.
+// [hlsl] Write SV_DepthLessEqual if depth is reversed, and otherwise SV_DepthGreaterEqual.
+// [glsl-es, wgsl] GLSL ES and WGSL cannot make that promise, so their depth test is always late.
 // Source: the pixel depth offset of Unity and Unreal.
 // Inputs: a perspective projection. Lengths are in any one unit, and positions relative to the camera.
 // Conventions: depth runs from 0 to 1, either way.
 #ifndef RELIEVO_DEPTH_OFFSET
 #define RELIEVO_DEPTH_OFFSET
 
-// depth is gl_FragCoord.z, and depth_at_infinity that of a point infinitely far away: 0 for reversed
+// depth is the fragment's z, and depth_at_infinity that of a point infinitely far away: 0 for reversed
 // depth with no far plane. rise is the hit's height over the mesh, as a length:
 // (height - height_mid) * height_scale * texture width. cosine is view_texture.z.
 float depth_offset(float depth, float depth_at_infinity, float eye_distance, float rise, float cosine) {

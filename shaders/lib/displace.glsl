@@ -3,7 +3,8 @@
 // Source: the course notes Improved Textures.
 // Inputs: texture_width is the surface length of one width of the texture, length(dp/du).
 // height_scale is the whole range as a fraction of that; height_mid lies on the mesh.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_DISPLACE
 #define RELIEVO_DISPLACE
 

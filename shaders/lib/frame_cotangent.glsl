@@ -4,10 +4,11 @@
 // sign is put back: without it the bumps invert under Vulkan's downward y and on back faces.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
 // relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
+// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame cotangent
 // @summary Screen derivatives crossed with the normal, over the longer axis
 // @order 9

@@ -5,13 +5,17 @@
 // Source: relievo.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
 // relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
+// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// facing is 1 on a front face and -1 on a back face: gl_FrontFacing ? 1.0 : -1.0. On a back face
-// the result is already negated. Winding must agree with the vertex normals.
-// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
-// The world is right-handed and window y runs down, unless conventions.glsl says otherwise.
+// facing is 1 on a front face and -1 on a back face. On a back face the result is already negated.
+// Winding must agree with the vertex normals.
+// [glsl, glsl-es] For facing, pass gl_FrontFacing ? 1.0 : -1.0.
+// [hlsl] For facing, pass SV_IsFrontFace ? 1.0 : -1.0.
+// [wgsl] For facing, pass select(-1.0, 1.0, front_facing).
+// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
+// [conventions] By default the world is also right-handed, and window y runs down.
 // @frame derivative
 // @summary Screen derivatives fused into one cross product: relievo's own
 // @order 10

@@ -3,10 +3,11 @@
 // Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
 // relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
+// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
 // Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame derivative-o3
 // @summary Screen derivatives with no inverse: wrong under perspective
 // @order 8

@@ -5,8 +5,9 @@
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. st is the
 // texture coordinate from uv_to_st (conventions.glsl). Winding must agree with the vertex normals.
 // Where st does not change, the map is ignored.
-// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call edges_normal_from_triangle.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call edges_normal_from_triangle.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame edges
 // @summary An orthonormal frame from the triangle's edges: relievo's own
 // @order 17

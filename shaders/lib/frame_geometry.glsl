@@ -2,7 +2,8 @@
 // normal. No tangent attribute; the fragment shader is that of frame_vertex.glsl.
 // Source: the course notes Improved Textures, with the fit and the handedness added.
 // Inputs: axes from triangle_axes.glsl, and one corner's unit normal, in world space.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame geometry
 // @summary A geometry shader solves each triangle and fits the vertex normals
 // @order 3

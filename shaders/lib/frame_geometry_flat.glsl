@@ -3,7 +3,8 @@
 // Source: the course notes Improved Textures. The normal comes from the winding, since their
 // cross(T, B) points inward where the texture is mirrored.
 // Inputs: axes from triangle_axes.glsl, and the cross product of two edges, in world space.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame geometry-flat
 // @summary A geometry shader with the triangle's own normal: faceted
 // @order 4
@@ -16,7 +17,7 @@
 #ifndef RELIEVO_FRAME_GEOMETRY_FLAT
 #define RELIEVO_FRAME_GEOMETRY_FLAT
 
-// Geometry shader. Pass the three columns on as flat varyings.
+// Geometry shader. Pass the three vectors on as flat varyings.
 mat3 geometry_flat_solve(mat2x3 axes, vec3 face_normal) {
     return mat3(normalize(axes[0]), normalize(axes[1]), normalize(face_normal));
 }

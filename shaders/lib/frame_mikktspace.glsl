@@ -4,7 +4,8 @@
 // Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
 // in world space; tangent.w is the handedness, +1 or -1, and should be flat.
 // The vertices must carry unit vectors from the MikkTSpace algorithm.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame mikktspace
 // @summary Unnormalised normal and tangent, one normalise: what bakers assume
 // @order 11

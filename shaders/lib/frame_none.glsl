@@ -2,7 +2,8 @@
 // the map and normalises as any frame must, so it is the floor that overheads are measured from.
 // Source: relievo.
 // Inputs: normal_map is the unit tangent-space normal and normal the interpolated one.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame none
 // @summary No frame, wrong on purpose: the floor for overheads
 // @order 15

@@ -3,7 +3,8 @@
 // Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020.
 // Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
 // in world space; tangent.w is the handedness, +1 or -1, and should be flat.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame surface-gradient
 // @summary The normal minus a surface gradient: layers add linearly
 // @order 12

@@ -3,7 +3,8 @@
 // crossed from the normalised vectors.
 // Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
 // in world space; tangent.w is the handedness, +1 or -1, and should be flat.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame vertex
 // @summary Normal and tangent from the vertices, made orthonormal per pixel
 // @order 0
@@ -15,7 +16,7 @@
 #ifndef RELIEVO_FRAME_VERTEX
 #define RELIEVO_FRAME_VERTEX
 
-// Columns: tangent, bitangent, normal. `direction * axes` takes a direction into tangent space.
+// Tangent, bitangent and normal. Dot a direction with each to take it into tangent space.
 mat3 vertex_axes(vec3 normal, vec4 tangent) {
     vec3 n = normalize(normal);
     vec3 across = tangent.xyz - n * dot(tangent.xyz, n);

@@ -3,7 +3,8 @@
 // Source: Lengyel, Foundations of Game Engine Development 2, listing 7.7; Farrell, Normal &
 // Parallax Mapping Tutorial, with the light vector taken as light minus position.
 // Inputs: the vertex's unit normal and tangent in world space, with the handedness in tangent.w.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame vertex-light
 // @summary Light and view moved into tangent space per vertex
 // @order 1

@@ -3,7 +3,8 @@
 // Source: Wikibooks, Cg Programming/Unity, Projection of Bumpy Surfaces.
 // Inputs: normal_map is the unit tangent-space normal; the other three are interpolated, in world
 // space, and of unit length at the vertices.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame vertex-tbn
 // @summary Three interpolated vectors, used as they are
 // @order 2

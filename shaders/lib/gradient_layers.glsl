@@ -3,12 +3,13 @@
 // Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020.
 // Inputs: n is the unit normal of the mesh, in the space of all other vectors. Take an object-space
 // map's vector there with the normal matrix first.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface. A
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface. A
 // gradient points uphill. Slopes are limited to 128, since a map may hold z = 0.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_GRADIENT_LAYERS
 #define RELIEVO_GRADIENT_LAYERS
 
-// How fast the height rises to the right and up the image, from a unit tangent-space normal.
+// How fast the height rises along tangent space's x and y, from a unit tangent-space normal.
 vec2 gradient_slopes(vec3 normal_map) {
     return normal_map.xy / -max(abs(normal_map.z), 1.0 / 128.0);
 }

@@ -3,9 +3,9 @@
 // Source: Mikkelsen, Practical Real-Time Hex-Tiling, JCGT 11(3), 2022, with a hash of integers, which
 // is the same on every device.
 // Inputs: the maps must repeat. aspect is their height over their width. turn is how far a tile may
-// turn: 0 keeps bricks level, and 1 is any angle. Read each tile with textureGrad.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
-// uv has its origin at the top left of the image.
+// turn: 0 keeps bricks level, and 1 is any angle. Read each tile with explicit gradients.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_HEX_TILING
 #define RELIEVO_HEX_TILING
 
@@ -23,7 +23,7 @@ const float HEX_Y_PER_V = 1.0;
 const float HEX_Y_PER_V = -1.0;
 #endif
 
-// Column or component i belongs to tile i.
+// Index i of each member belongs to tile i.
 struct HexTiles {
     mat3x2 uvs;
     // The cosine and the sine of each tile's angle.

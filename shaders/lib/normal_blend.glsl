@@ -2,7 +2,8 @@
 // Source: Lengyel, Foundations of Game Engine Development 2, equations 7.46 and 7.47;
 // Barré-Brisebois and Hill, Blending in Detail, 2012.
 // Inputs: two unit tangent-space normals. Weights multiply the slopes and may be negative.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_NORMAL_BLEND
 #define RELIEVO_NORMAL_BLEND
 

@@ -2,7 +2,8 @@
 // Source: Lengyel, Foundations of Game Engine Development 2, equation 7.44, with the root guarded;
 // Wikibooks, Cg Programming/Unity, for DXT5nm and the approximate z.
 // Inputs: the filtered texel of a linear (never sRGB) texture. The result is of unit length.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_NORMAL_DECODE
 #define RELIEVO_NORMAL_DECODE
 

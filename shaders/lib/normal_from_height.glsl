@@ -3,8 +3,8 @@
 // reads one texel apart.
 // Inputs: height_scale is the whole height range as a fraction of the width of the texture. duv_dx
 // and duv_dy pick the mip level; take them before parallax.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface.
-// uv has its origin at the top left of the image.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_NORMAL_FROM_HEIGHT
 #define RELIEVO_NORMAL_FROM_HEIGHT
 

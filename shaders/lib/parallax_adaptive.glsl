@@ -12,7 +12,8 @@
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // map_size is the height map's size in texels, and duv_dx and duv_dy are uv's screen derivatives.
 // layers sets the quality: 32 is the default, and doubling it about halves the steps' length.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax adaptive
 // @summary POM whose steps shrink near the surface; needs no baked map: relievo's own
 // @order 15

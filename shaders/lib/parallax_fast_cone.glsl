@@ -10,7 +10,8 @@
 // cone_map is from `relievo bake --map fast-cone`. Upload its own mips, and filter it bilinearly
 // within the nearest mip, with the wrap mode that it was baked for.
 // Red is the height. Green is the cone's slope: its rise in height per texel of the finest level.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax fast-cone
 // @summary Baked cones, stepped in the fewest GPU cycles: relievo's own
 // @order 16

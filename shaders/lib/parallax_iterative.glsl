@@ -4,7 +4,8 @@
 // Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
 // uv_gradients.glsl). parallax_map is signed and holds normal.z * (2 * height - 1). half_range is
 // the height that a texel of 1 stands for, in texture widths: half the height scale.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax iterative
 // @summary A few damped steps through a parallax map
 // @order 2

@@ -4,7 +4,8 @@
 // Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
 // uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax reference
 // @summary Visit every texel: exact on a flat surface, at any cost
 // @order 8

@@ -5,10 +5,13 @@
 // Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
 // uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
-// lod is the mip level, chosen before the loop: max(textureQueryLod(map, uv).y, 0.0).
+// lod is the mip level, chosen before the loop: log2 of the texels in a pixel's longer step, or 0.
+// [glsl] For lod, pass max(textureQueryLod(map, uv).y, 0.0).
+// [hlsl] For lod, pass map.CalculateLevelOfDetail(map_sampler, uv).
 // cone_map is from `relievo bake --map robust-cone`, filtered bilinearly within one mip level. Red
 // is the height; green is the cone's radius, in texture widths, at one whole range above its tip.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax robust-cone
 // @summary Leap through baked cones, never past a texel's wall unseen
 // @order 11

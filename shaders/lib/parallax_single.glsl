@@ -5,7 +5,8 @@
 // uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
 // as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
 // max_offset bounds each axis of the offset, in texture coordinates.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax single
 // @summary One offset from one height, clamped
 // @order 1

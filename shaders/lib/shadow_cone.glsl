@@ -7,7 +7,8 @@
 // map_size is the map's size in texels, and duv_dx and duv_dy are the screen derivatives of the UV
 // before parallax. cone_map is from `relievo bake --map fast-cone`. Upload its own mips, and filter it
 // bilinearly within the nearest mip, with the wrap mode that it was baked for.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_SHADOW_CONE
 #define RELIEVO_SHADOW_CONE
 

@@ -4,11 +4,12 @@
 // functions are quadratics in s, which give the ray's barycentric weights at any level exactly.
 // Source: Hirche, Ehlert, Guthe and Doggett, Hardware Accelerated Per-Pixel Displacement Mapping,
 // 2004, for the prisms; Ogaki, Nonlinear Ray Tracing for Displacement and Shell Mapping, 2023, for the ray.
-// Inputs: a matrix has a column for each corner, counter-clockwise. Positions are relative to the
+// Inputs: a matrix has a vector for each corner, counter-clockwise. Positions are relative to the
 // camera and normals are of unit length. widths are the surface lengths of one texture width.
 // height_scale is the whole height range as a fraction of that; height_mid lies on the mesh.
 // focal_pixels is half the picture's height over the tangent of half its field of view.
-// Conventions: uv has its origin at the top left of the image. Height is 0 to 1, white high.
+// Conventions: height is 0 to 1, white high.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_SHELL
 #define RELIEVO_SHELL
 
@@ -89,7 +90,7 @@ mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
     return mat3(base, base + first * growth, base + second * growth);
 }
 
-// Columns: the constant, linear and square terms of the three edge functions.
+// Its vectors are the constant, linear and square terms of the three edge functions.
 mat3 shell_edges(ShellPrism prism, vec3 ray) {
     vec3 right = normalize(cross(ray, abs(ray.y) < 0.9 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0)));
     vec3 up = cross(ray, right);
@@ -145,7 +146,7 @@ float shell_gap(sampler2D height_map, ShellPrism prism, ShellHit point, float le
     return height + prism.height_mid - textureLod(height_map, prism.uvs * point.weights, lod).x;
 }
 
-// Fragment shader. ray is the unit vector through the pixel's centre. Make it from gl_FragCoord: an
+// Fragment shader. ray is the unit vector through the pixel's centre. Make it from the window position: an
 // interpolated one differs from prism to prism, which opens cracks.
 ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float focal_pixels, int layers,
                      bool is_double_sided) {

@@ -3,8 +3,9 @@
 // Source: relievo.
 // Inputs: with a = dp/du and b = dp/dv or its opposite, whichever runs with the bitangent, the metric is
 // (dot(a, b), dot(a, a)) / length(cross(a, b)). For square texels it is (0, width / height).
-// Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
+// Conventions: in texture space xy runs along u and v and z along the normal, and
 // one unit of z is as long as one width of the texture on the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_TEXTURE_SPACE
 #define RELIEVO_TEXTURE_SPACE
 

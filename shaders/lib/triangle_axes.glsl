@@ -1,7 +1,8 @@
 // How the position changes with each texture coordinate across one triangle.
 // Source: Lengyel, Foundations of Game Engine Development 2, equation 7.37.
-// Inputs: the three corners, counter-clockwise, with uv's origin at the top left of the image.
-// Conventions: column 0 is the change for one unit of u, column 1 for one unit up the image.
+// Inputs: the three corners, counter-clockwise.
+// Conventions: axes[0] is the change for one unit of u, axes[1] for one unit the way green points.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_TRIANGLE_AXES
 #define RELIEVO_TRIANGLE_AXES
 

@@ -1,11 +1,12 @@
 // Triplanar projection: a map is laid on the three planes of the world's axes, and the normal weighs
 // them. The mesh needs no coordinates and no tangents. For each plane, read the maps at triplanar_uv,
-// and add weight * (axes * slopes) to a volume gradient, which gradient_layers.glsl resolves.
+// and add the weighted slopes along the axes to a volume gradient, which gradient_layers.glsl resolves.
 // Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020; Golus, Normal
 // Mapping for a Triplanar Shader, 2017, for the whiteout and UDN blends.
 // Inputs: n is the unit normal and position the point, in world space. Planes 0, 1 and 2 face x, y and z.
-// Conventions: tangent space is x right in the image, y up the image, z out of the surface. uv has
-// its origin at the top left of the image. On walls the image's top is +y, and no side is mirrored.
+// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// On walls the image's top is +y, and no side is mirrored.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_TRIPLANAR
 #define RELIEVO_TRIPLANAR
 
@@ -38,7 +39,7 @@ vec3 triplanar_weights(vec3 n) {
     return weights / (weights.x + weights.y + weights.z);
 }
 
-// Columns: tangent space's x and y on the plane.
+// Its vectors are tangent space's x and y on the plane.
 mat2x3 triplanar_axes(vec3 n, int plane) {
     // Arithmetic, so that a plane that is chosen per pixel costs no branch.
     vec3 axis = vec3(equal(ivec3(plane), ivec3(0, 1, 2)));

@@ -1,11 +1,12 @@
 // Takes directions into texture space with no tangent attribute, for parallax and shadows.
 // Source: the axes of Schüler's cotangent frame, kept at their true lengths.
 // Inputs: normal is the interpolated one and position is relative to the camera. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs up the image, and both are in texture widths.
+// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
 // Call it in uniform control flow.
-// Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: in texture space xy runs along u and v (down the image) and z along the normal, and
+// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
+// Conventions: in texture space xy runs along u and v and z along the normal, and
 // one unit of z is as long as one width of the texture on the surface.
+// [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_UV_GRADIENTS
 #define RELIEVO_UV_GRADIENTS
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use dds::header::{Dx10Header, DxgiFormat, Header};
+use dds::header::{Dx10Header, DxgiFormat, FourCC, Header};
 use image::ExtendedColorType as Color;
 
 use super::maps::Baked;
@@ -22,6 +22,7 @@ pub enum Container {
 }
 
 impl Container {
+    /// The container that the path's extension names.
     pub fn of(path: &Path) -> Result<Self> {
         match files::extension(path).as_str() {
             "png" => Ok(Self::Png),
@@ -39,7 +40,7 @@ fn unwritable(texture: &Texture) -> Error {
     Error::Failed(format!("{:?} cannot be written in this container", texture.format))
 }
 
-pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
+fn dds_header(texture: &Texture) -> Result<Header> {
     let mut format = DxgiFormat::try_from(texture.format.dds()).map_err(|_| unwritable(texture))?;
     if matches!(texture.format, TextureFormat::Rgba8Srgb | TextureFormat::Bc7Srgb) {
         format = format.to_srgb();
@@ -47,53 +48,64 @@ pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
     let header = Dx10Header::new_image(texture.size.width, texture.size.height, format)
         .with_array_size(texture.layers);
     let header = Header::Dx10(header).with_mipmap_count(texture.levels.len() as u32);
-    // Old readers know these three only by their legacy codes; the rest need the DX10 header.
-    let legacy = matches!(
+    // Old readers know these three formats only by their legacy codes. The rest need a DX10 header.
+    let has_legacy_code = matches!(
         texture.format,
         TextureFormat::Bc3Unorm | TextureFormat::Bc5Unorm | TextureFormat::Rgba8Unorm
-    ) && texture.layers == 1;
-    let header = header.to_dx9().filter(|_| legacy).map_or(header, |old| match texture.format {
-        TextureFormat::Bc5Unorm => {
-            Header::Dx9(old.with_pixel_format(dds::header::FourCC::ATI2.into()))
+    );
+    if has_legacy_code
+        && texture.layers == 1
+        && let Some(mut legacy) = header.to_dx9()
+    {
+        if texture.format == TextureFormat::Bc5Unorm {
+            legacy = legacy.with_pixel_format(FourCC::ATI2.into());
         }
-        _ => Header::Dx9(old),
-    });
+        return Ok(Header::Dx9(legacy));
+    }
+    Ok(header)
+}
+
+pub fn dds(texture: &Texture) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    header.write(&mut bytes).map_err(|_| unwritable(texture))?;
+    dds_header(texture)?.write(&mut bytes).map_err(|_| unwritable(texture))?;
     for layer in 0..texture.layers {
-        (0..texture.levels.len())
-            .for_each(|level| bytes.extend_from_slice(texture.surface(level, layer)));
+        for level in 0..texture.levels.len() {
+            bytes.extend_from_slice(texture.surface(level, layer));
+        }
     }
     Ok(bytes)
 }
 
-/// KTX2's keys and values, which it wants in order, each padded to 4 bytes.
-fn metadata(baked: &Baked, conventions: Conventions) -> Vec<u8> {
+/// KTX2's key/value data. The format requires sorted keys, and each entry padded to 4 bytes.
+fn ktx2_metadata(baked: &Baked, conventions: Conventions) -> Vec<u8> {
+    let orientation = if conventions.has(Difference::VUp) { "ru" } else { "rd" };
     let mut entries = BTreeMap::from([
-        (
-            "KTXorientation",
-            String::from(if conventions.has(Difference::VUp) { "ru" } else { "rd" }),
-        ),
+        ("KTXorientation", orientation.to_owned()),
         ("KTXwriter", format!("relievo {}", env!("CARGO_PKG_VERSION"))),
     ]);
-    entries.extend(baked.height_scale.map(|scale| ("relievoHeightScale", scale.to_string())));
+    if let Some(scale) = baked.height_scale {
+        entries.insert("relievoHeightScale", scale.to_string());
+    }
     let mut bytes = Vec::new();
     for (key, value) in entries {
         let entry = format!("{key}\0{value}\0");
-        bytes.extend((entry.len() as u32).to_le_bytes().into_iter().chain(entry.bytes()));
+        bytes.extend((entry.len() as u32).to_le_bytes());
+        bytes.extend(entry.bytes());
         bytes.resize(bytes.len().next_multiple_of(4), 0);
     }
     bytes
 }
 
 pub fn ktx2(baked: &Baked, conventions: Conventions) -> Result<Vec<u8>> {
-    let (texture, metadata) = (&baked.texture, metadata(baked, conventions));
+    let texture = &baked.texture;
+    let metadata = ktx2_metadata(baked, conventions);
     let format =
         ktx2::Format::new(texture.format.vk_format() as u32).ok_or_else(|| unwritable(texture))?;
     let (basic, type_size) =
         ktx2::dfd::Basic::from_format(format).map_err(|_| unwritable(texture))?;
     let block = ktx2::dfd::Block::Basic(basic).to_vec();
     let index_end = ktx2::Header::LENGTH + texture.levels.len() * ktx2::LevelIndex::LENGTH;
+    // The data format descriptor starts with its own length, in 4 bytes.
     let descriptor_length = 4 + block.len() as u32;
     let header = ktx2::Header {
         format: Some(format),
@@ -129,41 +141,40 @@ pub fn ktx2(baked: &Baked, conventions: Conventions) -> Result<Vec<u8>> {
             byte_length: length,
             uncompressed_byte_length: length,
         };
-        bytes[ktx2::Header::LENGTH + level * ktx2::LevelIndex::LENGTH..]
-            [..ktx2::LevelIndex::LENGTH]
-            .copy_from_slice(&entry.as_bytes());
+        let entry_offset = ktx2::Header::LENGTH + level * ktx2::LevelIndex::LENGTH;
+        bytes[entry_offset..][..ktx2::LevelIndex::LENGTH].copy_from_slice(&entry.as_bytes());
         bytes.extend_from_slice(data);
     }
     Ok(bytes)
 }
 
-/// One mip level, with its layers one below another. A signed zero becomes 128.
+/// One mip level as a PNG, with its layers stacked vertically. In a signed map, 0 becomes 128.
 pub fn png_level(texture: &Texture, level: usize) -> Result<Vec<u8>> {
-    let (one, data) = (texture.size.level(level as u32), &texture.levels[level]);
-    let size = Size::new(one.width, one.height * texture.layers);
+    let data = &texture.levels[level];
+    let layer_size = texture.size.level(level as u32);
+    let size = Size::new(layer_size.width, layer_size.height * texture.layers);
     match texture.format {
         TextureFormat::R8Unorm => png(size, data, Color::L8),
-        TextureFormat::R8Snorm => png(
-            size,
-            &data.iter().map(|byte| byte.wrapping_add(128)).collect::<Vec<_>>(),
-            Color::L8,
-        ),
+        TextureFormat::R8Snorm => {
+            let unsigned: Vec<_> = data.iter().map(|byte| byte.wrapping_add(128)).collect();
+            png(size, &unsigned, Color::L8)
+        }
         TextureFormat::Bc4Unorm => png_level(&compress::decompress(texture), level),
         TextureFormat::R16Unorm => png(size, data, Color::L16),
-        TextureFormat::Rg16Unorm => png(
-            size,
-            &data.chunks_exact(4).flat_map(|t| [t[0], t[1], t[2], t[3], 0, 0]).collect::<Vec<_>>(),
-            Color::Rgb16,
-        ),
+        TextureFormat::Rg16Unorm => {
+            let with_zero_blue = |rg: &[u8]| [rg[0], rg[1], rg[2], rg[3], 0, 0];
+            let rgb: Vec<_> = data.chunks_exact(4).flat_map(with_zero_blue).collect();
+            png(size, &rgb, Color::Rgb16)
+        }
         TextureFormat::Rgba8Unorm | TextureFormat::Rgba8Srgb | TextureFormat::R32Float
             if texture.layers > 1 =>
         {
             png(size, data, Color::Rgba8)
         }
         format => {
-            let texels = compress::decode(format, size, data)
+            let rgb = compress::decode(format, size, data)
                 .map(|texel| (texel.truncate() * 255.0 + 0.5).as_u8vec3().to_array());
-            png(size, texels.texels.as_flattened(), Color::Rgb8)
+            png(size, rgb.texels.as_flattened(), Color::Rgb8)
         }
     }
 }

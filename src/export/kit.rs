@@ -1,35 +1,30 @@
-//! A kit: the whole library, or one mode's stage files with their maps and a note.
+//! A kit: the whole library, or one mode's stage files with their maps.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::Path;
 
 use glam::Vec3;
 
+pub use super::folder::{LIBRARY_NOTE, NOTE, leftovers, write};
 use super::maps::{Baked, EngineBaker};
-use super::options::{KitOptions, Language};
+use super::options::{KitOptions, Language, WEBGL2_ES_VERSION};
 use super::sources::File;
-use super::{container, notes};
+use super::{container, library_note};
 use crate::bake::{self, Layer, normals};
-use crate::error::{Error, InFile, Result};
-use crate::files;
+use crate::error::{Error, Result};
 use crate::mode::{Choice, Mode, Normals, Pipeline};
+use crate::render::CustomShaders;
 use crate::render::glslc::{self, SourceFile};
 use crate::render::spirv::Module;
 use crate::render::variant::Variant;
-use crate::render::{CustomShaders, library};
 use crate::scene::{Grid, Material, Size, Surface};
 use crate::shader::es;
 use crate::shader::program::{DepthSource, Dialect, Fragment, Stage};
 use crate::tables::maps::{MAPS, MapRow};
 
-pub const NOTE: &str = "relievo.md";
-/// The library's note, where a mode's is beside it.
-pub const LIBRARY_NOTE: &str = "library.md";
-
-pub fn whole_library(options: &KitOptions, note: &str) -> Result<Vec<File>> {
+/// Every file of the library, and a note called `note_name` that lists them.
+pub fn whole_library(options: &KitOptions, note_name: &str) -> Result<Vec<File>> {
     let mut files = options.library()?;
-    files.push(File::new(note, notes::library(options)));
+    files.push(File::new(note_name, library_note::text(options)));
     Ok(files)
 }
 
@@ -44,77 +39,95 @@ pub struct Subject<'a> {
     pub options: KitOptions,
 }
 
-/// One mode, with the other modes left out.
+/// The shaders of one mode, with the code of all other modes left out.
 pub struct Kit<'a> {
     pub subject: Subject<'a>,
     dialect: Dialect,
     stages: Vec<KitStage>,
-    /// Every name in its stages.
+    /// Every identifier that its stages mention.
     pub names: BTreeSet<String>,
 }
 
 struct KitStage {
     stage: Stage,
-    /// The files that it includes, and then its own.
+    /// The files that the stage includes, and last the stage itself.
     sources: Vec<SourceFile>,
+    /// The identifiers that the stage declares at its top level.
     declared: BTreeSet<String>,
 }
 
+/// A baked map that a kit's shaders sample.
 pub struct KitMap {
     pub row: &'static MapRow,
     pub baked: Baked,
 }
 
 impl Subject<'_> {
-    fn check(&self) -> Result<()> {
+    /// Why the mode cannot be exported with these options, if it cannot.
+    fn obstacle(&self) -> Option<String> {
         let Self { mode, variant, options, .. } = self;
-        let (language, is_visibility) = (options.language, mode.pipeline == Pipeline::Visibility);
-        let pulls = variant.is_shell() || is_visibility;
-        let has_more_stages = variant.stages().len() > 2;
-        let name = language.name();
-        let cause = match language {
-            _ if pulls && options.conventions.is_some_and(|own| !own.are_gltfs()) => "the stages of --parallax shell and --pipeline visibility are written for glTF's conventions only".into(),
-            Language::Glsl => return Ok(()),
-            _ if mode.has_custom_code() => format!("a shader of your own is not translated to {name}"),
-            _ if has_more_stages => format!("this mode has a geometry or tessellation stage, which is not written in {name}"),
-            Language::GlslEs if pulls || mode.half => "GLSL ES 3.00 has no storage buffers or 16-bit types, which this mode needs".into(),
-            Language::Wgsl if is_visibility => "core WGSL gives a fragment shader no triangle's number, which --pipeline visibility needs".into(),
-            _ => return Ok(()),
-        };
-        Err(Error::Usage(format!(
-            "{cause}. With no mode flags, export writes the library's functions for stages of your own"
-        )))
+        let is_visibility = mode.pipeline == Pipeline::Visibility;
+        let pulls_vertices = variant.is_shell() || is_visibility;
+        if pulls_vertices && !options.conventions.unwrap_or_default().are_gltfs() {
+            return Some(
+                "the stages of --parallax shell and --pipeline visibility are written for glTF's \
+                 conventions only"
+                    .into(),
+            );
+        }
+        let language = options.language.name();
+        match options.language {
+            Language::Glsl => None,
+            _ if mode.has_custom_code() => {
+                Some(format!("a shader of your own is not translated to {language}"))
+            }
+            _ if variant.stages().len() > 2 => Some(format!(
+                "this mode has a geometry or tessellation stage, which is not written in {language}"
+            )),
+            Language::GlslEs if pulls_vertices || mode.half => Some(
+                "GLSL ES 3.00 has no storage buffers or 16-bit types, which this mode needs".into(),
+            ),
+            Language::Wgsl if is_visibility => Some(
+                "core WGSL gives a fragment shader no triangle's number, which \
+                 --pipeline visibility needs"
+                    .into(),
+            ),
+            _ => None,
+        }
     }
 
     /// How the normal maps are stored.
     pub fn encoding(&self) -> Normals {
-        Some(self.variant.constants.normals)
-            .filter(|normals| normals.reads_normal_map())
-            .unwrap_or(Normals::Rg8)
+        let normals = self.variant.constants.normals;
+        if normals.reads_normal_map() { normals } else { Normals::Rg8 }
     }
 }
 
 impl<'a> Kit<'a> {
+    /// Assembles the stages. Fails with [`Error::Usage`] if the options cannot express the mode.
     pub fn new(mut subject: Subject<'a>) -> Result<Self> {
-        subject.check()?;
-        let is_es = subject.options.language == Language::GlslEs;
-        if is_es && subject.variant.fragment == Fragment::Raster(DepthSource::Farther) {
+        if let Some(cause) = subject.obstacle() {
+            return Err(Error::Usage(format!(
+                "{cause}. With no mode flags, export writes the library's functions for stages of \
+                 your own"
+            )));
+        }
+        if subject.options.language != Language::GlslEs {
+            return Self::assemble(subject, Dialect::Vulkan);
+        }
+        // GLSL ES has no conservative depth.
+        if subject.variant.fragment == Fragment::Raster(DepthSource::Farther) {
             subject.variant.fragment = Fragment::Raster(DepthSource::Anywhere);
         }
-        let kit = Self::assembled(subject, Dialect::Vulkan)?;
-        // All stages of a program must have one version.
-        let versions =
-            kit.stages.iter().flat_map(|one| &one.sources).map(|source| es::version(&source.text));
-        if is_es {
-            Self::assembled(subject, Dialect::Es(versions.max().unwrap_or(300)))
-        } else {
-            Ok(kit)
-        }
+        // All stages of a program must have one version, so a first assembly finds the highest.
+        let version = Self::assemble(subject, Dialect::Vulkan)?.min_es_version();
+        Self::assemble(subject, Dialect::Es(version))
     }
 
-    fn assembled(subject: Subject<'a>, dialect: Dialect) -> Result<Self> {
-        let (mut stages, mut names) = (Vec::new(), BTreeSet::new());
+    fn assemble(subject: Subject<'a>, dialect: Dialect) -> Result<Self> {
         let Subject { variant, custom, .. } = subject;
+        let mut stages = Vec::new();
+        let mut names = BTreeSet::new();
         for (stage, assembly) in variant.assemble(custom, dialect)? {
             let sources =
                 glslc::sources(stage, &assembly, custom, variant.shaders, |file| &file.text);
@@ -124,69 +137,73 @@ impl<'a> Kit<'a> {
         Ok(Self { subject, dialect, stages, names })
     }
 
-    pub fn needs_more_than_webgl2(&self) -> bool {
-        matches!(self.dialect, Dialect::Es(301..))
+    /// The oldest GLSL ES that can compile every stage.
+    fn min_es_version(&self) -> u32 {
+        let sources = self.stages.iter().flat_map(|stage| &stage.sources);
+        sources.map(|source| es::version(&source.text)).max().unwrap_or(WEBGL2_ES_VERSION)
     }
 
+    pub fn needs_more_than_webgl2(&self) -> bool {
+        matches!(self.dialect, Dialect::Es(version) if version > WEBGL2_ES_VERSION)
+    }
+
+    /// The shader files, in the kit's language.
     pub fn sources(&self) -> Result<Vec<File>> {
-        let stages = Vec::from_iter(self.stages.iter().map(|one| one.sources.as_slice()));
+        let stages: Vec<_> = self.stages.iter().map(|stage| stage.sources.as_slice()).collect();
         self.subject.options.stages(&stages, self.subject.mode.half)
     }
 
     /// The SPIR-V of each stage of a kit in GLSL. [`Error::Unsupported`] if there is no glslc.
     pub fn compile(&self) -> Result<Vec<File>> {
-        let Subject { variant, custom, options, mode, .. } = self.subject;
-        let user_files = Vec::from_iter(
-            custom.files_of(variant.shaders).map(|file| file.source.path.display().to_string()),
-        );
-        let module = |KitStage { stage, sources, declared }: &KitStage| {
-            let decided = |source: &SourceFile| SourceFile {
-                name: source.name,
-                text: options.decided(&source.text, mode.half),
-            };
-            let name = stage.file();
-            let spirv = glslc::compile(&Vec::from_iter(sources.iter().map(decided)))?
-                .map_err(|log| Error::Failed(format!("{name} does not compile:\n{log}")))?;
-            Module::parse(&spirv)?
-                .check_resources(declared)
-                .map_err(|cause| Error::Failed(format!("{}: {cause}", user_files.join(" or "))))?;
-            Ok(File::new(&format!("{name}.spv"), spirv))
-        };
-        self.stages.iter().map(module).collect()
+        self.stages.iter().map(|stage| self.compile_stage(stage)).collect()
     }
 
-    /// The rows of the maps that its shaders read.
+    fn compile_stage(&self, stage: &KitStage) -> Result<File> {
+        let Subject { variant, custom, options, mode, .. } = self.subject;
+        let name = stage.stage.file();
+        let decided = |source: &SourceFile| SourceFile {
+            name: source.name,
+            text: options.decided(&source.text, mode.half),
+        };
+        let sources: Vec<_> = stage.sources.iter().map(decided).collect();
+        let spirv = glslc::compile(&sources)?
+            .map_err(|log| Error::Failed(format!("{name} does not compile:\n{log}")))?;
+        // Only a user's file can declare a resource that the pipeline lacks.
+        if let Err(cause) = Module::parse(&spirv)?.check_resources(&stage.declared) {
+            let user_files = custom.files_of(variant.shaders);
+            let paths: Vec<_> =
+                user_files.map(|file| file.source.path.display().to_string()).collect();
+            return Err(Error::Failed(format!("{}: {cause}", paths.join(" or "))));
+        }
+        Ok(File::new(&format!("{name}.spv"), spirv))
+    }
+
+    /// The rows of the maps that its shaders sample.
     pub fn map_rows(&self) -> impl Iterator<Item = &'static MapRow> {
         MAPS.iter().filter(|row| self.names.contains(row.sampler))
     }
 
-    /// A material with no normal map gets a flat one.
+    /// Bakes the maps that its shaders sample. A material with no normal map gets a flat one.
     pub fn bake(&self) -> Vec<KitMap> {
         let Subject { material, surface, options, .. } = self.subject;
-        let (baker, encoding) = (
-            EngineBaker::new(
-                material,
-                surface,
-                options.conventions.unwrap_or_default(),
-                options.formats,
-            ),
-            self.subject.encoding(),
-        );
-        let flat = || Baked {
-            texture: normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), encoding),
-            normals: None,
-            height_scale: None,
-        };
-        let bake = |row: &'static MapRow| {
-            let is_normal_map =
-                matches!(row.baker(), bake::Baker::Normals(Layer::Base | Layer::Detail));
-            Some(KitMap {
-                row,
-                baked: baker.plain(row.kind(encoding)).or_else(|| is_normal_map.then(flat))?,
-            })
-        };
-        self.map_rows().filter_map(bake).collect()
+        let conventions = options.conventions.unwrap_or_default();
+        let baker = EngineBaker::new(material, surface, conventions, options.formats);
+        let encoding = self.subject.encoding();
+        let mut maps = Vec::new();
+        for row in self.map_rows() {
+            if let Some(baked) = baker.plain(row.kind(encoding)) {
+                maps.push(KitMap { row, baked });
+            } else if matches!(row.baker(), bake::Baker::Normals(Layer::Base | Layer::Detail)) {
+                maps.push(KitMap { row, baked: flat_normal_map(encoding) });
+            }
+        }
+        maps
     }
+}
+
+fn flat_normal_map(encoding: Normals) -> Baked {
+    let one_block = Grid::filled(Size::new(4, 4), Vec3::Z);
+    Baked { texture: normals::texture(&one_block, encoding), normals: None, height_scale: None }
 }
 
 impl KitMap {
@@ -198,28 +215,4 @@ impl KitMap {
         let bytes = container::ktx2(&self.baked, subject.options.conventions.unwrap_or_default())?;
         Ok(File::new(&self.file_name(), bytes))
     }
-}
-
-pub fn write(kit: &[File], folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).in_file(folder)?;
-    kit.iter().try_for_each(|file| files::check_writable(&folder.join(&file.name)))?;
-    kit.iter().try_for_each(|file| files::write(&folder.join(&file.name), &file.bytes))
-}
-
-/// The files in the folder that some other kit would hold, by name.
-pub fn leftovers(kit: &[File], folder: &Path) -> Vec<String> {
-    let is_of_a_kit = |name: &str| match name.split_once('.').unwrap_or_default() {
-        ("relievo" | "relievo_ids", _) => true,
-        (stem, "ktx2") => MAPS.iter().any(|row| row.sampler == stem),
-        (stem, "glsl" | "hlsl" | "wgsl") => {
-            library().iter().any(|source| source.name == format!("{stem}.glsl"))
-        }
-        _ => name == LIBRARY_NOTE,
-    };
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names =
-        Vec::from_iter(entries.filter_map(|entry| entry.file_name().into_string().ok()));
-    names.retain(|name| is_of_a_kit(name) && kit.iter().all(|file| file.name != *name));
-    names.sort();
-    names
 }

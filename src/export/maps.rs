@@ -1,4 +1,5 @@
-//! A map as an engine is to upload it: in its order of rows, with its green, and in a format that it filters.
+//! Bakes a map for an engine: in its row order, with its green direction, and in a format that it
+//! can filter.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -11,9 +12,10 @@ use crate::bake::{Adjustments, MapKind, Recipe, compress};
 use crate::mode::Blend;
 use crate::scene::{Grid, Map, Material, Size, Slot, Surface, Texture, Wrap};
 
+/// A baked texture, and what it was made from.
 pub struct Baked {
     pub texture: Texture,
-    /// What a normal map was encoded from.
+    /// The vectors that a normal map was encoded from.
     pub normals: Option<Grid<Vec3>>,
     /// The height scale, if the map is made from heights.
     pub height_scale: Option<f32>,
@@ -27,20 +29,22 @@ pub struct EngineBaker<'a> {
     formats: Formats,
 }
 
-fn upside_down<T: Copy + Send + Sync + bytemuck::Zeroable>(
+/// Flips the image in a slot vertically, and applies `convert` to each texel.
+fn flip_rows<T: Copy + Send + Sync + bytemuck::Zeroable>(
     slot: &mut Option<Slot<T>>,
-    change: impl Fn(T) -> T + Sync,
+    convert: impl Fn(T) -> T + Sync,
 ) {
     let Some(Slot { image, .. }) = slot else { return };
-    let last = i64::from(image.grid.size.height) - 1;
-    let grid =
-        Grid::from_fn(image.grid.size, |x, y| change(image.grid.at(x, last - y, [Wrap::Clamp; 2])));
+    let last_row = i64::from(image.grid.size.height) - 1;
+    let grid = Grid::from_fn(image.grid.size, |x, y| {
+        convert(image.grid.at(x, last_row - y, [Wrap::Clamp; 2]))
+    });
     *image = Arc::new(Map::new(&image.name, grid));
 }
 
 impl<'a> EngineBaker<'a> {
-    /// Where v runs up, maps are baked from images that are upside down. So the directions in a cone,
-    /// ring or horizon map are those of the engine's own coordinates, and no shader needs a sign.
+    /// If v runs up, maps are baked from vertically flipped images. The directions in a cone, ring
+    /// or horizon map then match the engine's UVs, and no shader needs to flip a sign.
     pub fn new(
         material: &Material,
         surface: &'a Surface,
@@ -50,27 +54,26 @@ impl<'a> EngineBaker<'a> {
         let mut material =
             Material { decal: Some(Slot::new(material.decal_map().clone())), ..material.clone() };
         if conventions.has(Difference::VUp) {
-            upside_down(&mut material.albedo, |texel| texel);
-            upside_down(&mut material.metal_rough, |texel| texel);
-            upside_down(&mut material.height, |texel| texel);
-            upside_down(&mut material.object_normals, |texel| texel);
+            flip_rows(&mut material.albedo, |texel| texel);
+            flip_rows(&mut material.metal_rough, |texel| texel);
+            flip_rows(&mut material.height, |texel| texel);
+            flip_rows(&mut material.object_normals, |texel| texel);
             for slot in [&mut material.normal, &mut material.detail, &mut material.decal] {
-                upside_down(slot, |normal| normal.with_y(-normal.y));
+                flip_rows(slot, |normal| normal.with_y(-normal.y));
             }
         }
         if formats == Formats::Web {
-            for slot in [&mut material.albedo, &mut material.metal_rough]
-                .into_iter()
-                .flatten()
-                .filter(|slot| slot.image.blocks.is_some())
-            {
-                Arc::make_mut(&mut slot.image).blocks = None;
+            // Drop any block-compressed source data, so that the maps are stored uncompressed.
+            for slot in [&mut material.albedo, &mut material.metal_rough].into_iter().flatten() {
+                if slot.image.blocks.is_some() {
+                    Arc::make_mut(&mut slot.image).blocks = None;
+                }
             }
         }
         Self { material, surface, conventions, formats }
     }
 
-    /// As a kit's shaders read it. Returns `None` if the material has nothing to make it from.
+    /// The map as a kit's shaders sample it. Returns `None` if the material has no source for it.
     pub fn plain(&self, kind: MapKind) -> Option<Baked> {
         let unchanged = Adjustments {
             strength: 1.0,
@@ -83,15 +86,17 @@ impl<'a> EngineBaker<'a> {
         self.bake(kind, unchanged)
     }
 
-    /// With the surface's bump strength and the detail map baked in.
+    /// The map with the surface's bump strength and the detail map baked in.
     pub fn adjusted(&self, kind: MapKind, blend: Blend) -> Option<Baked> {
-        let Surface { bump_strength: strength, blend_weights, detail_scale: detail_tiles, .. } =
-            *self.surface;
-        let detail = self.material.detail.as_ref().map(|slot| &slot.image.grid);
-        self.bake(
-            kind,
-            Adjustments { strength, blend, blend_weights, detail, detail_tiles, green_down: false },
-        )
+        let adjustments = Adjustments {
+            strength: self.surface.bump_strength,
+            blend,
+            blend_weights: self.surface.blend_weights,
+            detail: self.material.detail.as_ref().map(|slot| &slot.image.grid),
+            detail_tiles: self.surface.detail_scale,
+            green_down: false,
+        };
+        self.bake(kind, adjustments)
     }
 
     fn bake(&self, kind: MapKind, adjustments: Adjustments) -> Option<Baked> {
@@ -100,14 +105,17 @@ impl<'a> EngineBaker<'a> {
         let normals = recipe
             .normals()
             .map(|vectors| Adjustments { green_down, ..adjustments }.apply(vectors));
-        let mut texture =
-            normals.as_ref().map_or_else(|| recipe.bake(), |vectors| recipe.bake_normals(vectors));
+        let mut texture = match &normals {
+            Some(vectors) => recipe.bake_normals(vectors),
+            None => recipe.bake(),
+        };
         if self.formats == Formats::Web {
             to_half_floats(&mut texture, kind);
         }
+        let is_normal_map = matches!(kind, MapKind::Normal(_));
         Some(Baked {
             texture,
-            normals: normals.filter(|_| matches!(kind, MapKind::Normal(_))).map(Cow::into_owned),
+            normals: if is_normal_map { normals.map(Cow::into_owned) } else { None },
             height_scale: recipe
                 .is_from_heights()
                 .then(|| self.surface.height_scale_of(&self.material)),
@@ -115,29 +123,35 @@ impl<'a> EngineBaker<'a> {
     }
 }
 
-/// A cone is rounded so that it narrows, and stays safe.
+/// Converts 16-bit UNORM channels to half floats. Any other format is left as it is.
 fn to_half_floats(texture: &mut Texture, kind: MapKind) {
-    if Formats::Web.of(texture.format) == texture.format {
+    let half_format = Formats::Web.of(texture.format);
+    if half_format == texture.format {
         return;
     }
-    texture.format = Formats::Web.of(texture.format);
-    for (place, bytes) in
-        texture.levels.iter_mut().flat_map(|level| level.as_chunks_mut().0.iter_mut().enumerate())
-    {
-        let exact = f32::from(u16::from_ne_bytes(*bytes)) / 65535.0;
-        let (nearest, is_cone) = (f16::from_f32(exact), place % 2 == 1);
-        *bytes = match kind {
-            MapKind::Cone | MapKind::FastCone if is_cone && nearest.to_f32() < exact => {
-                nearest.to_bits() + 1
-            }
-            MapKind::RobustCone if is_cone && nearest.to_f32() > exact => nearest.to_bits() - 1,
-            _ => nearest.to_bits(),
+    texture.format = half_format;
+    for level in &mut texture.levels {
+        for (index, bytes) in level.as_chunks_mut().0.iter_mut().enumerate() {
+            let exact = f32::from(u16::from_ne_bytes(*bytes)) / f32::from(u16::MAX);
+            let is_green = index % 2 == 1;
+            *bytes = half_float_bits(exact, kind, is_green).to_ne_bytes();
         }
-        .to_ne_bytes();
     }
 }
 
-/// With each layer's rows in the other order, and uncompressed.
+/// Rounds to the nearest half float, except in a cone map's green. That is rounded towards the
+/// narrower cone, which stays conservative: a slope up, and a radius down.
+fn half_float_bits(exact: f32, kind: MapKind, is_green: bool) -> u16 {
+    let nearest = f16::from_f32(exact);
+    let bits = nearest.to_bits();
+    match kind {
+        MapKind::Cone | MapKind::FastCone if is_green && nearest.to_f32() < exact => bits + 1,
+        MapKind::RobustCone if is_green && nearest.to_f32() > exact => bits - 1,
+        _ => bits,
+    }
+}
+
+/// An uncompressed copy of the texture, with each layer flipped vertically.
 pub fn rows_reversed(texture: &Texture) -> Texture {
     let mut texture = if texture.format.is_compressed() {
         compress::decompress(texture)
@@ -153,10 +167,16 @@ pub fn rows_reversed(texture: &Texture) -> Texture {
     texture
 }
 
-/// A warning for a compressed map that only Vulkan and OpenGL would take.
+/// A warning for a compressed map that only Vulkan and OpenGL would accept.
 pub fn size_warning(texture: &Texture) -> Option<String> {
     let Size { width, height } = texture.size;
-    (texture.format.is_compressed() && (width % 4, height % 4) != (0, 0)).then(|| {
-        format!("Direct3D 11 and WebGPU refuse a compressed map of {}, since its sides are not multiples of 4; --formats web stores it uncompressed", texture.size)
-    })
+    let has_whole_blocks = width % 4 == 0 && height % 4 == 0;
+    if has_whole_blocks || !texture.format.is_compressed() {
+        return None;
+    }
+    Some(format!(
+        "Direct3D 11 and WebGPU refuse a compressed map of {}, since its sides are not multiples \
+         of 4; --formats web stores it uncompressed",
+        texture.size
+    ))
 }

@@ -3,8 +3,11 @@
 mod comments;
 mod conditions;
 pub mod container;
+mod folder;
 pub mod kit;
+mod library_note;
 pub mod maps;
+mod note_parts;
 pub mod notes;
 pub mod options;
 pub mod sources;

@@ -7,6 +7,9 @@ use crate::mode::{Choice, choices};
 use crate::scene::TextureFormat;
 use crate::suggest::did_you_mean;
 
+/// The newest GLSL ES that WebGL2 runs.
+pub const WEBGL2_ES_VERSION: u32 = 300;
+
 choices! {
     /// The language of the shaders.
     pub Language {
@@ -20,8 +23,10 @@ choices! {
 choices! {
     /// The formats that maps are stored in.
     pub Formats {
-        Native "native" "Heights in 16-bit UNORM, and normals in BC5 unless --normals names another",
-        Web "web" "What WebGL2 and WebGPU filter with no extension: half floats, and rg8 for normals",
+        Native "native"
+            "Heights in 16-bit UNORM, and normals in BC5 unless --normals names another",
+        Web "web"
+            "What WebGL2 and WebGPU filter with no extension: half floats, and rg8 for normals",
     }
 }
 
@@ -36,6 +41,7 @@ choices! {
     }
 }
 
+/// The names that `--conventions` takes for whole engines.
 const ENGINES: [(&str, &[Difference]); 10] = [
     ("gltf", &[]),
     ("vulkan", &[]),
@@ -49,32 +55,41 @@ const ENGINES: [(&str, &[Difference]); 10] = [
     ("godot", &[Difference::WindowYAny]),
 ];
 
+/// How an engine differs from glTF as Vulkan draws it. The default is no difference.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Conventions {
     /// A bit for each [`Difference`].
     differences: u8,
-    /// The name that the user gave, while it stands for just those differences.
+    /// The engine that the user named, unless further differences were added to it.
     engine: Option<&'static str>,
+}
+
+impl Difference {
+    fn bit(self) -> u8 {
+        1 << self as u8
+    }
 }
 
 impl Conventions {
     pub fn has(self, difference: Difference) -> bool {
-        self.differences >> difference as u8 & 1 != 0
+        self.differences & difference.bit() != 0
     }
 
     pub fn with(self, difference: Difference) -> Self {
-        let differences = self.differences | 1 << difference as u8;
-        Self { differences, engine: self.engine.filter(|_| differences == self.differences) }
+        if self.has(difference) {
+            return self;
+        }
+        Self { differences: self.differences | difference.bit(), engine: None }
     }
 
     pub fn are_gltfs(self) -> bool {
         self.differences == 0
     }
 
-    /// Returns `None` unless it is one of the macros of `conventions.glsl`.
+    /// Whether a macro is defined. Returns `None` unless it is one of `conventions.glsl`'s.
     pub fn defines(self, name: &str) -> Option<bool> {
-        Difference::named(&name.strip_prefix("RELIEVO_")?.to_lowercase().replace('_', "-"))
-            .map(|difference| self.has(difference))
+        let flag_value = name.strip_prefix("RELIEVO_")?.to_lowercase().replace('_', "-");
+        Difference::named(&flag_value).map(|difference| self.has(difference))
     }
 
     /// Whether tangent space's y points the way that v grows.
@@ -82,51 +97,53 @@ impl Conventions {
         self.has(Difference::VUp) != self.has(Difference::GreenDown)
     }
 
+    /// One sentence that states all of the conventions.
     pub fn in_words(self) -> String {
-        let either =
-            |difference, if_so, otherwise| if self.has(difference) { if_so } else { otherwise };
+        let v = if self.has(Difference::VUp) { "up" } else { "down" };
+        let green = if self.has(Difference::GreenDown) { "down" } else { "up" };
+        let hand = if self.has(Difference::LeftHanded) { "left" } else { "right" };
+        let window_y = if self.has(Difference::WindowYAny) {
+            "either way"
+        } else if self.has(Difference::WindowYUp) {
+            "up"
+        } else {
+            "down"
+        };
         format!(
-            "v runs {} the image, green and the bitangent point {} it, the world is {}-handed, and window y runs {}.",
-            either(Difference::VUp, "up", "down"),
-            either(Difference::GreenDown, "down", "up"),
-            either(Difference::LeftHanded, "left", "right"),
-            either(
-                Difference::WindowYAny,
-                "either way",
-                either(Difference::WindowYUp, "up", "down")
-            ),
+            "v runs {v} the image, green and the bitangent point {green} it, \
+             the world is {hand}-handed, and window y runs {window_y}."
         )
     }
+}
+
+fn unknown_name_message(name: &str) -> String {
+    let engines = ENGINES.iter().map(|(engine, _)| *engine);
+    let differences = Difference::ALL.iter().map(|difference| difference.name());
+    let names: Vec<_> = engines.chain(differences).collect();
+    format!("'{name}' is not one of {}{}", names.join(", "), did_you_mean(name, &names))
 }
 
 impl FromStr for Conventions {
     type Err = String;
 
-    /// A comma list of differences, and of at most one engine.
+    /// Parses a comma-separated list of differences and at most one engine.
     fn from_str(text: &str) -> Result<Self, String> {
-        let (mut engine, mut further) = (None, Vec::new());
+        let mut conventions = Self::default();
+        let mut further_differences = Vec::new();
         for name in text.split(',').map(str::trim) {
-            if let Some(found) = ENGINES.iter().find(|(own, _)| *own == name) {
-                if let Some((first, _)) = engine.replace(found) {
+            if let Some((engine, differences)) = ENGINES.iter().find(|(known, _)| *known == name) {
+                if let Some(first) = conventions.engine {
                     return Err(format!("'{first}' and '{name}' are both engines; give one"));
                 }
+                conventions = differences.iter().copied().fold(conventions, Self::with);
+                conventions.engine = Some(engine);
             } else if let Some(difference) = Difference::named(name) {
-                further.push(difference);
+                further_differences.push(difference);
             } else {
-                let differences = Difference::ALL.iter().map(|one| one.name());
-                let names = Vec::from_iter(ENGINES.iter().map(|(own, _)| *own).chain(differences));
-                return Err(format!(
-                    "'{name}' is not one of {}{}",
-                    names.join(", "),
-                    did_you_mean(name, &names)
-                ));
+                return Err(unknown_name_message(name));
             }
         }
-        let named = engine.map_or_else(Self::default, |(name, differences)| Self {
-            engine: Some(name),
-            ..differences.iter().copied().fold(Self::default(), Self::with)
-        });
-        Ok(further.into_iter().fold(named, Self::with))
+        Ok(further_differences.into_iter().fold(conventions, Self::with))
     }
 }
 
@@ -135,19 +152,33 @@ impl fmt::Display for Conventions {
         if let Some(engine) = self.engine {
             return f.write_str(engine);
         }
-        let names = Vec::from_iter(
-            Difference::ALL.iter().filter(|&&one| self.has(one)).map(|one| one.name()),
-        );
-        f.write_str(&if names.is_empty() { "gltf".into() } else { names.join(",") })
+        if self.are_gltfs() {
+            return f.write_str("gltf");
+        }
+        let differences = Difference::ALL.iter().filter(|&&difference| self.has(difference));
+        let names: Vec<_> = differences.map(|difference| difference.name()).collect();
+        f.write_str(&names.join(","))
     }
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct KitOptions {
     pub language: Language,
-    /// With `None` they are glTF's, and GLSL keeps its macros for the user to define.
+    /// `None` means glTF's, and leaves GLSL's convention macros for the user to define.
     pub conventions: Option<Conventions>,
     pub formats: Formats,
+}
+
+impl KitOptions {
+    /// Whether the shaders keep their `#if` lines on the macros of `conventions.glsl`.
+    pub fn keeps_convention_macros(&self) -> bool {
+        self.conventions.is_none() && matches!(self.language, Language::Glsl | Language::GlslEs)
+    }
+
+    /// Whether the shaders are exported exactly as they are written.
+    pub fn is_verbatim(&self) -> bool {
+        self.conventions.is_none() && self.language == Language::Glsl
+    }
 }
 
 impl Language {
@@ -155,13 +186,14 @@ impl Language {
         if self == Self::GlslEs { "glsl" } else { self.name() }
     }
 
+    /// The default of `--formats` for a kit in this language.
     pub fn usual_formats(self) -> Formats {
         if matches!(self, Self::GlslEs | Self::Wgsl) { Formats::Web } else { Formats::Native }
     }
 }
 
 impl Formats {
-    /// What a map that is baked in this format is stored in.
+    /// The format in which to store a map that was baked as `baked`.
     pub fn of(self, baked: TextureFormat) -> TextureFormat {
         match (self, baked) {
             (Self::Web, TextureFormat::R16Unorm) => TextureFormat::R16Float,

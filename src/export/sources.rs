@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::render::glslc::SourceFile;
 use crate::render::library;
 
+/// One file of a kit, held in memory.
 pub struct File {
     pub name: String,
     pub bytes: Vec<u8>,
@@ -35,57 +36,66 @@ impl KitOptions {
         }
     }
 
-    /// GLSL with as many of its conditions decided as the target needs. HLSL always has 16-bit types.
-    pub fn decided(&self, text: &str, half: bool) -> String {
+    /// The GLSL with as many of its `#if` conditions decided as the target needs. `half` says
+    /// whether the mode uses 16-bit floats. HLSL always has them.
+    pub fn decided(&self, glsl: &str, half: bool) -> String {
+        if self.is_verbatim() {
+            return glsl.into();
+        }
         let conventions = self.conventions.unwrap_or_default();
         let is_defined = |name: &str| match (self.language, name) {
             (Language::Hlsl | Language::Wgsl, "RELIEVO_NO_DERIVATIVES") => Some(false),
             (Language::Hlsl, "RELIEVO_HALF") => Some(true),
             (Language::Wgsl | Language::GlslEs, "RELIEVO_HALF") => Some(half),
-            (Language::Glsl | Language::GlslEs, _) if self.conventions.is_none() => None,
+            _ if self.keeps_convention_macros() => None,
             _ => conventions.defines(name),
         };
-        let is_as_written = self.language == Language::Glsl && self.conventions.is_none();
-        if is_as_written { text.into() } else { conditions::decide(text, &is_defined) }
+        conditions::decide(glsl, &is_defined)
     }
 
-    fn adapted(&self, name: &str, text: &str, half: bool) -> String {
-        comments::reworded(name, &self.decided(text, half), self)
+    /// One of relievo's GLSL files, with its conditions decided and its comments adapted.
+    fn adapted(&self, glsl: &str, half: bool) -> String {
+        comments::adapt(&self.decided(glsl, half), self)
     }
 
+    /// Every file of the library, each of which compiles alone.
     pub fn library(&self) -> Result<Vec<File>> {
         let mut files = Vec::new();
         for source in library() {
-            let text = self.adapted(source.name, source.text, false);
-            let text = self
-                .translator()
-                .map_or(Ok(text.clone()), |mut translator| translator.file(source.name, &text))?;
+            let mut text = self.adapted(source.text, false);
+            if let Some(mut translator) = self.translator() {
+                text = translator.file(source.name, &text)?;
+            }
             files.push(File::new(&self.file_name(source.name), text));
         }
         Ok(files)
     }
 
-    /// Each stage is the files that it includes and then its own, and comes after the stage that feeds it.
-    /// WGSL and GLSL ES cannot include, so their stages hold all that they need.
+    /// The files of a mode. `stages` are in pipeline order, and each lists the files that it
+    /// includes and then itself. WGSL and GLSL ES have no `#include`, so their stages are
+    /// self-contained.
     pub fn stages(&self, stages: &[&[SourceFile]], half: bool) -> Result<Vec<File>> {
-        let (mut files, mut translator) = (Vec::<File>::new(), self.translator());
+        let mut files = Vec::<File>::new();
+        let mut translator = self.translator();
         for sources in stages {
-            let mut included = String::from(if half { "enable f16;\n\n" } else { "" });
-            for (place, SourceFile { name, text }) in sources.iter().enumerate() {
-                let is_stage = place + 1 == sources.len();
-                let is_ours = is_stage || library().iter().any(|source| source.name == *name);
-                let text = if is_ours { self.adapted(name, text, half) } else { text.clone() };
-                let text = translator
-                    .as_mut()
-                    .map_or(Ok(text.clone()), |translator| translator.file(name, &text))?;
-                let name = self.file_name(name);
+            let mut wgsl_prelude = String::from(if half { "enable f16;\n\n" } else { "" });
+            for (index, source) in sources.iter().enumerate() {
+                let is_stage = index + 1 == sources.len();
+                let is_users = !is_stage && library().iter().all(|file| file.name != source.name);
+                let mut text =
+                    if is_users { source.text.clone() } else { self.adapted(&source.text, half) };
+                if let Some(translator) = &mut translator {
+                    text = translator.file(source.name, &text)?;
+                }
+                let name = self.file_name(source.name);
                 match self.language {
                     Language::Wgsl if is_stage => {
-                        files.push(File::new(&name, included.clone() + &text))
+                        files.push(File::new(&name, wgsl_prelude.clone() + &text));
                     }
-                    Language::Wgsl => included += &format!("{text}\n"),
-                    // The assembler has already put it in the stage.
+                    Language::Wgsl => wgsl_prelude += &format!("{text}\n"),
+                    // The assembler has already pasted it into the stage.
                     Language::GlslEs if !is_stage => {}
+                    // An earlier stage includes it too.
                     _ if files.iter().any(|file| file.name == name) => {}
                     _ => files.push(File::new(&name, text)),
                 }

@@ -23,12 +23,9 @@ fn random_scene(plain: &Scene, random: &mut fastrand::Rng) -> Scene {
     }
     let material = &mut scene.materials[0];
     let mut colors = (*material.albedo.as_ref().unwrap().image).clone();
-    colors
-        .grid
-        .texels
-        .iter_mut()
-        .enumerate()
-        .for_each(|(place, texel)| texel[3] = (place / 2000 % 4 * 80) as u8);
+    for (index, texel) in colors.grid.texels.iter_mut().enumerate() {
+        texel[3] = (index / 2000 % 4 * 80) as u8;
+    }
     let colors = Slot::new(colors);
     let tilted =
         Grid::from_fn(Size::new(8, 8), |x, y| Vec3::new(x as f32 - 3.5, y as f32 - 3.5, 12.0));
@@ -39,30 +36,37 @@ fn random_scene(plain: &Scene, random: &mut fastrand::Rng) -> Scene {
         2 => Some(Slot { transform: Affine2::from_angle(0.5), ..colors.clone() }),
         _ => Some(Slot { second_uv: true, ..colors.clone() }),
     };
-    (material.albedo, material.metal_rough) = (slot(), slot());
-    (material.double_sided, material.alpha_cutoff) = (random.bool(), random.bool().then_some(0.3));
+    material.albedo = slot();
+    material.metal_rough = slot();
+    material.double_sided = random.bool();
+    material.alpha_cutoff = random.bool().then_some(0.3);
     scene
 }
 
 fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
-    let (mut mode, mut settings) = (Mode::default(), Settings::new(scene, Size::new(96, 64)));
+    let mut mode = Mode::default();
+    let mut settings = Settings::new(scene, Size::new(96, 64));
     for axis in AXES.iter().filter(|axis| !matches!(axis.flag, "msaa" | "anisotropy")) {
         axis.set(&mut mode, random.choice(axis.values()).unwrap().value);
     }
-    // Most choices exclude each other, and few draws would be left of any one of them.
+    // Most choices exclude each other, so few purely random modes would be valid.
     if random.u8(..8) == 0 {
         // The shell has a template of its own, and excludes the most.
         let Mode { frame, normals, shading, shadow, .. } = mode;
         mode =
             Mode { frame, normals, shading, shadow, parallax: Parallax::Shell, ..Mode::default() };
     } else if random.bool() {
-        (mode.projection, mode.hex_tiling) = (Projection::Uv, false);
+        mode.projection = Projection::Uv;
+        mode.hex_tiling = false;
     } else {
-        (mode.parallax, mode.displace, mode.shadow) = Default::default();
+        mode.parallax = Default::default();
+        mode.displace = Default::default();
+        mode.shadow = Default::default();
         mode.uv_warp = if random.bool() { mode.uv_warp } else { Default::default() };
     }
     if mode.pipeline == Pipeline::Visibility {
-        (mode.displace, mode.write_depth) = Default::default();
+        mode.displace = Default::default();
+        mode.write_depth = false;
     }
     if mode.displace != Displace::None && random.bool() {
         mode.parallax = Parallax::None;
@@ -74,32 +78,58 @@ fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
     let surface = &mut settings.surface;
     surface.mesh_triangles = 5000;
     if random.bool() {
-        (surface.uv_wobble, surface.scroll, surface.bump_strength) = (0.02, Vec2::splat(0.03), 1.5);
+        surface.uv_wobble = 0.02;
+        surface.scroll = Vec2::splat(0.03);
+        surface.bump_strength = 1.5;
     }
     (mode, settings)
 }
 
-#[test]
-fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
-    let (gpu, custom) = (Gpu::open_validated(None).unwrap(), CustomShaders::default());
-    let (plain, mut random) =
-        (load::scene(&Request::new("mirrored")).unwrap(), fastrand::Rng::with_seed(1));
-    // The passes that are no mode, and the tracing of reads, are never exported.
-    let is_exported = |name: &str| {
-        !["lines", "compose", "floor", "control", "trace"].iter().any(|own| name.starts_with(own))
+/// The file name and line number of every line of code that some kit should contain.
+fn exportable_lines() -> BTreeSet<(&'static str, usize)> {
+    // The passes that are not part of a mode, and the tracing of samples, are never exported.
+    let internal_prefixes = ["lines", "compose", "floor", "control", "trace"];
+    let is_code = |line: &str| {
+        !line.is_empty() && !line.starts_with(['@', '/']) && !line.starts_with("trace_read(")
     };
     let mut lines = BTreeSet::new();
-    for template in TEMPLATES.iter().filter(|template| is_exported(template.name)) {
-        let is_code = |line: &str| {
-            !line.is_empty() && !line.starts_with(['@', '/']) && !line.starts_with("trace_read(")
-        };
+    for template in TEMPLATES {
+        if internal_prefixes.iter().any(|prefix| template.name.starts_with(prefix)) {
+            continue;
+        }
         let code = template.text.lines().zip(1..).filter(|(line, _)| is_code(line.trim()));
         lines.extend(code.map(|(_, number)| (template.name, number)));
     }
+    lines
+}
+
+/// Makes the renderer draw this subject with the SPIR-V of its kit.
+fn use_exported_shaders(renderer: &mut Renderer, subject: Subject) {
+    let variant = subject.variant;
+    renderer.set_shaders(Arc::default()).unwrap();
+    let ids_variant = variant.ids();
+    let stages = ids_variant.iter().chain([&variant]).flat_map(Variant::stages);
+    for (stage, file) in stages.zip(Kit::new(subject).unwrap().compile().unwrap()) {
+        let Pipelines { modules, abilities, .. } = &mut renderer.pipelines;
+        modules.compiled.insert((variant.shaders, stage), file.bytes.clone());
+        let served = modules.get(abilities, variant.shaders, stage).unwrap();
+        assert!(served == file.bytes, "the renderer would not draw with the kit's {stage:?}");
+    }
+}
+
+#[test]
+fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
+    let gpu = Gpu::open_validated(None).unwrap();
+    let custom = CustomShaders::default();
+    let plain = load::scene(&Request::new("mirrored")).unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
+    // The template lines, library files and tangent frames that no kit has covered yet.
+    let mut lines = exportable_lines();
     let mut files: BTreeSet<_> = library().iter().map(|source| source.name.to_owned()).collect();
     let mut frames: Vec<_> = Frame::ALL.iter().filter(|&&frame| frame != Frame::Custom).collect();
-    // It keeps the baked maps from one scene to the next.
-    let (mut renderer, mut kept) = (Renderer::new(&gpu, plain.clone()).unwrap(), Vec::new());
+    let mut renderer = Renderer::new(&gpu, plain.clone()).unwrap();
+    // Holding on to the passes keeps their baked maps from one scene to the next.
+    let mut kept_passes = Vec::new();
 
     for _ in 0..30_000 {
         let scene = Arc::new(random_scene(&plain, &mut random));
@@ -109,19 +139,19 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
             continue;
         }
         let variant = Variant::new(&job, &scene.materials[0], &custom).unwrap();
-        let left = lines.len() + files.len() + frames.len();
+        let uncovered = lines.len() + files.len() + frames.len();
         for (_, assembly) in variant.assemble(&custom, Default::default()).unwrap() {
             lines.retain(|line| !assembly.origins.contains(line));
             files.retain(|file| !assembly.includes.contains(file));
         }
         frames.retain(|&&frame| frame != mode.frame);
-        if lines.len() + files.len() + frames.len() == left {
+        if lines.len() + files.len() + frames.len() == uncovered {
             continue;
         }
 
         renderer.set_scene(scene.clone());
         renderer.set_shaders(Arc::default()).unwrap();
-        kept.push(renderer.prepare(job).unwrap());
+        kept_passes.push(renderer.prepare(job).unwrap());
         let expected = renderer.draw::<u8>(job).unwrap();
         let subject = Subject {
             mode,
@@ -131,19 +161,7 @@ fn exported_shaders_draw_the_same_picture_on_every_line_of_every_template() {
             surface: &settings.surface,
             options: Default::default(),
         };
-        renderer.set_shaders(Arc::default()).unwrap();
-        for (stage, file) in variant
-            .ids()
-            .iter()
-            .chain([&variant])
-            .flat_map(Variant::stages)
-            .zip(Kit::new(subject).unwrap().compile().unwrap())
-        {
-            let Pipelines { modules, abilities, .. } = &mut renderer.pipelines;
-            modules.compiled.insert((variant.shaders, stage), file.bytes.clone());
-            let served = modules.get(abilities, variant.shaders, stage).unwrap();
-            assert!(served == file.bytes, "the renderer would not draw with the kit's {stage:?}");
-        }
+        use_exported_shaders(&mut renderer, subject);
         let exported = renderer.draw::<u8>(job).unwrap();
         let pairs = exported.channels.iter().zip(&expected.channels);
         let differing = pairs.filter(|(a, b)| a.abs_diff(**b) > 1).count();

@@ -1,10 +1,13 @@
-//! From the GLSL of the library and the stages to HLSL and WGSL, with its names and its comments.
-//! It reads the part of GLSL that those use, and anything else is an error.
+//! Translates the GLSL of the library and the stages to HLSL and WGSL, and keeps its names and
+//! comments. It accepts only the subset of GLSL that those files use: anything else is an error.
+//!
+//! `tokens` splits the text. `items`, `statements` and `parser` build the tree of `syntax`, with
+//! the types of `typing`. `loops` checks it, and `writer` walks it for `hlsl` or `wgsl`.
 
+mod code_buffer;
 mod hlsl;
 mod items;
 mod loops;
-mod page;
 mod parser;
 mod statements;
 mod syntax;
@@ -18,8 +21,8 @@ pub use syntax::Binding;
 pub use wgsl::SAMPLER_OFFSET;
 
 use crate::error::{Error, Result};
-use parser::Known;
-use syntax::{Item, StageVariable};
+use parser::Symbols;
+use syntax::{Item, StageVariable, Unit};
 use writer::{State, Writer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,49 +31,53 @@ pub enum OutputLanguage {
     Wgsl,
 }
 
-/// Translates the files of one pass: each after those that it includes, and the vertex stage first.
+/// Translates the files of one pass. Give it each file after those that the file includes, and the
+/// vertex stage before the fragment stage.
 pub struct Translator {
     output: OutputLanguage,
-    known: Known,
-    /// Those of the last vertex stage.
+    symbols: Symbols,
+    /// The outputs of the last vertex stage, as the fragment stage will receive them.
     varyings: Vec<StageVariable>,
 }
 
 impl Translator {
     pub fn new(output: OutputLanguage) -> Self {
-        Self { output, known: Known::default(), varyings: Vec::new() }
+        Self { output, symbols: Symbols::default(), varyings: Vec::new() }
     }
 
-    /// The text must have no conditions left but its include guard.
+    /// Translates one file. Its only remaining `#if` condition may be its include guard.
     pub fn file(&mut self, name: &str, text: &str) -> Result<String> {
         let failed =
             |cause: String| Error::Unsupported(format!("{name} cannot be translated: {cause}"));
-        let mut unit = items::parse(text, &mut self.known).map_err(failed)?;
+        let mut unit = items::parse(text, &mut self.symbols).map_err(failed)?;
         for item in &unit.items {
             if let Item::Function(function) = item {
                 loops::check(&function.body)
                     .map_err(|cause| failed(format!("in {}, {cause}", function.name)))?;
             }
         }
-        // Direct3D matches two stages by the order of their members, so both get the same list.
-        if let Some(place) =
-            unit.outputs.iter().position(|stage_variable| stage_variable.name == "gl_Position")
-        {
-            unit.outputs[..=place].rotate_right(1);
+        self.match_varyings(&mut unit);
+        let stem = name.split('.').next().unwrap_or(name);
+        let state = State::new(&unit, stem);
+        let translated = match self.output {
+            OutputLanguage::Hlsl => hlsl::Hlsl { state }.file(),
+            OutputLanguage::Wgsl => wgsl::Wgsl { state }.file(),
+        };
+        translated.map_err(failed)
+    }
+
+    /// Direct3D links two stages by the order of their varyings, so the fragment stage's inputs
+    /// are made to start with the vertex stage's outputs, with the position first.
+    fn match_varyings(&mut self, unit: &mut Unit) {
+        if let Some(index) = unit.outputs.iter().position(|output| output.name == "gl_Position") {
+            unit.outputs[..=index].rotate_right(1);
             self.varyings.clone_from(&unit.outputs);
             self.varyings[0].name = "gl_FragCoord".into();
-        } else if !unit.outputs.is_empty() {
-            unit.inputs.retain(|stage_variable| {
-                self.varyings.iter().all(|varying| varying.name != stage_variable.name)
-            });
+        } else if unit.is_stage() {
+            let is_varying = |name: &str| self.varyings.iter().any(|varying| varying.name == name);
+            unit.inputs.retain(|input| !is_varying(&input.name));
             unit.inputs.splice(..0, self.varyings.iter().cloned());
         }
-        let state = State::new(&unit, name.split('.').next().unwrap_or(name));
-        match self.output {
-            OutputLanguage::Hlsl => hlsl::Hlsl(state).file(),
-            OutputLanguage::Wgsl => wgsl::Wgsl(state).file(),
-        }
-        .map_err(failed)
     }
 }
 
@@ -87,13 +94,16 @@ mod tests {
     #[test]
     fn names_comments_and_constants_stay() {
         let [hlsl, wgsl] = both(
-            "// Why.\nvec3 f(sampler2D map, mat2x3 axes, vec2 point, out float from) {\n    // How.\n    \
-             from = point.x < 1e-6 ? 0.1 : 2;\n    return axes * texture(map, point).xy;\n}\n",
+            "// Why.\nvec3 f(sampler2D map, mat2x3 axes, vec2 point, out float from) {\n    \
+             // How.\n    from = point.x < 1e-6 ? 0.1 : 2;\n    \
+             return axes * texture(map, point).xy;\n}\n",
         );
         assert_eq!(
             hlsl,
-            "// Why.\nfloat3 f(Texture2D map, SamplerState map_sampler, float2x3 axes, float2 point_, out float from) {\n    // How.\n    \
-             from = point_.x < 1e-6 ? 0.1 : 2.0;\n    return mul(map.Sample(map_sampler, point_).xy, axes);\n}\n"
+            "// Why.\nfloat3 f(Texture2D map, SamplerState map_sampler, float2x3 axes, \
+             float2 point_, out float from) {\n    \
+             // How.\n    from = point_.x < 1e-6 ? 0.1 : 2.0;\n    \
+             return mul(map.Sample(map_sampler, point_).xy, axes);\n}\n"
         );
         assert!(
             wgsl.contains("    // How.\n    *from_ = select(2.0, 0.1, point.x < 1e-6);\n"),
@@ -114,11 +124,13 @@ mod tests {
             ("bool f(vec2 x) { return x == x; }", "only scalars"),
             ("void f(int i) { while (i > 0) { } }", "while"),
             (
-                "void f(mat2x3 m, out float x) { for (int i = 0; i < 8; i++) { x = i < 6 ? m[i / 3][i % 3] : 0.0; } }",
+                "void f(mat2x3 m, out float x) { \
+                 for (int i = 0; i < 8; i++) { x = i < 6 ? m[i / 3][i % 3] : 0.0; } }",
                 "in f, the index 2 is out of range for 2 elements",
             ),
             (
-                "void f(int n) { for (int i = 0; i < n; i++) { } for (int i = 0; i < 2; i++) { } }",
+                "void f(int n) { for (int i = 0; i < n; i++) { } \
+                 for (int i = 0; i < 2; i++) { } }",
                 "two loops count with i",
             ),
             (
@@ -126,7 +138,8 @@ mod tests {
                 "two loops count with i",
             ),
             (
-                "void f(ivec2 n) { for (int i = 0; i < 8; i++) { for (int j = 0; j < n[i]; j++) { } } }",
+                "void f(ivec2 n) { for (int i = 0; i < 8; i++) { \
+                 for (int j = 0; j < n[i]; j++) { } } }",
                 "the index 2 is out of range",
             ),
             ("float f(float x) { return x", "expected ';'"),

@@ -1,4 +1,4 @@
-//! What the parser knows and where it stands, and the parsing of expressions.
+//! The parser's state, and the parsing of expressions by recursive descent.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -6,9 +6,10 @@ use super::syntax::{Expression, Form, Member, Parameter, Scalar, StageVariable, 
 use super::tokens::{self, Kind, Token};
 use super::typing;
 
+/// The error is the cause alone. Callers add the file and the line.
 pub type Outcome<T> = Result<T, String>;
 
-/// From the loosest to the tightest.
+/// The binary operators, from the lowest precedence to the highest.
 const OPERATORS: [&[&str]; 10] = [
     &["||"],
     &["&&"],
@@ -30,109 +31,121 @@ pub struct Signature {
 
 /// What the files so far have declared.
 #[derive(Default)]
-pub struct Known {
+pub struct Symbols {
     pub structs: HashMap<String, Vec<Member>>,
     pub functions: HashMap<String, Signature>,
-    /// The innermost last.
+    /// The name and type of each variable in scope, with the innermost last.
     pub variables: Vec<(String, Type)>,
 }
 
 pub struct Parser<'a> {
     tokens: Vec<Token<'a>>,
-    place: usize,
-    pub known: &'a mut Known,
+    next_token: usize,
+    pub symbols: &'a mut Symbols,
     pub unit: Unit,
-    /// The variables that the present function has assigned to.
-    pub changed: BTreeSet<String>,
+    /// The variables that the current function has assigned to.
+    pub assigned: BTreeSet<String>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, known: &'a mut Known) -> Self {
+    pub fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
         Self {
             tokens: tokens::tokenize(text),
-            place: 0,
-            known,
+            next_token: 0,
+            symbols,
             unit: Unit::default(),
-            changed: BTreeSet::new(),
+            assigned: BTreeSet::new(),
         }
     }
 
-    pub fn peek(&self, before_statement: usize) -> Token<'a> {
-        self.tokens[(self.place + before_statement).min(self.tokens.len() - 1)]
+    pub fn peek(&self) -> Token<'a> {
+        self.peek_ahead(0)
     }
 
-    pub fn take(&mut self) -> &'a str {
-        let token = self.peek(0);
-        self.place += 1;
+    pub fn peek_ahead(&self, distance: usize) -> Token<'a> {
+        self.tokens[(self.next_token + distance).min(self.tokens.len() - 1)]
+    }
+
+    /// Consumes the next token, and returns its text.
+    pub fn advance(&mut self) -> &'a str {
+        let token = self.peek();
+        self.next_token += 1;
         token.text
     }
 
-    /// Takes the next token if it is this one.
-    pub fn takes(&mut self, text: &str) -> bool {
-        let is_next = self.peek(0).text == text;
-        self.place += usize::from(is_next);
+    /// Consumes the next token if it has this text, and returns whether it did.
+    pub fn accept(&mut self, text: &str) -> bool {
+        let is_next = self.peek().text == text;
+        if is_next {
+            self.next_token += 1;
+        }
         is_next
     }
 
     pub fn expect(&mut self, text: &str) -> Outcome<()> {
-        if self.takes(text) {
+        if self.accept(text) {
             Ok(())
         } else {
-            Err(format!("expected '{text}', and found '{}'", self.peek(0).text))
+            Err(format!("expected '{text}', and found '{}'", self.peek().text))
         }
     }
 
-    pub fn word(&mut self) -> Outcome<String> {
-        match self.peek(0) {
-            Token { kind: Kind::Word, .. } => Ok(self.take().into()),
+    pub fn identifier(&mut self) -> Outcome<String> {
+        match self.peek() {
+            Token { kind: Kind::Word, .. } => Ok(self.advance().into()),
             other => Err(format!("expected a name, and found '{}'", other.text)),
         }
     }
 
     pub fn type_named(&self, name: &str) -> Option<Type> {
-        Type::built_in(name).or(self
-            .known
-            .structs
-            .contains_key(name)
-            .then(|| Type::Struct(name.into())))
+        match Type::built_in(name) {
+            None if self.symbols.structs.contains_key(name) => Some(Type::Struct(name.into())),
+            built_in => built_in,
+        }
     }
 
     pub fn type_name(&mut self) -> Outcome<Type> {
-        let name = self.word()?;
+        let name = self.identifier()?;
         self.type_named(&name).ok_or(format!("{name} is not a type"))
     }
 
     /// An array of `element` if brackets follow, and otherwise `element`.
-    pub fn with_length(&mut self, element: Type) -> Outcome<Type> {
-        if !self.takes("[") {
+    pub fn array_suffix(&mut self, element: Type) -> Outcome<Type> {
+        if !self.accept("[") {
             return Ok(element);
         }
-        let length = if self.peek(0).text == "]" { "" } else { self.take() };
-        self.expect("]").map(|()| Type::Array(element.into(), length.into()))
+        let length = if self.peek().text == "]" { "" } else { self.advance() };
+        self.expect("]")?;
+        Ok(Type::Array(element.into(), length.into()))
     }
 
     pub fn expression(&mut self) -> Outcome<Expression> {
-        let first = self.operands(0)?;
-        if !self.takes("?") {
+        let first = self.binary(0)?;
+        if !self.accept("?") {
             return Ok(first);
         }
-        let if_so = self.expression()?;
+        let if_true = self.expression()?;
         self.expect(":")?;
-        Ok(typing::choice(first, if_so, self.expression()?))
+        let if_false = self.expression()?;
+        Ok(typing::ternary(first, if_true, if_false))
     }
 
-    fn operands(&mut self, level: usize) -> Outcome<Expression> {
-        let Some(operators) = OPERATORS.get(level) else { return self.unary() };
-        let mut left = self.operands(level + 1)?;
-        while operators.contains(&self.peek(0).text) {
-            left = typing::binary(self.take(), left, self.operands(level + 1)?)?;
+    /// Parses the operators of `OPERATORS[precedence]` and all that bind more tightly.
+    fn binary(&mut self, precedence: usize) -> Outcome<Expression> {
+        let Some(operators) = OPERATORS.get(precedence) else { return self.unary() };
+        let mut left = self.binary(precedence + 1)?;
+        while operators.contains(&self.peek().text) {
+            let operator = self.advance();
+            let right = self.binary(precedence + 1)?;
+            left = typing::binary(operator, left, right)?;
         }
         Ok(left)
     }
 
     fn unary(&mut self) -> Outcome<Expression> {
-        if matches!(self.peek(0).text, "-" | "!") {
-            let (operator, operand) = (self.take(), self.unary()?);
+        if matches!(self.peek().text, "-" | "!") {
+            let operator = self.advance();
+            let operand = self.unary()?;
             return Ok(Expression {
                 ty: operand.ty.clone(),
                 form: Form::Unary(operator.into(), operand.into()),
@@ -140,111 +153,130 @@ impl<'a> Parser<'a> {
         }
         let mut value = self.primary()?;
         loop {
-            value = if self.takes("[") {
-                let place = self.expression()?;
+            value = if self.accept("[") {
+                let index = self.expression()?;
                 self.expect("]")?;
-                typing::index(value, place)?
-            } else if self.takes(".") {
-                self.part_of(value)?
+                typing::index(value, index)?
+            } else if self.accept(".") {
+                self.member_access(value)?
             } else {
                 return Ok(value);
             };
         }
     }
 
-    fn part_of(&mut self, whole: Expression) -> Outcome<Expression> {
-        let name = self.word()?;
-        Ok(match &whole.ty {
+    /// Parses what follows a dot: a member, a swizzle or `length()`.
+    fn member_access(&mut self, base: Expression) -> Outcome<Expression> {
+        let name = self.identifier()?;
+        Ok(match &base.ty {
             Type::Array(..) if name == "length" => {
                 self.arguments()?;
-                Expression { form: Form::BuiltIn("arrayLength".into(), vec![whole]), ty: Type::INT }
+                Expression { form: Form::BuiltIn("arrayLength".into(), vec![base]), ty: Type::INT }
             }
             // A storage buffer stands for its one array.
-            Type::Array(..) => whole,
-            Type::Struct(own) => {
-                let member = self.known.structs[own].iter().find(|member| member.name == name);
-                let ty = member.ok_or(format!("{own} has no {name}"))?.ty.clone();
-                Expression { form: Form::Field(whole.into(), name), ty }
+            Type::Array(..) => base,
+            Type::Struct(type_name) => {
+                let member =
+                    self.symbols.structs[type_name].iter().find(|member| member.name == name);
+                let ty = member.ok_or(format!("{type_name} has no {name}"))?.ty.clone();
+                Expression { form: Form::Field(base.into(), name), ty }
             }
-            vector if "xyzw"[..vector.count()] == name => whole,
+            // A swizzle that changes nothing is dropped.
+            vector if "xyzw"[..vector.count()] == name => base,
             vector => Expression {
                 ty: Type::Vector(vector.scalar(), name.len()),
-                form: Form::Swizzle(whole.into(), name),
+                form: Form::Swizzle(base.into(), name),
             },
         })
     }
 
     fn arguments(&mut self) -> Outcome<Vec<Expression>> {
         self.expect("(")?;
-        let mut all = Vec::new();
-        while !self.takes(")") {
-            all.push(self.expression()?);
-            self.takes(",");
+        let mut arguments = Vec::new();
+        while !self.accept(")") {
+            arguments.push(self.expression()?);
+            self.accept(",");
         }
-        Ok(all)
+        Ok(arguments)
     }
 
     fn primary(&mut self) -> Outcome<Expression> {
-        if self.peek(0).kind == Kind::Number || matches!(self.peek(0).text, "true" | "false") {
-            return Ok(typing::literal(self.take()));
-        } else if self.takes("(") {
+        if self.peek().kind == Kind::Number || matches!(self.peek().text, "true" | "false") {
+            return Ok(typing::literal(self.advance()));
+        }
+        if self.accept("(") {
             let inner = self.expression()?;
-            return self
-                .expect(")")
-                .map(|()| Expression { ty: inner.ty.clone(), form: Form::Group(inner.into()) });
+            self.expect(")")?;
+            return Ok(Expression { ty: inner.ty.clone(), form: Form::Group(inner.into()) });
         }
-        let name = self.word()?;
-        if let Some(ty) = self.type_named(&name) {
-            return Ok(typing::construct(self.with_length(ty)?, self.arguments()?));
-        } else if self.peek(0).text != "(" {
-            return self.variable(name);
+        let name = self.identifier()?;
+        if let Some(element) = self.type_named(&name) {
+            let ty = self.array_suffix(element)?;
+            Ok(typing::construct(ty, self.arguments()?))
+        } else if self.peek().text == "(" {
+            self.call(name)
+        } else {
+            self.variable(name)
         }
+    }
+
+    fn call(&mut self, name: String) -> Outcome<Expression> {
         let given = self.arguments()?;
-        let Some(Signature { result, parameters }) = self.known.functions.get(&name).cloned()
-        else {
+        let Some(signature) = self.symbols.functions.get(&name).cloned() else {
             return typing::built_in(&name, given);
         };
         let mut arguments = Vec::new();
-        for (argument, parameter) in given.into_iter().zip(parameters) {
-            arguments.push(match parameter.is_out {
-                true => {
-                    self.changed.extend(argument.root().map(String::from));
-                    Expression { form: Form::Out(argument.into()), ty: parameter.ty }
-                }
-                false => typing::converted(argument, &parameter.ty),
-            });
+        for (argument, parameter) in given.into_iter().zip(signature.parameters) {
+            if parameter.is_out {
+                self.note_assignment(&argument);
+                arguments.push(Expression { form: Form::Out(argument.into()), ty: parameter.ty });
+            } else {
+                arguments.push(typing::converted(argument, &parameter.ty));
+            }
         }
-        Ok(Expression { form: Form::Call(name, arguments), ty: result })
+        Ok(Expression { form: Form::Call(name, arguments), ty: signature.result })
+    }
+
+    /// Records that the current function writes to `target`.
+    pub fn note_assignment(&mut self, target: &Expression) {
+        if let Some(name) = target.root_variable() {
+            self.assigned.insert(name.into());
+        }
     }
 
     fn variable(&mut self, name: String) -> Outcome<Expression> {
-        let own = match name.as_str() {
-            "gl_Position" => Some((Type::Vector(Scalar::Float, 4), &mut self.unit.outputs)),
-            "gl_FragDepth" => Some((Type::FLOAT, &mut self.unit.outputs)),
-            "gl_FragCoord" => Some((Type::Vector(Scalar::Float, 4), &mut self.unit.inputs)),
-            "gl_FrontFacing" => Some((Type::BOOL, &mut self.unit.inputs)),
+        if let Some(ty) = self.use_built_in_variable(&name) {
+            // GLSL's indices are signed, and the other languages' are not.
+            let glsl_type = if ty.scalar() == Scalar::Uint { Type::INT } else { ty.clone() };
+            return Ok(typing::converted(Expression { form: Form::Name(name), ty }, &glsl_type));
+        }
+        match self.symbols.variables.iter().rfind(|(declared, _)| *declared == name) {
+            Some((_, ty)) => Ok(Expression { form: Form::Name(name), ty: ty.clone() }),
+            None => Err(format!("{name} is not declared")),
+        }
+    }
+
+    /// Adds a built-in variable to the stage's inputs or outputs, and returns its type in the
+    /// target languages. Returns `None` for any other name.
+    fn use_built_in_variable(&mut self, name: &str) -> Option<Type> {
+        let (ty, variables) = match name {
+            "gl_Position" => (Type::Vector(Scalar::Float, 4), &mut self.unit.outputs),
+            "gl_FragDepth" => (Type::FLOAT, &mut self.unit.outputs),
+            "gl_FragCoord" => (Type::Vector(Scalar::Float, 4), &mut self.unit.inputs),
+            "gl_FrontFacing" => (Type::BOOL, &mut self.unit.inputs),
             "gl_VertexIndex" | "gl_InstanceIndex" | "gl_PrimitiveID" => {
-                Some((Type::Vector(Scalar::Uint, 1), &mut self.unit.inputs))
+                (Type::Vector(Scalar::Uint, 1), &mut self.unit.inputs)
             }
-            _ => None,
+            _ => return None,
         };
-        let Some((ty, stage_variables)) = own else {
-            let declared = self.known.variables.iter().rfind(|(own, _)| *own == name);
-            return Ok(Expression {
-                ty: declared.ok_or(format!("{name} is not declared"))?.1.clone(),
-                form: Form::Name(name),
-            });
-        };
-        if stage_variables.iter().all(|stage_variable| stage_variable.name != name) {
-            stage_variables.push(StageVariable {
-                name: name.clone(),
+        if variables.iter().all(|variable| variable.name != name) {
+            variables.push(StageVariable {
+                name: name.into(),
                 ty: ty.clone(),
                 location: None,
                 is_flat: false,
             });
         }
-        // GLSL's indices are signed, and the other languages' are not.
-        let in_glsl = if ty.scalar() == Scalar::Uint { Type::INT } else { ty.clone() };
-        Ok(typing::converted(Expression { form: Form::Name(name), ty }, &in_glsl))
+        Some(ty)
     }
 }

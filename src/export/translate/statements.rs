@@ -1,79 +1,99 @@
 //! Parses the body of a function.
 
 use super::parser::{Outcome, Parser};
-use super::syntax::{Expression, Statement, Type, Variable};
+use super::syntax::{Expression, ForLoop, Statement, Type, Variable};
 use super::tokens::Kind;
 use super::typing;
 
 impl Parser<'_> {
-    /// `result` is the function's.
+    /// Parses statements in braces. `result` is the function's return type.
     pub fn block(&mut self, result: &Type) -> Outcome<Vec<Statement>> {
         self.expect("{")?;
-        let (outer, mut statements) = (self.known.variables.len(), Vec::new());
-        while !self.takes("}") {
+        let outer_variable_count = self.symbols.variables.len();
+        let mut statements = Vec::new();
+        while !self.accept("}") {
             statements.push(self.statement(result)?);
         }
-        self.known.variables.truncate(outer);
+        self.symbols.variables.truncate(outer_variable_count);
         Ok(statements)
     }
 
     fn condition(&mut self) -> Outcome<Expression> {
         self.expect("(")?;
         let condition = self.expression()?;
-        self.expect(")").map(|()| condition)
+        self.expect(")")?;
+        Ok(condition)
     }
 
     fn statement(&mut self, result: &Type) -> Outcome<Statement> {
-        if matches!(self.peek(0).kind, Kind::Comment | Kind::EmptyLine) {
-            return Ok(Statement::Comment(self.take().into()));
-        } else if self.takes("if") {
-            let (condition, body) = (self.condition()?, self.block(result)?);
-            let otherwise = match self.takes("else") {
-                true if self.peek(0).text == "if" => vec![self.statement(result)?],
-                true => self.block(result)?,
-                false => Vec::new(),
-            };
-            return Ok(Statement::If(condition, body, otherwise));
-        } else if self.takes("for") {
-            self.expect("(")?;
-            let (first, condition) = (self.statement(result)?, self.expression()?);
-            self.expect(";")?;
-            let step = self.simple()?;
-            self.expect(")")?;
-            return Ok(Statement::For([first, step].into(), condition, self.block(result)?));
+        if matches!(self.peek().kind, Kind::Comment | Kind::EmptyLine) {
+            return Ok(Statement::Comment(self.advance().into()));
         }
-        let statement = if self.takes("do") {
+        if self.accept("if") {
+            return self.if_statement(result);
+        }
+        if self.accept("for") {
+            return self.for_loop(result);
+        }
+        let statement = if self.accept("do") {
             let body = self.block(result)?;
             self.expect("while")?;
             Statement::DoWhile(body, self.condition()?)
-        } else if self.takes("return") {
+        } else if self.accept("return") {
             Statement::Return(typing::converted(self.expression()?, result))
-        } else if self.takes("demote") {
-            // In HLSL and WGSL, a discarded lane goes on helping its neighbours.
+        } else if self.accept("demote") {
+            // In HLSL and WGSL, `discard` already leaves the lane running as a helper.
             Statement::Jump("discard")
         } else if let Some(word) =
-            ["break", "continue", "discard"].into_iter().find(|word| self.takes(word))
+            ["break", "continue", "discard"].into_iter().find(|word| self.accept(word))
         {
             Statement::Jump(word)
         } else {
-            self.simple()?
+            self.simple_statement()?
         };
-        self.expect(";").map(|()| statement)
+        self.expect(";")?;
+        Ok(statement)
+    }
+
+    /// Parses what follows `if`.
+    fn if_statement(&mut self, result: &Type) -> Outcome<Statement> {
+        let condition = self.condition()?;
+        let body = self.block(result)?;
+        let else_body = if !self.accept("else") {
+            Vec::new()
+        } else if self.accept("if") {
+            vec![self.if_statement(result)?]
+        } else {
+            self.block(result)?
+        };
+        Ok(Statement::If { condition, body, else_body })
+    }
+
+    /// Parses what follows `for`.
+    fn for_loop(&mut self, result: &Type) -> Outcome<Statement> {
+        self.expect("(")?;
+        let start = self.statement(result)?;
+        let condition = self.expression()?;
+        self.expect(";")?;
+        let step = self.simple_statement()?;
+        self.expect(")")?;
+        let body = self.block(result)?;
+        Ok(Statement::For(Box::new(ForLoop { start, condition, step, body })))
     }
 
     /// A declaration, an assignment or a call, without its semicolon.
-    fn simple(&mut self) -> Outcome<Statement> {
-        let is_precise = self.takes("precise");
-        if self.type_named(self.peek(0).text).is_some() {
+    fn simple_statement(&mut self) -> Outcome<Statement> {
+        let is_precise = self.accept("precise");
+        if self.type_named(self.peek().text).is_some() {
             let ty = self.type_name()?;
             return Ok(Statement::Declare { variables: self.variables(&ty)?, is_precise });
         }
         let target = self.expression()?;
-        if self.peek(0).text == ";" {
+        if self.peek().text == ";" {
             return Ok(Statement::Call(target));
         }
-        self.changed.extend(target.root().map(String::from));
-        match self.take() {
+        self.note_assignment(&target);
+        match self.advance() {
             "++" => Ok(Statement::Increment(target)),
             operator @ ("=" | "+=" | "-=" | "*=" | "/=" | "^=") => {
                 let value = self.expression()?;
@@ -84,19 +104,21 @@ impl Parser<'_> {
         }
     }
 
-    /// The names that follow a type, with their values.
+    /// Parses the comma-separated names that follow a type, with their initial values.
     pub fn variables(&mut self, element: &Type) -> Outcome<Vec<Variable>> {
-        let mut all = Vec::new();
-        while all.is_empty() || self.takes(",") {
-            let (name, ty) = (self.word()?, self.with_length(element.clone())?);
-            let value = self.takes("=").then(|| self.expression()).transpose()?;
-            self.known.variables.push((name.clone(), ty.clone()));
-            all.push(Variable {
-                value: value.map(|value| typing::converted(value, &ty)),
-                name,
-                ty,
-            });
+        let mut variables = Vec::new();
+        loop {
+            let name = self.identifier()?;
+            let ty = self.array_suffix(element.clone())?;
+            let mut value = None;
+            if self.accept("=") {
+                value = Some(typing::converted(self.expression()?, &ty));
+            }
+            self.symbols.variables.push((name.clone(), ty.clone()));
+            variables.push(Variable { name, ty, value });
+            if !self.accept(",") {
+                return Ok(variables);
+            }
         }
-        Ok(all)
     }
 }

@@ -1,9 +1,9 @@
-//! The part of GLSL that the library and the stages use, as a tree in which every expression has its
-//! type and every conversion is written out.
+//! The syntax tree of the GLSL subset that the library and the stages use. Every expression has its
+//! type, and every implicit conversion is made explicit.
 
 use std::collections::BTreeSet;
 
-/// In the order in which GLSL converts one to another.
+/// In the order of implicit conversion: an operator promotes its operands to the greater type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Scalar {
     Bool,
@@ -17,7 +17,7 @@ pub enum Scalar {
 pub enum Texture {
     Plain,
     Array,
-    /// Of whole numbers, which are fetched with no sampler.
+    /// An integer texture, which is fetched without a sampler.
     Unsigned,
 }
 
@@ -50,9 +50,11 @@ impl Type {
             ("float16_t", "f16", Scalar::Half),
             ("float", "", Scalar::Float),
         ];
-        for (alone, prefix, scalar) in scalars {
-            let count = name.strip_prefix(prefix).and_then(|rest| size(rest.strip_prefix("vec")?));
-            if let Some(count) = count.or((name == alone).then_some(1)) {
+        for (scalar_name, vector_prefix, scalar) in scalars {
+            if name == scalar_name {
+                return Some(Self::Vector(scalar, 1));
+            }
+            if let Some(count) = name.strip_prefix(&format!("{vector_prefix}vec")).and_then(size) {
                 return Some(Self::Vector(scalar, count));
             }
         }
@@ -69,11 +71,12 @@ impl Type {
         })
     }
 
+    /// The type of its components. Anything but a scalar or a vector counts as float.
     pub fn scalar(&self) -> Scalar {
         if let Self::Vector(scalar, _) = self { *scalar } else { Scalar::Float }
     }
 
-    /// The components of a scalar or a vector; 0 for anything else.
+    /// The number of components of a scalar or a vector, or 0 for any other type.
     pub fn count(&self) -> usize {
         if let Self::Vector(_, count) = self { *count } else { 0 }
     }
@@ -93,13 +96,13 @@ pub struct Expression {
 pub enum Form {
     Literal(String),
     Name(String),
-    /// In brackets.
+    /// In parentheses.
     Group(Box<Expression>),
     Unary(String, Box<Expression>),
     Binary(String, Box<[Expression; 2]>),
-    /// The condition, then the value if it holds and if it does not.
+    /// The condition, the value if true, and the value if false.
     Ternary(Box<[Expression; 3]>),
-    /// Of one of GLSL's own functions.
+    /// A call of a built-in function.
     BuiltIn(String, Vec<Expression>),
     Call(String, Vec<Expression>),
     /// An argument that the function writes.
@@ -112,11 +115,11 @@ pub enum Form {
 
 impl Expression {
     /// The variable that an assignment to this changes.
-    pub fn root(&self) -> Option<&str> {
+    pub fn root_variable(&self) -> Option<&str> {
         match &self.form {
             Form::Name(name) => Some(name),
-            Form::Field(whole, _) | Form::Swizzle(whole, _) => whole.root(),
-            Form::Index(pair) => pair[0].root(),
+            Form::Field(base, _) | Form::Swizzle(base, _) => base.root_variable(),
+            Form::Index(pair) => pair[0].root_variable(),
             _ => None,
         }
     }
@@ -124,23 +127,23 @@ impl Expression {
     pub fn operands(&self) -> &[Self] {
         match &self.form {
             Form::Literal(_) | Form::Name(_) => &[],
-            Form::Group(one)
-            | Form::Unary(_, one)
-            | Form::Out(one)
-            | Form::Field(one, _)
-            | Form::Swizzle(one, _) => std::slice::from_ref(one),
+            Form::Group(operand)
+            | Form::Unary(_, operand)
+            | Form::Out(operand)
+            | Form::Field(operand, _)
+            | Form::Swizzle(operand, _) => std::slice::from_ref(operand),
             Form::Binary(_, pair) | Form::Index(pair) => &pair[..],
             Form::Ternary(three) => &three[..],
             Form::BuiltIn(_, list) | Form::Call(_, list) | Form::Construct(list) => list,
         }
     }
 
-    pub fn without_brackets(&self) -> &Self {
-        if let Form::Group(inner) = &self.form { inner.without_brackets() } else { self }
+    pub fn without_parentheses(&self) -> &Self {
+        if let Form::Group(inner) = &self.form { inner.without_parentheses() } else { self }
     }
 
-    /// Whether it needs brackets to be part of something that binds more tightly.
-    pub fn is_loose(&self) -> bool {
+    /// Whether it applies an operator, and so needs parentheses where it is an operand.
+    pub fn is_operation(&self) -> bool {
         matches!(self.form, Form::Unary(..) | Form::Binary(..) | Form::Ternary(_))
     }
 }
@@ -163,13 +166,24 @@ pub enum Statement {
     Assign(Expression, String, Expression),
     Increment(Expression),
     Call(Expression),
-    If(Expression, Vec<Statement>, Vec<Statement>),
-    /// Its first statement and its step, its condition, and its body.
-    For(Box<[Statement; 2]>, Expression, Vec<Statement>),
+    If {
+        condition: Expression,
+        body: Vec<Statement>,
+        else_body: Vec<Statement>,
+    },
+    For(Box<ForLoop>),
     DoWhile(Vec<Statement>, Expression),
     Return(Expression),
     /// `break`, `continue` or `discard`.
     Jump(&'static str),
+}
+
+/// `for (start; condition; step) { body }`
+pub struct ForLoop {
+    pub start: Statement,
+    pub condition: Expression,
+    pub step: Statement,
+    pub body: Vec<Statement>,
 }
 
 #[derive(Clone)]
@@ -185,7 +199,7 @@ pub struct Function {
     pub parameters: Vec<Parameter>,
     pub body: Vec<Statement>,
     /// The variables that it assigns to after their declarations.
-    pub changed: BTreeSet<String>,
+    pub assigned: BTreeSet<String>,
 }
 
 #[derive(Clone)]
@@ -206,11 +220,12 @@ pub struct Binding {
 pub struct StageVariable {
     pub name: String,
     pub ty: Type,
-    /// `None` for one of GLSL's own.
+    /// `None` for a built-in variable, such as `gl_Position`.
     pub location: Option<u32>,
     pub is_flat: bool,
 }
 
+/// Something at the top level of a file.
 pub enum Item {
     Comment(String),
     Directive(String),
@@ -224,7 +239,7 @@ pub enum Item {
         name: String,
         members: Vec<Member>,
     },
-    /// An array of words, which shaders index by this name.
+    /// A storage buffer of 32-bit words, which shaders index by this name.
     Storage(Binding, String),
     Texture(Binding, String, Texture),
 }
@@ -235,8 +250,33 @@ pub struct Unit {
     pub items: Vec<Item>,
     pub inputs: Vec<StageVariable>,
     pub outputs: Vec<StageVariable>,
-    /// It promises to move depth only towards 0.
-    pub lessens_depth: bool,
+    /// Conservative depth: the shader promises to move depth only towards 0.
+    pub has_depth_less: bool,
     /// Depth and stencil are tested before it runs.
-    pub tests_early: bool,
+    pub has_early_fragment_tests: bool,
+}
+
+impl Unit {
+    pub fn is_stage(&self) -> bool {
+        !self.outputs.is_empty()
+    }
+
+    pub fn is_vertex_stage(&self) -> bool {
+        self.has_output("gl_Position")
+    }
+
+    pub fn has_input(&self, name: &str) -> bool {
+        self.inputs.iter().any(|input| input.name == name)
+    }
+
+    pub fn has_output(&self, name: &str) -> bool {
+        self.outputs.iter().any(|output| output.name == name)
+    }
+}
+
+impl Item {
+    /// Whether it is a comment, and not an empty line.
+    pub fn is_comment(&self) -> bool {
+        matches!(self, Self::Comment(text) if !text.is_empty())
+    }
 }

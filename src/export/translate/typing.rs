@@ -2,33 +2,36 @@
 
 use super::syntax::{Expression, Form, Scalar, Texture, Type};
 
-/// The value as this type, if it is a scalar or a vector of another.
+/// Converts a value to a scalar or vector type. For any other type it is returned unchanged.
 pub fn converted(value: Expression, to: &Type) -> Expression {
-    match &value.form {
-        _ if value.ty == *to || to.count() == 0 => value,
-        Form::Literal(digits) if value.ty == Type::INT && *to == Type::FLOAT => {
-            Expression { form: Form::Literal(format!("{digits}.0")), ty: Type::FLOAT }
-        }
-        Form::Literal(digits) if value.ty == Type::INT && *to == Type::Vector(Scalar::Uint, 1) => {
-            literal(&format!("{digits}u"))
-        }
-        // A scalar is converted before it is repeated.
-        _ if value.ty.count() == 1 && to.count() > 1 => Expression {
-            form: Form::Construct(vec![with_scalar(value, to.scalar())]),
-            ty: to.clone(),
-        },
-        _ => Expression { form: Form::Construct(vec![value]), ty: to.clone() },
+    if value.ty == *to || to.count() == 0 {
+        return value;
     }
+    if let Form::Literal(digits) = &value.form
+        && value.ty == Type::INT
+    {
+        if *to == Type::FLOAT {
+            return Expression { form: Form::Literal(format!("{digits}.0")), ty: Type::FLOAT };
+        }
+        if *to == Type::Vector(Scalar::Uint, 1) {
+            return literal(&format!("{digits}u"));
+        }
+    }
+    // A scalar is converted before it is splatted into a vector.
+    let is_splat = value.ty.count() == 1 && to.count() > 1;
+    let argument = if is_splat { with_scalar(value, to.scalar()) } else { value };
+    Expression { form: Form::Construct(vec![argument]), ty: to.clone() }
 }
 
 fn as_operand(value: Expression) -> Expression {
-    if value.is_loose() {
+    if value.is_operation() {
         Expression { ty: value.ty.clone(), form: Form::Group(value.into()) }
     } else {
         value
     }
 }
 
+/// Converts the components to `scalar`, and keeps their number.
 fn with_scalar(value: Expression, scalar: Scalar) -> Expression {
     let count = value.ty.count();
     converted(value, &Type::Vector(scalar, count))
@@ -48,8 +51,8 @@ pub fn literal(text: &str) -> Expression {
 }
 
 pub fn binary(operator: &str, left: Expression, right: Expression) -> Result<Expression, String> {
-    let (scalar, count) =
-        (left.ty.scalar().max(right.ty.scalar()), left.ty.count().max(right.ty.count()));
+    let scalar = left.ty.scalar().max(right.ty.scalar());
+    let count = left.ty.count().max(right.ty.count());
     let ty = match (operator, &left.ty, &right.ty) {
         ("==" | "!=", ..) if count != 1 => return Err("only scalars can be compared whole".into()),
         ("==" | "!=" | "<" | ">" | "<=" | ">=" | "&&" | "||", ..) => Type::BOOL,
@@ -67,70 +70,89 @@ pub fn binary(operator: &str, left: Expression, right: Expression) -> Result<Exp
     let operands = if matches!(operator, "<<" | ">>") {
         [left, right]
     } else {
-        [left, right].map(|one| with_scalar(one, scalar))
+        [left, right].map(|operand| with_scalar(operand, scalar))
     };
     Ok(Expression { form: Form::Binary(operator.into(), operands.into()), ty })
 }
 
-pub fn choice(condition: Expression, first: Expression, second: Expression) -> Expression {
+pub fn ternary(condition: Expression, first: Expression, second: Expression) -> Expression {
     let scalar = first.ty.scalar().max(second.ty.scalar());
-    let [first, second] = [first, second].map(|one| with_scalar(one, scalar));
+    let [first, second] = [first, second].map(|operand| with_scalar(operand, scalar));
     Expression { ty: first.ty.clone(), form: Form::Ternary([condition, first, second].into()) }
 }
 
-pub fn construct(ty: Type, mut parts: Vec<Expression>) -> Expression {
-    match parts.len() {
-        1 if ty.count() > 0 && parts[0].ty.count() > ty.count() => {
-            let form = Form::Swizzle(parts.remove(0).into(), "xyzw"[..ty.count()].into());
-            converted(Expression { form, ty: ty.clone() }, &ty)
-        }
-        1 if ty.count() > 0 && parts[0].ty == ty => {
-            Expression { form: Form::Group(parts.remove(0).into()), ty }
-        }
-        1 if ty.count() > 0 => converted(parts.remove(0), &ty),
-        _ if ty.count() > 0 => Expression {
-            form: Form::Construct(
-                parts.into_iter().map(|part| with_scalar(part, ty.scalar())).collect(),
-            ),
-            ty,
-        },
-        _ => Expression { form: Form::Construct(parts), ty },
+/// A call of a type's constructor.
+pub fn construct(ty: Type, mut arguments: Vec<Expression>) -> Expression {
+    let is_scalar_or_vector = ty.count() > 0;
+    if !is_scalar_or_vector {
+        return Expression { form: Form::Construct(arguments), ty };
+    }
+    if arguments.len() != 1 {
+        let arguments = arguments.into_iter().map(|argument| with_scalar(argument, ty.scalar()));
+        return Expression { form: Form::Construct(arguments.collect()), ty };
+    }
+    let argument = arguments.remove(0);
+    if argument.ty.count() > ty.count() {
+        Expression { form: Form::Swizzle(argument.into(), "xyzw"[..ty.count()].into()), ty }
+    } else if argument.ty == ty {
+        Expression { form: Form::Group(argument.into()), ty }
+    } else {
+        converted(argument, &ty)
     }
 }
 
-pub fn index(whole: Expression, place: Expression) -> Result<Expression, String> {
-    let ty = match &whole.ty {
+pub fn index(base: Expression, index: Expression) -> Result<Expression, String> {
+    let ty = match &base.ty {
         Type::Vector(scalar, _) => Type::Vector(*scalar, 1),
         Type::Matrix { rows, .. } => Type::Vector(Scalar::Float, *rows),
         Type::Array(element, _) => (**element).clone(),
         other => return Err(format!("{other:?} cannot be indexed")),
     };
-    Ok(Expression { form: Form::Index([whole, place].into()), ty })
+    Ok(Expression { form: Form::Index([base, index].into()), ty })
 }
 
+/// A call of a built-in function. Those that a target lacks are rewritten with operators.
 pub fn built_in(name: &str, mut arguments: Vec<Expression>) -> Result<Expression, String> {
+    match name {
+        "equal" => return Ok(comparison("==", two_arguments(name, arguments)?)),
+        "lessThan" => return Ok(comparison("<", two_arguments(name, arguments)?)),
+        "greaterThan" => return Ok(comparison(">", two_arguments(name, arguments)?)),
+        "mod" => return floored_modulo(two_arguments(name, arguments)?),
+        // Only red is ever gathered, so the argument that selects the channel is dropped.
+        "textureGather" => arguments.truncate(2),
+        _ => {}
+    }
+    let ty = result_type(name, &arguments)?;
+    Ok(Expression { form: Form::BuiltIn(name.into(), arguments), ty })
+}
+
+fn two_arguments(function: &str, arguments: Vec<Expression>) -> Result<[Expression; 2], String> {
+    arguments.try_into().map_err(|_| format!("{function} takes two arguments"))
+}
+
+/// Both targets compare vectors per component with the plain operators.
+fn comparison(operator: &str, operands: [Expression; 2]) -> Expression {
+    let count = operands[0].ty.count().max(operands[1].ty.count());
+    let form = Form::Binary(operator.into(), operands.map(as_operand).into());
+    as_operand(Expression { form, ty: Type::Vector(Scalar::Bool, count) })
+}
+
+/// GLSL's `mod` is `x - y * floor(x / y)`. The targets' `%` truncates instead.
+fn floored_modulo(operands: [Expression; 2]) -> Result<Expression, String> {
+    let [x, y] = operands.map(as_operand);
+    let quotient = built_in("floor", vec![binary("/", x.clone(), y.clone())?])?;
+    let multiple = binary("*", y, quotient)?;
+    Ok(as_operand(binary("-", x, multiple)?))
+}
+
+fn result_type(name: &str, arguments: &[Expression]) -> Result<Type, String> {
     let first = arguments.first().map_or(Type::Void, |first| first.ty.clone());
-    let count = arguments.iter().map(|one| one.ty.count()).max().unwrap_or(0);
-    let scalar = arguments.iter().map(|one| one.ty.scalar()).max().unwrap_or(Scalar::Float);
-    let comparison = match name {
-        "equal" => "==",
-        "lessThan" => "<",
-        "greaterThan" => ">",
-        _ => "",
-    };
-    let ty = match name {
-        _ if !comparison.is_empty() => {
-            let pair: [_; 2] =
-                arguments.try_into().map_err(|_| format!("{name} takes two arguments"))?;
-            let ty = Type::Vector(Scalar::Bool, count);
-            let compared = Expression {
-                form: Form::Binary(comparison.into(), pair.map(as_operand).into()),
-                ty: ty.clone(),
-            };
-            return Ok(Expression { form: Form::Group(compared.into()), ty });
-        }
+    let count = arguments.iter().map(|argument| argument.ty.count()).max().unwrap_or(0);
+    let scalar =
+        arguments.iter().map(|argument| argument.ty.scalar()).max().unwrap_or(Scalar::Float);
+    Ok(match name {
         "abs" | "sign" | "floor" | "ceil" | "fract" | "sqrt" | "inversesqrt" | "exp2" | "log2"
-        | "sin" | "cos" | "atan" | "pow" | "min" | "max" | "clamp" | "mix" | "mod" | "step"
+        | "sin" | "cos" | "atan" | "pow" | "min" | "max" | "clamp" | "mix" | "step"
         | "smoothstep" | "normalize" | "cross" | "reflect" | "dFdx" | "dFdy" => {
             Type::Vector(scalar, count)
         }
@@ -151,15 +173,5 @@ pub fn built_in(name: &str, mut arguments: Vec<Expression>) -> Result<Expression
             Type::Vector(Scalar::Float, 4)
         }
         _ => return Err(format!("{name} has no translation")),
-    };
-    if name == "mod" {
-        let [x, y] = arguments.try_into().map_err(|_| "mod takes two arguments")?;
-        let (x, y) = (as_operand(x), as_operand(y));
-        let whole = built_in("floor", vec![binary("/", x.clone(), y.clone())?])?;
-        return Ok(as_operand(binary("-", x, binary("*", y, whole)?)?));
-    } else if name == "textureGather" {
-        // Only red is ever gathered.
-        arguments.truncate(2);
-    }
-    Ok(Expression { form: Form::BuiltIn(name.into(), arguments), ty })
+    })
 }

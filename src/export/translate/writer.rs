@@ -1,75 +1,85 @@
-//! What writing HLSL and writing WGSL have in common: the walk through a file, and most expressions.
+//! What the HLSL and WGSL writers share: the walk through a file, and most expressions.
 
 use std::collections::BTreeSet;
 
-use super::page::Page;
+use super::code_buffer::CodeBuffer;
 use super::parser::Outcome;
-use super::syntax::{Expression, Form, Function, Item, Statement, Texture, Type, Unit, Variable};
+use super::syntax::{
+    Expression, ForLoop, Form, Function, Item, Statement, Texture, Type, Unit, Variable,
+};
 
 pub struct State<'a> {
     pub unit: &'a Unit,
-    /// The file's name without its extension, which starts the names of its helpers.
+    /// The file's name without its extension, which prefixes the names of its helper functions.
     pub stem: &'a str,
-    pub page: Page,
+    pub code: CodeBuffer,
     /// Lines that must come before the statement that is being written.
     pub before_statement: Vec<String>,
-    /// And after it.
+    /// Lines that must come after that statement.
     pub after_statement: Vec<String>,
     /// Functions that must come before the one that is being written.
-    helpers: Page,
+    helpers: CodeBuffer,
     helper_names: BTreeSet<String>,
-    temporaries: usize,
+    /// How many temporary variables the current function has.
+    temporary_count: usize,
+    /// The function that is being written.
     pub function: Option<&'a Function>,
 }
 
 impl<'a> State<'a> {
     pub fn new(unit: &'a Unit, stem: &'a str) -> Self {
-        let (page, before_statement, after_statement, helpers, helper_names) = Default::default();
         Self {
             unit,
             stem,
-            page,
-            before_statement,
-            after_statement,
-            helpers,
-            helper_names,
-            temporaries: 0,
+            code: CodeBuffer::default(),
+            before_statement: Vec::new(),
+            after_statement: Vec::new(),
+            helpers: CodeBuffer::default(),
+            helper_names: BTreeSet::new(),
+            temporary_count: 0,
             function: None,
         }
     }
 
+    /// A name for a new temporary variable: `name`, numbered unless it is the function's first.
     pub fn temporary(&mut self, name: &str) -> String {
-        self.temporaries += 1;
-        if self.temporaries == 1 { name.into() } else { format!("{name}_{}", self.temporaries) }
+        self.temporary_count += 1;
+        match self.temporary_count {
+            1 => name.into(),
+            number => format!("{name}_{number}"),
+        }
     }
 
-    /// The full name of a function that the language lacks. `NAME` in its lines stands for that.
+    /// Defines a function that the language lacks, once per file, and returns its full name.
+    /// `NAME` in `lines` stands for that name.
     pub fn helper(&mut self, name: &str, lines: &[&str]) -> String {
         let name = format!("{}_{name}", self.stem);
         if self.helper_names.insert(name.clone()) {
-            lines
-                .iter()
-                .chain(&[""])
-                .for_each(|line| self.helpers.line(&line.replace("NAME", &name)));
+            for line in lines {
+                self.helpers.line(&line.replace("NAME", &name));
+            }
+            self.helpers.line("");
         }
         name
     }
 }
 
+/// Writes a file in one language. An implementation supplies only what differs from GLSL.
 pub trait Writer<'a> {
-    /// Words that cannot be names, or that the translation itself needs.
+    /// The language's keywords and the names that translated code needs, separated by spaces.
     const RESERVED: &'static str;
-    /// GLSL's words in comments, and what they become.
-    const WORDS: &'static [(&'static str, &'static str)];
 
     fn state(&mut self) -> &mut State<'a>;
-    /// Anything but a comment or a function.
+    fn type_name(&self, ty: &Type) -> String;
+    /// Writes any item but a comment or a function.
     fn item(&mut self, item: &Item) -> Outcome<()>;
-    /// The structs that hold a stage's inputs and outputs.
+    /// Writes the structs that hold a stage's inputs and outputs.
     fn stage_variables(&mut self) -> Outcome<()>;
-    /// The line that opens it, and any that must come first in its body.
+    /// Writes a function's signature, and any lines that must come first in its body.
     fn open_function(&mut self, function: &Function);
+    /// Returns one declaration for each variable, without its semicolon.
     fn declare(&mut self, variables: &[Variable], is_precise: bool) -> Vec<String>;
+    /// Returns the assignment without its semicolon.
     fn assign(
         &mut self,
         target: &Expression,
@@ -77,59 +87,58 @@ pub trait Writer<'a> {
         value: &Expression,
     ) -> Outcome<String>;
     fn do_while(&mut self, body: &[Statement], condition: &Expression) -> Outcome<()>;
-    /// Returns `None` if it is written as in GLSL.
-    fn own_expression(&mut self, value: &Expression) -> Option<String>;
+    /// Translates an expression that differs from GLSL. Returns `None` for any other.
+    fn special_expression(&mut self, value: &Expression) -> Option<String>;
 
+    /// An identifier as the target spells it: `gl_FragCoord` becomes `frag_coord`, and a reserved
+    /// word gets a trailing underscore.
     fn name(&self, name: &str) -> String {
-        let is_reserved = Self::RESERVED.split(' ').any(|word| word == name);
-        name.strip_prefix("gl_")
-            .map_or_else(|| name.to_owned() + if is_reserved { "_" } else { "" }, snake_case)
+        if let Some(built_in) = name.strip_prefix("gl_") {
+            snake_case(built_in)
+        } else if Self::RESERVED.split(' ').any(|word| word == name) {
+            format!("{name}_")
+        } else {
+            name.to_owned()
+        }
     }
 
+    /// Writes a line, with any lines that its expressions asked for before and after it.
     fn line(&mut self, text: &str) {
         let state = self.state();
-        std::mem::take(&mut state.before_statement).iter().for_each(|line| state.page.line(line));
-        state.page.line(text);
-        std::mem::take(&mut state.after_statement).iter().for_each(|line| state.page.line(line));
-    }
-
-    /// A header's lines are for relievo, and the macros that comments speak of are resolved.
-    fn comment(&mut self, text: &str) {
-        if !text.starts_with("// @") && !text.starts_with("// Define RELIEVO_NO_DERIVATIVES") {
-            self.line(
-                &Self::WORDS
-                    .iter()
-                    .fold(text.to_owned(), |text, (from, to)| text.replace(from, to)),
-            );
+        for line in state.before_statement.drain(..) {
+            state.code.line(&line);
+        }
+        state.code.line(text);
+        for line in state.after_statement.drain(..) {
+            state.code.line(&line);
         }
     }
 
     fn file(&mut self) -> Outcome<String> {
-        let (unit, mut done) = (self.state().unit, Page::default());
-        let first_function = unit.items.iter().position(|item| matches!(item, Item::Function(_)));
-        let is_comment = |item: &Item| matches!(item, Item::Comment(text) if !text.is_empty());
-        let before_ports = first_function
-            .map(|first| unit.items[..first].iter().rposition(|item| !is_comment(item)));
-        for (place, item) in unit.items.iter().enumerate() {
+        let unit = self.state().unit;
+        let last_declaration = last_item_before_functions(unit);
+        let mut output = CodeBuffer::default();
+        for (index, item) in unit.items.iter().enumerate() {
             match item {
-                Item::Comment(text) => self.comment(text),
+                Item::Comment(text) => self.line(text),
                 Item::Function(function) => self.function(function)?,
                 other => self.item(other)?,
             }
-            if before_ports.flatten() == Some(place) && !unit.outputs.is_empty() {
+            if unit.is_stage() && last_declaration == Some(index) {
                 self.stage_variables()?;
             }
             // A helper goes above the comment of the function that first needs it.
-            if !is_comment(item) {
-                done.append(std::mem::take(&mut self.state().helpers));
-                done.append(std::mem::take(&mut self.state().page));
+            if !item.is_comment() {
+                output.append(std::mem::take(&mut self.state().helpers));
+                output.append(std::mem::take(&mut self.state().code));
             }
         }
-        Ok(done.finish())
+        Ok(output.finish())
     }
 
     fn function(&mut self, function: &'a Function) -> Outcome<()> {
-        (self.state().function, self.state().temporaries) = (Some(function), 0);
+        self.state().function = Some(function);
+        self.state().temporary_count = 0;
         self.open_function(function);
         self.block(&function.body)?;
         if function.name == "main" {
@@ -143,9 +152,10 @@ pub trait Writer<'a> {
         statements.iter().try_for_each(|statement| self.statement(statement))
     }
 
-    /// An expression that is worked out more than once, or not always, so that nothing may come ahead of it.
-    fn in_place(&mut self, value: &Expression) -> Outcome<String> {
-        let text = self.unbracketed(value);
+    /// Translates a condition. It may be evaluated repeatedly or never, so it fails if it would
+    /// need a statement ahead of it.
+    fn inline_expression(&mut self, value: &Expression) -> Outcome<String> {
+        let text = self.unparenthesized(value);
         if self.state().before_statement.is_empty() {
             Ok(text)
         } else {
@@ -153,8 +163,8 @@ pub trait Writer<'a> {
         }
     }
 
-    /// Lines that end with no semicolon yet.
-    fn simple(&mut self, statement: &Statement) -> Outcome<Vec<String>> {
+    /// Translates a statement that has no block into lines without their semicolons.
+    fn simple_statement(&mut self, statement: &Statement) -> Outcome<Vec<String>> {
         Ok(match statement {
             Statement::Declare { variables, is_precise } => self.declare(variables, *is_precise),
             Statement::Assign(target, operator, value) => {
@@ -162,7 +172,7 @@ pub trait Writer<'a> {
             }
             Statement::Increment(target) => vec![format!("{}++", self.expression(target))],
             Statement::Call(call) => vec![self.expression(call)],
-            Statement::Return(value) => vec![format!("return {}", self.unbracketed(value))],
+            Statement::Return(value) => vec![format!("return {}", self.unparenthesized(value))],
             Statement::Jump(word) => vec![(*word).into()],
             _ => return Err("a block cannot stand here".into()),
         })
@@ -170,73 +180,82 @@ pub trait Writer<'a> {
 
     fn statement(&mut self, statement: &Statement) -> Outcome<()> {
         match statement {
-            Statement::Comment(text) => self.comment(text),
-            Statement::If(..) => {
-                let (mut next, mut start) = (std::slice::from_ref(statement), "if");
-                while let [Statement::If(condition, body, otherwise)] = next {
-                    let condition = self.in_place(condition)?;
-                    self.line(&format!("{start} ({condition}) {{"));
-                    self.block(body)?;
-                    (next, start) = (otherwise, "} else if");
-                }
-                if !next.is_empty() {
-                    self.line("} else {");
-                    self.block(next)?;
-                }
-                self.line("}");
-            }
-            Statement::For(ends, condition, body) => {
-                let (first, step) =
-                    (self.simple(&ends[0])?.join(", "), self.simple(&ends[1])?.concat());
-                let condition = self.in_place(condition)?;
-                self.line(&format!("for ({first}; {condition}; {step}) {{"));
-                self.block(body)?;
-                self.line("}");
-            }
+            Statement::Comment(text) => self.line(text),
+            Statement::If { .. } => self.if_chain(statement)?,
+            Statement::For(for_loop) => self.for_loop(for_loop)?,
             Statement::DoWhile(body, condition) => self.do_while(body, condition)?,
-            simple => self.simple(simple)?.iter().for_each(|line| self.line(&format!("{line};"))),
+            simple => {
+                for line in self.simple_statement(simple)? {
+                    self.line(&format!("{line};"));
+                }
+            }
         }
         Ok(())
     }
 
-    fn unbracketed(&mut self, value: &Expression) -> String {
-        self.expression(value.without_brackets())
+    /// Writes an `if` with all of its `else if` and `else` branches.
+    fn if_chain(&mut self, statement: &Statement) -> Outcome<()> {
+        let mut rest = std::slice::from_ref(statement);
+        let mut keyword = "if";
+        while let [Statement::If { condition, body, else_body }] = rest {
+            let condition = self.inline_expression(condition)?;
+            self.line(&format!("{keyword} ({condition}) {{"));
+            self.block(body)?;
+            rest = else_body;
+            keyword = "} else if";
+        }
+        if !rest.is_empty() {
+            self.line("} else {");
+            self.block(rest)?;
+        }
+        self.line("}");
+        Ok(())
+    }
+
+    fn for_loop(&mut self, for_loop: &ForLoop) -> Outcome<()> {
+        let start = self.simple_statement(&for_loop.start)?.join(", ");
+        let step = self.simple_statement(&for_loop.step)?.concat();
+        let condition = self.inline_expression(&for_loop.condition)?;
+        self.line(&format!("for ({start}; {condition}; {step}) {{"));
+        self.block(&for_loop.body)?;
+        self.line("}");
+        Ok(())
+    }
+
+    fn unparenthesized(&mut self, value: &Expression) -> String {
+        self.expression(value.without_parentheses())
     }
 
     fn as_operand(&mut self, value: &Expression) -> String {
-        if value.is_loose() {
+        if value.is_operation() {
             format!("({})", self.expression(value))
         } else {
             self.expression(value)
         }
     }
 
-    /// A texture is followed by its sampler.
+    /// A comma-separated list of arguments, in which each texture is followed by its sampler.
     fn list(&mut self, values: &[Expression]) -> String {
-        let one = |value: &Expression| match (self.unbracketed(value), &value.ty) {
+        let argument = |value: &Expression| match (self.unparenthesized(value), &value.ty) {
             (name, Type::Texture(Texture::Plain | Texture::Array)) => {
                 format!("{name}, {name}_sampler")
             }
             (text, _) => text,
         };
-        values.iter().map(one).collect::<Vec<_>>().join(", ")
+        values.iter().map(argument).collect::<Vec<_>>().join(", ")
     }
 
     fn expression(&mut self, value: &Expression) -> String {
-        if let Some(text) = self.own_expression(value) {
+        if let Some(text) = self.special_expression(value) {
             return text;
         }
         let unit = self.state().unit;
         match &value.form {
             Form::Literal(text) => text.clone(),
-            Form::Name(name)
-                if unit.inputs.iter().any(|stage_variable| stage_variable.name == *name) =>
-            {
+            Form::Name(name) if unit.has_input(name) => {
                 format!("inputs.{}", self.name(name))
             }
-            Form::Name(name)
-                if unit.outputs.iter().any(|stage_variable| stage_variable.name == *name) =>
-            {
+            Form::Name(name) if unit.has_output(name) => {
                 format!("outputs.{}", self.name(name))
             }
             Form::Name(name) => self.name(name),
@@ -246,8 +265,9 @@ pub trait Writer<'a> {
                 format!("{} {operator} {}", self.expression(&pair[0]), self.expression(&pair[1]))
             }
             Form::Ternary(parts) => {
-                let [condition, first, second] = parts.each_ref().map(|part| self.expression(part));
-                format!("{condition} ? {first} : {second}")
+                let [condition, if_true, if_false] =
+                    parts.each_ref().map(|part| self.expression(part));
+                format!("{condition} ? {if_true} : {if_false}")
             }
             Form::BuiltIn(name, arguments) => format!("{name}({})", self.list(arguments)),
             Form::Call(name, arguments) => format!("{}({})", self.name(name), self.list(arguments)),
@@ -255,41 +275,54 @@ pub trait Writer<'a> {
             Form::Construct(parts) => {
                 format!("{}({})", self.type_name(&value.ty), self.list(parts))
             }
-            Form::Field(whole, name) => format!("{}.{}", self.as_operand(whole), self.name(name)),
-            Form::Swizzle(whole, letters) => format!("{}.{letters}", self.as_operand(whole)),
+            Form::Field(base, name) => format!("{}.{}", self.as_operand(base), self.name(name)),
+            Form::Swizzle(base, letters) => format!("{}.{letters}", self.as_operand(base)),
             Form::Index(pair) => {
-                format!("{}[{}]", self.as_operand(&pair[0]), self.unbracketed(&pair[1]))
+                format!("{}[{}]", self.as_operand(&pair[0]), self.unparenthesized(&pair[1]))
             }
         }
     }
 
-    fn type_name(&self, ty: &Type) -> String;
-
-    /// The parts of a matrix that is made from one scalar or from a larger matrix.
-    fn matrix_parts(&mut self, columns: usize, rows: usize, from: &Expression) -> String {
-        let (text, mut parts) = (self.as_operand(from), Vec::new());
+    /// Spells out the arguments of a matrix constructor that GLSL gives only a larger matrix to
+    /// truncate, or a scalar for the diagonal.
+    fn matrix_arguments(&mut self, columns: usize, rows: usize, source: &Expression) -> String {
+        let text = self.as_operand(source);
+        let mut arguments = Vec::new();
         for column in 0..columns {
-            match from.ty.is_matrix() {
-                true => parts.push(format!("{text}[{column}].{}", &"xyzw"[..rows])),
-                false => parts.extend(
-                    (0..rows).map(|row| if row == column { text.clone() } else { "0.0".into() }),
-                ),
+            if source.ty.is_matrix() {
+                arguments.push(format!("{text}[{column}].{}", &"xyzw"[..rows]));
+            } else {
+                for row in 0..rows {
+                    arguments.push(if row == column { text.clone() } else { "0.0".into() });
+                }
             }
         }
-        parts.join(", ")
+        arguments.join(", ")
     }
 }
 
-/// Whether a call of `clamp` has the ends 0 and 1.
+/// The index of the last item above the first function and that function's comment.
+fn last_item_before_functions(unit: &Unit) -> Option<usize> {
+    let first_function = unit.items.iter().position(|item| matches!(item, Item::Function(_)))?;
+    unit.items[..first_function].iter().rposition(|item| !item.is_comment())
+}
+
+/// Whether a call is `clamp(x, 0.0, 1.0)`, in either precision.
 pub fn is_saturation(name: &str, arguments: &[Expression]) -> bool {
-    let is = |value: &Expression, digits: &str| matches!(&value.form, Form::Literal(text) if text.trim_end_matches('h') == digits);
-    matches!(arguments, [_, low, high] if name == "clamp" && is(low, "0.0") && is(high, "1.0"))
+    let is_literal = |value: &Expression, digits: &str| match &value.form {
+        Form::Literal(text) => text.trim_end_matches('h') == digits,
+        _ => false,
+    };
+    let [_, min, max] = arguments else { return false };
+    name == "clamp" && is_literal(min, "0.0") && is_literal(max, "1.0")
 }
 
 fn snake_case(name: &str) -> String {
     let mut text = String::new();
     for letter in name.replace("ID", "Id").chars() {
-        text.extend((letter.is_uppercase() && !text.is_empty()).then_some('_'));
+        if letter.is_uppercase() && !text.is_empty() {
+            text.push('_');
+        }
         text.push(letter.to_ascii_lowercase());
     }
     text
