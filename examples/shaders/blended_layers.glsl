@@ -1,4 +1,5 @@
-// Adaptive parallax through heights from a function: here, sand that fills the gaps between stones.
+// Adaptive parallax occlusion mapping (POM) on heights that a function computes. Here, sand fills
+// the gaps between stones.
 //     relievo view --parallax adaptive --custom-parallax examples/shaders/blended_layers.glsl
 // @parallax blended
 // @call blended_layers(height_map, map_size, uv, duv_dx, duv_dy, view_texture, height_scale, height_mid, layers)

@@ -1,8 +1,8 @@
-// A frame of your own, as one more mode:
+// A custom tangent frame, which relievo times as one more mode:
 //     relievo bench --error --custom-frame examples/shaders/custom_frame.glsl
 //
-// This one skips the normalising that `vertex` does first. Without the #define below the function
-// gets no tangent, and is instead
+// This TBN basis skips the orthonormalisation that `--frame vertex` does. Without the #define
+// below, the function gets no tangent, and its signature is instead
 //     vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
 // with the arguments of frame_cotangent.glsl.
 #define RELIEVO_VERTEX_TANGENTS

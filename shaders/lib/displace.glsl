@@ -1,9 +1,12 @@
 // Displacement mapping: moves a vertex along its normal, before projection. It works in a vertex or
-// a geometry shader, and shows only as much relief as the mesh has vertices.
+// a geometry shader, and shows only as much detail as the mesh has vertices.
+//
 // Source: the course notes Improved Textures.
-// Inputs: texture_width is the surface length of one width of the texture, length(dp/du).
-// height_scale is the whole range as a fraction of that; height_mid lies on the mesh.
-// Conventions: height is 0 to 1, white high.
+// Inputs:
+//   texture_width: the length on the surface of one texture width, length(dp/du).
+//   height_scale: the whole height range, as a fraction of the texture's width.
+//   height_mid: the height that lies on the mesh.
+// Conventions: heights run from 0 (black, lowest) to 1 (white, highest).
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_DISPLACE
 #define RELIEVO_DISPLACE

@@ -1,16 +1,23 @@
-// The cotangent frame: screen derivatives crossed with the interpolated normal, both axes divided
-// by the longer.
+// The cotangent frame: a TBN basis built per pixel from screen-space derivatives, with no vertex
+// tangents. The position's derivatives are crossed with the interpolated normal, and both axes are
+// divided by the length of the longer.
+//
 // Source: Schüler, Followup: Normal Mapping Without Precomputed Tangents, 2013. The determinant's
-// sign is put back: without it the bumps invert under Vulkan's downward y and on back faces.
-// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
-// relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
-// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+//   sign is restored: without it the bumps invert under Vulkan's downward y and on back faces.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal: the interpolated vertex normal.
+//   position: relative to the camera, so that its derivatives keep their precision.
+//   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
+//     points.
+//   Call it in uniform control flow.
+//   Where st changes by no more than rounding error, the normal map is ignored.
+// [glsl, glsl-es] In a stage with no dFdx, define RELIEVO_NO_DERIVATIVES, and call the _grad form.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame cotangent
-// @summary Screen derivatives crossed with the normal, over the longer axis
+// @summary Schüler's cotangent frame: a TBN basis from screen-space derivatives
 // @order 9
 // @attributes normal
 // @varyings derivatives
@@ -20,19 +27,23 @@
 #ifndef RELIEVO_FRAME_COTANGENT
 #define RELIEVO_FRAME_COTANGENT
 
-// The axes, which are still to be multiplied by scale. n is of unit length.
+// Returns the tangent and the bitangent, which the caller must multiply by scale. n is the unit
+// normal.
 mat2x3 cotangent_axes(vec3 n, vec3 dp_dx, vec3 dp_dy, vec2 st, vec2 dst_dx, vec2 dst_dy, out float scale) {
+    // Solve for the gradients of s and t in the plane perpendicular to n, up to a common factor.
     vec3 across_y = cross(dp_dy, n), across_x = cross(n, dp_dx);
     vec3 t = across_y * dst_dx.x + across_x * dst_dy.x;
     vec3 b = across_y * dst_dx.y + across_x * dst_dy.y;
 
+    // One scale for both axes keeps their ratio. It also takes the determinant's sign, and is 0
+    // where the UVs are degenerate.
     scale = inversesqrt(max(max(dot(t, t), dot(b, b)), 1e-37));
     scale = dot(dp_dx, across_y) < 0.0 ? -scale : scale;
     scale = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x) ? scale : 0.0;
     return mat2x3(t, b);
 }
 
-// The _grad form is given the changes of position and st to the next pixel in x and in y.
+// The _grad form takes the screen-space derivatives of position and st as arguments.
 vec3 cotangent_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                            vec2 dst_dx, vec2 dst_dy) {
     vec3 n = normalize(normal);
@@ -49,7 +60,8 @@ vec3 cotangent_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
 #endif
 
 #ifdef RELIEVO_HALF
-// A change of st is too small for 16 bits, so the axes take 32 until they have been scaled.
+// The derivatives of st are too small for 16 bits, so the axes stay in 32 bits until they are
+// scaled.
 f16vec3 cotangent_normal_half(f16vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                               vec2 dst_dx, vec2 dst_dy) {
     vec3 n = normalize(normal);

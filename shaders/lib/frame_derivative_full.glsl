@@ -1,15 +1,22 @@
-// The frame from screen derivatives through a whole 3x3 inverse. The axes are the gradients of s
-// and t, both divided by the longer, so stretch and shear are followed.
+// A TBN basis from screen-space derivatives, by a full 3x3 matrix inverse per pixel. The axes are
+// the gradients of s and t, both divided by the length of the longer, so they follow UV stretch and
+// shear.
+//
 // Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
-// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
-// relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
-// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal: the interpolated vertex normal.
+//   position: relative to the camera, so that its derivatives keep their precision.
+//   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
+//     points.
+//   Call it in uniform control flow.
+//   Where st changes by no more than rounding error, the normal map is ignored.
+// [glsl, glsl-es] In a stage with no dFdx, define RELIEVO_NO_DERIVATIVES, and call the _grad form.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame derivative-full
-// @summary Screen derivatives and a 3x3 inverse per pixel
+// @summary TBN basis from screen-space derivatives, by a 3x3 inverse per pixel
 // @order 5
 // @attributes normal
 // @varyings derivatives
@@ -18,17 +25,18 @@
 #ifndef RELIEVO_FRAME_DERIVATIVE_FULL
 #define RELIEVO_FRAME_DERIVATIVE_FULL
 
-// The _grad form is given the changes of position and st to the next pixel in x and in y.
+// The _grad form takes the screen-space derivatives of position and st as arguments.
 vec3 derivative_full_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                                  vec2 dst_dx, vec2 dst_dy) {
-    // The third row only pins the result to the plane; its length is free.
+    // Solve for the gradients of s and t. The third equation only keeps them in the triangle's
+    // plane, so the length of face does not matter.
     vec3 face = cross(dp_dx, dp_dy);
     mat3 solve = inverse(transpose(mat3(dp_dx, dp_dy, face)));
     vec3 t = solve * vec3(dst_dx.x, dst_dy.x, 0.0);
     vec3 b = solve * vec3(dst_dx.y, dst_dy.y, 0.0);
 
-    // The determinant is dot(face, face). It is tested, and not the infinity or NaN that a singular
-    // matrix gives, since a compiler may assume that those never arise.
+    // The determinant is dot(face, face). Test that, and not the infinity or NaN from a singular
+    // matrix, since a compiler may assume that those never occur.
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x) && dot(face, face) > 1e-36;
     vec3 tilt = mat2x3(t, b) * (normal_map.xy * inversesqrt(max(max(dot(t, t), dot(b, b)), 1e-37)));
     tilt = mapped ? tilt : vec3(0.0);

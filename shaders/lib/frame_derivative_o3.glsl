@@ -1,15 +1,22 @@
-// The third optimisation: no inverse at all, as if the surface faced the screen. It does not under
-// perspective, and the axes swing towards the direction of foreshortening. Kept for comparison.
+// The third optimisation of frame_derivative_full.glsl: no inverse at all, as if the surface faced
+// the screen. Under perspective it does not, and the axes swing towards the direction of
+// foreshortening. It is included for comparison.
+//
 // Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
-// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one. position is
-// relative to the camera, so that its derivatives keep their precision. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
-// Call it in uniform control flow. Where st changes by no more than rounding, the map is ignored.
-// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal: the interpolated vertex normal.
+//   position: relative to the camera, so that its derivatives keep their precision.
+//   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
+//     points.
+//   Call it in uniform control flow.
+//   Where st changes by no more than rounding error, the normal map is ignored.
+// [glsl, glsl-es] In a stage with no dFdx, define RELIEVO_NO_DERIVATIVES, and call the _grad form.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame derivative-o3
-// @summary Screen derivatives with no inverse: wrong under perspective
+// @summary TBN basis from derivatives, with no inverse: wrong under perspective
 // @order 8
 // @attributes normal
 // @varyings derivatives
@@ -18,12 +25,14 @@
 #ifndef RELIEVO_FRAME_DERIVATIVE_O3
 #define RELIEVO_FRAME_DERIVATIVE_O3
 
-// The _grad form is given the changes of position and st to the next pixel in x and in y.
+// The _grad form takes the screen-space derivatives of position and st as arguments.
 vec3 derivative_o3_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                                vec2 dst_dx, vec2 dst_dy) {
+    // The transpose stands in for the inverse.
     vec3 t = dp_dx * dst_dx.x + dp_dy * dst_dy.x;
     vec3 b = dp_dx * dst_dx.y + dp_dy * dst_dy.y;
 
+    // Normalise each axis, and drop one whose coordinate is degenerate.
     vec2 tilt = normal_map.xy * inversesqrt(vec2(dot(t, t), dot(b, b)) + 1e-37);
     tilt = mix(vec2(0.0), tilt, greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st)));
     return normalize(t * tilt.x + b * tilt.y + normalize(normal) * max(normal_map.z, 1e-6));

@@ -1,12 +1,16 @@
-// One frame for a whole triangle, from a geometry shader. Vertex normals play no part, so curved
-// meshes show their facets.
-// Source: the course notes Improved Textures. The normal comes from the winding, since their
-// cross(T, B) points inward where the texture is mirrored.
-// Inputs: axes from triangle_axes.glsl, and the cross product of two edges, in world space.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// One TBN basis for a whole triangle, from a geometry shader. Vertex normals are ignored, so curved
+// meshes look faceted.
+//
+// Source: the course notes Improved Textures. The normal comes from the winding, since the notes'
+//   cross(T, B) points inward where the texture is mirrored.
+// Inputs:
+//   axes: from triangle_axes.glsl, in world space.
+//   face_normal: the cross product of two edges, in world space.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame geometry-flat
-// @summary A geometry shader with the triangle's own normal: faceted
+// @summary One TBN basis per triangle, from a geometry shader: faceted
 // @order 4
 // @attributes solved
 // @varyings flat-basis
@@ -22,7 +26,8 @@ mat3 geometry_flat_solve(mat2x3 axes, vec3 face_normal) {
     return mat3(normalize(axes[0]), normalize(axes[1]), normalize(face_normal));
 }
 
-// Orthonormal axes for taking a direction into tangent space; the bitangent may lean.
+// An orthonormal basis, for transforming a direction to tangent space. The given bitangent may not
+// be perpendicular to the tangent, so only its side is used.
 mat3 geometry_flat_axes(vec3 normal, vec3 tangent, vec3 bitangent) {
     vec3 across = cross(normal, tangent);
     return mat3(tangent, dot(across, bitangent) < 0.0 ? -across : across, normal);

@@ -1,13 +1,17 @@
-// The frame that normal map bakers assume: the interpolated vectors are left unnormalised, the
-// bitangent is crossed per pixel, and only the result is normalised.
+// The MikkTSpace TBN basis, which normal map bakers assume. The interpolated vectors are left
+// unnormalised, the bitangent is a cross product per pixel, and only the result is normalised.
+//
 // Source: Mikkelsen, Simulation of Wrinkled Surfaces Revisited, 2008.
-// Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
-// in world space; tangent.w is the handedness, +1 or -1, and should be flat.
-// The vertices must carry unit vectors from the MikkTSpace algorithm.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal, tangent.xyz: interpolated, in world space.
+//   tangent.w: the handedness, +1 or -1. It should be a flat varying.
+//   The vertices must have unit vectors from the MikkTSpace algorithm.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame mikktspace
-// @summary Unnormalised normal and tangent, one normalise: what bakers assume
+// @summary MikkTSpace: unnormalised normal and tangent, as normal map bakers assume
 // @order 11
 // @attributes tangent
 // @varyings tangent
@@ -17,6 +21,7 @@
 #ifndef RELIEVO_FRAME_MIKKTSPACE
 #define RELIEVO_FRAME_MIKKTSPACE
 
+// The TBN basis: tangent, bitangent and normal.
 mat3 mikktspace_axes(vec3 normal, vec4 tangent) {
     return mat3(tangent.xyz, cross(normal, tangent.xyz) * tangent.w, normal);
 }

@@ -1,11 +1,16 @@
-// No frame at all: the map's tilt is applied along the world's x and y. Wrong on purpose. It reads
-// the map and normalises as any frame must, so it is the floor that overheads are measured from.
+// No tangent frame: the normal map's xy is applied along the world's x and y, which is wrong on
+// purpose. It samples the map and normalises, as every tangent frame must, so it is the baseline
+// that their overheads are measured from.
+//
 // Source: relievo.
-// Inputs: normal_map is the unit tangent-space normal and normal the interpolated one.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal: the interpolated vertex normal.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame none
-// @summary No frame, wrong on purpose: the floor for overheads
+// @summary No tangent frame, wrong on purpose: the baseline for overheads
 // @order 15
 // @attributes normal
 // @varyings normal
@@ -16,7 +21,7 @@
 
 vec3 none_normal(vec3 normal_map, vec3 normal) {
     vec3 sum = vec3(normal_map.xy, 0.0) + normalize(normal) * normal_map.z;
-    // With no frame the two parts can cancel.
+    // Without a tangent frame the two terms can cancel, so guard the normalisation.
     return sum * inversesqrt(dot(sum, sum) + 1e-30);
 }
 

@@ -1,11 +1,15 @@
-// The vertex frame in 32 bits: an octahedral normal, the tangent as an angle about it, a sign.
+// A vertex tangent frame in 32 bits: an octahedral normal, the tangent as an angle about it, and
+// the handedness.
+//
 // Source: the layout follows Kapoulkine, 2026; the basis is that of Duff et al., Building an
-// Orthonormal Basis, Revisited, JCGT 6(1), 2017.
-// Inputs: the R32_UINT attribute. The fragment shader is that of frame_vertex.glsl.
-// Conventions: bits 0-9 and 10-19 hold the normal as 511 + 511 x, bits 20-30 the angle in 2048ths
-// of a turn, and bit 31 is set for a mirrored frame.
+//   Orthonormal Basis, Revisited, JCGT 6(1), 2017.
+// Inputs:
+//   bits: the R32_UINT vertex attribute. The fragment shader is that of frame_vertex.glsl.
+// Conventions: bits 0-9 and 10-19 hold the normal's octahedral coordinates, each as 511 + 511 x.
+//   Bits 20-30 hold the angle, in 2048ths of a revolution. Bit 31 is set if the tangent frame is
+//   mirrored.
 // @frame packed
-// @summary The vertex frame stored in 32 bits
+// @summary Vertex tangent frame packed into 32 bits
 // @order 14
 // @attributes packed
 // @varyings tangent
@@ -18,13 +22,15 @@
 
 // Vertex shader.
 void packed_unpack(uint bits, out vec3 normal, out vec4 tangent) {
-    // Whole numbers, so that encoder and decoder agree on the hemisphere, where the basis jumps.
+    // Unfold the octahedron. The values are exact integers, so that the encoder and the decoder
+    // agree on the hemisphere, between which the basis below is discontinuous.
     vec2 folded = vec2(bits & 1023u, (bits >> 10) & 1023u) - 511.0;
     float z = 511.0 - abs(folded.x) - abs(folded.y);
     float below = max(-z, 0.0);
     folded += vec2(folded.x < 0.0 ? below : -below, folded.y < 0.0 ? below : -below);
     normal = normalize(vec3(folded, z));
 
+    // Build a reference direction perpendicular to the normal, and rotate it by the stored angle.
     float side = z < 0.0 ? -1.0 : 1.0;
     vec2 bent = normal.xy / -(side + normal.z);
     vec3 first = vec3(1.0 + side * normal.x * bent.x, side * normal.x * bent.y, -side * normal.x);

@@ -1,10 +1,13 @@
-// The vertex frame as one quaternion in 8 bytes. q and -q are the same rotation, so the sign of w
-// is free to hold the handedness; the encoder keeps w away from zero.
+// QTangents: a vertex tangent frame as one quaternion in 8 bytes. q and -q are the same rotation,
+// so the sign of w is free to store the handedness. The encoder keeps w away from zero.
+//
 // Source: Frey and Herzeg, Spherical Skinning with Dual Quaternions and QTangents, 2011.
-// Inputs: the R16G16B16A16_SNORM attribute. The fragment shader is that of frame_vertex.glsl.
+// Inputs:
+//   attribute_snorm: the R16G16B16A16_SNORM vertex attribute. The fragment shader is that of
+//     frame_vertex.glsl.
 // Conventions: the rotation takes x to the tangent and z to the normal.
 // @frame qtangent
-// @summary The vertex frame stored as one 16-bit quaternion
+// @summary Vertex tangent frame stored as one 16-bit quaternion (QTangent)
 // @order 13
 // @attributes quaternion
 // @varyings tangent
@@ -18,6 +21,7 @@
 // Vertex shader.
 void qtangent_unpack(vec4 attribute_snorm, out vec3 normal, out vec4 tangent) {
     vec4 q = normalize(attribute_snorm);
+    // Rotate the x and z axes by q.
     vec3 twice = q.xyz * 2.0;
     tangent.xyz = vec3(1.0, 0.0, 0.0) + twice.y * vec3(-q.y, q.x, -q.w) + twice.z * vec3(-q.z, q.w, q.x);
     tangent.w = q.w < 0.0 ? -1.0 : 1.0;

@@ -1,12 +1,17 @@
-// Bumps as surface gradients. Gradients from any number of layers, UV sets or projections add
-// linearly, and one subtraction from the normal resolves the sum.
+// Normal mapping with surface gradients. Gradients from any number of layers, UV sets or
+// projections add linearly, and one subtraction from the normal turns the sum into the perturbed
+// normal.
+//
 // Source: Mikkelsen, Surface Gradient-Based Bump Mapping Framework, JCGT 9(3), 2020.
-// Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
-// in world space; tangent.w is the handedness, +1 or -1, and should be flat.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal, tangent.xyz: interpolated, in world space.
+//   tangent.w: the handedness, +1 or -1. It should be a flat varying.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame surface-gradient
-// @summary The normal minus a surface gradient: layers add linearly
+// @summary The normal minus a surface gradient, so that layers add linearly
 // @order 12
 // @attributes tangent
 // @varyings tangent
@@ -16,20 +21,21 @@
 #ifndef RELIEVO_FRAME_SURFACE_GRADIENT
 #define RELIEVO_FRAME_SURFACE_GRADIENT
 
-// One factor scales all three vectors, which keeps the result equal to MikkTSpace's.
+// The TBN basis. One factor scales all three vectors, which keeps the result equal to MikkTSpace's.
 mat3 surface_gradient_axes(vec3 normal, vec4 tangent) {
     float scale = inversesqrt(dot(normal, normal));
     vec3 n = normal * scale;
     return mat3(tangent.xyz * scale, cross(n, tangent.xyz) * tangent.w, n);
 }
 
-// The gradient of one layer. Slopes are limited to 128, since a map may hold z = 0.
+// The surface gradient of one layer. Slopes are limited to 128, since a map may store z = 0.
 vec3 surface_gradient(vec3 normal_map, mat3 axes) {
     vec2 tilt = abs(normal_map.xy);
     vec2 slope = -normal_map.xy / max(abs(normal_map.z), max(tilt.x, tilt.y) / 128.0);
     return axes[0] * slope.x + axes[1] * slope.y;
 }
 
+// The perturbed normal, from the sum of all layers' gradients.
 vec3 surface_gradient_resolve(vec3 unit_normal, vec3 gradient_sum) {
     return normalize(unit_normal - gradient_sum);
 }
@@ -40,7 +46,7 @@ vec3 surface_gradient_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
 }
 
 #ifdef RELIEVO_HALF
-// Slopes are limited to 64, so that their square fits.
+// Slopes are limited to 64, so that their square fits in 16 bits.
 f16vec3 surface_gradient_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec4 tangent) {
     float16_t scale = inversesqrt(dot(normal, normal) + 1e-4hf);
     f16vec3 n = normal * scale;

@@ -1,12 +1,16 @@
-// The tangent frame from vertex attributes, made orthonormal again for each pixel.
-// Source: Lengyel, Foundations of Game Engine Development 2, listing 7.8, with the bitangent
-// crossed from the normalised vectors.
-// Inputs: normal_map is the unit tangent-space normal. normal and tangent.xyz are interpolated,
-// in world space; tangent.w is the handedness, +1 or -1, and should be flat.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// The TBN basis from vertex attributes, orthonormalised again for each pixel.
+//
+// Source: Lengyel, Foundations of Game Engine Development 2, listing 7.8, with the bitangent as the
+//   cross product of the normalised vectors.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal, tangent.xyz: interpolated, in world space.
+//   tangent.w: the handedness, +1 or -1. It should be a flat varying.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame vertex
-// @summary Normal and tangent from the vertices, made orthonormal per pixel
+// @summary TBN basis from vertex normals and tangents, orthonormalised per pixel
 // @order 0
 // @attributes tangent
 // @varyings tangent
@@ -16,15 +20,18 @@
 #ifndef RELIEVO_FRAME_VERTEX
 #define RELIEVO_FRAME_VERTEX
 
-// Tangent, bitangent and normal. Dot a direction with each to take it into tangent space.
+// The TBN basis: tangent, bitangent and normal. Dot a direction with each of them to transform it
+// to tangent space.
 mat3 vertex_axes(vec3 normal, vec4 tangent) {
+    // Interpolation shortens and skews the vectors. Gram-Schmidt makes them orthonormal again.
     vec3 n = normalize(normal);
     vec3 across = tangent.xyz - n * dot(tangent.xyz, n);
-    // Opposed vertex tangents can interpolate to nothing.
+    // Opposite vertex tangents can interpolate to zero, so guard the normalisation.
     vec3 t = across * inversesqrt(dot(across, across) + 1e-30);
     return mat3(t, cross(n, t) * tangent.w, n);
 }
 
+// Transforms the map's normal from tangent space to world space.
 vec3 vertex_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
     return vertex_axes(normal, tangent) * normal_map;
 }

@@ -1,12 +1,15 @@
-// Three vectors interpolated and used as they are. No cross product per pixel, at the price of a
-// third attribute and varying.
+// An interpolated TBN matrix, used as it is. It needs no cross product per pixel, but costs a third
+// attribute and a third varying.
+//
 // Source: Wikibooks, Cg Programming/Unity, Projection of Bumpy Surfaces.
-// Inputs: normal_map is the unit tangent-space normal; the other three are interpolated, in world
-// space, and of unit length at the vertices.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Inputs:
+//   normal_map: the unit tangent-space normal from the normal map.
+//   normal, tangent, bitangent: interpolated, in world space, and of unit length at the vertices.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @frame vertex-tbn
-// @summary Three interpolated vectors, used as they are
+// @summary Interpolated TBN matrix, used as it is
 // @order 2
 // @attributes bitangent
 // @varyings basis

@@ -1,22 +1,27 @@
-// Hex-tiling hides the repeats of a map. Each hexagon shows the map turned and shifted at random, and
-// a pixel blends its three nearest. Normals blend as slopes, so the bumps keep their strength.
-// Source: Mikkelsen, Practical Real-Time Hex-Tiling, JCGT 11(3), 2022, with a hash of integers, which
-// is the same on every device.
-// Inputs: the maps must repeat. aspect is their height over their width. turn is how far a tile may
-// turn: 0 keeps bricks level, and 1 is any angle. Read each tile with explicit gradients.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Hex-tiling, which hides the repetition of a texture. Each hexagon shows the texture with a random
+// rotation and offset, and a pixel blends the three nearest hexagons. Normals are blended as
+// slopes, so the bumps keep their strength.
+//
+// Source: Mikkelsen, Practical Real-Time Hex-Tiling, JCGT 11(3), 2022, with an integer hash, which
+//   is the same on every device.
+// Inputs:
+//   aspect: the textures' height over their width. They must repeat.
+//   turn: how far a tile may rotate. 0 keeps bricks level, and 1 allows any angle.
+//   Sample each tile with explicit gradients.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_HEX_TILING
 #define RELIEVO_HEX_TILING
 
-// 1 if v grows up the image, and otherwise -1.
+// 1 if v increases up the image, and otherwise -1.
 #ifdef RELIEVO_V_UP
 const float HEX_UP_PER_V = 1.0;
 #else
 const float HEX_UP_PER_V = -1.0;
 #endif
 
-// 1 if tangent space's y points the way that v grows, and otherwise -1.
+// 1 if tangent space's y points the way that v increases, and otherwise -1.
 #if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
 const float HEX_Y_PER_V = 1.0;
 #else
@@ -28,11 +33,11 @@ struct HexTiles {
     mat3x2 uvs;
     // The cosine and the sine of each tile's angle.
     mat3x2 turns;
-    // How near each tile's centre is. They add up to 1.
+    // The pixel's barycentric weights between the three tiles' centres. They add up to 1.
     vec3 nearness;
 };
 
-// Three numbers from 0 to 1.
+// Three random numbers from 0 to 1 for a tile.
 vec3 hex_random(vec2 centre) {
     uvec2 cell = uvec2(ivec2(centre));
     uint bits = (cell.x * 0x9e3779b1u) ^ (cell.y * 0x85ebca77u + 0x27d4eb2fu);
@@ -41,19 +46,21 @@ vec3 hex_random(vec2 centre) {
     return vec3(uvec3(bits & 1023u, (bits >> 10u) & 1023u, bits >> 22u)) / 1024.0;
 }
 
-// A change of uv, such as a derivative, as a tile sees it.
+// Rotates a UV offset, such as a derivative, into a tile. turn is the cosine and the sine.
 vec2 hex_turned(vec2 change, vec2 turn, float aspect) {
     return vec2(turn.x * change.x - turn.y * change.y * aspect, turn.y * change.x / aspect + turn.x * change.y);
 }
 
-// To or from a coordinate whose v runs down the image, so that every engine lays the same tiles.
+// Converts to or from UVs whose v runs down the image, so that every engine gets the same tiles.
 vec2 hex_downward(vec2 uv) {
     return vec2(uv.x, HEX_UP_PER_V > 0.0 ? 1.0 - uv.y : uv.y);
 }
 
+// Finds the three tiles around a UV, and where to sample each.
 HexTiles hex_tiles(vec2 uv, float aspect, float turn) {
     uv = hex_downward(uv);
-    // The centres are the corners of a grid of triangles, 1 / sqrt(12) of the map's width apart.
+    // The tiles' centres are the vertices of a triangle grid, 1 / sqrt(12) of the texture's width
+    // apart. Skewing the grid makes each pair of triangles a unit square.
     vec2 skewed = vec2(3.46410162 * uv.x - 2.0 * aspect * uv.y, 4.0 * aspect * uv.y);
     vec2 cell = floor(skewed);
     vec2 inside = skewed - cell;
@@ -74,13 +81,15 @@ HexTiles hex_tiles(vec2 uv, float aspect, float turn) {
     return tiles;
 }
 
-// Sharpens the weights, and lets what stands out in a tile reach further.
+// The blend weights. The seventh power sharpens them, and prominence lets a tile's bright or steep
+// features reach further.
 vec3 hex_weights(vec3 nearness, vec3 prominence) {
     vec3 squared = nearness * nearness;
     vec3 weights = (0.4 + 0.6 * prominence) * (squared * squared) * (squared * nearness);
     return weights / (weights.x + weights.y + weights.z);
 }
 
+// Samples a colour texture in all three tiles, and blends them with luminance as the prominence.
 vec4 hex_color(sampler2D map, HexTiles tiles, vec2 duv_dx, vec2 duv_dy, float aspect) {
     mat3x4 colors;
     for (int i = 0; i < 3; i++) {
@@ -90,7 +99,7 @@ vec4 hex_color(sampler2D map, HexTiles tiles, vec2 duv_dx, vec2 duv_dy, float as
     return colors * hex_weights(tiles.nearness, vec4(0.299, 0.587, 0.114, 0.0) * colors);
 }
 
-// From each tile's unit tangent-space normal to the one for the mesh's own frame.
+// Blends the three tiles' unit tangent-space normals into one, in the mesh's tangent frame.
 vec3 hex_normal(HexTiles tiles, mat3 normals) {
     mat3x2 slopes;
     vec3 sines;

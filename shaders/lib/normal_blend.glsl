@@ -1,8 +1,13 @@
-// Three ways to lay one normal map over another. A flat map changes nothing in any of them.
+// Three ways to blend a detail normal map over a base normal map. In all of them, a flat map
+// changes nothing.
+//
 // Source: Lengyel, Foundations of Game Engine Development 2, equations 7.46 and 7.47;
-// Barré-Brisebois and Hill, Blending in Detail, 2012.
-// Inputs: two unit tangent-space normals. Weights multiply the slopes and may be negative.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+//   Barré-Brisebois and Hill, Blending in Detail, 2012.
+// Inputs:
+//   base, detail: unit tangent-space normals.
+//   weights: factors on the slopes of each. They may be negative.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_NORMAL_BLEND
 #define RELIEVO_NORMAL_BLEND
@@ -13,13 +18,13 @@ vec3 blend_slope(vec3 base, vec3 detail, vec2 weights) {
     return normalize(vec3(slope, 1.0));
 }
 
-// The same sum, multiplied through by both z to spare the divisions.
+// The same sum, multiplied through by both z values to avoid the divisions.
 vec3 blend_additive(vec3 base, vec3 detail, vec2 weights) {
     vec2 z = max(vec2(base.z, detail.z), 1e-4);
     return normalize(vec3(base.xy * (weights.x * z.y) + detail.xy * (weights.y * z.x), z.x * z.y));
 }
 
-// Turns the detail by the rotation that takes the flat normal to the base.
+// Reoriented normal mapping: rotates the detail by the rotation from the flat normal to the base.
 vec3 blend_reoriented(vec3 base, vec3 detail, vec2 weights) {
     vec3 halfway = normalize(vec3(base.xy * weights.x, max(base.z, 1e-4))) + vec3(0.0, 0.0, 1.0);
     vec3 mirrored = vec3(detail.xy * -weights.y, max(detail.z, 1e-4));

@@ -1,33 +1,38 @@
-// From a normal map's texel to a tangent-space normal, for each way of storing it.
-// Source: Lengyel, Foundations of Game Engine Development 2, equation 7.44, with the root guarded;
-// Wikibooks, Cg Programming/Unity, for DXT5nm and the approximate z.
-// Inputs: the filtered texel of a linear (never sRGB) texture. The result is of unit length.
-// Conventions: tangent space is x right in the image, y the way green points, z out of the surface.
+// Decodes a normal map's texel to a tangent-space normal, for each storage format.
+//
+// Source: Lengyel, Foundations of Game Engine Development 2, equation 7.44, with the square root
+//   guarded; Wikibooks, Cg Programming/Unity, for DXT5nm and the approximate z.
+// Inputs:
+//   texel: a filtered sample of a linear (never sRGB) texture. The result is of unit length.
+// Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
+//   of the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_NORMAL_DECODE
 #define RELIEVO_NORMAL_DECODE
 
-// BC5_SNORM and R8G8_SNORM. Compression and filtering can push xy past unit length.
+// Reconstructs z, for BC5_SNORM and R8G8_SNORM. Compression and filtering can push xy past unit
+// length, hence the clamp.
 vec3 normal_from_xy(vec2 xy) {
     return vec3(xy, sqrt(clamp(1.0 - dot(xy, xy), 0.0, 1.0)));
 }
 
-// The first two terms of the root's series. Too upright on steep slopes, and longer than 1 there.
+// Approximates the square root by two terms of its Taylor series. On steep slopes the normal is too
+// upright, and longer than 1.
 vec3 normal_from_xy_approximate(vec2 xy) {
     return vec3(xy, 1.0 - 0.5 * dot(xy, xy));
 }
 
-// BC5_UNORM. The flat normal is not among its values: 128 stands for 0.004.
+// For BC5_UNORM, which cannot store an exactly flat normal: 128 decodes to 0.004.
 vec2 normal_xy_unsigned(vec4 texel) {
     return texel.xy * 2.0 - 1.0;
 }
 
-// BC3, with x in its separately compressed alpha.
+// For DXT5nm: BC3 with x in alpha, which is compressed separately.
 vec2 normal_xy_dxt5nm(vec4 texel) {
     return texel.wy * 2.0 - 1.0;
 }
 
-// Three unsigned channels. Filtering shortens the vector.
+// For three unsigned channels. Filtering shortens the vector, so it is normalised.
 vec3 normal_from_rgb(vec4 texel) {
     vec3 normal = texel.xyz - 0.5;
     return normal * inversesqrt(dot(normal, normal) + 1e-30);

@@ -1,18 +1,23 @@
-// Parallax occlusion mapping (POM) with adaptive steps, and no baked map. The step count follows the
-// ray's length in texels. A step is long while the ray is high above the surface, and short once it
-// is close. One more sample refines the hit. The effect fades out as it shrinks below a pixel.
+// Parallax occlusion mapping (POM) with adaptive steps, and no baked map. The step count follows
+// the ray's length in texels. A step is long while the ray is high above the surface, and short
+// once it is close. One more sample refines the hit. The effect fades out as it shrinks below a
+// pixel.
 // Like any POM, it can step over a wall that is thinner than a step. For such maps, raise layers or
 // use parallax_fast_cone.glsl.
 // To take the height from a function of your own, as blended terrain layers need, copy the last two
 // functions and replace their three texture samples.
+//
 // Source: relievo, after Tatarchuk, Dynamic Parallax Occlusion Mapping, 2006, and Hart, Sphere
-// Tracing, 1996.
-// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
-// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
-// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
-// map_size is the height map's size in texels, and duv_dx and duv_dy are uv's screen derivatives.
-// layers sets the quality: 32 is the default, and doubling it about halves the steps' length.
-// Conventions: height is 0 to 1, white high.
+//   Tracing, 1996.
+// Inputs:
+//   view_texture: the unit vector to the eye in texture space, with xy along u and v, and z along
+//     the normal. Get it from texture_space.glsl or uv_gradients.glsl.
+//   height_scale: the whole height range, as a fraction of the texture's width.
+//   height_mid: the height that lies on the mesh.
+//   map_size: the height map's size in texels.
+//   duv_dx, duv_dy: the UV's screen-space derivatives.
+//   layers: the quality. 32 is the default, and doubling it about halves the steps' length.
+// Conventions: heights run from 0 (black, lowest) to 1 (white, highest).
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax adaptive
 // @summary POM whose steps shrink near the surface; needs no baked map: relievo's own
@@ -49,22 +54,25 @@ AdaptiveRay adaptive_start(vec2 map_size, vec2 uv, vec2 duv_dx, vec2 duv_dy, vec
     vec2 pixel_texels = max(abs(duv_dx), abs(duv_dy)) * map_size;
     float ray_length_texels = max(max(ray_texels.x, ray_texels.y), 1e-6);
     float pixel_width_texels = max(pixel_texels.x, pixel_texels.y);
-    // A mip as coarse as the pixel would flatten the relief at a slant. 0.354 is a mip bias of -1.5.
+    // A mip as coarse as the pixel would flatten the height field at oblique angles. 0.354 is a mip
+    // bias of -1.5.
     float mip_width_texels = max(0.354 * pixel_width_texels, 1.0);
     float ray_length_mip_texels = ray_length_texels / mip_width_texels;
     float quality = float(layers) / 32.0;
 
     AdaptiveRay ray;
     ray.fade = clamp(2.0 * ray_length_texels / pixel_width_texels - 1.0, 0.0, 1.0);
-    // A whole level, since blending two doubles a sample's cost.
+    // An integer LOD, since trilinear filtering doubles a sample's cost.
     ray.level = floor(log2(mip_width_texels) + 0.5);
     ray.uv_per_height = uv_per_height * ray.fade;
     ray.bottom_uv = uv - ray.uv_per_height * height_mid;
     ray.uv = ray.bottom_uv + ray.uv_per_height;
     ray.height = 1.0;
-    // At 32 layers, this share cannot cross a surface that rises by 0.2 of the height range per texel.
+    // At 32 layers, this share cannot cross a surface that rises by 0.2 of the height range per
+    // texel.
     ray.gap_share = 1.0 / (1.0 + 0.2 * quality * ray_length_mip_texels);
-    // The step count grows a little slower than the ray's length, so that grazing views stay affordable.
+    // The step count grows a little slower than the ray's length, so that grazing views stay
+    // affordable.
     ray.min_step_height = clamp(0.25 / quality * pow(ray_length_mip_texels, -0.75), 1.0 / 1024.0, 1.0);
     ray.step_height = 0.0;
     ray.gap_before = 1.0;
@@ -88,7 +96,8 @@ vec3 adaptive_estimate(AdaptiveRay ray, float height_under) {
     return vec3(ray.bottom_uv + ray.uv_per_height * height, height);
 }
 
-// The hit, by a second straight line through the estimate. height_at_estimate is the surface's height there.
+// The hit, by a second straight line through the estimate. height_at_estimate is the surface's
+// height there.
 vec3 adaptive_refine(AdaptiveRay ray, float height_under, vec3 estimate, float height_at_estimate) {
     float gap = estimate.z - height_at_estimate;
     // The end of the last step that is on the other side of the surface.

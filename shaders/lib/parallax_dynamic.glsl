@@ -1,15 +1,21 @@
-// Parallax occlusion mapping (POM) as engines ship it. The step count follows the view angle, from a
-// quarter of `layers` head on to all of them at a grazing angle. The effect fades out between mips 4
-// and 5, and beyond that it takes no samples.
+// Parallax occlusion mapping (POM) as engines ship it. The step count follows the view angle, from
+// a quarter of `layers` head on to all of them at a grazing angle. The effect fades out between
+// mips 4 and 5, and beyond that it takes no samples.
+//
 // Source: Tatarchuk, Dynamic Parallax Occlusion Mapping with Approximate Soft Shadows, 2006. It
-// samples one whole mip level, as the cone marchers do, since blending two doubles a sample's cost.
-// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
-// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
-// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
-// lod is the mip level, chosen before the loop: log2 of the texels in a pixel's longer step, or 0.
+//   samples one integer mip level, as the cone techniques do, since trilinear filtering doubles a
+//   sample's cost.
+// Inputs:
+//   view_texture: the unit vector to the eye in texture space, with xy along u and v, and z along
+//     the normal. Get it from texture_space.glsl or uv_gradients.glsl.
+//   height_scale: the whole height range, as a fraction of the texture's width.
+//   height_mid: the height that lies on the mesh.
+//   lod: the mip level, computed before the loop, where derivatives are still valid. It is log2 of
+//     the pixel footprint's longer axis in texels, and at least 0.
 // [glsl] For lod, pass max(textureQueryLod(map, uv).y, 0.0).
 // [hlsl] For lod, pass map.CalculateLevelOfDetail(map_sampler, uv).
-// Conventions: height is 0 to 1, white high.
+//   layers: the step count at a grazing angle.
+// Conventions: heights run from 0 (black, lowest) to 1 (white, highest).
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax dynamic
 // @summary POM as engines ship it: the step count follows the view angle
@@ -25,7 +31,8 @@ const float DYNAMIC_FADED_LOD = 5.0;
 vec3 parallax_dynamic_hit(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
                           float height_mid, float lod, int layers) {
     float fade = clamp(DYNAMIC_FADED_LOD - lod, 0.0, 1.0);
-    // lod suits the footprint's longer axis, and would flatten the relief at a slant.
+    // lod suits the pixel footprint's longer axis, and would flatten the height field at oblique
+    // angles, so sample a finer mip.
     float level = floor(max(lod - 1.0, 0.0));
     // The limit on the cosine bounds the ray's length at grazing angles.
     vec2 uv_per_height = view_texture.xy * (height_scale * fade / max(view_texture.z, 0.02));

@@ -1,19 +1,24 @@
-// Relaxed cone stepping with few ALU instructions per step. Each step goes a little past the side
-// of the cone under the ray, which may take it into the surface, or through the very top of a ridge.
-// A secant then finds the hit. One more sample checks it, and only a hard edge goes on to bisect.
+// Relaxed cone step mapping with few ALU instructions per step. Each texel stores a cone that opens
+// upwards. Each step goes a little past the side of the cone below the ray, which may take the ray
+// into the surface, or through the very top of a ridge. A secant then finds the hit. One more
+// sample checks it, and only a hard edge goes on to a binary search.
+//
 // Source: relievo, after Policarpo and Oliveira, Relaxed Cone Stepping for Relief Mapping, 2007,
-// and Bán and Valasek, Robust Cone Step Mapping, 2024.
-// Inputs: view_texture is the unit vector to the eye in texture space (texture_space.glsl or
-// uv_gradients.glsl): xy along u and v, z along the normal. height_scale is the whole height range
-// as a fraction of the width of the texture, and height_mid the height that lies on the mesh.
-// map_size is the map's size in texels, and duv_dx and duv_dy are uv's screen derivatives.
-// cone_map is from `relievo bake --map fast-cone`. Upload its own mips, and filter it bilinearly
-// within the nearest mip, with the wrap mode that it was baked for.
-// Red is the height. Green is the cone's slope: its rise in height per texel of the finest level.
-// Conventions: height is 0 to 1, white high.
+//   and Bán and Valasek, Robust Cone Step Mapping, 2024.
+// Inputs:
+//   view_texture: the unit vector to the eye in texture space, with xy along u and v, and z along
+//     the normal. Get it from texture_space.glsl or uv_gradients.glsl.
+//   height_scale: the whole height range, as a fraction of the texture's width.
+//   height_mid: the height that lies on the mesh.
+//   map_size: the cone map's size in texels.
+//   duv_dx, duv_dy: the UV's screen-space derivatives.
+//   cone_map: from `relievo bake --map fast-cone`. Upload its baked mips, and filter it bilinearly
+//     within the nearest mip, with the wrap mode that it was baked for. Red is the height. Green is
+//     the cone's slope: its rise in height per texel of the finest level.
+// Conventions: heights run from 0 (black, lowest) to 1 (white, highest).
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 // @parallax fast-cone
-// @summary Baked cones, stepped in the fewest GPU cycles: relievo's own
+// @summary Relaxed cone stepping in the fewest GPU cycles: relievo's own
 // @order 16
 // @call parallax_fast_cone(fast_cone_map, map_size, uv, duv_dx, duv_dy, view_texture, height_scale, height_mid)
 // @hit parallax_fast_cone_hit
@@ -32,7 +37,8 @@ vec3 parallax_fast_cone_hit(sampler2D cone_map, vec2 map_size, vec2 uv, vec2 duv
     float height_per_texel = inversesqrt(length_squared);
     float texels_per_height = length_squared * height_per_texel;
 
-    // A mip as coarse as the pixel would flatten the relief at a slant. 0.354 is a mip bias of -1.5.
+    // A mip as coarse as the pixel would flatten the height field at oblique angles. 0.354 is a mip
+    // bias of -1.5.
     vec2 pixel_texels = max(abs(duv_dx), abs(duv_dy)) * map_size;
     float mip_width_texels = max(0.354 * max(pixel_texels.x, pixel_texels.y), 1.0);
     float level = log2(mip_width_texels);
@@ -49,12 +55,14 @@ vec3 parallax_fast_cone_hit(sampler2D cone_map, vec2 map_size, vec2 uv, vec2 duv
     for (int i = 0; i < 1024 && ray_height > cone.x; i++) {
         margin_height += 0.25 * tolerance_height;
         gap_above = ray_height - cone.x;
+        // The gap closes by 1 per unit that the ray falls, plus the cone's rise over that distance.
         last_step = (gap_above + margin_height) / (1.0 + cone.y * texels_per_height);
         ray_height -= last_step;
         cone = textureLod(cone_map, bottom_uv + uv_per_height * ray_height, level).xy;
     }
 
-    // Take the surface as a straight line across the last step, and check that with one more sample.
+    // Take the surface as a straight line across the last step, and check that with one more
+    // sample.
     float gap_under = ray_height - cone.x;
     float hit_height = ray_height - last_step * gap_under / (gap_above - gap_under);
     float gap = hit_height - textureLod(cone_map, bottom_uv + uv_per_height * hit_height, level).x;

@@ -1,9 +1,13 @@
-// glTF's metal and roughness model: GGX, height-correlated Smith visibility, Schlick's Fresnel.
+// glTF's metallic-roughness BRDF: GGX distribution, height-correlated Smith visibility and
+// Schlick's Fresnel.
+//
 // Source: the glTF 2.0 specification, appendix B.
-// Inputs: unit vectors in any one space; view and light point away from the surface. wrap lets
-// diffuse light reach past the terminator: 0 is Lambert, 1 lights all but the very back.
-// Conventions: colours are linear. Multiply the result by the light's colour.
-// The result includes a factor of pi, so a white light shows a matte surface at its base colour.
+// Inputs:
+//   normal, view, light: unit vectors in any one space. view and light point away from the surface.
+//   wrap: how far diffuse light reaches past the terminator. 0 is Lambert, and 1 lights all but the
+//     very back.
+// Conventions: colours are linear. Multiply the result by the light's colour. The result includes a
+//   factor of pi, so a white light shows a matte surface at its base colour.
 #ifndef RELIEVO_SHADING_GGX
 #define RELIEVO_SHADING_GGX
 
@@ -17,6 +21,7 @@ vec3 shading_ggx(vec3 normal, vec3 view, vec3 light, vec3 base_color, float meta
     float alpha = max(roughness * roughness, 0.002);
     float alpha2 = alpha * alpha;
 
+    // The specular term. Its division by pi is cancelled by the result's factor of pi.
     float spread = 1.0 - n_dot_h * n_dot_h + n_dot_h * n_dot_h * alpha2;
     float distribution = alpha2 / (spread * spread);
     float visibility = 0.5 / (n_dot_l * sqrt(mix(n_dot_v * n_dot_v, 1.0, alpha2)) +
@@ -24,14 +29,15 @@ vec3 shading_ggx(vec3 normal, vec3 view, vec3 light, vec3 base_color, float meta
     float grazing = pow(clamp(1.0 - dot(view, halfway), 1e-6, 1.0), 5.0);
     vec3 fresnel = mix(mix(vec3(0.04), base_color, metallic), vec3(1.0), grazing);
 
+    // The diffuse term gets the light that a dielectric's Fresnel term does not reflect.
     float wrapped = clamp((dot(normal, light) + wrap) / (1.0 + wrap), 0.0, 1.0);
     vec3 diffuse = base_color * ((1.0 - metallic) * 0.96 * (1.0 - grazing) * wrapped);
     return diffuse + fresnel * (distribution * visibility * n_dot_l);
 }
 
 #ifdef RELIEVO_HALF
-// The sine comes from a cross product, since 1 - cosine^2 cancels in 16 bits. Roughness is at
-// least 0.09, below which its fourth power underflows, and the highlight is at most 1000.
+// The sine comes from a cross product, since 1 - cosine^2 loses all precision in 16 bits. Roughness
+// is at least 0.09, below which its fourth power underflows. The highlight is limited to 1000.
 f16vec3 shading_ggx_half(f16vec3 normal, f16vec3 view, f16vec3 light, f16vec3 base_color,
                          float16_t metallic, float16_t roughness, float16_t wrap) {
     f16vec3 halfway = view + light;

@@ -1,7 +1,10 @@
 // The Phong and Blinn-Phong reflection models, with wrap lighting.
+//
 // Source: Phong, 1975; Blinn, 1977; the course notes Improved Textures for the wrap.
-// Inputs: unit vectors in any one space; view and light point away from the surface. wrap lets
-// diffuse light reach past the terminator: 0 is Lambert, 1 lights all but the very back.
+// Inputs:
+//   normal, view, light: unit vectors in any one space. view and light point away from the surface.
+//   wrap: how far diffuse light reaches past the terminator. 0 is Lambert, and 1 lights all but the
+//     very back.
 // Conventions: colours are linear. Multiply the result by the light's colour.
 #ifndef RELIEVO_SHADING_PHONG
 #define RELIEVO_SHADING_PHONG
@@ -20,7 +23,7 @@ vec3 shading_blinn_phong(vec3 normal, vec3 view, vec3 light, vec3 diffuse, vec3 
     return phong_combine(dot(normal, light), highlight, diffuse, specular, wrap);
 }
 
-// shininess is Blinn's. A quarter of it gives Phong a highlight of the same size.
+// shininess is the Blinn-Phong exponent. A quarter of it gives Phong a highlight of the same size.
 vec3 shading_phong(vec3 normal, vec3 view, vec3 light, vec3 diffuse, vec3 specular,
                    float shininess, float wrap) {
     float highlight = pow(clamp(dot(reflect(-light, normal), view), 1e-6, 1.0), 0.25 * shininess);
@@ -28,8 +31,8 @@ vec3 shading_phong(vec3 normal, vec3 view, vec3 light, vec3 diffuse, vec3 specul
 }
 
 #ifdef RELIEVO_HALF
-// 16 bits cannot tell cosines near 1 apart, and the exponent multiplies their error. The distance
-// between the two unit vectors keeps its precision, so only the power takes 32.
+// 16 bits cannot tell cosines near 1 apart, and the exponent multiplies their error. miss, the
+// difference of the two unit vectors, keeps its precision, so only the power needs 32 bits.
 f16vec3 phong_combine_half(float16_t n_dot_l, f16vec3 miss, float exponent, f16vec3 diffuse,
                            f16vec3 specular, float16_t wrap) {
     float16_t highlight = float16_t(pow(max(1.0 - 0.5 * float(dot(miss, miss)), 1e-6), exponent));

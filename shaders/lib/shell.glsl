@@ -1,19 +1,26 @@
-// Shell mapping: each triangle is drawn as the prism that the height range sweeps along its normals.
-// A fragment follows the true ray through that prism, and the depth test finds the nearest hit.
-// At level s the prism's corners are position + s * normal. Seen along the ray, their three edge
-// functions are quadratics in s, which give the ray's barycentric weights at any level exactly.
+// Shell mapping: per-pixel displacement with correct silhouettes. Each triangle is drawn as the
+// prism that the height range sweeps along its vertex normals. A fragment marches its view ray
+// through that prism, and the depth test keeps the nearest hit.
+// At level s, the prism's cross-section has the vertices position + s * normal. Seen along the ray,
+// its three edge functions are quadratics in s, which give the ray's exact barycentric weights at
+// any level.
+//
 // Source: Hirche, Ehlert, Guthe and Doggett, Hardware Accelerated Per-Pixel Displacement Mapping,
-// 2004, for the prisms; Ogaki, Nonlinear Ray Tracing for Displacement and Shell Mapping, 2023, for the ray.
-// Inputs: a matrix has a vector for each corner, counter-clockwise. Positions are relative to the
-// camera and normals are of unit length. widths are the surface lengths of one texture width.
-// height_scale is the whole height range as a fraction of that; height_mid lies on the mesh.
-// focal_pixels is half the picture's height over the tangent of half its field of view.
-// Conventions: height is 0 to 1, white high.
+//   2004, for the prisms; Ogaki, Nonlinear Ray Tracing for Displacement and Shell Mapping, 2023,
+//   for the ray.
+// Inputs:
+//   positions, normals, uvs: one vector for each vertex, counter-clockwise. Positions are relative
+//     to the camera, and normals are of unit length.
+//   widths: at each vertex, the length on the surface of one texture width.
+//   height_scale: the whole height range, as a fraction of the texture's width.
+//   height_mid: the height that lies on the mesh.
+//   focal_pixels: half the viewport's height in pixels, over the tangent of half its field of view.
+// Conventions: heights run from 0 (black, lowest) to 1 (white, highest).
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_SHELL
 #define RELIEVO_SHELL
 
-// A ray that enters a prism within this share of the range from the surface counts as on it.
+// A ray that enters a prism within this fraction of the height range from the surface is on it.
 const float SHELL_TOUCH = 0.003;
 // A point is outside its prism if a barycentric weight is below this.
 const float SHELL_OUTSIDE = -0.1;
@@ -25,7 +32,7 @@ struct ShellPrism {
     mat3 normals;
     mat3x2 uvs;
     vec3 widths;
-    // The height range at each corner, as a length.
+    // The height range at each vertex, as a length.
     vec3 ranges;
     float height_mid;
     // The lowest and the highest level.
@@ -55,8 +62,8 @@ ShellPrism shell_prism(mat3 positions, mat3 normals, mat3x2 uvs, vec3 widths, fl
     return ShellPrism(positions, normals, uvs, widths, ranges, height_mid, levels);
 }
 
-// Vertex shader. A prism's sides are twisted, so what is drawn is one with flat sides around it:
-// the triangle that is returned, and the same moved by rise.
+// Vertex shader. A prism's sides are twisted, so a bounding prism with flat sides is drawn instead.
+// Its base is the returned triangle, and its top is that triangle moved by rise.
 mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
     mat3 corners = prism.positions;
     vec3 first = corners[1] - corners[0], second = corners[2] - corners[0];
@@ -71,6 +78,7 @@ mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
     mat3 across = mat3(cross(first - second, axis), cross(second, axis), cross(axis, first)) / volume;
     vec3 along = face / volume;
 
+    // Bound the prism's six corners, in barycentric weights and in level.
     vec3 least = vec3(0.0);
     vec2 ends = vec2(0.0);
     for (int i = 0; i < 3; i++) {
@@ -79,7 +87,7 @@ mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
         vec2 heights = prism.levels * dot(prism.normals[i], along);
         ends = vec2(min(ends.x, min(heights.x, heights.y)), max(ends.y, max(heights.x, heights.y)));
     }
-    // The rasteriser moves corners by part of a pixel.
+    // Add a margin, since the rasteriser snaps vertices by a fraction of a pixel.
     float margin = 0.1 * length(corners[0]) / focal_pixels;
     least -= margin * vec3(length(across[0]), length(across[1]), length(across[2]));
     ends += margin * length(along) * vec2(-1.0, 1.0);
@@ -90,7 +98,8 @@ mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
     return mat3(base, base + first * growth, base + second * growth);
 }
 
-// Its vectors are the constant, linear and square terms of the three edge functions.
+// The three edge functions as quadratics in the level. The result's vectors are their constant,
+// linear and square terms.
 mat3 shell_edges(ShellPrism prism, vec3 ray) {
     vec3 right = normalize(cross(ray, abs(ray.y) < 0.9 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0)));
     vec3 up = cross(ray, right);
@@ -103,6 +112,7 @@ mat3 shell_edges(ShellPrism prism, vec3 ray) {
     return mat3(constant, linear, square);
 }
 
+// The edge functions at one level, which are the ray's unnormalised barycentric weights.
 vec3 shell_areas(mat3 edges, float level) {
     return edges[0] + (edges[1] + edges[2] * level) * level;
 }
@@ -113,9 +123,10 @@ vec2 shell_span(mat3 edges, vec2 levels) {
     vec3 q = -0.5 * (edges[1] + (step(0.0, edges[1]) * 2.0 - 1.0) * sqrt(max(discriminant, 0.0)));
     mat2x3 roots = mat2x3(edges[0] / mix(q, vec3(1e-30), equal(q, vec3(0.0))),
                           q / mix(edges[2], vec3(1e-30), equal(edges[2], vec3(0.0))));
+    // The candidates are the six roots, where the ray crosses a side, and the prism's two ends.
     vec2 span = levels.yx;
     for (int i = 0; i < 8; i++) {
-        // HLSL works out both sides of a choice, so each index must be in range for every i.
+        // HLSL evaluates both sides of ?:, so each index must be in range for every i.
         float level = i < 6 ? roots[i / 3 % 2][i % 3] : levels[i % 2];
         bool exists = i >= 6 || (discriminant[i % 3] >= 0.0 && level > levels.x && level < levels.y);
         vec3 areas = shell_areas(edges, exists ? level : 0.0);
@@ -128,6 +139,7 @@ vec2 shell_span(mat3 edges, vec2 levels) {
     return span;
 }
 
+// The point of the ray at one level.
 ShellHit shell_point(ShellPrism prism, mat3 edges, vec3 ray, float level) {
     vec3 areas = shell_areas(edges, level);
     float sum = areas.x + areas.y + areas.z;
@@ -135,22 +147,23 @@ ShellHit shell_point(ShellPrism prism, mat3 edges, vec3 ray, float level) {
     return ShellHit(0.0, weights, dot(ray * prism.positions + ray * prism.normals * level, weights));
 }
 
-// It depends only on the point, so the surface has no step where prisms meet.
+// The mip level. It depends only on the point, so the surface is continuous where prisms meet.
 float shell_lod(ShellPrism prism, ShellHit point, float texels_per_radian) {
     return log2(max(point.eye_distance * texels_per_radian / max(dot(prism.widths, point.weights), 1e-30), 1.0));
 }
 
-// How far a point is above the surface, as a share of the height range.
+// How far a point is above the surface, as a fraction of the height range.
 float shell_gap(sampler2D height_map, ShellPrism prism, ShellHit point, float level, float lod) {
     float height = level * length(prism.normals * point.weights) / dot(prism.ranges, point.weights);
     return height + prism.height_mid - textureLod(height_map, prism.uvs * point.weights, lod).x;
 }
 
-// Fragment shader. ray is the unit vector through the pixel's centre. Make it from the window position: an
-// interpolated one differs from prism to prism, which opens cracks.
+// Fragment shader. ray is the unit vector through the pixel's centre. Compute it from the window
+// position: an interpolated ray differs from prism to prism, which opens cracks.
 ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float focal_pixels, int layers,
                      bool is_double_sided) {
     ShellHit miss = ShellHit(0.0, vec3(1.0 / 3.0), 1.0);
+    // Clip the ray to the prism, and start from the end that is nearer to the eye.
     mat3 edges = shell_edges(prism, ray);
     vec2 span = shell_span(edges, prism.levels);
     if (span.x >= span.y) {
@@ -161,17 +174,17 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
     ShellHit point = falls ? high : low;
     span = falls ? span.yx : span;
 
-    // A step is at most one layer, and with 32 layers at most two texels of the mip that is read.
+    // A step is at most one layer, and with 32 layers at most two texels of the sampled mip.
     vec2 size = vec2(textureSize(height_map, 0));
     float texels_per_radian = size.x / focal_pixels;
     float lod = shell_lod(prism, point, texels_per_radian);
     float texels = length(prism.uvs * (high.weights - low.weights) * size) * exp2(-lod);
     float share = max(abs(span.y - span.x) / (prism.levels.y - prism.levels.x), texels / SHELL_SPAN_TEXELS);
     int steps = int(ceil(clamp(share, 1e-3, SHELL_MOST_SPANS) * float(layers)));
-    // These make the steps even along the ray, where even levels would not be.
+    // These space the steps evenly along the ray, which evenly spaced levels would not do.
     vec2 sums = abs(vec2(dot(shell_areas(edges, span.x), vec3(1.0)), dot(shell_areas(edges, span.y), vec3(1.0))));
 
-    // A read is (level, gap, distance).
+    // March until the gap changes sign. A sample is (level, gap, distance from the eye).
     vec3 before = vec3(span.x, shell_gap(height_map, prism, point, span.x, lod), point.eye_distance), after = before;
     float facing = 0.0;
     for (int i = 1; i <= steps && facing == 0.0; i++) {
@@ -181,7 +194,7 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
         point = shell_point(prism, edges, ray, level);
         lod = shell_lod(prism, point, texels_per_radian);
         after = vec3(level, shell_gap(height_map, prism, point, level, lod), point.eye_distance);
-        // It may have slipped through the surface in the wall between two prisms.
+        // The ray may have crossed the surface exactly in the wall between two prisms.
         before.y = i == 1 && abs(before.y) < SHELL_TOUCH ? -1e-6 * after.y : before.y;
         bool crosses = (before.y > 0.0) != (after.y > 0.0) && (is_double_sided || before.y > 0.0);
         bool is_ahead = abs(after.y) * before.z + abs(before.y) * after.z > 0.0;
@@ -192,6 +205,7 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
         return miss;
     }
 
+    // Refine the hit by false position.
     for (int refinement = 0; refinement < 2; refinement++) {
         float level = mix(before.x, after.x, before.y / (before.y - after.y));
         float gap = shell_gap(height_map, prism, shell_point(prism, edges, ray, level), level, lod);
@@ -201,14 +215,15 @@ ShellHit shell_trace(sampler2D height_map, ShellPrism prism, vec3 ray, float foc
     }
     float level = mix(before.x, after.x, before.y / (before.y - after.y));
     point = shell_point(prism, edges, ray, level);
-    // Where a prism is seen edge on, its weights are only rounding, and the point is off the ray.
+    // Where a prism is seen edge on, its weights are only rounding error and the point is off the
+    // ray, so reject the hit.
     vec3 aside = cross(ray, prism.positions * point.weights + prism.normals * point.weights * level);
     bool is_true = shell_least(point.weights) > SHELL_OUTSIDE && length(aside) * focal_pixels < point.eye_distance;
     return ShellHit(is_true ? facing : 0.0, point.weights, point.eye_distance);
 }
 
-// How the weights of a hit change to the next pixel in x and in y, for choosing mip levels. The
-// floor on the cosine keeps the outline sharp, where the mesh is edge on but the relief is not.
+// The screen-space derivatives of a hit's weights, for selecting mip levels. The limit on the
+// cosine keeps the silhouette sharp, where the mesh is edge on but the displaced surface is not.
 mat2x3 shell_footprint(ShellPrism prism, ShellHit hit, vec3 ray, vec3 dray_dx, vec3 dray_dy) {
     vec3 first = prism.positions[1] - prism.positions[0], second = prism.positions[2] - prism.positions[0];
     vec3 face = cross(first, second);

@@ -1,8 +1,12 @@
-// Specular anti-aliasing. A mip of a normal map averages bumps away, so highlights are widened by
-// their variance. Two-channel maps lose the averaged normal's length, so the variance is baked.
+// Specular anti-aliasing by Toksvig's method. A normal map's mips average the bumps away, so
+// highlights are widened by the normals' variance to compensate. Two-channel maps lose the length
+// of the averaged normal, so the variance is baked into a separate map.
+//
 // Source: Toksvig, Mipmapping Normal Maps, 2005.
-// Inputs: the texel of `relievo bake --map variance`, read with the normal map's coordinates.
-// Conventions: it holds the root of (1 - length) / length.
+// Inputs:
+//   texel: a sample of `relievo bake --map variance`, at the normal map's UV.
+// Conventions: the map stores sqrt((1 - length) / length), where length is that of the averaged
+//   normal.
 #ifndef RELIEVO_SPECULAR_AA
 #define RELIEVO_SPECULAR_AA
 
@@ -10,7 +14,7 @@ float specular_aa_variance(float texel) {
     return texel * texel;
 }
 
-// For Phong and Blinn-Phong: x is the new exponent, y the factor that keeps the energy.
+// For Phong and Blinn-Phong: x is the new exponent, and y the factor that conserves energy.
 vec2 specular_aa_shininess(float shininess, float variance) {
     float widened = shininess / (1.0 + shininess * variance);
     return vec2(widened, (1.0 + widened) / (1.0 + shininess));

@@ -1,12 +1,15 @@
-// How the position changes with each texture coordinate across one triangle.
+// A triangle's unnormalised tangent and bitangent: the derivatives of position with respect to UV.
+//
 // Source: Lengyel, Foundations of Game Engine Development 2, equation 7.37.
-// Inputs: the three corners, counter-clockwise.
-// Conventions: axes[0] is the change for one unit of u, axes[1] for one unit the way green points.
+// Inputs:
+//   position, uv: those of the three vertices, counter-clockwise.
+// Conventions: axes[0] is the change in position per unit of u. axes[1] is that per unit of v, with
+//   its sign chosen to point the way green does.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_TRIANGLE_AXES
 #define RELIEVO_TRIANGLE_AXES
 
-// 1 if tangent space's y points the way that v grows, and otherwise -1.
+// 1 if tangent space's y points the way that v increases, and otherwise -1.
 #if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
 const float TRIANGLE_AXES_Y_PER_V = 1.0;
 #else
@@ -24,6 +27,7 @@ mat2x3 triangle_axes(vec3 position[3], vec2 uv[3]) {
         vec3 face = cross(edge1, edge2);
         return mat2x3(edge1, cross(face * inversesqrt(dot(face, face) + 1e-37), edge1));
     }
+    // Each edge is a sum of the two axes, weighted by its UV offset. Invert that 2x2 system.
     return mat2x3(edge1 * step2.y - edge2 * step1.y, edge2 * step1.x - edge1 * step2.x) / uv_area;
 }
 

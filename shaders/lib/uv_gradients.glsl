@@ -1,24 +1,29 @@
-// Takes directions into texture space with no tangent attribute, for parallax and shadows.
+// Transforms directions to texture space without a tangent attribute, for parallax mapping and
+// self-shadowing.
+//
 // Source: the axes of Schüler's cotangent frame, kept at their true lengths.
-// Inputs: normal is the interpolated one and position is relative to the camera. st is the texture
-// coordinate from uv_to_st (conventions.glsl): t runs the way green points, and both are in texture widths.
-// Call it in uniform control flow.
-// [glsl, glsl-es] Define RELIEVO_NO_DERIVATIVES in a stage that has no dFdx, and call the _grad form.
-// Conventions: in texture space xy runs along u and v and z along the normal, and
-// one unit of z is as long as one width of the texture on the surface.
+// Inputs:
+//   normal: the interpolated vertex normal.
+//   position: relative to the camera.
+//   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
+//     points.
+//   Call it in uniform control flow.
+// [glsl, glsl-es] In a stage with no dFdx, define RELIEVO_NO_DERIVATIVES, and call the _grad form.
+// Conventions: in texture space, xy runs along u and v and z along the normal, and one unit of z is
+//   as long as one width of the texture on the surface.
 // [conventions] By default v runs down the image and green points up it: see conventions.glsl.
 #ifndef RELIEVO_UV_GRADIENTS
 #define RELIEVO_UV_GRADIENTS
 
-// 1 if tangent space's y points the way that v grows, and otherwise -1.
+// 1 if tangent space's y points the way that v increases, and otherwise -1.
 #if defined(RELIEVO_V_UP) != defined(RELIEVO_GREEN_DOWN)
 const float UV_GRADIENTS_Y_PER_V = 1.0;
 #else
 const float UV_GRADIENTS_Y_PER_V = -1.0;
 #endif
 
-// gradients * scale are the gradients of s and t, times the surface length of one texture width.
-// scale is 0 where st changes by no more than rounding.
+// Returns gradients. gradients * scale are the gradients of s and t, times the length on the
+// surface of one texture width. scale is 0 where st changes by no more than rounding error.
 mat2x3 uv_gradients_grad(vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st, vec2 dst_dx, vec2 dst_dy,
                          out float scale) {
     vec3 n = normalize(normal);
@@ -39,7 +44,7 @@ mat2x3 uv_gradients(vec3 normal, vec3 position, vec2 st, out float scale) {
 }
 #endif
 
-// width_over_height is that of the image that st was made for.
+// Transforms a direction to texture space. width_over_height is that of the texture that st is for.
 vec3 uv_gradients_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float scale,
                              float width_over_height) {
     vec2 along = (direction * gradients) * vec2(scale, UV_GRADIENTS_Y_PER_V * scale * width_over_height);

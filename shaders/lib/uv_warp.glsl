@@ -1,6 +1,9 @@
-// Texture coordinates changed per pixel. Vertex tangents know nothing of it; derivatives do.
+// Per-pixel UV distortions. Vertex tangents do not follow them, but tangent frames from
+// screen-space derivatives do.
+//
 // Source: after figure 2.6.4 of Schüler, Normal Mapping without Precomputed Tangents, 2006.
-// Inputs: the interpolated coordinate. Differentiate the result, not the input.
+// Inputs:
+//   uv: the interpolated UV. Take derivatives of the result, not of the input.
 // Conventions: each warp tiles with the texture and keeps its orientation.
 #ifndef RELIEVO_UV_WARP
 #define RELIEVO_UV_WARP
