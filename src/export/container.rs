@@ -29,7 +29,7 @@ impl Container {
             "dds" => Ok(Self::Dds),
             "ktx2" => Ok(Self::Ktx2),
             _ => Err(Error::Usage(format!(
-                "{}: a map is written as .png, .dds or .ktx2",
+                "{}: the output must end in .png, .dds or .ktx2",
                 path.display()
             ))),
         }

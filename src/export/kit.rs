@@ -79,16 +79,17 @@ impl Subject<'_> {
         match options.language {
             Language::Glsl => None,
             _ if mode.has_custom_code() => {
-                Some(format!("a shader of your own is not translated to {language}"))
+                Some(format!("a custom shader is not translated to {language}"))
             }
             _ if variant.stages().len() > 2 => Some(format!(
-                "this mode has a geometry or tessellation stage, which is not written in {language}"
+                "this mode has a geometry or tessellation stage, which cannot be exported in \
+                 {language}"
             )),
             Language::GlslEs if pulls_vertices || mode.half => Some(
                 "GLSL ES 3.00 has no storage buffers or 16-bit types, which this mode needs".into(),
             ),
             Language::Wgsl if is_visibility => Some(
-                "core WGSL gives a fragment shader no triangle's number, which \
+                "core WGSL has no primitive ID in fragment shaders, which \
                  --pipeline visibility needs"
                     .into(),
             ),
@@ -108,8 +109,8 @@ impl<'a> Kit<'a> {
     pub fn new(mut subject: Subject<'a>) -> Result<Self> {
         if let Some(cause) = subject.obstacle() {
             return Err(Error::Usage(format!(
-                "{cause}. With no mode flags, export writes the library's functions for stages of \
-                 your own"
+                "{cause}. Without mode flags, export writes the shader library, whose functions \
+                 you can call from your own stages"
             )));
         }
         if subject.options.language != Language::GlslEs {

@@ -13,7 +13,8 @@ pub fn text(options: &KitOptions) -> String {
     let language = options.language;
     let mut text = format!(
         "# The relievo {VERSION} library, in {}\n\n\
-         Each file stands alone, knows no bindings, and states its inputs and source at the top.\n\
+         Each file is self-contained, declares no bindings, and lists its source and inputs at the \
+         top.\n\
          {}\n{}\n\
          | File | What it is |\n|---|---|\n",
         language.name(),
@@ -38,16 +39,17 @@ fn usage(language: Language) -> String {
             Define `RELIEVO_NO_DERIVATIVES` in a stage that has no `dFdx`."
             .into(),
         Language::GlslEs => format!(
-            "Paste what you need under these lines. In a vertex shader, define \
+            "Paste the files that you need below these lines. In a vertex shader, define \
              `RELIEVO_NO_DERIVATIVES` first.\n\n```glsl\n{}```\n",
             es::head(WEBGL2_ES_VERSION)
         ),
-        Language::Hlsl => "A texture is followed by its sampler. A matrix holds its vectors in \
-            rows, so `m[0]` is the first."
+        Language::Hlsl => "Each texture parameter is followed by its sampler. A matrix stores its \
+            vectors as rows, so `m[0]` is the first vector."
             .into(),
         Language::Wgsl => format!(
-            "A texture is followed by its sampler. Join the files that you need. The `f16` \
-             functions are left out: a kit for a mode with `--half` has them.\n{RING_MAP_LAYOUT}"
+            "Each texture parameter is followed by its sampler. Concatenate the files that you \
+             need. The `f16` functions are left out: to get them, export a mode with \
+             `--half`.\n{RING_MAP_LAYOUT}"
         ),
     }
 }
@@ -56,5 +58,6 @@ fn usage(language: Language) -> String {
 /// without its full stop.
 fn first_sentence(source: &str) -> String {
     let lines: Vec<_> = source.lines().map_while(|line| line.strip_prefix("// ")).collect();
-    lines.join(" ").split(". ").next().unwrap_or_default().to_owned()
+    let paragraph = lines.join(" ");
+    paragraph.split(". ").next().unwrap_or_default().trim_end_matches('.').to_owned()
 }

@@ -175,8 +175,8 @@ pub fn size_warning(texture: &Texture) -> Option<String> {
         return None;
     }
     Some(format!(
-        "Direct3D 11 and WebGPU refuse a compressed map of {}, since its sides are not multiples \
-         of 4; --formats web stores it uncompressed",
+        "Direct3D 11 and WebGPU reject a block-compressed texture of {}, since its sides are not \
+         multiples of 4; --formats web stores it uncompressed",
         texture.size
     ))
 }

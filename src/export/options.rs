@@ -14,7 +14,7 @@ choices! {
     /// The language of the shaders.
     pub Language {
         Glsl "glsl" "GLSL 4.50 for Vulkan, with SPIR-V",
-        GlslEs "glsl-es" "GLSL ES 3.00 for WebGL2, or 3.10 where a technique gathers",
+        GlslEs "glsl-es" "GLSL ES 3.00 for WebGL2, or 3.10 if a technique needs textureGather",
         Hlsl "hlsl" "HLSL for shader model 5.0 and later",
         Wgsl "wgsl" "WGSL for WebGPU and wgpu",
     }
@@ -26,7 +26,7 @@ choices! {
         Native "native"
             "Heights in 16-bit UNORM, and normals in BC5 unless --normals names another",
         Web "web"
-            "What WebGL2 and WebGPU filter with no extension: half floats, and rg8 for normals",
+            "Half floats, and rg8 for normals, which WebGL2 and WebGPU filter with no extension",
     }
 }
 

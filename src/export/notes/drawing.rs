@@ -13,25 +13,29 @@ pub fn section(kit: &Kit) -> String {
     let compiling = match options.language {
         Language::Glsl => "Compile each stage as in `glslc relievo.frag`.",
         Language::GlslEs => {
-            "Each stage holds all that it needs. Its blocks and samplers are bound by name."
+            "Each stage is self-contained. Its uniform blocks and samplers are bound by name."
         }
         Language::Hlsl => {
-            "Each stage's entry point is `main`. A vertex attribute's semantic is TEXCOORD and its \
-             location."
+            "Each stage's entry point is `main`. A vertex attribute's semantic is TEXCOORD \
+             followed by its location."
         }
-        Language::Wgsl => "Each stage holds all that it needs, and its entry point is `main`.",
+        Language::Wgsl => "Each stage is self-contained, and its entry point is `main`.",
     };
     let culling = if variant.is_shell() {
-        "the prisms' back faces culled whatever the material"
+        "the prisms' back faces culled, even for a double-sided material"
     } else if variant.constants.double_sided {
         "no culling"
     } else {
         "back faces culled"
     };
     let is_tessellated = variant.constants.displace == Displace::Tessellation;
-    let topology = if is_tessellated { "patch lists of 3 points" } else { "triangle lists" };
-    let target =
-        if variant.output == Output::Display { "an sRGB target" } else { "a target of floats" };
+    let topology =
+        if is_tessellated { "patch lists of 3 control points" } else { "triangle lists" };
+    let target = if variant.output == Output::Display {
+        "an sRGB target"
+    } else {
+        "a floating-point target"
+    };
     let mut text = format!(
         "\n## Drawing\n\n{compiling} Draw {topology}, with {culling}, into {target}. \
          Set the front face to the side that the vertex normals point out of.\n"
@@ -62,14 +66,14 @@ fn remarks(kit: &Kit) -> Vec<String> {
     }
     if mode.parallax == Parallax::Mesh {
         remarks.push(
-            "These shaders add no relief, since in this mode it is in the mesh. Cut yours finely, \
-             and move each vertex along its normal by (height - height_mid) * height_scale * the \
-             surface length of one texture width."
+            "These shaders do no parallax mapping, since this mode displaces the mesh itself. \
+             Subdivide your mesh finely, and move each vertex along its normal by (height - \
+             height_mid) * height_scale * the surface length of one texture width."
                 .into(),
         );
     }
     if mode.msaa > 1 {
-        remarks.push(format!("Draw with {} samples a pixel.", mode.msaa));
+        remarks.push(format!("Draw with {}x MSAA.", mode.msaa));
     }
     if mode.anisotropy > 1 {
         remarks.push(format!(
@@ -89,15 +93,15 @@ fn remarks(kit: &Kit) -> Vec<String> {
     }
     if variant.constants.displace == Displace::Tessellation {
         remarks.push(
-            "An edge is cut into at most 63 parts, so an edge longer than 63 times `edge_pixels` \
-             on the screen loses detail. Cut such a mesh beforehand, every edge into the same \
-             number of parts, since a T-junction would crack."
+            "An edge is tessellated into at most 63 segments, so an edge longer than 63 times \
+             `edge_pixels` on the screen loses detail. Subdivide such a mesh beforehand. Split \
+             every edge into the same number of segments, since T-junctions would open cracks."
                 .into(),
         );
     }
     if variant.is_shell() || variant.constants.write_depth {
         remarks.push(
-            "The fragment shader writes reversed depth, which is 0 infinitely far away: clear to \
+            "The fragment shader writes reversed depth, which is 0 at infinity: clear to \
              0, and test with GREATER."
                 .into(),
         );
@@ -113,9 +117,10 @@ fn visibility_passes(options: &KitOptions) -> String {
     format!(
         "There are two passes. First draw the mesh with `{ids_vertex}` and `{ids_fragment}` into \
          an `R32_UINT` image, with the depth test, and write a stencil value for each material. \
-         Vulkan needs `geometryShader` for the triangle's number. Then, for each material, draw 3 \
-         vertices with `{vertex}` and `{fragment}`, with no vertex buffer, no culling and no depth \
-         test, where the stencil is equal. That pass reads the mesh's vertices, laid out as below, \
-         and its 32-bit indices as storage buffers."
+         Vulkan needs `geometryShader` for the primitive ID. Then, for each material, draw a \
+         full-screen triangle of 3 vertices with `{vertex}` and `{fragment}`, with no vertex \
+         buffer, no culling and no depth test, and with a stencil test for that material's value. \
+         That pass reads the mesh's vertices, laid out as below, and its 32-bit indices as storage \
+         buffers."
     )
 }

@@ -18,15 +18,17 @@ pub fn section(subject: &Subject, maps: &[KitMap], scene_words: &[String]) -> St
     }
     let mut text = String::from(
         "\n## Maps\n\n\
-         Upload each file's rows and mips as they are stored: flip nothing, and make no mips.\n",
+         Upload each file's rows and mips as they are stored: do not flip them, and do not \
+         generate mips.\n",
     );
     let has_source = subject.material.normal_size().is_some();
     let bakeable: Vec<_> = maps.iter().filter(|map| map.row.is_offered() && has_source).collect();
     if !bakeable.is_empty() {
-        text += "These bake them again, from where `export` ran. End the name in `.dds` for that \
-                 container.\n";
+        text += "These commands bake the maps again, from the directory where `export` ran. For a \
+            DDS file, end the output's name in `.dds`.\n";
         if scene_words[0] == "wall" {
-            text += "`wall` is the built-in scene, which carries maps that are given alone.\n";
+            text += "`wall` is the built-in scene, which is used when maps are given without a \
+                mesh.\n";
         }
     }
     text.push('\n');

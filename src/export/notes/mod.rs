@@ -25,21 +25,21 @@ pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, provenance: &Provenance) -> Stri
     let Subject { mode, custom, material, options, .. } = &kit.subject;
     let mut text = format!(
         "# {}\n\n\
-         The shaders that relievo {VERSION} times for this mode, and for no other. \
-         They came from\n\n    {}\n\n{}",
+         These are the shaders that relievo {VERSION} times for this mode, without the code of \
+         other modes. They were exported by\n\n    {}\n\n{}",
         custom.name(mode),
         provenance.command,
         conventions_and_licence(options)
     );
     if maps.is_none() {
         text += "\nNo scene or map was given, so the sizes and the scale below are those of the \
-                 built-in `wall`. Give yours, as with `--height-map FILE --height-scale H`, and \
-                 the kit has its maps, and their figures.\n";
+                 built-in `wall`. Pass your material, for example with `--height-map FILE \
+                 --height-scale H`, to get its baked maps and its values.\n";
     } else if provenance.has_other_materials {
         let _ = writeln!(
             text,
-            "\nThe kit is for the material '{}'. The scene's others may need other shaders, maps \
-             and uniforms.",
+            "\nThe kit is for the material '{}'. The scene's other materials may need different \
+             shaders, maps and uniforms.",
             material.name
         );
     }

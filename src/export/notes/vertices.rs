@@ -35,8 +35,8 @@ pub fn section(subject: &Subject) -> String {
                  (a . b, a . a) / |a x b|: (0, width / height) for square texels. Its z is |a|.\n";
     }
     if subject.surface.tiling() != Affine2::IDENTITY {
-        text += "\nThe vertices' coordinates must already have `--uv-scale` and `--uv-offset` in \
-                 them.\n";
+        text += "\nApply `--uv-scale` and `--uv-offset` to the vertices' UVs yourself: the shaders \
+            do not.\n";
     }
     text
 }
