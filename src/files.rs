@@ -1,4 +1,4 @@
-//! Reading within the size limit, and writing whole or not at all.
+//! File access: size-limited reads, atomic writes, and a record of which files were read.
 
 use std::cell::RefCell;
 use std::fs;
@@ -9,22 +9,28 @@ use crate::error::{Error, Result};
 use crate::limits;
 
 thread_local! {
-    /// The files that this thread has wanted, while [`noting`] runs.
-    static WANTED: RefCell<Option<Vec<PathBuf>>> = const { RefCell::new(None) };
+    /// The files that this thread has read or looked for. It is `Some` only inside [`noting`].
+    static NOTED: RefCell<Option<Vec<PathBuf>>> = const { RefCell::new(None) };
 }
 
-/// Also returns every file that `work` read or looked for on this thread, even if it failed.
+/// Runs `work`, and returns its result with every file that it read or looked for on this thread.
 pub fn noting<T>(work: impl FnOnce() -> T) -> (T, Vec<PathBuf>) {
-    WANTED.set(Some(Vec::new()));
-    (work(), WANTED.take().unwrap_or_default())
+    NOTED.set(Some(Vec::new()));
+    let result = work();
+    let paths = NOTED.take().unwrap_or_default();
+    (result, paths)
 }
 
-/// Tells [`noting`] of a file that was looked for.
+/// Adds a file to the list that [`noting`] returns.
 pub fn note(path: &Path) {
-    WANTED.with_borrow_mut(|wanted| wanted.iter_mut().for_each(|all| all.push(path.to_owned())));
+    NOTED.with_borrow_mut(|noted| {
+        if let Some(paths) = noted {
+            paths.push(path.to_owned());
+        }
+    });
 }
 
-/// Reads a regular file. Pipes and devices are refused, since they may never end.
+/// Reads a regular file. Pipes and devices are rejected, since they may never end.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     note(path);
     let metadata = fs::metadata(path).map_err(|cause| Error::io(path, cause))?;
@@ -39,35 +45,39 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(|cause| Error::io(path, cause))
 }
 
-/// The bytes at an offset and a length that a file gives. Returns `None` if they run past the end.
+/// Slices `bytes` by an untrusted offset and length. Returns `None` if they run past the end.
 pub fn part(bytes: &[u8], offset: u64, length: u64) -> Option<&[u8]> {
-    bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length).ok()?)
+    let offset = usize::try_from(offset).ok()?;
+    let length = usize::try_from(length).ok()?;
+    bytes.get(offset..)?.get(..length)
 }
 
-/// `NUL`, `CON` and named pipes have no metadata to tell them by.
+/// `NUL`, `CON` and named pipes have no metadata, so they are recognised by their path.
 fn is_windows_device(path: &Path) -> bool {
     std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"))
 }
 
-/// Writes beside the file and then renames, so a failure leaves the earlier file as it was.
+/// Writes a temporary file and renames it, so that a failure leaves an existing file intact.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let replace = || -> io::Result<()> {
-        let earlier = fs::metadata(path).ok();
-        if is_windows_device(path) || earlier.as_ref().is_some_and(|file| !file.is_file()) {
-            // A rename would replace the device or pipe itself, and neither can be truncated.
-            return fs::File::options().write(true).open(path)?.write_all(bytes);
-        }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let mut file = tempfile::Builder::new()
-            .prefix(".relievo")
-            .make_in(folder_of(&target), |name| fs::File::create_new(name))?;
-        file.write_all(bytes)?;
-        if let Some(earlier) = earlier {
-            file.as_file().set_permissions(earlier.permissions())?;
-        }
-        file.persist(target).map(drop).map_err(|failure| failure.error)
-    };
-    replace().map_err(|cause| Error::io(path, cause))
+    write_atomically(path, bytes).map_err(|cause| Error::io(path, cause))
+}
+
+fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    if is_windows_device(path) || existing.as_ref().is_some_and(|file| !file.is_file()) {
+        // A rename would replace the device or pipe itself, and neither can be truncated.
+        return fs::File::options().write(true).open(path)?.write_all(bytes);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".relievo")
+        .make_in(folder_of(&target), |name| fs::File::create_new(name))?;
+    temporary.write_all(bytes)?;
+    if let Some(existing) = existing {
+        temporary.as_file().set_permissions(existing.permissions())?;
+    }
+    temporary.persist(target).map_err(|failure| failure.error)?;
+    Ok(())
 }
 
 /// Fails if writing `output` would overwrite one of `inputs`.
@@ -85,22 +95,31 @@ pub fn check_not_input<'a>(
     Ok(())
 }
 
-/// Fails now if `path` could not be written after a long run.
+/// Fails if `path` cannot be written, so that the user finds out before a long run, not after.
 pub fn check_writable(path: &Path) -> Result<()> {
-    match fs::metadata(path) {
-        _ if is_windows_device(path) => Ok(()),
-        Ok(file) if file.is_dir() => Err(Error::file(path, "is a folder")),
-        Ok(file) if !file.is_file() => Ok(()),
-        _ if !folder_of(path).exists() => Err(Error::file(
-            path,
-            format!("the folder {} does not exist", folder_of(path).display()),
-        )),
-        _ => tempfile::tempfile_in(folder_of(path))
-            .map(drop)
-            .map_err(|cause| Error::file(path, format!("cannot write there: {}", cause.kind()))),
+    if is_windows_device(path) {
+        return Ok(());
+    }
+    if let Ok(existing) = fs::metadata(path) {
+        if existing.is_dir() {
+            return Err(Error::file(path, "is a folder"));
+        }
+        if !existing.is_file() {
+            // A device or a pipe is written directly, with no temporary file.
+            return Ok(());
+        }
+    }
+    let folder = folder_of(path);
+    if !folder.exists() {
+        return Err(Error::file(path, format!("the folder {} does not exist", folder.display())));
+    }
+    match tempfile::tempfile_in(folder) {
+        Ok(_) => Ok(()),
+        Err(cause) => Err(Error::file(path, format!("cannot write there: {}", cause.kind()))),
     }
 }
 
+/// The parent folder, or `.` for a bare file name.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

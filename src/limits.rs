@@ -1,20 +1,28 @@
-//! The largest inputs and outputs. Each is checked before memory is set aside for it.
+//! Upper limits on inputs and outputs. Each is checked before memory is allocated.
 
+/// The size of one input file.
 pub const FILE_BYTES: u64 = 4 << 30;
+/// Triangles per scene.
 pub const TRIANGLES: usize = 50_000_000;
+/// Corners per polygon of an OBJ or FBX file.
 pub const POLYGON_CORNERS: usize = 16_384;
+/// The width or height of an input image, in texels.
 pub const IMAGE_SIDE: u32 = 16_384;
+/// The depth of a model's node hierarchy.
 pub const NODE_DEPTH: usize = 1024;
-/// Of a glTF file's primitives, counting every copy.
+/// Primitives per glTF file, counting every instance.
 pub const INSTANCES: usize = 1 << 22;
-/// What one model may come to once it is decompressed.
+/// The size of one model after decompression.
 pub const INFLATED_BYTES: u64 = FILE_BYTES;
+/// The width or height of a rendered image, in pixels.
 pub const OUTPUT_SIDE: u32 = 16_384;
+/// Lights per scene.
 pub const LIGHTS: usize = 8;
-/// The visibility pipeline tells materials apart by their stencil values.
+/// Materials in the visibility pipeline, which identifies each by a stencil value.
 pub const VISIBILITY_MATERIALS: usize = 255;
+/// Modes per run.
 pub const MODES: usize = 4096;
-/// In a material's set, its maps and the user's own together.
+/// Textures in a material's descriptor set: the built-in maps plus those of user shaders.
 pub const TEXTURES: usize = 34;
 
 pub fn check_image(width: u32, height: u32) -> Result<(), String> {
