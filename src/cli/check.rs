@@ -1,4 +1,4 @@
-//! `relievo check`.
+//! `relievo check`: diagnoses an asset and prints the findings.
 
 use std::path::{Path, PathBuf};
 
@@ -7,11 +7,13 @@ use clap::Args;
 use super::scene_flags::SceneFlags;
 use super::{console, output};
 use crate::error::{Error, Result};
-use crate::load;
-use crate::load::image::Raster;
+use crate::load::{self, DecodedImage, Request};
 use crate::report::json;
 use crate::scene::Scene;
 use crate::{check, files};
+
+/// The built-in scene on which a single image is checked.
+const IMAGE_SCENE: &str = "wall";
 
 #[derive(Args)]
 pub struct Check {
@@ -27,8 +29,8 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        if let Some(path) =
-            self.json.as_ref().filter(|path| load::is_model(path) || load::is_image(path))
+        if let Some(path) = &self.json
+            && (load::is_model(path) || load::is_image(path))
         {
             return Err(Error::Usage(format!(
                 "--json would overwrite {}; put the scene before --json",
@@ -36,29 +38,44 @@ impl Check {
             )));
         }
         let mut request = self.scene.request();
-        let scene = output::guarding(self.json.as_deref().as_slice(), || {
-            // A spoiled normal map may not look like one, so any image in colour is taken for one.
-            if load::is_image(&request.scene) && !Raster::open(&request.scene)?.is_grey() {
-                request.normal_map = Some(std::mem::replace(&mut request.scene, "wall".into()));
-            }
-            load::scene(&request)
-        })?;
+        let outputs = self.json.as_deref();
+        let scene = output::guarding(outputs.as_slice(), || load_scene(&mut request))?;
         let scene = Scene { name: self.scene.path().display().to_string(), ..scene };
-        let is_a_carrier = request.scene == Path::new("wall") || request.builtin().is_none();
-        let diagnosis = check::diagnose(&scene, &request, scene.camera.is_none() || !is_a_carrier);
+
+        // The wall only carries the maps. A model (it has no camera) or another built-in is
+        // checked as a mesh too.
+        let is_other_builtin =
+            request.builtin().is_some() && request.scene != Path::new(IMAGE_SCENE);
+        let checks_mesh = scene.camera.is_none() || is_other_builtin;
+        let diagnosis = check::diagnose(&scene, &request, checks_mesh);
         console::tell_of(&Scene { warnings: diagnosis.warnings().to_vec(), ..scene });
+
         match self.json.as_deref() {
             Some(path) if output::is_stdout(path) => console::print(&json::text(&diagnosis)?)?,
-            path => {
+            Some(path) => {
                 console::print(&diagnosis.to_string())?;
-                path.map_or(Ok(()), |path| files::write(path, json::text(&diagnosis)?.as_bytes()))?;
+                files::write(path, json::text(&diagnosis)?.as_bytes())?;
             }
+            None => console::print(&diagnosis.to_string())?,
         }
-        match diagnosis.problems {
-            count @ 1.. if self.strict => {
-                Err(Error::file(self.scene.path(), format!("problems found: {count}")))
-            }
-            _ => Ok(()),
+        if self.strict && diagnosis.problems > 0 {
+            let cause = format!("problems found: {}", diagnosis.problems);
+            return Err(Error::file(self.scene.path(), cause));
         }
+        Ok(())
     }
+}
+
+/// A broken normal map may not look like one. So if the scene is a single image that is not grey,
+/// `request` is changed to load it as the normal map of a wall.
+fn load_scene(request: &mut Request) -> Result<Scene> {
+    if !load::is_image(&request.scene) {
+        return load::scene(request);
+    }
+    let image = DecodedImage::open(&request.scene)?;
+    if !image.raster.is_grey() {
+        request.normal_map = Some(request.scene.clone());
+        request.scene = IMAGE_SCENE.into();
+    }
+    load::scene_reusing(request, image)
 }

@@ -1,4 +1,4 @@
-//! Joins a model's many small meshes into one for each material.
+//! Merges a model's meshes into one mesh per material.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -12,14 +12,20 @@ use crate::scene::{Material, Mesh, Scene};
 #[derive(Default)]
 pub struct Assembly {
     pub materials: Vec<Material>,
-    /// What every position is relative to, once there is one.
+    /// The world position that all vertices are relative to. The first vertex sets it.
     pub origin: Option<DVec3>,
-    /// By material, and by whether they have tangents.
-    meshes: BTreeMap<(usize, bool), Mesh>,
+    meshes: BTreeMap<MeshKey, Mesh>,
+}
+
+/// Meshes with equal keys are merged.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct MeshKey {
+    material: usize,
+    has_tangents: bool,
 }
 
 impl Assembly {
-    /// `smoothing` is for the vertices whose normal is zero.
+    /// Repairs a mesh and merges it in. `smoothing` applies to the vertices whose normal is zero.
     pub fn add(&mut self, mesh: Mesh, smoothing: Smoothing, library: &mut Library) {
         if mesh.triangles.is_empty() {
             return;
@@ -29,7 +35,8 @@ impl Assembly {
         repair::drop_bad_tangents(&mut mesh, material, library);
         let mesh = repair::fill_uvs(mesh, material, library);
         let empty = Mesh { bad_tangents: 0, ..mesh.emptied() };
-        self.meshes.entry((mesh.material, mesh.has_tangents)).or_insert(empty).append(mesh);
+        let key = MeshKey { material: mesh.material, has_tangents: mesh.has_tangents };
+        self.meshes.entry(key).or_insert(empty).append(mesh);
     }
 
     pub fn into_scene(mut self, path: &Path, library: &mut Library) -> Result<Scene, String> {

@@ -1,42 +1,54 @@
-//! Finds the file that a model names, whatever computer the name was written on.
+//! Finds a file that a model refers to, even if the path was written on another computer.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::text::other_readings;
+use super::text::other_decodings;
 use crate::error::{Error, Result};
 
 /// Where exporters and archives usually put a model's images.
 const USUAL_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "images", "../textures"];
+/// Only this many trailing components of a path are tried.
+const MAX_COMPONENTS: usize = 16;
 
-/// Tries the path as it is; then in any letter case, with fewer and fewer of its leading folders;
-/// then its last part in the usual folders.
+/// Finds `name` relative to `folder`. If it was not UTF-8, each likely encoding is tried.
 pub fn locate(folder: &Path, name: &str) -> Result<PathBuf> {
     let name = name.trim_matches('"');
-    for reading in std::iter::once(name.to_owned()).chain(other_readings(name)) {
-        let reading = reading.replace('\\', "/");
-        // A path to a network share is never opened as it is.
-        if !reading.starts_with("//") && folder.join(&reading).is_file() {
-            return Ok(folder.join(reading));
-        }
-        let parts: Vec<_> = reading.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
-        let Some(&last) = parts.last() else { continue };
-        let tails =
-            (parts.len().saturating_sub(16)..parts.len()).map(|first| parts[first..].to_vec());
-        let usual = USUAL_FOLDERS.iter().map(|usual| usual.split('/').chain([last]).collect());
-        for parts in tails.chain(usual) {
-            if let Some(path) = walk(folder, &parts)? {
-                return Ok(path);
-            }
+    for spelling in std::iter::once(name.to_owned()).chain(other_decodings(name)) {
+        if let Some(path) = search(folder, &spelling.replace('\\', "/"))? {
+            return Ok(path);
         }
     }
     Err(Error::file(&folder.join(name), "no such file"))
 }
 
-fn walk(folder: &Path, parts: &[&str]) -> Result<Option<PathBuf>> {
+/// Tries the path as written. Then, ignoring letter case, it drops leading folders one by one, and
+/// finally looks for the file name in the usual folders.
+fn search(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
+    // A path to a network share is never opened as written.
+    if !name.starts_with("//") && folder.join(name).is_file() {
+        return Ok(Some(folder.join(name)));
+    }
+    let parts: Vec<_> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+    let Some(&file_name) = parts.last() else { return Ok(None) };
+    for first in parts.len().saturating_sub(MAX_COMPONENTS)..parts.len() {
+        if let Some(path) = find_ignoring_case(folder, &parts[first..])? {
+            return Ok(Some(path));
+        }
+    }
+    for usual in USUAL_FOLDERS {
+        let parts: Vec<_> = usual.split('/').chain([file_name]).collect();
+        if let Some(path) = find_ignoring_case(folder, &parts)? {
+            return Ok(Some(path));
+        }
+    }
+    Ok(None)
+}
+
+fn find_ignoring_case(folder: &Path, parts: &[&str]) -> Result<Option<PathBuf>> {
     let mut path = folder.to_owned();
     for part in parts {
-        // Joining a drive letter would start the path anew on Windows.
+        // On Windows, joining a drive letter would replace the whole path.
         if part.ends_with(':') {
             return Ok(None);
         }
@@ -46,9 +58,9 @@ fn walk(folder: &Path, parts: &[&str]) -> Result<Option<PathBuf>> {
         }
         let wanted = part.to_lowercase();
         let entries = fs::read_dir(&path).into_iter().flatten().flatten();
-        let mut alike =
+        let mut matching =
             entries.filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == wanted);
-        match (alike.next(), alike.next()) {
+        match (matching.next(), matching.next()) {
             (Some(only), None) => path = only.path(),
             (None, _) => return Ok(None),
             _ => {

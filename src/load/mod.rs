@@ -1,4 +1,7 @@
-//! Files to a [`Scene`]. `docs/formats.md` says what is read.
+//! Loads models, textures and material folders into a [`Scene`].
+//!
+//! [`scene()`] loads from files, and [`scene_from_parts`] from meshes and images in memory.
+//! `docs/formats.md` lists the supported formats.
 
 mod assembly;
 mod builtin;
@@ -16,94 +19,88 @@ mod placement;
 pub(crate) mod readings;
 mod repair;
 mod request;
+mod source;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::mode::Choice;
 use crate::scene::builtin::Builtin;
 use crate::scene::{Material, Scene, Slot};
-use crate::suggest::did_you_mean;
-use builtin::{built_in, keep_texels_square, plain_material, shape};
 use image::Raster;
+pub(crate) use library::DecodedImage;
 use library::Library;
-use overrides::{lay_object_maps, replace_maps};
 pub use parts::{Image, Part, scene_from_parts};
-use readings::Readings;
 pub use request::{BumpSlot, Channel, Convention, Request};
+use source::Source;
+pub(crate) use source::{is_image, is_model};
 
-/// Loads a scene. What had to be guessed or left out is in [`Scene::warnings`].
+/// Loads a model, a material folder, an image or a built-in scene.
+///
+/// [`Scene::warnings`] lists whatever had to be guessed or ignored.
+///
+/// # Errors
+///
+/// Fails if the scene, or a map that the request names, is missing, damaged, in an unsupported
+/// format or over a size limit. It also fails if [`Request::triangles`] is set for a model file.
+/// A missing texture that only the model refers to is a warning, not an error.
+///
+/// # Examples
+///
+/// ```no_run
+/// use relievo::load::{self, Request};
+///
+/// let scene = load::scene(&Request::new("helmet.glb"))?;
+/// for warning in scene.warnings() {
+///     eprintln!("{warning}");
+/// }
+/// # Ok::<(), relievo::Error>(())
+/// ```
 pub fn scene(request: &Request) -> Result<Scene> {
-    let mut library = Library::new(request);
+    load_scene(Library::new(request))
+}
+
+/// Like [`scene()`], for a caller that has already decoded one of the request's images.
+pub(crate) fn scene_reusing(request: &Request, image: DecodedImage) -> Result<Scene> {
+    load_scene(Library::with_decoded(request, image))
+}
+
+fn load_scene(mut library: Library) -> Result<Scene> {
+    let request = library.request;
     let source = Source::of(request)?;
-    let builtin = match source {
-        Source::Builtin(builtin) => Some(builtin),
+    let shape = match source {
+        Source::Builtin(shape) => Some(shape),
         Source::Maps(_) => Some(Builtin::Wall),
         Source::Model(_) => None,
     };
+    let plain = builtin::plain_material(shape.unwrap_or(Builtin::Wall));
     let mut scene = match &source {
-        Source::Builtin(builtin) => built_in(*builtin, request)?,
+        Source::Builtin(shape) => builtin::load(*shape, request)?,
         Source::Maps(paths) => {
-            let material = download::material(paths, plain_material(Builtin::Wall), &mut library)?;
-            shape(Builtin::Wall, material, request)?
+            let material = download::material(paths, plain.clone(), &mut library)?;
+            builtin::with_material(Builtin::Wall, material, request)?
         }
         Source::Model(path) => model(path, &mut library)?,
     };
+
     if let Some(path) = &request.material {
-        let plain = plain_material(builtin.unwrap_or(Builtin::Wall));
-        let material = download::material(&download::maps(path)?, plain, &mut library)?;
-        scene
-            .materials
-            .iter_mut()
-            .for_each(|own| *own = Material { folded: own.folded, ..material.clone() });
+        let replacement = download::material(&source::map_paths(path)?, plain, &mut library)?;
+        for material in &mut scene.materials {
+            *material = Material { folded: material.folded, ..replacement.clone() };
+        }
     }
-    replace_maps(&mut scene.materials, &mut library)?;
+    overrides::replace_maps(&mut scene.materials, &mut library)?;
     height_scale::choose(&mut scene.materials, request.always_fits_height_scale);
-    if builtin.is_some_and(|builtin| builtin != Builtin::Globe) {
-        keep_texels_square(&mut scene);
+    if shape.is_some_and(|shape| shape != Builtin::Globe) {
+        builtin::keep_texels_square(&mut scene);
     }
-    lay_object_maps(&mut scene, builtin);
-    for mesh in &mut scene.meshes {
-        let map =
-            scene.materials[mesh.material].normal.as_ref().map_or("", |slot| &slot.image.name);
-        mesh.has_tangents &= !request.readings.ignores_tangents_of(map);
-    }
+    overrides::fit_object_maps(&mut scene, shape);
+    overrides::drop_ignored_tangents(&mut scene, &request.readings);
+
     scene.notes = std::mem::take(&mut library.notes);
     scene.warnings = library.into_warnings();
     Ok(scene)
-}
-
-/// What a request's scene turns out to be.
-enum Source {
-    Builtin(Builtin),
-    Model(PathBuf),
-    Maps(Vec<PathBuf>),
-}
-
-impl Source {
-    fn of(request: &Request) -> Result<Self> {
-        let path = &request.scene;
-        Ok(match request.builtin() {
-            Some(builtin) => Self::Builtin(builtin),
-            None if path.is_dir() => download::contents(path)?,
-            None if is_model(path) => Self::Model(path.clone()),
-            None if is_image(path) => Self::Maps(vec![path.clone()]),
-            None => {
-                let names: Vec<_> = Builtin::ALL.iter().map(|builtin| builtin.name()).collect();
-                let (list, hint) =
-                    (names.join(", "), did_you_mean(&path.to_string_lossy(), &names));
-                let cause = format!(
-                    "not an .obj, .gltf, .glb or .fbx file, an image or a folder, nor one of {list}{hint}"
-                );
-                return Err(match path.exists() {
-                    true => Error::file(path, cause),
-                    false => Error::not_found(path, &format!("; {cause}")),
-                });
-            }
-        })
-    }
 }
 
 fn model(path: &Path, library: &mut Library) -> Result<Scene> {
@@ -111,7 +108,8 @@ fn model(path: &Path, library: &mut Library) -> Result<Scene> {
         return Err(Error::Usage(
             "--triangles sets the density of a built-in scene, not a file's".into(),
         ));
-    } else if path != library.request.scene {
+    }
+    if path != library.request.scene {
         library.notes.push(format!("{} is the model", path.display()));
     }
     match files::extension(path).as_str() {
@@ -121,44 +119,21 @@ fn model(path: &Path, library: &mut Library) -> Result<Scene> {
     }
 }
 
-/// Of one model in several formats, the first of these is taken.
-const MODELS: [&str; 4] = ["glb", "gltf", "fbx", "obj"];
-
-pub(crate) fn is_model(path: &Path) -> bool {
-    MODELS.contains(&files::extension(path).as_str())
-}
-
-pub(crate) fn is_image(path: &Path) -> bool {
-    matches!(
-        files::extension(path).as_str(),
-        "png"
-            | "jpg"
-            | "jpeg"
-            | "webp"
-            | "bmp"
-            | "tga"
-            | "tif"
-            | "tiff"
-            | "exr"
-            | "dds"
-            | "ktx"
-            | "ktx2"
-    )
-}
-
-/// A material of the request's maps alone, with its warnings. `image` is one more: the normal map
-/// if it looks like one, and otherwise the height map.
+/// Loads only the maps that the request names, and returns their material and the warnings.
+/// `image` is an extra map: the normal map if it looks like one, and otherwise the height map.
 pub(crate) fn material(request: &Request, image: Option<&Path>) -> Result<(Material, Vec<String>)> {
-    let (mut library, mut material) = (Library::new(request), Material::default());
-    match image.map(Raster::open).transpose()? {
-        Some(raster) if library.is_normal_map(&raster, false) => {
-            material.normal = Some(Slot::new(library.normal(&raster)))
+    let mut library = Library::new(request);
+    let mut material = Material::default();
+    if let Some(path) = image {
+        let raster = Raster::open(path)?;
+        if library.is_normal_map(&raster) {
+            material.normal = Some(Slot::new(library.normal(&raster)));
+        } else {
+            material.height = Some(Slot::new(library.height(&raster)));
         }
-        Some(raster) => material.height = Some(Slot::new(library.height(&raster, None, false))),
-        None => {}
     }
     let materials = std::slice::from_mut(&mut material);
-    replace_maps(materials, &mut library)?;
+    overrides::replace_maps(materials, &mut library)?;
     height_scale::choose(materials, request.always_fits_height_scale);
     Ok((material, library.into_warnings()))
 }

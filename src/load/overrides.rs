@@ -1,4 +1,4 @@
-//! The maps that flags put in place of a scene's own.
+//! Applies a request's overrides to a loaded scene: replacement maps and ignored tangents.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,14 +7,14 @@ use glam::{Affine2, Vec2, Vec4};
 
 use super::image::Raster;
 use super::library::Library;
-use super::readings;
+use super::readings::{self, Readings};
 use crate::error::{Error, Result};
 use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Sampling, Scene, Slot, terrain};
 use crate::suggest::did_you_mean;
 
-/// An object-space map covers its mesh once, however the other maps repeat on it.
-pub fn lay_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
+/// Makes each object-space normal map cover its mesh exactly once, even if the other maps tile.
+pub fn fit_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
     if builtin == Some(Builtin::Terrain) {
         scene.materials[0].object_normals.get_or_insert_with(|| Slot::new(terrain::object_map()));
     }
@@ -34,22 +34,26 @@ pub fn lay_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
     }
 }
 
-/// Puts in the maps that flags name. Unlike a model's own, these must load.
-pub fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()> {
-    fn replace<T>(slot: &mut Option<Slot<T>>, image: &Option<Arc<Map<T>>>) {
-        if let Some(image) = image {
-            let sampling = slot.as_ref().map(|slot| slot.sampling).unwrap_or_default();
-            *slot = Some(Slot { sampling, ..Slot::new(image.clone()) });
+/// Discards the file's tangents where `--ignore-tangents` asks for it.
+pub fn drop_ignored_tangents(scene: &mut Scene, readings: &Readings) {
+    for mesh in &mut scene.meshes {
+        let normal_map = scene.materials[mesh.material].normal.as_ref();
+        if readings.ignores_tangents_of(normal_map.map_or("", |slot| &slot.image.name)) {
+            mesh.has_tangents = false;
         }
     }
+}
+
+/// Gives every material the maps that the request names. Unlike a model's textures, these must
+/// load without error.
+pub fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result<()> {
     let request = library.request;
-    let open = |path: &Option<PathBuf>| path.as_deref().map(Raster::open).transpose();
-    let albedo = open(&request.albedo)?.map(|raster| library.color(&raster));
-    let normal = open(&request.normal_map)?.map(|raster| library.normal(&raster));
-    let detail = open(&request.detail_map)?.map(|raster| library.normal(&raster));
-    let height = open(&request.height_map)?.map(|raster| library.height(&raster, None, false));
-    let decal = open(&request.decal_map)?.map(|raster| library.normal(&raster));
-    let object = open(&request.object_map)?
+    let albedo = open(&request.albedo, library)?.map(|raster| library.color(&raster));
+    let normal = open(&request.normal_map, library)?.map(|raster| library.normal(&raster));
+    let detail = open(&request.detail_map, library)?.map(|raster| library.normal(&raster));
+    let height = open(&request.height_map, library)?.map(|raster| library.height(&raster));
+    let decal = open(&request.decal_map, library)?.map(|raster| library.normal(&raster));
+    let object = open(&request.object_map, library)?
         .map(|raster| Arc::new(raster.to_object_normals(&request.readings)));
     for material in &mut *materials {
         if albedo.is_some() {
@@ -62,19 +66,32 @@ pub fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result
         replace(&mut material.decal, &decal);
         replace(&mut material.object_normals, &object);
     }
-    let maps = materials.iter().flat_map(|material| {
+    check_map_names(materials, &request.readings)
+}
+
+fn open(path: &Option<PathBuf>, library: &mut Library) -> Result<Option<Raster>> {
+    path.as_deref().map(|path| library.open(path)).transpose()
+}
+
+/// Replaces the slot's image, if there is a new one, and keeps its sampler state.
+fn replace<T>(slot: &mut Option<Slot<T>>, image: &Option<Arc<Map<T>>>) {
+    if let Some(image) = image {
+        let sampling = slot.as_ref().map(|slot| slot.sampling).unwrap_or_default();
+        *slot = Some(Slot { sampling, ..Slot::new(image.clone()) });
+    }
+}
+
+/// Fails if a `MAP=VALUE` option names a normal map that the scene does not have.
+fn check_map_names(materials: &[Material], readings: &Readings) -> Result<()> {
+    let slots = materials.iter().flat_map(|material| {
         [&material.normal, &material.detail, &material.decal, &material.object_normals]
     });
-    let names: Vec<_> = maps.flatten().map(|slot| slot.image.name.as_str()).collect();
-    let is_unknown = |by: &&String| !names.iter().any(|name| readings::is_named(name, by));
-    match request.readings.named_maps().find(is_unknown) {
-        Some(name) => {
-            let labels: Vec<_> = names.iter().map(|name| readings::label(name)).collect();
-            Err(Error::Usage(format!(
-                "no normal map is named {name}{}",
-                did_you_mean(name, &labels)
-            )))
+    let names: Vec<_> = slots.flatten().map(|slot| slot.image.name.as_str()).collect();
+    for wanted in readings.named_maps() {
+        if !names.iter().any(|name| readings::is_named(name, wanted)) {
+            let hint = did_you_mean(wanted, names.iter().map(|name| readings::label(name)));
+            return Err(Error::Usage(format!("no normal map is named {wanted}{hint}")));
         }
-        None => Ok(()),
     }
+    Ok(())
 }

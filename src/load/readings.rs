@@ -1,4 +1,4 @@
-//! What the user says about how normal maps are stored, for all of them or for one by its name.
+//! The user's options on how normal maps are encoded: channel layout and transfer function.
 
 use std::fmt;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::mode::Choice;
 use crate::scene::{Channels, Curve};
 
-/// Written `VALUE` or `MAP=VALUE`.
+/// An option for every map, written `VALUE`, or for one map, written `MAP=VALUE`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ForMap<T> {
     /// A map's [`label`] or its whole name. `None` stands for every map.
@@ -15,60 +15,70 @@ pub struct ForMap<T> {
 }
 
 impl<T> ForMap<T> {
-    pub fn parse(text: &str, value: impl Fn(&str) -> Result<T, String>) -> Result<Self, String> {
-        let (map, text) =
-            text.rsplit_once('=').map_or((None, text), |(map, text)| (Some(map), text));
-        Ok(Self { map: map.map(String::from), value: value(text)? })
+    pub fn parse(
+        text: &str,
+        parse_value: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Self, String> {
+        match text.rsplit_once('=') {
+            Some((map, value)) => Ok(Self { map: Some(map.into()), value: parse_value(value)? }),
+            None => Ok(Self { map: None, value: parse_value(text)? }),
+        }
     }
 
-    fn covers(&self, name: &str) -> bool {
+    fn applies_to(&self, name: &str) -> bool {
         self.map.as_deref().is_none_or(|map| is_named(name, map))
     }
 
-    fn written(&self, value: impl fmt::Display) -> String {
+    fn to_argument(&self, value: impl fmt::Display) -> String {
         self.map.as_ref().map_or(value.to_string(), |map| format!("{map}={value}"))
     }
 }
 
-/// A map's file name, or what stands in brackets after the model that it is embedded in.
+/// A map's short name: its file name, or `IMAGE` for an embedded map named `MODEL (IMAGE)`.
 pub fn label(name: &str) -> &str {
+    let file_name = || Path::new(name).file_name()?.to_str();
+    embedded_label(name).or_else(file_name).unwrap_or(name)
+}
+
+fn embedded_label(name: &str) -> Option<&str> {
+    let name = name.strip_suffix(')')?;
+    // The label may contain brackets too.
     let is_balanced = |inner: &&str| inner.matches('(').count() == inner.matches(')').count();
-    let embedded = name.strip_suffix(')').and_then(|name| {
-        name.rmatch_indices(" (").map(|(at, _)| &name[at + 2..]).find(is_balanced)
-    });
-    let file = || Path::new(name).file_name().and_then(|file| file.to_str());
-    embedded.or_else(file).unwrap_or(name)
+    name.rmatch_indices(" (")
+        .map(|(start, opening)| &name[start + opening.len()..])
+        .find(is_balanced)
 }
 
-pub fn is_named(name: &str, by: &str) -> bool {
-    by == name || by == label(name)
+/// Whether `typed` refers to the map called `name`.
+pub fn is_named(name: &str, typed: &str) -> bool {
+    typed == name || typed == label(name)
 }
 
-/// In each list, the last entry that covers a map holds for it.
+/// The normal map options of a request. In each list, the last entry that applies to a map wins.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Readings {
     pub channels: Vec<ForMap<Channels>>,
     pub curves: Vec<ForMap<Curve>>,
-    /// The meshes that use these maps lose their file's tangents.
+    /// The file's tangents are discarded for the meshes that use these maps.
     pub ignored_tangents: Vec<ForMap<()>>,
-    /// The request's convention was asked for, so a material's names and content do not decide it.
+    /// The user chose the green convention, so it is not detected from a file's name or content.
     pub is_convention_given: bool,
 }
 
-fn last<T: Copy>(list: &[ForMap<T>], name: &str) -> Option<T> {
-    list.iter().rfind(|entry| entry.covers(name)).map(|entry| entry.value)
+fn value_for<T: Copy>(list: &[ForMap<T>], name: &str) -> Option<T> {
+    list.iter().rfind(|entry| entry.applies_to(name)).map(|entry| entry.value)
 }
 
 impl Readings {
     pub fn channels_of(&self, name: &str) -> Option<Channels> {
-        last(&self.channels, name)
+        value_for(&self.channels, name)
     }
 
     pub fn curve_of(&self, name: &str) -> Option<Curve> {
-        last(&self.curves, name)
+        value_for(&self.curves, name)
     }
 
-    /// Without the channels and curves that are given for every map.
+    /// A copy without the channel layouts and transfer functions that apply to every map.
     pub fn for_named_maps(&self) -> Self {
         let mut named = self.clone();
         named.channels.retain(|entry| entry.map.is_some());
@@ -77,28 +87,30 @@ impl Readings {
     }
 
     pub fn ignores_tangents_of(&self, name: &str) -> bool {
-        last(&self.ignored_tangents, name).is_some()
+        value_for(&self.ignored_tangents, name).is_some()
     }
 
-    /// Whether they say how this image is stored, and so that it is a normal map.
-    pub fn speak_of(&self, name: &str) -> bool {
+    /// Whether an option gives the encoding of this image, which implies that it is a normal map.
+    pub fn gives_encoding_of(&self, name: &str) -> bool {
         self.channels_of(name).is_some() || self.curve_of(name).is_some()
     }
 
+    /// The `MAP` of every `MAP=VALUE` option.
     pub fn named_maps(&self) -> impl Iterator<Item = &String> {
         let channels = self.channels.iter().map(|entry| &entry.map);
         let curves = self.curves.iter().map(|entry| &entry.map);
-        channels.chain(curves).chain(self.ignored_tangents.iter().map(|entry| &entry.map)).flatten()
+        let tangents = self.ignored_tangents.iter().map(|entry| &entry.map);
+        channels.chain(curves).chain(tangents).flatten()
     }
 
-    /// The arguments that say the same, but for the convention.
+    /// The equivalent command-line arguments, except for the green convention.
     pub fn flags(&self) -> Vec<String> {
         let mut flags = Vec::new();
         for entry in &self.channels {
-            flags.extend(["--normal-channels".into(), entry.written(entry.value)]);
+            flags.extend(["--normal-channels".into(), entry.to_argument(entry.value)]);
         }
         for entry in &self.curves {
-            flags.extend(["--normal-curve".into(), entry.written(entry.value.name())]);
+            flags.extend(["--normal-curve".into(), entry.to_argument(entry.value.name())]);
         }
         for ForMap { map, .. } in &self.ignored_tangents {
             let map = map.as_ref().map_or(String::new(), |map| format!("={map}"));

@@ -1,4 +1,4 @@
-//! What to load, and how to read it.
+//! The options for loading a scene.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use crate::mode::{Choice, choices};
 use crate::scene::builtin::Builtin;
 
 choices! {
-    /// Which way a normal map's green points.
+    /// The direction of a normal map's green channel: OpenGL (Y+) or DirectX (Y-).
     pub Convention {
         Gl "gl" "Up the image: OpenGL, glTF, Blender, Unity",
         Dx "dx" "Down the image: Direct3D, Unreal, 3ds Max",
@@ -27,7 +27,7 @@ choices! {
 }
 
 choices! {
-    /// What the image under an MTL file's `bump` or `map_Bump` is.
+    /// How to interpret the texture in an MTL file's `bump` or `map_Bump` statement.
     pub BumpSlot {
         Auto "auto" "Told from its content",
         Normal "normal" "A normal map",
@@ -35,14 +35,14 @@ choices! {
     }
 }
 
-/// What to load, and how to read it.
+/// The scene for [`scene`](super::scene()) to load, with replacement maps and how to decode them.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Request {
     /// An `.obj`, `.gltf`, `.glb` or `.fbx` file; a folder that holds one; a folder of maps or one
     /// image, which is drawn on `wall`; or the name of a built-in scene.
     pub scene: PathBuf,
-    /// The density of a built-in.
+    /// The triangle count to aim for in a built-in scene. It is an error to set it for a model.
     pub triangles: Option<usize>,
     /// A folder of maps, or one image, that replaces every material.
     pub material: Option<PathBuf>,
@@ -56,15 +56,15 @@ pub struct Request {
     pub detail_map: Option<PathBuf>,
     /// The normal map of the decal.
     pub decal_map: Option<PathBuf>,
-    /// A normal map whose vectors are in the scene's own space, for every material.
+    /// An object-space normal map for every material.
     pub object_map: Option<PathBuf>,
-    /// Which way green points in every normal map.
+    /// The direction of the green channel in every normal map.
     pub convention: Convention,
-    /// Where the height is in a height map.
+    /// The channel of each height map that holds the height.
     pub height_channel: Channel,
-    /// The height maps are depth maps: white is low.
+    /// Whether the height maps are depth maps, in which white is low.
     pub invert_height: bool,
-    /// What an MTL file's bump map is.
+    /// Whether the texture in a material's bump slot is a normal map or a height map.
     pub bump_slot: BumpSlot,
     pub(crate) readings: Readings,
     /// `--height-scale auto`: fit the scale even where the material states one.
@@ -72,7 +72,17 @@ pub struct Request {
 }
 
 impl Request {
-    /// A file or a built-in, as it is.
+    /// A request for a file, a folder or a built-in scene, with default options.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use relievo::load::{Convention, Request};
+    ///
+    /// let mut request = Request::new("sphere");
+    /// request.normal_map = Some("bricks_normal.png".into());
+    /// request.convention = Convention::Dx;
+    /// ```
     pub fn new(scene: impl Into<PathBuf>) -> Self {
         Self { scene: scene.into(), ..Self::default() }
     }
@@ -81,7 +91,7 @@ impl Request {
         self.scene.to_str().and_then(Builtin::named)
     }
 
-    /// Each file or folder of maps that it names, with its flag.
+    /// Each file or folder of maps that the request names, with the name of its flag.
     pub(crate) fn map_files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
         let all = [
             ("material", &self.material),
@@ -95,19 +105,23 @@ impl Request {
         all.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
     }
 
-    /// The flags that ask for these maps, read in this way.
+    /// The command-line arguments that select the same maps and decode them in the same way.
     pub(crate) fn map_flags(&self) -> Vec<String> {
-        fn flag<C: Choice + Default>(name: &str, choice: C, is_given: bool) -> Option<String> {
-            (is_given || choice != C::default()).then(|| format!("--{name}={}", choice.name()))
+        let mut flags: Vec<_> =
+            self.map_files().map(|(flag, path)| format!("--{flag}={}", path.display())).collect();
+        if self.readings.is_convention_given || self.convention != Convention::default() {
+            flags.push(format!("--normal-convention={}", self.convention.name()));
         }
-        let mut words = Vec::from_iter(
-            self.map_files().map(|(flag, path)| format!("--{flag}={}", path.display())),
-        );
-        words.extend(flag("normal-convention", self.convention, self.readings.is_convention_given));
-        words.extend(flag("height-channel", self.height_channel, false));
-        words.extend(flag("bump-slot", self.bump_slot, false));
-        words.extend(self.invert_height.then(|| "--invert-height".into()));
-        words.extend(self.readings.flags());
-        words
+        if self.height_channel != Channel::default() {
+            flags.push(format!("--height-channel={}", self.height_channel.name()));
+        }
+        if self.bump_slot != BumpSlot::default() {
+            flags.push(format!("--bump-slot={}", self.bump_slot.name()));
+        }
+        if self.invert_height {
+            flags.push("--invert-height".into());
+        }
+        flags.extend(self.readings.flags());
+        flags
     }
 }

@@ -1,30 +1,30 @@
-//! Text files in any encoding and with any line end, as numbered statements.
+//! Splits an OBJ or MTL file into statements, whatever its encoding and line endings.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// A file's text. UTF-16 has been turned into UTF-8; other bytes are decoded line by line.
+/// A file's text. UTF-16 is converted to UTF-8 at once. Anything else is decoded line by line.
 pub struct Text(Vec<u8>);
 
-/// One line, with those that continue it.
+/// One line, joined with its continuation lines.
 pub struct Statement<'a> {
-    /// Of its first line, from 1.
+    /// The number of its first line, counted from 1.
     pub line: usize,
     text: Cow<'a, str>,
 }
 
 impl Text {
     pub fn new(bytes: Vec<u8>) -> Self {
-        let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
-        // With no mark, UTF-16 shows by the zero beside each ASCII letter.
-        let wide = match (marked, bytes.as_slice()) {
+        let from_bom = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+        // Without a byte-order mark, UTF-16 is recognised by the zero byte of each ASCII letter.
+        let utf_16 = match (from_bom, bytes.as_slice()) {
             (Some(encoding), _) if encoding == UTF_16LE || encoding == UTF_16BE => encoding,
             (None, [1..=255, 0, 1..=255, 0, ..]) => UTF_16LE,
             (None, [0, 1..=255, 0, 1..=255, ..]) => UTF_16BE,
             _ => return Self(bytes),
         };
-        Self(wide.decode(&bytes).0.into_owned().into_bytes())
+        Self(utf_16.decode(&bytes).0.into_owned().into_bytes())
     }
 
     fn lines(&self) -> impl Iterator<Item = Cow<'_, str>> {
@@ -34,13 +34,14 @@ impl Text {
                 return None;
             }
             let end = memchr::memchr2(b'\n', b'\r', rest);
-            let (line, ending) = rest.split_at(end.unwrap_or(rest.len()));
-            // "\r\r\n" is what a second conversion makes of a Windows line end.
-            let length = [b"\r\r\n".as_slice(), b"\r\n"]
-                .iter()
-                .find(|e| ending.starts_with(e))
-                .map_or(1, |e| e.len());
-            rest = ending.get(length..).unwrap_or_default();
+            let (line, after) = rest.split_at(end.unwrap_or(rest.len()));
+            rest = match after {
+                // "\r\r\n" is a Windows line ending that has been converted twice.
+                [b'\r', b'\r', b'\n', next @ ..] | [b'\r', b'\n', next @ ..] | [_, next @ ..] => {
+                    next
+                }
+                [] => after,
+            };
             Some(match str::from_utf8(line) {
                 Ok(line) => line.into(),
                 Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
@@ -52,20 +53,23 @@ impl Text {
     pub fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
         let mut lines = self.lines().zip(1..);
         std::iter::from_fn(move || {
-            let (mut text, line) =
-                lines.find(|(text, _)| !matches!(trim(text).bytes().next(), None | Some(b'#')))?;
-            let mut open = continues(&text);
-            while open {
+            let (mut text, line) = lines.find(|(text, _)| !is_blank_or_comment(text))?;
+            let mut is_continued = continues(&text);
+            while is_continued {
                 let next = lines.next().map(|(next, _)| next).unwrap_or_default();
                 let joined = text.to_mut();
                 joined.truncate(joined.trim_end().len() - 1);
                 joined.push(' ');
                 joined.push_str(&next);
-                open = continues(&next);
+                is_continued = continues(&next);
             }
             Some(Statement { line, text })
         })
     }
+}
+
+fn is_blank_or_comment(line: &str) -> bool {
+    matches!(trim(line).bytes().next(), None | Some(b'#'))
 }
 
 /// A backslash that ends a comment is part of a path, not a continuation.
@@ -73,7 +77,7 @@ fn continues(line: &str) -> bool {
     line.trim_end().ends_with('\\') && !line.contains('#')
 }
 
-/// Also drops byte-order marks, padding and DOS's end-of-file mark.
+/// Trims whitespace, byte-order marks, zero padding and DOS's end-of-file mark.
 fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0' | '\u{1a}'))
 }
@@ -83,11 +87,10 @@ impl Statement<'_> {
     pub fn split(&self) -> (Cow<'_, str>, &str) {
         let text = trim(&self.text);
         let (keyword, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-        let upper = keyword.bytes().any(|byte| byte.is_ascii_uppercase());
-        (
-            if upper { keyword.to_ascii_lowercase().into() } else { keyword.into() },
-            rest.trim_start(),
-        )
+        let has_capitals = keyword.bytes().any(|byte| byte.is_ascii_uppercase());
+        let keyword =
+            if has_capitals { keyword.to_ascii_lowercase().into() } else { keyword.into() };
+        (keyword, rest.trim_start())
     }
 }
 
@@ -96,28 +99,28 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split('#').next().unwrap_or_default().split_whitespace()
 }
 
-/// A name up to a `#` that follows a space. Names such as "Material #25" hold one, so try the
-/// whole name first.
+/// Cuts a name at the first `#` that starts a word. A name such as "Material #25" contains one, so
+/// callers should try the whole name first.
 pub fn before_comment(name: &str) -> &str {
-    let mut marks = name.match_indices('#').map(|(at, _)| &name[..at]);
-    marks
+    let mut prefixes = name.match_indices('#').map(|(at, _)| &name[..at]);
+    prefixes
         .find(|before| before.is_empty() || before.ends_with(char::is_whitespace))
         .unwrap_or(name)
         .trim_end()
 }
 
-/// Other readings of a name that was not UTF-8, and so was taken as Windows-1252.
-pub fn other_readings(name: &str) -> Vec<String> {
+/// A name that is not UTF-8 is decoded as Windows-1252. This returns it in other legacy encodings.
+pub fn other_decodings(name: &str) -> Vec<String> {
     use encoding_rs::{
         BIG5, EUC_KR, GBK, IBM866, MACINTOSH, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251,
     };
-    let (bytes, _, lossy) = WINDOWS_1252.encode(name);
-    if lossy || name.is_ascii() {
+    let (bytes, _, is_lossy) = WINDOWS_1252.encode(name);
+    if is_lossy || name.is_ascii() {
         return Vec::new();
     }
     [WINDOWS_1250, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR, MACINTOSH, IBM866]
         .iter()
-        .filter_map(|code| code.decode_without_bom_handling_and_without_replacement(&bytes))
+        .filter_map(|encoding| encoding.decode_without_bom_handling_and_without_replacement(&bytes))
         .map(Cow::into_owned)
         .collect()
 }

@@ -1,8 +1,8 @@
-//! What a map's file name says it is, in the words of ambientCG, Poly Haven, Substance and Quixel.
+//! Parses texture file names, as used by ambientCG, Poly Haven, Substance and Quixel.
 
 use std::path::Path;
 
-use crate::load::Convention;
+use crate::load::request::Convention;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -11,14 +11,14 @@ pub enum Role {
     Height,
     /// A height map in which white is low.
     Depth,
-    /// Only the fine part of the heights, where there is a displacement map too.
+    /// A height map that has only the fine detail, if there is also a displacement map.
     Bump,
     Roughness,
     Gloss,
     Metal,
     /// Roughness in green and metal in blue.
     Packed,
-    /// A map or a picture that is not drawn.
+    /// A map that is not rendered, or a preview image.
     Other,
 }
 
@@ -70,7 +70,7 @@ const WORDS: [(Role, &[&str]); 10] = [
         ],
     ),
 ];
-/// Before a role's word, these make it another map: a bent normal, a specular colour.
+/// These turn the word that follows into a map that is not rendered, as in "bent normal".
 const QUALIFIERS: [&str; 9] = [
     "bent",
     "object",
@@ -83,6 +83,12 @@ const QUALIFIERS: [&str; 9] = [
     "coat",
 ];
 
+/// Words that do not help to tell one material from another.
+const FILLERS: [&str; 5] = ["base", "mixed", "ambient", "jpg", "png"];
+/// A role's word of at least this length also matches at the end of a longer word.
+const MIN_SUFFIX_LENGTH: usize = 5;
+
+/// What a file name says about its image.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Name {
     pub role: Option<Role>,
@@ -91,7 +97,7 @@ pub struct Name {
     pub material: String,
 }
 
-/// The stem's words, in lower case. A capital after a small letter starts one.
+/// Splits the file stem into lower-case words, at punctuation and at camelCase boundaries.
 pub fn words(path: &Path) -> Vec<String> {
     let mut spaced = String::new();
     for letter in path.file_stem().unwrap_or_default().to_string_lossy().chars() {
@@ -105,52 +111,61 @@ pub fn words(path: &Path) -> Vec<String> {
 }
 
 fn role_of(word: &str) -> Option<Role> {
-    // Such as "disp16" and "normalmap". "Metal032" is a material.
+    // Accept "disp16" and "normalmap". Other numbers are kept: "Metal032" is a material's name.
     let bare = word.strip_suffix("16").or(word.strip_suffix("map")).unwrap_or(word);
-    let find = |matches: &dyn Fn(&str) -> bool| {
-        WORDS.iter().find(|(_, words)| words.iter().any(|own| matches(own))).map(|(role, _)| *role)
-    };
-    if QUALIFIERS
-        .iter()
-        .any(|start| bare.strip_prefix(start).is_some_and(|rest| role_of(rest).is_some()))
-    {
+    let mut after_qualifier =
+        QUALIFIERS.iter().filter_map(|qualifier| bare.strip_prefix(qualifier));
+    if after_qualifier.any(|rest| role_of(rest).is_some()) {
         return Some(Role::Other);
     }
-    find(&|own| bare == own).or_else(|| find(&|own| own.len() > 4 && bare.ends_with(own)))
+    find_role(|known| bare == known)
+        .or_else(|| find_role(|known| known.len() >= MIN_SUFFIX_LENGTH && bare.ends_with(known)))
 }
 
-/// The first `shared` words are the same for every file, and so say nothing of this one's role.
-pub fn read(words: &[String], shared: usize) -> Name {
-    let has = |ends: &[&str]| {
-        let is_hint = |word: &String| ends.contains(&word.strip_prefix("normal").unwrap_or(word));
-        words.iter().any(is_hint)
+fn find_role(matches: impl Fn(&str) -> bool) -> Option<Role> {
+    let (role, _) = WORDS.iter().find(|(_, words)| words.iter().any(|word| matches(word)))?;
+    Some(*role)
+}
+
+fn convention_of(words: &[String]) -> Option<Convention> {
+    let has_any = |hints: &[&str]| {
+        words.iter().any(|word| hints.contains(&word.strip_prefix("normal").unwrap_or(word)))
     };
-    let green = [
-        (Convention::Gl, &["gl", "opengl", "ogl"][..]),
-        (Convention::Dx, &["dx", "directx", "direct"]),
-    ];
-    let green = green.into_iter().find(|(_, hints)| has(hints)).map(|(convention, _)| convention);
-    let found =
-        (shared..words.len()).rev().find_map(|place| Some((place, role_of(&words[place])?)));
-    let Some((place, role)) = found else { return Name { green, ..Name::default() } };
-    let before = words[shared..place].last();
-    let role = match (before.map_or("", String::as_str), role) {
+    if has_any(&["gl", "opengl", "ogl"]) {
+        Some(Convention::Gl)
+    } else if has_any(&["dx", "directx", "direct"]) {
+        Some(Convention::Dx)
+    } else {
+        None
+    }
+}
+
+fn is_filler(word: &str) -> bool {
+    let is_resolution = word.strip_suffix('k').is_some_and(|size| size.parse::<u32>().is_ok());
+    is_resolution || FILLERS.contains(&word)
+}
+
+/// The last word that names a role decides. The first `shared` words are the same in every file of
+/// the folder, so they cannot name a role.
+pub fn parse(words: &[String], shared: usize) -> Name {
+    let green = convention_of(words);
+    let last_role =
+        (shared..words.len()).rev().find_map(|index| Some((index, role_of(&words[index])?)));
+    let Some((index, role)) = last_role else { return Name { green, ..Name::default() } };
+    let previous_word = words[shared..index].last().map_or("", String::as_str);
+    let role = match (previous_word, role) {
         (word, _) if QUALIFIERS.contains(&word) => Role::Other,
         // Unity keeps smoothness in a metal map's alpha.
         ("metallic", Role::Gloss) => Role::Other,
         ("metallic", Role::Roughness) | ("roughness", Role::Metal) => Role::Packed,
         _ => role,
     };
-    let is_filler = |word: &&String| {
-        let is_size = word.strip_suffix('k').is_some_and(|size| size.parse::<u32>().is_ok());
-        is_size || ["base", "mixed", "ambient", "jpg", "png"].contains(&word.as_str())
-    };
-    let material = words[..place].iter().filter(|word| !is_filler(word)).cloned().collect();
+    let material = words[..index].iter().filter(|word| !is_filler(word)).cloned().collect();
     Name { role: Some(role), green, material }
 }
 
-/// One may be the start of the other, as "wall" is of "wall16bit". But "brick1" is not "brick10",
-/// and "wall" is not "wall2".
+/// Whether one name is a prefix of the other, as "wall" is of "wall16bit". A suffix that is only a
+/// number makes another material: "brick1" is not "brick10", and "wall" is not "wall2".
 pub fn are_of_one_material(a: &str, b: &str) -> bool {
     let rest = a.strip_prefix(b).or(b.strip_prefix(a));
     rest.is_some_and(|rest| a.is_empty() || b.is_empty() || rest.parse::<u64>().is_err())
@@ -183,7 +198,7 @@ mod tests {
             ("Wall_Sheen_Color.png", Some(Role::Other), None),
             ("StoneHeightMap.tif", Some(Role::Height), None),
         ] {
-            let name = read(&words(Path::new(file)), 0);
+            let name = parse(&words(Path::new(file)), 0);
             assert_eq!((name.role, name.green), (role, green), "{file}");
         }
     }

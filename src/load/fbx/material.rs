@@ -1,4 +1,4 @@
-//! Materials and their textures, embedded or beside the file.
+//! FBX materials and their textures, whether embedded or in separate files.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -22,11 +22,11 @@ impl<'a> Texture<'a> {
     fn open(path: &Path, map: &'a ufbx::MaterialMap, library: &mut Library) -> Option<Self> {
         let source: &ufbx::Texture = map.texture.as_ref()?.file_textures.first()?;
         let names = [&source.relative_filename, &source.absolute_filename, &source.filename];
-        let written =
+        let file_name =
             names.into_iter().find(|name| !name.is_empty()).unwrap_or(&source.element.name);
-        let name = format!("{} ({})", path.display(), written.replace('\\', "/"));
-        let raster = library.optional(&name, || match &*source.content {
-            [] => Raster::open(&locate(files::folder_of(path), written)?),
+        let name = format!("{} ({})", path.display(), file_name.replace('\\', "/"));
+        let raster = library.model_texture(&name, || match &*source.content {
+            [] => Raster::open(&locate(files::folder_of(path), file_name)?),
             bytes => Raster::decode(&name, bytes).in_file(&PathBuf::from(&name)),
         })?;
         Some(Self { source, raster })
@@ -36,63 +36,92 @@ impl<'a> Texture<'a> {
         let wrap = [self.source.wrap_u, self.source.wrap_v]
             .map(|mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat });
         let m = &self.source.texture_to_uv;
-        let placed = [m.m00, m.m10, m.m01, m.m11, m.m03, m.m13].map(|value| value as f32);
+        let columns = [m.m00, m.m10, m.m01, m.m11, m.m03, m.m13].map(|value| value as f32);
         // FBX's v runs up the image.
-        let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
-        let transform = flip * Affine2::from_cols_array(&placed) * flip;
+        let flip_v = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
+        let transform = flip_v * Affine2::from_cols_array(&columns) * flip_v;
         Slot { sampling: Sampling { wrap, nearest: false }, transform, ..Slot::new(image) }
     }
 }
 
 pub fn material(path: &Path, source: &ufbx::Material, library: &mut Library) -> Material {
-    let (pbr, mut material) = (&source.pbr, Material::default());
-    let value = |map: &ufbx::MaterialMap| {
-        let ufbx::Vec4 { x, y, z, .. } = map.value_vec4;
-        let value = DVec3::new(x, y, z).as_vec3().extend(1.0);
-        (map.has_value && value.is_finite()).then(|| value.clamp(Vec4::ZERO, Vec4::ONE))
-    };
-    material.name = source.element.name.to_string();
-    material.base_color = value(&pbr.base_color).unwrap_or(material.base_color);
-    material.metallic = value(&pbr.metalness).map_or(0.0, |value| value.x);
-    material.roughness = value(&pbr.roughness).map_or(material.roughness, |value| value.x);
+    let pbr = &source.pbr;
+    let mut material = Material { name: source.element.name.to_string(), ..Material::default() };
+    material.base_color = constant(&pbr.base_color).unwrap_or(material.base_color);
+    material.metallic = constant(&pbr.metalness).map_or(0.0, |value| value.x);
+    material.roughness = constant(&pbr.roughness).map_or(material.roughness, |value| value.x);
     material.shininess = Material::shininess_of(material.roughness);
     if let Some(albedo) = Texture::open(path, &pbr.base_color, library) {
         material.base_color = Vec4::ONE;
         material.albedo = Some(albedo.slot(library.color(&albedo.raster)));
-        material.alpha_cutoff = source.fbx.transparency_color.texture.as_ref().map(|_| 0.5);
+        material.alpha_cutoff = source.fbx.transparency_color.texture.is_some().then_some(0.5);
     }
-    // ufbx offers a bump map as the normal map, and exporters mix the two up as well.
-    for map in [&source.fbx.normal_map, &pbr.normal_map, &pbr.displacement_map, &source.fbx.bump] {
+    add_normal_and_height(&mut material, path, source, library);
+    report_unsupported(source, library);
+    material
+}
+
+/// A property's untextured value, clamped to 0..1, with an alpha of 1.
+fn constant(map: &ufbx::MaterialMap) -> Option<Vec4> {
+    let ufbx::Vec4 { x, y, z, .. } = map.value_vec4;
+    let value = DVec3::new(x, y, z).as_vec3().extend(1.0);
+    (map.has_value && value.is_finite()).then(|| value.clamp(Vec4::ZERO, Vec4::ONE))
+}
+
+/// The slot of the FBX material that a normal map or a height map was found in.
+enum SourceSlot {
+    Normal,
+    Bump,
+    Other,
+}
+
+/// ufbx offers a bump map as the normal map, and exporters mix the two up as well. So each texture
+/// is classified by its content.
+fn add_normal_and_height(
+    material: &mut Material,
+    path: &Path,
+    source: &ufbx::Material,
+    library: &mut Library,
+) {
+    for (map, slot) in [
+        (&source.fbx.normal_map, SourceSlot::Normal),
+        (&source.pbr.normal_map, SourceSlot::Other),
+        (&source.pbr.displacement_map, SourceSlot::Other),
+        (&source.fbx.bump, SourceSlot::Bump),
+    ] {
         let Some(texture) = Texture::open(path, map, library) else { continue };
-        let is_bump = std::ptr::eq(map, &source.fbx.bump);
-        let is_declared = std::ptr::eq(map, &source.fbx.normal_map) && !texture.raster.is_grey();
-        if is_declared || library.is_normal_map(&texture.raster, is_bump) {
-            material.normal.get_or_insert_with(|| texture.slot(library.normal(&texture.raster)));
-        } else if material.height.is_none() {
-            material.height = Some(texture.slot(library.height(&texture.raster, None, false)));
+        let raster = &texture.raster;
+        let is_normal_map = match slot {
+            SourceSlot::Normal => !raster.is_grey() || library.is_normal_map(raster),
+            SourceSlot::Bump => library.is_bump_a_normal_map(raster),
+            SourceSlot::Other => library.is_normal_map(raster),
+        };
+        if is_normal_map {
+            material.normal.get_or_insert_with(|| texture.slot(library.normal(raster)));
+        } else {
+            material.height.get_or_insert_with(|| texture.slot(library.height(raster)));
         }
     }
+}
+
+fn report_unsupported(source: &ufbx::Material, library: &mut Library) {
+    let ufbx::Material { pbr, fbx, .. } = source;
     let strength = |factor, color| {
-        value(factor).map_or(1.0, |factor| factor.x)
-            * value(color).map_or(0.0, |color| color.truncate().max_element())
+        let factor = constant(factor).map_or(1.0, |factor| factor.x);
+        factor * constant(color).map_or(0.0, |color| color.truncate().max_element())
     };
-    if strength(&pbr.emission_factor, &pbr.emission_color) > 0.0 {
+    let is_textured = |map: &ufbx::MaterialMap| map.texture.is_some();
+    if strength(&pbr.emission_factor, &pbr.emission_color) > 0.0 || is_textured(&pbr.emission_color)
+    {
         library.leave_out("emission");
     }
-    if strength(&source.fbx.transparency_factor, &source.fbx.transparency_color) > 0.0 {
+    if strength(&fbx.transparency_factor, &fbx.transparency_color) > 0.0 {
         library.leave_out("transparency");
     }
-    for (maps, what) in [
-        (&[&pbr.emission_color][..], "emission"),
-        (&[&pbr.ambient_occlusion], "occlusion maps"),
-        (
-            &[&pbr.roughness, &pbr.metalness, &pbr.specular_color],
-            "maps of shine, roughness and metal",
-        ),
-    ] {
-        if maps.iter().any(|map| map.texture.is_some()) {
-            library.leave_out(what);
-        }
+    if is_textured(&pbr.ambient_occlusion) {
+        library.leave_out("occlusion maps");
     }
-    material
+    if [&pbr.roughness, &pbr.metalness, &pbr.specular_color].into_iter().any(is_textured) {
+        library.leave_out("maps of shine, roughness and metal");
+    }
 }

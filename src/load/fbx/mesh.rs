@@ -1,4 +1,4 @@
-//! The faces of one node that share a material, in world space.
+//! Converts the faces of one node that share a material to a mesh in world space.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -22,35 +22,55 @@ fn matrix(m: &ufbx::Matrix) -> DMat4 {
     ])
 }
 
-/// The coordinates that the material's normal map names, or else the first.
+/// The UV set that the material's normal map or albedo names, or else the first set.
 pub fn uv_set<'a>(
     mesh: &'a ufbx::Mesh,
     material: Option<&ufbx::Material>,
 ) -> Option<&'a ufbx::UvSet> {
-    let maps = material.into_iter().flat_map(|own| [&own.pbr.normal_map, &own.pbr.base_color]);
-    let wanted = maps.filter_map(|map| map.texture.as_ref()).next();
+    let mut maps = material
+        .into_iter()
+        .flat_map(|material| [&material.pbr.normal_map, &material.pbr.base_color]);
+    let wanted = maps.find_map(|map| map.texture.as_ref());
     let is_wanted = |set: &&ufbx::UvSet| wanted.is_some_and(|texture| *texture.uv_set == *set.name);
     mesh.uv_sets.iter().find(is_wanted).or(mesh.uv_sets.first())
 }
 
-/// One corner's attributes, in the mesh's own space.
+/// One corner's attributes, in object space.
 fn corner(mesh: &ufbx::Mesh, set: Option<&ufbx::UvSet>, index: usize) -> Vertex {
-    let at = |list: &ufbx::VertexVec3| {
-        let value = list.indices.get(index).and_then(|&place| list.values.get(place as usize));
+    let direction = |list: &ufbx::VertexVec3| {
+        let value = list.indices.get(index).and_then(|&slot| list.values.get(slot as usize));
         value.map_or(DVec3::ZERO, |&value| vector(value)).normalize_or_zero().as_vec3()
     };
-    let mut vertex = Vertex { normal: at(&mesh.vertex_normal), uv: Vec2::NAN, ..Vertex::default() };
+    let mut vertex =
+        Vertex { normal: direction(&mesh.vertex_normal), uv: Vec2::NAN, ..Vertex::default() };
     if let Some(set) = set {
-        let (indices, values) = (&set.vertex_uv.indices, &set.vertex_uv.values);
-        let uv = indices.get(index).and_then(|&place| values.get(place as usize));
+        let ufbx::VertexVec2 { indices, values, .. } = &set.vertex_uv;
+        let uv = indices.get(index).and_then(|&slot| values.get(slot as usize));
         vertex.uv = uv.map_or(Vec2::NAN, |uv| DVec2::new(uv.x, 1.0 - uv.y).as_vec2());
-        vertex.tangent = at(&set.vertex_tangent);
-        let is_mirrored = vertex.normal.cross(vertex.tangent).dot(at(&set.vertex_bitangent)) < 0.0;
+        vertex.tangent = direction(&set.vertex_tangent);
+        let bitangent = direction(&set.vertex_bitangent);
+        let is_mirrored = vertex.normal.cross(vertex.tangent).dot(bitangent) < 0.0;
         vertex.handedness = if is_mirrored { -1.0 } else { 1.0 };
     }
     vertex
 }
 
+/// The object-space position of a control point, with its blend shapes applied.
+fn morphed_position(mesh: &ufbx::Mesh, point: usize) -> Result<DVec3, String> {
+    let deformers = mesh.blend_deformers.iter();
+    let offset: DVec3 =
+        deformers.map(|blend| vector(ufbx::get_blend_vertex_offset(blend, point))).sum();
+    let position = mesh.vertices.get(point).ok_or("a face has a vertex that does not exist")?;
+    Ok(vector(*position) + offset)
+}
+
+/// The transform of a control point. Returns `None` if it is not skinned.
+fn skin_placement(node: &ufbx::Node, mesh: &ufbx::Mesh, point: usize) -> Option<Placement> {
+    let skin = mesh.skin_deformers.first().filter(|skin| point < skin.vertices.len())?;
+    Some(Placement::new(matrix(&skin.get_skin_vertex_matrix(point, &node.geometry_to_world))))
+}
+
+/// Triangulates `faces`, and merges the corners whose control point and attributes are equal.
 pub fn part(
     node: &ufbx::Node,
     mesh: &ufbx::Mesh,
@@ -62,26 +82,21 @@ pub fn part(
         && set.is_some_and(|set| set.vertex_tangent.exists && set.vertex_bitangent.exists);
     let rigid = Placement::new(matrix(&node.geometry_to_world));
     let mut part = Mesh { has_tangents, ..Mesh::default() };
-    let (mut known, mut corners) = (HashMap::new(), Vec::new());
+    let mut known = HashMap::new();
     let mut add = |index: u32, vertices: &mut Vec<Vertex>| -> Result<u32, String> {
-        let (point, vertex) =
-            (mesh.vertex_indices[index as usize] as usize, corner(mesh, set, index as usize));
-        let values = [vertex.normal, vertex.tangent, vertex.uv.extend(vertex.handedness)].map(key);
-        let slot = match known.entry((point, values)) {
-            Entry::Occupied(known) => return Ok(*known.get()),
-            Entry::Vacant(slot) => slot,
+        let point = mesh.vertex_indices[index as usize] as usize;
+        let vertex = corner(mesh, set, index as usize);
+        let attributes =
+            [vertex.normal, vertex.tangent, vertex.uv.extend(vertex.handedness)].map(key);
+        let entry = match known.entry((point, attributes)) {
+            Entry::Occupied(entry) => return Ok(*entry.get()),
+            Entry::Vacant(entry) => entry,
         };
-        let shapes = mesh.blend_deformers.iter();
-        let offset: DVec3 =
-            shapes.map(|own| vector(ufbx::get_blend_vertex_offset(own, point))).sum();
-        let skin = mesh.skin_deformers.first().filter(|skin| point < skin.vertices.len());
-        let placement = skin.map_or(rigid, |skin| {
-            Placement::new(matrix(&skin.get_skin_vertex_matrix(point, &node.geometry_to_world)))
-        });
-        let position = mesh.vertices.get(point).ok_or("a face has a vertex that does not exist")?;
-        vertices.push(placement.apply(vertex, vector(*position) + offset, origin)?);
-        Ok(*slot.insert(vertices.len() as u32 - 1))
+        let placement = skin_placement(node, mesh, point).unwrap_or(rigid);
+        vertices.push(placement.apply(vertex, morphed_position(mesh, point)?, origin)?);
+        Ok(*entry.insert(vertices.len() as u32 - 1))
     };
+    let mut corners = Vec::new();
     for &face in faces {
         limits::check_polygon(face.num_indices as usize)?;
         let count = ufbx::triangulate_face_vec(&mut corners, mesh, face) as usize;

@@ -20,7 +20,7 @@ pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
 }
 
 fn parse(bytes: &[u8]) -> Result<ufbx::SceneRoot, String> {
-    // Deflate gives at most about a thousand bytes for one.
+    // Deflate expands by at most about 1000:1, so the file's size bounds the memory it needs.
     let memory_limit = (bytes.len() as u64 * 4096 + (1 << 26)).min(limits::INFLATED_BYTES) as usize;
     let allocator = || ufbx::AllocatorOpts { memory_limit, ..Default::default() };
     let options = ufbx::LoadOpts {
@@ -42,9 +42,11 @@ fn read(path: &Path, bytes: &[u8], library: &mut Library) -> Result<Scene, Strin
     let file = parse(bytes)?;
     let mut drawn = Vec::new();
     for node in &file.nodes {
-        match node.mesh.as_deref() {
-            Some(_) if !node.visible => library.leave_out("hidden objects"),
-            mesh => drawn.extend(mesh.map(|mesh| (node, mesh))),
+        let Some(mesh) = node.mesh.as_deref() else { continue };
+        if node.visible {
+            drawn.push((node, mesh));
+        } else {
+            library.leave_out("hidden objects");
         }
     }
     let triangles = drawn.iter().map(|(_, mesh)| mesh.num_triangles.max(mesh.num_faces));
@@ -53,34 +55,37 @@ fn read(path: &Path, bytes: &[u8], library: &mut Library) -> Result<Scene, Strin
         library.leave_out("NURBS surfaces");
     }
 
-    let (mut assembly, mut known) = (Assembly::default(), HashMap::new());
+    let mut assembly = Assembly::default();
+    let mut material_indices = HashMap::new();
     for (node, mesh) in drawn {
-        for (is_there, what) in [
-            (mesh.vertex_color.exists, "vertex colours"),
-            (mesh.num_point_faces + mesh.num_line_faces > 0, "points and lines"),
-        ] {
-            is_there.then(|| library.leave_out(what));
+        if mesh.vertex_color.exists {
+            library.leave_out("vertex colours");
         }
-        let mut parts = BTreeMap::<_, Vec<_>>::new();
-        for (place, &face) in mesh.faces.iter().enumerate() {
-            parts
-                .entry(mesh.face_material.get(place).map_or(0, |&slot| slot as usize))
-                .or_default()
-                .push(face);
+        if mesh.num_point_faces + mesh.num_line_faces > 0 {
+            library.leave_out("points and lines");
         }
-        for (slot, faces) in parts {
+        for (slot, faces) in faces_by_material_slot(mesh) {
             let source = node.materials.get(slot).map(|material| &**material);
-            let place =
-                *known.entry(source.map(|source| source.element.typed_id)).or_insert_with(|| {
-                    let read = source.map(|source| material(path, source, library));
-                    assembly.materials.push(read.unwrap_or_default());
-                    assembly.materials.len() - 1
-                });
+            let id = source.map(|source| source.element.typed_id);
+            let material_index = *material_indices.entry(id).or_insert_with(|| {
+                let loaded = source.map(|source| material(path, source, library));
+                assembly.materials.push(loaded.unwrap_or_default());
+                assembly.materials.len() - 1
+            });
             let set = uv_set(mesh, source);
             let part = part(node, mesh, set, &faces, &mut assembly.origin)
                 .map_err(|cause| format!("'{}': {cause}", node.element.name))?;
-            assembly.add(Mesh { material: place, ..part }, Smoothing::ByAngle, library);
+            assembly.add(Mesh { material: material_index, ..part }, Smoothing::ByAngle, library);
         }
     }
     assembly.into_scene(path, library)
+}
+
+fn faces_by_material_slot(mesh: &ufbx::Mesh) -> BTreeMap<usize, Vec<ufbx::Face>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for (index, &face) in mesh.faces.iter().enumerate() {
+        let slot = mesh.face_material.get(index).map_or(0, |&slot| slot as usize);
+        groups.entry(slot).or_default().push(face);
+    }
+    groups
 }

@@ -1,4 +1,4 @@
-//! Primitives that Draco has compressed.
+//! Decodes primitives that were compressed with Draco.
 
 use std::collections::HashMap;
 
@@ -22,7 +22,7 @@ pub struct Decoded {
 }
 
 impl Compressed {
-    /// `triangles` is what the primitive says it has, and has been counted against the limit.
+    /// `triangles` is the primitive's declared count, which has been checked against the limit.
     pub fn decode(self, data: &Data, triangles: usize) -> Result<Decoded, String> {
         let limits = DecodeLimits::default()
             .with_max_faces(triangles as u64)
@@ -51,15 +51,15 @@ impl Decoded {
         &self,
         name: &str,
         accessor: &Accessor,
-        places: &[u32],
+        vertices: &[u32],
     ) -> Result<Option<Vec<[f32; N]>>, String> {
         let Some(&id) = self.ids.get(name) else { return Ok(None) };
         let attribute = self.mesh.attribute_by_unique_id(id);
         let attribute = attribute.ok_or_else(|| format!("its Draco data lacks {name}"))?;
         let values = attribute.read_f32s(self.vertex_count(), N);
         let values = values.as_chunks::<N>().0;
-        let at =
-            |&place: &u32| values[place as usize].map(|value| normalized(accessor, value.into()));
-        Ok(Some(places.iter().map(at).collect()))
+        let value_at =
+            |&vertex: &u32| values[vertex as usize].map(|value| normalized(accessor, value.into()));
+        Ok(Some(vertices.iter().map(value_at).collect()))
     }
 }

@@ -1,4 +1,4 @@
-//! Which extensions are read, which are only missed, and how one's JSON is taken.
+//! Which glTF extensions are supported or safe to ignore, and how to parse one's JSON.
 
 use gltf::json::{Root, Value};
 use serde::de::DeserializeOwned;
@@ -11,12 +11,12 @@ pub const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compress
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 pub const VISIBILITY: &str = "KHR_node_visibility";
 pub const GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
-/// Each gives a texture another image.
+/// Each of these gives a texture an image in another format.
 pub const IMAGES: [&str; 3] = ["EXT_texture_webp", "KHR_texture_basisu", "MSFT_texture_dds"];
 pub const TRANSFORM: &str = "KHR_texture_transform";
 
-/// Extensions with one of these in their name leave the meshes as they are.
-const ONLY_LOOKS: [&str; 12] = [
+/// An extension with one of these in its name does not affect geometry, so it can be ignored.
+const IGNORABLE: [&str; 12] = [
     "_materials_",
     "_lights_",
     "_texture_",
@@ -31,7 +31,7 @@ const ONLY_LOOKS: [&str; 12] = [
     "_blend",
 ];
 
-fn is_read(name: &str) -> bool {
+fn is_supported(name: &str) -> bool {
     [DRACO, INSTANCING, VISIBILITY, GLOSSINESS, TRANSFORM, "KHR_mesh_quantization"].contains(&name)
         || MESHOPT.contains(&name)
         || IMAGES.contains(&name)
@@ -39,22 +39,32 @@ fn is_read(name: &str) -> bool {
 }
 
 pub fn check_required(name: &str) -> Result<(), String> {
-    if is_read(name) || ONLY_LOOKS.iter().any(|part| name.contains(part)) {
+    if is_supported(name) || IGNORABLE.iter().any(|part| name.contains(part)) {
         return Ok(());
     }
     Err(format!("it requires {name}, which is not supported; export it without that extension"))
 }
 
-pub fn warn_of_unread(root: &Root, library: &mut Library) {
+pub fn report_unsupported(root: &Root, library: &mut Library) {
     let named = root.extensions_used.iter().chain(&root.extensions_required);
-    named.filter(|name| !is_read(name)).for_each(|name| library.leave_out(name));
+    for name in named.filter(|name| !is_supported(name)) {
+        library.leave_out(name);
+    }
 }
 
-/// glTF lets an integer be written as `1.0` or `1e2`, which the crates refuse.
+/// Rewrites `1.0` or `1e2` as an integer. glTF allows those forms, but the crates reject them.
 pub fn make_integers(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(make_integers),
-        Value::Object(members) => members.values_mut().for_each(make_integers),
+        Value::Array(items) => {
+            for item in items {
+                make_integers(item);
+            }
+        }
+        Value::Object(members) => {
+            for member in members.values_mut() {
+                make_integers(member);
+            }
+        }
         Value::Number(number) => {
             let is_whole = |real: &f64| real.fract() == 0.0 && (0.0..9e15).contains(real);
             if let Some(real) = number.as_f64().filter(is_whole) {
@@ -65,12 +75,14 @@ pub fn make_integers(value: &mut Value) {
     }
 }
 
-/// The extension of this name, among those of one object.
+/// Parses the extension called `name`, if it is among an object's `extensions`.
 pub fn read<T: DeserializeOwned>(
-    all: Option<&Map<String, Value>>,
+    extensions: Option<&Map<String, Value>>,
     name: &str,
 ) -> Result<Option<T>, String> {
-    let Some(mut value) = all.and_then(|all| all.get(name)).cloned() else { return Ok(None) };
+    let Some(mut value) = extensions.and_then(|extensions| extensions.get(name)).cloned() else {
+        return Ok(None);
+    };
     make_integers(&mut value);
     serde_json::from_value(value).map(Some).map_err(|cause| format!("{name}: {cause}"))
 }

@@ -1,47 +1,52 @@
 //! Materials, textures and samplers.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, Vec3, Vec4};
 use gltf::json::extensions::texture::TextureTransform;
-use gltf::json::material::AlphaMode;
-use gltf::json::texture::{Info, MagFilter, Texture, WrappingMode};
+use gltf::json::material::{AlphaMode, NormalTexture, PbrMetallicRoughness};
+use gltf::json::texture::{Info, MagFilter, Sampler, Texture, WrappingMode};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 use serde::Deserialize;
 
 use super::data::{Data, Source};
-use super::{extensions, item};
-use crate::error::InFile;
+use super::extensions;
+use super::lookup::item;
+use crate::error::{InFile, Result};
 use crate::load::image::Raster;
 use crate::load::library::Library;
 use crate::scene::{Map, Material, Sampling, Slot, Wrap};
 
-/// Which of a primitive's sets of texture coordinates the material reads.
+/// Bounds a normal map's strength, so that a scaled normal stays finite.
+const MAX_NORMAL_SCALE: f32 = 1e6;
+
+/// Which of a primitive's UV sets the material uses.
 #[derive(Clone, Copy, Default)]
 pub struct UvSets {
-    pub relief: u32,
+    /// The set of the normal map, or else of the first texture that the material has.
+    pub main: u32,
     pub second: Option<u32>,
 }
 
-/// The part of the older model that has a match in metal and roughness.
+/// The fields of the specular-glossiness model that have a metallic-roughness equivalent.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Glossiness {
+struct SpecularGlossiness {
     diffuse_factor: Option<[f32; 4]>,
     diffuse_texture: Option<Info>,
     glossiness_factor: Option<f32>,
 }
 
 #[derive(Deserialize)]
-struct OtherImage {
+struct ImageExtension {
     source: Index<json::Image>,
 }
 
 /// A texture as one material uses it.
-struct Usage {
+struct TextureUse {
     raster: Rc<Raster>,
     sampling: Sampling,
     transform: Affine2,
@@ -55,15 +60,7 @@ pub fn read(
 ) -> Result<(Material, UvSets), String> {
     let Some(index) = index else { return Ok((Material::default(), UvSets::default())) };
     let source = item(&data.root.materials, index, "material")?;
-    let mut pbr = source.pbr_metallic_roughness.clone();
-    let others = source.extensions.as_ref().map(|extensions| &extensions.others);
-    if let Some(old) = extensions::read::<Glossiness>(others, extensions::GLOSSINESS)? {
-        pbr.base_color_factor.0 = old.diffuse_factor.unwrap_or([1.0; 4]);
-        (pbr.base_color_texture, pbr.metallic_roughness_texture) = (old.diffuse_texture, None);
-        (pbr.metallic_factor.0, pbr.roughness_factor.0) =
-            (0.0, 1.0 - old.glossiness_factor.unwrap_or(1.0));
-        library.leave_out("specular colours and gloss maps");
-    }
+    let pbr = metallic_roughness(source, library)?;
     if source.emissive_factor.0 != [0.0; 3] {
         library.leave_out("emission");
     }
@@ -72,66 +69,96 @@ pub fn read(
     }
     let name = source.name.clone().unwrap_or_else(|| format!("material {}", index.value()));
 
-    let mut color = |info: &Option<Info>| match info {
-        Some(info) => {
-            let transform = info.extensions.as_ref().and_then(|e| e.texture_transform.clone());
-            Usage::read(data, info.index, info.tex_coord, transform, library)
-        }
-        None => Ok(None),
-    };
-    let (albedo, metal_rough) =
-        (color(&pbr.base_color_texture)?, color(&pbr.metallic_roughness_texture)?);
-    let normal = match &source.normal_texture {
-        Some(info) => {
-            let others = info.extensions.as_ref().map(|extensions| &extensions.others);
-            let transform = extensions::read(others, extensions::TRANSFORM)
-                .map_err(|cause| format!("'{name}': {cause}"))?;
-            Usage::read(data, info.index, info.tex_coord, transform, library)?
-        }
-        None => None,
-    };
-
-    let used = [&normal, &albedo, &metal_rough].map(|usage| usage.as_ref().map(|usage| usage.set));
-    let mut used = used.into_iter().flatten();
-    let relief = used.next().unwrap_or(0);
-    let sets = UvSets { relief, second: used.find(|&set| set != relief) };
-    if used.any(|set| set != relief && Some(set) != sets.second) {
-        library.warn(format!(
-            "'{name}' uses three sets of texture coordinates, and only two are read"
-        ));
-    }
+    let albedo = TextureUse::of_color(data, &pbr.base_color_texture, library)?;
+    let metal_rough = TextureUse::of_color(data, &pbr.metallic_roughness_texture, library)?;
+    let normal = TextureUse::of_normal(data, &source.normal_texture, &name, library)?;
+    let sets = choose_uv_sets([&normal, &albedo, &metal_rough], &name, library);
     if source.alpha_mode == Checked::Valid(AlphaMode::Blend) {
         library.warn(format!("'{name}' is blended, and is drawn opaque"));
     }
 
-    let unit = |value: f32| value.clamp(0.0, 1.0);
-    let roughness = unit(pbr.roughness_factor.0);
-    // With a roughness map the factor is only a bound, so Phong gets a middling highlight.
+    let saturate = |value: f32| value.clamp(0.0, 1.0);
+    let roughness = saturate(pbr.roughness_factor.0);
+    // With a roughness map the factor is only a bound, so Phong gets a medium highlight.
     let shininess =
         Material::shininess_of(if metal_rough.is_some() { roughness.min(0.5) } else { roughness });
+    let is_masked = source.alpha_mode == Checked::Valid(AlphaMode::Mask);
+    let alpha_cutoff = source.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0);
+    let normal_scale = source.normal_texture.as_ref().map_or(1.0, |info| info.scale);
     let material = Material {
-        base_color: Vec4::from(pbr.base_color_factor.0).map(unit),
-        metallic: unit(pbr.metallic_factor.0),
+        base_color: Vec4::from(pbr.base_color_factor.0).map(saturate),
+        metallic: saturate(pbr.metallic_factor.0),
         roughness,
         shininess,
         specular: Vec3::splat((0.04 * (shininess + 8.0) / 8.0).min(1.0)),
-        alpha_cutoff: (source.alpha_mode == Checked::Valid(AlphaMode::Mask))
-            .then(|| source.alpha_cutoff.map_or(0.5, |c| c.0)),
+        alpha_cutoff: is_masked.then_some(alpha_cutoff),
         double_sided: source.double_sided,
-        normal_scale: source
-            .normal_texture
-            .as_ref()
-            .map_or(1.0, |info| info.scale.clamp(-1e6, 1e6)),
-        albedo: albedo.map(|usage| usage.slot(library.color(&usage.raster), sets)),
-        metal_rough: metal_rough.map(|usage| usage.slot(library.color(&usage.raster), sets)),
-        normal: normal.map(|usage| usage.slot(library.normal(&usage.raster), sets)),
+        normal_scale: normal_scale.clamp(-MAX_NORMAL_SCALE, MAX_NORMAL_SCALE),
+        albedo: albedo.map(|texture| texture.slot(library.color(&texture.raster), sets)),
+        metal_rough: metal_rough.map(|texture| texture.slot(library.color(&texture.raster), sets)),
+        normal: normal.map(|texture| texture.slot(library.normal(&texture.raster), sets)),
         name,
         ..Material::default()
     };
     Ok((material, sets))
 }
 
-impl Usage {
+/// The material's PBR parameters, converted from specular-glossiness if it uses that extension.
+fn metallic_roughness(
+    source: &json::Material,
+    library: &mut Library,
+) -> Result<PbrMetallicRoughness, String> {
+    let mut pbr = source.pbr_metallic_roughness.clone();
+    let others = source.extensions.as_ref().map(|extensions| &extensions.others);
+    if let Some(legacy) = extensions::read::<SpecularGlossiness>(others, extensions::GLOSSINESS)? {
+        pbr.base_color_factor.0 = legacy.diffuse_factor.unwrap_or([1.0; 4]);
+        pbr.base_color_texture = legacy.diffuse_texture;
+        pbr.metallic_roughness_texture = None;
+        pbr.metallic_factor.0 = 0.0;
+        pbr.roughness_factor.0 = 1.0 - legacy.glossiness_factor.unwrap_or(1.0);
+        library.leave_out("specular colours and gloss maps");
+    }
+    Ok(pbr)
+}
+
+/// A vertex has room for two UV sets. `textures` are in order of priority.
+fn choose_uv_sets(textures: [&Option<TextureUse>; 3], name: &str, library: &mut Library) -> UvSets {
+    let mut used = textures.into_iter().flatten().map(|texture| texture.set);
+    let main = used.next().unwrap_or(0);
+    let second = used.find(|&set| set != main);
+    if used.any(|set| set != main && Some(set) != second) {
+        library.warn(format!(
+            "'{name}' uses three sets of texture coordinates, and only two are read"
+        ));
+    }
+    UvSets { main, second }
+}
+
+impl TextureUse {
+    fn of_color(
+        data: &Data,
+        info: &Option<Info>,
+        library: &mut Library,
+    ) -> Result<Option<Self>, String> {
+        let Some(info) = info else { return Ok(None) };
+        let transform = info.extensions.as_ref().and_then(|all| all.texture_transform.clone());
+        Self::read(data, info.index, info.tex_coord, transform, library)
+    }
+
+    fn of_normal(
+        data: &Data,
+        info: &Option<NormalTexture>,
+        material_name: &str,
+        library: &mut Library,
+    ) -> Result<Option<Self>, String> {
+        let Some(info) = info else { return Ok(None) };
+        let others = info.extensions.as_ref().map(|extensions| &extensions.others);
+        let transform = extensions::read(others, extensions::TRANSFORM)
+            .map_err(|cause| format!("'{material_name}': {cause}"))?;
+        Self::read(data, info.index, info.tex_coord, transform, library)
+    }
+
+    /// Returns `None`, with a warning, if the image cannot be loaded.
     fn read(
         data: &Data,
         index: Index<Texture>,
@@ -140,51 +167,15 @@ impl Usage {
         library: &mut Library,
     ) -> Result<Option<Self>, String> {
         let texture = item(&data.root.textures, index, "texture")?;
-        let sampler =
-            texture.sampler.map(|index| item(&data.root.samplers, index, "sampler")).transpose()?;
-        let sampling = sampler.map_or(Sampling::default(), |sampler| Sampling {
-            wrap: [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
-                Checked::Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
-                Checked::Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
-                _ => Wrap::Repeat,
-            }),
-            nearest: sampler.mag_filter == Some(Checked::Valid(MagFilter::Nearest)),
-        });
+        let sampling = match texture.sampler {
+            Some(index) => sampling_of(item(&data.root.samplers, index, "sampler")?),
+            None => Sampling::default(),
+        };
         let set = transform.as_ref().and_then(|transform| transform.tex_coord).unwrap_or(set);
-        // The rotation is counter-clockwise in the image, where v runs down.
-        let transform = transform.map_or(Affine2::IDENTITY, |t| {
-            Affine2::from_scale_angle_translation(
-                Vec2::from(t.scale.0),
-                -t.rotation.0,
-                Vec2::from(t.offset.0),
-            )
-        });
-
-        // A PNG or JPEG beside one of these is a fallback, and no worse a picture.
-        let mut source = texture.source;
-        let others = texture.extensions.as_ref().map(|extensions| &extensions.others);
-        for name in extensions::IMAGES.into_iter().chain(["EXT_texture_avif"]) {
-            if source.value() >= data.root.images.len()
-                && let Some(other) = extensions::read::<OtherImage>(others, name)?
-            {
-                source = other.source;
-            }
-        }
-        let name = format!("{} (image {})", data.path.display(), source.value());
-        let raster = library.optional(&name, || {
-            let place = PathBuf::from(&name);
-            let image = item(&data.root.images, source, "image").in_file(&place)?;
-            match (&image.uri, image.buffer_view) {
-                (_, Some(view)) => {
-                    data.view(view).and_then(|bytes| Raster::decode(&name, bytes)).in_file(&place)
-                }
-                (Some(uri), _) => match data.resolve(uri)? {
-                    Source::Inline(bytes) => Raster::decode(&name, &bytes).in_file(&place),
-                    Source::File(path) => Raster::open(&path),
-                },
-                _ => Err("it has no data").in_file(&place),
-            }
-        });
+        let transform = transform.map_or(Affine2::IDENTITY, uv_transform);
+        let image = image_of(data, texture)?;
+        let name = format!("{} (image {})", data.path.display(), image.value());
+        let raster = library.model_texture(&name, || open_image(data, image, &name));
         Ok(raster.map(|raster| Self { raster, sampling, transform, set }))
     }
 
@@ -193,7 +184,54 @@ impl Usage {
             image,
             sampling: self.sampling,
             transform: self.transform,
-            second_uv: self.set != sets.relief,
+            second_uv: self.set != sets.main,
         }
+    }
+}
+
+fn sampling_of(sampler: &Sampler) -> Sampling {
+    let wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
+        Checked::Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
+        Checked::Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    });
+    Sampling { wrap, nearest: sampler.mag_filter == Some(Checked::Valid(MagFilter::Nearest)) }
+}
+
+fn uv_transform(transform: TextureTransform) -> Affine2 {
+    // The rotation is counter-clockwise in the image, where v runs down.
+    let angle = -transform.rotation.0;
+    Affine2::from_scale_angle_translation(
+        transform.scale.0.into(),
+        angle,
+        transform.offset.0.into(),
+    )
+}
+
+/// A texture's PNG or JPEG is preferred, since it looks no worse than an extension's image.
+fn image_of(data: &Data, texture: &Texture) -> Result<Index<json::Image>, String> {
+    let mut image = texture.source;
+    let others = texture.extensions.as_ref().map(|extensions| &extensions.others);
+    for name in extensions::IMAGES.into_iter().chain(["EXT_texture_avif"]) {
+        let is_missing = image.value() >= data.root.images.len();
+        if is_missing && let Some(extension) = extensions::read::<ImageExtension>(others, name)? {
+            image = extension.source;
+        }
+    }
+    Ok(image)
+}
+
+/// `name` stands for the image in messages, unless it is a separate file.
+fn open_image(data: &Data, index: Index<json::Image>, name: &str) -> Result<Raster> {
+    let label = Path::new(name);
+    let image = item(&data.root.images, index, "image").in_file(label)?;
+    if let Some(view) = image.buffer_view {
+        let bytes = data.view(view).in_file(label)?;
+        return Raster::decode(name, bytes).in_file(label);
+    }
+    let uri = image.uri.as_ref().ok_or("it has no data").in_file(label)?;
+    match data.resolve(uri)? {
+        Source::Inline(bytes) => Raster::decode(name, &bytes).in_file(label),
+        Source::File(path) => Raster::open(&path),
     }
 }

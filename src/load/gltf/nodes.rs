@@ -7,21 +7,22 @@ use gltf::json::{Accessor, Index, Mesh, Node, Root, Skin};
 use serde::Deserialize;
 
 use super::data::Data;
-use super::{extensions, item, length};
+use super::extensions;
+use super::lookup::{element_count, item};
 use crate::limits;
 
-/// A mesh where one node puts it.
+/// A mesh as one node instantiates it.
 pub struct Instance<'a> {
     pub mesh: Index<Mesh>,
     pub skin: Option<Index<Skin>>,
-    /// Of its morph targets, if the node has its own.
+    /// The morph target weights, if the node overrides the mesh's.
     pub weights: Option<&'a [f32]>,
     pub transform: DMat4,
-    copies: Option<Copies>,
+    instancing: Option<GpuInstancing>,
 }
 
 #[derive(Deserialize)]
-struct Copies {
+struct GpuInstancing {
     attributes: HashMap<String, Index<Accessor>>,
 }
 
@@ -31,35 +32,46 @@ struct Visibility {
 }
 
 impl Instance<'_> {
-    /// How many times it is drawn.
+    fn new(mesh: Index<Mesh>, transform: DMat4) -> Self {
+        Self { mesh, transform, skin: None, weights: None, instancing: None }
+    }
+
+    /// The number of copies that are drawn: 1, unless the node uses GPU instancing.
     pub fn count(&self, root: &Root) -> Result<usize, String> {
-        let lists = self.copies.iter().flat_map(|copies| copies.attributes.values());
-        let counts: Result<Vec<_>, _> = lists.map(|&index| length(root, index)).collect();
+        let Some(instancing) = &self.instancing else { return Ok(1) };
+        let accessors = instancing.attributes.values();
+        let counts: Result<Vec<_>, _> =
+            accessors.map(|&index| element_count(root, index)).collect();
         Ok(counts?.into_iter().min().unwrap_or(1))
     }
 
-    /// The transform of each time, once [`Self::count`] has been held against the limit.
+    /// The world transform of each copy. The caller must have checked [`Self::count`] against the
+    /// limit.
     pub fn transforms(&self, data: &Data) -> Result<Vec<DMat4>, String> {
-        let places: Vec<_> = (0..self.count(data.root)? as u32).collect();
-        let list = |name| self.copies.as_ref().and_then(|copies| copies.attributes.get(name));
-        let vectors = |name| list(name).map(|&index| data.floats::<3>(index, &places)).transpose();
-        let (translations, scales) = (vectors("TRANSLATION")?, vectors("SCALE")?);
+        let copies: Vec<_> = (0..self.count(data.root)? as u32).collect();
+        let accessor = |name| self.instancing.as_ref()?.attributes.get(name).copied();
+        let vectors = |name| accessor(name).map(|index| data.floats::<3>(index, &copies));
+        let translations = vectors("TRANSLATION").transpose()?;
+        let scales = vectors("SCALE").transpose()?;
         let rotations =
-            list("ROTATION").map(|&index| data.floats::<4>(index, &places)).transpose()?;
-        let copy = |place: usize| {
-            let [translation, scale] =
-                [&translations, &scales].map(|all| Some(all.as_ref()?[place]));
-            self.transform * composed(translation, rotations.as_ref().map(|all| all[place]), scale)
+            accessor("ROTATION").map(|index| data.floats::<4>(index, &copies)).transpose()?;
+        let transform_of = |copy: usize| {
+            let translation = translations.as_ref().map(|values| values[copy]);
+            let rotation = rotations.as_ref().map(|values| values[copy]);
+            let scale = scales.as_ref().map(|values| values[copy]);
+            self.transform * compose_trs(translation, rotation, scale)
         };
-        Ok((0..places.len()).map(copy).collect())
+        Ok((0..copies.len()).map(transform_of).collect())
     }
 }
 
-/// Each node's parent.
+/// Maps the index of each node to that of its parent.
 pub fn parents(root: &Root) -> HashMap<usize, usize> {
     let mut parents = HashMap::new();
-    for (place, node) in root.nodes.iter().enumerate() {
-        parents.extend(node.children.iter().flatten().map(|child| (child.value(), place)));
+    for (index, node) in root.nodes.iter().enumerate() {
+        for child in node.children.iter().flatten() {
+            parents.insert(child.value(), index);
+        }
     }
     parents
 }
@@ -68,47 +80,63 @@ fn too_deep() -> String {
     format!("nodes are nested deeper than the limit of {}", limits::NODE_DEPTH)
 }
 
-/// A node's transform, whether or not it is in the scene.
-pub fn world(
+/// A node's world transform, whether or not the node is in the scene.
+pub fn world_transform(
     root: &Root,
     parents: &HashMap<usize, usize>,
     node: Index<Node>,
 ) -> Result<DMat4, String> {
-    let (mut transform, mut place) = (local(item(&root.nodes, node, "node")?), node.value());
+    let mut transform = local_transform(item(&root.nodes, node, "node")?);
+    let mut current = node.value();
     for _ in 0..limits::NODE_DEPTH {
-        let Some(&parent) = parents.get(&place) else { return Ok(transform) };
-        (transform, place) = (local(&root.nodes[parent]) * transform, parent);
+        let Some(&parent) = parents.get(&current) else { return Ok(transform) };
+        transform = local_transform(&root.nodes[parent]) * transform;
+        current = parent;
     }
     Err(too_deep())
 }
 
-/// The meshes of the default scene; with no scene, those of every root node.
+/// The nodes of the default scene, or else of the first scene that has any, or else all nodes
+/// without a parent.
+fn root_nodes(root: &Root) -> Result<Vec<Index<Node>>, String> {
+    if let Some(index) = root.scene {
+        return Ok(item(&root.scenes, index, "scene")?.nodes.clone());
+    }
+    if let Some(scene) = root.scenes.iter().find(|scene| !scene.nodes.is_empty()) {
+        return Ok(scene.nodes.clone());
+    }
+    let parents = parents(root);
+    let parentless = (0..root.nodes.len()).filter(|node| !parents.contains_key(node));
+    Ok(parentless.map(|node| Index::new(node as u32)).collect())
+}
+
+/// A node that the depth-first traversal has yet to visit.
+struct Pending {
+    index: Index<Node>,
+    parent_transform: DMat4,
+    depth: usize,
+}
+
+/// The visible mesh instances. A file with no scene and no nodes gets one instance of each mesh.
 pub fn instances(root: &Root) -> Result<Vec<Instance<'_>>, String> {
-    let plain =
-        |mesh, transform| Instance { mesh, transform, skin: None, weights: None, copies: None };
-    let tops: Vec<Index<Node>> =
-        match (root.scene, root.scenes.iter().find(|scene| !scene.nodes.is_empty())) {
-            (Some(index), _) => item(&root.scenes, index, "scene")?.nodes.clone(),
-            (None, Some(scene)) => scene.nodes.clone(),
-            (None, None) if root.nodes.is_empty() => {
-                let alone = |index| plain(Index::new(index), DMat4::IDENTITY);
-                return Ok((0..root.meshes.len() as u32).map(alone).collect());
-            }
-            (None, None) => {
-                let parents = parents(root);
-                let tops = (0..root.nodes.len()).filter(|node| !parents.contains_key(node));
-                tops.map(|node| Index::new(node as u32)).collect()
-            }
-        };
+    let root_nodes = root_nodes(root)?;
+    if root.scene.is_none() && root_nodes.is_empty() && root.nodes.is_empty() {
+        let meshes = (0..root.meshes.len() as u32).map(Index::new);
+        return Ok(meshes.map(|mesh| Instance::new(mesh, DMat4::IDENTITY)).collect());
+    }
 
     let mut instances = Vec::new();
     let mut visited = vec![false; root.nodes.len()];
-    let mut pending: Vec<_> = tops.into_iter().rev().map(|top| (top, DMat4::IDENTITY, 1)).collect();
-    while let Some((index, parent, depth)) = pending.pop() {
+    let mut stack = Vec::new();
+    for &index in root_nodes.iter().rev() {
+        stack.push(Pending { index, parent_transform: DMat4::IDENTITY, depth: 1 });
+    }
+    while let Some(Pending { index, parent_transform, depth }) = stack.pop() {
         let node = item(&root.nodes, index, "node")?;
-        if std::mem::replace(&mut visited[index.value()], true) {
+        if visited[index.value()] {
             return Err(format!("node {} has two parents, or is its own ancestor", index.value()));
         }
+        visited[index.value()] = true;
         if depth > limits::NODE_DEPTH {
             return Err(too_deep());
         }
@@ -117,26 +145,27 @@ pub fn instances(root: &Root) -> Result<Vec<Instance<'_>>, String> {
         if visibility.is_some_and(|visibility| visibility.visible == Some(false)) {
             continue;
         }
-        let world = parent * local(node);
+        let transform = parent_transform * local_transform(node);
         if let Some(mesh) = node.mesh {
-            let copies = extensions::read(others, extensions::INSTANCING)?;
+            let instancing = extensions::read(others, extensions::INSTANCING)?;
             let weights = node.weights.as_deref();
-            instances.push(Instance { skin: node.skin, weights, copies, ..plain(mesh, world) });
+            instances.push(Instance { mesh, skin: node.skin, weights, transform, instancing });
         }
-        pending
-            .extend(node.children.iter().flatten().rev().map(|&child| (child, world, depth + 1)));
+        for &child in node.children.iter().flatten().rev() {
+            stack.push(Pending { index: child, parent_transform: transform, depth: depth + 1 });
+        }
     }
     Ok(instances)
 }
 
-fn local(node: &Node) -> DMat4 {
+fn local_transform(node: &Node) -> DMat4 {
     match &node.matrix {
         Some(matrix) => Mat4::from_cols_array(matrix).as_dmat4(),
-        None => composed(node.translation, node.rotation.map(|rotation| rotation.0), node.scale),
+        None => compose_trs(node.translation, node.rotation.map(|rotation| rotation.0), node.scale),
     }
 }
 
-fn composed(
+fn compose_trs(
     translation: Option<[f32; 3]>,
     rotation: Option<[f32; 4]>,
     scale: Option<[f32; 3]>,

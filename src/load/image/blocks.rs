@@ -1,4 +1,4 @@
-//! DDS, and the texels of GPU formats in any container, through the `dds` crate.
+//! Decodes DDS files, and GPU texture formats from any container, with the `dds` crate.
 
 use dds::header::{Header, ParseOptions};
 use dds::{Channels, ColorFormat, Format, Precision};
@@ -7,44 +7,54 @@ use super::{Raster, Samples, masked};
 use crate::limits;
 use crate::scene::{Size, Texture, TextureFormat};
 
-pub const NOT_FLAT: &str = "cube maps, arrays and 3D textures are not read; give a plain 2D image";
+pub const NOT_2D: &str = "cube maps, arrays and 3D textures are not read; give a plain 2D image";
+
+/// Blocks in these formats are kept, so that they can be uploaded without recompression.
+const KEPT_FORMATS: [TextureFormat; 4] = [
+    TextureFormat::Bc4Unorm,
+    TextureFormat::Bc5Unorm,
+    TextureFormat::Bc5Snorm,
+    TextureFormat::Bc7Unorm,
+];
 
 pub fn dds(bytes: &[u8]) -> Result<Raster, String> {
     let mut rest = bytes;
     let options = ParseOptions::new_permissive(Some(bytes.len() as u64));
     let header = Header::read(&mut rest, &options);
-    if !header.as_ref().is_ok_and(|header| Format::from_header(header).is_ok())
-        && let Some(raster) = masked::decode(bytes)
-    {
+    let is_known_format = header.as_ref().is_ok_and(|header| Format::from_header(header).is_ok());
+    if !is_known_format && let Some(raster) = masked::decode(bytes) {
         return raster;
     }
     let header = header.map_err(|cause| format!("the DDS header is damaged: {cause}"))?;
     if header.is_cube_map() || header.is_volume() || header.array_size() > 1 {
-        return Err(NOT_FLAT.into());
+        return Err(NOT_2D.into());
     }
     limits::check_image(header.width(), header.height())?;
     let format = Format::from_header(&header)
         .map_err(|cause| format!("its DDS format is not read: {cause}"))?;
     let size = Size::new(header.width(), header.height());
-    let count = header.mipmap_count().get().min(size.level_count());
-    let levels = (0..count).map(|level| {
-        let level = rest.split_off(..level_bytes(format, size.level(level)));
-        level.map(<[u8]>::to_vec).ok_or("the DDS file is cut short".to_owned())
-    });
-    raster(format, size, levels.collect::<Result<_, _>>()?)
+    let level_count = header.mipmap_count().get().min(size.level_count());
+    let mut levels = Vec::new();
+    for level in 0..level_count {
+        let length = level_bytes(format, size.level(level));
+        levels.push(rest.split_off(..length).ok_or(masked::TRUNCATED)?.to_vec());
+    }
+    decode_levels(format, size, levels)
 }
 
 fn dds_size(size: Size) -> dds::Size {
     dds::Size::new(size.width, size.height)
 }
 
+/// The length of one mip level, or `usize::MAX` if that overflows.
 pub fn level_bytes(format: Format, size: Size) -> usize {
     dds::PixelInfo::from(format)
         .surface_bytes(dds_size(size))
         .map_or(usize::MAX, |bytes| bytes as usize)
 }
 
-pub fn raster(format: Format, size: Size, levels: Vec<Vec<u8>>) -> Result<Raster, String> {
+/// Decodes the top mip level. The others are only kept, for the [`KEPT_FORMATS`].
+pub fn decode_levels(format: Format, size: Size, levels: Vec<Vec<u8>>) -> Result<Raster, String> {
     use Format as F;
     let two_channel = matches!(
         format,
@@ -76,21 +86,13 @@ pub fn raster(format: Format, size: Size, levels: Vec<Vec<u8>>) -> Result<Raster
         dds_size(size),
         ColorFormat::new(layout, precision),
     );
-    let (Some(view), Some(finest)) = (view, levels.first()) else {
+    let (Some(view), Some(top_level)) = (view, levels.first()) else {
         return Err("it has no texels".into());
     };
-    dds::decode(&mut finest.as_slice(), view, format, &Default::default())
+    dds::decode(&mut top_level.as_slice(), view, format, &Default::default())
         .map_err(|cause| format!("its texels cannot be read: {cause}"))?;
 
-    let kept = [
-        TextureFormat::Bc4Unorm,
-        TextureFormat::Bc5Unorm,
-        TextureFormat::Bc5Snorm,
-        TextureFormat::Bc7Unorm,
-    ];
-    let blocks = kept
-        .into_iter()
-        .find(|kept| kept.dds() == format)
-        .map(|kept| Texture::new(kept, size, levels));
+    let kept_format = KEPT_FORMATS.into_iter().find(|kept| kept.dds() == format);
+    let blocks = kept_format.map(|format| Texture::new(format, size, levels));
     Ok(Raster { two_channel, blocks, ..Raster::new(size, channels, samples) })
 }

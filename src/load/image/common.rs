@@ -8,7 +8,7 @@ use super::{Raster, Samples};
 use crate::limits;
 use crate::scene::Size;
 
-pub fn decode(bytes: &[u8], named_tga: bool) -> Result<Raster, String> {
+pub fn decode(bytes: &[u8], has_tga_extension: bool) -> Result<Raster, String> {
     let format = match image::guess_format(bytes) {
         Ok(
             format @ (ImageFormat::Png
@@ -17,26 +17,27 @@ pub fn decode(bytes: &[u8], named_tga: bool) -> Result<Raster, String> {
             | ImageFormat::WebP
             | ImageFormat::Bmp),
         ) => format,
-        // An uncompressed TGA can start as an icon does.
-        _ if named_tga => ImageFormat::Tga,
+        // An uncompressed TGA can start with the signature of an icon file.
+        _ if has_tga_extension => ImageFormat::Tga,
         Ok(other) => return Err(format!("{other:?} images are not read; convert it to PNG")),
         Err(_) => return Err("not a PNG, JPEG, WebP, BMP, TGA, TIFF, EXR, DDS or KTX image".into()),
     };
     let damaged = |cause: image::ImageError| {
         format!("the {} image cannot be read: {cause}", format!("{format:?}").to_uppercase())
     };
-    if format == ImageFormat::Jpeg && !jpeg_is_whole(bytes) {
+    if format == ImageFormat::Jpeg && !is_complete_jpeg(bytes) {
         return Err("the JPEG image is cut short".into());
     }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    let mut allowance = image::Limits::no_limits();
-    allowance.max_alloc = Some(2 * limits::FILE_BYTES);
-    reader.limits(allowance);
+    let mut decoder_limits = image::Limits::no_limits();
+    decoder_limits.max_alloc = Some(2 * limits::FILE_BYTES);
+    reader.limits(decoder_limits);
     let decoder = reader.into_decoder().map_err(damaged)?;
     let (width, height) = decoder.dimensions();
     limits::check_image(width, height)?;
 
-    let (size, color) = (Size::new(width, height), decoder.color_type());
+    let size = Size::new(width, height);
+    let color = decoder.color_type();
     let channels = usize::from(color.channel_count());
     let count = size.area() * channels;
     let mut samples = match usize::from(color.bytes_per_pixel()) / channels {
@@ -48,9 +49,11 @@ pub fn decode(bytes: &[u8], named_tga: bool) -> Result<Raster, String> {
     Ok(Raster::new(size, channels, samples))
 }
 
-/// The decoder fills a cut-off JPEG with grey and says nothing, so look for the end mark after the
-/// last scan. Neither mark can occur inside a scan.
-fn jpeg_is_whole(bytes: &[u8]) -> bool {
-    let marks = bytes.windows(2).rev().filter(|pair| pair[0] == 0xFF);
-    marks.map(|pair| pair[1]).find(|mark| matches!(mark, 0xD9 | 0xDA)) == Some(0xD9)
+/// The decoder silently pads a truncated JPEG with grey, so this looks for the end marker after the
+/// last scan. Neither marker can occur inside a scan.
+fn is_complete_jpeg(bytes: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xDA;
+    const END_OF_IMAGE: u8 = 0xD9;
+    let mut markers = bytes.windows(2).filter(|pair| pair[0] == 0xFF).map(|pair| pair[1]);
+    markers.rfind(|marker| matches!(*marker, START_OF_SCAN | END_OF_IMAGE)) == Some(END_OF_IMAGE)
 }

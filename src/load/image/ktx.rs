@@ -1,4 +1,4 @@
-//! KTX 1 and KTX2, with the orientation and swizzle that their metadata gives.
+//! KTX 1 and KTX2, with the orientation and swizzle of their metadata applied.
 
 use std::io::Read;
 
@@ -6,70 +6,82 @@ use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use dds::Format;
 use ktx2::SupercompressionScheme as Scheme;
 
-use super::blocks::{NOT_FLAT, level_bytes, raster};
+use super::arrange::Flip;
+use super::blocks::{NOT_2D, decode_levels, level_bytes};
+use super::ktx_formats::{COMPRESSED, LUMINANCE_ALPHA, gl_format, vulkan_format};
 use super::{Raster, Samples};
 use crate::files::part;
 use crate::limits;
 use crate::load::height_scale::MAX_HEIGHT_SCALE;
 use crate::scene::Size;
 
-const CUT_SHORT: &str = "the KTX file is cut short";
+const TRUNCATED: &str = "the KTX file is cut short";
 
 pub fn version_2(bytes: &[u8]) -> Result<Raster, String> {
     // The crate's `Reader` also parses the format descriptor, which is not needed here and on
     // which it can panic.
-    let (header, index) = bytes.split_first_chunk().ok_or(CUT_SHORT)?;
+    let (header, index) = bytes.split_first_chunk().ok_or(TRUNCATED)?;
     let header = ktx2::Header::from_bytes(header)
         .map_err(|cause| format!("the KTX2 header is damaged: {cause}"))?;
     if header.face_count > 1 || header.layer_count > 1 || header.pixel_depth > 1 {
-        return Err(NOT_FLAT.into());
+        return Err(NOT_2D.into());
     }
     let size = Size::new(header.pixel_width, header.pixel_height.max(1));
     limits::check_image(size.width, size.height)?;
-    let entry = |level: u32| {
-        index.as_chunks().0.get(level as usize).map(ktx2::LevelIndex::from_bytes).ok_or(CUT_SHORT)
+    let index_entry = |level: u32| {
+        index.as_chunks().0.get(level as usize).map(ktx2::LevelIndex::from_bytes).ok_or(TRUNCATED)
     };
-    let raster = match header.format {
-        None => basis(bytes, size, entry(0)?.uncompressed_byte_length)?,
+    let mut raster = match header.format {
+        None => transcode_basis(bytes, size, index_entry(0)?.uncompressed_byte_length)?,
         Some(format) => {
             let format = vulkan_format(format)
                 .ok_or_else(|| format!("the KTX2 format {format:?} is not read"))?;
-            let levels = (0..header.level_count.clamp(1, size.level_count())).map(|level| {
-                let entry = entry(level)?;
-                let stored = part(bytes, entry.byte_offset, entry.byte_length).ok_or(CUT_SHORT)?;
-                let expected = level_bytes(format, size.level(level));
-                inflate(stored, header.supercompression_scheme, expected)?
-                    .filter(|data| data.len() == expected)
-                    .ok_or(format!("mip level {level} of the KTX2 file is damaged"))
-            });
-            raster(format, size, levels.collect::<Result<_, String>>()?)?
+            let mut levels = Vec::new();
+            for level in 0..header.level_count.clamp(1, size.level_count()) {
+                let entry = index_entry(level)?;
+                let stored = part(bytes, entry.byte_offset, entry.byte_length).ok_or(TRUNCATED)?;
+                let expected_bytes = level_bytes(format, size.level(level));
+                match inflate(stored, header.supercompression_scheme, expected_bytes)? {
+                    Some(data) if data.len() == expected_bytes => levels.push(data),
+                    _ => return Err(format!("mip level {level} of the KTX2 file is damaged")),
+                }
+            }
+            decode_levels(format, size, levels)?
         }
     };
-    let keys =
+    let metadata =
         part(bytes, header.index.kvd_byte_offset.into(), header.index.kvd_byte_length.into());
-    Ok(arranged(raster, keys.unwrap_or_default(), u32::from_le_bytes))
+    apply_metadata(&mut raster, metadata.unwrap_or_default(), u32::from_le_bytes);
+    Ok(raster)
 }
 
-/// Returns `None` if the data is damaged. It never grows much past `most`.
-fn inflate(stored: &[u8], scheme: Option<Scheme>, most: usize) -> Result<Option<Vec<u8>>, String> {
+/// Undoes supercompression, and stops soon after `max_bytes`. Returns `None` for damaged data.
+fn inflate(
+    stored: &[u8],
+    scheme: Option<Scheme>,
+    max_bytes: usize,
+) -> Result<Option<Vec<u8>>, String> {
     Ok(match scheme {
         None => Some(stored.to_vec()),
         Some(Scheme::ZLIB) => {
-            miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored, most).ok()
+            miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored, max_bytes).ok()
         }
-        Some(Scheme::Zstandard) => {
-            ruzstd::decoding::StreamingDecoder::new(stored).ok().and_then(|stream| {
-                let mut data = Vec::new();
-                stream.take(most as u64 + 1).read_to_end(&mut data).ok().map(|_| data)
-            })
-        }
+        Some(Scheme::Zstandard) => inflate_zstandard(stored, max_bytes),
         Some(other) => return Err(format!("the KTX2 supercompression {other:?} is not read")),
     })
 }
 
-/// The finest level of Basis Universal, as RGBA.
-fn basis(bytes: &[u8], size: Size, inflated_bytes: u64) -> Result<Raster, String> {
-    // The crate sets this much aside unchecked.
+fn inflate_zstandard(stored: &[u8], max_bytes: usize) -> Option<Vec<u8>> {
+    let stream = ruzstd::decoding::StreamingDecoder::new(stored).ok()?;
+    let mut data = Vec::new();
+    // One extra byte lets the caller see that the data is too long.
+    stream.take(max_bytes as u64 + 1).read_to_end(&mut data).ok()?;
+    Some(data)
+}
+
+/// Transcodes the top mip level of a Basis Universal texture to RGBA.
+fn transcode_basis(bytes: &[u8], size: Size, inflated_bytes: u64) -> Result<Raster, String> {
+    // The crate allocates this many bytes without checking.
     if inflated_bytes > level_bytes(Format::BC7_UNORM, size) as u64 {
         return Err("its Basis Universal data claims more bytes than its size can have".into());
     }
@@ -87,58 +99,114 @@ fn basis(bytes: &[u8], size: Size, inflated_bytes: u64) -> Result<Raster, String
     Raster::from_samples(size, 4, samples)
 }
 
-pub fn version_1(bytes: &[u8]) -> Result<Raster, String> {
-    let (header, rest) = bytes.split_first_chunk::<64>().ok_or(CUT_SHORT)?;
-    let is_big_endian = header[12] == 4;
-    let word = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-    let fields: [u32; 12] = std::array::from_fn(|place| word(header.as_chunks().0[4 + place]));
-    let [kind, kind_bytes, layout, internal, _, width, height, depth, layers, faces, levels, keys] =
-        fields;
-    if faces > 1 || layers > 1 || depth > 1 {
-        return Err(NOT_FLAT.into());
-    }
-    let size = Size::new(width, height.max(1));
-    limits::check_image(size.width, size.height)?;
-    let format = gl_format(kind, layout, internal).ok_or_else(|| {
-        format!("the KTX format {internal:#x} is not read; plain texels and BC1 to BC7 are")
-    })?;
-    let (keys, mut rest) = rest.split_at_checked(keys as usize).ok_or(CUT_SHORT)?;
-    let levels = (0..levels.clamp(1, size.level_count())).map(|level| {
-        let size = size.level(level);
-        let (length, after) = rest.split_first_chunk().ok_or(CUT_SHORT)?;
-        let stored = after.get(..word(*length) as usize).ok_or(CUT_SHORT)?;
-        rest = after.get(stored.len().next_multiple_of(4)..).unwrap_or_default();
-        let expected = level_bytes(format, size);
-        // Rows of plain texels are padded to four bytes.
-        let row = if kind == 0 { expected } else { expected / size.height as usize };
-        let pitch = if stored.len() == expected { row } else { row.next_multiple_of(4) };
-        let mut data: Vec<_> =
-            stored.chunks(pitch).flat_map(|padded| padded.iter().take(row)).copied().collect();
-        if is_big_endian && kind_bytes > 1 {
-            data.chunks_mut(kind_bytes as usize).for_each(<[u8]>::reverse);
-        }
-        (data.len() == expected)
-            .then_some(data)
-            .ok_or(format!("mip level {level} of the KTX file is damaged"))
-    });
-    let mut raster = raster(format, size, levels.collect::<Result<_, String>>()?)?;
-    if layout == GL_LUMINANCE_ALPHA {
-        raster.swizzle(b"rrrg");
-    }
-    Ok(arranged(raster, keys, word))
+/// Reads a 32-bit integer in the file's byte order.
+type ReadU32 = fn([u8; 4]) -> u32;
+
+/// The header of a KTX 1 file. The fields are named as in the specification.
+struct Header1 {
+    is_big_endian: bool,
+    read_u32: ReadU32,
+    gl_type: u32,
+    gl_type_size: u32,
+    gl_format: u32,
+    gl_internal_format: u32,
+    size: Size,
+    is_2d: bool,
+    level_count: u32,
+    key_value_bytes: u32,
 }
 
-/// Follows the file's keys. Any that are damaged are passed over.
-fn arranged(mut raster: Raster, mut keys: &[u8], word: fn([u8; 4]) -> u32) -> Raster {
-    while let Some((length, rest)) = keys.split_first_chunk()
-        && let Some(entry) = rest.get(..word(*length) as usize)
-    {
-        keys = rest.get(entry.len().next_multiple_of(4)..).unwrap_or_default();
-        let mut parts = entry.split(|&byte| byte == 0);
+impl Header1 {
+    fn parse(bytes: &[u8; 64]) -> Self {
+        let is_big_endian = bytes[12] == 4;
+        let read_u32 = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        let u32_at = |offset: usize| read_u32(bytes.as_chunks().0[offset / 4]);
+        let depth = u32_at(44);
+        let layers = u32_at(48);
+        let faces = u32_at(52);
+        Self {
+            is_big_endian,
+            read_u32,
+            gl_type: u32_at(16),
+            gl_type_size: u32_at(20),
+            gl_format: u32_at(24),
+            gl_internal_format: u32_at(28),
+            size: Size::new(u32_at(36), u32_at(40).max(1)),
+            is_2d: depth <= 1 && layers <= 1 && faces <= 1,
+            level_count: u32_at(56),
+            key_value_bytes: u32_at(60),
+        }
+    }
+
+    /// One mip level, little-endian and without row padding. Returns `None` if its length is wrong.
+    fn unpack_level(&self, stored: &[u8], format: Format, size: Size) -> Option<Vec<u8>> {
+        let expected_bytes = level_bytes(format, size);
+        let rows = if self.gl_type == COMPRESSED { 1 } else { size.height as usize };
+        let row_bytes = expected_bytes / rows;
+        // Rows of uncompressed texels are padded to four bytes.
+        let is_padded = stored.len() != expected_bytes;
+        let pitch = if is_padded { row_bytes.next_multiple_of(4) } else { row_bytes };
+        let mut data: Vec<_> =
+            stored.chunks(pitch).flat_map(|row| row.iter().take(row_bytes)).copied().collect();
+        if self.is_big_endian && self.gl_type_size > 1 {
+            for sample in data.chunks_mut(self.gl_type_size as usize) {
+                sample.reverse();
+            }
+        }
+        (data.len() == expected_bytes).then_some(data)
+    }
+}
+
+pub fn version_1(bytes: &[u8]) -> Result<Raster, String> {
+    let (header, rest) = bytes.split_first_chunk().ok_or(TRUNCATED)?;
+    let header = Header1::parse(header);
+    if !header.is_2d {
+        return Err(NOT_2D.into());
+    }
+    let size = header.size;
+    limits::check_image(size.width, size.height)?;
+    let internal = header.gl_internal_format;
+    let format = gl_format(header.gl_type, header.gl_format, internal).ok_or_else(|| {
+        format!("the KTX format {internal:#x} is not read; plain texels and BC1 to BC7 are")
+    })?;
+    let (metadata, mut rest) =
+        rest.split_at_checked(header.key_value_bytes as usize).ok_or(TRUNCATED)?;
+
+    let mut levels = Vec::new();
+    for level in 0..header.level_count.clamp(1, size.level_count()) {
+        let stored = take_record(&mut rest, header.read_u32).ok_or(TRUNCATED)?;
+        match header.unpack_level(stored, format, size.level(level)) {
+            Some(data) => levels.push(data),
+            None => return Err(format!("mip level {level} of the KTX file is damaged")),
+        }
+    }
+    let mut raster = decode_levels(format, size, levels)?;
+    if header.gl_format == LUMINANCE_ALPHA {
+        raster.swizzle(b"rrrg");
+    }
+    apply_metadata(&mut raster, metadata, header.read_u32);
+    Ok(raster)
+}
+
+/// Takes a record from the front of `bytes`: a 32-bit length, the data, and padding to four bytes.
+fn take_record<'a>(bytes: &mut &'a [u8], read_u32: ReadU32) -> Option<&'a [u8]> {
+    let (length, rest) = bytes.split_first_chunk()?;
+    let record = rest.get(..read_u32(*length) as usize)?;
+    *bytes = rest.get(record.len().next_multiple_of(4)..).unwrap_or_default();
+    Some(record)
+}
+
+/// Applies the file's key/value pairs. Damaged ones are ignored.
+fn apply_metadata(raster: &mut Raster, mut metadata: &[u8], read_u32: ReadU32) {
+    while let Some(pair) = take_record(&mut metadata, read_u32) {
+        let mut parts = pair.split(|&byte| byte == 0);
         match (parts.next(), parts.next()) {
-            // Such as "ru", or "S=r,T=u" in KTX 1.
-            (Some(b"KTXorientation"), Some(ways)) => {
-                raster.flip(ways.contains(&b'l'), ways.contains(&b'u'));
+            // Such as "ru" for right and up, or "S=r,T=u" in KTX 1.
+            (Some(b"KTXorientation"), Some(directions)) => {
+                raster.flip(Flip {
+                    horizontal: directions.contains(&b'l'),
+                    vertical: directions.contains(&b'u'),
+                });
             }
             (Some(b"KTXswizzle"), Some(&[r, g, b, a])) => raster.swizzle(&[r, g, b, a]),
             (Some(b"relievoHeightScale"), Some(text)) => {
@@ -149,93 +217,4 @@ fn arranged(mut raster: Raster, mut keys: &[u8], word: fn([u8; 4]) -> u32) -> Ra
             _ => {}
         }
     }
-    raster
-}
-
-const GL_LUMINANCE_ALPHA: u32 = 0x190A;
-
-fn gl_format(kind: u32, layout: u32, internal: u32) -> Option<Format> {
-    use Format as F;
-    const BYTE: u32 = 0x1400;
-    const UNSIGNED_BYTE: u32 = 0x1401;
-    const UNSIGNED_SHORT: u32 = 0x1403;
-    const FLOAT: u32 = 0x1406;
-    const HALF_FLOAT: u32 = 0x140B;
-    let channels = match layout {
-        0x1903 | 0x1906 | 0x1909 => 1,
-        0x8227 | GL_LUMINANCE_ALPHA => 2,
-        0x1907 => 3,
-        0x1908 => 4,
-        0x80E0 if kind == UNSIGNED_BYTE => return Some(F::B8G8R8_UNORM),
-        0x80E1 if kind == UNSIGNED_BYTE => return Some(F::B8G8R8A8_UNORM),
-        _ => 0,
-    };
-    Some(match (kind, channels, internal) {
-        (UNSIGNED_BYTE, 1, _) => F::R8_UNORM,
-        (UNSIGNED_BYTE, 2, _) => F::R8G8_UNORM,
-        (UNSIGNED_BYTE, 3, _) => F::R8G8B8_UNORM,
-        (UNSIGNED_BYTE, 4, _) => F::R8G8B8A8_UNORM,
-        (BYTE, 2, _) => F::R8G8_SNORM,
-        (BYTE, 4, _) => F::R8G8B8A8_SNORM,
-        (UNSIGNED_SHORT, 1, _) => F::R16_UNORM,
-        (UNSIGNED_SHORT, 2, _) => F::R16G16_UNORM,
-        (UNSIGNED_SHORT, 4, _) => F::R16G16B16A16_UNORM,
-        (HALF_FLOAT, 1, _) => F::R16_FLOAT,
-        (HALF_FLOAT, 2, _) => F::R16G16_FLOAT,
-        (HALF_FLOAT, 4, _) => F::R16G16B16A16_FLOAT,
-        (FLOAT, 1, _) => F::R32_FLOAT,
-        (FLOAT, 2, _) => F::R32G32_FLOAT,
-        (FLOAT, 3, _) => F::R32G32B32_FLOAT,
-        (FLOAT, 4, _) => F::R32G32B32A32_FLOAT,
-        (0, _, 0x83F0 | 0x83F1 | 0x8C4C | 0x8C4D) => F::BC1_UNORM,
-        (0, _, 0x83F2 | 0x8C4E) => F::BC2_UNORM,
-        (0, _, 0x83F3 | 0x8C4F) => F::BC3_UNORM,
-        (0, _, 0x8DBB) => F::BC4_UNORM,
-        (0, _, 0x8DBC) => F::BC4_SNORM,
-        (0, _, 0x8DBD) => F::BC5_UNORM,
-        (0, _, 0x8DBE) => F::BC5_SNORM,
-        (0, _, 0x8E8C | 0x8E8D) => F::BC7_UNORM,
-        (0, _, 0x8E8E) => F::BC6H_SF16,
-        (0, _, 0x8E8F) => F::BC6H_UF16,
-        _ => return None,
-    })
-}
-
-fn vulkan_format(format: ktx2::Format) -> Option<Format> {
-    use ktx2::Format as K;
-    Some(match format {
-        K::R8_UNORM | K::R8_SRGB => Format::R8_UNORM,
-        K::R8_SNORM => Format::R8_SNORM,
-        K::R8G8_UNORM | K::R8G8_SRGB => Format::R8G8_UNORM,
-        K::R8G8_SNORM => Format::R8G8_SNORM,
-        K::R8G8B8_UNORM | K::R8G8B8_SRGB => Format::R8G8B8_UNORM,
-        K::R8G8B8A8_UNORM | K::R8G8B8A8_SRGB => Format::R8G8B8A8_UNORM,
-        K::R8G8B8A8_SNORM => Format::R8G8B8A8_SNORM,
-        K::B8G8R8A8_UNORM | K::B8G8R8A8_SRGB => Format::B8G8R8A8_UNORM,
-        K::R16_UNORM => Format::R16_UNORM,
-        K::R16G16_UNORM => Format::R16G16_UNORM,
-        K::R16G16_SNORM => Format::R16G16_SNORM,
-        K::R16G16B16A16_UNORM => Format::R16G16B16A16_UNORM,
-        K::R16_SFLOAT => Format::R16_FLOAT,
-        K::R16G16_SFLOAT => Format::R16G16_FLOAT,
-        K::R16G16B16A16_SFLOAT => Format::R16G16B16A16_FLOAT,
-        K::R32_SFLOAT => Format::R32_FLOAT,
-        K::R32G32_SFLOAT => Format::R32G32_FLOAT,
-        K::R32G32B32_SFLOAT => Format::R32G32B32_FLOAT,
-        K::R32G32B32A32_SFLOAT => Format::R32G32B32A32_FLOAT,
-        K::BC1_RGB_UNORM_BLOCK
-        | K::BC1_RGB_SRGB_BLOCK
-        | K::BC1_RGBA_UNORM_BLOCK
-        | K::BC1_RGBA_SRGB_BLOCK => Format::BC1_UNORM,
-        K::BC2_UNORM_BLOCK | K::BC2_SRGB_BLOCK => Format::BC2_UNORM,
-        K::BC3_UNORM_BLOCK | K::BC3_SRGB_BLOCK => Format::BC3_UNORM,
-        K::BC4_UNORM_BLOCK => Format::BC4_UNORM,
-        K::BC4_SNORM_BLOCK => Format::BC4_SNORM,
-        K::BC5_UNORM_BLOCK => Format::BC5_UNORM,
-        K::BC5_SNORM_BLOCK => Format::BC5_SNORM,
-        K::BC6H_UFLOAT_BLOCK => Format::BC6H_UF16,
-        K::BC6H_SFLOAT_BLOCK => Format::BC6H_SF16,
-        K::BC7_UNORM_BLOCK | K::BC7_SRGB_BLOCK => Format::BC7_UNORM,
-        _ => return None,
-    })
 }

@@ -1,4 +1,4 @@
-//! Image files to a [`Raster`], at the precision they were stored in.
+//! Decodes image files into a [`Raster`], at the precision in which they were stored.
 
 mod arrange;
 mod blocks;
@@ -7,6 +7,7 @@ mod convert;
 mod deep_tiff;
 mod exr;
 mod ktx;
+mod ktx_formats;
 mod masked;
 mod survey;
 
@@ -17,6 +18,7 @@ use glam::Vec4;
 use crate::error::{InFile, Result};
 use crate::files;
 use crate::scene::{Size, Texture, TextureFormat};
+pub use convert::flip_green;
 
 pub enum Samples {
     U8(Vec<u8>),
@@ -24,14 +26,14 @@ pub enum Samples {
     F32(Vec<f32>),
 }
 
-/// A decoded image, before it is known what it is a map of.
+/// A decoded image, before it is interpreted as a colour, normal or height map.
 pub struct Raster {
     pub name: String,
     pub size: Size,
-    /// Grey, grey and alpha, RGB or RGBA.
+    /// 1 for grey, 2 for grey and alpha, 3 for RGB or 4 for RGBA.
     channels: usize,
     samples: Samples,
-    /// The format has red and green only.
+    /// The file's format has only red and green, as BC5 does.
     two_channel: bool,
     /// BC4, BC5 or BC7 blocks as they were in the file.
     blocks: Option<Texture>,
@@ -44,7 +46,7 @@ impl Raster {
         Self::decode(&path.display().to_string(), &files::read(path)?).in_file(path)
     }
 
-    /// The content tells the format, except for TGA, which has no signature.
+    /// Detects the format from the content, except for TGA, which has no signature.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, String> {
         let mut raster = match bytes {
             [] => Err("the file is empty".into()),
@@ -58,10 +60,11 @@ impl Raster {
             [b'I', b'I', ..] | [b'M', b'M', ..] if let Some(raster) = deep_tiff::decode(bytes) => {
                 raster
             }
-            _ => common::decode(
-                bytes,
-                files::extension(Path::new(name.trim_end_matches(')'))) == "tga",
-            ),
+            _ => {
+                // The name of an embedded image ends with a bracket.
+                let extension = files::extension(Path::new(name.trim_end_matches(')')));
+                common::decode(bytes, extension == "tga")
+            }
         }?;
         raster.name = name.to_owned();
         Ok(raster)
@@ -70,9 +73,9 @@ impl Raster {
     pub fn from_samples(size: Size, channels: usize, samples: Samples) -> Result<Self, String> {
         crate::limits::check_image(size.width, size.height)?;
         let count = match &samples {
-            Samples::U8(all) => all.len(),
-            Samples::U16(all) => all.len(),
-            Samples::F32(all) => all.len(),
+            Samples::U8(samples) => samples.len(),
+            Samples::U16(samples) => samples.len(),
+            Samples::F32(samples) => samples.len(),
         };
         if !(1..=4).contains(&channels) || count != size.area() * channels {
             return Err(format!(
@@ -94,7 +97,7 @@ impl Raster {
         }
     }
 
-    /// RGBA, with whole numbers mapped to 0..1. A float that is no data reads as 0.
+    /// The texel as RGBA. Integers are normalised to 0..1, and a no-data float becomes 0.
     #[inline]
     fn texel(&self, index: usize) -> Vec4 {
         let first = index * self.channels;
@@ -102,7 +105,8 @@ impl Raster {
             Samples::U8(samples) => f32::from(samples[first + channel]) * (1.0 / 255.0),
             Samples::U16(samples) => f32::from(samples[first + channel]) * (1.0 / 65535.0),
             Samples::F32(samples) => {
-                Some(samples[first + channel]).filter(|&s| is_data(s)).unwrap_or(0.0)
+                let value = samples[first + channel];
+                if is_valid(value) { value } else { 0.0 }
             }
         };
         match self.channels {
@@ -115,12 +119,11 @@ impl Raster {
 
     /// Whether an elevation file has no data here.
     #[inline]
-    fn is_hole(&self, index: usize) -> bool {
-        matches!(&self.samples, Samples::F32(all) if !is_data(all[index * self.channels]))
+    fn is_no_data(&self, index: usize) -> bool {
+        matches!(&self.samples, Samples::F32(samples) if !is_valid(samples[index * self.channels]))
     }
 
-    /// The bits of one sample.
-    pub fn depth(&self) -> u32 {
+    pub fn bits_per_sample(&self) -> u32 {
         match self.samples {
             Samples::U8(_) => 8,
             Samples::U16(_) => 16,
@@ -129,15 +132,16 @@ impl Raster {
     }
 
     pub fn is_bc7_without_mips(&self) -> bool {
-        let lone = |blocks: &Texture| blocks.levels.len() == 1 && !blocks.has_all_levels();
-        self.blocks
-            .as_ref()
-            .is_some_and(|blocks| blocks.format == TextureFormat::Bc7Unorm && lone(blocks))
+        self.blocks.as_ref().is_some_and(|blocks| {
+            blocks.format == TextureFormat::Bc7Unorm
+                && blocks.levels.len() == 1
+                && !blocks.has_all_levels()
+        })
     }
 }
 
-/// NaN and the ends of the range of floats mark missing values.
-fn is_data(sample: f32) -> bool {
+/// Elevation files mark missing values with NaN or with a huge float.
+fn is_valid(sample: f32) -> bool {
     sample.abs() < 1e30
 }
 

@@ -1,75 +1,115 @@
-//! What kind of map a raster looks like, from a spread of its texels.
+//! Guesses what kind of map a raster is, from a scattered sample of its texels.
 
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::{Raster, Samples};
 use crate::scene::Channels;
 
+/// A value within this of zero counts as zero.
+const ZERO_TOLERANCE: f32 = 0.02;
+/// Values that differ by less than this count as equal, which allows for lossy compression.
+const EQUAL_TOLERANCE: f32 = 0.04;
+
+const RED: usize = 0;
+const GREEN: usize = 1;
+const ALPHA: usize = 3;
+
+/// Statistics of the sampled texels.
 pub struct Survey {
-    low: Vec4,
-    high: Vec4,
-    /// Those that are not black, since atlases leave their gaps so.
-    lit: Vec<Vec4>,
+    min: Vec4,
+    max: Vec4,
+    /// Black texels are ignored, since they fill the gaps of an atlas.
+    non_black: Vec<Vec4>,
+    /// The mean of `non_black`.
     mean: Vec4,
     pub is_grey: bool,
-    /// Floats that run from -1 to 1.
+    /// The samples are floats from -1 to 1.
     pub is_signed: bool,
     two_channel: bool,
 }
 
 impl Survey {
     pub fn is_constant(&self, channel: usize) -> bool {
-        self.high[channel] - self.low[channel] < 0.04
+        self.max[channel] - self.min[channel] < EQUAL_TOLERANCE
     }
 
-    fn most(&self, holds: impl Fn(Vec4) -> bool) -> bool {
-        self.lit.iter().filter(|&&texel| holds(texel)).count() * 10 > self.lit.len() * 9
+    /// Whether over 90% of the texels that are not black pass the test.
+    fn nearly_all(&self, test: impl Fn(Vec4) -> bool) -> bool {
+        let passed = self.non_black.iter().filter(|&&texel| test(texel)).count();
+        passed * 10 > self.non_black.len() * 9
     }
 
-    /// Where the vector is, if this is a normal map.
+    /// The channel layout, assuming that this is a normal map.
     pub fn packing(&self) -> Channels {
         let is_centred = |channel: usize| (self.mean[channel] - 0.5).abs() < 0.2;
-        let is_tilt = |texel: Vec4| (texel.xw() - 0.5).length() < 0.49;
-        if self.two_channel
-            || (!self.is_signed && self.high.z < 0.02 && is_centred(0) && is_centred(1))
-        {
-            Channels::two(0, 1)
+        let is_in_unit_disc = |texel: Vec4| (texel.xw() - 0.5).length() < 0.49;
+        let has_empty_blue = !self.is_signed && self.max.z < ZERO_TOLERANCE;
+        let has_filler_red = self.is_constant(RED) && !is_centred(RED);
+
+        if self.two_channel || (has_empty_blue && is_centred(RED) && is_centred(GREEN)) {
+            Channels::two(RED, GREEN)
         } else if self.is_signed {
             Channels::RGB
-        } else if self.is_constant(0) && !is_centred(0) && self.low.w < 0.75 && is_centred(1) {
-            Channels::two(3, 1)
-        } else if self.is_grey && is_centred(0) && is_centred(3) && self.most(is_tilt) {
-            Channels::two(0, 3)
+        } else if has_filler_red && self.min.w < 0.75 && is_centred(GREEN) {
+            // DXT5nm: x in alpha and y in green.
+            Channels::two(ALPHA, GREEN)
+        } else if self.is_grey
+            && is_centred(RED)
+            && is_centred(ALPHA)
+            && self.nearly_all(is_in_unit_disc)
+        {
+            // x in the luminance and y in alpha.
+            Channels::two(RED, ALPHA)
         } else {
             Channels::RGB
         }
+    }
+
+    /// Whether red, green and blue look like the components of normals.
+    fn has_rgb_normals(&self) -> bool {
+        let Vec3 { x: red, y: green, z: blue } = self.mean.xyz();
+        let is_bluish = blue > 0.65 && blue > red.max(green) + 0.1 && (red - green).abs() < 0.15;
+
+        let decode = |texel: Vec4| texel.xyz() * 2.0 - 1.0;
+        let mean = decode(self.mean);
+        let is_tilted_normal = mean.z > 0.3 && (mean.length() - 1.0).abs() < 0.1;
+
+        // Unit vectors around any one axis: a normal map whose channels may be out of order.
+        let is_along_an_axis = mean.abs().element_sum() < 1.3 * mean.abs().max_element();
+        let is_swizzled =
+            is_along_an_axis && self.nearly_all(|texel| (decode(texel).length() - 1.0).abs() < 0.2);
+
+        is_bluish || is_tilted_normal || is_swizzled || self.is_signed
     }
 }
 
 impl Raster {
     pub(super) fn survey(&self) -> Survey {
         let mut texels: Vec<_> = self.size.scattered().map(|index| self.texel(index)).collect();
-        let low = texels.iter().copied().fold(Vec4::MAX, Vec4::min);
-        let high = texels.iter().copied().fold(Vec4::MIN, Vec4::max);
-        texels.retain(|texel| texel.xyz().abs().max_element() > 0.02);
-        let spread = |texel: &&Vec4| texel.xyz().max_element() - texel.xyz().min_element() > 0.04;
+        let min = texels.iter().copied().fold(Vec4::MAX, Vec4::min);
+        let max = texels.iter().copied().fold(Vec4::MIN, Vec4::max);
+        texels.retain(|texel| texel.xyz().abs().max_element() > ZERO_TOLERANCE);
+        let is_colored =
+            |texel: &&Vec4| texel.xyz().max_element() - texel.xyz().min_element() > EQUAL_TOLERANCE;
+        let is_float = matches!(self.samples, Samples::F32(_));
         Survey {
-            low,
-            high,
+            min,
+            max,
             mean: texels.iter().sum::<Vec4>() / texels.len().max(1) as f32,
-            is_grey: texels.iter().filter(spread).count() * 100 <= texels.len(),
-            is_signed: matches!(self.samples, Samples::F32(_)) && low.xy().min_element() < -0.02,
+            is_grey: texels.iter().filter(is_colored).count() * 100 <= texels.len(),
+            is_signed: is_float && min.xy().min_element() < -ZERO_TOLERANCE,
             two_channel: self.two_channel,
-            lit: texels,
+            non_black: texels,
         }
     }
 
-    /// Whether it is all of one colour.
-    pub fn is_even(&self) -> bool {
+    /// Whether every sampled texel has the same colour.
+    pub fn is_uniform(&self) -> bool {
         let survey = self.survey();
-        survey.low == survey.high
+        survey.min == survey.max
     }
 
+    /// Whether at most 1% of the sampled texels are coloured.
     pub fn is_grey(&self) -> bool {
         self.survey().is_grey
     }
@@ -77,16 +117,9 @@ impl Raster {
     /// Whether this is a normal map rather than a height map or a photograph.
     pub fn looks_like_normals(&self) -> bool {
         let survey = self.survey();
-        let Vec3 { x: red, y: green, z: blue } = survey.mean.xyz();
-        let vector = survey.mean.xyz() * 2.0 - 1.0;
-        let is_bluish = blue > 0.65 && blue > red.max(green) + 0.1 && (red - green).abs() < 0.15;
-        let is_leaning = vector.z > 0.3 && (vector.length() - 1.0).abs() < 0.1;
-        // Unit vectors about another axis: a normal map whose channels are out of order.
-        let is_turned = vector.abs().element_sum() < 1.3 * vector.abs().max_element()
-            && survey.most(|texel| ((texel.xyz() * 2.0 - 1.0).length() - 1.0).abs() < 0.2);
         match survey.packing() {
-            packing if survey.is_grey => packing == Channels::two(0, 3),
-            Channels::RGB => is_bluish || is_leaning || is_turned || survey.is_signed,
+            packing if survey.is_grey => packing == Channels::two(RED, ALPHA),
+            Channels::RGB => survey.has_rgb_normals(),
             _ => true,
         }
     }

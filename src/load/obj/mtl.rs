@@ -1,9 +1,10 @@
-//! MTL material libraries. tobj's own reader panics on short colours and keeps options in file
-//! names, so they are read here.
+//! MTL material libraries. They are parsed here because tobj panics on a colour with too few
+//! components, and leaves texture options in file names.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
@@ -15,9 +16,9 @@ use crate::load::locate::locate;
 use crate::load::text::{Text, before_comment, words};
 use crate::scene::{HeightScaleSource, Map, Material, Sampling, Slot, Wrap};
 
-/// A material as written, before its images are looked for.
+/// A material as the library defines it, before its textures are loaded.
 #[derive(Default)]
-struct Written {
+struct Definition {
     material: Material,
     /// The library's folder, which file names are relative to.
     folder: PathBuf,
@@ -30,71 +31,83 @@ struct Written {
     height: Option<TextureStatement>,
 }
 
-/// One material for each of `names`.
+/// One material for each of `names`. `mtllibs` holds the argument of each `mtllib` statement.
 pub fn materials(
     obj: &Path,
-    statements: &[String],
+    mtllibs: &[String],
     names: &[String],
     library: &mut Library,
 ) -> Vec<Material> {
-    let mut written = Vec::new();
-    let paths = library_paths(obj, statements, names.iter().any(|name| !name.is_empty()), library);
+    let uses_materials = names.iter().any(|name| !name.is_empty());
+    let paths = library_paths(obj, mtllibs, uses_materials, library);
+    let mut definitions = Vec::new();
     for path in &paths {
         match files::read(path) {
-            Ok(bytes) => parse(path, &Text::new(bytes), &mut written, library),
+            Ok(bytes) => definitions.extend(parse(path, &Text::new(bytes), library)),
             Err(error) => library.warn(error),
         }
     }
-    // The first definition of a name holds. A looser spelling counts only where none is exact.
-    let loose = |name: &str| before_comment(name).trim_matches('"').to_lowercase();
-    let exact: HashMap<_, _> = written.iter().rev().map(|w| (w.material.name.clone(), w)).collect();
-    let alike: HashMap<_, _> = written.iter().rev().map(|w| (loose(&w.material.name), w)).collect();
-    let resolve = |name: &String| {
-        let found = exact.get(name).or(exact.get(before_comment(name))).or(alike.get(&loose(name)));
-        match found.filter(|_| !name.is_empty()) {
-            Some(written) => written.resolve(library),
-            None => {
-                if !name.is_empty() && !paths.is_empty() {
-                    library
-                        .warn(format!("no library defines material '{name}'; a plain one is used"));
-                }
-                Material::default()
-            }
+
+    // The first definition of a name wins. A loose match counts only if there is no exact one.
+    let mut by_name = HashMap::new();
+    let mut by_loose_name = HashMap::new();
+    for definition in &definitions {
+        let name = definition.material.name.as_str();
+        by_name.entry(name).or_insert(definition);
+        by_loose_name.entry(loose_name(name)).or_insert(definition);
+    }
+    let load = |name: &String| {
+        if name.is_empty() {
+            return Material::default();
         }
+        let exact = by_name.get(name.as_str()).or(by_name.get(before_comment(name)));
+        if let Some(definition) = exact.or(by_loose_name.get(&loose_name(name))) {
+            return definition.load(library);
+        }
+        if !paths.is_empty() {
+            library.warn(format!("no library defines material '{name}'; a plain one is used"));
+        }
+        Material::default()
     };
-    names.iter().map(resolve).collect()
+    names.iter().map(load).collect()
 }
 
-/// An `mtllib` names one file that may have spaces in its name, or several files.
+/// A material's name in lower case, without quotes or a comment.
+fn loose_name(name: &str) -> String {
+    before_comment(name).trim_matches('"').to_lowercase()
+}
+
+/// Splits a list of file names that may contain spaces. All but the last must end with `.mtl`.
+fn split_library_names(list: &str) -> Vec<String> {
+    let words: Vec<_> = list.split_whitespace().collect();
+    let ends_name = |word: &&str| word.to_lowercase().trim_end_matches('"').ends_with(".mtl");
+    words.split_inclusive(ends_name).map(|name| name.join(" ")).collect()
+}
+
+/// Finds the libraries. An `mtllib` names either one file, perhaps with spaces, or several files.
 fn library_paths(
     obj: &Path,
-    statements: &[String],
-    needed: bool,
+    mtllibs: &[String],
+    uses_materials: bool,
     library: &mut Library,
 ) -> Vec<PathBuf> {
     let folder = files::folder_of(obj);
     let mut paths = Vec::new();
-    for statement in statements {
-        let names = before_comment(statement);
-        if let Ok(path) = locate(folder, statement).or_else(|_| locate(folder, names)) {
+    for mtllib in mtllibs {
+        let names = before_comment(mtllib);
+        if let Ok(path) = locate(folder, mtllib).or_else(|_| locate(folder, names)) {
             paths.push(path);
             continue;
         }
-        let mut pending = Vec::new();
-        let mut words = names.split_whitespace().peekable();
-        while let Some(word) = words.next() {
-            pending.push(word);
-            if word.to_lowercase().trim_end_matches('"').ends_with(".mtl") || words.peek().is_none()
-            {
-                match locate(folder, &std::mem::take(&mut pending).join(" ")) {
-                    Ok(path) => paths.push(path),
-                    Err(error) => library.warn(format!("material library {error}")),
-                }
+        for name in split_library_names(names) {
+            match locate(folder, &name) {
+                Ok(path) => paths.push(path),
+                Err(error) => library.warn(format!("material library {error}")),
             }
         }
     }
-    if paths.is_empty() && needed {
-        // Renaming a model and its library leaves the old name inside.
+    if paths.is_empty() && uses_materials {
+        // If a model and its library were renamed, `mtllib` still has the old name.
         let beside = obj.with_extension("mtl");
         if beside.is_file() {
             library.warn(format!("materials are taken from {}", beside.display()));
@@ -103,52 +116,66 @@ fn library_paths(
             library.warn("it has no material library, so its materials are plain");
         }
     }
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     paths.retain(|path| seen.insert(path.clone()));
     paths
 }
 
-fn parse(path: &Path, text: &Text, written: &mut Vec<Written>, library: &mut Library) {
-    let earlier = written.len();
+fn parse(path: &Path, text: &Text, library: &mut Library) -> Vec<Definition> {
+    let mut definitions = Vec::new();
     for statement in text.statements() {
         let (keyword, rest) = statement.split();
         if keyword == "newmtl" {
             let material = Material { name: rest.to_owned(), ..Material::default() };
-            written.push(Written {
-                material,
-                folder: files::folder_of(path).to_owned(),
-                ..Written::default()
-            });
-        } else if written[earlier..]
-            .last_mut()
-            .is_some_and(|current| current.set(&keyword, rest).is_none())
+            let folder = files::folder_of(path).to_owned();
+            definitions.push(Definition { material, folder, ..Definition::default() });
+        } else if let Some(current) = definitions.last_mut()
+            && current.set(&keyword, rest).is_none()
         {
-            let (path, line) = (path.display(), statement.line);
+            let path = path.display();
+            let line = statement.line;
             library.warn(format!(
                 "{path}: line {line}: the numbers of '{keyword}' cannot be read, and are ignored"
             ));
         }
     }
+    definitions
 }
 
-impl Written {
-    /// Returns `None` if the statement's numbers cannot be read.
+fn parse_finite(word: &str) -> Option<f32> {
+    word.parse().ok().filter(|number: &f32| number.is_finite())
+}
+
+/// Either one number for a grey, or three for RGB.
+fn parse_color(text: &str) -> Option<Vec3> {
+    let numbers: Vec<_> = words(text).take(3).map(parse_finite).collect::<Option<_>>()?;
+    match numbers[..] {
+        [grey] => Some(Vec3::splat(grey)),
+        [r, g, b] => Some(Vec3::new(r, g, b)),
+        _ => None,
+    }
+}
+
+impl Definition {
+    /// Applies one statement. Returns `None` if its numbers cannot be read.
     fn set(&mut self, keyword: &str, rest: &str) -> Option<()> {
-        let number = |word: &str| word.parse().ok().filter(|number: &f32| number.is_finite());
-        let scalar = || words(rest).next().and_then(number);
-        let color = || match words(rest).take(3).map(number).collect::<Option<Vec<_>>>()?[..] {
-            [grey] => Some(Vec3::splat(grey)),
-            [r, g, b] => Some(Vec3::new(r, g, b)),
-            _ => None,
+        let scalar = || words(rest).next().and_then(parse_finite);
+        let color = || parse_color(rest);
+        let texture = |slot: &mut Option<_>| {
+            if let Some(statement) = TextureStatement::parse(rest) {
+                *slot = Some(statement);
+            }
         };
-        let texture = |slot: &mut Option<_>| *slot = TextureStatement::parse(rest).or(slot.take());
         let material = &mut self.material;
         match keyword {
             "kd" => material.base_color = color()?.clamp(Vec3::ZERO, Vec3::ONE).extend(1.0),
             "ks" => material.specular = color()?.clamp(Vec3::ZERO, Vec3::ONE),
             "ns" => material.shininess = scalar()?.clamp(1.0, 4096.0),
             "pm" => material.metallic = scalar()?.clamp(0.0, 1.0),
-            "pr" => (material.roughness, self.has_roughness) = (scalar()?.clamp(0.0, 1.0), true),
+            "pr" => {
+                material.roughness = scalar()?.clamp(0.0, 1.0);
+                self.has_roughness = true;
+            }
             "map_kd" => texture(&mut self.albedo),
             "map_d" => self.has_alpha_map = true,
             "norm" | "map_norm" | "map_normal" | "map_kn" => texture(&mut self.normal),
@@ -177,34 +204,40 @@ impl Written {
         let statement = statement.as_ref()?;
         let key = self.folder.join(&statement.name);
         let open = || Raster::open(&locate(&self.folder, &statement.name)?);
-        Some(Texture { statement, raster: library.optional(&key.to_string_lossy(), open)? })
+        Some(Texture { statement, raster: library.model_texture(&key.to_string_lossy(), open)? })
     }
 
-    fn resolve(&self, library: &mut Library) -> Material {
+    fn load(&self, library: &mut Library) -> Material {
         let mut material = self.material.clone();
         if !self.has_roughness {
             material.roughness = Material::roughness_of(material.shininess);
         }
         if let Some(albedo) = self.open(&self.albedo, library) {
-            // Exporters write a Kd beside the map that they do not mean to multiply it by.
+            // Exporters also write a Kd, but do not mean it to tint the texture.
             material.base_color = Vec4::ONE;
             material.alpha_cutoff = self.has_alpha_map.then_some(0.5);
             material.albedo = Some(albedo.slot(library.color(&albedo.raster)));
         }
-        let (mut normal, mut height) =
-            (self.open(&self.normal, library), self.open(&self.height, library));
-        // Crytek's Sponza, for one, has its normal maps under `map_Disp`.
-        if let Some(misplaced) = height.take_if(|height| {
-            height.statement.channel.is_none() && library.is_normal_map(&height.raster, false)
-        }) {
+        let mut normal = self.open(&self.normal, library);
+        let mut height = self.open(&self.height, library);
+        // Some models, such as Crytek's Sponza, have their normal maps under `map_Disp`.
+        let is_misplaced = |texture: &mut Texture| {
+            texture.statement.channel.is_none() && library.is_normal_map(&texture.raster)
+        };
+        if let Some(misplaced) = height.take_if(is_misplaced) {
             library.warn("the image under map_Disp is a normal map, and is not used as heights");
             normal.get_or_insert(misplaced);
         }
         if let Some(bump) = self.open(&self.bump, library) {
-            let is_normal_map = library.is_normal_map(&bump.raster, true);
-            if is_normal_map { &mut normal } else { &mut height }.get_or_insert(bump);
+            if library.is_bump_a_normal_map(&bump.raster) {
+                normal.get_or_insert(bump);
+            } else {
+                height.get_or_insert(bump);
+            }
         }
-        self.left_out.iter().for_each(|what| library.leave_out(what));
+        for feature in &self.left_out {
+            library.leave_out(feature);
+        }
         if let Some(normal) = normal {
             material.normal_scale = normal.statement.multiplier;
             material.normal = Some(normal.slot(library.normal(&normal.raster)));
@@ -216,8 +249,9 @@ impl Written {
                 material.height_scale = (material.height_scale * multiplier.abs()).min(1.0);
                 material.height_scale_source = HeightScaleSource::Model;
             }
-            material.height =
-                Some(height.slot(library.height(&height.raster, channel, multiplier < 0.0)));
+            let invert = multiplier < 0.0;
+            let map = library.height_with(&height.raster, channel.unwrap_or_default(), invert);
+            material.height = Some(height.slot(map));
         }
         material
     }
@@ -229,7 +263,7 @@ struct Texture<'a> {
 }
 
 impl Texture<'_> {
-    fn slot<T>(&self, image: std::sync::Arc<Map<T>>) -> Slot<T> {
+    fn slot<T>(&self, image: Arc<Map<T>>) -> Slot<T> {
         let wrap = if self.statement.clamp { Wrap::Clamp } else { Wrap::Repeat };
         let sampling = Sampling { wrap: [wrap; 2], nearest: false };
         Slot { sampling, transform: self.statement.transform(), ..Slot::new(image) }

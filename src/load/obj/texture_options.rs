@@ -1,13 +1,14 @@
-//! An MTL texture statement: a file name that may hold spaces, with options on either side.
+//! An MTL texture statement: a file name that may contain spaces, with options on either side.
 
 use glam::{Affine2, Vec2};
 
-use crate::load::Channel;
+use crate::load::request::Channel;
 use crate::load::text::before_comment;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TextureStatement {
     pub name: String,
+    /// `-bm` times the gain of `-mm`.
     pub multiplier: f32,
     pub clamp: bool,
     pub channel: Option<Channel>,
@@ -15,34 +16,41 @@ pub struct TextureStatement {
     offset: Vec2,
 }
 
-enum Takes {
+/// What follows an option.
+enum Argument {
     Word,
-    /// From one to this many.
+    /// Up to this many numbers.
     Numbers(usize),
 }
 
-fn option(word: &str) -> Option<Takes> {
+/// Returns `None` if `word` is not an option.
+fn argument_of(word: &str) -> Option<Argument> {
     match word.to_ascii_lowercase().as_str() {
         "-blendu" | "-blendv" | "-cc" | "-clamp" | "-imfchan" | "-type" | "-colorspace" => {
-            Some(Takes::Word)
+            Some(Argument::Word)
         }
-        "-bm" | "-boost" | "-texres" => Some(Takes::Numbers(1)),
-        "-mm" => Some(Takes::Numbers(2)),
-        "-o" | "-s" | "-t" => Some(Takes::Numbers(3)),
+        "-bm" | "-boost" | "-texres" => Some(Argument::Numbers(1)),
+        "-mm" => Some(Argument::Numbers(2)),
+        "-o" | "-s" | "-t" => Some(Argument::Numbers(3)),
         _ => None,
+    }
+}
+
+/// A `#` starts a comment only after a complete file name, so "wall #2.png" is kept whole.
+fn strip_comment(text: &str) -> &str {
+    let stripped = before_comment(text);
+    let has_extension = |word: &str| word.contains('.') && word.parse::<f32>().is_err();
+    if stripped.is_empty() || stripped.split_whitespace().any(has_extension) {
+        stripped
+    } else {
+        text
     }
 }
 
 impl TextureStatement {
     /// Returns `None` if the statement names no file.
     pub fn parse(text: &str) -> Option<Self> {
-        // In "wall #2.png" the mark is part of the name: no file name has ended before it.
-        let ends_in_name = |text: &str| {
-            text.split_whitespace().any(|w| w.contains('.') && w.parse::<f32>().is_err())
-        };
-        let text = Some(before_comment(text))
-            .filter(|cut| cut.is_empty() || ends_in_name(cut))
-            .unwrap_or(text);
+        let text = strip_comment(text);
         let mut statement = Self {
             name: String::new(),
             multiplier: 1.0,
@@ -51,23 +59,24 @@ impl TextureStatement {
             scale: Vec2::ONE,
             offset: Vec2::ZERO,
         };
-        let mut name = None;
+        // The name runs from the first to the last word that is not part of an option.
+        let mut name_range = None;
         let mut words = text.split_whitespace().peekable();
         while let Some(word) = words.next() {
-            match option(word) {
-                Some(Takes::Word) => statement.set_word(word, words.next().unwrap_or_default()),
-                Some(Takes::Numbers(most)) => {
+            match argument_of(word) {
+                Some(Argument::Word) => statement.set_word(word, words.next().unwrap_or_default()),
+                Some(Argument::Numbers(max_count)) => {
                     let finite = |word: &&str| word.parse::<f32>().is_ok_and(f32::is_finite);
                     let numbers = std::iter::from_fn(|| words.next_if(finite)?.parse().ok());
-                    statement.set_numbers(word, &numbers.take(most).collect::<Vec<_>>());
+                    statement.set_numbers(word, &numbers.take(max_count).collect::<Vec<_>>());
                 }
                 None => {
                     let start = word.as_ptr().addr() - text.as_ptr().addr();
-                    name.get_or_insert(start..start).end = start + word.len();
+                    name_range.get_or_insert(start..start).end = start + word.len();
                 }
             }
         }
-        statement.name = text[name?].to_owned();
+        statement.name = text[name_range?].to_owned();
         Some(statement)
     }
 
@@ -94,7 +103,7 @@ impl TextureStatement {
         }
     }
 
-    /// `-s` and `-o`, which are given with v up, for coordinates with v down.
+    /// The UV transform of `-s` and `-o`, converted from MTL's upward v to a downward v.
     pub fn transform(&self) -> Affine2 {
         let offset = Vec2::new(self.offset.x, 1.0 - self.scale.y - self.offset.y);
         Affine2::from_scale_angle_translation(self.scale, 0.0, offset)
