@@ -30,7 +30,7 @@ pub fn check_image(width: u32, height: u32) -> Result<(), String> {
         return Err(format!("the image is empty ({width}x{height})"));
     }
     if width.max(height) > IMAGE_SIDE {
-        return Err(format!("the image is {width}x{height}; the limit is {IMAGE_SIDE} a side"));
+        return Err(format!("the image is {width}x{height}; the limit is {IMAGE_SIDE} per side"));
     }
     Ok(())
 }
@@ -51,7 +51,9 @@ pub fn check_polygon(corners: usize) -> Result<(), String> {
 
 pub fn check_modes(count: usize) -> Result<(), String> {
     if count > MODES {
-        return Err(format!("the lists make {count} modes or more; the limit is {MODES}"));
+        return Err(format!(
+            "the options combine into {count} or more modes; the limit is {MODES}"
+        ));
     }
     Ok(())
 }

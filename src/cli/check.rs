@@ -17,10 +17,10 @@ const IMAGE_SCENE: &str = "wall";
 
 #[derive(Args)]
 pub struct Check {
-    /// Write the findings as JSON; with no file, to standard output in place of the text
+    /// Write the findings as JSON; with no file, to standard output instead of the text
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     json: Option<PathBuf>,
-    /// Exit with 1 if there is a problem
+    /// Exit with status 1 if a problem is found
     #[arg(long)]
     strict: bool,
     #[command(flatten)]

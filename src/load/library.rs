@@ -89,7 +89,7 @@ impl<'a> Library<'a> {
         }
         if !self.not_rendered.is_empty() {
             let features: Vec<_> = self.not_rendered.iter().take(MAX_WARNINGS).cloned().collect();
-            self.warn(format!("left out of the picture: {}", features.join(", ")));
+            self.warn(format!("not rendered: {}", features.join(", ")));
         }
         self.warnings
     }
@@ -112,7 +112,7 @@ impl<'a> Library<'a> {
         if !self.rasters.contains_key(key) {
             let raster = open();
             if let Err(error) = &raster {
-                self.warnings.push(format!("{error}; a neutral stand-in is used"));
+                self.warnings.push(format!("{error}; a neutral placeholder is used"));
             }
             self.rasters.insert(key.to_owned(), raster.ok().map(Rc::new));
         }
@@ -188,7 +188,7 @@ impl<'a> Library<'a> {
         if raster.is_bc7_without_mips() {
             let name = &raster.name;
             self.warnings.push(format!(
-                "{name}: BC7 with no mips is used as it is, and will alias in the distance"
+                "{name}: this BC7 texture has no mipmaps, so it will alias in the distance"
             ));
         }
     }

@@ -106,7 +106,7 @@ fn load_scene(mut library: Library) -> Result<Scene> {
 fn model(path: &Path, library: &mut Library) -> Result<Scene> {
     if library.request.triangles.is_some() {
         return Err(Error::Usage(
-            "--triangles sets the density of a built-in scene, not a file's".into(),
+            "--triangles applies only to built-in scenes, not to model files".into(),
         ));
     }
     if path != library.request.scene {

@@ -125,7 +125,9 @@ pub fn drop_bad_tangents(mesh: &mut Mesh, material: &Material, library: &mut Lib
     }
     if mesh.bad_tangents > 0 && material.normal.is_some() {
         let name = &material.name;
-        library.warn(format!("some tangents of '{name}' are unusable, and are made anew"));
+        library.warn(format!(
+            "some tangents of '{name}' are unusable, so the tangents are regenerated"
+        ));
     }
 }
 
@@ -141,9 +143,9 @@ pub fn fill_uvs(mut mesh: Mesh, material: &Material, library: &mut Library) -> M
         || material.normal_size().is_some();
     if missing > 0 && is_textured {
         let remedy = if has_no_uvs {
-            "are mapped as a box unless a --projection lays the maps"
+            "get a box projection, unless --projection selects another"
         } else {
-            "get 0, 0"
+            "get the UV (0, 0)"
         };
         library.warn(format!(
             "{missing} vertices of '{}' have no texture coordinates, and {remedy}",
@@ -218,7 +220,7 @@ fn take_main_transform(material: &mut Material, library: &mut Library) -> Affine
     let height = material.height.as_mut().map(|slot| std::mem::take(&mut slot.transform));
     if normal.zip(height).is_some_and(|(normal, height)| normal != height) {
         library.warn(format!(
-            "the height map of '{name}' is tiled like its normal map, not as the file says"
+            "the height map of '{name}' uses its normal map's UV transform instead of its own"
         ));
     }
     let albedo = material.albedo.as_ref().filter(|slot| !slot.second_uv).map(|slot| slot.transform);

@@ -17,7 +17,7 @@ choices! {
 choices! {
     /// The channel of an image that holds the height.
     pub Channel {
-        Auto "auto" "The one that varies, or red if the image is grey, or else luma",
+        Auto "auto" "The only channel that varies, red for a grey image, or else luma",
         Red "r" "Red",
         Green "g" "Green",
         Blue "b" "Blue",
@@ -29,7 +29,7 @@ choices! {
 choices! {
     /// How to interpret the texture in an MTL file's `bump` or `map_Bump` statement.
     pub BumpSlot {
-        Auto "auto" "Told from its content",
+        Auto "auto" "Detected from its content",
         Normal "normal" "A normal map",
         Height "height" "A height map",
     }

@@ -52,8 +52,11 @@ impl Source {
         if models.iter().any(|model| model.file_stem() != models[0].file_stem()) {
             let listed = models.iter().take(MAX_LISTED_MODELS);
             let names: Vec<_> = listed.map(|model| model.display().to_string()).collect();
-            let cause =
-                format!("the folder holds {} models; name one: {}", models.len(), names.join(", "));
+            let cause = format!(
+                "the folder holds {} models; choose one: {}",
+                models.len(),
+                names.join(", ")
+            );
             return Err(Error::file(folder, cause));
         }
         models.sort_by_key(|model| {

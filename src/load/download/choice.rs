@@ -80,7 +80,7 @@ impl Candidate {
     fn open_or_warn(file: &File, library: &mut Library) -> Option<Self> {
         let candidate = Self::open(file, library);
         if let Err(error) = &candidate {
-            library.warn(format!("{error}; it is passed over"));
+            library.warn(format!("{error}; the file is skipped"));
         }
         candidate.ok()
     }
@@ -207,8 +207,8 @@ fn keep_first_material(files: &mut Vec<File>, library: &mut Library) {
         let is_of_first = |file: &File| names::are_of_one_material(&file.name.material, &first);
         if !with_role.all(is_of_first) {
             library.warn(
-                "it holds several materials, and the first is used; --normal-map and --height-map \
-                 name another's maps",
+                "it holds several materials, and the first is used; choose another with \
+                 --normal-map and --height-map",
             );
             files.retain(is_of_first);
         }

@@ -25,7 +25,7 @@ pub fn material(
     if let Some(albedo) = albedo
         && request.albedo.is_none()
     {
-        notes.used_as(&albedo, "colour");
+        notes.used_as(&albedo, "albedo map");
         material.base_color = Vec4::ONE;
         material.albedo = Some(Slot::new(library.color(&albedo.raster)));
     }
@@ -53,10 +53,13 @@ pub fn material(
         material.normal = Some(Slot::new(normal.into_normals(convention, library)));
     }
     if let Some(roughness) = &roughness {
-        notes.used_as(roughness, if roughness.role == Role::Gloss { "gloss" } else { "roughness" });
+        notes.used_as(
+            roughness,
+            if roughness.role == Role::Gloss { "gloss map" } else { "roughness map" },
+        );
         let metal = if roughness.role == Role::Packed { None } else { metal.as_ref() };
         if let Some(metal) = metal {
-            notes.used_as(metal, "metal");
+            notes.used_as(metal, "metalness map");
         }
         material.metal_rough = Some(Slot::new(pack_metallic_roughness(roughness, metal)));
         material.roughness = 1.0;
@@ -119,16 +122,16 @@ impl Green {
             || request.readings.is_convention_given
             || request.readings.channels_of(&normal.raster.name).is_some();
         if is_given {
-            return Self { convention: request.convention, reason: "as given" };
+            return Self { convention: request.convention, reason: "(as requested)" };
         }
         if let Some(convention) = normal.green {
-            return Self { convention, reason: "by its name" };
+            return Self { convention, reason: "(detected from its name)" };
         }
         match detect_convention(normal.gl_normals(&request.readings), heights) {
-            Some(convention) => Self { convention, reason: "by its content" },
+            Some(convention) => Self { convention, reason: "(detected from its content)" },
             None => Self {
                 convention: Convention::Gl,
-                reason: "since nothing tells; --normal-convention dx turns it",
+                reason: "by default; if it is DirectX, pass --normal-convention dx",
             },
         }
     }

@@ -122,6 +122,6 @@ fn report_unsupported(source: &ufbx::Material, library: &mut Library) {
         library.leave_out("occlusion maps");
     }
     if [&pbr.roughness, &pbr.metalness, &pbr.specular_color].into_iter().any(is_textured) {
-        library.leave_out("maps of shine, roughness and metal");
+        library.leave_out("specular, roughness and metalness maps");
     }
 }

@@ -16,7 +16,7 @@ pub fn split_glb(bytes: &[u8]) -> Result<Option<gltf::Glb<'_>>, String> {
     let length_field = bytes.get(8..).and_then(|rest| rest.first_chunk());
     let length = length_field.map_or(0, |&field| u32::from_le_bytes(field) as usize);
     if length < MIN_GLB_BYTES || length > bytes.len() {
-        return Err("the GLB file is cut short, or its header is damaged".into());
+        return Err("the GLB file is truncated, or its header is damaged".into());
     }
     gltf::Glb::from_slice(bytes).map(Some).map_err(|cause| format!("not a valid GLB file: {cause}"))
 }
@@ -64,5 +64,5 @@ fn check_version(version: &str) -> Result<(), String> {
     if version.split('.').next() == Some("2") {
         return Ok(());
     }
-    Err(format!("it is glTF {version}, and only 2 is read; convert it or export it again"))
+    Err(format!("it is glTF {version}, and only 2 is supported; convert or re-export it"))
 }

@@ -74,7 +74,7 @@ pub fn read(
     let normal = TextureUse::of_normal(data, &source.normal_texture, &name, library)?;
     let sets = choose_uv_sets([&normal, &albedo, &metal_rough], &name, library);
     if source.alpha_mode == Checked::Valid(AlphaMode::Blend) {
-        library.warn(format!("'{name}' is blended, and is drawn opaque"));
+        library.warn(format!("'{name}' uses alpha blending, but is drawn opaque"));
     }
 
     let saturate = |value: f32| value.clamp(0.0, 1.0);
@@ -127,9 +127,7 @@ fn choose_uv_sets(textures: [&Option<TextureUse>; 3], name: &str, library: &mut 
     let main = used.next().unwrap_or(0);
     let second = used.find(|&set| set != main);
     if used.any(|set| set != main && Some(set) != second) {
-        library.warn(format!(
-            "'{name}' uses three sets of texture coordinates, and only two are read"
-        ));
+        library.warn(format!("'{name}' uses three UV sets, and only two are supported"));
     }
     UvSets { main, second }
 }

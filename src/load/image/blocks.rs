@@ -7,7 +7,7 @@ use super::{Raster, Samples, masked};
 use crate::limits;
 use crate::scene::{Size, Texture, TextureFormat};
 
-pub const NOT_2D: &str = "cube maps, arrays and 3D textures are not read; give a plain 2D image";
+pub const NOT_2D: &str = "cube maps, arrays and 3D textures are not supported; use a 2D image";
 
 /// Blocks in these formats are kept, so that they can be uploaded without recompression.
 const KEPT_FORMATS: [TextureFormat; 4] = [
@@ -31,7 +31,7 @@ pub fn dds(bytes: &[u8]) -> Result<Raster, String> {
     }
     limits::check_image(header.width(), header.height())?;
     let format = Format::from_header(&header)
-        .map_err(|cause| format!("its DDS format is not read: {cause}"))?;
+        .map_err(|cause| format!("its DDS format is not supported: {cause}"))?;
     let size = Size::new(header.width(), header.height());
     let level_count = header.mipmap_count().get().min(size.level_count());
     let mut levels = Vec::new();

@@ -19,14 +19,14 @@ pub fn decode(bytes: &[u8], has_tga_extension: bool) -> Result<Raster, String> {
         ) => format,
         // An uncompressed TGA can start with the signature of an icon file.
         _ if has_tga_extension => ImageFormat::Tga,
-        Ok(other) => return Err(format!("{other:?} images are not read; convert it to PNG")),
+        Ok(other) => return Err(format!("{other:?} images are not supported; convert it to PNG")),
         Err(_) => return Err("not a PNG, JPEG, WebP, BMP, TGA, TIFF, EXR, DDS or KTX image".into()),
     };
     let damaged = |cause: image::ImageError| {
         format!("the {} image cannot be read: {cause}", format!("{format:?}").to_uppercase())
     };
     if format == ImageFormat::Jpeg && !is_complete_jpeg(bytes) {
-        return Err("the JPEG image is cut short".into());
+        return Err("the JPEG image is truncated".into());
     }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut decoder_limits = image::Limits::no_limits();

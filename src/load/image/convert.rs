@@ -67,7 +67,7 @@ impl Raster {
         let packing = survey.packing();
         if survey.is_grey && packing == Channels::RGB {
             warnings.push(format!(
-                "{}: this normal map is grey; if it holds heights, give it as a height map",
+                "{}: this normal map is grey; if it is a height map, use --height-map",
                 self.name
             ));
         }
@@ -160,12 +160,12 @@ impl Raster {
         } else if channel == Channel::Alpha && !has_alpha {
             warn("it has no alpha channel, so the height is flat");
         } else if max <= min {
-            warn("every height is the same, so the relief is flat");
+            warn("every height is the same, so the surface is flat");
         } else if max - min < MIN_HEIGHT_SPAN {
             let percent = 100.0 * (max - min);
             warn(&format!(
-                "its heights span {percent:.2}% of the range, so the relief is nearly flat; \
-                 --height-scale deepens it"
+                "its heights span {percent:.2}% of the range, so the surface is nearly flat; \
+                 raise --height-scale to deepen it"
             ));
         }
 

@@ -15,7 +15,7 @@ use crate::limits;
 use crate::load::height_scale::MAX_HEIGHT_SCALE;
 use crate::scene::Size;
 
-const TRUNCATED: &str = "the KTX file is cut short";
+const TRUNCATED: &str = "the KTX file is truncated";
 
 pub fn version_2(bytes: &[u8]) -> Result<Raster, String> {
     // The crate's `Reader` also parses the format descriptor, which is not needed here and on
@@ -35,7 +35,7 @@ pub fn version_2(bytes: &[u8]) -> Result<Raster, String> {
         None => transcode_basis(bytes, size, index_entry(0)?.uncompressed_byte_length)?,
         Some(format) => {
             let format = vulkan_format(format)
-                .ok_or_else(|| format!("the KTX2 format {format:?} is not read"))?;
+                .ok_or_else(|| format!("the KTX2 format {format:?} is not supported"))?;
             let mut levels = Vec::new();
             for level in 0..header.level_count.clamp(1, size.level_count()) {
                 let entry = index_entry(level)?;
@@ -67,7 +67,7 @@ fn inflate(
             miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored, max_bytes).ok()
         }
         Some(Scheme::Zstandard) => inflate_zstandard(stored, max_bytes),
-        Some(other) => return Err(format!("the KTX2 supercompression {other:?} is not read")),
+        Some(other) => return Err(format!("the KTX2 supercompression {other:?} is not supported")),
     })
 }
 
@@ -85,8 +85,7 @@ fn transcode_basis(bytes: &[u8], size: Size, inflated_bytes: u64) -> Result<Rast
     if inflated_bytes > level_bytes(Format::BC7_UNORM, size) as u64 {
         return Err("its Basis Universal data claims more bytes than its size can have".into());
     }
-    let damaged =
-        |_| "its Basis Universal data is damaged, or of a kind that is not read".to_owned();
+    let damaged = |_| "its Basis Universal data is damaged, or of an unsupported kind".to_owned();
     let transcoder = Transcoder::new(bytes).map_err(damaged)?;
     let texels = |format| transcoder.transcode(0, format, DecodeFlags::NONE).map_err(damaged);
     let samples = if transcoder.supports(TargetFormat::Rgba32) {
@@ -167,7 +166,7 @@ pub fn version_1(bytes: &[u8]) -> Result<Raster, String> {
     limits::check_image(size.width, size.height)?;
     let internal = header.gl_internal_format;
     let format = gl_format(header.gl_type, header.gl_format, internal).ok_or_else(|| {
-        format!("the KTX format {internal:#x} is not read; plain texels and BC1 to BC7 are")
+        format!("the KTX format {internal:#x} is not supported; use raw texels or BC1 to BC7")
     })?;
     let (metadata, mut rest) =
         rest.split_at_checked(header.key_value_bytes as usize).ok_or(TRUNCATED)?;

@@ -5,7 +5,7 @@ use super::{Raster, Samples};
 use crate::limits;
 use crate::scene::Size;
 
-pub const TRUNCATED: &str = "the DDS file is cut short";
+pub const TRUNCATED: &str = "the DDS file is truncated";
 
 // Flags of the pixel format.
 const HAS_ALPHA: u32 = 0x3;

@@ -79,7 +79,8 @@ impl Raster {
         };
         if !(1..=4).contains(&channels) || count != size.area() * channels {
             return Err(format!(
-                "{count} samples are not an image of {size} with {channels} channels, from 1 to 4"
+                "{count} samples do not fit an image of {size} with {channels} channels; \
+                 there must be 1 to 4 channels, and one sample per channel of each texel"
             ));
         }
         Ok(Self::new(size, channels, samples))

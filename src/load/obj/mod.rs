@@ -35,7 +35,7 @@ pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
     let flipped = match_winding_to_normals(&mut mesh);
     if flipped > 0 {
         library
-            .warn(format!("{flipped} triangles wind against their normals, and were turned over"));
+            .warn(format!("{flipped} triangles faced away from their normals, and were flipped"));
     }
     let face = |triangle: usize| &file.faces[face_of_triangle[triangle] as usize];
     let mesh = repair::fill_normals(mesh, |triangle| face(triangle).smoothing);

@@ -65,7 +65,7 @@ pub fn materials(
             return definition.load(library);
         }
         if !paths.is_empty() {
-            library.warn(format!("no library defines material '{name}'; a plain one is used"));
+            library.warn(format!("no library defines material '{name}'; a default one is used"));
         }
         Material::default()
     };
@@ -113,7 +113,7 @@ fn library_paths(
             library.warn(format!("materials are taken from {}", beside.display()));
             paths.push(beside);
         } else {
-            library.warn("it has no material library, so its materials are plain");
+            library.warn("it has no material library, so default materials are used");
         }
     }
     let mut seen = HashSet::new();
@@ -189,7 +189,7 @@ impl Definition {
             }
             "map_ke" => self.left_out.push("emission"),
             "map_ks" | "map_ns" | "map_pr" | "map_pm" | "refl" | "map_refl" => {
-                self.left_out.push("maps of shine, roughness and metal");
+                self.left_out.push("specular, roughness and metalness maps");
             }
             _ => {}
         }
@@ -225,7 +225,9 @@ impl Definition {
             texture.statement.channel.is_none() && library.is_normal_map(&texture.raster)
         };
         if let Some(misplaced) = height.take_if(is_misplaced) {
-            library.warn("the image under map_Disp is a normal map, and is not used as heights");
+            library.warn(
+                "the image under map_Disp is a normal map, so it is not used as a height map",
+            );
             normal.get_or_insert(misplaced);
         }
         if let Some(bump) = self.open(&self.bump, library) {
