@@ -13,7 +13,9 @@ pub fn build(root: &Path, out: &Path) -> Result<()> {
     println!("cargo::rerun-if-changed={SOURCE_FOLDER}");
     let library = out.join("intel_shim.so");
     fs::write(&library, [])?;
-    if env::var("CARGO_CFG_TARGET_OS")? != "linux" || env::var_os("CARGO_FEATURE_CLI").is_none() {
+    let is_linux = env::var("CARGO_CFG_TARGET_OS")? == "linux";
+    let has_cli = env::var_os("CARGO_FEATURE_CLI").is_some();
+    if !is_linux || !has_cli {
         return Ok(());
     }
     if let Err(error) = compile(&root.join(SOURCE_FOLDER).join("mod.rs"), &library) {

@@ -1,16 +1,20 @@
-//! Puts one stage together: its template, the bindings, a user's files and the library's.
+//! Assembles one shader stage from its template, the library's files and a user's files.
+//!
+//! 1. The template is expanded into top-level declarations.
+//! 2. The names that `main` reaches decide which files are included.
+//! 3. A user's names that collide with any others are renamed.
+//! 4. The declarations that `main` does not reach are dropped, and the parts are joined.
 
 use std::collections::BTreeSet;
+use std::iter;
 
-use super::calls::{Calls, Spelling};
-use super::constants::{self, Constants, Entry};
-use super::header::{Hook, Kind, Technique, Varyings};
+use super::expand;
+use super::header::{Kind, Technique};
 use super::isolate::{self, Isolated};
 use super::link::{self, Declaration};
-use super::program::{Dialect, Program, Stage, UserNames};
-use super::template::{Fact, Line, Origin, Scope};
-use super::{es, interface, names};
-use crate::limits;
+use super::program::{Dialect, Program, Stage, UserCode, UserNames};
+use super::template::{FindTemplate, Line, Origin, Template};
+use super::{constants, es, names};
 
 /// One GLSL file.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +22,7 @@ use crate::limits;
 pub struct Source {
     /// The file's name.
     pub name: &'static str,
-    /// Its contents.
+    /// The file's contents.
     pub text: &'static str,
 }
 
@@ -32,227 +36,242 @@ struct LibraryFile {
 pub struct Assembler {
     templates: &'static [Source],
     library: Vec<LibraryFile>,
-    /// Every function that the templates and the library call, GLSL's own among them.
+    /// Every function that the templates and the library call, including GLSL's built-ins.
     called: BTreeSet<String>,
-    /// Those of the library's files that have a header, by their order.
+    /// The headers of the library's files, sorted by `@order`.
     pub techniques: Vec<Technique>,
 }
 
+/// The GLSL of one stage, and what it depends on.
 pub struct Assembly {
     pub text: String,
-    /// The library's files that it needs beside it.
+    /// The library files that it includes.
     pub includes: BTreeSet<String>,
-    /// Which of the user's files it needs beside it.
+    /// Which of the user's files it includes.
     pub user_files: Vec<Kind>,
-    /// Every name that relievo's own part mentions, and the user's samplers.
+    /// Every name that the expanded template mentions, and the user's samplers.
     pub names: BTreeSet<String>,
-    /// Those of them that it declares at its top level.
+    /// The subset of `names` that it declares at the top level.
     pub declared: BTreeSet<String>,
-    /// The lines of the templates that it holds.
+    /// The template lines that it contains.
     #[cfg_attr(not(test), allow(dead_code, reason = "a test checks that every line is exported"))]
     pub origins: BTreeSet<Origin>,
 }
 
+/// The files that one stage calls into.
+struct Dependencies<'a> {
+    /// The library files that the template calls.
+    library: Vec<&'a LibraryFile>,
+    users: Vec<UserDependency<'a>>,
+    /// The names of the files in `library`, and of those that the user's files include.
+    includes: BTreeSet<String>,
+}
+
+struct UserDependency<'a> {
+    technique: &'a Technique,
+    code: &'a UserCode<'a>,
+    isolated: Isolated<'a>,
+}
+
 impl Assembler {
     pub fn new(templates: &'static [Source], library: &'static [Source]) -> Result<Self, String> {
-        let code = templates.iter().chain(library).map(|file| names::without_comments(file.text));
-        let called = code.flat_map(|code| names::called(&code)).collect();
-        let mut assembler = Self { templates, library: Vec::new(), called, techniques: Vec::new() };
+        let mut called = BTreeSet::new();
+        for template in templates {
+            called.extend(names::called(&names::without_comments(template.text)));
+        }
+        let mut files = Vec::new();
+        let mut techniques = Vec::new();
         for &Source { name, text } in library {
             let code = names::without_comments(text);
-            assembler.library.push(LibraryFile {
-                name,
-                text,
-                declared: names::declared(&code),
-                used: names::used(&code),
-            });
-            assembler
-                .techniques
-                .extend(Technique::read(text).map_err(|cause| format!("{name}: {cause}"))?);
+            called.extend(names::called(&code));
+            let declared = names::declared(&code);
+            files.push(LibraryFile { name, text, declared, used: names::used(&code) });
+            let header = Technique::read(text).map_err(|cause| format!("{name}: {cause}"))?;
+            techniques.extend(header);
         }
-        assembler.techniques.sort_by_key(|technique| technique.order);
-        Ok(assembler)
+        techniques.sort_by_key(|technique| technique.order);
+        Ok(Self { templates, library: files, called, techniques })
     }
 
     pub fn built_ins(&self, kind: Kind) -> impl Iterator<Item = &Technique> {
         self.techniques.iter().filter(move |technique| technique.kind == kind)
     }
 
-    /// Whether a user's file, or a file of the library's that it includes, asks the neighbouring pixels for a derivative.
+    /// Whether a user's file, or a library file that it includes, takes screen-space derivatives.
     pub fn takes_derivatives(&self, user: &UserNames) -> bool {
         let included = self.library.iter().filter(|file| user.includes.contains(file.name));
-        let mut all = std::iter::once(&user.called).chain(included.map(|file| &file.used));
-        all.any(|used| used.iter().any(|name| names::takes_derivatives(name)))
+        let mut all_names = user.called.iter().chain(included.flat_map(|file| &file.used));
+        all_names.any(|name| names::takes_derivatives(name))
     }
 
     pub fn stage(&self, stage: Stage, program: &Program) -> Result<Assembly, String> {
         self.template(stage.template(), stage, program)
     }
 
-    /// `stage` says which way the varyings go, and whether reads are traced.
+    /// Assembles any template. `stage` decides whether the varyings are inputs or outputs, and
+    /// whether texture samples are traced.
     pub fn template(
         &self,
         template: &str,
         stage: Stage,
         program: &Program,
     ) -> Result<Assembly, String> {
-        // First pass: prefix every name of the user's, to find which user and library files `main` reaches.
-        let marked = |kind, name: &str| isolate::prefix(kind) + name;
-        let all = self.declarations(template, stage, program, &marked)?;
-        let constants = constants::declarations(program.constants);
-        let constants = constants.lines().map(|text| Line { text: text.into(), origin: ("", 0) });
-        let constants = link::declarations(constants.collect());
-        let mut taken: BTreeSet<_> =
-            all.iter().chain(&constants).flat_map(|one| one.names.clone()).collect();
-        let mut names = BTreeSet::from(["main".to_owned()]);
-        link::keep_needed(all, &mut names);
+        let mut body = link::declarations(self.expand(template, stage, program)?);
+        let constants = constant_declarations(program);
+        let dependencies = self.dependencies(program, &body, &constants);
+        for declaration in &mut body {
+            declaration.rename(|name| dependencies.final_name(name));
+        }
 
-        let codes = std::iter::once(&program.frame).chain(&program.parallaxes);
-        let users = codes.filter_map(|code| Some((code.technique, code.user.as_ref()?)));
-        let is_called = |kind| names.iter().any(|name| name.starts_with(&isolate::prefix(kind)));
-        let users: Vec<_> = users.filter(|(technique, _)| is_called(technique.kind)).collect();
-        let ours: Vec<_> =
-            self.library.iter().filter(|file| !file.declared.is_disjoint(&names)).collect();
-        let mut includes: BTreeSet<_> = ours.iter().map(|file| file.name.to_owned()).collect();
-        includes.extend(users.iter().flat_map(|(_, user)| user.names.includes.clone()));
-        let included = self.library.iter().filter(|file| includes.contains(file.name));
-        taken.extend(included.flat_map(|file| file.declared.clone()));
-        let isolated: Vec<_> = users
-            .iter()
-            .map(|(own, user)| Isolated::new(own.kind, user, &mut taken, &self.called))
-            .collect();
-
-        let spelling = |kind, name: &str| match users.iter().position(|(own, _)| own.kind == kind) {
-            Some(place) => isolated[place].outer_name(name),
-            None => name.to_owned(),
-        };
-        let mut names = BTreeSet::from(["main".to_owned()]);
-        let body =
-            link::keep_needed(self.declarations(template, stage, program, &spelling)?, &mut names);
+        let mut names = entry_point();
+        let body = link::keep_needed(body, &mut names);
         let mut mentioned = names.clone();
-        mentioned.extend(users.iter().flat_map(|(_, user)| user.names.used.clone()));
+        for user in &dependencies.users {
+            mentioned.extend(user.code.names.used.clone());
+        }
         let constants = link::keep_needed(constants, &mut mentioned);
 
-        let mut head = match program.dialect {
+        let mut parts = vec![dependencies.preamble(stage, program), link::text(&constants)];
+        for index in 0..dependencies.users.len() {
+            parts.push(dependencies.user_text(index, &names));
+        }
+        parts.push(dependencies.library_text(program.dialect));
+        parts.push(link::text(&body));
+        parts.retain(|part| !part.is_empty());
+
+        let mut declared = declared_names(&body);
+        for user in &dependencies.users {
+            names.extend(user.isolated.samplers());
+            declared.extend(user.isolated.samplers());
+        }
+        let lines = body.iter().flat_map(|declaration| &declaration.lines);
+        Ok(Assembly {
+            text: parts.join("\n"),
+            includes: dependencies.includes,
+            user_files: dependencies.users.iter().map(|user| user.technique.kind).collect(),
+            names,
+            declared,
+            origins: lines.map(|line| line.origin).collect(),
+        })
+    }
+
+    fn expand(&self, template: &str, stage: Stage, program: &Program) -> Result<Vec<Line>, String> {
+        let find_template: FindTemplate = &|name| {
+            let file = self.templates.iter().find(|file| file.name == name)?;
+            Some(Template { name: file.name, text: file.text })
+        };
+        let is_in_library =
+            |name: &str| self.library.iter().any(|file| file.declared.contains(name));
+        expand::for_stage(template, stage, program, find_template, &is_in_library)
+    }
+
+    /// Finds the files that `main` reaches. In `body`, each of a user's names still has its
+    /// [`isolate::prefix`], which tells which file it comes from.
+    fn dependencies<'a>(
+        &'a self,
+        program: &'a Program,
+        body: &[Declaration],
+        constants: &[Declaration],
+    ) -> Dependencies<'a> {
+        let reached = link::reachable_names(body, entry_point());
+        let library: Vec<_> =
+            self.library.iter().filter(|file| !file.declared.is_disjoint(&reached)).collect();
+        let mut includes: BTreeSet<_> = library.iter().map(|file| file.name.to_owned()).collect();
+
+        let mut called_users = Vec::new();
+        for code in iter::once(&program.frame).chain(&program.parallaxes) {
+            let Some(user) = &code.user else { continue };
+            let prefix = isolate::prefix(code.technique.kind);
+            if reached.iter().any(|name| name.starts_with(&prefix)) {
+                includes.extend(user.names.includes.clone());
+                called_users.push((code.technique, user));
+            }
+        }
+
+        let mut taken = declared_names(body);
+        taken.extend(declared_names(constants));
+        for file in self.library.iter().filter(|file| includes.contains(file.name)) {
+            taken.extend(file.declared.clone());
+        }
+        let mut users = Vec::new();
+        for (technique, code) in called_users {
+            let isolated = Isolated::new(technique.kind, code, &mut taken, &self.called);
+            users.push(UserDependency { technique, code, isolated });
+        }
+        Dependencies { library, users, includes }
+    }
+}
+
+impl Dependencies<'_> {
+    /// For a user's name with its prefix, the name that the finished stage uses. The prefix stays
+    /// only if it avoids a collision. Returns `None` for any other name.
+    fn final_name(&self, prefixed: &str) -> Option<String> {
+        let (kind, name) = isolate::split_prefix(prefixed)?;
+        Some(match self.users.iter().find(|user| user.technique.kind == kind) {
+            Some(user) => user.isolated.outer_name(name),
+            None => name.to_owned(),
+        })
+    }
+
+    /// The version, the extensions and the macros that the library reads.
+    fn preamble(&self, stage: Stage, program: &Program) -> String {
+        let mut text = match program.dialect {
             Dialect::Vulkan => {
                 "#version 450\n#extension GL_GOOGLE_include_directive : require\n".to_owned()
             }
             Dialect::Es(version) => es::head(version),
         };
-        let is_half = program.half && stage.has_half_form();
-        if is_half || users.iter().any(|(technique, _)| technique.uses_float16) {
-            head += "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n";
+        let is_half = program.is_half(stage);
+        if is_half || self.users.iter().any(|user| user.technique.uses_float16) {
+            text += "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n";
         }
         if stage.is_shell() && stage.is_fragment() {
-            head += "#extension GL_EXT_demote_to_helper_invocation : require\n";
+            text += "#extension GL_EXT_demote_to_helper_invocation : require\n";
         }
-        head.extend(is_half.then_some("#define RELIEVO_HALF\n"));
-        head.extend(
-            (stage.is_visibility() || !stage.is_fragment())
-                .then_some("#define RELIEVO_NO_DERIVATIVES\n")
-                .filter(|_| !includes.is_empty()),
-        );
-        let mut parts = vec![head, link::text(&constants)];
-        for (place, (technique, _)) in users.iter().enumerate() {
-            let comes_later = |name: &str| {
-                names.iter().any(|used| used.split('.').any(|part| part == name))
-                    || ours.iter().any(|file| file.used.contains(name))
-                    || users[place + 1..].iter().any(|(_, later)| later.names.used.contains(name))
-            };
-            // The function itself may be a macro.
-            let is_function = |name: &str| technique.calls().any(|call| call.function == name);
-            parts.push(isolated[place].text(|name| comes_later(name) && !is_function(name)));
+        if is_half {
+            text += "#define RELIEVO_HALF\n";
         }
-        let include = |file: &&LibraryFile| match program.dialect {
+        let has_derivatives = stage.is_fragment() && !stage.is_visibility();
+        if !has_derivatives && !self.includes.is_empty() {
+            text += "#define RELIEVO_NO_DERIVATIVES\n";
+        }
+        text
+    }
+
+    /// The lines that include a user's file, and undefine those of its macros that would change
+    /// the code after it.
+    fn user_text(&self, index: usize, body_names: &BTreeSet<String>) -> String {
+        let user = &self.users[index];
+        let later_users = &self.users[index + 1..];
+        let is_used_later = |name: &str| {
+            body_names.iter().any(|used| used.split('.').any(|part| part == name))
+                || self.library.iter().any(|file| file.used.contains(name))
+                || later_users.iter().any(|later| later.code.names.used.contains(name))
+        };
+        // The function that the header calls may itself be a macro, which must stay defined.
+        let is_called = |name: &str| user.technique.calls().any(|call| call.function == name);
+        user.isolated.text(|name| is_used_later(name) && !is_called(name))
+    }
+
+    fn library_text(&self, dialect: Dialect) -> String {
+        let include = |file: &&LibraryFile| match dialect {
             Dialect::Vulkan => format!("#include \"{}\"\n", file.name),
             Dialect::Es(_) => format!("{}\n", file.text),
         };
-        parts.push(ours.iter().map(include).collect());
-        parts.push(link::text(&body));
-        parts.retain(|part| !part.is_empty());
-        let samplers = || isolated.iter().flat_map(Isolated::samplers);
-        names.extend(samplers());
-        Ok(Assembly {
-            text: parts.join("\n"),
-            includes,
-            user_files: users.iter().map(|(technique, _)| technique.kind).collect(),
-            names,
-            declared: body.iter().flat_map(|one| one.names.clone()).chain(samplers()).collect(),
-            origins: body.iter().flat_map(|one| &one.lines).map(|line| line.origin).collect(),
-        })
-    }
-
-    fn declarations(
-        &self,
-        template: &str,
-        stage: Stage,
-        program: &Program,
-        spelling: Spelling,
-    ) -> Result<Vec<Declaration>, String> {
-        let frame = program.frame.technique;
-        let is_library = |name: &str| self.library.iter().any(|file| file.declared.contains(name));
-        let calls = Calls { program, stage, spelling, is_library: &is_library };
-        let fixed = [
-            Entry::new("HAS_GRADIENTS", frame.hook(Hook::Gradients).is_some()),
-            Entry::new("TAKES_EDGES", frame.calls().any(|call| call.takes("edges"))),
-            Entry::new("HALF", calls.is_half()),
-            Entry::new("VISIBILITY", stage.is_visibility()),
-            Entry::new("PULLS", stage.pulls()),
-            Entry::new("ATTRIBUTES", frame.attributes),
-            Entry::new("VARYINGS", frame.varyings),
-            Entry::new("HAS_PROJECTED_CALL", frame.projected_call.is_some()),
-            Entry::new("TRACED", stage.is_traced()),
-            Entry::new("SHELL", stage.is_shell()),
-            Entry::new("DEPTH", stage.depth()),
-        ];
-        let constants = program.constants.unwrap_or(&Constants::default()).entries();
-        let mut facts = Vec::from(fixed.map(|entry| Fact { entry, is_decided: true }));
-        // A projection is drawn with the frame that has only a normal, so the others need no code for one.
-        let is_decided = |entry: &Entry| {
-            program.constants.is_some()
-                || (entry.name == "PROJECTION" && frame.varyings != Varyings::Normal)
-        };
-        facts.extend(
-            constants.into_iter().map(|entry| Fact { is_decided: is_decided(&entry), entry }),
-        );
-
-        let file = |name: &str| {
-            self.templates.iter().find(|file| file.name == name).map(|file| (file.name, file.text))
-        };
-        let provide = |name: &str| match name {
-            "bindings" => Ok(interface::declarations(program.dialect)),
-            _ if let Some((kind, location)) = name.split_once(' ') => {
-                qualifiers(stage, program.dialect, kind, location)
-            }
-            // MoltenVK would size a varying by a specialization constant's default value.
-            "lights" => Ok(if program.constants.is_some() {
-                "LIGHT_COUNT".into()
-            } else {
-                limits::LIGHTS.to_string()
-            }),
-            _ => calls.provide(name),
-        };
-        Ok(link::declarations(
-            Scope { facts: &facts, file: &file, provide: &provide }.expand(template)?,
-        ))
+        self.library.iter().map(include).collect()
     }
 }
 
-/// What goes in front of an attribute or a varying. In a stage that pulls its vertices they are plain variables.
-fn qualifiers(
-    stage: Stage,
-    dialect: Dialect,
-    kind: &str,
-    location: &str,
-) -> Result<String, String> {
-    let direction = if stage.is_fragment() { "in" } else { "out" };
-    match kind {
-        "attribute" | "varying" | "flat" if stage.pulls() => Ok(String::new()),
-        "attribute" => Ok(format!("layout(location = {location}) in")),
-        "varying" if dialect != Dialect::Vulkan => Ok(direction.into()),
-        "flat" if dialect != Dialect::Vulkan => Ok(format!("flat {direction}")),
-        "varying" => Ok(format!("layout(location = {location}) {direction}")),
-        "flat" => Ok(format!("layout(location = {location}) flat {direction}")),
-        _ => Err(format!("'{kind}' is not provided")),
-    }
+fn entry_point() -> BTreeSet<String> {
+    BTreeSet::from(["main".to_owned()])
+}
+
+fn declared_names(declarations: &[Declaration]) -> BTreeSet<String> {
+    declarations.iter().flat_map(|declaration| declaration.names.clone()).collect()
+}
+
+fn constant_declarations(program: &Program) -> Vec<Declaration> {
+    let text = constants::declarations(program.constants);
+    let lines = text.lines().map(|text| Line { text: text.into(), origin: ("", 0) });
+    link::declarations(lines.collect())
 }

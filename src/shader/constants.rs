@@ -4,6 +4,7 @@ use crate::mode::{
     Blend, Choice, Displace, Normals, Projection, Shading, Shadow, Show, UvSource, UvWarp, place_of,
 };
 
+/// The type of a constant.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
     Bool,
@@ -45,7 +46,7 @@ impl<C: Choice> Constant for C {
     }
 }
 
-/// One constant. Its `constant_id` is its place in [`Constants::entries`].
+/// One constant. Its `constant_id` is its index in [`Constants::entries`].
 pub struct Entry {
     pub name: String,
     pub values: Values,
@@ -57,6 +58,7 @@ impl Entry {
         Self { name: name.to_uppercase(), values: C::values(), bits: value.bits() }
     }
 
+    /// The value as GLSL.
     pub fn literal(&self) -> String {
         if self.values == Values::Bool {
             (self.bits != 0).to_string()
@@ -73,7 +75,7 @@ impl Entry {
 
 macro_rules! constants {
     ($($(#[$doc:meta])* $field:ident: $type:ty,)+) => {
-        /// Every choice inside a shader module. GLSL knows each by its name in upper case.
+        /// Every choice within a shader module. In GLSL, each has its field's name in upper case.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub struct Constants { $($(#[$doc])* pub $field: $type,)+ }
 
@@ -110,18 +112,18 @@ constants! {
     scale_normals: bool,
     wobble: bool,
     scroll: bool,
-    /// Directions are taken into texture space, for parallax or shadows.
+    /// Directions are transformed to texture space, for parallax or shadows.
     projects: bool,
-    /// The final coordinate jumps between pixels.
+    /// The UV after parallax is discontinuous between neighbouring pixels.
     marches: bool,
-    /// The vertex buffer holds normals; a faceted frame needs none.
+    /// The vertex buffer holds normals; a flat tangent frame needs none.
     vertex_normals: bool,
     /// The vertex buffer holds the metric of `texture_space.glsl`.
     vertex_metric: bool,
     second_uv: bool,
-    /// Values are coloured for an sRGB picture instead of written as they are.
+    /// Debug views are written as false colours for an sRGB image, instead of as raw values.
     display: bool,
-    /// The fragment stage writes the depth of the parallax's hit.
+    /// The fragment stage writes the depth of the parallax hit.
     write_depth: bool,
     /// The vertex buffer's stride in 32-bit words, where a shader reads it as storage.
     vertex_words: u32,
@@ -129,24 +131,25 @@ constants! {
     hex_tiling: bool,
     decal: bool,
     object_normals: bool,
-    /// Reads are given their derivatives, since the neighbouring pixels' coordinates would mislead.
+    /// Textures are sampled with explicit gradients, since implicit derivatives would be wrong.
     gives_gradients: bool,
 }
 
-/// With `decided` they are plain constants. Otherwise they are specialization constants.
+/// Declares every constant in GLSL: as plain constants with the `decided` values, or otherwise as
+/// specialization constants.
 pub fn declarations(decided: Option<&Constants>) -> String {
     let defaults = Constants { light_count: 1, iterations: 4, layers: 32, ..Default::default() };
     let mut text = String::new();
     for (id, entry) in decided.unwrap_or(&defaults).entries().iter().enumerate() {
-        let layout =
-            if decided.is_some() { String::new() } else { format!("layout(constant_id = {id}) ") };
-        let kind = if entry.values == Values::Bool { "bool" } else { "int" };
-        text += &format!("{layout}const {kind} {} = {};\n", entry.name, entry.literal());
+        if decided.is_none() {
+            text += &format!("layout(constant_id = {id}) ");
+        }
+        let glsl_type = if entry.values == Values::Bool { "bool" } else { "int" };
+        text += &format!("const {glsl_type} {} = {};\n", entry.name, entry.literal());
         if let Values::Names(names) = &entry.values {
-            let labels = names.iter().enumerate();
-            text.extend(
-                labels.map(|(bits, name)| format!("const int {} = {bits};\n", entry.label(name))),
-            );
+            for (bits, name) in names.iter().enumerate() {
+                text += &format!("const int {} = {bits};\n", entry.label(name));
+            }
         }
     }
     text

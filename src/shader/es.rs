@@ -1,20 +1,27 @@
-//! Which GLSL ES a piece of code needs.
+//! The version and the preamble of a GLSL ES shader.
 
 use super::names;
 
-/// The oldest version that has all that this text uses, such as 300.
+const MIN_VERSION: u32 = 300;
+
+/// Makes `highp` the default precision of every type that the shaders use.
+pub const HIGH_PRECISION: &str = "precision highp float;\n\
+                                  precision highp int;\n\
+                                  precision highp sampler2D;\n\
+                                  precision highp sampler2DArray;\n";
+
+/// The oldest version that supports everything in `text`, such as 300.
 pub fn version(text: &str) -> u32 {
-    let needs = |name: &String| match name.as_str() {
+    let first_version_with = |name: &String| match name.as_str() {
         "precise" => 320,
         "textureGather" | "findMSB" | "unpackUnorm4x8" => 310,
-        _ => 300,
+        _ => MIN_VERSION,
     };
-    names::used(&names::without_comments(text)).iter().map(needs).max().unwrap_or(300)
+    let used = names::used(&names::without_comments(text));
+    used.iter().map(first_version_with).max().unwrap_or(MIN_VERSION)
 }
 
 /// The lines that a stage starts with.
 pub fn head(version: u32) -> String {
-    let precisions = ["float", "int", "sampler2D", "sampler2DArray"]
-        .map(|name| format!("precision highp {name};\n"));
-    format!("#version {version} es\n{}", precisions.concat())
+    format!("#version {version} es\n{HIGH_PRECISION}")
 }

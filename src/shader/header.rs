@@ -1,4 +1,4 @@
-//! A technique's header: the `// @` lines by which a shader file says what it is and what it needs.
+//! A technique's header: the `// @` lines that say what a shader file is and what it needs.
 //! `docs/own-shaders.md` describes them.
 
 use super::names::is_identifier;
@@ -8,15 +8,15 @@ choices! {
     /// Which axis of a mode a technique is on.
     pub Kind {
         Frame "frame" "From a tangent-space normal to a world-space one",
-        Parallax "parallax" "From the mesh's texture coordinate to the one that is seen",
+        Parallax "parallax" "From the mesh's UV to the UV that the view ray hits",
     }
 }
 
 choices! {
-    /// What a frame reads from the vertex buffer, beside position and texture coordinate.
+    /// What a tangent frame reads from the vertex buffer, besides the position and the UV.
     pub Attributes {
         Normal "normal" "The normal",
-        Solved "solved" "The normal; a geometry shader solves the rest",
+        Solved "solved" "The normal; a geometry shader computes the rest",
         Tangent "tangent" "The normal, and the tangent with its handedness",
         Bitangent "bitangent" "Normal, tangent and bitangent",
         Quaternion "quaternion" "Four signed 16-bit numbers",
@@ -25,9 +25,9 @@ choices! {
 }
 
 choices! {
-    /// What a frame hands to the fragment shader.
+    /// What a tangent frame passes to the fragment shader.
     pub Varyings {
-        Derivatives "derivatives" "The normal; position and coordinates are differentiated",
+        Derivatives "derivatives" "The normal; the position and the UV are differentiated",
         Normal "normal" "The normal",
         Tangent "tangent" "Normal, tangent and a flat handedness",
         Basis "basis" "Three interpolated vectors",
@@ -37,11 +37,11 @@ choices! {
 }
 
 choices! {
-    /// A function with a fixed signature that some techniques bring.
+    /// A function with a fixed signature that some techniques provide.
     pub Hook {
         Axes "axes" "The tangent, bitangent and normal that parallax and shadows use",
         Unpack "unpack" "From the packed attribute to a normal and a tangent",
-        Solve "solve" "From a triangle's axes to a corner's frame",
+        Solve "solve" "From a triangle's axes to a vertex's tangent frame",
         ToTangent "to-tangent" "From a world-space vector to tangent space, at a vertex",
         Hit "hit" "A parallax's call, with the height of the hit as a third component",
         Gradients "gradients" "From screen derivatives to the gradients of u and v",
@@ -53,7 +53,7 @@ impl Attributes {
         !matches!(self, Self::Normal | Self::Solved)
     }
 
-    /// What can be made of them; the first is the default.
+    /// The varyings that these attributes can produce. The first is the default.
     fn varyings(self) -> &'static [Varyings] {
         match self {
             Self::Normal => &[Varyings::Derivatives, Varyings::Normal],
@@ -66,7 +66,7 @@ impl Attributes {
     }
 }
 
-/// A function, and the names of what it is given.
+/// A function, and the names of its arguments.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Call {
     pub function: String,
@@ -84,94 +84,116 @@ pub struct Technique {
     pub kind: Kind,
     pub name: String,
     pub summary: String,
-    /// A built-in's place among those of its kind.
+    /// A built-in's discriminant in the `Frame` or `Parallax` enum.
     pub order: Option<u32>,
     pub attributes: Attributes,
     pub varyings: Varyings,
     pub call: Call,
-    /// Used instead where parallax or shadows have already worked out the gradients.
+    /// Replaces `call` where parallax or shadows have already computed the gradients.
     pub projected_call: Option<Call>,
-    /// Used instead in a stage that has no screen derivatives.
+    /// Replaces `call` in a stage that has no screen-space derivatives.
     pub grad_call: Option<Call>,
-    /// Used instead with `--half`.
+    /// Replaces `call` with `--half`.
     pub half_call: Option<Call>,
     hooks: Vec<(Hook, String)>,
-    /// Neighbouring pixels land side by side, so the maps are read with implicit derivatives.
+    /// The UV is continuous between pixels, so textures are sampled with implicit derivatives.
     pub is_continuous: bool,
     pub uses_float16: bool,
     pub textures: Vec<TextureFile>,
 }
 
 const KEYS: &str = "summary, order, attributes, varyings, call, projected-call, grad-call, \
-                    half-call, axes, unpack, solve, to-tangent, gradients, hit, continuous, float16, texture";
+                    half-call, axes, unpack, solve, to-tangent, gradients, hit, continuous, \
+                    float16, texture";
+
+fn join_names<C: Choice>(choices: &[C], separator: &str) -> String {
+    choices.iter().map(|choice| choice.name()).collect::<Vec<_>>().join(separator)
+}
 
 fn choice<C: Choice>(name: &str) -> Result<C, String> {
-    let names = || C::ALL.iter().map(|choice| choice.name()).collect::<Vec<_>>().join(", ");
-    C::named(name).ok_or_else(|| format!("'{name}' is not one of {}", names()))
+    C::named(name).ok_or_else(|| format!("'{name}' is not one of {}", join_names(C::ALL, ", ")))
 }
 
 fn identifier(word: &str) -> Result<String, String> {
     let word = word.trim();
-    is_identifier(word).then(|| word.to_owned()).ok_or_else(|| format!("'{word}' is not a name"))
+    if is_identifier(word) { Ok(word.to_owned()) } else { Err(format!("'{word}' is not a name")) }
 }
 
 impl Call {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let parts =
-            text.trim_end_matches(';').strip_suffix(')').and_then(|text| text.split_once('('));
-        let (function, list) =
-            parts.ok_or("expected a call, such as my_function(uv, height_map)")?;
-        let arguments = list.split(',').filter(|_| !list.trim().is_empty()).map(identifier);
-        Ok(Self {
-            function: identifier(function)?,
-            arguments: arguments.collect::<Result<_, _>>()?,
-        })
+        let (function, list) = text
+            .trim_end_matches(';')
+            .strip_suffix(')')
+            .and_then(|text| text.split_once('('))
+            .ok_or("expected a call, such as my_function(uv, height_map)")?;
+        let function = identifier(function)?;
+        let arguments = if list.trim().is_empty() {
+            Vec::new()
+        } else {
+            list.split(',').map(identifier).collect::<Result<_, _>>()?
+        };
+        Ok(Self { function, arguments })
     }
 
     pub fn takes(&self, argument: &str) -> bool {
-        self.arguments.iter().any(|own| own == argument)
+        self.arguments.iter().any(|name| name == argument)
     }
 }
 
 /// A line's key and value, if it is `// @key value`.
-fn entry(line: &str) -> Option<(&str, &str)> {
+fn parse_entry(line: &str) -> Option<(&str, &str)> {
     let text = line.trim().strip_prefix("//")?.trim_start().strip_prefix('@')?;
     let (key, value) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
     Some((key, value.trim()))
 }
 
+/// The technique's kind and name, if this line starts a header.
+fn parse_first_line(line: &str) -> Option<(Kind, &str)> {
+    let (key, name) = parse_entry(line)?;
+    Some((Kind::named(key)?, name))
+}
+
+/// Rejects a key that belongs to the other kind of technique.
+fn check_key(key: &str, kind: Kind) -> Result<(), String> {
+    let is_for_parallax = matches!(key, "continuous" | "hit");
+    let is_for_frame = Hook::named(key).is_some_and(|hook| hook != Hook::Hit)
+        || matches!(key, "attributes" | "varyings" | "projected-call" | "half-call");
+    match kind {
+        Kind::Parallax if is_for_frame => Err("only a frame has this".into()),
+        Kind::Frame if is_for_parallax => Err("only a parallax has this".into()),
+        _ => Ok(()),
+    }
+}
+
 impl Technique {
-    /// The header starts at `// @frame NAME` or `// @parallax NAME`, and ends with the comment.
+    /// The header starts at `// @frame NAME` or `// @parallax NAME`, and ends with that comment.
     /// Returns `None` if there is no such line.
     pub fn read(text: &str) -> Result<Option<Self>, String> {
-        let start = |line| entry(line).and_then(|(key, name)| Some((Kind::named(key)?, name)));
-        let mut lines = text.lines().zip(1..).skip_while(|(line, _)| start(line).is_none());
-        let Some((kind, name)) = lines.next().and_then(|(line, _)| start(line)) else {
+        let mut lines = text.lines().zip(1..);
+        let Some((kind, name)) = lines.find_map(|(line, _)| parse_first_line(line)) else {
             return Ok(None);
         };
-        let (mut technique, mut varyings) =
-            (Self { kind, name: name.into(), ..Self::default() }, None);
+        let mut technique = Self { kind, name: name.into(), ..Self::default() };
+        let mut has_varyings = false;
         let mut has_ended = false;
         for (line, number) in lines {
             has_ended |= !line.trim_start().starts_with("//");
-            let Some((key, value)) = entry(line) else { continue };
-            let is_known = KEYS.split(", ").any(|known| known == key);
-            let is_for_frames = Hook::named(key).is_some_and(|hook| hook != Hook::Hit)
-                || ["attributes", "varyings", "projected-call", "half-call"].contains(&key);
-            let outcome = match key {
-                _ if has_ended && !is_known => continue,
-                _ if has_ended => Err("a line that is no comment parts it from the header".into()),
-                _ if is_for_frames && kind == Kind::Parallax => Err("only a frame has this".into()),
-                "continuous" | "hit" if kind == Kind::Frame => {
-                    Err("only a parallax has this".into())
-                }
-                "varyings" => choice(value).map(|chosen| varyings = Some(chosen)),
-                _ => technique.set(key, value),
-            };
-            outcome.map_err(|cause| format!("line {number}: @{key}: {cause}"))?;
+            let Some((key, value)) = parse_entry(line) else { continue };
+            let with_line = |cause: String| format!("line {number}: @{key}: {cause}");
+            if !has_ended {
+                check_key(key, kind).map_err(with_line)?;
+                technique.set(key, value).map_err(with_line)?;
+                has_varyings |= key == "varyings";
+            } else if KEYS.split(", ").any(|known| known == key) {
+                // Later comments may hold other tags, such as Doxygen's `@param`, but not these.
+                return Err(with_line("a line that is no comment parts it from the header".into()));
+            }
         }
-        technique.varyings = varyings.unwrap_or(technique.attributes.varyings()[0]);
-        technique.check().map(|()| Some(technique))
+        if !has_varyings {
+            technique.varyings = technique.attributes.varyings()[0];
+        }
+        technique.check()?;
+        Ok(Some(technique))
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
@@ -179,6 +201,7 @@ impl Technique {
             "summary" => self.summary = value.into(),
             "order" => self.order = Some(value.parse().map_err(|_| "expected a whole number")?),
             "attributes" => self.attributes = choice(value)?,
+            "varyings" => self.varyings = choice(value)?,
             "call" => self.call = Call::parse(value)?,
             "projected-call" => self.projected_call = Some(Call::parse(value)?),
             "grad-call" => self.grad_call = Some(Call::parse(value)?),
@@ -188,8 +211,8 @@ impl Technique {
             "texture" => {
                 let (name, file) =
                     value.split_once(char::is_whitespace).ok_or("expected a name, then a file")?;
-                self.textures
-                    .push(TextureFile { name: identifier(name)?, file: file.trim().into() });
+                let name = identifier(name)?;
+                self.textures.push(TextureFile { name, file: file.trim().into() });
             }
             _ => {
                 let hook = Hook::named(key).ok_or_else(|| format!("this is not one of {KEYS}"))?;
@@ -200,49 +223,54 @@ impl Technique {
     }
 
     fn check(&self) -> Result<(), String> {
-        let possible = self.attributes.varyings();
-        let needed = [
-            (Hook::Unpack, matches!(self.attributes, Attributes::Quaternion | Attributes::Packed)),
-            (Hook::Solve, self.attributes == Attributes::Solved),
-            (Hook::ToTangent, self.varyings == Varyings::Lights),
-        ];
         if self.call.function.is_empty() {
-            Err("its header has no @call line".into())
-        } else if !possible.contains(&self.varyings) {
-            let names: Vec<_> = possible.iter().map(|varyings| varyings.name()).collect();
-            Err(format!(
+            return Err("its header has no @call line".into());
+        }
+        let possible_varyings = self.attributes.varyings();
+        if !possible_varyings.contains(&self.varyings) {
+            return Err(format!(
                 "@attributes {} can give only @varyings {}",
                 self.attributes.name(),
-                names.join(" or ")
-            ))
-        } else if self.hook(Hook::Gradients).is_some() && self.varyings != Varyings::Derivatives {
-            Err("@gradients is only for @varyings derivatives".into())
-        } else if let Some((hook, _)) =
-            needed.iter().find(|(hook, is)| *is && self.hook(*hook).is_none())
-        {
-            Err(format!(
-                "with these attributes and varyings, its header needs a @{} line",
-                hook.name()
-            ))
-        } else {
-            Ok(())
+                join_names(possible_varyings, " or ")
+            ));
+        }
+        if self.hook(Hook::Gradients).is_some() && self.varyings != Varyings::Derivatives {
+            return Err("@gradients is only for @varyings derivatives".into());
+        }
+        for &hook in Hook::ALL {
+            if self.requires(hook) && self.hook(hook).is_none() {
+                return Err(format!(
+                    "with these attributes and varyings, its header needs a @{} line",
+                    hook.name()
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn requires(&self, hook: Hook) -> bool {
+        match hook {
+            Hook::Unpack => matches!(self.attributes, Attributes::Quaternion | Attributes::Packed),
+            Hook::Solve => self.attributes == Attributes::Solved,
+            Hook::ToTangent => self.varyings == Varyings::Lights,
+            Hook::Axes | Hook::Hit | Hook::Gradients => false,
         }
     }
 
-    /// What a file with no header is taken for.
+    /// The header that is assumed for a file that has none.
     pub fn plain(kind: Kind, has_tangents: bool) -> Self {
-        let (function, arguments, attributes): (_, &[_], _) = match (kind, has_tangents) {
-            (Kind::Frame, true) => {
-                ("custom_normal", &["map_normal", "normal", "tangent"], Attributes::Tangent)
+        let uses_tangents = kind == Kind::Frame && has_tangents;
+        let attributes = if uses_tangents { Attributes::Tangent } else { Attributes::Normal };
+        let function = match kind {
+            Kind::Frame => "custom_normal",
+            Kind::Parallax => "custom_parallax",
+        };
+        let arguments: &[&str] = match kind {
+            Kind::Frame if has_tangents => &["map_normal", "normal", "tangent"],
+            Kind::Frame => &["map_normal", "normal", "position", "st"],
+            Kind::Parallax => {
+                &["height_map", "uv", "view_texture", "height_scale", "height_mid", "lod"]
             }
-            (Kind::Frame, false) => {
-                ("custom_normal", &["map_normal", "normal", "position", "st"], Attributes::Normal)
-            }
-            (Kind::Parallax, _) => (
-                "custom_parallax",
-                &["height_map", "uv", "view_texture", "height_scale", "height_mid", "lod"],
-                Attributes::Normal,
-            ),
         };
         let call = Call {
             function: function.into(),
@@ -251,17 +279,20 @@ impl Technique {
         Self { kind, call, attributes, varyings: attributes.varyings()[0], ..Self::default() }
     }
 
-    /// A frame that names no axes gets those of the plainest built-in with its varyings.
+    /// The name of a hook's function. A tangent frame without `@axes` gets those of the simplest
+    /// built-in that has its varyings.
     pub fn hook(&self, hook: Hook) -> Option<&str> {
-        let named = self.hooks.iter().rfind(|(own, _)| *own == hook);
-        named.map(|(_, function)| function.as_str()).or(match (hook, self.varyings) {
+        if let Some((_, function)) = self.hooks.iter().rfind(|(named, _)| *named == hook) {
+            return Some(function);
+        }
+        match (hook, self.varyings) {
             (Hook::Axes, Varyings::Tangent) => Some("vertex_axes"),
             (Hook::Axes, Varyings::Basis | Varyings::FlatBasis) => Some("vertex_tbn_axes"),
             _ => None,
-        })
+        }
     }
 
-    /// Whether a frame's work can all be done at the pixel, as the visibility pipeline needs.
+    /// Whether the tangent frame can be computed entirely per pixel, as a visibility buffer needs.
     pub fn works_per_pixel(&self) -> bool {
         self.attributes != Attributes::Solved && self.varyings != Varyings::Lights
     }
@@ -280,13 +311,12 @@ mod tests {
 
     #[test]
     fn a_header_is_read_and_other_comments_are_not_one() {
-        let text = "// Prose.\r\n// @frame mine\r\n// More prose.\n//@attributes tangent\n// @call f( a,b )\n\
+        let text = "// Prose.\r\n// @frame mine\r\n// More prose.\n\
+                    //@attributes tangent\n// @call f( a,b )\n\
                     // @texture noise my maps/n.png\n#define X\n// @param later";
         let technique = Technique::read(text).unwrap().unwrap();
-        assert_eq!(
-            (technique.varyings, technique.hook(Hook::Axes)),
-            (Varyings::Tangent, Some("vertex_axes"))
-        );
+        assert_eq!(technique.varyings, Varyings::Tangent);
+        assert_eq!(technique.hook(Hook::Axes), Some("vertex_axes"));
         assert_eq!(technique.call.arguments, ["a", "b"]);
         assert_eq!(technique.textures[0].file, "my maps/n.png");
         assert_eq!(Technique::read("// @param uv where\n// @return it"), Ok(None));

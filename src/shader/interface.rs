@@ -11,12 +11,11 @@ use crate::tables::uniforms::{
     FRAME_UNIFORMS, MATERIAL_UNIFORMS, MaterialMember, UniformRow, UniformType,
 };
 
-// The templates that declare the last two sets have their numbers too.
 pub const FRAME_SET: u32 = 0;
 pub const MATERIAL_SET: u32 = 1;
-/// A mesh's vertices and indices as storage buffers.
+/// A mesh's vertices and indices as storage buffers. `pull.glsl` repeats this number.
 pub const MESH_SET: u32 = 2;
-/// The visibility pipeline's image of triangle ids.
+/// The visibility buffer of primitive IDs. `visibility_pixel.glsl` repeats this number.
 pub const IDS_SET: u32 = 3;
 
 impl UniformType {
@@ -49,7 +48,7 @@ pub struct Member {
     pub name: &'static str,
     pub kind: UniformType,
     pub offset: usize,
-    /// What to put there; `{}` stands for its value.
+    /// Tells the user of an exported kit what to put there. `{}` stands for its value.
     pub note: &'static str,
 }
 
@@ -80,20 +79,20 @@ pub static FRAME: LazyLock<Block> = LazyLock::new(|| Block::new("frame", "Frame"
 pub static MATERIAL: LazyLock<Block> =
     LazyLock::new(|| Block::new("material", "Material", &material_rows()));
 
-/// The listed members, and then the parameters that the list does not place.
+/// The listed members, and then the parameters that the list does not mention.
 fn material_rows() -> Vec<UniformRow> {
-    let mut unplaced: Vec<_> = SURFACE_PARAMETERS.iter().filter_map(parameter_row).collect();
+    let mut unlisted: Vec<_> = SURFACE_PARAMETERS.iter().filter_map(parameter_row).collect();
     let mut rows = Vec::new();
     for member in MATERIAL_UNIFORMS {
         rows.push(match *member {
             MaterialMember::Computed(row) => row,
             MaterialMember::Parameter(name) => {
-                let index = unplaced.iter().position(|row| row.name == name);
-                unplaced.remove(index.expect("each listed parameter has a uniform of that name"))
+                let index = unlisted.iter().position(|row| row.name == name);
+                unlisted.remove(index.expect("each listed parameter has a uniform of that name"))
             }
         });
     }
-    rows.extend(unplaced);
+    rows.extend(unlisted);
     rows
 }
 
@@ -116,21 +115,18 @@ pub fn sampler_declaration(binding: usize, name: &str, layers: u32, dialect: Dia
     }
 }
 
+/// Declares both uniform blocks and the sampler of every map.
 pub fn declarations(dialect: Dialect) -> String {
     let mut text = String::new();
-    for (set, block) in [&*FRAME, &*MATERIAL].into_iter().enumerate() {
-        let layout = if dialect != Dialect::Vulkan {
-            "std140".into()
-        } else {
-            format!("set = {set}, binding = 0")
+    for (set, block) in [(FRAME_SET, &*FRAME), (MATERIAL_SET, &*MATERIAL)] {
+        let layout = match dialect {
+            Dialect::Vulkan => format!("set = {set}, binding = 0"),
+            Dialect::Es(_) => "std140".into(),
         };
         let _ = writeln!(text, "layout({layout}) uniform {} {{", block.type_name);
-        text.extend(
-            block
-                .members
-                .iter()
-                .map(|member| format!("    {};\n", member.kind.declare(member.name))),
-        );
+        for member in &block.members {
+            let _ = writeln!(text, "    {};", member.kind.declare(member.name));
+        }
         let _ = writeln!(text, "}} {};\n", block.name);
     }
     for (map, binding) in MAPS.iter().zip(1..) {

@@ -1,9 +1,12 @@
-//! Keeps a user's file and relievo's code out of each other's way. The file's text is never changed:
-//! a name that is taken is renamed by a macro while the file is read, and its macros and precision end with it.
+//! Prevents name collisions between a user's file and relievo's code, without changing the file.
+//!
+//! A name that is already taken is renamed by a macro around the `#include`. The file's macros and
+//! default precisions are undone after it.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::es;
 use super::header::Kind;
 use super::interface::sampler_declaration;
 use super::program::{Dialect, Macro, UserCode};
@@ -14,6 +17,13 @@ pub fn prefix(kind: Kind) -> String {
     format!("custom_{}_", kind.name())
 }
 
+/// Splits a name that starts with a [`prefix`] into its kind and the rest.
+pub fn split_prefix(name: &str) -> Option<(Kind, &str)> {
+    let rest = name.strip_prefix("custom_")?;
+    let (kind, name) = rest.split_once('_')?;
+    Some((Kind::named(kind)?, name))
+}
+
 pub struct Isolated<'a> {
     kind: Kind,
     code: &'a UserCode<'a>,
@@ -21,8 +31,8 @@ pub struct Isolated<'a> {
 }
 
 impl<'a> Isolated<'a> {
-    /// The file's names are added to `taken`, for the next file to keep clear of.
-    /// A variable named after one of the `called` functions would hide it, and so is renamed too.
+    /// Renames the file's names that are in `taken`, and then adds them to it for the next file.
+    /// A variable with the name of a `called` function would shadow it, so it is renamed too.
     pub fn new(
         kind: Kind,
         code: &'a UserCode<'a>,
@@ -30,18 +40,21 @@ impl<'a> Isolated<'a> {
         called: &BTreeSet<String>,
     ) -> Self {
         let is_macro = |name: &String| {
-            code.names.macros.contains(name) || code.defines.iter().any(|own| own.name == *name)
+            code.names.macros.contains(name)
+                || code.defines.iter().any(|define| define.name == *name)
         };
-        let names =
-            code.names.declared.iter().chain(code.samplers.iter().map(|sampler| &sampler.name));
-        let names: BTreeSet<_> = names.filter(|name| !is_macro(name)).cloned().collect();
-        let hides_function =
-            |name: &String| called.contains(name) && !code.names.called.contains(name);
-        let renamed = names
-            .iter()
-            .filter(|name| taken.contains(*name) || hides_function(name))
-            .cloned()
-            .collect();
+        let sampler_names = code.samplers.iter().map(|sampler| &sampler.name);
+        let mut names = code.names.declared.clone();
+        names.extend(sampler_names.cloned());
+        names.retain(|name| !is_macro(name));
+
+        let mut renamed = BTreeSet::new();
+        for name in &names {
+            let shadows_function = called.contains(name) && !code.names.called.contains(name);
+            if taken.contains(name) || shadows_function {
+                renamed.insert(name.clone());
+            }
+        }
         taken.extend(names);
         Self { kind, code, renamed }
     }
@@ -55,31 +68,31 @@ impl<'a> Isolated<'a> {
         self.code.samplers.iter().map(|sampler| self.outer_name(&sampler.name))
     }
 
-    /// The lines that bring the file in. Of its own macros, those that `must_end` picks end with it.
-    pub fn text(&self, must_end: impl Fn(&str) -> bool) -> String {
+    /// The lines that include the file. `must_undefine` selects the macros to undefine after it.
+    pub fn text(&self, must_undefine: impl Fn(&str) -> bool) -> String {
         let UserCode { file, names, defines, samplers } = self.code;
-        let rename = |name: &String| Macro { name: name.clone(), value: self.outer_name(name) };
-        let macros: Vec<_> =
-            self.renamed.iter().map(rename).chain(defines.iter().cloned()).collect();
-        let mut text: String = macros
-            .iter()
-            .map(|Macro { name, value }| format!("#define {name} {value}\n"))
-            .collect();
-        text.extend(samplers.iter().map(|sampler| {
-            sampler_declaration(sampler.binding, &sampler.name, 1, Dialect::Vulkan)
-        }));
+        let mut added_macros = Vec::new();
+        for name in &self.renamed {
+            added_macros.push(Macro { name: name.clone(), value: self.outer_name(name) });
+        }
+        added_macros.extend_from_slice(defines);
+
+        let mut text = String::new();
+        for Macro { name, value } in &added_macros {
+            let _ = writeln!(text, "#define {name} {value}");
+        }
+        for sampler in *samplers {
+            text += &sampler_declaration(sampler.binding, &sampler.name, 1, Dialect::Vulkan);
+        }
         let _ = writeln!(text, "#include \"{file}\"");
-        let own = names.macros.iter().filter(|name| must_end(name));
-        text.extend(
-            macros
-                .iter()
-                .map(|added| &added.name)
-                .chain(own)
-                .map(|name| format!("#undef {name}\n")),
-        );
+        for Macro { name, .. } in &added_macros {
+            let _ = writeln!(text, "#undef {name}");
+        }
+        for name in names.macros.iter().filter(|name| must_undefine(name)) {
+            let _ = writeln!(text, "#undef {name}");
+        }
         if names.used.contains("precision") {
-            let types = ["float", "int", "sampler2D", "sampler2DArray"];
-            text.extend(types.map(|name| format!("precision highp {name};\n")));
+            text += es::HIGH_PRECISION;
         }
         text
     }

@@ -16,7 +16,14 @@ include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 pub static ASSEMBLER: LazyLock<Assembler> =
     LazyLock::new(|| Assembler::new(TEMPLATES, LIBRARY).expect("build.rs has read the same files"));
 
-/// The GLSL library that the renderer runs: one technique a file, with no bindings or includes.
+/// The GLSL library that the renderer runs. Each file holds one technique, as functions with no
+/// bindings or includes.
+///
+/// ```
+/// for file in relievo::render::library() {
+///     println!("{}: {} lines", file.name, file.text.lines().count());
+/// }
+/// ```
 pub fn library() -> &'static [Source] {
     LIBRARY
 }
@@ -31,7 +38,7 @@ pub fn frame(frame: Frame) -> Option<&'static Technique> {
     ASSEMBLER.built_ins(Kind::Frame).find(|technique| technique.name == frame.name())
 }
 
-/// Returns `None` for those that have no file: none, the mesh, and the user's.
+/// Returns `None` for the values that have no header, such as [`Parallax::Mesh`].
 pub fn parallax(parallax: Parallax) -> Option<&'static Technique> {
     ASSEMBLER.built_ins(Kind::Parallax).find(|technique| technique.name == parallax.name())
 }

@@ -1,11 +1,15 @@
-//! From techniques' headers and the stage templates to GLSL: for the build, for a user's file and
-//! for `export` alike. `build.rs` includes all of it but `library` and `user`.
+//! Assembles GLSL from the stage templates and the techniques' headers. The same code serves the
+//! build, a user's shader and `export`. Start reading at `assemble`.
+//!
+//! `build.rs` includes every file here except `library` and `user`.
 
 pub mod arguments;
 pub mod assemble;
 mod calls;
+mod condition;
 pub mod constants;
 pub mod es;
+mod expand;
 pub mod header;
 pub mod interface;
 pub mod isolate;

@@ -9,22 +9,24 @@ use crate::mode::choices;
 choices! {
     /// Where a fragment's depth comes from.
     pub DepthSource {
-        Rasterized "rasterized" "The shader leaves it alone",
+        Rasterized "rasterized" "The shader does not write it",
         Anywhere "anywhere" "The shader writes it",
-        Farther "farther" "The shader writes it, and promises to move it only away",
+        Farther "farther" "The shader writes it, as conservative depth that only moves away",
     }
 }
 
-/// The forms of the fragment stage. They differ in what no specialization constant can change.
+/// The variants of the fragment stage. They differ in what no specialization constant can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fragment {
     Raster(DepthSource),
     Shell,
-    /// These two mark every texel that they read, and write no depth.
+    /// Like `Raster`, but marks every texel that it samples, and writes no depth.
     TracedRaster,
+    /// Like `Shell`, but marks every texel that it samples, and writes no depth.
     TracedShell,
-    /// The two passes of the visibility pipeline.
+    /// The visibility pipeline's first pass, which writes primitive IDs.
     Ids,
+    /// The visibility pipeline's second pass, which shades.
     Visibility,
 }
 
@@ -32,14 +34,17 @@ pub enum Fragment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stage {
     Vertex,
-    /// The vertex shader in front of a geometry or tessellation stage.
+    /// The vertex shader before a geometry or tessellation stage.
     Feed,
-    /// The vertex shader of a shell.
+    /// The vertex shader of shell mapping.
     Prism,
-    /// The vertex shaders of the visibility pipeline's two passes.
+    /// The vertex shader of the visibility pipeline's first pass.
     Ids,
+    /// The full-screen triangle of the visibility pipeline's second pass.
     Screen,
+    /// The tessellation control shader.
     Control,
+    /// The tessellation evaluation shader.
     Evaluation,
     Geometry,
     Fragment(Fragment),
@@ -104,12 +109,12 @@ impl Stage {
         matches!(self, Self::Prism | Self::Fragment(Fragment::Shell | Fragment::TracedShell))
     }
 
-    /// Whether it shades from a triangle's number, with no screen derivatives.
+    /// Whether it shades from a primitive ID, with no screen-space derivatives.
     pub fn is_visibility(self) -> bool {
         self == Self::Fragment(Fragment::Visibility)
     }
 
-    /// Whether it reads the mesh as storage, so that attributes and varyings are plain variables.
+    /// Whether it uses vertex pulling, so that attributes and varyings are plain variables.
     pub fn pulls(self) -> bool {
         self.is_shell() || self.is_visibility()
     }
@@ -119,6 +124,7 @@ impl Stage {
         matches!(self, Self::Fragment(Fragment::Raster(_) | Fragment::Shell | Fragment::Visibility))
     }
 
+    /// Whether this stage can be built for a tangent frame.
     #[allow(dead_code, reason = "build.rs leaves the others out")]
     pub fn suits(self, frame: &Technique) -> bool {
         let needs_pixel_work = matches!(self, Self::Fragment(Fragment::Ids | Fragment::Visibility));
@@ -137,7 +143,7 @@ impl Stage {
         }
     }
 
-    /// The name under which `build.rs` embeds a built-in frame's module.
+    /// The name under which `build.rs` embeds this stage of a built-in tangent frame.
     pub fn module_name(self, frame: &str, half: bool) -> String {
         let form = match self {
             Self::Fragment(Fragment::Raster(DepthSource::Anywhere)) => "depth.",
@@ -153,7 +159,7 @@ impl Stage {
     }
 }
 
-/// The names in a user's file and in the files of their own that it includes.
+/// The names in a user's file and in the user's other files that it includes.
 #[derive(Clone, Debug, Default)]
 pub struct UserNames {
     pub declared: BTreeSet<String>,
@@ -170,6 +176,7 @@ pub struct Macro {
     pub value: String,
 }
 
+/// The sampler of a texture that the user supplies.
 #[derive(Clone, Debug)]
 pub struct OwnSampler {
     pub name: String,
@@ -186,6 +193,7 @@ pub struct UserCode<'a> {
     pub samplers: &'a [OwnSampler],
 }
 
+/// A technique, and where its functions are.
 #[derive(Clone)]
 pub struct Code<'a> {
     pub technique: &'a Technique,
@@ -203,16 +211,24 @@ impl<'a> Code<'a> {
 pub enum Dialect {
     #[default]
     Vulkan,
-    /// GLSL ES of this version, in which things are bound by name and nothing can be included.
+    /// GLSL ES of this version, which binds resources by name and has no `#include`.
     Es(u32),
 }
 
+/// The choices that all stages of one pipeline share.
 pub struct Program<'a> {
     pub frame: Code<'a>,
-    /// With more than one, the constant `PARALLAX` picks among them by their order.
+    /// If there are several, the constant `PARALLAX` selects one by its `@order`.
     pub parallaxes: Vec<Code<'a>>,
-    /// With these, the stage is for one mode alone. Without, the driver specializes it.
+    /// `Some` assembles the stage for a single mode. `None` leaves specialization constants.
     pub constants: Option<&'a Constants>,
     pub half: bool,
     pub dialect: Dialect,
+}
+
+impl Program<'_> {
+    /// Whether this stage computes in 16-bit floats.
+    pub fn is_half(&self, stage: Stage) -> bool {
+        self.half && stage.has_half_form()
+    }
 }

@@ -1,275 +1,236 @@
-//! The stage templates of `shaders/stages`: GLSL, and lines that start with `@`.
+//! Expands the templates of `shaders/stages`, which are GLSL with directives that start with `@`.
 //!
-//! | Directive | Means |
-//! |---|---|
-//! | `@if C`, `@elif C`, `@else`, `@end` | The branch that holds. Where C depends on a constant that is not decided yet, a GLSL `if` |
-//! | `@switch NAME`, `@case a, b`, `@end` | The same by an enum's value. Every value must have a case |
-//! | `@declare C`, `@end` | Locals that are left out where C is known to be false |
-//! | `@include FILE` | Another template |
-//! | `@NAME`, `${NAME}` | Lines, or part of a line, that the assembler provides |
+//! - `@if C`, `@elif C`, `@else`, `@end`: the first branch whose condition is true. Where a
+//!   condition depends on a specialization constant, a GLSL `if` is written instead.
+//! - `@switch NAME`, `@case a, b`, `@end`: a branch by an enum's value. Every value needs a case.
+//! - `@declare C`, `@end`: local variables, which are left out where C is known to be false.
+//! - `@include FILE`: another template.
+//! - `@NAME` and `${NAME}`: whole lines, or part of a line, that the assembler provides.
 //!
-//! A condition joins `NAME`, `!NAME`, `NAME == value` and `NAME != value` with `&&` and `||`. A body
-//! is indented by four spaces. Anything unknown is an error, and GLSL's own `if` is never touched.
+//! [`condition`] describes the conditions. The body of a branch is indented by four spaces.
+//! Anything unknown is an error, and GLSL's own `if` is never touched.
 
-use super::constants::{Entry, Values};
+use super::condition::{self, Condition, Fact};
+use super::constants::Values;
 
-/// Something that a condition can ask about.
-pub struct Fact {
-    pub entry: Entry,
-    /// If not, the driver decides when it specializes the module.
-    pub is_decided: bool,
+const BODY_INDENT: &str = "    ";
+
+pub struct Template {
+    pub name: &'static str,
+    pub text: &'static str,
 }
+
+/// Looks a template up by its file name.
+pub type FindTemplate<'a> = &'a dyn Fn(&str) -> Option<Template>;
 
 /// What a template is expanded with.
 pub struct Scope<'a> {
     pub facts: &'a [Fact],
-    /// The text of a template, by its file's name.
-    pub file: &'a dyn Fn(&str) -> Option<(&'static str, &'static str)>,
+    pub find_template: FindTemplate<'a>,
     /// The text for `@NAME` or `${NAME}`.
     pub provide: &'a dyn Fn(&str) -> Result<String, String>,
 }
 
-/// A line of a template: its file, and its number from 1.
+/// A template's file name, and a line number that counts from 1.
 pub type Origin = (&'static str, usize);
 
+/// A line of the expanded GLSL.
 #[derive(Clone)]
 pub struct Line {
     pub text: String,
     pub origin: Origin,
 }
 
-enum Condition {
-    Known(bool),
-    /// As GLSL.
-    Open(String),
+#[derive(Clone, Copy)]
+struct TemplateLine {
+    text: &'static str,
+    origin: Origin,
 }
 
+/// One directive of a block, with the lines up to the block's next directive.
 struct Branch<'t> {
-    head: Origin,
+    origin: Origin,
     directive: &'t str,
     argument: &'t str,
-    body: &'t [(&'static str, Origin)],
+    body: &'t [TemplateLine],
 }
 
-fn directive(line: &str) -> Option<(&str, &str)> {
+/// Splits `@directive argument`. Returns `None` for a line of GLSL.
+fn parse_directive(line: &str) -> Option<(&str, &str)> {
     let text = line.trim().strip_prefix('@')?;
     Some(text.split_once(' ').unwrap_or((text, "")))
 }
 
-fn located((file, line): Origin) -> impl Fn(String) -> String {
-    move |cause| format!("{file}:{line}: {cause}")
+fn error_at((file, line): Origin, cause: &str) -> String {
+    format!("{file}:{line}: {cause}")
 }
 
-/// The branches of the block that `lines` starts with, and the lines after its `@end`.
-#[allow(clippy::type_complexity, reason = "it is one slice type, twice")]
-fn branches<'t>(
-    lines: &'t [(&'static str, Origin)],
-) -> Result<(Vec<Branch<'t>>, &'t [(&'static str, Origin)]), String> {
-    let (mut found, mut depth, mut start) = (Vec::new(), 0, 0);
-    for (place, (text, _)) in lines.iter().enumerate().skip(1) {
-        match directive(text) {
-            Some(("if" | "switch" | "declare", _)) => depth += 1,
-            Some(("end", _)) if depth > 0 => depth -= 1,
-            Some((word @ ("elif" | "else" | "case" | "end"), _)) if depth == 0 => {
-                let (directive, argument) = directive(lines[start].0).unwrap_or_default();
-                found.push(Branch {
-                    head: lines[start].1,
-                    directive,
-                    argument,
-                    body: &lines[start + 1..place],
-                });
-                start = place;
+/// Returns the branches of the block that `lines` starts with, and the lines after its `@end`.
+fn split_block(lines: &[TemplateLine]) -> Result<(Vec<Branch<'_>>, &[TemplateLine]), String> {
+    let mut branches = Vec::new();
+    let mut nesting = 0;
+    let mut branch_start = 0;
+    for (index, line) in lines.iter().enumerate().skip(1) {
+        match parse_directive(line.text) {
+            Some(("if" | "switch" | "declare", _)) => nesting += 1,
+            Some(("end", _)) if nesting > 0 => nesting -= 1,
+            Some((word @ ("elif" | "else" | "case" | "end"), _)) if nesting == 0 => {
+                let head = lines[branch_start];
+                let (directive, argument) = parse_directive(head.text).unwrap_or_default();
+                let body = &lines[branch_start + 1..index];
+                branches.push(Branch { origin: head.origin, directive, argument, body });
                 if word == "end" {
-                    return Ok((found, &lines[place + 1..]));
+                    return Ok((branches, &lines[index + 1..]));
                 }
+                branch_start = index;
             }
             _ => {}
         }
     }
-    Err(located(lines[0].1)("it has no @end".into()))
+    Err(error_at(lines[0].origin, "it has no @end"))
+}
+
+fn outdented(line: Line) -> Line {
+    match line.text.strip_prefix(BODY_INDENT) {
+        Some(text) => Line { text: text.into(), origin: line.origin },
+        None => line,
+    }
 }
 
 impl Scope<'_> {
     pub fn expand(&self, name: &str) -> Result<Vec<Line>, String> {
-        let (name, text) =
-            (self.file)(name).ok_or_else(|| format!("there is no template {name}"))?;
-        let lines: Vec<_> =
-            text.lines().zip(1..).map(|(line, number)| (line, (name, number))).collect();
-        self.lines(&lines)
+        let template =
+            (self.find_template)(name).ok_or_else(|| format!("there is no template {name}"))?;
+        let mut lines = Vec::new();
+        for (text, number) in template.text.lines().zip(1..) {
+            lines.push(TemplateLine { text, origin: (template.name, number) });
+        }
+        self.expand_lines(&lines)
     }
 
-    fn lines(&self, mut rest: &[(&'static str, Origin)]) -> Result<Vec<Line>, String> {
+    fn expand_lines(&self, mut rest: &[TemplateLine]) -> Result<Vec<Line>, String> {
         let mut out = Vec::new();
-        while let Some(&(text, origin)) = rest.first() {
+        while let Some((&TemplateLine { text, origin }, mut after)) = rest.split_first() {
             let indent = &text[..text.len() - text.trim_start().len()];
-            if let Some(("if" | "switch" | "declare", _)) = directive(text) {
-                let (branches, after) = branches(rest)?;
-                out.extend(self.block(&branches, indent)?);
-                rest = after;
-                continue;
-            }
-            rest = &rest[1..];
-            match directive(text) {
+            let with_origin = |cause: String| error_at(origin, &cause);
+            match parse_directive(text) {
                 None => {
-                    out.push(Line { text: self.substitute(text).map_err(located(origin))?, origin })
+                    let text = self.fill_placeholders(text).map_err(with_origin)?;
+                    out.push(Line { text, origin });
+                }
+                Some(("if" | "switch" | "declare", _)) => {
+                    let (branches, after_block) = split_block(rest)?;
+                    out.extend(self.expand_block(&branches, indent)?);
+                    after = after_block;
                 }
                 Some(("include", file)) => {
-                    let lines = self
-                        .expand(file)?
-                        .into_iter()
-                        .chain([Line { text: String::new(), origin }]);
-                    out.extend(
-                        lines.map(|line| Line { text: format!("{indent}{}", line.text), ..line }),
-                    );
+                    for line in self.expand(file)? {
+                        out.push(Line { text: format!("{indent}{}", line.text), ..line });
+                    }
+                    // A blank line separates it from what follows.
+                    out.push(Line { text: indent.into(), origin });
                 }
                 Some((name, _)) => {
-                    let provided = (self.provide)(name).map_err(located(origin))?;
-                    out.extend(
-                        provided
-                            .lines()
-                            .map(|line| Line { text: format!("{indent}{line}"), origin }),
-                    );
+                    for line in (self.provide)(name).map_err(with_origin)?.lines() {
+                        out.push(Line { text: format!("{indent}{line}"), origin });
+                    }
                 }
             }
+            rest = after;
         }
         Ok(out)
     }
 
-    fn substitute(&self, mut text: &str) -> Result<String, String> {
+    /// Replaces each `${NAME}` in one line.
+    fn fill_placeholders(&self, mut rest: &str) -> Result<String, String> {
         let mut out = String::new();
-        while let Some((before, after)) = text.split_once("${") {
+        while let Some((before, after)) = rest.split_once("${") {
             let (name, after) = after.split_once('}').ok_or("${ is not closed")?;
-            out += before;
             let provided = (self.provide)(name)?;
+            out += before;
             out += &provided;
-            text = if provided.is_empty() { after.trim_start() } else { after };
+            rest = if provided.is_empty() { after.trim_start() } else { after };
         }
-        Ok(out + text)
+        Ok(out + rest)
     }
 
-    fn block(&self, branches: &[Branch], indent: &str) -> Result<Vec<Line>, String> {
-        // Every condition is checked, even after one that holds.
+    /// Writes the one branch that is taken, or a GLSL `if` over the branches that may be taken.
+    fn expand_block(&self, branches: &[Branch], indent: &str) -> Result<Vec<Line>, String> {
+        let mut out = Vec::new();
+        for (branch, condition) in branches.iter().zip(self.conditions(branches)?) {
+            let is_first = out.is_empty();
+            let head = match &condition {
+                Condition::Known(false) => continue,
+                Condition::Known(true) if is_first => {
+                    let body = self.expand_lines(branch.body)?;
+                    return Ok(body.into_iter().map(outdented).collect());
+                }
+                Condition::Known(true) => "} else {".into(),
+                Condition::Open(test) if is_first => format!("if ({test}) {{"),
+                Condition::Open(test) => format!("}} else if ({test}) {{"),
+            };
+            out.push(Line { text: format!("{indent}{head}"), origin: branch.origin });
+            out.extend(self.expand_lines(branch.body)?);
+            if let Condition::Known(true) = condition {
+                break;
+            }
+        }
+        if !out.is_empty() {
+            out.push(Line { text: format!("{indent}}}"), origin: branches[0].origin });
+        }
+        Ok(out)
+    }
+
+    /// One condition per branch. Those after a true one are evaluated too, to report mistakes.
+    fn conditions(&self, branches: &[Branch]) -> Result<Vec<Condition>, String> {
         let mut conditions = Vec::new();
         for branch in branches {
-            let condition = match (branches[0].directive, branch.directive) {
-                ("if", "if" | "elif") => self.condition(branch.argument),
-                ("if", "else") => Ok(Condition::Known(true)),
-                ("declare", "declare") => self.condition(branch.argument).map(|condition| {
-                    Condition::Known(!matches!(condition, Condition::Known(false)))
-                }),
-                ("switch", "switch") => {
-                    self.check_cases(branches).map(|()| Condition::Known(false))
-                }
-                ("switch", "case") => {
-                    let terms = branch
-                        .argument
-                        .split(", ")
-                        .map(|value| format!("{} == {value}", branches[0].argument));
-                    self.condition(&terms.collect::<Vec<_>>().join(" || "))
-                }
-                (_, other) => Err(format!("@{other} does not belong here")),
-            };
-            conditions.push(condition.map_err(located(branch.head))?);
+            let condition = self.condition(branches, branch);
+            conditions.push(condition.map_err(|cause| error_at(branch.origin, &cause))?);
         }
-        // The cases cover every value, so the last needs no test.
-        if let (Some(last @ Condition::Open(_)), "switch") =
-            (conditions.last_mut(), branches[0].directive)
+        // The cases of a switch cover every value, so the last needs no test.
+        if branches[0].directive == "switch"
+            && let Some(last @ Condition::Open(_)) = conditions.last_mut()
         {
             *last = Condition::Known(true);
         }
+        Ok(conditions)
+    }
 
-        let mut out = Vec::new();
-        for (branch, condition) in branches.iter().zip(conditions) {
-            let line = |text: String| Line { text: format!("{indent}{text}"), origin: branch.head };
-            match (condition, out.is_empty()) {
-                (Condition::Known(false), _) => continue,
-                (Condition::Known(true), true) => {
-                    let outdent = |line: Line| Line {
-                        text: line.text.strip_prefix("    ").unwrap_or(&line.text).into(),
-                        ..line
-                    };
-                    return Ok(self.lines(branch.body)?.into_iter().map(outdent).collect());
-                }
-                (Condition::Known(true), false) => {
-                    out.push(line("} else {".into()));
-                    out.extend(self.lines(branch.body)?);
-                    break;
-                }
-                (Condition::Open(test), true) => out.push(line(format!("if ({test}) {{"))),
-                (Condition::Open(test), false) => out.push(line(format!("}} else if ({test}) {{"))),
+    fn condition(&self, block: &[Branch], branch: &Branch) -> Result<Condition, String> {
+        let opening = &block[0];
+        match (opening.directive, branch.directive) {
+            ("if", "if" | "elif") => condition::evaluate(branch.argument, self.facts),
+            ("if", "else") => Ok(Condition::Known(true)),
+            ("declare", "declare") => match condition::evaluate(branch.argument, self.facts)? {
+                Condition::Open(_) => Ok(Condition::Known(true)),
+                known => Ok(known),
+            },
+            ("switch", "switch") => {
+                self.check_cases(block)?;
+                Ok(Condition::Known(false))
             }
-            out.extend(self.lines(branch.body)?);
+            ("switch", "case") => {
+                let values = branch.argument.split(", ");
+                let terms: Vec<_> =
+                    values.map(|value| format!("{} == {value}", opening.argument)).collect();
+                condition::evaluate(&terms.join(" || "), self.facts)
+            }
+            (_, other) => Err(format!("@{other} does not belong here")),
         }
-        out.extend(
-            (!out.is_empty())
-                .then(|| Line { text: format!("{indent}}}"), origin: branches[0].head }),
-        );
-        Ok(out)
     }
 
-    fn fact(&self, name: &str) -> Result<&Fact, String> {
-        self.facts
-            .iter()
-            .find(|fact| fact.entry.name == name)
-            .ok_or_else(|| format!("{name} is not known"))
-    }
-
-    fn check_cases(&self, branches: &[Branch]) -> Result<(), String> {
-        let Values::Names(names) = &self.fact(branches[0].argument)?.entry.values else {
+    /// Checks that a switch has a case for every value of its enum.
+    fn check_cases(&self, block: &[Branch]) -> Result<(), String> {
+        let fact = condition::find_fact(self.facts, block[0].argument)?;
+        let Values::Names(names) = &fact.entry.values else {
             return Err("only an enum can be switched on".into());
         };
-        let cases: Vec<_> =
-            branches[1..].iter().flat_map(|case| case.argument.split(", ")).collect();
-        names
-            .iter()
-            .find(|name| !cases.contains(name))
-            .map_or(Ok(()), |name| Err(format!("{name} has no case")))
-    }
-
-    fn condition(&self, text: &str) -> Result<Condition, String> {
-        let (mut open, mut holds) = (Vec::new(), false);
-        for clause in text.split("||") {
-            let (mut tests, mut can_hold) = (Vec::new(), true);
-            for term in clause.split("&&") {
-                match self.term(term)? {
-                    Condition::Known(condition) => can_hold &= condition,
-                    Condition::Open(test) => tests.push(test),
-                }
-            }
-            holds |= can_hold && tests.is_empty();
-            open.extend(can_hold.then(|| tests.join(" && ")));
+        let cases: Vec<_> = block[1..].iter().flat_map(|case| case.argument.split(", ")).collect();
+        match names.iter().find(|name| !cases.contains(name)) {
+            Some(name) => Err(format!("{name} has no case")),
+            None => Ok(()),
         }
-        Ok(if holds || open.is_empty() {
-            Condition::Known(holds)
-        } else {
-            Condition::Open(open.join(" || "))
-        })
-    }
-
-    fn term(&self, text: &str) -> Result<Condition, String> {
-        let (name, is_equal, value) = match text.split_whitespace().collect::<Vec<_>>()[..] {
-            // `!NAME` means `NAME == 0`, and `NAME` means `NAME != 0`.
-            [name] => (name.trim_start_matches('!'), name.starts_with('!'), None),
-            [name, sign @ ("==" | "!="), value] => (name, sign == "==", Some(value)),
-            _ => return Err(format!("'{}' is no condition", text.trim())),
-        };
-        let (Fact { entry, is_decided }, sign) =
-            (self.fact(name)?, if is_equal { "==" } else { "!=" });
-        let (bits, test) = match (&entry.values, value) {
-            (Values::Bool, None) => (0, text.trim().to_owned()),
-            (Values::Number, None) => (0, format!("{name} {sign} 0")),
-            (Values::Names(names), Some(value))
-                if let Some(bits) = names.iter().position(|&own| own == value) =>
-            {
-                (bits as u32, format!("{name} {sign} {}", entry.label(value)))
-            }
-            _ => return Err(format!("'{}' does not suit {name}", text.trim())),
-        };
-        Ok(if *is_decided {
-            Condition::Known((entry.bits == bits) == is_equal)
-        } else {
-            Condition::Open(test)
-        })
     }
 }
 
@@ -277,6 +238,7 @@ impl Scope<'_> {
 mod tests {
     use super::*;
     use crate::mode::Shadow;
+    use crate::shader::constants::Entry;
 
     fn expand(text: &'static str, is_decided: bool) -> Result<String, String> {
         let facts = [
@@ -285,8 +247,8 @@ mod tests {
             Fact { entry: Entry::new("SHADOW", Shadow::March), is_decided },
         ];
         let provide = |name: &str| Err(format!("no {name}"));
-        let lines =
-            Scope { facts: &facts, file: &|_| Some(("t", text)), provide: &provide }.expand("t")?;
+        let find_template: FindTemplate = &|_| Some(Template { name: "t", text });
+        let lines = Scope { facts: &facts, find_template, provide: &provide }.expand("t")?;
         Ok(lines.iter().map(|line| line.text.trim()).collect::<Vec<_>>().join(" "))
     }
 

@@ -1,6 +1,7 @@
-//! A user's shader file, read once with all that it includes.
+//! Reads a user's shader file, and inlines the user's other files that it includes.
 
 use std::fmt::Write;
+use std::iter;
 use std::path::{Path, PathBuf};
 
 use super::header::{Kind, Technique};
@@ -11,41 +12,43 @@ use crate::error::{Error, InFile, Result};
 use crate::files;
 use crate::mode::Choice;
 
-/// With its includes in place, a file may have this many lines.
-const MOST_LINES: usize = 200_000;
-const DEEPEST_INCLUDE: usize = 64;
-/// A file with no header may call these without including their file.
-const ALWAYS_THERE: (&str, [&str; 2]) = ("frame_vertex.glsl", ["vertex_normal", "vertex_axes"]);
+/// The limit on a file's length, with its includes inlined.
+const MAX_LINES: usize = 200_000;
+const MAX_INCLUDE_DEPTH: usize = 64;
+/// A file with no header may call these functions without including [`IMPLICIT_INCLUDE`].
+const IMPLICIT_FUNCTIONS: [&str; 2] = ["vertex_normal", "vertex_axes"];
+const IMPLICIT_INCLUDE: &str = "frame_vertex.glsl";
 
 pub struct UserFile {
     pub path: PathBuf,
     pub technique: Technique,
     pub has_header: bool,
     pub names: UserNames,
-    /// With the user's own includes in place.
+    /// The GLSL, with the user's includes inlined.
     pub text: String,
-    /// The same, with `#line` marks so that the compiler's messages name the right file and line.
+    /// `text` with `#line` directives, so that compiler messages name the right file and line.
     pub marked_text: String,
 }
 
-struct Splicer {
-    file: UserFile,
-    /// The files that are being read, the outermost first.
-    open: Vec<PathBuf>,
-    /// Those that have said `#pragma once`, which glslc does not know.
-    once: Vec<PathBuf>,
-    lines: usize,
+/// Inlines includes into the texts of a [`UserFile`].
+struct Inliner<'a> {
+    file: &'a mut UserFile,
+    /// The canonical paths of the files that are being read, the outermost first.
+    include_stack: Vec<PathBuf>,
+    /// The files that have `#pragma once`, which glslc does not support.
+    included_once: Vec<PathBuf>,
+    line_count: usize,
 }
 
 fn read_text(path: &Path) -> Result<String> {
     Ok(encoding_rs::UTF_8.decode(&files::read(path)?).0.into_owned())
 }
 
-/// A comment-free line's directive and the rest, if it is one.
-fn directive(line: &str) -> Option<(&str, &str)> {
+/// Splits a comment-free line into its preprocessor directive and the rest, if it has one.
+fn parse_directive(line: &str) -> Option<(&str, &str)> {
     let text = line.trim().strip_prefix('#')?.trim_start();
-    let (word, rest) =
-        text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let word_length = text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len());
+    let (word, rest) = text.split_at(word_length);
     Some((word, rest.trim()))
 }
 
@@ -53,94 +56,102 @@ impl UserFile {
     pub fn read(path: &Path, kind: Kind) -> Result<Self> {
         let text = read_text(path)?;
         let header = Technique::read(&text).in_file(path)?;
-        let (has_header, technique) = (header.is_some(), header.unwrap_or_default());
-        let (names, spliced, marked_text) = Default::default();
-        let file = Self {
+        let mut file = Self {
             path: path.to_owned(),
-            technique,
-            has_header,
-            names,
-            text: spliced,
-            marked_text,
+            has_header: header.is_some(),
+            technique: header.unwrap_or_default(),
+            names: UserNames::default(),
+            text: String::new(),
+            marked_text: String::new(),
         };
-        let mut splicer = Splicer { file, open: Vec::new(), once: Vec::new(), lines: 0 };
-        splicer.splice(path, &text)?;
+        Inliner::new(&mut file).inline(path, &text)?;
 
-        let mut file = splicer.file;
         let code = names::without_comments(&file.text);
-        let names = &mut file.names;
-        (names.declared, names.used, names.macros) =
-            (names::declared(&code), names::used(&code), names::macros(&code));
-        names.called = names::called(&code);
-        if !has_header {
-            file.technique =
-                Technique::plain(kind, names.macros.contains("RELIEVO_VERTEX_TANGENTS"));
-            let function = &file.technique.call.function;
-            if !names.used.contains(function) {
-                return Err(Error::file(
-                    path,
-                    format!(
-                        "it has no header, and does not define {function}; see `relievo bench --help`"
-                    ),
-                ));
-            }
-            let (library_file, functions) = ALWAYS_THERE;
-            let is_borrowed =
-                |&name: &&str| names.used.contains(name) && !names.declared.contains(name);
-            if functions.iter().any(is_borrowed) && names.includes.insert(library_file.into()) {
-                for text in [&mut file.text, &mut file.marked_text] {
-                    text.insert_str(0, &format!("#include \"{library_file}\"\n"));
-                }
-            }
+        file.names.declared = names::declared(&code);
+        file.names.used = names::used(&code);
+        file.names.macros = names::macros(&code);
+        file.names.called = names::called(&code);
+
+        if !file.has_header {
+            file.assume_header(kind)?;
+            file.add_implicit_include();
         } else if file.technique.kind != kind {
-            let own = file.technique.kind.name();
-            return Err(Error::file(
-                path,
-                format!("its header says that it is a {own}; give it as --custom-{own}"),
-            ));
+            let stated = file.technique.kind.name();
+            let cause =
+                format!("its header says that it is a {stated}; give it as --custom-{stated}");
+            return Err(Error::file(path, cause));
         }
         Ok(file)
     }
-}
 
-impl Splicer {
-    fn add(&mut self, line: &str) {
-        for text in [&mut self.file.text, &mut self.file.marked_text] {
-            let _ = writeln!(text, "{line}");
+    fn assume_header(&mut self, kind: Kind) -> Result<()> {
+        let has_tangents = self.names.macros.contains("RELIEVO_VERTEX_TANGENTS");
+        self.technique = Technique::plain(kind, has_tangents);
+        let function = &self.technique.call.function;
+        if !self.names.used.contains(function) {
+            let cause = format!(
+                "it has no header, and does not define {function}; see `relievo bench --help`"
+            );
+            return Err(Error::file(&self.path, cause));
         }
+        Ok(())
     }
 
+    fn add_implicit_include(&mut self) {
+        let names = &mut self.names;
+        let is_needed = IMPLICIT_FUNCTIONS
+            .iter()
+            .any(|&function| names.used.contains(function) && !names.declared.contains(function));
+        if is_needed && names.includes.insert(IMPLICIT_INCLUDE.into()) {
+            let line = format!("#include \"{IMPLICIT_INCLUDE}\"\n");
+            self.text.insert_str(0, &line);
+            self.marked_text.insert_str(0, &line);
+        }
+    }
+}
+
+impl<'a> Inliner<'a> {
+    fn new(file: &'a mut UserFile) -> Self {
+        Self { file, include_stack: Vec::new(), included_once: Vec::new(), line_count: 0 }
+    }
+
+    fn add(&mut self, line: &str) {
+        let _ = writeln!(self.file.text, "{line}");
+        let _ = writeln!(self.file.marked_text, "{line}");
+    }
+
+    /// Tells the compiler which file and line come next.
     fn mark(&mut self, path: &Path, line: usize) {
         let name = path.to_string_lossy().replace('\\', "/").replace(['"', '\n'], "_");
         let _ = writeln!(self.file.marked_text, "#line {line} \"{name}\"");
     }
 
-    fn splice(&mut self, path: &Path, text: &str) -> Result<()> {
-        self.lines += text.lines().count();
-        if self.lines > MOST_LINES || self.open.len() > DEEPEST_INCLUDE {
+    fn inline(&mut self, path: &Path, text: &str) -> Result<()> {
+        self.line_count += text.lines().count();
+        if self.line_count > MAX_LINES || self.include_stack.len() > MAX_INCLUDE_DEPTH {
             let cause = format!(
-                "with its includes it has over {MOST_LINES} lines, or they go over {DEEPEST_INCLUDE} deep"
+                "with its includes it has over {MAX_LINES} lines, \
+                 or they go over {MAX_INCLUDE_DEPTH} deep"
             );
             return Err(Error::file(&self.file.path, cause));
         }
-        self.open.push(path.canonicalize().in_file(path)?);
+        self.include_stack.push(path.canonicalize().in_file(path)?);
         self.mark(path, 1);
         let code = names::without_comments(text);
-        for ((line, code), number) in
-            text.lines().zip(code.lines().chain(std::iter::repeat(""))).zip(1..)
-        {
-            match directive(code) {
-                // The stage has its own.
+        let code_lines = code.lines().chain(iter::repeat(""));
+        for ((line, code), number) in text.lines().zip(code_lines).zip(1..) {
+            match parse_directive(code) {
+                // The stage already has a `#version`.
                 Some(("version", _)) => self.add(""),
                 Some(("pragma", "once")) => {
-                    self.once.extend(self.open.last().cloned());
+                    self.included_once.extend(self.include_stack.last().cloned());
                     self.add("");
                 }
                 Some(("include", name)) => {
                     self.include(path, name.trim_matches(['"', '<', '>']), line)?;
                     self.mark(path, number + 1);
                 }
-                // A mark inside a branch that is not taken is skipped with it.
+                // The preprocessor skips a `#line` in an inactive branch, so another must follow.
                 Some(("else" | "elif" | "endif", _)) if !line.contains(['\\', '*']) => {
                     self.add(line);
                     self.mark(path, number + 1);
@@ -148,27 +159,31 @@ impl Splicer {
                 _ => self.add(line),
             }
         }
-        self.open.pop();
+        self.include_stack.pop();
         Ok(())
     }
 
-    /// Looks beside the including file, beside the first file, and then in the library. An include
-    /// that is not found stays, since it is a mistake only if the preprocessor gets there.
+    /// Whether a file has `#pragma once` or includes itself. In the second case it must have an
+    /// include guard, which would skip it too.
+    fn must_skip(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| {
+            self.include_stack.contains(&path) || self.included_once.contains(&path)
+        })
+    }
+
+    /// Searches the including file's folder, the first file's folder, and then the library. An
+    /// include that is not found is kept, since it is an error only in an active branch.
     fn include(&mut self, includer: &Path, name: &str, line: &str) -> Result<()> {
-        let places = [includer, &self.file.path].map(|file| file.with_file_name("").join(name));
-        places.iter().for_each(|place| files::note(place));
+        let candidates = [includer, &self.file.path].map(|file| file.with_file_name("").join(name));
+        for candidate in &candidates {
+            files::note(candidate);
+        }
+        let on_disk = candidates.iter().find(|candidate| candidate.is_file());
         let in_library =
             library().iter().find(|file| file.name == name.trim_start_matches("../lib/"));
-        match (places.iter().find(|place| place.is_file()), in_library) {
-            // A file that includes itself must have a guard, which would skip it here.
-            (Some(path), _)
-                if path
-                    .canonicalize()
-                    .is_ok_and(|path| self.open.contains(&path) || self.once.contains(&path)) =>
-            {
-                self.add("")
-            }
-            (Some(path), _) => self.splice(path, &read_text(path)?)?,
+        match (on_disk, in_library) {
+            (Some(path), _) if self.must_skip(path) => self.add(""),
+            (Some(path), _) => self.inline(path, &read_text(path)?)?,
             (None, Some(file)) => {
                 self.file.names.includes.insert(file.name.into());
                 self.add(&format!("#include \"{}\"", file.name));

@@ -1,0 +1,83 @@
+//! Writes the `Frame` and `Parallax` enums from the headers of the files in `shaders/lib`.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use crate::Result;
+use crate::shader::assemble::Assembler;
+use crate::shader::header::Kind;
+use crate::table_types::camel_case;
+
+/// A variant of `Frame` or `Parallax`.
+#[derive(Clone, Copy)]
+struct Variant<'a> {
+    /// The discriminant.
+    order: u32,
+    name: &'a str,
+    summary: &'a str,
+}
+
+const FRAMES_WITHOUT_FILES: &[Variant] =
+    &[Variant { order: 16, name: "custom", summary: "Your own function, from --custom-frame" }];
+
+const PARALLAXES_WITHOUT_FILES: &[Variant] = &[
+    Variant { order: 0, name: "none", summary: "The texture stays flat on the mesh" },
+    Variant {
+        order: 9,
+        name: "mesh",
+        summary: "No faking: the height field as a finely divided mesh",
+    },
+    Variant { order: 10, name: "custom", summary: "Your own function, from --custom-parallax" },
+    Variant {
+        order: 13,
+        name: "shell",
+        summary: "Trace the ray through a prism on each triangle: right outlines and depth",
+    },
+];
+
+pub fn write(assembler: &Assembler, out: &Path) -> Result<()> {
+    let frame = declare_enum(
+        assembler,
+        Kind::Frame,
+        FRAMES_WITHOUT_FILES,
+        "How the tangent frame (TBN basis) is obtained.",
+    )?;
+    let parallax = declare_enum(
+        assembler,
+        Kind::Parallax,
+        PARALLAXES_WITHOUT_FILES,
+        "The parallax mapping technique, which offsets UVs by the height map.",
+    )?;
+    Ok(fs::write(out.join("techniques.rs"), frame + &parallax)?)
+}
+
+/// Each header states its `@order`, so the discriminants stay the same from release to release.
+fn declare_enum(
+    assembler: &Assembler,
+    kind: Kind,
+    without_files: &[Variant],
+    doc: &str,
+) -> Result<String> {
+    let mut variants = without_files.to_vec();
+    for technique in assembler.built_ins(kind) {
+        variants.push(Variant {
+            order: technique.order.unwrap_or(u32::MAX),
+            name: &technique.name,
+            summary: &technique.summary,
+        });
+    }
+    variants.sort_by_key(|variant| variant.order);
+
+    let mut text = format!("choices! {{\n/// {doc}\npub {kind:?} {{\n");
+    for (Variant { order, name, summary }, expected) in variants.into_iter().zip(0..) {
+        if order != expected || summary.is_empty() {
+            let cause = format!(
+                "the header of {name} needs a @summary, and the next free @order: {expected}"
+            );
+            return Err(cause.into());
+        }
+        writeln!(text, "{} {name:?} {summary:?},", camel_case(name))?;
+    }
+    Ok(text + "}\n}\n")
+}
