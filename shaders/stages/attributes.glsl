@@ -1,5 +1,5 @@
-// The vertex buffer. src/render/vertex_layout.rs writes it. Where a stage pulls its own
-// vertices these are plain variables, which pull.glsl fills.
+// The vertex attributes, as src/render/vertex_layout.rs writes them. In a stage that uses vertex
+// pulling they are plain variables, which pull.glsl fills.
 
 ${attribute 0} vec3 in_position;
 ${attribute 1} vec2 in_uv;

@@ -1,4 +1,4 @@
-// The descriptor sets: 0 is the frame's, 1 the material's. They come from the rows of
-// src/render/uniform_rows.rs, src/scene/parameter_rows.rs and src/bake/map_rows.rs.
+// The descriptor sets: set 0 is per frame, and set 1 is per material. Their declarations are
+// generated from the tables in src/tables.
 
 @bindings

@@ -1,9 +1,10 @@
-// Puts the window's two pictures together: side by side, or as the angle between their normals.
+// Combines the window's two images: side by side, or as a heat map of the angle between their
+// normals.
 
 @include colors.glsl
 
 layout(constant_id = 0) const bool HEAT_MAP = false;
-// For a window whose format does not encode sRGB by itself.
+// For a swapchain whose format is not sRGB.
 layout(constant_id = 1) const bool ENCODE_SRGB = false;
 
 layout(set = 0, binding = 0) uniform Compose {
@@ -24,7 +25,9 @@ void main() {
         color = a.a * b.a > 0.0 ? heat(angle / compose.white_degrees) : vec3(0.01, 0.015, 0.04);
     }
     if (ENCODE_SRGB) {
-        color = mix(color * 12.92, 1.055 * pow(color, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, color));
+        vec3 linear_segment = color * 12.92;
+        vec3 power_segment = 1.055 * pow(color, vec3(1.0 / 2.4)) - 0.055;
+        color = mix(linear_segment, power_segment, step(0.0031308, color));
     }
     out_color = vec4(color, 1.0);
 }

@@ -1,4 +1,5 @@
-// Two dependent reads and some arithmetic, as in a small material. See control.vert.
+// The calibration pass: two dependent texture samples and some arithmetic, as in a small material.
+// Read control.vert before changing it.
 
 layout(set = 1, binding = 1) uniform sampler2D noise_map;
 

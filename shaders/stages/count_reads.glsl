@@ -1,12 +1,12 @@
-// Counts texture reads, for `--show steps`. Nothing here calls note_read: for that view alone,
-// src/render/spirv/reads.rs puts a call in front of every read in the compiled module.
+// Counts texture samples, for `--show steps`. No GLSL code calls note_read. For that view only,
+// src/render/spirv/reads.rs inserts a call before every texture instruction of the SPIR-V.
 
 @if TRACED
     @include trace_reads.glsl
 @end
 
-// It counts from 1 to work around a crash in Mesa 26.1's lavapipe, which takes the constant 1 for the
-// first descriptor set's number from wherever it first appears, even from inside a do-while loop.
+// The count starts at 1 to work around a crash in Mesa 26.1's lavapipe. That driver reuses the
+// shader's first constant 1 as a descriptor set's number, even if it is inside a do-while loop.
 int texture_reads = 1;
 
 void note_read(const int binding, const int kind, const vec4 coordinate, const vec4 detail,
@@ -18,7 +18,7 @@ void note_read(const int binding, const int kind, const vec4 coordinate, const v
 }
 
 int reads_so_far() {
-    // The compiler would drop a function that is never mentioned.
+    // Without a call, the compiler would remove note_read.
     if (false) {
         note_read(0, 0, vec4(0.0), vec4(0.0), ivec4(0), ivec2(0));
     }

@@ -1,6 +1,7 @@
 // Projects a vertex and writes its varyings, in the last stage before the rasteriser.
 
 void write_vertex(Vertex v) {
+    // Positions are relative to the eye, which keeps precision far from the origin.
     vec3 position = (v.position - frame.eye) * frame.position_scale;
     @if !PULLS
         gl_Position = frame.view_projection * vec4(position, 1.0);

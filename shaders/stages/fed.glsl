@@ -1,4 +1,4 @@
-// Reads a triangle's corners as feed.glsl wrote them.
+// The inputs of a geometry or tessellation control shader: the vertices that feed.glsl wrote.
 
 layout(location = 0) in vec3 fed_position[];
 layout(location = 1) in vec2 fed_uv[];

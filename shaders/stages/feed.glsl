@@ -1,4 +1,4 @@
-// Hands a vertex on to a stage that reads it with fed.glsl.
+// Passes an unprojected vertex to the next stage, which reads it with fed.glsl.
 
 layout(location = 0) out vec3 fed_position;
 layout(location = 1) out vec2 fed_uv;

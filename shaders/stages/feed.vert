@@ -1,4 +1,5 @@
-// The vertex shader in front of a geometry or tessellation stage: it unpacks, and leaves the projection to that.
+// The vertex shader before a geometry or tessellation stage. It unpacks the attributes, and leaves
+// the projection to that stage.
 
 @include bindings.glsl
 @include vertex.glsl

@@ -1,3 +1,5 @@
+// The pass that measures fixed overhead. See floor.vert.
+
 layout(location = 0) out vec4 out_color;
 
 void main() {

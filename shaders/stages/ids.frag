@@ -1,4 +1,5 @@
-// Writes the triangle's number. An alpha mask is tested as the forward pass tests it, after parallax.
+// Writes the primitive ID to the visibility buffer. The alpha test comes after parallax, as it does
+// in the forward pipeline.
 
 @include bindings.glsl
 @include varyings.glsl

@@ -1,4 +1,4 @@
-// The visibility pipeline's first pass. Only an alpha mask needs more than the position.
+// The visibility pipeline's first pass. Only the alpha test needs more than the position.
 
 @include bindings.glsl
 @include vertex.glsl
@@ -10,6 +10,7 @@ void main() {
     @if ALPHA_MASK
         write_vertex(read_vertex());
     @else
-        gl_Position = frame.view_projection * vec4((read_vertex().position - frame.eye) * frame.position_scale, 1.0);
+        gl_Position = frame.view_projection
+            * vec4((read_vertex().position - frame.eye) * frame.position_scale, 1.0);
     @end
 }

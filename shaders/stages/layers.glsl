@@ -1,22 +1,25 @@
-// The world-space normal: the material's bumps, and the layers that are added to them as gradients.
+// Computes the world-space shading normal. Further layers of bumps are added to the material's as
+// surface gradients. Throughout, `n` is the unit vertex normal in world space.
 
-// The gradient of the material's bumps, as the planes lay them.
+// The surface gradient of the material's normal map under triplanar or biplanar mapping.
 vec3 projected_gradient(Pixel pixel, vec3 n) {
     vec3 sum = vec3(0.0);
     for (int i = 0; i < plane_count(); i++) {
         Plane plane = plane_of(i);
-        vec2 slopes = gradient_slopes(tangent_normal(on_plane(pixel, plane))) * material.plane_stretch;
+        vec3 normal_tangent = tangent_normal(on_plane(pixel, plane));
+        vec2 slopes = gradient_slopes(normal_tangent) * material.plane_stretch;
         sum += plane.axes * (slopes * plane.weight);
     }
     return gradient_from_volume(n, sum);
 }
 
-// The same bumps, by one of the blends that add normals.
+// The world-space normal under triplanar mapping with the UDN or the whiteout blend.
 vec3 blended_normal(Pixel pixel, vec3 n) {
     vec3 sum = vec3(0.0);
     for (int i = 0; i < plane_count(); i++) {
         Plane plane = plane_of(i);
-        vec3 normal_tangent = tangent_normal(on_plane(pixel, plane)) * vec3(material.plane_stretch, 1.0);
+        vec3 unstretched = tangent_normal(on_plane(pixel, plane));
+        vec3 normal_tangent = unstretched * vec3(material.plane_stretch, 1.0);
         @if PROJECTION == triplanar-udn
             sum += triplanar_udn(normal_tangent, n, plane.axes) * plane.weight;
         @else
@@ -26,24 +29,30 @@ vec3 blended_normal(Pixel pixel, vec3 n) {
     return sum * inversesqrt(dot(sum, sum) + 1e-30);
 }
 
+// The surface gradient of the projected decal.
 vec3 decal_gradient(Pixel pixel, vec3 n) {
-    mat2x3 axes = mat2x3(frame.decal_right, frame.decal_up), steps = position_steps(pixel);
+    mat2x3 axes = mat2x3(frame.decal_right, frame.decal_up);
+    mat2x3 steps = position_steps(pixel);
     vec2 size = frame.decal_width * vec2(1.0, material.decal_aspect);
     vec2 uv = 0.5 + decal_step(var_position - frame.decal_centre, axes, size);
     float weight = decal_weight(uv, n, axes);
     vec2 slopes = vec2(0.0);
     if (weight > 0.0) {
-        vec4 texel = textureGrad(decal_map, uv, decal_step(steps[0], axes, size), decal_step(steps[1], axes, size));
+        vec4 texel = textureGrad(decal_map, uv, decal_step(steps[0], axes, size),
+                                 decal_step(steps[1], axes, size));
         slopes = gradient_slopes(decode_normal(texel)) * weight;
     }
     return gradient_from_volume(n, decal_volume_gradient(slopes, axes));
 }
 
+// The surface gradient of the object-space normal map.
 vec3 object_gradient(Pixel pixel, vec3 n) {
     Pixel untiled = transformed(pixel, material.object_transform);
-    return gradient_from_normal(n, normal_from_rgb(read_map(object_map, untiled.uv, untiled.duv_dx, untiled.duv_dy)));
+    vec4 texel = read_map(object_map, untiled.uv, untiled.duv_dx, untiled.duv_dy);
+    return gradient_from_normal(n, normal_from_rgb(texel));
 }
 
+// The world-space normal from the material alone.
 vec3 material_normal(Pixel pixel, vec3 normal_tangent) {
     @if NORMALS == none
         return normalize(var_normal) * pixel.facing;
@@ -57,8 +66,10 @@ vec3 material_normal(Pixel pixel, vec3 normal_tangent) {
     @end
 }
 
+// The world-space normal with all layers of bumps, which are summed as surface gradients.
 vec3 layered_normal(Pixel pixel, vec3 normal_tangent) {
-    vec3 n = normalize(var_normal), sum = vec3(0.0);
+    vec3 n = normalize(var_normal);
+    vec3 sum = vec3(0.0);
     @if NORMALS != none && PROJECTION == triplanar || NORMALS != none && PROJECTION == biplanar
         sum = projected_gradient(pixel, n);
     @elif NORMALS != none

@@ -1,4 +1,4 @@
-// The lines of --vectors.
+// Projects the lines that --vectors draws.
 
 @include bindings.glsl
 
@@ -7,6 +7,7 @@ layout(location = 1) in vec4 in_color;
 layout(location = 0) flat out vec4 var_color;
 
 void main() {
-    gl_Position = frame.view_projection * vec4((in_position - frame.eye) * frame.position_scale, 1.0);
+    gl_Position = frame.view_projection
+        * vec4((in_position - frame.eye) * frame.position_scale, 1.0);
     var_color = in_color;
 }

@@ -1,4 +1,4 @@
-// Reads the maps that hold no normals.
+// Samples the material's textures, other than its normal maps.
 
 vec4 read_tiled(sampler2D map, Pixel pixel) {
     @if HEX_TILING
@@ -9,6 +9,7 @@ vec4 read_tiled(sampler2D map, Pixel pixel) {
     @end
 }
 
+// Samples a texture with the same mapping as the normal map.
 vec4 read_color(sampler2D map, Pixel pixel) {
     @if PROJECTION != uv
         vec4 sum = vec4(0.0);
@@ -24,6 +25,7 @@ vec4 read_color(sampler2D map, Pixel pixel) {
     @end
 }
 
+// Applies an affine texture transform to the pixel's UV and its derivatives.
 Pixel transformed(Pixel pixel, mat2x4 transform) {
     pixel.uv = vec4(pixel.uv, 1.0, 0.0) * transform;
     pixel.duv_dx = vec4(pixel.duv_dx, 0.0, 0.0) * transform;
@@ -31,10 +33,12 @@ Pixel transformed(Pixel pixel, mat2x4 transform) {
     return pixel;
 }
 
+// Samples a texture with the mesh's second UV set.
 vec4 read_second(sampler2D map, mat2x4 transform, Pixel pixel) {
     vec2 uv = vec4(var_second_uv, 1.0, 0.0) * transform;
     @if PULLS
-        return textureGrad(map, uv, pixel.second_uv_steps[0] * mat2(transform), pixel.second_uv_steps[1] * mat2(transform));
+        return textureGrad(map, uv, pixel.second_uv_steps[0] * mat2(transform),
+                           pixel.second_uv_steps[1] * mat2(transform));
     @else
         return texture(map, uv);
     @end
@@ -45,7 +49,8 @@ vec4 read_albedo(Pixel pixel) {
     @case relief
         return material.base_color * read_color(albedo_map, pixel);
     @case transformed
-        return material.base_color * read_tiled(albedo_map, transformed(pixel, material.albedo_transform));
+        return material.base_color
+            * read_tiled(albedo_map, transformed(pixel, material.albedo_transform));
     @case second
         return material.base_color * read_second(albedo_map, material.albedo_transform, pixel);
     @case absent
@@ -53,14 +58,15 @@ vec4 read_albedo(Pixel pixel) {
     @end
 }
 
-// x is metallic, y roughness.
+// Returns metallic in x and roughness in y.
 vec2 read_metal_rough(Pixel pixel) {
     vec2 factors = vec2(material.metallic, material.roughness);
     @switch METAL_ROUGH_UV
     @case relief
         factors *= read_color(metal_rough_map, pixel).zy;
     @case transformed
-        factors *= read_tiled(metal_rough_map, transformed(pixel, material.metal_rough_transform)).zy;
+        Pixel transformed_pixel = transformed(pixel, material.metal_rough_transform);
+        factors *= read_tiled(metal_rough_map, transformed_pixel).zy;
     @case second
         factors *= read_second(metal_rough_map, material.metal_rough_transform, pixel).zy;
     @case absent

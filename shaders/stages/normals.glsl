@@ -1,5 +1,6 @@
-// Reads the tangent-space normal.
+// Samples and decodes the tangent-space normal.
 
+// Reconstructs the z of a unit normal from its x and y.
 vec3 with_z(vec2 xy) {
     @if HALF && APPROXIMATE_Z
         return normal_from_xy_approximate_half(f16vec2(xy));
@@ -29,6 +30,7 @@ vec3 decode_normal(vec4 texel) {
     @end
 }
 
+// The tangent-space normal at the pixel's UV.
 vec3 read_normal(Pixel pixel) {
     vec2 drift = vec2(0.0);
     @if SCROLL
@@ -36,7 +38,8 @@ vec3 read_normal(Pixel pixel) {
     @end
     vec3 normal = vec3(0.0, 0.0, 1.0);
     @if NORMALS == height
-        normal = normal_from_height(height_map, pixel.uv + drift, material.height_scale, pixel.duv_dx, pixel.duv_dy);
+        normal = normal_from_height(height_map, pixel.uv + drift, material.height_scale,
+                                    pixel.duv_dx, pixel.duv_dy);
     @elif NORMALS != none
         normal = decode_normal(read_map(normal_map, pixel.uv + drift, pixel.duv_dx, pixel.duv_dy));
     @end
@@ -45,7 +48,8 @@ vec3 read_normal(Pixel pixel) {
     @end
     @if BLEND != none
         float tiles = material.detail_scale;
-        vec4 texel = read_map(detail_map, pixel.uv * tiles - drift, pixel.duv_dx * tiles, pixel.duv_dy * tiles);
+        vec4 texel = read_map(detail_map, pixel.uv * tiles - drift, pixel.duv_dx * tiles,
+                              pixel.duv_dy * tiles);
         vec3 detail = decode_normal(texel);
         @switch BLEND
         @case slope
@@ -62,6 +66,7 @@ vec3 read_normal(Pixel pixel) {
 
 vec3 tangent_normal(Pixel pixel) {
     @if HEX_TILING
+        // Hex-tiling blends three rotated and shifted copies of the map.
         HexTiles tiles = hex_tiles(pixel.uv, material.normal_aspect, material.hex_turn);
         mat3 normals;
         for (int i = 0; i < 3; i++) {

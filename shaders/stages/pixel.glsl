@@ -1,28 +1,30 @@
-// What the fragment stage knows of its pixel, and the frame's two jobs: normals out of tangent
-// space, and directions into texture space.
+// The per-pixel inputs of shading, and the two uses of the tangent frame (TBN basis): transforming
+// normals from tangent space to world space, and directions to texture space.
 
 struct Pixel {
-    // The coordinate to read the maps at, and its derivatives before parallax.
+    // The UV at which to sample the textures, and its derivatives before parallax.
     vec2 uv;
     vec2 duv_dx;
     vec2 duv_dy;
-    // What derivative frames differentiate.
+    // The position and the texture coordinate that a derivative tangent frame differentiates.
     vec3 position;
     vec2 st;
     // 1 on a front face, -1 on a back face.
     float facing;
+    // The gradients of the texture coordinates over the surface, and the factor that scales them.
     mat2x3 gradients;
     float gradient_scale;
     @if HAS_GRADIENTS
+        // False where the UVs are degenerate.
         bool mapped;
     @end
     @if PULLS
-        // Columns: the change to the next pixel in x and in y.
+        // The columns are the screen-space derivatives in x and in y.
         mat2x3 position_steps;
         mat2 second_uv_steps;
     @end
     @if VISIBILITY
-        // From the triangle's first corner to the other two.
+        // The columns are the edges from the triangle's first vertex to the other two.
         mat2x3 edges;
         mat2 uv_edges;
     @end
@@ -32,7 +34,7 @@ vec2 to_st(vec2 uv) {
     return uv_to_st(uv, material.normal_aspect);
 }
 
-// Columns: var_position's change to the next pixel in x and in y.
+// The columns are the screen-space derivatives of var_position in x and in y.
 mat2x3 position_steps(Pixel pixel) {
     @if PULLS
         return pixel.position_steps;
@@ -62,12 +64,14 @@ vec4 read_map(sampler2D map, vec2 uv, vec2 duv_dx, vec2 duv_dy) {
     @end
 }
 
+// The height map's mip level, for sampling where implicit derivatives are not available.
 float height_lod(Pixel pixel) {
-    vec2 across = pixel.duv_dx * material.map_size, down = pixel.duv_dy * material.map_size;
-    return 0.5 * log2(max(max(dot(across, across), dot(down, down)), 1.0));
+    vec2 dx_texels = pixel.duv_dx * material.map_size;
+    vec2 dy_texels = pixel.duv_dy * material.map_size;
+    return 0.5 * log2(max(max(dot(dx_texels, dx_texels), dot(dy_texels, dy_texels)), 1.0));
 }
 
-// Takes a direction from the space that lighting is done in to texture space.
+// Transforms a direction from the space that lighting is done in to texture space.
 vec3 to_texture(Pixel pixel, vec3 direction) {
     @switch VARYINGS
     @case normal
@@ -75,19 +79,24 @@ vec3 to_texture(Pixel pixel, vec3 direction) {
     @case derivatives
         @if HAS_GRADIENTS
             bool is_front = pixel.facing > 0.0;
-            return derivative_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, pixel.mapped && is_front);
+            return derivative_to_texture(direction, var_normal, pixel.gradients,
+                                         pixel.gradient_scale, pixel.mapped && is_front);
         @else
-            return uv_gradients_to_texture(direction, var_normal, pixel.gradients, pixel.gradient_scale, material.inverse_aspect);
+            return uv_gradients_to_texture(direction, var_normal, pixel.gradients,
+                                           pixel.gradient_scale, material.inverse_aspect);
         @end
     @case tangent
-        return tangent_to_texture(direction * ${axes}(var_normal, vec4(var_tangent, var_handedness)), var_metric);
+        mat3 tbn = ${axes}(var_normal, vec4(var_tangent, var_handedness));
+        return tangent_to_texture(direction * tbn, var_metric);
     @case lights
         return tangent_to_texture(direction, var_metric);
     @case basis, flat-basis
-        return tangent_to_texture(direction * ${axes}(var_normal, var_tangent, var_bitangent), var_metric);
+        mat3 tbn = ${axes}(var_normal, var_tangent, var_bitangent);
+        return tangent_to_texture(direction * tbn, var_metric);
     @end
 }
 
+// Calls the tangent frame's function.
 vec3 through_frame(Pixel pixel, vec3 normal_tangent) {
     @if HAS_PROJECTED_CALL && PROJECTS
         return ${projected_call};
@@ -96,7 +105,7 @@ vec3 through_frame(Pixel pixel, vec3 normal_tangent) {
     @end
 }
 
-// The world-space normal for a tangent-space one, negated on a back face.
+// Transforms a normal from tangent space to world space, and negates it on a back face.
 vec3 to_world(Pixel pixel, vec3 normal_tangent) {
     @if SHELL
         // A shell's derivatives are always those of a front face.

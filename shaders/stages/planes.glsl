@@ -1,4 +1,4 @@
-// The planes that maps are projected from, where the mesh's coordinates are not used.
+// The projection planes of triplanar and biplanar mapping, which do not use the mesh's UVs.
 
 int plane_count() {
     @if PROJECTION == biplanar
@@ -9,7 +9,7 @@ int plane_count() {
 }
 
 struct Plane {
-    // Right and up in the image.
+    // The world-space directions of the normal map's x and y axes.
     mat2x3 axes;
     float weight;
 };
@@ -23,11 +23,12 @@ Plane plane_of(int index) {
     @end
 }
 
-// The pixel with a plane's coordinates in place of its own.
+// Replaces the pixel's UV and its derivatives with those of a planar projection.
 Pixel on_plane(Pixel pixel, Plane plane) {
     mat2x3 steps = position_steps(pixel) * frame.world_scale;
-    vec3 position = var_position * frame.world_scale + frame.world_eye;
-    pixel.uv = triplanar_uv(position, plane.axes, material.plane_tiles) + material.plane_offset;
+    vec3 position_world = var_position * frame.world_scale + frame.world_eye;
+    vec2 uv = triplanar_uv(position_world, plane.axes, material.plane_tiles);
+    pixel.uv = uv + material.plane_offset;
     pixel.duv_dx = triplanar_uv(steps[0], plane.axes, material.plane_tiles);
     pixel.duv_dy = triplanar_uv(steps[1], plane.axes, material.plane_tiles);
     return pixel;

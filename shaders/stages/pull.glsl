@@ -1,4 +1,5 @@
-// Reads the mesh's vertex and index buffers as storage, for a stage that needs a whole triangle.
+// Vertex pulling: reads the mesh's vertices and indices from storage buffers, for a stage that
+// needs a whole triangle.
 
 @include attributes.glsl
 
@@ -18,6 +19,7 @@ vec3 pull_vec3(uint word) {
     return vec3(pull_vec2(word), uintBitsToFloat(mesh_vertices.words[word + 2u]));
 }
 
+// Fetches one of a triangle's three vertices. Offsets are in 32-bit words.
 Vertex pull_vertex(int triangle, int corner) {
     uint word = mesh_indices.indices[3 * triangle + corner] * uint(VERTEX_WORDS);
     in_position = pull_vec3(word);
@@ -36,7 +38,8 @@ Vertex pull_vertex(int triangle, int corner) {
         in_bitangent = pull_vec3(word + 11u);
         word += 14u;
     @case quaternion
-        in_frame = vec4(unpackSnorm2x16(mesh_vertices.words[word + 5u]), unpackSnorm2x16(mesh_vertices.words[word + 6u]));
+        in_frame = vec4(unpackSnorm2x16(mesh_vertices.words[word + 5u]),
+                        unpackSnorm2x16(mesh_vertices.words[word + 6u]));
         word += 7u;
     @case packed
         in_frame = mesh_vertices.words[word + 5u];

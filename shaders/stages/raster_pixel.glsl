@@ -1,4 +1,4 @@
-// What the fragment stage knows of a pixel of a rasterised triangle.
+// Fills a Pixel from the varyings of a rasterised triangle.
 
 Pixel read_pixel() {
     Pixel pixel;
@@ -20,9 +20,12 @@ Pixel read_pixel() {
     @if VARYINGS == derivatives
         pixel.st = to_st(pixel.uv);
         @if PROJECTS && HAS_GRADIENTS
-            pixel.gradients = ${gradients}(var_normal, dFdx(var_position), dFdy(var_position), pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.facing, pixel.gradient_scale, pixel.mapped);
+            pixel.gradients = ${gradients}(var_normal, dFdx(var_position), dFdy(var_position),
+                pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.facing,
+                pixel.gradient_scale, pixel.mapped);
         @elif PROJECTS
-            pixel.gradients = uv_gradients(var_normal, var_position, pixel.st, pixel.gradient_scale);
+            pixel.gradients = uv_gradients(var_normal, var_position, pixel.st,
+                                           pixel.gradient_scale);
         @end
     @end
     return pixel;

@@ -1,4 +1,5 @@
-// Finds a shell's hit, and fills the varyings as if a triangle had been rasterised there.
+// Shell mapping: traces the view ray through a prism, and fills the varyings as if a triangle had
+// been rasterised at the hit.
 
 @include vertex.glsl
 @include pull.glsl
@@ -7,24 +8,30 @@
 
 layout(location = 0) flat in int var_triangle;
 
-// Weights that step along two perpendicular directions of the triangle from lane to lane of a quad.
-// A derivative frame differentiates these, since the hits of neighbouring pixels may lie far apart.
+// Barycentric weights that step along two perpendicular directions of the triangle between the
+// lanes of a 2x2 quad. A derivative tangent frame differentiates these instead of the hits, since
+// the hits of neighbouring pixels may be far apart.
 vec3 lane_weights(mat3 positions) {
-    vec3 first = positions[1] - positions[0], second = positions[2] - positions[0];
-    float lean = dot(first, second) / (dot(first, first) + 1e-30);
-    float stretch = length(first) / (length(second - first * lean) + 1e-30);
+    vec3 first_edge = positions[1] - positions[0];
+    vec3 second_edge = positions[2] - positions[0];
+    float shear = dot(first_edge, second_edge) / (dot(first_edge, first_edge) + 1e-30);
+    float stretch = length(first_edge) / (length(second_edge - first_edge * shear) + 1e-30);
     vec2 lane = vec2(ivec2(gl_FragCoord.xy) & 1);
-    return 1.0 / 3.0 + lane.x * vec3(-1.0, 1.0, 0.0) + lane.y * stretch * vec3(1.0 - lean, lean, -1.0);
+    return 1.0 / 3.0 + lane.x * vec3(-1.0, 1.0, 0.0)
+        + lane.y * stretch * vec3(1.0 - shear, shear, -1.0);
 }
 
 Pixel read_pixel() {
     vec3 ray = normalize((frame.pixel_to_ray * vec4(gl_FragCoord.xy, 0.0, 1.0)).xyz);
-    vec3 dray_dx = dFdx(ray), dray_dy = dFdy(ray);
-    Vertex a = pull_vertex(var_triangle, 0), b = pull_vertex(var_triangle, 1), c = pull_vertex(var_triangle, 2);
+    vec3 dray_dx = dFdx(ray);
+    vec3 dray_dy = dFdy(ray);
+    Vertex a = pull_vertex(var_triangle, 0);
+    Vertex b = pull_vertex(var_triangle, 1);
+    Vertex c = pull_vertex(var_triangle, 2);
     ShellPrism prism = prism_of(a, b, c);
     ShellHit hit = shell_trace(height_map, prism, ray, frame.focal_pixels, LAYERS, DOUBLE_SIDED);
     if (hit.facing == 0.0) {
-        // The lane must go on helping its neighbours to take derivatives.
+        // A miss. The lane becomes a helper invocation, so that its quad still has derivatives.
         demote;
     }
     @if DEPTH != rasterized
@@ -58,9 +65,11 @@ Pixel read_pixel() {
         vec2 uv = prism.uvs * weights;
         pixel.st = to_st(uv);
         @if PROJECTS && HAS_GRADIENTS
-            pixel.gradients = ${gradients}(var_normal, dFdx(pixel.position), dFdy(pixel.position), uv, dFdx(uv), dFdy(uv), pixel.facing, pixel.gradient_scale, pixel.mapped);
+            pixel.gradients = ${gradients}(var_normal, dFdx(pixel.position), dFdy(pixel.position),
+                uv, dFdx(uv), dFdy(uv), pixel.facing, pixel.gradient_scale, pixel.mapped);
         @elif PROJECTS
-            pixel.gradients = uv_gradients(var_normal, pixel.position, pixel.st, pixel.gradient_scale);
+            pixel.gradients = uv_gradients(var_normal, pixel.position, pixel.st,
+                                           pixel.gradient_scale);
         @end
     @elif VARYINGS != lights
         pixel.position = var_position;

@@ -1,4 +1,4 @@
-// The views other than the lit one.
+// The debug views of --show. With DISPLAY they are false colours, and otherwise raw values.
 
 @include colors.glsl
 
@@ -6,7 +6,7 @@ vec3 show_direction(vec3 direction) {
     return DISPLAY ? undo_srgb(direction * 0.5 + 0.5) : direction;
 }
 
-// Where the frame takes one of the map's axes.
+// Transforms one axis of tangent space to world space.
 vec3 frame_axis(Pixel pixel, vec3 axis) {
     return to_world(pixel, axis) * pixel.facing;
 }
@@ -28,9 +28,12 @@ vec3 show(Pixel pixel, vec3 normal_tangent, vec3 normal, vec3 albedo, vec3 lit) 
     @case bitangent
         return show_direction(frame_axis(pixel, vec3(0.0, 1.0, 0.0)));
     @case handedness
-        vec3 across = cross(frame_axis(pixel, vec3(1.0, 0.0, 0.0)), frame_axis(pixel, vec3(0.0, 1.0, 0.0)));
-        bool mirrored = dot(across, var_normal) < 0.0;
-        return DISPLAY ? (mirrored ? vec3(0.7, 0.03, 0.03) : vec3(0.03, 0.5, 0.08)) : vec3(mirrored ? -1.0 : 1.0);
+        vec3 tangent_world = frame_axis(pixel, vec3(1.0, 0.0, 0.0));
+        vec3 bitangent_world = frame_axis(pixel, vec3(0.0, 1.0, 0.0));
+        bool mirrored = dot(cross(tangent_world, bitangent_world), var_normal) < 0.0;
+        return DISPLAY
+            ? (mirrored ? vec3(0.7, 0.03, 0.03) : vec3(0.03, 0.5, 0.08))
+            : vec3(mirrored ? -1.0 : 1.0);
     @case uv
         return DISPLAY ? undo_srgb(vec3(fract(pixel.uv), 0.0)) : vec3(pixel.uv, 0.0);
     @case texel

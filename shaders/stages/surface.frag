@@ -1,9 +1,11 @@
+// The fragment shader of every mode: parallax, then the normal, then lighting.
+
 @include count_reads.glsl
 @include bindings.glsl
 @include varyings.glsl
 @include pixel.glsl
 @if DEPTH == farther
-    // The hit is never in front of what is rasterised, so the early depth test still works.
+    // The hit is never in front of the rasterised surface, so the early depth test still works.
     layout(depth_less) out float gl_FragDepth;
 @end
 @if SHELL
@@ -33,7 +35,8 @@ void main() {
         vec3 view = normalize(-var_position);
     @end
     @if WOBBLE && VISIBILITY
-        pixel.uv = uv_wobble_grad(height_map, pixel.uv, pixel.duv_dx, pixel.duv_dy, material.wobble, frame.time);
+        pixel.uv = uv_wobble_grad(height_map, pixel.uv, pixel.duv_dx, pixel.duv_dy,
+                                  material.wobble, frame.time);
     @elif WOBBLE && !VISIBILITY
         pixel.uv = uv_wobble(height_map, pixel.uv, material.wobble, frame.time);
     @end
@@ -64,7 +67,7 @@ void main() {
     @end
     out_color = vec4(color, 1.0);
     @if ALPHA_MASK && !VISIBILITY
-        // Last, since a discarded pixel no longer helps its neighbours take derivatives.
+        // The alpha test comes last, since derivatives are undefined in a quad after a discard.
         if (albedo.a < material.alpha_cutoff) {
             discard;
         }

@@ -1,3 +1,5 @@
+// The geometry shader. It computes a tangent frame per triangle, displaces vertices, or both.
+
 @include bindings.glsl
 @include vertex.glsl
 @include varyings.glsl
@@ -10,7 +12,9 @@ layout(triangle_strip, max_vertices = 3) out;
 
 @if ATTRIBUTES == solved
     void main() {
-        Vertex a = read_corner(0), b = read_corner(1), c = read_corner(2);
+        Vertex a = read_corner(0);
+        Vertex b = read_corner(1);
+        Vertex c = read_corner(2);
         write_vertex(solved(a, a, b, c));
         EmitVertex();
         write_vertex(solved(b, a, b, c));

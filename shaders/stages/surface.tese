@@ -1,10 +1,12 @@
+// The tessellation evaluation shader. It interpolates each new vertex, and displaces it.
+
 @include bindings.glsl
 @include vertex.glsl
 @include varyings.glsl
 @include emit.glsl
 @include feed.glsl
 
-// Vulkan's domain has its origin at the top, so cw keeps the triangles' winding.
+// With Vulkan's default origin of the tessellation domain, cw keeps the triangles' winding.
 layout(triangles, fractional_odd_spacing, cw) in;
 
 layout(location = 0) in Vertex corners[];

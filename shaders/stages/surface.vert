@@ -1,3 +1,5 @@
+// The vertex shader of a pipeline that has no geometry or tessellation stage.
+
 @include bindings.glsl
 @include vertex.glsl
 @include attributes.glsl

@@ -1,4 +1,5 @@
-// What reaches the fragment shader. Where it pulls its own vertices these are plain variables, which emit.glsl fills.
+// The inputs of the fragment shader. In a stage that uses vertex pulling they are plain variables,
+// which emit.glsl fills.
 
 ${varying 0} vec2 var_uv;
 @if VARYINGS == lights
@@ -26,13 +27,16 @@ ${varying 0} vec2 var_uv;
 @end
 ${varying 5} vec2 var_metric;
 ${varying 6} vec2 var_second_uv;
-// The surface length of one texture width.
+// The length on the surface of one texture width.
 ${varying 15} float var_width;
 
 bool is_point_light(int index) {
     return ((POINT_LIGHTS >> index) & 1) != 0;
 }
 
+// The vector from `position` to a point light, or the direction to a directional light.
 vec3 to_light(int index, vec3 position) {
-    return is_point_light(index) ? frame.light_vectors[index].xyz - position : frame.light_vectors[index].xyz;
+    return is_point_light(index)
+        ? frame.light_vectors[index].xyz - position
+        : frame.light_vectors[index].xyz;
 }

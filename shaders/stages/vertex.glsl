@@ -1,4 +1,4 @@
-// One vertex, as the stages before the rasteriser pass it about.
+// A vertex, as the stages before the rasteriser use it.
 
 struct Vertex {
     vec3 position;
@@ -6,20 +6,22 @@ struct Vertex {
     vec3 normal;
     vec4 tangent;
     vec3 bitangent;
-    // xy is the metric of texture_space.glsl, z the surface length of one texture width.
+    // xy is the metric of texture_space.glsl. z is the length on the surface of one texture width.
     vec3 metric;
     vec2 second_uv;
 };
 
+// The vertex's position, moved along its normal by the height map.
 vec3 displaced(Vertex v) {
-    return displace(height_map, v.position, v.normal, v.uv, v.metric.z, material.height_scale, material.height_mid);
+    return displace(height_map, v.position, v.normal, v.uv, v.metric.z, material.height_scale,
+                    material.height_mid);
 }
 
 Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
     @if VISIBILITY
         Vertex v;
     @else
-        // precise, so that two triangles get the same point on the edge that they share.
+        // Two triangles must compute exactly the same point on a shared edge, or cracks appear.
         precise Vertex v;
     @end
     v.position = a.position * weights.x + b.position * weights.y + c.position * weights.z;
@@ -41,9 +43,10 @@ Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
 }
 
 @if ATTRIBUTES == solved
-    // Gives a vertex of the triangle abc its frame.
+    // Computes the tangent frame of `v`, a point of the triangle abc.
     Vertex solved(Vertex v, Vertex a, Vertex b, Vertex c) {
-        mat2x3 axes = triangle_axes(vec3[3](a.position, b.position, c.position), vec2[3](a.uv, b.uv, c.uv));
+        mat2x3 axes = triangle_axes(vec3[3](a.position, b.position, c.position),
+                                    vec2[3](a.uv, b.uv, c.uv));
         vec3 face_normal = cross(b.position - a.position, c.position - a.position);
         @if VARYINGS == flat-basis
             mat3 basis = ${solve}(axes, face_normal);
