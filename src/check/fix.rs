@@ -1,79 +1,107 @@
-//! The flags with which every map is read as the search found it should be.
+//! Finds the command-line flags that decode every map as the search recommends.
 
-use super::Searched;
+use super::search::SearchedMap;
 use crate::load::readings::{ForMap, Readings, label};
 use crate::load::{Convention, Request};
 use crate::mode::Choice;
-use crate::scene::{Curve, Scene};
+use crate::scene::{Channels, Curve, Material, Scene};
 
-/// One entry for all maps if all want the same value, and otherwise one for each that wants any.
-fn entries<T: Copy + PartialEq>(
-    maps: &[Searched],
-    wanted: impl Fn(&Searched) -> Option<T>,
-) -> Vec<ForMap<T>> {
-    let values: Vec<_> = maps.iter().map(wanted).collect();
-    if values.iter().all(|value| *value == values[0]) {
-        return values.iter().take(1).flatten().map(|&value| ForMap { map: None, value }).collect();
-    }
-    let name = |own: &Searched| {
-        let short = label(&own.map.name);
-        let is_unique = maps.iter().filter(|other| label(&other.map.name) == short).count() == 1;
-        Some(if is_unique { short } else { &own.map.name }.to_owned())
-    };
-    maps.iter()
-        .zip(values)
-        .filter_map(|(own, value)| Some(ForMap { map: name(own), value: value? }))
-        .collect()
-}
-
-/// `--invert-height` turns every height map, so it is switched only if all of them want that.
-fn switches_height(scene: &Scene, maps: &[Searched]) -> bool {
-    let mut materials =
-        scene.materials.iter().filter(|material| material.height.is_some()).peekable();
-    materials.peek().is_some()
-        && materials.all(|material| {
-            let is_own = |own: &&Searched| {
-                material.normal.as_ref().is_some_and(|slot| std::ptr::eq(&*slot.image, own.map))
-            };
-            maps.iter().find(is_own).is_some_and(|own| own.outcome.best.inverts_height)
-        })
-}
-
-/// They take the place of any such flags in the request. Returns `None` if nothing is to change.
-pub fn flags(scene: &Scene, request: &Request, maps: &[Searched]) -> Option<Vec<String>> {
-    let switches_height = switches_height(scene, maps);
-    let changes = |own: &Searched| {
-        own.outcome.best.reading != own.map.reading || own.outcome.best.ignores_tangents
-    };
-    if !switches_height && !maps.iter().any(changes) {
+/// The flags replace any such flags in the request. Returns `None` if nothing needs to change.
+pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<Vec<String>> {
+    let toggles_height = must_toggle_height(scene, maps);
+    if !toggles_height && !maps.iter().any(needs_change) {
         return None;
     }
-    let right = |own: &Searched| own.outcome.best.reading.channels;
-    let is_usual = |own: &Searched| {
-        right(own) == own.map.packing && own.map.reading.channels == own.map.packing
-    };
-    let convention = [Convention::Gl, Convention::Dx].into_iter().find(|&convention| {
-        maps.iter()
-            .all(|own| right(own) == own.map.packing.y_negated_if(convention == Convention::Dx))
-    });
+
     let mut flags = Vec::new();
-    if let Some(convention) =
-        convention.filter(|_| request.readings.is_convention_given || !maps.iter().all(is_usual))
+    let convention = common_convention(maps);
+    if let Some(convention) = convention
+        && (request.readings.is_convention_given || !maps.iter().all(has_default_channels))
     {
-        flags.extend(["--normal-convention", convention.name()].map(String::from));
+        flags.push("--normal-convention".into());
+        flags.push(convention.name().into());
     }
-    let ignores = |own: &Searched| {
-        own.outcome.best.ignores_tangents || request.readings.ignores_tangents_of(&own.map.name)
-    };
-    let readings = Readings {
-        channels: entries(maps, |own| (convention.is_none() && !is_usual(own)).then(|| right(own))),
-        curves: entries(maps, |own| {
-            Some(own.outcome.best.reading.curve).filter(|&curve| curve != Curve::None)
-        }),
-        ignored_tangents: entries(maps, |own| ignores(own).then_some(())),
-        ..Readings::default()
-    };
-    flags.extend(readings.flags());
-    flags.extend((request.invert_height != switches_height).then(|| "--invert-height".into()));
+
+    let channels = flag_entries(maps, |searched| {
+        let needs_flag = convention.is_none() && !has_default_channels(searched);
+        needs_flag.then(|| best_channels(searched))
+    });
+    let curves = flag_entries(maps, |searched| match searched.outcome.best.reading.curve {
+        Curve::None => None,
+        curve => Some(curve),
+    });
+    let ignored_tangents = flag_entries(maps, |searched| {
+        let ignores_tangents = searched.outcome.best.ignores_tangents
+            || request.readings.ignores_tangents_of(&searched.map.name);
+        ignores_tangents.then_some(())
+    });
+    flags.extend(Readings { channels, curves, ignored_tangents, ..Readings::default() }.flags());
+
+    if request.invert_height != toggles_height {
+        flags.push("--invert-height".into());
+    }
     Some(flags)
+}
+
+fn needs_change(searched: &SearchedMap) -> bool {
+    let best = &searched.outcome.best;
+    best.reading != searched.map.reading || best.ignores_tangents
+}
+
+fn best_channels(searched: &SearchedMap) -> Channels {
+    searched.outcome.best.reading.channels
+}
+
+/// Whether both the current and the best channel layout are the file format's default.
+fn has_default_channels(searched: &SearchedMap) -> bool {
+    let default = searched.map.packing;
+    best_channels(searched) == default && searched.map.reading.channels == default
+}
+
+/// The green channel convention that gives every map its best channel layout, if there is one.
+fn common_convention(maps: &[SearchedMap]) -> Option<Convention> {
+    [Convention::Gl, Convention::Dx].into_iter().find(|&convention| {
+        let flips_y = convention == Convention::Dx;
+        maps.iter()
+            .all(|searched| best_channels(searched) == searched.map.packing.y_negated_if(flips_y))
+    })
+}
+
+/// `--invert-height` inverts every height map, so it is toggled only if all of them need that.
+fn must_toggle_height(scene: &Scene, maps: &[SearchedMap]) -> bool {
+    let is_inverted = |material: &Material| {
+        let Some(slot) = &material.normal else { return false };
+        let searched = maps.iter().find(|searched| std::ptr::eq(&*slot.image, searched.map));
+        searched.is_some_and(|searched| searched.outcome.best.inverts_height)
+    };
+    let with_heights: Vec<_> =
+        scene.materials.iter().filter(|material| material.height.is_some()).collect();
+    !with_heights.is_empty() && with_heights.into_iter().all(is_inverted)
+}
+
+/// One entry for all maps if they need the same value, and otherwise one per map that needs one.
+fn flag_entries<T: Copy + PartialEq>(
+    maps: &[SearchedMap],
+    value_for: impl Fn(&SearchedMap) -> Option<T>,
+) -> Vec<ForMap<T>> {
+    let values: Vec<_> = maps.iter().map(value_for).collect();
+    if let Some(&Some(first)) = values.first()
+        && values.iter().all(|&value| value == Some(first))
+    {
+        return vec![ForMap { map: None, value: first }];
+    }
+    let mut entries = Vec::new();
+    for (searched, value) in maps.iter().zip(values) {
+        if let Some(value) = value {
+            entries.push(ForMap { map: Some(unique_name(searched, maps).to_owned()), value });
+        }
+    }
+    entries
+}
+
+/// The map's short label, or its full name if another map has the same label.
+fn unique_name<'a>(searched: &SearchedMap<'a>, maps: &[SearchedMap]) -> &'a str {
+    let short = label(&searched.map.name);
+    let is_unique = maps.iter().filter(|other| label(&other.map.name) == short).count() == 1;
+    if is_unique { short } else { &searched.map.name }
 }

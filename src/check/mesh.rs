@@ -1,203 +1,270 @@
-//! Tests on a mesh's texture coordinates and tangents. Shares and means are by surface area.
+//! Tests on a mesh's UVs and tangents. Shares and means are weighted by surface area.
 
 use glam::{DVec3, Vec3};
 
-use super::{Confidence, Finding, Status, Test};
+use super::finding::{Confidence, Finding, Status, Test};
 use crate::bake::normals::{degrees_between, unit};
 use crate::bake::tangents::{self, Axes};
 use crate::mode::Tangents;
-use crate::scene::{Material, Mesh, Slot};
+use crate::scene::{Material, Mesh, Slot, Vertex};
 
-/// A texel more than this much longer than wide counts as badly stretched.
+/// A texel whose length is more than this many times its width is badly stretched.
 const BAD_STRETCH: f64 = 2.0;
-const SAMPLES: usize = 100_000;
-
-fn certain(test: Test, status: Status, value: f64, message: String) -> Finding {
-    Finding { test, status, confidence: Confidence::High, value, message }
-}
-
-fn grade(value: f64, note: f64, problem: f64) -> Status {
-    match value {
-        _ if value > problem => Status::Problem,
-        _ if value > note => Status::Note,
-        _ => Status::Ok,
-    }
-}
-
-/// The ratio of the longest to the shortest that a texel's width becomes on the surface.
-fn stretch(axes: &Axes, aspect: f64) -> f64 {
-    let (right, up) = (axes.right, axes.up / aspect);
-    let half = (right.length_squared() + up.length_squared()) / (2.0 * right.cross(up).length());
-    half + (half * half - 1.0).max(0.0).sqrt()
-}
+/// A fault that covers no more than this share of the surface is negligible.
+const NEGLIGIBLE_SHARE: f64 = 0.01;
+/// Mirrored UVs are noted above this share of the surface.
+const MIRRORED_SHARE: f64 = 0.0005;
+/// Stretched UVs are a problem above this share, if the material has only a height map.
+const STRETCHED_SHARE: f64 = 0.2;
+/// A normal within this angle of the z axis counts as flat.
+const FLAT_DEGREES: f32 = 5.0;
+/// A tangent that is farther than this from MikkTSpace's counts as different.
+const DIFFERENT_TANGENT_DEGREES: f64 = 10.0;
+/// A derivative tangent frame is noted if the 95th percentile of its error is above this.
+const VISIBLE_ERROR_DEGREES: f64 = 2.0;
+const SAMPLE_COUNT: usize = 100_000;
 
 pub fn examine(mesh: &Mesh, material: &Material) -> Vec<Finding> {
     let size = material.normal_size().unwrap_or(material.relief_size());
     let aspect = f64::from(size.height) / f64::from(size.width);
-    let axes: Vec<_> = mesh.triangles.iter().map(|&triangle| Axes::of(mesh, triangle)).collect();
-    let area = |holds: &dyn Fn(&Axes) -> bool| {
-        axes.iter()
-            .filter(|axes| holds(axes))
-            .map(|axes| axes.face.length())
-            .fold(0.0, |sum, area| sum + area)
-    };
-    let whole = area(&|_| true).max(f64::MIN_POSITIVE);
-    let percent = |share: f64| format!("{:.1}% of the surface", share * 100.0);
+    let triangles: Vec<_> = mesh.triangles.iter().map(|&indices| Axes::of(mesh, indices)).collect();
 
-    let unmapped = area(&|axes| !axes.mapped) / whole;
-    let count = axes.iter().filter(|axes| !axes.mapped && axes.face != DVec3::ZERO).count();
-    let mirrored = area(&Axes::mirrored) / whole;
-    let stretched = area(&|axes| axes.mapped && stretch(axes, aspect) > BAD_STRETCH) / whole;
-    let harmed = unframed_relief(mesh, material, &axes) / whole;
-    let needs =
-        if mirrored > 0.0005 { "; the shader must use the tangent's handedness" } else { "" };
     let mut findings = vec![
-        certain(
-            Test::ZeroAreaUvs,
-            if harmed > 0.01 { Status::Problem } else { grade(unmapped, 0.0, f64::MAX) },
-            unmapped,
-            format!("{count} triangles, {}, have no UV area and so no tangent", percent(unmapped)),
-        ),
-        certain(
-            Test::MirroredUvs,
-            grade(mirrored, 0.0005, f64::MAX),
-            mirrored,
-            format!("{} has mirrored UVs{needs}", percent(mirrored)),
-        ),
-        certain(
-            Test::StretchedUvs,
-            // A map that was baked on these coordinates allows for their stretch. Heights do not.
-            grade(
-                stretched,
-                0.01,
-                if material.normal.is_none() && material.height.is_some() { 0.2 } else { f64::MAX },
-            ),
-            stretched,
-            format!("{} has texels stretched by over {BAD_STRETCH} to 1", percent(stretched)),
-        ),
+        zero_area_uvs(mesh, material, &triangles),
+        mirrored_uvs(&triangles),
+        stretched_uvs(material, &triangles, aspect),
     ];
     if mesh.bad_tangents > 0 {
-        let count = mesh.bad_tangents;
-        let message = format!(
-            "{count} of the file's tangents are zero or lie along the normal, so all were made anew by MikkTSpace"
-        );
-        findings.push(certain(Test::RepairedTangents, Status::Note, count as f64, message));
+        findings.push(repaired_tangents(mesh));
     }
-    let standard = tangents::generate(mesh, Tangents::Mikktspace);
-    let supplied = mesh.has_tangents.then(|| tangents::generate(mesh, Tangents::File));
-    findings.extend(supplied.as_ref().map(|supplied| mismatch(supplied, &standard, &axes)));
-    if let Some(map) = &material.normal {
-        findings.push(departure(
-            supplied.as_ref().unwrap_or(&standard),
-            &axes,
-            map,
-            material.normal_scale,
+    let mikktspace = tangents::generate(mesh, Tangents::Mikktspace);
+    let from_file = mesh.has_tangents.then(|| tangents::generate(mesh, Tangents::File));
+    if let Some(from_file) = &from_file {
+        findings.push(tangent_mismatch(from_file, &mikktspace, &triangles));
+    }
+    if let Some(normal_map) = &material.normal {
+        let surface = NormalMappedSurface {
+            mesh: from_file.as_ref().unwrap_or(&mikktspace),
+            triangles: &triangles,
+            normal_map,
+            normal_scale: material.normal_scale,
             aspect,
-        ));
+        };
+        findings.push(derivative_frame_error(&surface));
     }
     findings
 }
 
-/// Twice the area of the triangles that have no frame, and on which the relief is not flat.
-fn unframed_relief(mesh: &Mesh, material: &Material, axes: &[Axes]) -> f64 {
-    let is_harmed = |triangle: [u32; 3]| {
-        let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.uv);
-        // One point of the map is a palette's colour, and has no relief to lose.
-        let is_a_line = a != b || b != c;
-        let leans = |slot: &Slot<Vec3>| {
-            let at = |uv| slot.sampling.read(&slot.image.grid, uv, |vector| vector);
-            [a, b, c, (a + b + c) / 3.0]
-                .into_iter()
-                .any(|uv| degrees_between(at(uv), Vec3::Z) > 5.0)
-        };
-        match &material.normal {
-            Some(slot) => !mesh.has_tangents && leans(slot),
-            None => material.height.is_some() && is_a_line,
-        }
-    };
-    let unmapped = mesh.triangles.iter().zip(axes).filter(|(_, axes)| !axes.mapped);
-    unmapped.filter(|(triangle, _)| is_harmed(**triangle)).map(|(_, axes)| axes.face.length()).sum()
+fn finding(test: Test, status: Status, value: f64, message: String) -> Finding {
+    Finding { test, status, confidence: Confidence::High, value, message }
 }
 
-fn mismatch(supplied: &Mesh, standard: &Mesh, axes: &[Axes]) -> Finding {
-    let (mut whole, mut turned, mut flipped, mut degrees) = (f64::MIN_POSITIVE, 0.0, 0.0, 0.0);
-    for (index, axes) in axes.iter().enumerate().filter(|(_, axes)| axes.mapped) {
-        for (ours, theirs) in supplied
-            .corners(supplied.triangles[index])
-            .into_iter()
-            .zip(standard.corners(standard.triangles[index]))
-        {
-            let (area, angle) =
-                (axes.face.length(), f64::from(degrees_between(ours.tangent, theirs.tangent)));
-            whole += area;
-            degrees += area * angle;
-            turned += if angle > 10.0 { area } else { 0.0 };
-            flipped += if ours.handedness != theirs.handedness { area } else { 0.0 };
+fn note_if(is_notable: bool) -> Status {
+    if is_notable { Status::Note } else { Status::Ok }
+}
+
+/// Twice the area of the selected triangles. The factor cancels, since areas are only compared.
+fn area_where(triangles: &[Axes], is_selected: impl Fn(&Axes) -> bool) -> f64 {
+    // `sum` would return -0.0 for no triangles, which would be printed with its sign.
+    let selected = triangles.iter().filter(|axes| is_selected(axes));
+    selected.fold(0.0, |sum, axes| sum + axes.face.length())
+}
+
+fn total_area(triangles: &[Axes]) -> f64 {
+    area_where(triangles, |_| true).max(f64::MIN_POSITIVE)
+}
+
+fn share_where(triangles: &[Axes], is_selected: impl Fn(&Axes) -> bool) -> f64 {
+    area_where(triangles, is_selected) / total_area(triangles)
+}
+
+fn describe_share(share: f64) -> String {
+    format!("{:.1}% of the surface", share * 100.0)
+}
+
+fn zero_area_uvs(mesh: &Mesh, material: &Material, triangles: &[Axes]) -> Finding {
+    let share = share_where(triangles, |axes| !axes.mapped);
+    let count = triangles.iter().filter(|axes| !axes.mapped && axes.face != DVec3::ZERO).count();
+    let mut area_losing_bumps = 0.0;
+    for (&indices, axes) in mesh.triangles.iter().zip(triangles) {
+        if !axes.mapped && loses_bumps(mesh, material, indices) {
+            area_losing_bumps += axes.face.length();
         }
     }
-    let (value, status) = (degrees / whole, grade(turned.max(flipped) / whole, 0.01, f64::MAX));
-    let advice = if status == Status::Ok {
-        ""
-    } else {
-        "; a map suits only the tangents that it was baked with"
-    };
-    let message = format!(
-        "the file's tangents are {value:.1} degrees from MikkTSpace's on average; {:.1}% are over 10 degrees off, and {:.1}% have the other handedness{advice}",
-        100.0 * turned / whole,
-        100.0 * flipped / whole,
-    );
-    certain(Test::TangentMismatch, status, value, message)
+    let is_problem = area_losing_bumps / total_area(triangles) > NEGLIGIBLE_SHARE;
+    let status = if is_problem { Status::Problem } else { note_if(share > 0.0) };
+    let message =
+        format!("{count} triangles, {}, have no UV area and so no tangent", describe_share(share));
+    finding(Test::ZeroAreaUvs, status, share, message)
 }
 
-/// The angle between the normal of `frame_derivative.glsl` and the baked look, at random points.
-fn departure(
-    mesh: &Mesh,
-    axes: &[Axes],
-    map: &Slot<Vec3>,
-    normal_scale: f32,
-    aspect: f64,
-) -> Finding {
-    let areas: Vec<_> = axes
-        .iter()
-        .scan(0.0, |sum, axes| {
-            *sum += axes.face.length();
-            Some(*sum)
-        })
-        .collect();
-    let mut random = fastrand::Rng::with_seed(1);
-    let sample = |_| {
-        let place = random.f64() * areas[areas.len() - 1];
-        let index = areas.partition_point(|&sum| sum < place).min(axes.len() - 1);
-        let (along, across) = (random.f32().sqrt(), random.f32());
-        let (corners, weights) = (
-            mesh.corners(mesh.triangles[index]),
-            [1.0 - along, along * (1.0 - across), along * across],
-        );
-        let mix = |of: fn(&crate::scene::Vertex) -> Vec3| {
-            corners.iter().zip(weights).map(|(v, weight)| of(v) * weight).sum::<Vec3>()
-        };
-        let (normal, tangent) = (mix(|v| v.normal), mix(|v| v.tangent));
-        let m = unit(map.image.grid.sample(
-            mix(|v| v.uv.extend(0.0)).truncate(),
-            map.sampling.wrap,
-            |vector| vector,
-        ));
-        let m = unit((m.truncate() * normal_scale).extend(m.z));
-        let baked =
-            tangent * m.x + normal.cross(tangent) * (m.y * corners[0].handedness) + normal * m.z;
-
-        let (n, axes) = (unit(normal), &axes[index]);
-        let direction = axes.right * f64::from(m.y) - axes.up * (f64::from(m.x) / aspect);
-        let side = if axes.mirrored() { -1.0 } else { 1.0 };
-        let lean = n.cross(direction.normalize_or_zero().as_vec3() * side).normalize_or_zero();
-        let derived = if axes.mapped { lean * m.truncate().length() + n * m.z } else { n };
-        degrees_between(baked, derived)
+/// Whether a triangle with no UV area has bumps, which it cannot show without a tangent frame.
+fn loses_bumps(mesh: &Mesh, material: &Material, triangle: [u32; 3]) -> bool {
+    let [a, b, c] = mesh.corners(triangle).map(|vertex| vertex.uv);
+    let Some(normal_map) = &material.normal else {
+        // A triangle that maps to a single point picks a palette colour, and has no bumps to lose.
+        let is_point = a == b && b == c;
+        return material.height.is_some() && !is_point;
     };
-    let mut angles: Vec<_> = (0..SAMPLES).map(sample).collect();
-    let mean = angles.iter().map(|&angle| f64::from(angle)).sum::<f64>() / SAMPLES as f64;
-    let p95 = *angles.select_nth_unstable_by(SAMPLES * 95 / 100, f32::total_cmp).1;
+    let is_tilted = |uv| {
+        let normal = normal_map.sampling.read(&normal_map.image.grid, uv, |vector| vector);
+        degrees_between(normal, Vec3::Z) > FLAT_DEGREES
+    };
+    !mesh.has_tangents && [a, b, c, (a + b + c) / 3.0].into_iter().any(is_tilted)
+}
+
+fn mirrored_uvs(triangles: &[Axes]) -> Finding {
+    let share = share_where(triangles, Axes::mirrored);
+    let is_notable = share > MIRRORED_SHARE;
+    let advice = if is_notable { "; the shader must use the tangent's handedness" } else { "" };
+    let message = format!("{} has mirrored UVs{advice}", describe_share(share));
+    finding(Test::MirroredUvs, note_if(is_notable), share, message)
+}
+
+/// The ratio of a texel's longest axis to its shortest, on the surface.
+fn stretch(axes: &Axes, aspect: f64) -> f64 {
+    let right = axes.right;
+    let up = axes.up / aspect;
+    // This is (ratio + 1 / ratio) / 2, which is then solved for the ratio.
+    let mean = (right.length_squared() + up.length_squared()) / (2.0 * right.cross(up).length());
+    mean + (mean * mean - 1.0).max(0.0).sqrt()
+}
+
+fn stretched_uvs(material: &Material, triangles: &[Axes], aspect: f64) -> Finding {
+    let share = share_where(triangles, |axes| axes.mapped && stretch(axes, aspect) > BAD_STRETCH);
+    // A normal map that was baked on these UVs compensates for the stretch. A height map does not.
+    let has_only_heights = material.normal.is_none() && material.height.is_some();
+    let status = if has_only_heights && share > STRETCHED_SHARE {
+        Status::Problem
+    } else {
+        note_if(share > NEGLIGIBLE_SHARE)
+    };
+    let message =
+        format!("{} has texels stretched by over {BAD_STRETCH} to 1", describe_share(share));
+    finding(Test::StretchedUvs, status, share, message)
+}
+
+fn repaired_tangents(mesh: &Mesh) -> Finding {
+    let count = mesh.bad_tangents;
     let message = format!(
-        "a derivative frame would depart from the baked look by {mean:.2} degrees on average, and {p95:.2} at the 95th percentile"
+        "{count} of the file's tangents are zero or lie along the normal, \
+         so all were made anew by MikkTSpace"
     );
-    certain(Test::DerivativeDeparture, grade(p95.into(), 2.0, f64::MAX), mean, message)
+    finding(Test::RepairedTangents, Status::Note, count as f64, message)
+}
+
+/// Compares the file's tangents with MikkTSpace's, at each corner of each triangle.
+fn tangent_mismatch(from_file: &Mesh, mikktspace: &Mesh, triangles: &[Axes]) -> Finding {
+    let mut total_area = f64::MIN_POSITIVE;
+    let mut rotated_area = 0.0;
+    let mut flipped_area = 0.0;
+    let mut weighted_degrees = 0.0;
+    for (index, axes) in triangles.iter().enumerate().filter(|(_, axes)| axes.mapped) {
+        let area = axes.face.length();
+        let file_corners = from_file.corners(from_file.triangles[index]);
+        let reference_corners = mikktspace.corners(mikktspace.triangles[index]);
+        for (vertex, reference) in file_corners.into_iter().zip(reference_corners) {
+            let degrees = f64::from(degrees_between(vertex.tangent, reference.tangent));
+            total_area += area;
+            weighted_degrees += area * degrees;
+            if degrees > DIFFERENT_TANGENT_DEGREES {
+                rotated_area += area;
+            }
+            if vertex.handedness != reference.handedness {
+                flipped_area += area;
+            }
+        }
+    }
+    let mean_degrees = weighted_degrees / total_area;
+    let is_notable = f64::max(rotated_area, flipped_area) / total_area > NEGLIGIBLE_SHARE;
+    let advice =
+        if is_notable { "; a map suits only the tangents that it was baked with" } else { "" };
+    let message = format!(
+        "the file's tangents are {mean_degrees:.1} degrees from MikkTSpace's on average; \
+         {:.1}% are over {DIFFERENT_TANGENT_DEGREES} degrees off, \
+         and {:.1}% have the other handedness{advice}",
+        100.0 * rotated_area / total_area,
+        100.0 * flipped_area / total_area,
+    );
+    finding(Test::TangentMismatch, note_if(is_notable), mean_degrees, message)
+}
+
+struct NormalMappedSurface<'a> {
+    /// It has the tangents that the normal map is assumed to be baked with.
+    mesh: &'a Mesh,
+    triangles: &'a [Axes],
+    normal_map: &'a Slot<Vec3>,
+    normal_scale: f32,
+    /// The normal map's height over its width.
+    aspect: f64,
+}
+
+impl NormalMappedSurface<'_> {
+    /// The angle between the shading normals from the vertex tangents and from
+    /// `frame_derivative.glsl`, at the point of a triangle with these barycentric weights.
+    fn derivative_error_degrees(&self, triangle: usize, weights: [f32; 3]) -> f32 {
+        let corners = self.mesh.corners(self.mesh.triangles[triangle]);
+        let interpolate = |attribute: fn(&Vertex) -> Vec3| -> Vec3 {
+            corners.iter().zip(weights).map(|(vertex, weight)| attribute(vertex) * weight).sum()
+        };
+        let normal = interpolate(|vertex| vertex.normal);
+        let tangent = interpolate(|vertex| vertex.tangent);
+        let uv = interpolate(|vertex| vertex.uv.extend(0.0)).truncate();
+
+        let wrap = self.normal_map.sampling.wrap;
+        let texel = unit(self.normal_map.image.grid.sample(uv, wrap, |vector| vector));
+        let normal_tangent = unit((texel.truncate() * self.normal_scale).extend(texel.z));
+        let baked = tangent * normal_tangent.x
+            + normal.cross(tangent) * (normal_tangent.y * corners[0].handedness)
+            + normal * normal_tangent.z;
+        degrees_between(baked, self.derivative_normal(triangle, unit(normal), normal_tangent))
+    }
+
+    /// The world-space normal that `frame_derivative.glsl` computes.
+    fn derivative_normal(&self, triangle: usize, unit_normal: Vec3, normal_tangent: Vec3) -> Vec3 {
+        let axes = &self.triangles[triangle];
+        if !axes.mapped {
+            return unit_normal;
+        }
+        // The direction on the surface in which the height does not change.
+        let contour = axes.right * f64::from(normal_tangent.y)
+            - axes.up * (f64::from(normal_tangent.x) / self.aspect);
+        let handedness = if axes.mirrored() { -1.0 } else { 1.0 };
+        let contour = contour.normalize_or_zero().as_vec3() * handedness;
+        let tilt_direction = unit_normal.cross(contour).normalize_or_zero();
+        tilt_direction * normal_tangent.truncate().length() + unit_normal * normal_tangent.z
+    }
+}
+
+/// Estimates the error of a derivative tangent frame, at uniformly random points of the surface.
+fn derivative_frame_error(surface: &NormalMappedSurface) -> Finding {
+    let mut cumulative_areas = Vec::with_capacity(surface.triangles.len());
+    let mut total_area = 0.0;
+    for axes in surface.triangles {
+        total_area += axes.face.length();
+        cumulative_areas.push(total_area);
+    }
+
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut errors_degrees = Vec::with_capacity(SAMPLE_COUNT);
+    for _ in 0..SAMPLE_COUNT {
+        let chosen_area = random.f64() * total_area;
+        let triangle = cumulative_areas.partition_point(|&area| area < chosen_area);
+        let triangle = triangle.min(surface.triangles.len() - 1);
+        let along = random.f32().sqrt();
+        let across = random.f32();
+        let weights = [1.0 - along, along * (1.0 - across), along * across];
+        errors_degrees.push(surface.derivative_error_degrees(triangle, weights));
+    }
+
+    let sum: f64 = errors_degrees.iter().map(|&degrees| f64::from(degrees)).sum();
+    let mean = sum / SAMPLE_COUNT as f64;
+    let (_, &mut p95, _) =
+        errors_degrees.select_nth_unstable_by(SAMPLE_COUNT * 95 / 100, f32::total_cmp);
+    let message = format!(
+        "a derivative frame would depart from the baked look by {mean:.2} degrees on average, \
+         and {p95:.2} at the 95th percentile"
+    );
+    let status = note_if(f64::from(p95) > VISIBLE_ERROR_DEGREES);
+    finding(Test::DerivativeDeparture, status, mean, message)
 }

@@ -1,187 +1,325 @@
-//! Which reading makes a map the normal field of a real surface, as the meshes' tangents will use it.
+//! Searches for the decoding under which a normal map, with its meshes' tangents, describes a
+//! height field.
 //!
-//! `vectors` settles the curve and z. Here each order and sign of x and y is tried, with the heights
-//! either way up, and with and without the file's tangents. The present reading stands unless
-//! another is shown to fit better. Of those that fit equally, the commoner mistake comes first.
+//! `vectors` first finds the transfer function and the z channel. This file then tries each order
+//! and sign of x and y, with the heights upright and inverted, and with and without the file's
+//! tangents. The current decoding is kept unless another fits significantly better. Among equal
+//! fits, the one that undoes the most common mistake wins.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::coverage::Coverage;
-use super::vectors::{Figures, Samples};
-use crate::scene::{Channels, Grid, NormalMap, Pick, Reading, Wrap};
+use super::vectors::{Samples, Statistics};
+use crate::scene::{Channels, Grid, NormalMap, Pick, Reading, Scene, Wrap};
 use crate::slopes::{self, Block, Tally, Turn};
 
+/// A longer vector is a background colour, such as white, and has no slope.
+const MAX_LENGTH_SQUARED: f32 = 2.2;
+/// Slopes describe a height field if their best fit is significant, and above this.
+const MIN_SURFACE_FIT: f32 = 0.2;
+
+/// One hypothesis about how a normal map should be used.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Candidate {
     pub reading: Reading,
-    /// The heights are the other way up from how they are being read.
+    /// The heights should be inverted, relative to how they are loaded now.
     pub inverts_height: bool,
     pub ignores_tangents: bool,
-    /// From the reading that the slopes were measured under.
-    turn: Turn,
+    /// Relative to the reading under which the slopes were measured.
+    orientation: Turn,
 }
 
 impl Candidate {
-    /// How rare the mistake is that this undoes, in no unit.
-    fn rarity(&self, packing: Channels) -> f32 {
-        let Channels { x, y, z } = self.reading.channels;
-        let of = |pick: Pick, usual: Option<Pick>, reversed: f32| {
-            let is_moved = usual.is_some_and(|usual| usual.channel != pick.channel);
-            1.5 * f32::from(is_moved) + reversed * f32::from(pick.is_reversed())
+    /// A score for how rare the mistake is that this candidate undoes. Only its order matters.
+    fn rarity(&self, default: Channels) -> f32 {
+        const MOVED_CHANNEL: f32 = 1.5;
+        const FLIPPED_X: f32 = 3.0;
+        const FLIPPED_Y: f32 = 1.0;
+        const FLIPPED_Z: f32 = 2.0;
+        const INVERTED_HEIGHT: f32 = 2.5;
+        const WRONG_TANGENTS: f32 = 0.9;
+
+        let of_component = |pick: Pick, default: Option<Pick>, flipped: f32| {
+            let is_moved = default.is_some_and(|default| default.channel != pick.channel);
+            MOVED_CHANNEL * f32::from(is_moved) + flipped * f32::from(pick.is_reversed())
         };
-        of(x, Some(packing.x), 3.0)
-            + of(y, Some(packing.y), 1.0)
-            + z.map_or(0.0, |z| of(z, packing.z, 2.0))
-            + 2.5 * f32::from(self.inverts_height)
-            + 0.9 * f32::from(self.ignores_tangents)
+        let Channels { x, y, z } = self.reading.channels;
+        of_component(x, Some(default.x), FLIPPED_X)
+            + of_component(y, Some(default.y), FLIPPED_Y)
+            + z.map_or(0.0, |z| of_component(z, default.z, FLIPPED_Z))
+            + INVERTED_HEIGHT * f32::from(self.inverts_height)
+            + WRONG_TANGENTS * f32::from(self.ignores_tangents)
     }
 }
 
 pub struct Outcome {
     pub best: Candidate,
-    /// Those that fit as well, if `best` is not the present reading.
-    pub others: Vec<Candidate>,
-    /// How much better `best` fits than the present reading. If `best` is the present reading, how much
-    /// better it fits than with green flipped.
+    /// The candidates that fit as well. It is empty if `best` keeps the current x and y.
+    pub alternatives: Vec<Candidate>,
+    /// How much better `best` fits than the current reading. If `best` is the current reading, how
+    /// much better it fits than with green flipped.
     pub lead: Tally,
-    /// How well `best` fits: 1 is perfect.
+    /// How well the best-fitting candidate fits. 1 is perfect.
     pub fit: Tally,
+    /// The fit is to the height map's gradients, rather than to the absence of curl.
     pub uses_heights: bool,
-    /// The normals are plainly those of a surface, and not of the height map's.
-    pub has_other_heights: bool,
-    /// Under the present reading, and under `best`.
-    pub before: Figures,
-    pub after: Figures,
-    /// Some reading gives upright vectors.
+    /// The normals clearly describe a height field, but not the one in the height map.
+    pub has_height_mismatch: bool,
+    /// The vectors under the current reading.
+    pub before: Statistics,
+    /// The vectors under `best`.
+    pub after: Statistics,
+    /// Some reading makes the vectors point out of the surface.
     pub is_tangent_space: bool,
-    /// The file's tangents do not follow the texture's axes, and the map makes up for that.
-    pub needs_own_tangents: bool,
+    /// The file's tangents do not follow the UV axes, and the map compensates for that.
+    pub needs_file_tangents: bool,
 }
 
-/// The blocks' votes, each once for every way that tangents turn the map there.
-struct Votes(Vec<([f32; 8], Turn)>);
+/// A normal map, and how it should be decoded.
+pub struct SearchedMap<'a> {
+    pub map: &'a NormalMap,
+    pub outcome: Outcome,
+}
+
+/// One block's votes, and an orientation that the file's tangents give the map there.
+struct BlockVotes {
+    votes: [f32; 8],
+    tangent_orientation: Turn,
+}
+
+/// A block appears once for each orientation that tangents give it.
+struct Votes(Vec<BlockVotes>);
 
 impl Votes {
-    fn new(blocks: &[Block], coverage: &Coverage, of: fn(&Block) -> Option<[f32; 8]>) -> Self {
-        let each = |block: &Block| {
-            let votes = of(block);
-            coverage.turns(block.centre).filter_map(move |turn| Some((votes?, turn)))
-        };
-        Self(blocks.iter().flat_map(each).collect())
+    fn new(
+        blocks: &[Block],
+        coverage: &Coverage,
+        votes_of: fn(&Block) -> Option<[f32; 8]>,
+    ) -> Self {
+        let mut all = Vec::new();
+        for block in blocks {
+            let Some(votes) = votes_of(block) else { continue };
+            for tangent_orientation in coverage.orientations(block.centre) {
+                all.push(BlockVotes { votes, tangent_orientation });
+            }
+        }
+        Self(all)
     }
 
-    fn on(&self, candidate: &Candidate) -> impl Iterator<Item = f32> {
-        self.0.iter().map(move |&(votes, by_tangents)| {
-            let turn = candidate.turn.then(if candidate.ignores_tangents {
-                Turn::NONE
-            } else {
-                by_tangents
-            });
-            if candidate.inverts_height { -votes[turn.index()] } else { votes[turn.index()] }
+    fn tangents_reorient_map(&self) -> bool {
+        self.0.iter().any(|block| block.tangent_orientation != Turn::NONE)
+    }
+
+    fn for_candidate(&self, candidate: &Candidate) -> impl Iterator<Item = f32> {
+        self.0.iter().map(move |block| {
+            let by_tangents =
+                if candidate.ignores_tangents { Turn::NONE } else { block.tangent_orientation };
+            let vote = block.votes[candidate.orientation.then(by_tangents).index()];
+            if candidate.inverts_height { -vote } else { vote }
         })
     }
 
-    fn lead(&self, of: &Candidate, over: &Candidate) -> Tally {
-        Tally::of(self.on(of).zip(self.on(over)).map(|(a, b)| a - b))
+    /// How much better `candidate` fits than `rival`, paired by block.
+    fn lead(&self, candidate: &Candidate, rival: &Candidate) -> Tally {
+        let pairs = self.for_candidate(candidate).zip(self.for_candidate(rival));
+        Tally::of(pairs.map(|(vote, rival_vote)| vote - rival_vote))
     }
 
-    fn fittest(&self, among: &[Candidate]) -> (Candidate, Tally) {
-        let fits = among.iter().map(|candidate| (*candidate, Tally::of(self.on(candidate))));
-        fits.reduce(|best, next| if next.1.mean > best.1.mean { next } else { best })
-            .expect("every turn is a candidate")
+    /// The first of the candidates with the highest mean vote, and its tally.
+    fn best_fit(&self, candidates: &[Candidate]) -> (Candidate, Tally) {
+        let mut best = candidates[0];
+        let mut best_fit = Tally::of(self.for_candidate(&best));
+        for candidate in &candidates[1..] {
+            let fit = Tally::of(self.for_candidate(candidate));
+            if fit.mean > best_fit.mean {
+                best = *candidate;
+                best_fit = fit;
+            }
+        }
+        (best, best_fit)
     }
 }
 
-fn candidates(base: Reading, may_invert: bool, may_ignore: bool) -> Vec<Candidate> {
-    let mut all = Vec::new();
-    for ignores_tangents in [false, true].into_iter().take(1 + usize::from(may_ignore)) {
-        for inverts_height in [false, true].into_iter().take(1 + usize::from(may_invert)) {
-            for turn in Turn::all() {
-                let Channels { x, y, z } = base.channels;
-                let (x, y) = if turn.swaps() { (y, x) } else { (x, y) };
-                let channels = Channels {
-                    x: x.negated_if(turn.negates_x()),
-                    y: y.negated_if(turn.negates_y()),
-                    z,
-                };
-                all.push(Candidate {
-                    reading: Reading { channels, ..base },
-                    inverts_height,
-                    ignores_tangents,
-                    turn,
-                });
-            }
+/// Every orientation of `base`, with the heights and the tangents as they are.
+fn orientations_of(base: Reading) -> Vec<Candidate> {
+    let candidate = |orientation: Turn| {
+        let mut channels = base.channels;
+        if orientation.swaps() {
+            std::mem::swap(&mut channels.x, &mut channels.y);
+        }
+        channels.x = channels.x.negated_if(orientation.negates_x());
+        channels.y = channels.y.negated_if(orientation.negates_y());
+        let reading = Reading { channels, ..base };
+        Candidate { reading, inverts_height: false, ignores_tangents: false, orientation }
+    };
+    Turn::all().map(candidate).collect()
+}
+
+fn candidates(base: Reading, may_invert_height: bool, may_ignore_tangents: bool) -> Vec<Candidate> {
+    let mut all = orientations_of(base);
+    if may_invert_height {
+        for candidate in all.clone() {
+            all.push(Candidate { inverts_height: true, ..candidate });
+        }
+    }
+    if may_ignore_tangents {
+        for candidate in all.clone() {
+            all.push(Candidate { ignores_tangents: true, ..candidate });
         }
     }
     all
 }
 
-/// Whether two readings take x and y from the same channels, the same way round.
+/// Whether two layouts take x and y from the same channels, with the same signs.
 pub fn has_same_axes(a: Channels, b: Channels) -> bool {
-    let axes = |own: Channels| [own.x, own.y].map(|pick| (pick.channel, pick.is_reversed()));
-    axes(a) == axes(b)
+    let is_same = |a: Pick, b: Pick| a.channel == b.channel && a.is_reversed() == b.is_reversed();
+    is_same(a.x, b.x) && is_same(a.y, b.y)
 }
 
-pub fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> Outcome {
-    let (samples, present) = (Samples::of(map, coverage), map.reading);
-    let upright = if samples.is_empty() { Some(present) } else { samples.best_reading(present) };
-    let base = upright.unwrap_or(present);
-    let slope = |x, y| {
-        let uv = map.grid.size.centre_of(x, y);
-        let stored =
-            coverage.has(uv).then(|| present.stored(map.grid.at(x, y, [Wrap::Clamp; 2])))?;
-        let vector = base.vector(stored);
-        // A background of white or some such colour has no slope.
-        slopes::of_normal(vector).filter(|_| vector.length_squared() < 2.2)
-    };
-    let blocks =
-        if upright.is_some() { slopes::blocks(map.grid.size, slope, heights) } else { Vec::new() };
+/// The candidate with the x and y of `axes` that changes neither the heights nor the tangents.
+fn find_with_axes(candidates: &[Candidate], axes: Channels) -> Option<Candidate> {
+    candidates.iter().copied().find(|candidate| {
+        !candidate.inverts_height
+            && !candidate.ignores_tangents
+            && has_same_axes(candidate.reading.channels, axes)
+    })
+}
 
-    let by_curl = Votes::new(&blocks, coverage, |block| Some(block.by_curl));
-    let has_turns = by_curl.0.iter().any(|(_, turn)| *turn != Turn::NONE);
-    let by_height = Votes::new(&blocks, coverage, |block| block.by_height);
-    let uses_heights = by_height.fittest(&candidates(base, true, has_turns)).1.is_decisive();
-    let votes = if uses_heights { by_height } else { by_curl };
-    let mut all = candidates(base, uses_heights, has_turns);
-    all.sort_by(|a, b| a.rarity(map.packing).total_cmp(&b.rarity(map.packing)));
+/// Searches each distinct normal map and detail map of a scene.
+pub fn search_scene(scene: &Scene) -> Vec<SearchedMap<'_>> {
+    let mut maps_with_heights = Vec::new();
+    let mut seen = HashSet::new();
+    for material in &scene.materials {
+        let heights = material.height.as_ref().map(|slot| &slot.image.grid);
+        for (slot, heights) in [(&material.normal, heights), (&material.detail, None)] {
+            if let Some(slot) = slot
+                && seen.insert(Arc::as_ptr(&slot.image))
+            {
+                maps_with_heights.push((&*slot.image, heights));
+            }
+        }
+    }
+    maps_with_heights
+        .into_par_iter()
+        .map(|(map, heights)| {
+            let outcome = search(map, heights, &coverage_of(scene, map));
+            SearchedMap { map, outcome }
+        })
+        .collect()
+}
 
-    let (fittest, fit) = votes.fittest(&all);
-    let is_a_surface = fit.is_significant() && fit.mean > 0.2;
-    let mut fitting = all.clone();
-    fitting.retain(|candidate| !is_a_surface || !votes.lead(&fittest, candidate).is_significant());
-    let with_axes = |axes: Channels| {
-        let is_plain = |own: &&Candidate| !own.inverts_height && !own.ignores_tangents;
-        all.iter().filter(is_plain).find(|own| has_same_axes(own.reading.channels, axes)).copied()
+fn coverage_of(scene: &Scene, map: &NormalMap) -> Coverage {
+    Coverage::of(scene.meshes.iter().filter_map(|mesh| {
+        let slot = scene.material_of(mesh).normal.as_ref()?;
+        std::ptr::eq(&*slot.image, map).then_some((mesh, slot.sampling.wrap))
+    }))
+}
+
+/// The votes of the covered part of a map, decoded by `reading`.
+fn vote(
+    map: &NormalMap,
+    reading: Reading,
+    heights: Option<&Grid<u16>>,
+    coverage: &Coverage,
+) -> Vec<Block> {
+    let slope_at = |x, y| {
+        if !coverage.covers(map.grid.size.centre_of(x, y)) {
+            return None;
+        }
+        let stored = map.reading.stored(map.grid.at(x, y, [Wrap::Clamp; 2]));
+        let vector = reading.vector(stored);
+        if vector.length_squared() < MAX_LENGTH_SQUARED { slopes::of_normal(vector) } else { None }
     };
-    let kept = with_axes(present.channels);
-    let stays = kept.is_some_and(|kept| fitting.contains(&kept));
-    let mut best = kept.filter(|_| stays).unwrap_or_else(|| fitting.remove(0));
-    let rival = if stays { with_axes(best.reading.channels.y_negated_if(true)) } else { kept };
-    // With no curve to undo, `1-g` and `-g` are one reading. And z is not thrown away on a guess.
-    let is_rebuilt = present.channels.z.is_some() && base.channels.z.is_none();
-    if stays
-        && (best.reading.curve == present.curve && best.reading.channels.z == present.channels.z
-            || is_rebuilt && !is_a_surface)
-    {
-        best.reading = present;
+    slopes::blocks(map.grid.size, slope_at, heights)
+}
+
+/// The candidates for one map, and the votes that judge them.
+struct Ranking {
+    /// From the most common mistake to the rarest.
+    candidates: Vec<Candidate>,
+    votes: Votes,
+    uses_heights: bool,
+}
+
+impl Ranking {
+    /// The height map is the judge if some candidate clearly matches it. Otherwise the curl is.
+    fn new(map: &NormalMap, base: Reading, blocks: &[Block], coverage: &Coverage) -> Self {
+        let by_curl = Votes::new(blocks, coverage, |block| Some(block.by_curl));
+        let by_height = Votes::new(blocks, coverage, |block| block.by_height);
+        let may_ignore_tangents = by_curl.tangents_reorient_map();
+        let (_, height_fit) = by_height.best_fit(&candidates(base, true, may_ignore_tangents));
+        let uses_heights = height_fit.is_decisive();
+
+        let mut candidates = candidates(base, uses_heights, may_ignore_tangents);
+        candidates.sort_by(|a, b| a.rarity(map.packing).total_cmp(&b.rarity(map.packing)));
+        Self { candidates, votes: if uses_heights { by_height } else { by_curl }, uses_heights }
     }
-    // A photograph can be stood upright too, but it is neither of unit length nor a surface.
-    let before = samples.figures(present);
-    let is_other =
-        !is_a_surface && samples.figures(best.reading).not_unit_share > 0.5 && !before.is_level();
-    if is_other {
-        best =
-            Candidate { reading: present, inverts_height: false, ignores_tangents: false, ..best };
+}
+
+fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> Outcome {
+    let current = map.reading;
+    let samples = Samples::of(map, coverage);
+    let outward = if samples.is_empty() { Some(current) } else { samples.best_reading(current) };
+    let base = outward.unwrap_or(current);
+    let blocks = if outward.is_some() { vote(map, base, heights, coverage) } else { Vec::new() };
+    let Ranking { candidates, votes, uses_heights } = Ranking::new(map, base, &blocks, coverage);
+
+    // Only a map that describes a height field can rule candidates out.
+    let (fittest, fit) = votes.best_fit(&candidates);
+    let is_height_field = fit.is_significant() && fit.mean > MIN_SURFACE_FIT;
+    let mut plausible = candidates.clone();
+    if is_height_field {
+        plausible.retain(|candidate| !votes.lead(&fittest, candidate).is_significant());
     }
+
+    let mut best;
+    let rival;
+    match find_with_axes(&candidates, current.channels) {
+        Some(unchanged) if plausible.contains(&unchanged) => {
+            best = unchanged;
+            rival = find_with_axes(&candidates, best.reading.channels.y_negated_if(true));
+            plausible.clear();
+            // With the same curve and z, `1-g` and `-g` are two spellings of one reading.
+            let is_equivalent = best.reading.curve == current.curve
+                && best.reading.channels.z == current.channels.z;
+            // The stored z is not discarded on weak evidence.
+            let discards_z = current.channels.z.is_some() && base.channels.z.is_none();
+            if is_equivalent || (discards_z && !is_height_field) {
+                best.reading = current;
+            }
+        }
+        unchanged => {
+            best = plausible.remove(0);
+            rival = unchanged;
+        }
+    }
+
+    // Some reading may make a photograph's vectors point outward too. But they are neither of unit
+    // length nor those of a height field.
+    let before = samples.statistics(current);
+    let is_other_image = !is_height_field
+        && samples.statistics(best.reading).not_unit_share > 0.5
+        && !before.is_centred();
+    if is_other_image {
+        best.reading = current;
+        best.inverts_height = false;
+        best.ignores_tangents = false;
+    }
+
     let without_tangents = Candidate { ignores_tangents: true, ..best };
     Outcome {
         best,
-        others: if stays { Vec::new() } else { fitting },
+        alternatives: plausible,
         lead: rival.map_or(fit, |rival| votes.lead(&best, &rival)),
         fit,
         uses_heights,
+        has_height_mismatch: heights.is_some() && !uses_heights && fit.is_decisive(),
         before,
-        has_other_heights: heights.is_some() && !uses_heights && fit.is_decisive(),
-        after: samples.figures(best.reading),
-        is_tangent_space: upright.is_some() && !is_other,
-        needs_own_tangents: votes.lead(&best, &without_tangents).is_significant(),
+        after: samples.statistics(best.reading),
+        is_tangent_space: outward.is_some() && !is_other_image,
+        needs_file_tangents: votes.lead(&best, &without_tangents).is_significant(),
     }
 }

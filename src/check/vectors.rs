@@ -1,42 +1,45 @@
-//! The first half of the search: which curve, and which channel as z, make a map's texels unit
-//! vectors that stand upright on average. Which of the other two is x is left open.
+//! The first half of the search. It finds the transfer function and the z channel that make a
+//! map's texels unit vectors which point out of the surface. The order of x and y is left open.
 
-use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::coverage::Coverage;
 use crate::mode::Choice;
 use crate::scene::{Channels, Curve, NormalMap, Pick, Reading, Wrap};
 
-const LEAST_SAMPLES: usize = 128;
-/// Rounding and JPEG keep an honest map well within this of unit length.
+const MIN_SAMPLES: usize = 128;
+/// Quantisation and JPEG keep a valid map's vectors well within this of unit length.
 pub const UNIT_TOLERANCE: f32 = 0.1;
+/// The mean vector of a typical, correctly decoded map has an xy shorter than this.
+const MAX_BIAS: f32 = 0.25;
 
-/// Stored texels from the parts of the map that are in use.
+/// Stored texels from the parts of the map that the meshes use.
 pub struct Samples(Vec<Vec4>);
 
-/// How the samples look under one reading.
-#[derive(Clone, Copy)]
-pub struct Figures {
+/// Statistics of the samples' vectors under one reading.
+#[derive(Clone, Copy, Default)]
+pub struct Statistics {
     pub mean: Vec3,
     /// The mean distance from unit length.
-    pub miss: f32,
+    pub length_error: f32,
     pub not_unit_share: f32,
-    /// Of unit vectors that point into the surface.
+    /// The share that have unit length and point into the surface.
     pub inward_share: f32,
 }
 
-impl Figures {
-    fn lean(&self) -> f32 {
+impl Statistics {
+    /// How far the mean vector is from the z axis.
+    fn bias(&self) -> f32 {
         self.mean.truncate().length()
     }
 
-    pub fn is_upright(&self) -> bool {
+    pub fn points_outward(&self) -> bool {
         self.mean.z > 0.35 && self.inward_share < 0.05
     }
 
-    /// Upright, and leaning no way in particular.
-    pub fn is_level(&self) -> bool {
-        self.is_upright() && self.lean() < 0.25
+    /// Whether the vectors point outward, with no preferred tilt.
+    pub fn is_centred(&self) -> bool {
+        self.points_outward() && self.bias() < MAX_BIAS
     }
 
     pub fn is_object_space(&self) -> bool {
@@ -44,31 +47,67 @@ impl Figures {
     }
 }
 
+/// A reading, and the statistics that it gives.
+#[derive(Clone, Copy)]
+struct Trial {
+    reading: Reading,
+    statistics: Statistics,
+}
+
+impl Trial {
+    /// Lower is better. Rarer mistakes cost a little more, which breaks ties.
+    fn cost(&self) -> f32 {
+        let Reading { channels, curve } = self.reading;
+        let inverted_count = channels.picks().filter(|pick| pick.is_inverted).count();
+        let is_gamma = matches!(curve, Curve::Gamma | Curve::InverseGamma);
+        // Such a z is near 1 whatever is stored, which would make short vectors look correct.
+        let flips_z_twice = channels.z.is_some_and(|z| z.is_inverted && z.is_negated);
+        let rarity = inverted_count as f32 + f32::from(is_gamma) + 50.0 * f32::from(flips_z_twice);
+        self.statistics.length_error + self.statistics.bias() + 0.004 * rarity
+    }
+}
+
+/// One sample's z as it is stored, and as it is reconstructed from x and y.
+#[derive(Clone, Copy)]
+struct ZPair {
+    stored: f32,
+    rebuilt: f32,
+}
+
+/// Whether a texel is grey, or saturated in every channel, as backgrounds are and normals are not.
+fn is_background(stored: Vec4, channels: Channels) -> bool {
+    let is_saturated = |pick: Pick| (stored[pick.channel] - 0.5).abs() > 0.45;
+    let rgb = stored.xyz();
+    let is_grey = channels.z.is_some() && rgb.max_element() - rgb.min_element() < 0.03;
+    is_grey || channels.picks().all(is_saturated)
+}
+
 impl Samples {
-    /// An atlas's background is one colour, so only texels that differ from their neighbours count.
-    /// If there are few of those, the rest count too, but for black, white and the like.
+    /// An atlas's background is one colour, so only texels that differ from their neighbours are
+    /// sampled. If there are few of those, the others are too, except for background colours.
     pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
         let size = map.grid.size;
-        let (mut varying, mut even) = (Vec::new(), Vec::new());
-        for place in size.scattered().map(|index| index as i64) {
-            let (x, y) = (place % i64::from(size.width), place / i64::from(size.width));
+        let mut varying = Vec::new();
+        let mut uniform = Vec::new();
+        for index in size.scattered() {
+            let x = index as i64 % i64::from(size.width);
+            let y = index as i64 / i64::from(size.width);
             let at = |dx, dy| map.grid.at(x + dx, y + dy, [Wrap::Clamp; 2]);
-            let stored = map.reading.stored(at(0, 0));
-            let is_extreme = |pick: Pick| (stored[pick.channel] - 0.5).abs() > 0.45;
-            let is_grey = map.reading.channels.z.is_some()
-                && stored.xyz().max_element() - stored.xyz().min_element() < 0.03;
-            if !coverage.has(size.centre_of(x, y))
-                || map.reading.channels.picks().all(is_extreme)
-                || is_grey
+            let centre = at(0, 0);
+            let stored = map.reading.stored(centre);
+            if !coverage.covers(size.centre_of(x, y)) || is_background(stored, map.reading.channels)
             {
                 continue;
             }
-            let changes = |a: Vec3, b: Vec3| a != at(0, 0) && b != at(0, 0);
-            let varies = changes(at(-2, 0), at(2, 0)) || changes(at(0, -2), at(0, 2));
-            if varies { &mut varying } else { &mut even }.push(stored);
+            let varies_along = |dx: i64, dy: i64| at(-dx, -dy) != centre && at(dx, dy) != centre;
+            if varies_along(2, 0) || varies_along(0, 2) {
+                varying.push(stored);
+            } else {
+                uniform.push(stored);
+            }
         }
-        if varying.len() < LEAST_SAMPLES.max(even.len() / 20) {
-            varying.extend(even);
+        if varying.len() < MIN_SAMPLES.max(uniform.len() / 20) {
+            varying.extend(uniform);
         }
         Self(varying)
     }
@@ -77,111 +116,130 @@ impl Samples {
         self.0.is_empty()
     }
 
-    pub fn figures(&self, reading: Reading) -> Figures {
-        let mut sums =
-            Figures { mean: Vec3::ZERO, miss: 0.0, not_unit_share: 0.0, inward_share: 0.0 };
+    pub fn statistics(&self, reading: Reading) -> Statistics {
+        let mut means = Statistics::default();
         let weight = 1.0 / self.0.len().max(1) as f32;
-        for vector in self.0.iter().map(|&stored| reading.vector(stored)) {
-            let miss = (vector.length() - 1.0).abs();
-            sums.mean += vector * weight;
-            sums.miss += miss * weight;
-            sums.not_unit_share += f32::from(miss > UNIT_TOLERANCE) * weight;
-            sums.inward_share += f32::from(miss <= UNIT_TOLERANCE && vector.z < -0.1) * weight;
+        for &stored in &self.0 {
+            let vector = reading.vector(stored);
+            let length_error = (vector.length() - 1.0).abs();
+            let is_inward = length_error <= UNIT_TOLERANCE && vector.z < -0.1;
+            means.mean += vector * weight;
+            means.length_error += length_error * weight;
+            means.not_unit_share += f32::from(length_error > UNIT_TOLERANCE) * weight;
+            means.inward_share += f32::from(is_inward) * weight;
         }
-        sums
+        means
     }
 
-    /// With this curve, and the channels in the bits of `inverted` taken from 1 before it: z is the
-    /// channel that leans most, and x and y are the others in their order.
-    fn upright(&self, channels: &[usize], curve: Curve, inverted: usize) -> (Reading, Figures) {
-        let pick = |place: usize| Pick {
-            is_inverted: inverted >> place & 1 == 1,
-            ..Pick::ALL[channels[place]]
-        };
-        let mut picks: Vec<_> = (0..channels.len()).map(pick).collect();
+    fn trial(&self, reading: Reading) -> Trial {
+        Trial { reading, statistics: self.statistics(reading) }
+    }
+
+    /// Takes as z the channel whose mean is farthest from zero, and as x and y the others in
+    /// order. Bit i of `inverted_mask` subtracts channel i from 1 before the curve is undone.
+    fn choose_z(&self, channels: &[usize], curve: Curve, inverted_mask: usize) -> Trial {
+        let mut picks = Vec::new();
+        for (bit, &channel) in channels.iter().enumerate() {
+            let is_inverted = inverted_mask & (1 << bit) != 0;
+            picks.push(Pick { is_inverted, ..Pick::ALL[channel] });
+        }
         let in_order = Channels { x: picks[0], y: picks[1], z: picks.get(2).copied() };
         let mut reading = Reading { channels: in_order, curve };
         if in_order.z.is_some() {
-            let mean = self.figures(reading).mean;
+            let mean = self.statistics(reading).mean;
             let axis = mean.abs().max_position();
             let z = picks.remove(axis).negated_if(mean[axis] < 0.0);
             reading.channels = Channels { x: picks[0], y: picks[1], z: Some(z) };
         }
-        (reading, self.figures(reading))
+        self.trial(reading)
     }
 
-    /// Whether z is not the vector's at all, but some other map packed beside x and y, or is stored
-    /// from 0 to 1. Either way it is better rebuilt.
-    fn has_foreign_z(&self, reading: Reading, figures: Figures) -> bool {
-        let rebuilt = Reading { channels: Channels { z: None, ..reading.channels }, ..reading };
-        let pairs: Vec<_> = self
-            .0
-            .iter()
-            .map(|&stored| Vec2::new(reading.vector(stored).z, rebuilt.vector(stored).z))
-            .collect();
-        let mean = |of: &dyn Fn(Vec2) -> f32| {
-            pairs.iter().map(|&pair| of(pair)).sum::<f32>() / pairs.len() as f32
-        };
-        let centre = Vec2::new(mean(&|pair| pair.x), mean(&|pair| pair.y));
-        let [spread, other_spread] =
-            [0, 1].map(|axis| mean(&|pair| (pair - centre)[axis].powi(2)).sqrt());
-        let correlation =
-            mean(&|pair| (pair - centre).element_product()) / (spread * other_spread).max(1e-6);
-        let is_reversed = reading.channels.z.is_some_and(Pick::is_reversed);
-        let miss_by = |z: fn(f32) -> f32| mean(&|pair| (z(pair.x) - pair.y).abs());
-        // Averaging shortens a map's vectors, which looks much like half the range. So that must fit closely.
-        let miss = miss_by(|z| z);
-        let is_half_range = miss > 0.05 && miss_by(|z| 0.5 * z + 0.5) < 0.15 * miss;
-        let too_long = mean(&|pair| f32::from(pair.x > pair.y + UNIT_TOLERANCE));
-        let is_unfit = match is_reversed {
-            true => figures.miss > 0.02,
-            false => spread > 0.1 && (too_long > 0.1 || centre.x < 0.5),
-        };
-        is_half_range || (correlation < 0.3 && is_unfit)
+    /// The best trial of every transfer function with every set of inverted channels.
+    fn best_with_curve(&self, channels: &[usize]) -> Option<Trial> {
+        let mut trials = Vec::new();
+        for &curve in Curve::ALL.iter().filter(|&&curve| curve != Curve::None) {
+            for inverted_mask in 0..1 << channels.len() {
+                trials.push(self.choose_z(channels, curve, inverted_mask));
+            }
+        }
+        trials.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost()))
     }
 
-    /// Returns `None` if no reading gives upright vectors.
+    /// Whether z should be reconstructed from x and y, because its channel either holds some other
+    /// map, or holds z in the range from 0 to 1.
+    fn must_rebuild_z(&self, Trial { reading, statistics }: Trial) -> bool {
+        let without_z = without_z(reading);
+        let z_pair = |&texel: &Vec4| ZPair {
+            stored: reading.vector(texel).z,
+            rebuilt: without_z.vector(texel).z,
+        };
+        let pairs: Vec<_> = self.0.iter().map(z_pair).collect();
+        let mean =
+            |term: &dyn Fn(&ZPair) -> f32| pairs.iter().map(term).sum::<f32>() / pairs.len() as f32;
+
+        // Filtering shortens a map's vectors, which resembles a z stored from 0 to 1. So that
+        // explanation must fit much better than the usual range does.
+        let full_range_error = mean(&|z| (z.stored - z.rebuilt).abs());
+        let half_range_error = mean(&|z| (0.5 * z.stored + 0.5 - z.rebuilt).abs());
+        if full_range_error > 0.05 && half_range_error < 0.15 * full_range_error {
+            return true;
+        }
+
+        let stored_mean = mean(&|z| z.stored);
+        let rebuilt_mean = mean(&|z| z.rebuilt);
+        let stored_deviation = mean(&|z| (z.stored - stored_mean).powi(2)).sqrt();
+        let rebuilt_deviation = mean(&|z| (z.rebuilt - rebuilt_mean).powi(2)).sqrt();
+        let covariance = mean(&|z| (z.stored - stored_mean) * (z.rebuilt - rebuilt_mean));
+        let correlation = covariance / (stored_deviation * rebuilt_deviation).max(1e-6);
+        let is_implausible = if reading.channels.z.is_some_and(Pick::is_reversed) {
+            statistics.length_error > 0.02
+        } else {
+            let too_long_share = mean(&|z| f32::from(z.stored > z.rebuilt + UNIT_TOLERANCE));
+            stored_deviation > 0.1 && (too_long_share > 0.1 || stored_mean < 0.5)
+        };
+        correlation < 0.3 && is_implausible
+    }
+
+    /// Returns `None` if no reading makes the vectors point out of the surface.
     pub fn best_reading(&self, current: Reading) -> Option<Reading> {
         let mut channels: Vec<_> = current.channels.picks().map(|pick| pick.channel).collect();
         if channels.len() == 3 {
             channels.sort_unstable();
         }
-        let (mut best, mut figures) = self.upright(&channels, Curve::None, 0);
-        // A curve leaves the vectors of the wrong length and all leaning one way. Undoing it must mend both.
-        if figures.lean() > 0.25 {
-            let tries = Curve::ALL[1..]
-                .iter()
-                .flat_map(|&curve| (0..1 << channels.len()).map(move |bits| (curve, bits)));
-            let cost = |(reading, own): &(Reading, Figures)| {
-                let inverted = reading.channels.picks().filter(|pick| pick.is_inverted).count();
-                let is_gamma = matches!(reading.curve, Curve::Gamma | Curve::InverseGamma);
-                // This z is near 1 whatever is stored, and so would flatter a map of short vectors.
-                let is_z_turned_twice =
-                    reading.channels.z.is_some_and(|z| z.is_inverted && z.is_negated);
-                let rarity =
-                    inverted as f32 + f32::from(is_gamma) + 50.0 * f32::from(is_z_turned_twice);
-                own.miss + own.lean() + 0.004 * rarity
-            };
-            let curved = tries.map(|(curve, bits)| self.upright(&channels, curve, bits));
-            let curved = curved.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-            if curved.1.lean() < 0.35 * figures.lean() && curved.1.miss < figures.miss + 0.01 {
-                (best, figures) = curved;
+        let mut best = self.choose_z(&channels, Curve::None, 0);
+
+        // A transfer function changes the vectors' lengths, and tilts them all one way. Undoing it
+        // must remove most of the tilt, without making the lengths worse.
+        if best.statistics.bias() > MAX_BIAS {
+            let curved = self.best_with_curve(&channels)?;
+            if curved.statistics.bias() < 0.35 * best.statistics.bias()
+                && curved.statistics.length_error < best.statistics.length_error + 0.01
+            {
+                best = curved;
             }
         }
-        let present = self.figures(current);
-        let stays = current.curve == best.curve && present.is_upright() && present.lean() > 0.25;
-        if stays || !figures.is_upright() {
-            // A map that leans far may still be meant as it is read.
-            (best, figures) = (current, present);
+
+        // A map with a strong tilt may still be decoded as its author intended.
+        let unchanged = self.trial(current);
+        let is_tilt_intended = current.curve == best.reading.curve
+            && unchanged.statistics.points_outward()
+            && unchanged.statistics.bias() > MAX_BIAS;
+        if is_tilt_intended || !best.statistics.points_outward() {
+            best = unchanged;
         }
-        if best.channels.z.is_some()
-            && !figures.is_object_space()
-            && figures.lean() < 0.25
-            && self.has_foreign_z(best, figures)
+
+        if best.reading.channels.z.is_some()
+            && !best.statistics.is_object_space()
+            && best.statistics.bias() < MAX_BIAS
+            && self.must_rebuild_z(best)
         {
-            best.channels.z = None;
-            figures = self.figures(best);
+            best = self.trial(without_z(best.reading));
         }
-        figures.is_upright().then_some(best)
+        best.statistics.points_outward().then_some(best.reading)
     }
+}
+
+fn without_z(mut reading: Reading) -> Reading {
+    reading.channels.z = None;
+    reading
 }

@@ -1,7 +1,10 @@
-//! The fields of a [`Mode`] as a list, for code that treats them all alike. A field's value is a
-//! number: an enum's place in its table, 0 or 1 for a switch, or the count itself.
+//! The fields of a [`Mode`] as a table, for code that treats them all alike. Each field is an
+//! axis, whose value is a number: an enum's index, 0 or 1 for a switch, or the count itself.
 
-use super::{Choice, Mode, place_of};
+use super::{
+    Blend, Choice, Displace, Frame, Mode, Normals, Parallax, Pipeline, Projection, Shading, Shadow,
+    Tangents, UvWarp, place_of,
+};
 use crate::suggest::did_you_mean;
 
 /// One value that an axis offers.
@@ -15,9 +18,10 @@ pub struct NamedValue {
 pub enum Kind {
     Choice(fn() -> Vec<NamedValue>),
     Switch,
-    /// A whole number from 1 to `most`. `usual` stands in for "all".
+    /// A whole number from 1 to `max`.
     Count {
-        most: u32,
+        max: u32,
+        /// The values that `all` selects.
         usual: &'static [u32],
         power_of_two: bool,
     },
@@ -30,16 +34,22 @@ pub struct Axis {
     pub shortcut: char,
     pub help: &'static str,
     pub kind: Kind,
-    value: fn(&Mode) -> u32,
+    field: Field,
+}
+
+/// Reads and writes one field of a mode as a number.
+struct Field {
+    get: fn(&Mode) -> u32,
     set: fn(&mut Mode, u32),
 }
 
-trait Field: Copy {
+/// A field's type, which converts to and from an axis's number.
+trait FieldType: Copy {
     fn value(self) -> u32;
     fn from_value(value: u32) -> Self;
 }
 
-impl<C: Choice + Default> Field for C {
+impl<C: Choice + Default> FieldType for C {
     fn value(self) -> u32 {
         place_of(self)
     }
@@ -48,7 +58,7 @@ impl<C: Choice + Default> Field for C {
     }
 }
 
-impl Field for bool {
+impl FieldType for bool {
     fn value(self) -> u32 {
         self.into()
     }
@@ -57,7 +67,7 @@ impl Field for bool {
     }
 }
 
-impl Field for u32 {
+impl FieldType for u32 {
     fn value(self) -> u32 {
         self
     }
@@ -75,15 +85,12 @@ fn named_values<C: Choice>() -> Vec<NamedValue> {
     C::ALL.iter().zip(0..).map(named).collect()
 }
 
-macro_rules! axis {
-    ($field:ident, $flag:literal, $key:literal, $help:literal, $kind:expr) => {
-        Axis {
-            flag: $flag,
-            shortcut: $key,
-            help: $help,
-            kind: $kind,
-            value: |mode| mode.$field.value(),
-            set: |mode, value| mode.$field = Field::from_value(value),
+/// The [`Field`] for the field of [`Mode`] with this name.
+macro_rules! field {
+    ($name:ident) => {
+        Field {
+            get: |mode| mode.$name.value(),
+            set: |mode, value| mode.$name = FieldType::from_value(value),
         }
     };
 }
@@ -92,37 +99,165 @@ const fn choice<C: Choice>() -> Kind {
     Kind::Choice(named_values::<C>)
 }
 
-const fn count(most: u32, usual: &'static [u32], power_of_two: bool) -> Kind {
-    Kind::Count { most, usual, power_of_two }
-}
-
-/// In the order of a cross product: the first axis changes slowest.
-#[rustfmt::skip]
+/// In a cross product of modes, the first axis changes slowest.
 pub static AXES: [Axis; 22] = [
-    axis!(frame, "frame", 'F', "Where the tangent frame comes from", choice::<super::Frame>()),
-    axis!(normals, "normals", 'N', "How the normal is stored", choice::<super::Normals>()),
-    axis!(parallax, "parallax", 'P', "How the texture follows the height map", choice::<super::Parallax>()),
-    axis!(tangents, "tangents", 'T', "Where vertex tangents come from", choice::<super::Tangents>()),
-    axis!(displace, "displace", 'D', "The stage that moves vertices by the height", choice::<super::Displace>()),
-    axis!(shading, "shading", 'L', "The reflection model", choice::<super::Shading>()),
-    axis!(shadow, "shadow", 'S', "How the relief shadows itself", choice::<super::Shadow>()),
-    axis!(blend, "blend", 'B', "How a second normal map joins the first", choice::<super::Blend>()),
-    axis!(uv_warp, "uv-warp", 'W', "A change of the coordinates per pixel", choice::<super::UvWarp>()),
-    axis!(approximate_z, "approximate-z", 'Z', "Rebuild z without a square root", Kind::Switch),
-    axis!(specular_aa, "specular-aa", 'X', "Widen highlights by the variance in the mips", Kind::Switch),
-    axis!(iterations, "iterations", 'I', "Steps of iterative parallax", count(64, &[1, 2, 4, 8], false)),
-    axis!(layers, "layers", 'Y', "Layers of the marchers", count(1024, &[8, 16, 32, 64], false)),
-    axis!(msaa, "msaa", 'M', "Samples per pixel", count(64, &[1, 2, 4, 8], true)),
-    axis!(anisotropy, "anisotropy", 'A', "Anisotropic filtering; 1 is off", count(16, &[1, 2, 4, 8, 16], false)),
-    axis!(write_depth, "write-depth", 'E', "Write the depth of the parallax's hit", Kind::Switch),
-    axis!(pipeline, "pipeline", 'Q', "When a pixel is shaded", choice::<super::Pipeline>()),
-    axis!(half, "half", 'J', "Frame, decoding and lighting in 16-bit floats", Kind::Switch),
-    axis!(projection, "projection", 'U', "How the maps are laid on the mesh", choice::<super::Projection>()),
-    axis!(hex_tiling, "hex-tiling", '1', "Hide the maps' repeats with three turned reads", Kind::Switch),
-    axis!(decal, "decal", '2', "Add a projected decal's bumps", Kind::Switch),
-    axis!(object_normals, "object-normals", '3', "Add an object-space normal map's bumps", Kind::Switch),
+    Axis {
+        flag: "frame",
+        shortcut: 'F',
+        help: "Where the tangent frame comes from",
+        kind: choice::<Frame>(),
+        field: field!(frame),
+    },
+    Axis {
+        flag: "normals",
+        shortcut: 'N',
+        help: "How the normal is stored",
+        kind: choice::<Normals>(),
+        field: field!(normals),
+    },
+    Axis {
+        flag: "parallax",
+        shortcut: 'P',
+        help: "How the texture follows the height map",
+        kind: choice::<Parallax>(),
+        field: field!(parallax),
+    },
+    Axis {
+        flag: "tangents",
+        shortcut: 'T',
+        help: "Where vertex tangents come from",
+        kind: choice::<Tangents>(),
+        field: field!(tangents),
+    },
+    Axis {
+        flag: "displace",
+        shortcut: 'D',
+        help: "The stage that moves vertices by the height",
+        kind: choice::<Displace>(),
+        field: field!(displace),
+    },
+    Axis {
+        flag: "shading",
+        shortcut: 'L',
+        help: "The reflection model",
+        kind: choice::<Shading>(),
+        field: field!(shading),
+    },
+    Axis {
+        flag: "shadow",
+        shortcut: 'S',
+        help: "How the relief shadows itself",
+        kind: choice::<Shadow>(),
+        field: field!(shadow),
+    },
+    Axis {
+        flag: "blend",
+        shortcut: 'B',
+        help: "How a second normal map joins the first",
+        kind: choice::<Blend>(),
+        field: field!(blend),
+    },
+    Axis {
+        flag: "uv-warp",
+        shortcut: 'W',
+        help: "A change of the coordinates per pixel",
+        kind: choice::<UvWarp>(),
+        field: field!(uv_warp),
+    },
+    Axis {
+        flag: "approximate-z",
+        shortcut: 'Z',
+        help: "Rebuild z without a square root",
+        kind: Kind::Switch,
+        field: field!(approximate_z),
+    },
+    Axis {
+        flag: "specular-aa",
+        shortcut: 'X',
+        help: "Widen highlights by the variance in the mips",
+        kind: Kind::Switch,
+        field: field!(specular_aa),
+    },
+    Axis {
+        flag: "iterations",
+        shortcut: 'I',
+        help: "Steps of iterative parallax",
+        kind: Kind::Count { max: 64, usual: &[1, 2, 4, 8], power_of_two: false },
+        field: field!(iterations),
+    },
+    Axis {
+        flag: "layers",
+        shortcut: 'Y',
+        help: "Layers of the marchers",
+        kind: Kind::Count { max: 1024, usual: &[8, 16, 32, 64], power_of_two: false },
+        field: field!(layers),
+    },
+    Axis {
+        flag: "msaa",
+        shortcut: 'M',
+        help: "Samples per pixel",
+        kind: Kind::Count { max: 64, usual: &[1, 2, 4, 8], power_of_two: true },
+        field: field!(msaa),
+    },
+    Axis {
+        flag: "anisotropy",
+        shortcut: 'A',
+        help: "Anisotropic filtering; 1 is off",
+        kind: Kind::Count { max: 16, usual: &[1, 2, 4, 8, 16], power_of_two: false },
+        field: field!(anisotropy),
+    },
+    Axis {
+        flag: "write-depth",
+        shortcut: 'E',
+        help: "Write the depth of the parallax's hit",
+        kind: Kind::Switch,
+        field: field!(write_depth),
+    },
+    Axis {
+        flag: "pipeline",
+        shortcut: 'Q',
+        help: "When a pixel is shaded",
+        kind: choice::<Pipeline>(),
+        field: field!(pipeline),
+    },
+    Axis {
+        flag: "half",
+        shortcut: 'J',
+        help: "Frame, decoding and lighting in 16-bit floats",
+        kind: Kind::Switch,
+        field: field!(half),
+    },
+    Axis {
+        flag: "projection",
+        shortcut: 'U',
+        help: "How the maps are laid on the mesh",
+        kind: choice::<Projection>(),
+        field: field!(projection),
+    },
+    Axis {
+        flag: "hex-tiling",
+        shortcut: '1',
+        help: "Hide the maps' repeats with three turned reads",
+        kind: Kind::Switch,
+        field: field!(hex_tiling),
+    },
+    Axis {
+        flag: "decal",
+        shortcut: '2',
+        help: "Add a projected decal's bumps",
+        kind: Kind::Switch,
+        field: field!(decal),
+    },
+    Axis {
+        flag: "object-normals",
+        shortcut: '3',
+        help: "Add an object-space normal map's bumps",
+        kind: Kind::Switch,
+        field: field!(object_normals),
+    },
 ];
 
+// Indices into `AXES`.
 pub const FRAME: usize = 0;
 pub const NORMALS: usize = 1;
 pub const PARALLAX: usize = 2;
@@ -134,12 +269,12 @@ pub const FIRST_RELEASED: usize = 15;
 
 impl Axis {
     pub fn values(&self) -> Vec<NamedValue> {
-        let plain = |value: u32, name: String| NamedValue { value, name, summary: self.help };
+        let named = |value: u32, name: String| NamedValue { value, name, summary: self.help };
         match self.kind {
             Kind::Choice(values) => values(),
-            Kind::Switch => vec![plain(0, "off".into()), plain(1, "on".into())],
+            Kind::Switch => vec![named(0, "off".into()), named(1, "on".into())],
             Kind::Count { usual, .. } => {
-                usual.iter().map(|&count| plain(count, count.to_string())).collect()
+                usual.iter().map(|&count| named(count, count.to_string())).collect()
             }
         }
     }
@@ -150,92 +285,58 @@ impl Axis {
     }
 
     pub fn value(&self, mode: &Mode) -> u32 {
-        (self.value)(mode)
+        (self.field.get)(mode)
     }
 
     pub fn set(&self, mode: &mut Mode, value: u32) {
-        (self.set)(mode, value);
+        (self.field.set)(mode, value);
     }
 
     /// The mode's value, as the flag takes it.
     pub fn get(&self, mode: &Mode) -> String {
-        let (value, mut named) = (self.value(mode), self.values().into_iter());
-        named
-            .find(|named| named.value == value)
-            .map_or_else(|| value.to_string(), |named| named.name)
+        let value = self.value(mode);
+        match self.values().into_iter().find(|named| named.value == value) {
+            Some(named) => named.name,
+            None => value.to_string(),
+        }
     }
 
+    /// Parses one value, as the flag takes it.
     pub fn parse(&self, text: &str) -> Result<u32, String> {
         if let Kind::Count { .. } = self.kind {
+            // Text that is not a number fails the range check, as 0 does.
             let count = text.parse().unwrap_or(0);
-            return self.check(count).map(|()| count).map_err(|cause| format!("'{text}': {cause}"));
+            self.check(count).map_err(|cause| format!("'{text}': {cause}"))?;
+            return Ok(count);
         }
         let values = self.values();
-        values.iter().find(|named| named.name == text).map(|named| named.value).ok_or_else(|| {
-            let names: Vec<_> = values.iter().map(|named| named.name.as_str()).collect();
-            format!("'{text}' is not one of {}{}", names.join(", "), did_you_mean(text, &names))
-        })
+        if let Some(named) = values.iter().find(|named| named.name == text) {
+            return Ok(named.value);
+        }
+        let names: Vec<_> = values.iter().map(|named| named.name.as_str()).collect();
+        Err(format!("'{text}' is not one of {}{}", names.join(", "), did_you_mean(text, &names)))
     }
 
+    /// Rejects a count that is out of range. Other kinds of axis accept any value.
     pub fn check(&self, value: u32) -> Result<(), String> {
-        match self.kind {
-            Kind::Count { most, power_of_two, .. }
-                if !(1..=most).contains(&value) || (power_of_two && !value.is_power_of_two()) =>
-            {
-                Err(format!(
-                    "expected a {} from 1 to {most}",
-                    if power_of_two { "power of two" } else { "whole number" }
-                ))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// The value that stands for the user's own file, if this axis has one.
-    pub fn custom_value(&self) -> Option<u32> {
-        let customs =
-            [(FRAME, super::Frame::Custom.value()), (PARALLAX, super::Parallax::Custom.value())];
-        customs
-            .into_iter()
-            .find(|&(place, _)| std::ptr::eq(self, &AXES[place]))
-            .map(|(_, value)| value)
-    }
-}
-
-impl Mode {
-    /// Frame, normals and parallax, then whatever else is not the default.
-    pub fn name(&self) -> String {
-        self.name_with([None; 2])
-    }
-
-    /// With labels for the user's frame and parallax.
-    pub(crate) fn name_with(&self, [frame, parallax]: [Option<&str>; 2]) -> String {
-        let mut parts: Vec<_> = AXES[..ALWAYS_NAMED].iter().map(|axis| axis.get(self)).collect();
-        for (place, label) in [(FRAME, frame), (PARALLAX, parallax)] {
-            parts[place].extend(label.map(|label| format!(":{label}")));
-        }
-        parts.extend(self.unusual_choices());
-        parts.join("/")
-    }
-
-    /// What is not the default, on the axes that are not always named.
-    pub(crate) fn unusual_choices(&self) -> impl Iterator<Item = String> {
-        AXES[ALWAYS_NAMED..].iter().filter_map(|axis| match (axis.get(self), axis.kind) {
-            (value, _) if value == axis.get(&Self::default()) => None,
-            (_, Kind::Switch) => Some(axis.flag.into()),
-            (value, _) => Some(format!("{}={value}", axis.flag)),
-        })
-    }
-
-    /// The flags that ask for these modes where `default` is the default. Axes on which they
-    /// differ get a list.
-    pub(crate) fn flags(modes: &[Self], default: &Self) -> Vec<String> {
-        let flag = |(index, axis): (usize, &Axis)| {
-            let mut values: Vec<_> = modes.iter().map(|mode| axis.get(mode)).collect();
-            values.dedup();
-            let needed = index < ALWAYS_NAMED || values != [axis.get(default)];
-            needed.then(|| format!("--{}={}", axis.flag, values.join(",")))
+        let Kind::Count { max, power_of_two, .. } = self.kind else {
+            return Ok(());
         };
-        AXES.iter().enumerate().filter_map(flag).collect()
+        if (1..=max).contains(&value) && (!power_of_two || value.is_power_of_two()) {
+            return Ok(());
+        }
+        let expected = if power_of_two { "power of two" } else { "whole number" };
+        Err(format!("expected a {expected} from 1 to {max}"))
+    }
+
+    /// The value that selects the user's shader, if this axis has one.
+    pub fn custom_value(&self) -> Option<u32> {
+        if std::ptr::eq(self, &AXES[FRAME]) {
+            Some(Frame::Custom.value())
+        } else if std::ptr::eq(self, &AXES[PARALLAX]) {
+            Some(Parallax::Custom.value())
+        } else {
+            None
+        }
     }
 }

@@ -1,20 +1,29 @@
-//! Enums whose variants have names. `build.rs` includes this file too, so it uses nothing outside it.
+//! Enums whose variants have names. `build.rs` includes this file too, so it has no imports.
 
-/// A closed set of named alternatives.
+/// An enum whose variants have the names that flags and result files use.
+///
+/// ```
+/// use relievo::mode::{Choice, Normals};
+///
+/// assert_eq!(Normals::named("bc5"), Some(Normals::Bc5));
+/// for normals in Normals::ALL {
+///     println!("{}: {}", normals.name(), normals.summary());
+/// }
+/// ```
 pub trait Choice: Copy + PartialEq + 'static {
-    /// Every alternative, in the order of the table.
+    /// Every variant, in the order of declaration.
     const ALL: &'static [Self];
     /// The name used by flags and result files.
     fn name(self) -> &'static str;
-    /// What it is, in one line.
+    /// A one-line description of the variant.
     fn summary(self) -> &'static str;
-    /// The alternative with this name.
+    /// The variant with this name, or `None` if there is none.
     fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|choice| choice.name() == name)
     }
 }
 
-/// Its place in [`Choice::ALL`].
+/// A variant's index in [`Choice::ALL`].
 pub fn place_of<C: Choice>(choice: C) -> u32 {
     C::ALL.iter().take_while(|&&other| other != choice).count() as u32
 }

@@ -1,8 +1,9 @@
-//! The techniques, and a [`Mode`]: one choice of each.
+//! The rendering techniques, as one enum for each choice, and [`Mode`], which combines them.
 
 pub(crate) mod axis;
 mod choice;
 mod conflict;
+mod name;
 pub(crate) mod selection;
 mod table;
 
@@ -16,58 +17,71 @@ pub use table::{
 // `Frame` and `Parallax`, which `build.rs` writes from the headers in `shaders/lib`.
 include!(concat!(env!("OUT_DIR"), "/techniques.rs"));
 
-/// Which of the user's files a mode's `Custom` stands for, and with which values of their macros.
+/// Which of the user's files a mode's `Custom` variants select, and the values of their macros.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct CustomChoice {
     pub frame: u16,
     pub parallax: u16,
-    /// One digit for each macro, whose base is the number of its values.
+    /// A mixed-radix number with one digit per macro. The digit is the index of the macro's value.
     pub defines: u32,
 }
 
-/// One way to draw a scene. Start from [`Scene::default_mode`](crate::scene::Scene::default_mode).
+/// A combination of techniques with which to draw a scene.
+///
+/// Start from [`Scene::default_mode`](crate::scene::Scene::default_mode), which suits the scene's
+/// maps, or from [`Mode::default`].
+///
+/// ```
+/// use relievo::mode::{Frame, Mode, Parallax};
+///
+/// let mut mode = Mode::default();
+/// mode.frame = Frame::Derivative;
+/// mode.parallax = Parallax::Occlusion;
+/// mode.layers = 16;
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Mode {
-    /// Where the tangent frame comes from.
+    /// How the tangent frame (TBN basis) is obtained.
     pub frame: Frame,
-    /// How the normal is stored.
+    /// The format of the normal map.
     pub normals: Normals,
-    /// How the texture coordinate follows the height map.
+    /// The parallax mapping technique.
     pub parallax: Parallax,
     /// Where vertex tangents come from.
     pub tangents: Tangents,
-    /// The stage that moves vertices.
+    /// The shader stage that displaces vertices by the height map.
     pub displace: Displace,
     /// The reflection model.
     pub shading: Shading,
-    /// How the relief shadows itself.
+    /// The self-shadowing technique of the height field.
     pub shadow: Shadow,
-    /// How a second normal map joins the first.
+    /// How a detail normal map is blended with the base normal map.
     pub blend: Blend,
-    /// A change of the coordinates per pixel.
+    /// A distortion of the UVs in the fragment shader.
     pub uv_warp: UvWarp,
-    /// Rebuild z without a square root.
+    /// Reconstruct the normal's z without a square root.
     pub approximate_z: bool,
-    /// Widen highlights by the variance that mips average away.
+    /// Specular antialiasing: widen highlights by the normals' variance, which mipmaps lose.
     pub specular_aa: bool,
-    /// Steps of [`Parallax::Iterative`].
+    /// The number of steps of [`Parallax::Iterative`].
     pub iterations: u32,
-    /// Layers of the marchers and of [`Shadow::March`]. [`Parallax::Adaptive`] scales its step count by it.
+    /// The number of layers of the ray-marching parallax techniques and of [`Shadow::March`].
+    /// [`Parallax::Adaptive`] scales its step count by it.
     pub layers: u32,
-    /// Samples per pixel.
+    /// The number of MSAA samples per pixel.
     pub msaa: u32,
-    /// The largest ratio of anisotropic filtering; 1 is off.
+    /// The maximum ratio of anisotropic filtering; 1 is off.
     pub anisotropy: u32,
-    /// The fragment shader writes the depth of the parallax's hit.
+    /// The fragment shader writes the depth of the parallax hit.
     pub write_depth: bool,
-    /// When a pixel is shaded.
+    /// Forward shading, or a visibility buffer.
     pub pipeline: Pipeline,
-    /// The frame, the decoding and the lighting use 16-bit floats where they survive it.
+    /// Use 16-bit floats for the tangent frame, normal decoding and lighting, where they suffice.
     pub half: bool,
-    /// How the maps are laid on the mesh.
+    /// How textures are mapped onto the mesh: by its UVs, or by planar projections.
     pub projection: Projection,
-    /// Hide the maps' repeats by blending three turned and shifted copies.
+    /// Hide texture repetition by blending three rotated and shifted copies.
     pub hex_tiling: bool,
     /// Add the bumps of a projected decal.
     pub decal: bool,
@@ -109,16 +123,20 @@ impl Default for Mode {
 impl Mode {
     /// The flag that makes this mode read a height map, if one does.
     pub(crate) fn height_user(&self) -> Option<String> {
-        let users = [
-            (self.parallax != Parallax::None, "parallax", self.parallax.name()),
-            (self.displace != Displace::None, "displace", self.displace.name()),
-            (self.normals == Normals::Height, "normals", self.normals.name()),
-            (self.shadow != Shadow::None, "shadow", self.shadow.name()),
-        ];
-        users.iter().find(|(uses, ..)| *uses).map(|(_, flag, value)| format!("--{flag} {value}"))
+        if self.parallax != Parallax::None {
+            Some(format!("--parallax {}", self.parallax.name()))
+        } else if self.displace != Displace::None {
+            Some(format!("--displace {}", self.displace.name()))
+        } else if self.normals == Normals::Height {
+            Some(format!("--normals {}", self.normals.name()))
+        } else if self.shadow != Shadow::None {
+            Some(format!("--shadow {}", self.shadow.name()))
+        } else {
+            None
+        }
     }
 
-    /// Whether a pixel blends several places of each map, so that no one height lies under it.
+    /// Whether a pixel blends samples at several UVs, so that it has no single height.
     pub(crate) fn blends_several_uvs(&self) -> bool {
         self.projection != Projection::Uv || self.hex_tiling
     }
@@ -128,7 +146,7 @@ impl Mode {
         self.decal || self.object_normals
     }
 
-    /// A projection needs no frame, and pays for none.
+    /// Triplanar and biplanar mapping need no tangent frame, so none is computed for them.
     pub(crate) fn frame_in_use(&self) -> Frame {
         if self.projection == Projection::Uv { self.frame } else { Frame::None }
     }
@@ -137,7 +155,7 @@ impl Mode {
         self.frame == Frame::Custom || self.parallax == Parallax::Custom
     }
 
-    /// Whether the relief is real geometry.
+    /// Whether the height field is drawn as real geometry.
     pub(crate) fn moves_vertices(&self) -> bool {
         self.displace != Displace::None || self.parallax == Parallax::Mesh
     }

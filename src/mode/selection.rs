@@ -11,7 +11,7 @@ pub struct Selection {
 }
 
 impl Axis {
-    /// Parses a comma list or `all`, which leaves out the user's own shader.
+    /// Parses a comma-separated list, or `all`, which leaves out the user's shader.
     pub fn parse_list(&self, text: &str) -> Result<Vec<u32>, String> {
         if text == "all" {
             let values = self.values().into_iter().map(|named| named.value);
@@ -28,30 +28,41 @@ impl Selection {
 
     /// Every combination, with the first axis changing slowest.
     pub fn modes(&self, default: Mode) -> Result<Vec<Mode>, String> {
-        let count = self.lists.iter().fold(1usize, |n, list| n.saturating_mul(list.len().max(1)));
-        limits::check_modes(count)?;
+        let lengths = self.lists.iter().map(|list| list.len().max(1));
+        limits::check_modes(lengths.fold(1, usize::saturating_mul))?;
         let mut modes = vec![default];
-        for (axis, list) in AXES.iter().zip(&self.lists).filter(|(_, list)| !list.is_empty()) {
-            let with = |mut mode: Mode, value: u32| {
-                axis.set(&mut mode, value);
-                mode
-            };
-            modes = modes
-                .iter()
-                .flat_map(|&mode| list.iter().map(move |&value| with(mode, value)))
-                .collect();
-        }
-        if self.lists[PARALLAX].is_empty() {
-            // A projection or hex-tiling rules out parallax. If any mode has one, all drop the default
-            // parallax, so that they are compared at equal settings.
-            let any_blends = modes.iter().any(Mode::blends_several_uvs);
-            for mode in
-                modes.iter_mut().filter(|mode| any_blends || mode.displace != Displace::None)
-            {
-                mode.parallax = Parallax::None;
+        for (axis, values) in AXES.iter().zip(&self.lists) {
+            if !values.is_empty() {
+                modes = cross_product(&modes, axis, values);
             }
         }
+        if self.lists[PARALLAX].is_empty() {
+            drop_conflicting_parallax(&mut modes);
+        }
         Ok(modes)
+    }
+}
+
+fn cross_product(modes: &[Mode], axis: &Axis, values: &[u32]) -> Vec<Mode> {
+    let mut product = Vec::new();
+    for mut mode in modes.iter().copied() {
+        for &value in values {
+            axis.set(&mut mode, value);
+            product.push(mode);
+        }
+    }
+    product
+}
+
+/// Turns the scene's default parallax off where another choice excludes it.
+fn drop_conflicting_parallax(modes: &mut [Mode]) {
+    // If any mode uses a projection or hex-tiling, all lose their parallax, so that they are
+    // compared at equal settings.
+    let any_blends_uvs = modes.iter().any(Mode::blends_several_uvs);
+    for mode in modes {
+        if any_blends_uvs || mode.displace != Displace::None {
+            mode.parallax = Parallax::None;
+        }
     }
 }
 
@@ -76,7 +87,8 @@ mod tests {
     fn all_means_every_frame_but_the_users() {
         use crate::mode::{Choice, Frame};
         let all = AXES[FRAME].parse_list("all").unwrap();
-        assert!(all.len() == Frame::ALL.len() - 1 && !all.contains(&(Frame::Custom as u32)));
+        assert_eq!(all.len(), Frame::ALL.len() - 1);
+        assert!(!all.contains(&(Frame::Custom as u32)));
     }
 
     #[test]

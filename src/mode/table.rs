@@ -1,4 +1,4 @@
-//! The choices of a mode, other than its frame and its parallax, which their shader files declare.
+//! The enums of a mode, except `Frame` and `Parallax`, which come from the shader files' headers.
 //! `build.rs` includes this file too, so it uses nothing but `choice`.
 
 use super::choice::choices;
@@ -45,7 +45,7 @@ choices! {
 }
 
 choices! {
-    /// How the relief shadows itself.
+    /// The self-shadowing technique of the height field.
     pub Shadow {
         None "none" "No self-shadowing",
         March "march" "March through the height map to each light",
@@ -55,7 +55,7 @@ choices! {
 }
 
 choices! {
-    /// How a second normal map joins the first.
+    /// How a detail normal map is blended with the base normal map.
     pub Blend {
         None "none" "One normal map",
         Slope "slope" "Add the weighted slopes, as if the heights were added",
@@ -65,7 +65,7 @@ choices! {
 }
 
 choices! {
-    /// A change of the texture coordinates per pixel, which only derivative frames follow.
+    /// A distortion of the UVs in the fragment shader. Only derivative tangent frames follow it.
     pub UvWarp {
         None "none" "Coordinates as the mesh gives them",
         Stretch "stretch" "Bands that are squeezed and widened in turn",
@@ -75,7 +75,7 @@ choices! {
 }
 
 choices! {
-    /// When a pixel is shaded.
+    /// Forward shading, or a visibility buffer.
     pub Pipeline {
         Forward "forward" "As each triangle is drawn",
         Visibility "visibility" "Once, after a pass that draws only the triangles' numbers",
@@ -83,10 +83,11 @@ choices! {
 }
 
 choices! {
-    /// How the maps are laid on the mesh.
+    /// How textures are mapped onto the mesh.
     pub Projection {
         Uv "uv" "By the mesh's texture coordinates",
-        Triplanar "triplanar" "From the world's three planes, added as gradients; needs no coordinates or frame",
+        Triplanar "triplanar" "From the world's three planes, added as gradients; \
+            needs no coordinates or frame",
         Biplanar "biplanar" "From the two planes that face the surface most",
         TriplanarWhiteout "triplanar-whiteout" "Three planes, with the whiteout blend of normals",
         TriplanarUdn "triplanar-udn" "Three planes, with the UDN blend of normals",
@@ -94,7 +95,7 @@ choices! {
 }
 
 choices! {
-    /// What a picture shows. An EXR holds the values; a PNG and the window colour them.
+    /// What an image shows. An EXR holds raw values. A PNG and the window show false colours.
     pub Show {
         Lit "lit" "The shaded surface",
         Albedo "albedo" "The base colour",
@@ -112,11 +113,11 @@ choices! {
 }
 
 choices! {
-    /// Which coordinates a colour texture is read with.
+    /// The UVs at which a colour texture is sampled.
     pub(crate) UvSource {
         Absent "absent" "There is no such texture",
         Relief "relief" "Those of the normal and height maps",
-        Transformed "transformed" "The same through an affine map",
-        Second "second" "The mesh's second set through an affine map",
+        Transformed "transformed" "Those of the normal map, with a texture transform",
+        Second "second" "The mesh's second UV set, with a texture transform",
     }
 }
