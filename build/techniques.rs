@@ -22,17 +22,17 @@ const FRAMES_WITHOUT_FILES: &[Variant] =
     &[Variant { order: 16, name: "custom", summary: "Your own function, from --custom-frame" }];
 
 const PARALLAXES_WITHOUT_FILES: &[Variant] = &[
-    Variant { order: 0, name: "none", summary: "The texture stays flat on the mesh" },
+    Variant { order: 0, name: "none", summary: "No parallax: the texture stays flat on the mesh" },
     Variant {
         order: 9,
         name: "mesh",
-        summary: "No faking: the height field as a finely divided mesh",
+        summary: "Real geometry: the height field as a finely subdivided mesh",
     },
     Variant { order: 10, name: "custom", summary: "Your own function, from --custom-parallax" },
     Variant {
         order: 13,
         name: "shell",
-        summary: "Trace the ray through a prism on each triangle: right outlines and depth",
+        summary: "Shell mapping: ray trace a prism per triangle, for correct silhouettes and depth",
     },
 ];
 

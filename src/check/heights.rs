@@ -77,13 +77,14 @@ pub fn terraces(heights: &Grid<u16>, material: &Material) -> Finding {
         status: Status::Ok,
         confidence: Confidence::High,
         value: share,
-        message: "it has enough levels for its slopes".into(),
+        message: "it has enough precision for its slopes".into(),
     };
     if share > TERRACED_SHARE && tilt_degrees > MIN_VISIBLE_DEGREES {
         finding.status = if material.normal.is_some() { Status::Note } else { Status::Problem };
         finding.message = format!(
-            "it has 8 bits, and will terrace: {:.0}% of its steps are of one level between flats, \
-             and each tilts a normal made from it by {tilt_degrees:.1} degrees; use a 16-bit map",
+            "it has 8 bits, and will show terracing: {:.0}% of its height changes are a single \
+             level between flat areas, and each tilts a normal derived from it by \
+             {tilt_degrees:.1} degrees; use a 16-bit map",
             100.0 * share
         );
     }

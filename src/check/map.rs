@@ -53,10 +53,10 @@ fn describe_faults(map: &NormalMap, candidate: &Candidate) -> String {
         faults.push(format!("{} does not hold z from -1 to 1", channel_name(z)));
     }
     if candidate.inverts_height {
-        faults.push("the height map is upside down".into());
+        faults.push("the height map is inverted".into());
     }
     if candidate.ignores_tangents {
-        faults.push("the file's tangents do not suit the map".into());
+        faults.push("the file's tangents do not match the map".into());
     }
     faults.join(", and ")
 }
@@ -66,7 +66,7 @@ fn describe_outcome(map: &NormalMap, outcome: &Outcome) -> String {
     let mut text = describe_faults(map, &outcome.best);
     if let Some(alternative) = outcome.alternatives.first() {
         let faults = describe_faults(map, alternative);
-        text += &format!("; or, less likely but fitting as well, {faults}");
+        text += &format!("; or, less likely but an equally good fit, {faults}");
     }
     text
 }
@@ -94,7 +94,7 @@ fn failed_test(map: &NormalMap, best: &Candidate) -> Option<Test> {
 fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
     let lead = outcome.lead;
     let failed = failed_test(map, &outcome.best);
-    let reference = if outcome.uses_heights { "the height map" } else { "a surface with no curl" };
+    let reference = if outcome.uses_heights { "the height map" } else { "a curl-free surface" };
     // The value has a correlation's sign: it is negative if green is flipped.
     let value = if failed == Some(Test::GreenFlipped) { -lead.mean } else { lead.mean };
     let finding = |status, confidence, verdict: &str| Finding {
@@ -103,7 +103,7 @@ fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
         confidence,
         value: value.clamp(-1.0, 1.0).into(),
         message: format!(
-            "{verdict}; the best reading fits {reference} at {:+.2}",
+            "{verdict}; the best channel layout fits {reference} with a score of {:+.2}",
             outcome.fit.mean
         ),
     };
@@ -114,21 +114,21 @@ fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
         finding(Status::Problem, confidence, &describe_outcome(map, outcome))
     } else if !lead.is_significant() {
         let verdict =
-            "the direction of green cannot be told: the map is too flat, small or regular";
+            "the green channel's direction is unknown: the map is too flat, small or regular";
         finding(Status::Unknown, Confidence::Low, verdict)
     } else if outcome.needs_file_tangents {
-        let verdict = "the map and the file's tangents are reversed alike, \
-                       so it draws rightly with those tangents, and with no others";
+        let verdict = "the map and the file's tangents are flipped in the same way, \
+                       so it renders correctly only with those tangents";
         finding(Status::Note, confidence, verdict)
     } else {
-        let verdict = "green points the way it is being read, unless bumps are meant as dents";
+        let verdict = "the green channel's direction is correct, unless bumps are meant as dents";
         finding(Status::Ok, confidence, verdict)
     }
 }
 
 fn height_mismatch(outcome: &Outcome) -> Finding {
-    let message = "the height map is not of the same surface: \
-                   it may be turned, mirrored, or much coarser";
+    let message = "the height map does not match the normal map: \
+                   it may be rotated, mirrored, or much coarser";
     Finding {
         test: Test::HeightMismatch,
         status: Status::Note,
@@ -146,11 +146,12 @@ fn transfer_function(map: &NormalMap, outcome: &Outcome) -> Finding {
     let description = curve.summary().replacen("It", "it", 1);
     let message = match curve {
         Curve::None if !is_wrong => "no sRGB curve was applied".into(),
-        Curve::None => "no curve was applied, so none should be undone".into(),
+        Curve::None => "the map is linear, so no transfer function should be undone".into(),
         _ if !is_wrong => format!("{description}, and that is being undone"),
         _ => format!(
             "{description}, and should be exported as non-colour data; \
-             lengths miss 1 by {error_before:.3}, and by {error_after:.3} with the curve undone"
+             the mean error in vector length is {error_before:.3}, \
+             or {error_after:.3} with the transfer function undone"
         ),
     };
     Finding {
@@ -166,12 +167,12 @@ fn unit_length(outcome: &Outcome) -> Finding {
     let share = f64::from(outcome.after.not_unit_share);
     let (status, advice) = match share {
         0.5.. if !outcome.is_tangent_space => {
-            (Status::Problem, "; no reading makes it a normal map")
+            (Status::Problem, "; no channel layout makes it a normal map")
         }
         0.25.. => (
             Status::Note,
             "; relievo normalises them, as `bake` does, \
-             but a two-channel format would rebuild a different z",
+             but a two-channel format would reconstruct a different z",
         ),
         0.05.. => (Status::Note, ""),
         _ => (Status::Ok, ""),
@@ -194,7 +195,7 @@ fn object_space(outcome: &Outcome) -> Finding {
     let is_borderline = (0.01..0.2).contains(&share);
     let verdict = if is_object_space {
         "it looks like an object-space map; \
-         give it with --object-map, or bake it again in tangent space"
+         pass it with --object-map, or bake it again in tangent space"
     } else {
         "it is not an object-space map"
     };

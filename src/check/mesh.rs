@@ -147,8 +147,8 @@ fn stretched_uvs(material: &Material, triangles: &[Axes], aspect: f64) -> Findin
 fn repaired_tangents(mesh: &Mesh) -> Finding {
     let count = mesh.bad_tangents;
     let message = format!(
-        "{count} of the file's tangents are zero or lie along the normal, \
-         so all were made anew by MikkTSpace"
+        "{count} of the file's tangents are zero or parallel to the normal, \
+         so all were regenerated with MikkTSpace"
     );
     finding(Test::RepairedTangents, Status::Note, count as f64, message)
 }
@@ -178,11 +178,11 @@ fn tangent_mismatch(from_file: &Mesh, mikktspace: &Mesh, triangles: &[Axes]) -> 
     let mean_degrees = weighted_degrees / total_area;
     let is_notable = f64::max(rotated_area, flipped_area) / total_area > NEGLIGIBLE_SHARE;
     let advice =
-        if is_notable { "; a map suits only the tangents that it was baked with" } else { "" };
+        if is_notable { "; a normal map needs the tangents that it was baked with" } else { "" };
     let message = format!(
         "the file's tangents are {mean_degrees:.1} degrees from MikkTSpace's on average; \
          {:.1}% are over {DIFFERENT_TANGENT_DEGREES} degrees off, \
-         and {:.1}% have the other handedness{advice}",
+         and {:.1}% have the opposite handedness{advice}",
         100.0 * rotated_area / total_area,
         100.0 * flipped_area / total_area,
     );
@@ -262,8 +262,8 @@ fn derivative_frame_error(surface: &NormalMappedSurface) -> Finding {
     let (_, &mut p95, _) =
         errors_degrees.select_nth_unstable_by(SAMPLE_COUNT * 95 / 100, f32::total_cmp);
     let message = format!(
-        "a derivative frame would depart from the baked look by {mean:.2} degrees on average, \
-         and {p95:.2} at the 95th percentile"
+        "normals from a derivative tangent frame would differ from the baked ones \
+         by {mean:.2} degrees on average, and {p95:.2} at the 95th percentile"
     );
     let status = note_if(f64::from(p95) > VISIBLE_ERROR_DEGREES);
     finding(Test::DerivativeDeparture, status, mean, message)

@@ -65,7 +65,7 @@ fn decoding_warning(scene: &Scene, request: &Request) -> Option<String> {
     let misread = maps.iter().find(|searched| has_clear_problem(searched))?;
     let remedy = match fix::flags(scene, request, &maps) {
         Some(flags) if !flags.is_empty() => format!("try {}", shell_quoted(&flags)),
-        _ => "`relievo check` says why".into(),
+        _ => "`relievo check` explains why".into(),
     };
     Some(format!("{} looks misread; {remedy}", label(&misread.map.name)))
 }
@@ -155,7 +155,7 @@ impl fmt::Display for Diagnosis {
         if !self.has_fix {
             Ok(())
         } else if self.fix.is_empty() {
-            writeln!(f, "Fix: leave out the flags that say how the maps are read")
+            writeln!(f, "Fix: remove the flags that set how the maps are decoded")
         } else {
             writeln!(f, "Fix: {}", shell_quoted(&self.fix))
         }

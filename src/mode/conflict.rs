@@ -34,9 +34,9 @@ impl Mode {
                 "--approximate-z needs a two-channel map, and --normals {normals} is not one"
             ))
         } else if self.normals == Normals::None && self.blend != Blend::None {
-            Some("--normals none reads no map that a second could blend with".into())
+            Some("--blend needs a base normal map, and --normals none uses none".into())
         } else if self.normals == Normals::None && self.specular_aa {
-            Some("--specular-aa filters a normal map, and --normals none reads none".into())
+            Some("--specular-aa filters a normal map, and --normals none uses none".into())
         } else {
             None
         }
@@ -45,11 +45,11 @@ impl Mode {
     fn conflict_with_parallax(&self) -> Option<String> {
         let parallax = self.parallax.name();
         match self.parallax {
-            Parallax::Mesh | Parallax::Shell if self.uv_warp != UvWarp::None => {
-                Some(format!("--parallax {parallax} cannot follow a --uv-warp made per pixel"))
-            }
+            Parallax::Mesh | Parallax::Shell if self.uv_warp != UvWarp::None => Some(format!(
+                "--parallax {parallax} does not support --uv-warp, which is per pixel"
+            )),
             Parallax::Shell if self.msaa > 1 => Some(
-                "--parallax shell traces one ray a pixel, \
+                "--parallax shell traces one ray per pixel, \
                  so --msaa would open cracks between its prisms"
                     .into(),
             ),
@@ -68,7 +68,7 @@ impl Mode {
             return None;
         };
         let needs_one_height = |flag: &str, value: &str| {
-            format!("--{flag} {value} follows one height map, and {mapping} blends several")
+            format!("--{flag} {value} follows one height map, and {mapping} blends several UVs")
         };
         if self.parallax != Parallax::None {
             Some(needs_one_height("parallax", self.parallax.name()))
@@ -77,7 +77,7 @@ impl Mode {
         } else if self.shadow != Shadow::None {
             Some(needs_one_height("shadow", self.shadow.name()))
         } else if is_projected && self.uv_warp != UvWarp::None {
-            Some(format!("--uv-warp changes the mesh's coordinates, which {mapping} does not use"))
+            Some(format!("--uv-warp changes the mesh's UVs, which {mapping} does not use"))
         } else if is_projected && self.frame == Frame::Custom {
             Some(format!("{mapping} uses no tangent frame, so it would not run yours"))
         } else {
@@ -91,14 +91,15 @@ impl Mode {
         }
         let cause = if matches!(self.displace, Displace::Geometry | Displace::Tessellation) {
             format!(
-                "fetches each triangle from the mesh, which does not hold those of --displace {}",
+                "fetches triangles from the mesh, \
+                 which does not hold those that --displace {} generates",
                 self.displace.name()
             )
         } else if self.parallax == Parallax::Shell || self.write_depth {
             let flag = if self.write_depth { "--write-depth" } else { "--parallax shell" };
-            format!("settles depth before it shades, and {flag} finds it while shading")
+            format!("resolves depth before shading, but {flag} computes it while shading")
         } else if self.msaa > 1 {
-            "keeps one triangle a pixel, and --msaa needs one a sample".into()
+            "stores one primitive ID per pixel, but --msaa needs one per sample".into()
         } else {
             return None;
         };

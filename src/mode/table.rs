@@ -6,12 +6,12 @@ use super::choice::choices;
 choices! {
     /// How the tangent-space normal is stored.
     pub Normals {
-        Bc5 "bc5" "Signed BC5, one byte a texel; z is rebuilt",
-        Bc5Unorm "bc5-unorm" "Unsigned BC5, one byte a texel; z is rebuilt",
-        Rg8 "rg8" "Two signed bytes; z is rebuilt",
+        Bc5 "bc5" "Signed BC5, one byte per texel; z is reconstructed",
+        Bc5Unorm "bc5-unorm" "Unsigned BC5, one byte per texel; z is reconstructed",
+        Rg8 "rg8" "Two signed bytes; z is reconstructed",
         Rgb8 "rgb8" "Three unsigned bytes, renormalised",
-        Dxt5nm "dxt5nm" "BC3 with x in alpha and y in green; z is rebuilt",
-        Height "height" "No normal map: four reads of the height map",
+        Dxt5nm "dxt5nm" "BC3 with x in alpha and y in green; z is reconstructed",
+        Height "height" "No normal map: four samples of the height map",
         None "none" "The vertex normal",
     }
 }
@@ -19,8 +19,8 @@ choices! {
 choices! {
     /// Where vertex tangents come from.
     pub Tangents {
-        File "file" "The file's own, or MikkTSpace where it has none",
-        Lengyel "lengyel" "Sums of the triangles' tangents, split at mirrors, joined at seams",
+        File "file" "The file's tangents, or MikkTSpace if it has none",
+        Lengyel "lengyel" "Averaged triangle tangents, split at mirrored UVs and joined at seams",
         Mikktspace "mikktspace" "The standard that bakers and glTF use",
     }
 }
@@ -31,7 +31,7 @@ choices! {
         None "none" "Vertices stay where they are",
         Vertex "vertex" "The vertex shader moves them along the normal",
         Geometry "geometry" "A geometry shader moves them along the normal",
-        Tessellation "tessellation" "Triangles are cut to --edge-pixels on the screen, and moved",
+        Tessellation "tessellation" "Triangles are subdivided to --edge-pixels, and then displaced",
     }
 }
 
@@ -48,9 +48,9 @@ choices! {
     /// The self-shadowing technique of the height field.
     pub Shadow {
         None "none" "No self-shadowing",
-        March "march" "March through the height map to each light",
-        Horizon "horizon" "Look up eight baked horizon angles",
-        Cone "cone" "Step to each light through the cones of --parallax fast-cone",
+        March "march" "Ray march the height map toward each light",
+        Horizon "horizon" "Horizon mapping: look up eight baked horizon angles",
+        Cone "cone" "Cone step toward each light, with the map of --parallax fast-cone",
     }
 }
 
@@ -67,9 +67,9 @@ choices! {
 choices! {
     /// A distortion of the UVs in the fragment shader. Only derivative tangent frames follow it.
     pub UvWarp {
-        None "none" "Coordinates as the mesh gives them",
-        Stretch "stretch" "Bands that are squeezed and widened in turn",
-        Shear "shear" "Columns lean by 45 degrees",
+        None "none" "The mesh's UVs, unchanged",
+        Stretch "stretch" "Bands that are alternately compressed and stretched",
+        Shear "shear" "Columns are sheared by 45 degrees",
         Swirl "swirl" "Each tile is twisted about its centre",
     }
 }
@@ -77,18 +77,18 @@ choices! {
 choices! {
     /// Forward shading, or a visibility buffer.
     pub Pipeline {
-        Forward "forward" "As each triangle is drawn",
-        Visibility "visibility" "Once, after a pass that draws only the triangles' numbers",
+        Forward "forward" "Forward shading, as each triangle is drawn",
+        Visibility "visibility" "Once per pixel, from a visibility buffer of primitive IDs",
     }
 }
 
 choices! {
     /// How textures are mapped onto the mesh.
     pub Projection {
-        Uv "uv" "By the mesh's texture coordinates",
-        Triplanar "triplanar" "From the world's three planes, added as gradients; \
-            needs no coordinates or frame",
-        Biplanar "biplanar" "From the two planes that face the surface most",
+        Uv "uv" "By the mesh's UVs",
+        Triplanar "triplanar" "Three world-space planes, summed as surface gradients; \
+            needs no UVs or tangent frame",
+        Biplanar "biplanar" "The two planes that face the surface most directly",
         TriplanarWhiteout "triplanar-whiteout" "Three planes, with the whiteout blend of normals",
         TriplanarUdn "triplanar-udn" "Three planes, with the UDN blend of normals",
     }
@@ -101,14 +101,14 @@ choices! {
         Albedo "albedo" "The base colour",
         Normal "normal" "The unit shading normal in world space",
         MapNormal "map-normal" "The normal in tangent space, as read from the maps",
-        Tangent "tangent" "Where the frame takes the map's x axis",
-        Bitangent "bitangent" "Where the frame takes the map's y axis",
-        Handedness "handedness" "1 (green) where the frame is right-handed, -1 (red) if mirrored",
-        Uv "uv" "The texture coordinate after parallax",
-        Texel "texel" "The same in texels of the height map, or else the normal map",
-        Height "height" "The height at that coordinate",
-        Shadow "shadow" "How much of the first light the relief lets through",
-        Steps "steps" "Texture reads per pixel: black 0, red 16, yellow 32, white 64",
+        Tangent "tangent" "The normal map's x axis in world space",
+        Bitangent "bitangent" "The normal map's y axis in world space",
+        Handedness "handedness" "1 (green) for a right-handed TBN basis, -1 (red) if mirrored",
+        Uv "uv" "The UV after parallax",
+        Texel "texel" "The UV after parallax, in texels of the height map or else the normal map",
+        Height "height" "The height at the UV after parallax",
+        Shadow "shadow" "The first light's visibility after self-shadowing",
+        Steps "steps" "Texture samples per pixel: black 0, red 16, yellow 32, white 64",
     }
 }
 

@@ -62,7 +62,7 @@ fn evaluate_term(text: &str, facts: &[Fact]) -> Result<Condition, String> {
         [name] if name.starts_with('!') => (name.trim_start_matches('!'), "==", None),
         [name] => (name, "!=", None),
         [name, operator @ ("==" | "!="), value] => (name, operator, Some(value)),
-        _ => return Err(format!("'{text}' is no condition")),
+        _ => return Err(format!("'{text}' is not a condition")),
     };
     let Fact { entry, is_decided } = find_fact(facts, name)?;
     let (compared_bits, glsl) = match (&entry.values, value) {
@@ -73,7 +73,7 @@ fn evaluate_term(text: &str, facts: &[Fact]) -> Result<Condition, String> {
         {
             (index as u32, format!("{name} {operator} {}", entry.label(value)))
         }
-        _ => return Err(format!("'{text}' does not suit {name}")),
+        _ => return Err(format!("'{text}' does not match the type of {name}")),
     };
     if *is_decided {
         let is_equal = entry.bits == compared_bits;

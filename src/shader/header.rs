@@ -159,8 +159,8 @@ fn check_key(key: &str, kind: Kind) -> Result<(), String> {
     let is_for_frame = Hook::named(key).is_some_and(|hook| hook != Hook::Hit)
         || matches!(key, "attributes" | "varyings" | "projected-call" | "half-call");
     match kind {
-        Kind::Parallax if is_for_frame => Err("only a frame has this".into()),
-        Kind::Frame if is_for_parallax => Err("only a parallax has this".into()),
+        Kind::Parallax if is_for_frame => Err("only a tangent frame has this key".into()),
+        Kind::Frame if is_for_parallax => Err("only a parallax technique has this key".into()),
         _ => Ok(()),
     }
 }
@@ -186,7 +186,9 @@ impl Technique {
                 has_varyings |= key == "varyings";
             } else if KEYS.split(", ").any(|known| known == key) {
                 // Later comments may hold other tags, such as Doxygen's `@param`, but not these.
-                return Err(with_line("a line that is no comment parts it from the header".into()));
+                return Err(with_line(
+                    "the header has already ended at a line that is not a comment".into(),
+                ));
             }
         }
         if !has_varyings {
@@ -328,7 +330,7 @@ mod tests {
             ("// @cal f()", "line 2: @cal: this is not one of summary"),
             ("// @call f(1.0)", "'1.0' is not a name"),
             ("// @summary s", "no @call"),
-            ("// @call f()\n\n// @float16", "line 4: @float16: a line that is no comment"),
+            ("// @call f()\n\n// @float16", "line 4: @float16: the header has already ended"),
             ("// @call f()\n// @continuous", "only a parallax"),
             ("// @call f()\n// @varyings tangent", "only @varyings derivatives or normal"),
             ("// @call f()\n// @attributes packed", "needs a @unpack"),

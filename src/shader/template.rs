@@ -281,7 +281,7 @@ mod tests {
     fn what_is_unknown_or_forgotten_is_an_error() {
         for (text, cause) in [
             ("@if ON\n@elif TYPO\n@end", "t:2: TYPO is not known"),
-            ("@if SHADOW == soft\n@end", "does not suit"),
+            ("@if SHADOW == soft\n@end", "does not match the type"),
             ("@switch SHADOW\n@case none, march\n@end", "horizon has no case"),
             ("@if ON\n", "no @end"),
             ("@iff ON", "no iff"),

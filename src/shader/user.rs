@@ -131,7 +131,7 @@ impl<'a> Inliner<'a> {
         if self.line_count > MAX_LINES || self.include_stack.len() > MAX_INCLUDE_DEPTH {
             let cause = format!(
                 "with its includes it has over {MAX_LINES} lines, \
-                 or they go over {MAX_INCLUDE_DEPTH} deep"
+                 or they are nested over {MAX_INCLUDE_DEPTH} deep"
             );
             return Err(Error::file(&self.file.path, cause));
         }
