@@ -19,12 +19,12 @@ struct Pixel {
         bool mapped;
     @end
     @if PULLS
-        // The columns are the screen-space derivatives in x and in y.
+        // The vectors are the screen-space derivatives in x and in y.
         mat2x3 position_steps;
         mat2 second_uv_steps;
     @end
     @if VISIBILITY
-        // The columns are the edges from the triangle's first vertex to the other two.
+        // The vectors are the edges from the triangle's first vertex to the other two.
         mat2x3 edges;
         mat2 uv_edges;
     @end
@@ -34,7 +34,7 @@ vec2 to_st(vec2 uv) {
     return uv_to_st(uv, material.normal_aspect);
 }
 
-// The columns are the screen-space derivatives of var_position in x and in y.
+// The vectors are the screen-space derivatives of var_position in x and in y.
 mat2x3 position_steps(Pixel pixel) {
     @if PULLS
         return pixel.position_steps;

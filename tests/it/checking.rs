@@ -238,7 +238,7 @@ fn the_fix_for_any_spoiling_gives_the_original_or_a_stated_ambiguity() {
             exact += 1;
         } else {
             // Dents beside a depth map are the same surface from its other side.
-            let is_stated = said.contains("fitting as well") || said.contains("dents");
+            let is_stated = said.contains("an equally good fit") || said.contains("dents");
             assert!(
                 misses(-1.0) < 1.0 && is_stated && (is_inverted || heights.is_empty()),
                 "seed {seed}: {said}"

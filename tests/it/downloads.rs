@@ -59,7 +59,7 @@ fn each_librarys_folder_draws_as_its_maps_do_by_flags() {
         (
             "fab",
             &[("colour", "T_x_B"), ("dx", "T_x_N"), ("coarse", "T_x_H"), ("height", "T_x_16bit_H")],
-            "T_x_B.png is the colour",
+            "T_x_B.png is the albedo map",
         ),
         (
             "ambient",
@@ -70,7 +70,7 @@ fn each_librarys_folder_draws_as_its_maps_do_by_flags() {
                 ("grey", "Metal01_1K_AmbientOcclusion"),
                 ("grey", "Metal01"),
             ],
-            "green down by its name",
+            "green down (detected from its name)",
         ),
         (
             "haven",
@@ -100,12 +100,12 @@ fn each_librarys_folder_draws_as_its_maps_do_by_flags() {
                 ("height", "xy1_2K_Displacement"),
                 ("colour", "xy1_2K_Albedo"),
             ],
-            "green up by its content",
+            "green up (detected from its content)",
         ),
         (
             "nameless",
             &[("grey", "1"), ("dx", "2"), ("colour", "3"), ("height", "4")],
-            "2.png is the normal map, with green down by its content",
+            "2.png is the normal map, with green down (detected from its content)",
         ),
     ];
     for (name, files, saying) in downloads {

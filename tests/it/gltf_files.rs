@@ -285,7 +285,7 @@ fn one_bad_image_is_a_warning() {
     for uri in ["%FF.png", "data:image/png;base64,AAAA", "https://localhost/n.png"] {
         let mut file = Gltf::square();
         file.json["images"][0]["uri"] = uri.into();
-        assert!(file.load().warnings().concat().contains("a neutral stand-in"), "{uri}");
+        assert!(file.load().warnings().concat().contains("a neutral placeholder"), "{uri}");
     }
 }
 
@@ -316,6 +316,6 @@ fn a_broken_file_is_refused_with_the_cause() {
         assert!(message.contains("bad.gltf") && message.contains(cause), "{message}");
     }
     assert!(
-        refusal(Folder::new().write("cut.glb", &Gltf::square().glb()[..300])).contains("cut short")
+        refusal(Folder::new().write("cut.glb", &Gltf::square().glb()[..300])).contains("truncated")
     );
 }

@@ -197,8 +197,8 @@ fn a_broken_or_vast_image_is_refused_with_the_cause() {
     let mut vast = read("n.dds");
     vast[12..20].copy_from_slice(&[0, 0, 1, 0, 0, 0, 1, 0]);
     for (name, bytes, cause) in [
-        ("cut.jpg", read("n.jpg")[..900].to_vec(), "cut short"),
-        ("cut.dds", read("n.dds")[..2000].to_vec(), "cut short"),
+        ("cut.jpg", read("n.jpg")[..900].to_vec(), "truncated"),
+        ("cut.dds", read("n.dds")[..2000].to_vec(), "truncated"),
         ("vast.dds", vast, "the limit is 16384"),
         ("array.ktx2", read("layers.ktx2"), "arrays"),
         ("text.png", b"hello".to_vec(), "not a PNG"),

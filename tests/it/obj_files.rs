@@ -198,7 +198,7 @@ fn what_is_missing_or_backward_is_mended_with_a_warning() {
     let loaded = scene(folder.write("quad.obj", QUAD.replace("vn 0 0 1", "vn 0 0 -1") + "l 1 2\n"));
     assert!(normal_texel(&loaded).is_none() && faces(&loaded.meshes()[0]).all(|face| face.z < 0.0));
     assert!(
-        ["n.png: no such file", "turned over", "not drawn"]
+        ["n.png: no such file", "were flipped", "not drawn"]
             .iter()
             .all(|text| loaded.warnings().concat().contains(text))
     );

@@ -161,14 +161,14 @@ fn what_it_cannot_draw_is_refused_with_the_reason() {
         ),
     );
     for (flags, code, reason) in [
-        ("--msaa 4", 2, "one triangle a pixel"),
-        ("--parallax shell", 2, "settles depth"),
-        ("--write-depth", 2, "settles depth"),
+        ("--msaa 4", 2, "one primitive ID per pixel"),
+        ("--parallax shell", 2, "resolves depth"),
+        ("--write-depth", 2, "resolves depth"),
         ("--displace tessellation", 2, "does not hold"),
         ("--frame geometry", 2, "--frame edges"),
         ("--custom-frame mine.glsl", 2, "@grad-call"),
         ("--custom-frame liar.glsl", 1, "calls dFdx"),
-        ("--without geometry-shader", 1, "triangle's number"),
+        ("--without geometry-shader", 1, "primitive ID"),
     ] {
         folder.fails(
             &format!("render -o a.png --size 8x8 --pipeline visibility {flags}"),

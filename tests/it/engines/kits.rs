@@ -61,7 +61,7 @@ fn what_a_language_cannot_hold_is_refused_with_the_reason() {
     model::write_normals(&folder, "flat.png", |normal| normal);
     for (flags, code, reason) in [
         ("--language hlsl --frame geometry", 2, "geometry or tessellation"),
-        ("--language wgsl --pipeline visibility", 2, "triangle's number"),
+        ("--language wgsl --pipeline visibility", 2, "primitive ID"),
         ("--language wgsl --frame vertex-light", 1, "array from stage to stage"),
         ("--language glsl-es --parallax shell", 2, "storage buffers"),
         ("--conventions opengl --parallax shell", 2, "glTF's conventions only"),
