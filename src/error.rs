@@ -37,7 +37,8 @@ pub enum Error {
 pub enum ErrorKind {
     /// A file or a folder does not exist.
     FileNotFound,
-    /// A file exists, but could not be read, understood or written.
+    /// A file exists, but could not be read, understood or written. That includes a model whose
+    /// vertices are in a file that is missing.
     BadFile,
     /// The request makes no sense on any device, as with two choices that exclude each other.
     InvalidRequest,

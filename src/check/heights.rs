@@ -41,7 +41,7 @@ pub fn scale(material: &Material) -> Option<Finding> {
     } else if (in_use / scale - 1.0).abs() > SAME_SCALE {
         finding.status = Status::Note;
         finding.message +=
-            &format!(", but the material states {in_use}; --height-scale auto uses the fit");
+            &format!(", but {in_use} is in use; --height-scale auto uses the fit");
     }
     Some(finding)
 }

@@ -9,7 +9,7 @@ use super::{console, output};
 use crate::error::{Error, Result};
 use crate::load::{self, DecodedImage, Request};
 use crate::report::json;
-use crate::scene::Scene;
+use crate::scene::{Scene, Surface};
 use crate::{check, files};
 
 /// The built-in scene on which a single image is checked.
@@ -40,7 +40,12 @@ impl Check {
         let mut request = self.scene.request();
         let outputs = self.json.as_deref();
         let scene = output::guarding(outputs.as_slice(), || load_scene(&mut request))?;
-        let scene = Scene { name: self.scene.path().display().to_string(), ..scene };
+        let mut scene = Scene { name: self.scene.path().display().to_string(), ..scene };
+        let mut surface = Surface::default();
+        self.scene.maps.parameters.apply_to_surface(&mut surface);
+        for material in &mut scene.materials {
+            material.height_scale = surface.height_scale_of(material);
+        }
 
         // The wall only carries the maps. A model (it has no camera) or another built-in is
         // checked as a mesh too.

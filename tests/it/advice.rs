@@ -63,6 +63,7 @@ fn the_height_scale_is_fitted_to_the_normal_map() {
 
     let report = folder.ok("check stone").stdout;
     assert!(report.contains("at a height scale of 0.11 (correlation 1.00)"), "{report}");
+    assert!(folder.ok("check stone --height-scale 0.3").stdout.contains("but 0.3 is in use"));
     folder.ok("export stone --parallax single -o kit");
     assert!(folder.read("kit/relievo.md").contains("--height-scale=0.11"));
 }
