@@ -5,6 +5,9 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs, process};
 
+#[path = "build/examples.rs"]
+mod examples;
+
 #[path = "build/intel_shim.rs"]
 mod intel_shim;
 
@@ -76,6 +79,7 @@ fn build() -> Result<()> {
     let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
     intel_shim::build(&root, &out)?;
     table_types::write(&out)?;
+    examples::compile(&root, &out)?;
 
     let library = Sources::read(&root.join("shaders/lib"), "LIBRARY")?;
     let templates = Sources::read(&root.join("shaders/stages"), "TEMPLATES")?;

@@ -46,7 +46,7 @@ fn map_kind() -> Result<String> {
         writeln!(rows, "Self::{} => &MAPS[{index}],", with("_"))?;
     }
     Ok(format!(
-        "/// A map that a material's shaders can sample. `docs/formats.md` describes the texels of each.
+        "/// A map that a material's shaders can sample. `docs/formats.md` describes each.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum MapKind {{ {variants} }}

@@ -4,9 +4,6 @@ use std::process::Command;
 
 use crate::support::{Folder, finish};
 
-#[path = "../../examples/own_device/engine/mod.rs"]
-mod engine;
-
 fn tool(folder: &Folder, command: &str) -> String {
     let words = shlex::split(command).unwrap();
     let outcome = finish(Command::new(&words[0]).args(&words[1..]).current_dir(folder.path(".")));
@@ -155,21 +152,6 @@ fn the_whole_library_passes_through_spirv_cross_to_hlsl_and_msl() {
         covered,
         relievo::render::library().iter().map(|source| source.name.to_owned()).collect()
     );
-}
-
-#[test]
-fn an_engine_with_its_own_device_draws_the_same_picture() {
-    let folder = Folder::new();
-    folder.ok(&format!("render {} -o ours.png", engine::SAME_AS));
-    let (ours, theirs) = (folder.png("ours.png"), engine::draw(true).unwrap());
-    assert_eq!(ours.dimensions(), theirs.dimensions());
-    // The two differ in how they round positions, which can move a pixel across an edge.
-    let differing = ours
-        .pixels()
-        .zip(theirs.pixels())
-        .filter(|(a, b)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > 2))
-        .count();
-    assert!(differing * 1000 < ours.len() / 3, "{differing} pixels differ");
 }
 
 #[test]

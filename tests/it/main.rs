@@ -12,6 +12,7 @@ mod compiled;
 mod downloads;
 #[cfg(target_os = "linux")]
 mod engines;
+mod examples;
 mod exporting;
 mod fbx_files;
 mod gltf_extensions;
