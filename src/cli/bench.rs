@@ -16,7 +16,7 @@ use crate::measure::{Options, Plan, compiled};
 use crate::mode::Frame;
 use crate::render::{Gpu, Renderer};
 
-const USUAL_FRAMES: [Frame; 3] = [Frame::Vertex, Frame::Geometry, Frame::Derivative];
+const DEFAULT_FRAMES: [Frame; 3] = [Frame::Vertex, Frame::Geometry, Frame::Derivative];
 
 #[derive(Args)]
 pub struct Bench {
@@ -29,7 +29,8 @@ pub struct Bench {
     /// Stop when every ratio is known to within this many percent
     #[arg(long, value_name = "PERCENT", default_value = "1", value_parser = within(0.0, 100.0))]
     precision: f64,
-    /// Split each time into a fixed part, ns per pixel and ns per triangle; this has a budget of its own
+    /// Split each time into a fixed part, ns per pixel and ns per triangle; this has a budget of
+    /// its own
     #[arg(long)]
     fit: bool,
     #[command(flatten)]
@@ -47,7 +48,7 @@ impl Bench {
         let stream = self.measuring.text_stream()?;
         // `--fit` compares tangent frames, so it keeps them as the default list.
         let prefers_ladder = self.measuring.options().error && !self.fit;
-        let defaults = DefaultList { frames: &USUAL_FRAMES, prefers_ladder };
+        let defaults = DefaultList { frames: &DEFAULT_FRAMES, prefers_ladder };
         let Workload { scene, settings, modes, custom, compares_default_frames } =
             self.measuring.load(&self.scene, &self.modes, defaults)?;
         if let Some(order) = Order::received() {
@@ -55,9 +56,11 @@ impl Bench {
                 compiled::compile(gpu, &scene, &custom, &modes, &settings, false)
             });
         }
-        // First, so that a chip that cannot be had does not waste a run.
+        // First, so that a chip that is unavailable does not waste a run.
         let Compiled { runs: chips, failure } = self.chips.compile();
-        failure.map_or(Ok(()), Err)?;
+        if let Some(error) = failure {
+            return Err(error);
+        }
         let gpu = Gpu::with(device)?;
         let mut renderer = Renderer::new(&gpu, scene)?;
         renderer.set_shaders(custom)?;

@@ -31,8 +31,8 @@ pub fn export(renderer: &Renderer, mode: Mode) -> String {
     shell_command::command(words)
 }
 
-/// The `simulate` command with the flags that the user typed. `MeasuringFlags` are the further flags that
-/// `bench` and `simulate` share.
+/// The `simulate` command with the flags that the user typed. `MeasuringFlags` are the further
+/// flags that `bench` and `simulate` share.
 pub fn simulate<MeasuringFlags: Args>(has_errors: bool) -> String {
     let matches = typed_flags();
     let mut words = vec!["simulate".to_owned()];

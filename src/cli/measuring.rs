@@ -5,6 +5,7 @@ use std::sync::{Arc, Once};
 
 use clap::Args;
 use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use super::console::{self, Bar, Stream};
 use super::mode_flags::{DefaultList, ModeFlags, Modes};
@@ -31,10 +32,12 @@ pub struct MeasuringFlags {
     /// Name the cheapest mode whose mean error is within this; implies --error
     #[arg(long, value_name = "DEG[,TEXELS]", value_parser = error_budget)]
     max_error: Option<ErrorBudget>,
-    /// Measure again from these angles to the surface's normal, and judge these in place of head on and grazing; implies --error
+    /// Measure again from these angles to the surface's normal, and judge these in place of head on
+    /// and grazing; implies --error
     #[arg(long, value_name = "DEG,...", value_delimiter = ',', value_parser = within(0.0, 89.0))]
     sweep_angle: Vec<f64>,
-    /// Measure again from these multiples of the camera's distance, and judge these in place of distant; implies --error
+    /// Measure again from these multiples of the camera's distance, and judge these in place of
+    /// distant; implies --error
     #[arg(long, value_name = "K,...", value_delimiter = ',', value_parser = within(0.001, 1000.0))]
     sweep_distance: Vec<f64>,
     /// Write the results in full; for each FILE, - is standard output
@@ -67,9 +70,10 @@ pub struct Measured {
 
 /// From now on the first Ctrl-C ends the run with what it has, and a second ends the program.
 fn catch_interrupt(options: &Options) {
-    // If this fails, Ctrl-C goes on ending the program at once.
-    let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&options.interrupt))
-        .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&options.interrupt)));
+    // If either call fails, Ctrl-C goes on ending the program at once.
+    if flag::register_conditional_default(SIGINT, Arc::clone(&options.interrupt)).is_ok() {
+        let _ = flag::register(SIGINT, Arc::clone(&options.interrupt));
+    }
 }
 
 impl MeasuringFlags {
@@ -130,8 +134,8 @@ impl MeasuringFlags {
             Progress::Step { what, done } => bar.set(what, done),
             Progress::FirstRound => first_result.call_once(|| catch_interrupt(&plan.options)),
             _ if !self.has_report() || drawn.is_err() => {}
-            Progress::Error { result, degrees, likeness } => {
-                drawn = gallery.add(result, degrees, likeness);
+            Progress::Error { result, degrees, lit } => {
+                drawn = gallery.add(result, degrees, lit);
             }
             Progress::Executed { result, execution } => {
                 drawn = gallery.add_execution(result, execution);
@@ -141,8 +145,11 @@ impl MeasuringFlags {
 
         if self.has_report() && drawn.is_ok() && !plan.options.is_interrupted() {
             bar.set("drawing the report", 0.0);
-            drawn = Showcase::draw(&run, renderer, modes, settings)
-                .and_then(|showcase| showcase.map_or(Ok(()), |it| gallery.set_showcase(&run, &it)));
+            drawn = match Showcase::draw(&run, renderer, modes, settings) {
+                Ok(Some(showcase)) => gallery.set_showcase(&run, &showcase),
+                Ok(None) => Ok(()),
+                Err(error) => Err(error),
+            };
         }
         run.note_failure("a picture could not be drawn", drawn);
         run.cut_short = plan.options.is_interrupted();
@@ -156,8 +163,8 @@ impl MeasuringFlags {
         Ok(Measured { run, gallery, commands })
     }
 
-    /// Writes the outputs and prints the tables. Each is tried even if another fails, so that a long
-    /// run is not lost. Afterwards, it fails if the run did.
+    /// Writes the outputs and prints the tables. Each is tried even if another fails, so that a
+    /// long run is not lost. Afterwards, it fails if the run did.
     pub fn report(&self, measured: Measured, stream: Stream) -> Result<()> {
         let Measured { mut run, gallery, commands } = measured;
         let summary = summary::lines(&run, &commands);

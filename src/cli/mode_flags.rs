@@ -30,7 +30,8 @@ const LADDER: [Parallax; 7] = [
 #[derive(Clone, Copy)]
 pub struct DefaultList<'a> {
     pub frames: &'a [Frame],
-    /// Compare the ladder of parallax techniques in place of the frames, if the scene allows it.
+    /// Compare the ladder of parallax techniques instead of the tangent frames, if the scene allows
+    /// it.
     pub prefers_ladder: bool,
 }
 
@@ -39,12 +40,21 @@ pub struct ModeFlags {
     custom: CustomRequest,
 }
 
-/// What the flags come to, once the user's files have been read.
+/// The modes that the flags select, with the user's shaders read from their files.
 pub struct Modes {
     pub list: Vec<Mode>,
     pub custom: Arc<CustomShaders>,
 }
 
+/// An axis for which the user gave a shader file.
+struct CustomChoice {
+    /// An index into [`AXES`].
+    axis: usize,
+    /// The value on that axis that selects the user's shader.
+    value: u32,
+}
+
+/// Parses a comma-separated list of one axis's values.
 #[derive(Clone)]
 struct ListParser(&'static Axis);
 
@@ -71,25 +81,24 @@ impl TypedValueParser for ListParser {
     }
 }
 
+fn flag(axis: &'static Axis) -> Arg {
+    let arg = Arg::new(axis.flag).long(axis.flag).help(axis.help).value_parser(ListParser(axis));
+    match axis.kind {
+        Kind::Choice(_) => arg.value_name("NAME"),
+        Kind::Switch => arg
+            .value_name("off,on")
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("on"),
+        Kind::Count { .. } => {
+            let default = axis.get(&Mode::default());
+            arg.value_name("N").help(format!("{} [default: {default}]", axis.help))
+        }
+    }
+}
+
 impl Args for ModeFlags {
     fn augment_args(command: Command) -> Command {
-        let flag = |axis: &'static Axis| {
-            let arg =
-                Arg::new(axis.flag).long(axis.flag).help(axis.help).value_parser(ListParser(axis));
-            match axis.kind {
-                Kind::Choice(_) => arg.value_name("NAME"),
-                Kind::Switch => arg
-                    .value_name("off,on")
-                    .num_args(0..=1)
-                    .require_equals(true)
-                    .default_missing_value("on"),
-                Kind::Count { .. } => arg.value_name("N").help(format!(
-                    "{} [default: {}]",
-                    axis.help,
-                    axis.get(&Mode::default())
-                )),
-            }
-        };
         let heading = "Mode (in bench, simulate and isa, each takes a comma list or `all`)";
         CustomFlags::augment_args(command.next_help_heading(heading).args(AXES.iter().map(flag)))
     }
@@ -111,7 +120,8 @@ impl FromArgMatches for ModeFlags {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 
@@ -120,32 +130,42 @@ impl ModeFlags {
         self.selection.lists.iter().all(Vec::is_empty) && self.custom == CustomRequest::default()
     }
 
-    /// The axes for which the user brought a file, each with the value that stands for it.
-    fn customs(&self) -> impl Iterator<Item = (usize, u32)> {
-        let axes = [(FRAME, &self.custom.frames), (PARALLAX, &self.custom.parallaxes)];
-        let brought = axes.into_iter().filter(|(_, files)| !files.is_empty());
-        brought.filter_map(|(axis, _)| Some((axis, AXES[axis].custom_value()?)))
+    fn custom_choices(&self) -> Vec<CustomChoice> {
+        let mut choices = Vec::new();
+        for (axis, files) in [(FRAME, &self.custom.frames), (PARALLAX, &self.custom.parallaxes)] {
+            if !files.is_empty()
+                && let Some(value) = AXES[axis].custom_value()
+            {
+                choices.push(CustomChoice { axis, value });
+            }
+        }
+        choices
     }
 
-    /// Those of [`Self::customs`] on which another flag keeps the user's files out of this mode.
-    fn unused(&self, mode: Mode) -> impl Iterator<Item = (usize, u32)> {
-        self.customs().filter(move |&(axis, custom)| AXES[axis].value(&mode) != custom)
+    /// The user's shaders that this mode does not use, because another flag overrides them.
+    fn unused_choices(&self, mode: Mode) -> Vec<CustomChoice> {
+        let mut choices = self.custom_choices();
+        choices.retain(|choice| AXES[choice.axis].value(&mode) != choice.value);
+        choices
     }
 
     /// The mode with the user's first files in it.
-    pub fn with_own_files(&self, mode: Mode) -> Mode {
-        let mut own = mode;
-        self.unused(mode).for_each(|(axis, custom)| AXES[axis].set(&mut own, custom));
-        own
+    pub fn with_own_files(&self, mut mode: Mode) -> Mode {
+        for CustomChoice { axis, value } in self.unused_choices(mode) {
+            AXES[axis].set(&mut mode, value);
+        }
+        mode
     }
 
     /// For a command that takes one mode.
     pub fn only(&self, scene: &Scene) -> Result<Modes> {
         let modes = self.chosen(scene)?.at_most(1)?;
-        let warning = |(axis, _): (usize, u32)| {
-            format!("--custom-{0} is not used, since --{0} names another", AXES[axis].flag)
-        };
-        super::console::warn(&self.unused(modes.list[0]).map(warning).collect::<Vec<_>>());
+        let mut warnings = Vec::new();
+        for choice in self.unused_choices(modes.list[0]) {
+            let flag = AXES[choice.axis].flag;
+            warnings.push(format!("--custom-{flag} is not used, since --{flag} names another"));
+        }
+        super::console::warn(&warnings);
         Ok(modes)
     }
 
@@ -157,16 +177,16 @@ impl ModeFlags {
         self.selection.has_list()
     }
 
-    fn takes_usual_frames(&self) -> bool {
+    fn takes_default_frames(&self) -> bool {
         !self.selection.has_list()
             && self.selection.lists[FRAME].is_empty()
             && self.custom.parallaxes.is_empty()
-            && self.selection.lists[PROJECTION].iter().all(|&own| own == Projection::Uv as u32)
+            && self.selection.lists[PROJECTION].iter().all(|&value| value == Projection::Uv as u32)
     }
 
     /// Whether the modes to compare were left to relievo.
     pub fn is_default_list(&self) -> bool {
-        self.takes_usual_frames() && self.custom.frames.is_empty()
+        self.takes_default_frames() && self.custom.frames.is_empty()
     }
 
     fn modes(&self, selection: &Selection, scene: &Scene) -> Result<Modes> {
@@ -191,16 +211,16 @@ impl ModeFlags {
         let mut selection = self.selection.clone();
         if self.takes_ladder(scene, defaults) {
             selection.lists[PARALLAX] = LADDER.map(place_of).into();
-        } else if self.takes_usual_frames() {
+        } else if self.takes_default_frames() {
             selection.lists[FRAME] = defaults.frames.iter().copied().map(place_of).collect();
         }
-        for (axis, custom) in self.customs() {
+        for CustomChoice { axis, value } in self.custom_choices() {
             let list = &mut selection.lists[axis];
             if list.is_empty() {
                 list.push(AXES[axis].value(&scene.default_mode()));
             }
-            if !list.contains(&custom) {
-                list.push(custom);
+            if !list.contains(&value) {
+                list.push(value);
             }
         }
         self.modes(&selection, scene)
@@ -209,21 +229,22 @@ impl ModeFlags {
     /// The user's files are used where no flag says otherwise.
     pub fn chosen(&self, scene: &Scene) -> Result<Modes> {
         let mut selection = self.selection.clone();
-        for (axis, custom) in
-            self.customs().filter(|&(axis, _)| self.selection.lists[axis].is_empty())
-        {
-            selection.lists[axis].push(custom);
+        for CustomChoice { axis, value } in self.custom_choices() {
+            if selection.lists[axis].is_empty() {
+                selection.lists[axis].push(value);
+            }
         }
         self.modes(&selection, scene)
     }
 }
 
 impl Modes {
-    pub fn at_most(self, most: usize) -> Result<Self> {
-        if self.list.len() > most {
+    pub fn at_most(self, max: usize) -> Result<Self> {
+        if self.list.len() > max {
             let count = self.list.len();
             return Err(Error::Usage(format!(
-                "the lists make {count} modes, and this command takes {most}; bench, simulate and isa take more"
+                "the lists make {count} modes, and this command takes {max}; bench, simulate and \
+                 isa take more"
             )));
         }
         Ok(self)

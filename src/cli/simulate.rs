@@ -16,8 +16,8 @@ use crate::measure::{Options, Plan, machine_code};
 use crate::mode::{Choice, Frame, choices};
 use crate::render::{Gpu, Renderer};
 
-/// `bench`'s usual frames, without the one that needs a geometry shader.
-const USUAL_FRAMES: [Frame; 2] = [Frame::Vertex, Frame::Derivative];
+/// `bench`'s default tangent frames, without the one that needs a geometry shader.
+const DEFAULT_FRAMES: [Frame; 2] = [Frame::Vertex, Frame::Derivative];
 
 choices! {
     /// The chips whose machine code the simulator can execute.
@@ -30,7 +30,8 @@ choices! {
 #[derive(Args)]
 pub struct Simulate {
     /// The RDNA2 chip to simulate; it need not be present
-    #[arg(long, value_name = "CHIP", default_value = "navi21", value_parser = choice::<SimulatedChip>())]
+    #[arg(long, value_name = "CHIP", default_value = "navi21")]
+    #[arg(value_parser = choice::<SimulatedChip>())]
     gpu: SimulatedChip,
     /// Print the machine code with each instruction's executions per wave, and put it in the JSON
     #[arg(long)]
@@ -47,7 +48,7 @@ impl Simulate {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let stream = self.measuring.text_stream()?;
         let prefers_ladder = self.measuring.options().error;
-        let defaults = DefaultList { frames: &USUAL_FRAMES, prefers_ladder };
+        let defaults = DefaultList { frames: &DEFAULT_FRAMES, prefers_ladder };
         let Workload { scene, settings, modes, custom, .. } =
             self.measuring.load(&self.scene, &self.modes, defaults)?;
         if settings.vectors {

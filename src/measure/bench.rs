@@ -7,7 +7,8 @@ use super::runnable::{self, Runnable};
 use super::schedule::{CaseKind, Schedule};
 use super::timer::{Case, DeviceTimer, Targets};
 use super::{
-    content, fit, judge, ladder, ranking, reads, recommendation, rounds, simulated, sizing, truths,
+    content, fit, ground_truth, judge, pipeline_crossover, ranking, recommendation, rounds,
+    simulated, sizing, texture_samples,
 };
 use crate::error::{Error, Result};
 use crate::gpu::Clock;
@@ -15,10 +16,34 @@ use crate::mode::{Mode, Pipeline};
 use crate::render::{Job, Output, Part, Pass, Renderer};
 use crate::scene::{Settings, Size};
 
-/// Times the modes against each other. The first that the device can run is the baseline; those
-/// that it cannot are listed as unsupported.
+/// Times the modes against each other with timestamp queries. The first mode that the device can
+/// run is the baseline. Modes that it cannot run are listed as unsupported.
 ///
-/// A step that fails once the times are in does not lose them: it is named in [`Run::failures`].
+/// # Errors
+///
+/// Fails if the device has no usable timestamps, if it can run none of the modes, if the scene
+/// covers no pixel, or if a Vulkan call fails. A step that fails after the timing, such as the
+/// measurement of error, is not an error: the times are kept, and [`Run::failures`] names the step.
+///
+/// # Examples
+///
+/// ```no_run
+/// use relievo::measure::{self, Options};
+/// use relievo::mode::{Frame, Mode};
+/// use relievo::render::Renderer;
+/// use relievo::scene::Settings;
+///
+/// fn compare_tangent_frames(renderer: &mut Renderer, settings: &Settings) -> relievo::Result<()> {
+///     let mut modes = [Mode::default(); 2];
+///     modes[0].frame = Frame::Vertex;
+///     modes[1].frame = Frame::Derivative;
+///     let run = measure::bench(renderer, &modes, settings, &Options::default())?;
+///     for result in &run.results {
+///         println!("{}: {:?} ns, {:?}", result.name, result.median_ns, result.verdict);
+///     }
+///     Ok(())
+/// }
+/// ```
 pub fn bench(
     renderer: &mut Renderer,
     modes: &[Mode],
@@ -28,6 +53,7 @@ pub fn bench(
     bench_observed(renderer, modes, settings, options, &mut |_| {})
 }
 
+/// [`bench`], with reports of its progress.
 pub fn bench_observed(
     renderer: &mut Renderer,
     modes: &[Mode],
@@ -50,12 +76,13 @@ pub fn bench_observed(
     };
     let mut runnable = runnable::list(&mut run, modes, renderer.pipelines.custom(), check)?;
     for Runnable { result, mode } in &runnable {
-        run.results[*result].group = truths::group(mode);
+        run.results[*result].group = ground_truth::group(mode);
     }
-    let has_ladder = runnable.iter().any(|other| other.mode.pipeline == Pipeline::Visibility);
-    let series = if options.fit { 2.0 + f64::from(has_ladder) } else { 1.0 };
-    let risk = options.risk / series;
-    let options = &Options { risk, ..options.clone() };
+    // The modes, the fit and the pipeline crossover are timed as separate series, which share the
+    // significance level.
+    let has_visibility = runnable.iter().any(|other| other.mode.pipeline == Pipeline::Visibility);
+    let series_count = if options.fit { 2.0 + f64::from(has_visibility) } else { 1.0 };
+    let options = &Options { significance: options.significance / series_count, ..options.clone() };
 
     // The later steps find their maps and meshes on the device for as long as these passes live.
     let passes;
@@ -79,7 +106,8 @@ pub fn bench_observed(
         let mut outcome =
             measure_errors(&mut run, renderer, &runnable, &mut meter, settings, options, observe);
         if outcome.is_ok() && !options.is_interrupted() {
-            let settings = &Settings { size: judged_size, ..truths::settings_for_errors(settings) };
+            let settings =
+                &Settings { size: judged_size, ..ground_truth::settings_for_errors(settings) };
             let surfaces = &mut meter.into_surfaces();
             outcome =
                 judge::add(&mut run, renderer, &runnable, surfaces, settings, options, observe);
@@ -90,7 +118,8 @@ pub fn bench_observed(
     if options.fit && !options.is_interrupted() {
         let outcome = fit::add(&mut run, renderer, &runnable, settings, options, observe);
         run.note_failure("the fit could not be made", outcome);
-        let outcome = ladder::add(&mut run, renderer, &runnable, settings, options, observe);
+        let outcome =
+            pipeline_crossover::add(&mut run, renderer, &runnable, settings, options, observe);
         run.note_failure("the pipelines could not be compared by triangle size", outcome);
     }
     run.cut_short = options.is_interrupted();
@@ -149,26 +178,17 @@ fn time(
     renderer: &mut Renderer,
     runnable: &[Runnable],
     passes: &TimedPasses,
-    asked: &Settings,
+    requested: &Settings,
     options: &Options,
     observe: Observer,
 ) -> Result<Settings> {
-    let (device, mut targets) = (renderer.device.clone(), Targets::default());
-    let mut count_work = |run: &mut Run, targets: &mut Targets, settings: &Settings| {
-        for (Runnable { result, .. }, pass) in runnable.iter().zip(&passes.modes) {
-            let case = targets.case(pass, settings)?;
-            runnable::count_work(renderer, &case, &mut run.results[*result])?;
-        }
-        if run.results.iter().all(|result| result.covered_pixels.unwrap_or(0) == 0) {
-            return Err(runnable::nothing_covered(&renderer.scene));
-        }
-        Ok(())
-    };
-    count_work(run, &mut targets, asked)?;
+    let device = renderer.device.clone();
+    let mut targets = Targets::default();
+    count_work(run, renderer, runnable, passes, &mut targets, requested)?;
 
     observe(Progress::Step { what: "warming up", done: 0.0 });
-    let sized = |size: Size| Settings { size, ..asked.clone() };
-    let (size, mut schedule) = sizing::choose(asked.size, options.may_raise_size, |size| {
+    let sized = |size: Size| Settings { size, ..requested.clone() };
+    let (size, mut schedule) = sizing::choose(requested.size, options.may_raise_size, |size| {
         let mut kinds = Vec::new();
         let mut cases = Vec::new();
         for (kind, pass, part) in passes.cases() {
@@ -178,13 +198,14 @@ fn time(
         let timer = DeviceTimer::new(&device, cases)?;
         Schedule::warmed_up(timer, kinds, options.warm_up, fastrand::Rng::new())
     })?;
-    if size != asked.size {
-        run.raised_from = Some(std::mem::replace(&mut run.size, [size.width, size.height]));
-        count_work(run, &mut targets, &sized(size))?;
+    if size != requested.size {
+        run.raised_from = Some(run.size);
+        run.size = [size.width, size.height];
+        count_work(run, renderer, runnable, passes, &mut targets, &sized(size))?;
     }
 
-    let places: Vec<_> = runnable.iter().map(|runnable| runnable.result).collect();
-    rounds::time_modes(run, &places, &mut schedule, options, observe)?;
+    let result_indices: Vec<_> = runnable.iter().map(|runnable| runnable.result).collect();
+    rounds::time_modes(run, &result_indices, &mut schedule, options, observe)?;
     sizing::add_warning(run);
     if device.instance.validates() {
         run.warn(Warning::ValidationWasOn);
@@ -192,7 +213,27 @@ fn time(
     Ok(sized(size))
 }
 
-/// A broken shader is often fast, so a user's is checked whatever was asked for, and before it is timed.
+/// Counts each mode's pixels and shader invocations. Fails if no mode covers a pixel.
+fn count_work(
+    run: &mut Run,
+    renderer: &mut Renderer,
+    runnable: &[Runnable],
+    passes: &TimedPasses,
+    targets: &mut Targets,
+    settings: &Settings,
+) -> Result<()> {
+    for (Runnable { result, .. }, pass) in runnable.iter().zip(&passes.modes) {
+        let case = targets.case(pass, settings)?;
+        runnable::count_work(renderer, &case, &mut run.results[*result])?;
+    }
+    if run.results.iter().all(|result| result.covered_pixels.unwrap_or(0) == 0) {
+        return Err(runnable::nothing_covered(&renderer.scene));
+    }
+    Ok(())
+}
+
+/// A broken shader is often fast. So a user's shader is checked for invalid pixels before it is
+/// timed, even if no errors were requested.
 fn check_custom_code(
     run: &mut Run,
     renderer: &mut Renderer,
@@ -224,15 +265,15 @@ fn measure_errors(
         let done = done as f64 / runnable.len() as f64;
         observe(Progress::Step { what: "measuring error", done });
         let Errors { mut accuracy, degrees } = meter.errors(renderer, &mode)?;
-        reads::add(&mut accuracy, renderer, &mode, settings)?;
-        let likeness = &meter.likeness(renderer, &mode)?;
-        let flips = &likeness.flip.texels;
+        texture_samples::add(&mut accuracy, renderer, &mode, settings)?;
+        let lit = &meter.compare_lit(renderer, &mode)?;
+        let flips = &lit.flip.texels;
         accuracy.flip =
             Some(flips.iter().copied().map(f64::from).sum::<f64>() / flips.len() as f64);
-        observe(Progress::Error { result, degrees: &degrees, likeness });
+        observe(Progress::Error { result, degrees: &degrees, lit });
         run.results[result].invalid_share = Some(accuracy.invalid_share);
         run.results[result].error = Some(accuracy);
-        run.truth.get_or_insert_with(|| truths::describe(&renderer.scene, &modes));
+        run.truth.get_or_insert_with(|| ground_truth::describe(&renderer.scene, &modes));
     }
     ranking::add(run, options.max_error);
     Ok(())
@@ -249,7 +290,8 @@ mod tests {
     fn wall(triangles: usize) -> (Renderer, Settings, [Mode; 2]) {
         let scene =
             load::scene(&Request { triangles: Some(triangles), ..Request::new("wall") }).unwrap();
-        let (settings, mode) = (Settings::new(&scene, Size::new(32, 32)), scene.default_mode());
+        let settings = Settings::new(&scene, Size::new(32, 32));
+        let mode = scene.default_mode();
         (Renderer::new(&Gpu::open_validated(None).unwrap(), scene).unwrap(), settings, [mode; 2])
     }
 

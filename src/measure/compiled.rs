@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk::ShaderStageFlags as Stages;
 
 use super::compiler_statistics::{self, snake_case};
-use super::result::{Run, Warning};
+use super::result::{ModeResult, Run, Warning};
 use super::{content, runnable, simd};
 use crate::error::{Error, Result};
 use crate::gpu::{Executable, Feature};
@@ -16,7 +16,8 @@ use crate::render::variant::Variant;
 use crate::render::{CustomShaders, Gpu, Job, Output};
 use crate::scene::{Scene, Settings};
 
-/// Each material has a pipeline of its own; these are those of the scene's largest mesh.
+/// Compiles each mode, and collects the compiler's statistics. Each material has its own pipeline,
+/// and only that of the scene's largest mesh is compiled.
 pub fn compile(
     gpu: &Gpu,
     scene: &Scene,
@@ -41,42 +42,62 @@ pub fn compile(
     if scene.materials.len() > 1 {
         run.warn(Warning::OneMaterial(material.name.clone()));
     }
-    for runnable in runnable::list(&mut run, modes, custom, |_, mode| {
-        pipelines.abilities.check_job(scene, &job(mode))
-    })? {
+    let check = |_, mode| pipelines.abilities.check_job(scene, &job(mode));
+    for runnable in runnable::list(&mut run, modes, custom, check)? {
         let variant = Variant::new(&job(runnable.mode), material, custom)?;
         let result = &mut run.results[runnable.result];
         result.bytes_per_vertex = Some(variant.vertex_layout().input().stride.into());
-        let mut executables = Vec::new();
-        for (prefix, variant) in
-            [("", variant)].into_iter().chain(variant.ids().map(|ids| ("ids_", ids)))
-        {
-            executables.extend(
-                pipelines.surface(&variant)?.executables()?.into_iter().map(|own| (prefix, own)),
-            );
-        }
-        // The first program of a stage gets the stage's name, and the GPU prefers the widest.
-        executables.sort_by_key(|(_, executable)| Reverse(simd::width_in_name(&executable.name)));
-        for (prefix, executable) in executables {
-            let stage = Some(format!("{prefix}{}", stage_name(&executable)))
-                .filter(|name| !result.stages.contains_key(name));
-            let stage =
-                stage.unwrap_or_else(|| format!("{prefix}{}", snake_case(&executable.name)));
-            let own = executable.statistics.iter().map(|named| (named.name.as_str(), named.value));
-            let listings = executable.listings.iter().map(|listing| listing.value.as_str());
-            let mut statistics = compiler_statistics::gather(own, listings);
-            if let Some(width) = simd::width_in_name(&executable.name) {
-                statistics.insert(simd::WIDTH.into(), width.into());
-            }
-            result.stages.insert(stage.clone(), statistics);
-            let listing = executable.listings.last().filter(|_| disassemble);
-            result.disassembly.extend(listing.map(|listing| (stage, listing.value.clone())));
+        for program in programs(&mut pipelines, variant)? {
+            add_program(result, &program, disassemble);
         }
     }
     Ok(run)
 }
 
-/// A program that merges stages goes by the last of them.
+/// One compiled program of a mode.
+struct Program {
+    /// Starts its stage's name in the result: `ids_` in the ID pass of the visibility pipeline.
+    prefix: &'static str,
+    executable: Executable,
+}
+
+/// The programs of all of a variant's passes, the widest SIMD width first. The first program of a
+/// stage gets the stage's name, and the GPU prefers the widest.
+fn programs(pipelines: &mut Pipelines, variant: Variant) -> Result<Vec<Program>> {
+    let mut passes = vec![("", variant)];
+    if let Some(id_variant) = variant.ids() {
+        passes.push(("ids_", id_variant));
+    }
+    let mut programs = Vec::new();
+    for (prefix, variant) in passes {
+        for executable in pipelines.surface(&variant)?.executables()? {
+            programs.push(Program { prefix, executable });
+        }
+    }
+    programs.sort_by_key(|program| Reverse(simd::width_in_name(&program.executable.name)));
+    Ok(programs)
+}
+
+fn add_program(result: &mut ModeResult, program: &Program, disassemble: bool) {
+    let Program { prefix, executable } = program;
+    let mut stage = format!("{prefix}{}", stage_name(executable));
+    if result.stages.contains_key(&stage) {
+        stage = format!("{prefix}{}", snake_case(&executable.name));
+    }
+
+    let reported = executable.statistics.iter().map(|named| (named.name.as_str(), named.value));
+    let listings = executable.listings.iter().map(|listing| listing.value.as_str());
+    let mut statistics = compiler_statistics::gather(reported, listings);
+    if let Some(width) = simd::width_in_name(&executable.name) {
+        statistics.insert(simd::WIDTH.into(), width.into());
+    }
+    result.stages.insert(stage.clone(), statistics);
+    if disassemble && let Some(listing) = executable.listings.last() {
+        result.disassembly.insert(stage, listing.value.clone());
+    }
+}
+
+/// A program that merges several stages is named after the last of them.
 fn stage_name(executable: &Executable) -> String {
     let names = [
         (Stages::FRAGMENT, "fragment"),

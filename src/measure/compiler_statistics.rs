@@ -23,6 +23,9 @@ choices! {
 /// The name of an instruction count that relievo made itself.
 pub const COUNTED: &str = "disassembled_instructions";
 
+/// Qualcomm's names run on into a sentence, so an alias longer than this also matches as a prefix.
+const MAX_EXACT_ALIAS_LEN: usize = 20;
+
 impl Statistic {
     /// The drivers' own names, in [`snake_case`], the best first.
     fn aliases(self) -> &'static [&'static str] {
@@ -54,10 +57,10 @@ impl Statistic {
 
     /// The driver's statistic that stands for this one, if it goes by another name.
     pub fn source(self, all: &Statistics) -> Option<&str> {
-        // Qualcomm's names run on into a sentence.
         let find = |alias: &&str| {
+            let may_be_prefix = alias.len() > MAX_EXACT_ALIAS_LEN;
             let is_alias =
-                |name: &&String| name == alias || alias.len() > 20 && name.starts_with(alias);
+                |name: &&String| name == alias || (may_be_prefix && name.starts_with(alias));
             all.keys().find(is_alias)
         };
         // ANV reports zero for the chips on which every thread has the same number of registers.
@@ -71,7 +74,8 @@ pub fn snake_case(name: &str) -> String {
     words.collect::<Vec<_>>().join("_").to_lowercase()
 }
 
-/// The mnemonics of an AMD program, up to the padding that follows it. Returns `None` for other code.
+/// The mnemonics of an AMD program, up to the padding that follows it. Returns `None` for other
+/// code.
 fn amd_mnemonics(code: &str) -> Option<Vec<&str>> {
     const UNITS: [&str; 10] =
         ["s_", "v_", "image_", "buffer_", "tbuffer_", "ds_", "lds_", "global_", "scratch_", "exp"];
@@ -83,25 +87,34 @@ fn amd_mnemonics(code: &str) -> Option<Vec<&str>> {
     Some(mnemonics)
 }
 
-/// The driver's own statistics, and the common ones beside them. `listings` are its disassemblies.
+/// A whole number is stored as an integer. Returns `None` if the value is not finite.
+fn json_number(value: f64) -> Option<Number> {
+    if value.fract() == 0.0 { Some(Number::from(value as i64)) } else { Number::from_f64(value) }
+}
+
+/// The statistics that the driver reported, and each [`Statistic`] under its common name.
+/// `listings` are the driver's disassemblies.
 pub fn gather<'a>(
-    own: impl Iterator<Item = (&'a str, f64)>,
+    reported: impl Iterator<Item = (&'a str, f64)>,
     listings: impl Iterator<Item = &'a str>,
 ) -> Statistics {
-    let number = |value: f64| {
-        if value.fract() == 0.0 {
-            Some(Number::from(value as i64))
-        } else {
-            Number::from_f64(value)
+    let mut all = Statistics::new();
+    for (name, value) in reported {
+        let name = snake_case(name);
+        if let Some(number) = json_number(value)
+            && !name.contains("hash")
+        {
+            all.insert(name, number);
         }
-    };
-    let named = own.filter_map(|(name, value)| Some((snake_case(name), number(value)?)));
-    let mut all: Statistics = named.filter(|(name, _)| !name.contains("hash")).collect();
+    }
     if let Some(mnemonics) = listings.filter_map(amd_mnemonics).last() {
-        let is_read = |word: &&&str| {
+        let samples_texture = |word: &&&str| {
             ["image_sample", "image_gather", "image_load"].iter().any(|op| word.starts_with(op))
         };
-        all.insert("texture_instructions".into(), mnemonics.iter().filter(is_read).count().into());
+        all.insert(
+            "texture_instructions".into(),
+            mnemonics.iter().filter(samples_texture).count().into(),
+        );
         if !all.contains_key(Statistic::Instructions.name()) {
             all.insert(COUNTED.into(), mnemonics.len().into());
         }
@@ -119,8 +132,8 @@ mod tests {
     use super::*;
 
     /// Instructions, code size, cycles, registers and occupancy; 0 where there is none.
-    fn common(own: &[(&str, f64)], listing: &str) -> Vec<u64> {
-        let all = gather(own.iter().copied(), [listing].into_iter());
+    fn common(reported: &[(&str, f64)], listing: &str) -> Vec<u64> {
+        let all = gather(reported.iter().copied(), [listing].into_iter());
         let value = |statistic: &Statistic| all.get(statistic.name()).and_then(Number::as_u64);
         Statistic::ALL.iter().map(|statistic| value(statistic).unwrap_or(0)).collect()
     }

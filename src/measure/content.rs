@@ -1,4 +1,5 @@
-//! What a result file says of its scene, so that `compare` can tell whether two runs did the same work.
+//! What a result file says of its scene, so that `compare` can tell whether two runs did the same
+//! work.
 
 use std::path::{Path, PathBuf};
 
@@ -17,7 +18,8 @@ use crate::scene::{HeightScaleSource, Material, Parameter, Scene, Settings, Slot
 pub struct ContentHash<'a> {
     /// The meshes' shape, the relief maps and their scale. Files of release 0.1 have only this.
     pub relief: &'a str,
-    /// All else in the scene and the settings that changes the work, but the size and the camera.
+    /// All else in the scene and the settings that changes the work, except the size and the
+    /// camera.
     pub rest: Option<&'a str>,
     /// The user's shaders, with their includes, macros and textures.
     pub shaders: Option<&'a str>,
@@ -32,19 +34,12 @@ impl SceneInfo {
 }
 
 pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> SceneInfo {
-    let hashes = [relief_hash(scene, settings), rest_hash(scene, settings, pipelines)];
-    let hashes = hashes.into_iter().chain(pipelines.custom().hash());
-    let (camera, first_normal) = (&settings.camera, scene.meshes[0].vertices[0].normal);
-    let mut vertices = scene.meshes.iter().flat_map(|mesh| &mesh.vertices);
-    let with_height = scene.materials.iter().filter(|material| material.height.is_some());
-    let scales = with_height.map(|material| settings.surface.height_scale_of(material));
-    let height_scale = scales.clone().reduce(f32::min).map(|least| HeightScale {
-        least,
-        most: scales.fold(least, f32::max),
-        given: settings.surface.height_scale.is_some(),
-        guessed: settings.surface.height_scale.is_none() && scene.materials.iter().any(is_guessed),
-        fit_correlation: fit_correlation(scene, settings),
-    });
+    let mut hashes = vec![relief_hash(scene, settings), rest_hash(scene, settings, pipelines)];
+    if let Some(shader_hash) = pipelines.custom().hash() {
+        hashes.push(shader_hash);
+    }
+    let hashes: Vec<_> = hashes.iter().map(|hash| format!("{hash:016x}")).collect();
+    let camera = &settings.camera;
     SceneInfo {
         name: scene.name.clone(),
         asset: asset(scene),
@@ -53,10 +48,32 @@ pub fn describe(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> Sc
         eye: camera.eye.into(),
         target: camera.target.into(),
         fov: camera.fov_degrees,
-        content: hashes.map(|hash| format!("{hash:016x}")).collect::<Vec<_>>().join("-"),
-        height_scale,
-        flat: vertices.all(|vertex| vertex.normal.dot(first_normal) > 0.9999),
+        content: hashes.join("-"),
+        height_scale: height_scale(scene, settings),
+        flat: is_flat(scene),
     }
+}
+
+fn is_flat(scene: &Scene) -> bool {
+    const MIN_COSINE: f32 = 0.9999;
+    let first_normal = scene.meshes[0].vertices[0].normal;
+    let mut vertices = scene.meshes.iter().flat_map(|mesh| &mesh.vertices);
+    vertices.all(|vertex| vertex.normal.dot(first_normal) > MIN_COSINE)
+}
+
+/// Returns `None` if no material has a height map.
+fn height_scale(scene: &Scene, settings: &Settings) -> Option<HeightScale> {
+    let with_height = scene.materials.iter().filter(|material| material.height.is_some());
+    let scales = with_height.map(|material| settings.surface.height_scale_of(material));
+    let min = scales.clone().reduce(f32::min)?;
+    let given = settings.surface.height_scale.is_some();
+    Some(HeightScale {
+        least: min,
+        most: scales.fold(min, f32::max),
+        given,
+        guessed: !given && scene.materials.iter().any(is_guessed),
+        fit_correlation: fit_correlation(scene, settings),
+    })
 }
 
 fn is_guessed(material: &Material) -> bool {
@@ -80,20 +97,24 @@ fn fit_correlation(scene: &Scene, settings: &Settings) -> Option<f32> {
     correlations.reduce(f32::min)
 }
 
+/// The last `count` components of a path.
+fn path_tail(path: &str, count: usize) -> String {
+    let components: Vec<_> = Path::new(path).iter().collect();
+    let tail: PathBuf = components[components.len().saturating_sub(count)..].iter().collect();
+    tail.display().to_string()
+}
+
+/// What the user would call the scene: the model's file, or the maps that they put on a built-in.
 fn asset(scene: &Scene) -> String {
-    let ending = |name: &str, parts: usize| {
-        let all: Vec<_> = Path::new(name).iter().collect();
-        PathBuf::from_iter(&all[all.len().saturating_sub(parts)..]).display().to_string()
-    };
     let material = &scene.materials[0];
     let map = material.height.as_ref().map(|slot| &slot.image.name);
     let map = map.or(material.normal.as_ref().map(|slot| &slot.image.name));
     match Builtin::named(&scene.name).zip(map) {
         // A map's folder often says more than its own name.
         Some((builtin, map)) if builtin.assets().name != map => {
-            format!("{} on {}", ending(map, 2), scene.name)
+            format!("{} on {}", path_tail(map, 2), scene.name)
         }
-        _ => ending(&scene.name, 1),
+        _ => path_tail(&scene.name, 1),
     }
 }
 
@@ -109,8 +130,12 @@ fn relief_hash(scene: &Scene, settings: &Settings) -> u64 {
             add(bytes_of(&vertex.position));
             add(bytes_of(&vertex.uv));
         }
-        material.normal.iter().for_each(|slot| add(cast_slice(&slot.image.grid.texels)));
-        material.height.iter().for_each(|slot| add(cast_slice(&slot.image.grid.texels)));
+        if let Some(normal) = &material.normal {
+            add(cast_slice(&normal.image.grid.texels));
+        }
+        if let Some(height) = &material.height {
+            add(cast_slice(&height.image.grid.texels));
+        }
         add(&surface.height_scale_of(material).to_le_bytes());
     }
     let scalars = [
@@ -127,18 +152,21 @@ fn relief_hash(scene: &Scene, settings: &Settings) -> u64 {
     hasher.digest()
 }
 
-/// The structs are taken apart in full, so that a new field cannot be forgotten here.
+/// The structs are destructured in full, so that a new field cannot be forgotten here.
 fn rest_hash(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> u64 {
     let Settings { size: _, camera: _, show: _, time, lights, ambient, wrap, vectors, surface } =
         settings;
     let mut hasher = Xxh3::new();
     hasher.update(cast_slice(&[*time, *ambient, *wrap, u8::from(*vectors).into()]));
     // Defaults are left out, so that a new parameter does not change the hash of every run.
-    let (material, plain) = (scene.material_of(scene.main_mesh()), Surface::default());
+    let material = scene.material_of(scene.main_mesh());
+    let default_surface = Surface::default();
     for parameter in Parameter::all() {
-        let [given, default] =
-            [surface, &plain].map(|surface| parameter.of_surface(surface, material));
-        if let Some(numbers) = given.filter(|_| given != default) {
+        let given = parameter.of_surface(surface, material);
+        let default = parameter.of_surface(&default_surface, material);
+        if given != default
+            && let Some(numbers) = given
+        {
             hasher.update(parameter.row.name.as_bytes());
             hasher.update(bytes_of(&numbers));
         }
@@ -148,10 +176,9 @@ fn rest_hash(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> u64 {
         // Rounded, since the default light comes from the camera's trigonometry.
         hasher.update(cast_slice(&[light.vector.as_vec3(), light.color]));
     }
-    // Without these, the device reads other formats.
-    hasher.update(
-        &[Feature::Bc, Feature::Unorm16].map(|f| pipelines.abilities.device.adapter.has(f).into()),
-    );
+    // Without these features, the device samples other texture formats.
+    let adapter = &pipelines.abilities.device.adapter;
+    hasher.update(&[adapter.has(Feature::Bc).into(), adapter.has(Feature::Unorm16).into()]);
     for mesh in &scene.meshes {
         hasher.update(&[mesh.has_tangents.into()]);
         for vertex in &mesh.vertices {
@@ -193,12 +220,15 @@ fn add_material(hasher: &mut Xxh3, material: &Material) {
         alpha_cutoff.unwrap_or(-1.0),
     ]));
     hasher.update(&[u8::from(*double_sided)]);
-    [albedo, metal_rough].into_iter().for_each(|slot| add_slot(hasher, slot));
-    [normal, detail].into_iter().for_each(|slot| add_slot(hasher, slot));
+    add_slot(hasher, albedo);
+    add_slot(hasher, metal_rough);
+    add_slot(hasher, normal);
+    add_slot(hasher, detail);
     add_slot(hasher, height);
-    // Stored hashes are of materials that had neither.
+    // A material with neither of these must keep the hash that stored files have for it.
     if decal.is_some() || object_normals.is_some() {
-        [decal, object_normals].into_iter().for_each(|slot| add_slot(hasher, slot));
+        add_slot(hasher, decal);
+        add_slot(hasher, object_normals);
     }
 }
 
@@ -212,6 +242,8 @@ fn add_slot<T: NoUninit>(hasher: &mut Xxh3, slot: &Option<Slot<T>>) {
     hasher.update(cast_slice(&image.grid.texels));
     if let Some(blocks) = &image.blocks {
         hasher.update(cast_slice(&[blocks.format.vk_format(), image.blocks_green_down.into()]));
-        blocks.levels.iter().for_each(|level| hasher.update(level));
+        for level in &blocks.levels {
+            hasher.update(level);
+        }
     }
 }

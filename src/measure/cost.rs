@@ -1,6 +1,7 @@
-//! One interface to a mode's cost, whether it was timed or simulated. Ranking and advice use only this.
+//! One interface to a mode's cost, whether it was timed or simulated. Ranking and advice use only
+//! this.
 
-use super::options::RISK;
+use super::options::SIGNIFICANCE_LEVEL;
 use super::result::{ModeResult, Run};
 use super::stats::{self, Estimate};
 
@@ -32,12 +33,12 @@ impl Run {
         if self.simulation.is_some() { CostSource::Simulator } else { CostSource::Timestamps }
     }
 
-    /// The cost of a frame of `a` over that of `b`.
+    /// The cost of a frame of `a` divided by that of `b`.
     pub(crate) fn ratio(&self, a: &ModeResult, b: &ModeResult) -> Estimate {
         if let (Some(ours), Some(theirs)) = (&a.executed, &b.executed) {
             let pixels = |result: &ModeResult| result.covered_pixels.unwrap_or(1) as f64;
             return ours.ratio(theirs, pixels(a) / pixels(b));
         }
-        stats::paired_ratio(&a.samples_ns, &b.samples_ns, self.risk.unwrap_or(RISK))
+        stats::paired_ratio(&a.samples_ns, &b.samples_ns, self.risk.unwrap_or(SIGNIFICANCE_LEVEL))
     }
 }

@@ -5,6 +5,8 @@ use super::stats::Estimate;
 use crate::simulator::model::{self, Assumptions, Counts, Cycles};
 use crate::simulator::{Execution, Stage};
 
+const WAVE_LANES: u64 = 64;
+
 /// Goes with the figures wherever they are shown.
 pub const EXACT_AND_MODELLED: &str = "Instruction counts are exact: the machine code was executed. \
     Cycles are a model of one compute unit, and no GPU has measured them.";
@@ -44,7 +46,7 @@ impl Executed {
             valu: mean(fragment.valu, fragment.waves),
             salu: mean(fragment.salu, fragment.waves),
             texture: mean(fragment.texture, fragment.waves),
-            active_lane_share: mean(fragment.active_lanes, 64 * fragment.valu),
+            active_lane_share: mean(fragment.active_lanes, WAVE_LANES * fragment.valu),
             fragment_waves: fragment.waves,
             vertex_waves: vertex.waves,
             vertex_valu: mean(vertex.valu, vertex.waves),
@@ -60,10 +62,10 @@ impl Executed {
         }
     }
 
-    /// Its cycles per pixel over the other's, times `scale`.
+    /// Its cycles per pixel divided by the other's, times `scale`.
     ///
-    /// An assumption holds for both modes or for neither, so the interval is the range of the ratios
-    /// under each. That is narrower than the two modes' own ranges would suggest.
+    /// An assumption holds for both modes or for neither, so the interval is the range of the
+    /// ratios under each. That is narrower than the two modes' own ranges would suggest.
     pub fn ratio(&self, other: &Self, scale: f64) -> Estimate {
         let pairs = self.cycles_by_assumptions.iter().zip(&other.cycles_by_assumptions);
         let ratios: Vec<_> = pairs.map(|(ours, theirs)| scale * ours / theirs).collect();

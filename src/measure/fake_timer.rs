@@ -1,10 +1,11 @@
 //! The whole method on a fake GPU, whose true costs are known: frames of tens of microseconds,
-//! a fixed cost in each, a coarse timer, a clock that ramps and throttles, and bursts of other work.
+//! a fixed cost in each, a coarse timer, a clock that ramps and throttles, and bursts of other
+//! work.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::options::{Options, RISK};
+use super::options::{Options, SIGNIFICANCE_LEVEL};
 use super::result::{ModeResult, Run, Verdict};
 use super::schedule::{CaseKind, Schedule};
 use super::timer::Timer;
@@ -44,9 +45,10 @@ struct SimulatedGpu {
 }
 
 impl SimulatedGpu {
-    /// The cases are the modes, with this much work above the fixed cost, then floor and control.
+    /// The cases are the modes, with this much work above the fixed cost, then the overhead
+    /// pass and the calibration pass.
     fn new(work_ns: &[f64], seed: u64) -> Self {
-        // Each case's place in memory costs it up to a thousandth.
+        // Each case's address in memory costs it up to a thousandth.
         let mut random = fastrand::Rng::with_seed(seed);
         let frame_ns = |work: &f64| (work + FIXED_NS) * (1.0 + 0.001 * random.f64());
         Self {
@@ -67,7 +69,8 @@ impl SimulatedGpu {
     }
 
     fn work(&mut self, ns: f64) {
-        // After a second the device is hot, and its clock falls by up to 20% and recovers, in turn.
+        // After a second the device is hot, and its clock falls by up to 20% and recovers,
+        // repeatedly.
         let seconds = self.device_ns / 1e9;
         let throttle = if seconds > 1.0 { 1.0 - 0.2 * (seconds / 0.7).fract() } else { 1.0 };
         let speed = (0.35 + 0.65 * self.load) * throttle;
@@ -108,8 +111,8 @@ impl Timer for SimulatedGpu {
             let is_lost = self.random.u32(..2000) == 0;
             stamps.push([start, if is_lost { 0 } else { self.stamp() }]);
         }
-        let (cases, done_ns) = (cases.to_vec(), self.device_ns);
-        self.in_flight.push_back(Submission { copy, cases, stamps, done_ns });
+        let done_ns = self.device_ns;
+        self.in_flight.push_back(Submission { copy, cases: cases.to_vec(), stamps, done_ns });
         Ok(())
     }
 
@@ -130,7 +133,8 @@ impl Timer for SimulatedGpu {
 }
 
 fn warmed_up(work_ns: &[f64], seed: u64) -> Result<Schedule<SimulatedGpu>> {
-    let (gpu, random) = (SimulatedGpu::new(work_ns, seed), fastrand::Rng::with_seed(!seed));
+    let gpu = SimulatedGpu::new(work_ns, seed);
+    let random = fastrand::Rng::with_seed(!seed);
     let mut kinds = vec![CaseKind::Mode; work_ns.len()];
     kinds.extend([CaseKind::Overhead, CaseKind::Calibration]);
     Schedule::warmed_up(gpu, kinds, Options::default().warm_up, random)
@@ -139,9 +143,9 @@ fn warmed_up(work_ns: &[f64], seed: u64) -> Result<Schedule<SimulatedGpu>> {
 fn simulate(work_ns: &[f64], options: &Options, seed: u64) -> Run {
     let mut run = Run::blank();
     run.results = vec![ModeResult::default(); work_ns.len()];
-    let (places, mut schedule) =
-        (Vec::from_iter(0..work_ns.len()), warmed_up(work_ns, seed).unwrap());
-    rounds::time_modes(&mut run, &places, &mut schedule, options, &mut |_| {}).unwrap();
+    let result_indices: Vec<_> = (0..work_ns.len()).collect();
+    let mut schedule = warmed_up(work_ns, seed).unwrap();
+    rounds::time_modes(&mut run, &result_indices, &mut schedule, options, &mut |_| {}).unwrap();
     run
 }
 
@@ -157,7 +161,8 @@ fn the_true_net_ratio_is_recovered_from_30_microsecond_frames() {
         (0..300).map(|seed| simulate(&[20e3, 30e3], &Options::default(), seed)).collect();
     let mut missed = 0;
     for run in &runs {
-        let (plain, net) = (run.results[1].ratio.unwrap(), run.results[1].net_ratio.unwrap());
+        let plain = run.results[1].ratio.unwrap();
+        let net = run.results[1].net_ratio.unwrap();
         assert!((plain.value - 4.0 / 3.0).abs() < 0.03, "{plain:?}");
         assert!((net.value - 1.5).abs() < 0.045, "{net:?}");
         missed += usize::from(!(net.low..=net.high).contains(&1.5));
@@ -166,7 +171,7 @@ fn the_true_net_ratio_is_recovered_from_30_microsecond_frames() {
         assert!((10e3..14e3).contains(&run.floor_ns.unwrap()), "{:?}", run.floor_ns);
         assert!(run.busy_share.unwrap() > 0.9, "{:?}", run.busy_share);
     }
-    assert!(missed as f64 <= RISK * runs.len() as f64, "{missed} intervals missed");
+    assert!(missed as f64 <= SIGNIFICANCE_LEVEL * runs.len() as f64, "{missed} intervals missed");
 }
 
 #[test]
@@ -182,8 +187,12 @@ fn equal_modes_are_told_apart_in_at_most_one_run_of_twenty() {
     ];
     for (modes, options) in cases {
         let runs = (0..600).map(|seed| simulate(&vec![20e3; modes], &options, seed));
-        let fooled = runs.filter(has_false_verdict).count();
-        assert!(fooled as f64 <= RISK * 600.0, "{fooled} of 600 with {modes} modes, {options:?}");
+        let false_verdicts = runs.filter(has_false_verdict).count();
+        let allowed = SIGNIFICANCE_LEVEL * 600.0;
+        assert!(
+            false_verdicts as f64 <= allowed,
+            "{false_verdicts} of 600 with {modes} modes, {options:?}"
+        );
     }
 }
 
@@ -191,7 +200,8 @@ fn equal_modes_are_told_apart_in_at_most_one_run_of_twenty() {
 fn the_default_rule_stops_at_its_precision_and_resolves_three_percent() {
     for seed in 0..100 {
         let run = simulate(&[20e3, 20e3, 20.9e3], &Options::default(), seed);
-        let (slower, rounds) = (&run.results[2], run.results[2].samples_ns.len());
+        let slower = &run.results[2];
+        let rounds = slower.samples_ns.len();
         let ratio = slower.ratio.unwrap();
         // The budget would allow about 2000 rounds.
         assert!((30..1000).contains(&rounds) && ratio.high - ratio.low <= 0.02 * ratio.value);
@@ -201,7 +211,7 @@ fn the_default_rule_stops_at_its_precision_and_resolves_three_percent() {
 
 #[test]
 fn the_budget_ends_a_run_and_overtime_is_spent_only_for_a_verdict() {
-    // A round, of two modes and a control as long as they are, takes about a second.
+    // A round, of two modes and a calibration pass as long as they are, takes about a second.
     let rounds = |budget, overtime| {
         let [budget, overtime] = [budget, overtime].map(Duration::from_secs);
         let run = simulate(&[2.7e8, 2.7e8], &Options { budget, overtime, ..Options::default() }, 1);

@@ -1,13 +1,14 @@
 //! Splits each mode's time into a fixed part, a part per pixel and a part per triangle, by timing
-//! it at several resolutions and with the same surface cut into more and more triangles.
+//! it at several resolutions and with the same surface subdivided into more and more triangles.
 
 use std::cmp::Reverse;
 
 use super::options::{Observer, Options, Progress};
-use super::regression::{self, Point};
+use super::regression::{self, Point, Solution};
 use super::result::{Crossover, FIT_TOLERANCE, Fit, FitFlaw, ModeResult, Run, Warning, Wins};
 use super::rounds::{self, Goal};
 use super::runnable::{self, Runnable};
+use super::stats;
 use super::timer::Targets;
 use crate::error::Result;
 use crate::mode::{Frame, Mode};
@@ -15,37 +16,44 @@ use crate::render::{CustomShaders, Job, Output, Renderer};
 use crate::scene::{Settings, Size};
 use crate::shader::header::Varyings;
 
+/// The resolutions that are timed, as shares of the width and height.
 const SIZE_SHARES: [f64; 3] = [0.5, 0.75, 1.0];
-/// The finest mesh has about one triangle for this many pixels of the whole picture.
+/// The finest mesh has about one triangle for this many pixels of the whole image.
 const PIXELS_PER_TRIANGLE: f64 = 6.0;
-const ENOUGH_ROUNDS: usize = 100;
+const MAX_ROUNDS: usize = 100;
 
-/// A derivative frame and a vertex frame that are otherwise the same mode, by their places.
-struct Rivals {
+/// Two modes that differ only in their tangent frame, as indices into the runnable modes.
+struct FramePair {
+    /// It computes the tangent frame from screen-space derivatives.
     derivative: usize,
+    /// It takes the tangent frame from vertex attributes.
     vertex: usize,
 }
 
-fn rivals(runnable: &[Runnable], custom: &CustomShaders) -> Result<Vec<Rivals>> {
+fn frame_pairs(runnable: &[Runnable], custom: &CustomShaders) -> Result<Vec<FramePair>> {
     let frames = runnable.iter().map(|other| custom.frame(custom.key(&other.mode)));
-    let (frames, mut rivals) = (frames.collect::<Result<Vec<_>>>()?, Vec::new());
-    let but_for_frame = |place: usize| {
-        let mode = Mode { frame: Frame::Vertex, ..runnable[place].mode };
+    let frames = frames.collect::<Result<Vec<_>>>()?;
+    let ignoring_frame = |index: usize| {
+        let mode = Mode { frame: Frame::Vertex, ..runnable[index].mode };
         (custom.key(&mode), Mode { custom: Default::default(), ..mode })
     };
-    for derivative in
-        (0..frames.len()).filter(|&place| frames[place].varyings == Varyings::Derivatives)
-    {
-        let is_twin = |&place: &usize| {
-            frames[place].attributes.has_tangents()
-                && but_for_frame(place) == but_for_frame(derivative)
+    let mut pairs = Vec::new();
+    for (derivative, frame) in frames.iter().enumerate() {
+        if frame.varyings != Varyings::Derivatives {
+            continue;
+        }
+        let is_counterpart = |&index: &usize| {
+            frames[index].attributes.has_tangents()
+                && ignoring_frame(index) == ignoring_frame(derivative)
         };
-        rivals.extend((0..frames.len()).find(is_twin).map(|vertex| Rivals { derivative, vertex }));
+        if let Some(vertex) = (0..frames.len()).find(is_counterpart) {
+            pairs.push(FramePair { derivative, vertex });
+        }
     }
-    Ok(rivals)
+    Ok(pairs)
 }
 
-/// Into how many parts each edge is cut.
+/// For each mesh that is timed, the number of parts into which each edge is subdivided.
 fn densities(size: Size, triangles: usize) -> Vec<u32> {
     let finest = (size.area() as f64 / PIXELS_PER_TRIANGLE / triangles as f64).sqrt();
     let finest = finest.round().max(2.0);
@@ -54,6 +62,7 @@ fn densities(size: Size, triangles: usize) -> Vec<u32> {
     densities
 }
 
+/// Times every mode at each resolution and density, and adds the fits and their crossovers.
 pub fn add(
     run: &mut Run,
     renderer: &mut Renderer,
@@ -72,7 +81,9 @@ pub fn add(
             passes.push(renderer.prepare(job)?);
         }
     }
-    let (mut targets, mut cases, mut counts) = (Targets::default(), vec![], vec![]);
+    let mut targets = Targets::default();
+    let mut cases = Vec::new();
+    let mut counts = Vec::new();
     for pass in &passes {
         for share in SIZE_SHARES {
             let scaled = |side: u32| ((f64::from(side) * share) as u32).max(1);
@@ -88,56 +99,80 @@ pub fn add(
         return Ok(());
     }
 
-    let rivals = rivals(runnable, renderer.pipelines.custom())?;
+    let pairs = frame_pairs(runnable, renderer.pipelines.custom())?;
     let goal = Goal {
         what: "timing the fit",
-        comparisons: 2 * rivals.len(),
-        is_reached: &|samples, _| samples[0].len() >= ENOUGH_ROUNDS,
+        comparisons: 2 * pairs.len(),
+        is_reached: &|samples, _| samples[0].len() >= MAX_ROUNDS,
     };
     let rounds = rounds::time_cases(&renderer.device, cases, options, &goal, observe)?;
     let mut points = Vec::new();
     for (counted, samples_ns) in counts.iter().zip(&rounds.samples_ns) {
-        let [pixels, triangles] =
-            [counted.covered_pixels, counted.triangles].map(Option::unwrap_or_default);
-        points.push(Point { pixels, triangles, samples_ns });
+        points.push(Point {
+            pixels: counted.covered_pixels.unwrap_or_default(),
+            triangles: counted.triangles.unwrap_or_default(),
+            samples_ns,
+        });
     }
 
-    let (mut solutions, mut doubts) = (Vec::new(), Vec::new());
-    let of_each_mode = points.chunks(densities.len() * SIZE_SHARES.len());
-    for (Runnable { result, mode }, points) in runnable.iter().zip(of_each_mode) {
+    let mut solutions = Vec::new();
+    let points_by_mode = points.chunks(densities.len() * SIZE_SHARES.len());
+    for (Runnable { result, .. }, points) in runnable.iter().zip(points_by_mode) {
         let solution = regression::solve(points);
-        let fit = solution.as_ref().map(|found| regression::describe(points, found, rounds.risk));
-        let result = &mut run.results[*result];
-        doubts.extend(flaw(mode, fit.as_ref()).map(|doubt| (doubt, result.name.clone())));
-        result.fit = fit;
+        run.results[*result].fit = solution
+            .as_ref()
+            .map(|solution| regression::describe(points, solution, rounds.significance));
         solutions.push(solution);
     }
-    for flaw in FitFlaw::ALL {
-        let affected = doubts.iter().filter(|(found, _)| *found == flaw);
-        let modes: Vec<_> = affected.map(|(_, name)| name.clone()).collect();
+    warn_of_flaws(run, runnable);
+    add_crossovers(run, runnable, &pairs, &solutions, rounds.significance);
+
+    let needed = stats::count_for_rank(1, rounds.significance);
+    if rounds.count() < needed {
+        run.warn(Warning::TooFewRoundsForFit { rounds: rounds.count(), needed });
+    }
+    Ok(())
+}
+
+/// Adds one warning for each kind of flaw, which names all of the modes that have it.
+fn warn_of_flaws(run: &mut Run, runnable: &[Runnable]) {
+    for kind in FitFlaw::ALL {
+        let mut modes = Vec::new();
+        for Runnable { result, mode } in runnable {
+            let result = &run.results[*result];
+            if flaw(mode, result.fit.as_ref()) == Some(kind) {
+                modes.push(result.name.clone());
+            }
+        }
         if !modes.is_empty() {
-            run.warn(Warning::DoubtfulFit { flaw, modes });
+            run.warn(Warning::DoubtfulFit { flaw: kind, modes });
         }
     }
-    for Rivals { derivative, vertex } in rivals {
-        let (Some(ours), Some(theirs)) = (&solutions[derivative], &solutions[vertex]) else {
-            continue;
-        };
+}
+
+/// `solutions` has one entry for each runnable mode.
+fn add_crossovers(
+    run: &mut Run,
+    runnable: &[Runnable],
+    pairs: &[FramePair],
+    solutions: &[Option<Solution>],
+    significance: f64,
+) {
+    for &FramePair { derivative, vertex } in pairs {
+        let Some(derivative_costs) = &solutions[derivative] else { continue };
+        let Some(vertex_costs) = &solutions[vertex] else { continue };
         let (derivative_wins, pixels_per_triangle) = if runnable[vertex].mode.moves_vertices() {
             (Wins::Unresolved, None)
         } else {
-            regression::crossover(ours, theirs, rounds.risk)
+            regression::crossover(derivative_costs, vertex_costs, significance)
         };
-        let [derivative, vertex] =
-            [derivative, vertex].map(|place| run.results[runnable[place].result].name.clone());
-        run.crossovers.push(Crossover { vertex, derivative, derivative_wins, pixels_per_triangle });
+        run.crossovers.push(Crossover {
+            vertex: run.results[runnable[vertex].result].name.clone(),
+            derivative: run.results[runnable[derivative].result].name.clone(),
+            derivative_wins,
+            pixels_per_triangle,
+        });
     }
-    let needed = super::stats::count_for_rank(1, rounds.risk);
-    let rounds = rounds.samples_ns[0].len();
-    if rounds < needed {
-        run.warn(Warning::TooFewRoundsForFit { rounds, needed });
-    }
-    Ok(())
 }
 
 /// Why a mode's fit should not be trusted, if there is a reason.
@@ -146,7 +181,7 @@ fn flaw(mode: &Mode, fit: Option<&Fit>) -> Option<FitFlaw> {
     if mode.moves_vertices() {
         return Some(FitFlaw::Displaced);
     }
-    // The frame that the first table timed: the full size, and the mesh as it is.
+    // The frame that the first table timed: the full resolution and the original mesh.
     let whole = fit.points.iter().max_by_key(|point| (Reverse(point.triangles), point.pixels))?;
     let parts_ns = [
         fit.fixed_ns.value,
@@ -164,7 +199,7 @@ mod tests {
     use crate::measure::result::{FitPoint, Interval};
 
     #[test]
-    fn parts_that_exceed_the_whole_are_doubted() {
+    fn parts_that_exceed_the_whole_are_a_flaw() {
         let exactly = |value| Interval { value, low: value, high: value };
         let fit = |fixed, per_pixel| Fit {
             fixed_ns: exactly(fixed),
@@ -174,8 +209,8 @@ mod tests {
             worst_residual: 0.0,
             points: vec![FitPoint { pixels: 100, triangles: 100, median_ns: 1000.0 }],
         };
-        let doubt = |fit| flaw(&Mode::default(), Some(&fit));
-        assert_eq!(doubt(fit(100.0, 8.0)), None);
-        assert_eq!(doubt(fit(-300.0, 12.0)), Some(FitFlaw::PartsExceedWhole));
+        let flaw_of = |fit| flaw(&Mode::default(), Some(&fit));
+        assert_eq!(flaw_of(fit(100.0, 8.0)), None);
+        assert_eq!(flaw_of(fit(-300.0, 12.0)), Some(FitFlaw::PartsExceedWhole));
     }
 }

@@ -1,11 +1,13 @@
 //! Measures each mode against the standard, in each judged view.
 //!
-//! The views share the ray tracer's data and the device's maps, and the modes share each view's rays.
+//! The views share the ray tracer's data and the device's maps, and the modes share each view's
+//! rays.
 
 use std::collections::HashMap;
 
 use glam::{DVec2, Vec3};
 
+use super::ground_truth::{self, Surfaces};
 use super::options::{Observer, Options, Progress};
 use super::orbit::Orbit;
 use super::result::{JudgedView, Run, Spread, ViewError, ViewKind};
@@ -13,7 +15,6 @@ use super::runnable::Runnable;
 use super::standard::{DISTANT_FACTOR, GRAZING_DEG};
 use super::stats::spread;
 use super::swim::{self, Sample, Track};
-use super::truths::{self, Surfaces};
 use crate::bake::normals::degrees_between;
 use crate::error::Result;
 use crate::mode::{Displace, Mode, Parallax, Shadow, Show};
@@ -68,7 +69,8 @@ pub fn add(
         for (Runnable { result, .. }, judgement) in runnable.iter().zip(judgements) {
             let result = &mut run.results[*result];
             result.view_errors.push(judgement.error);
-            if let Some(accuracy) = result.error.as_mut().filter(|_| view.kind == ViewKind::Camera)
+            if view.kind == ViewKind::Camera
+                && let Some(accuracy) = &mut result.error
             {
                 accuracy.swim_texels_per_degree = Some(judgement.swim_texels);
             }
@@ -138,7 +140,8 @@ fn without_parallax(mode: &Mode) -> Mode {
     }
 }
 
-/// One pixel of each square cell. Its place in the cell varies, so that it cannot fall in step with a pattern.
+/// One pixel of each square cell. Its position in the cell varies, so that it cannot fall in step
+/// with a pattern.
 fn sample_pixels(size: Size) -> Vec<usize> {
     let cell = (size.area() as f64 / MAX_SAMPLES as f64).sqrt().ceil() as u32;
     let mut random = fastrand::Rng::with_seed(1);
@@ -185,12 +188,12 @@ fn block_angles_deg(normals: &Picture<f32>, reference: &Picture<f32>) -> Vec<f64
 }
 
 impl Judge {
-    fn new(view: &JudgedView, orbit: &Orbit, users: &Settings) -> Self {
-        let camera = view.camera(&users.camera);
+    fn new(view: &JudgedView, orbit: &Orbit, user_settings: &Settings) -> Self {
+        let camera = view.camera(&user_settings.camera);
         let next_camera = swim::next_camera(orbit, &camera, view.angle_deg);
         Self {
-            settings: Settings { camera, ..users.clone() },
-            next: Settings { camera: next_camera, ..users.clone() },
+            settings: Settings { camera, ..user_settings.clone() },
+            next: Settings { camera: next_camera, ..user_settings.clone() },
             traced: HashMap::new(),
             references: HashMap::new(),
             shadings: HashMap::new(),
@@ -229,10 +232,11 @@ impl Judge {
         Ok(judgement)
     }
 
-    /// The reference is MikkTSpace on the uncompressed normal map. Parallax is off on both sides, so
-    /// that a UV error does not count a second time as a wrong normal.
+    /// The reference is MikkTSpace on the uncompressed normal map. Parallax is off on both sides,
+    /// so that a UV error does not count a second time as a wrong normal.
     fn shading(&mut self, renderer: &mut Renderer, flat_mode: &Mode) -> Result<Shading> {
-        let plain = Mode { anisotropy: flat_mode.anisotropy, ..truths::plain_mode(flat_mode) };
+        let plain =
+            Mode { anisotropy: flat_mode.anisotropy, ..ground_truth::plain_mode(flat_mode) };
         if !self.references.contains_key(&plain) {
             let settings = Settings { show: Show::Normal, ..self.settings.clone() };
             let job = Job::new(plain, &settings, Output::Values);
@@ -264,16 +268,20 @@ impl Judge {
 
         // A UV that is not finite counts as being off by the whole image.
         let worst_pixels = f64::from(self.settings.size.as_vec2().length());
-        let pixels = |sample: &Sample, texels: DVec2| match texels.is_finite() {
-            true => sample.point.pixels(texels).min(worst_pixels),
-            false => worst_pixels,
+        let pixels = |sample: &Sample, texels: DVec2| {
+            if texels.is_finite() {
+                sample.point.pixels(texels).min(worst_pixels)
+            } else {
+                worst_pixels
+            }
         };
         let mesh_coverage = &self.shadings[&without_parallax(mode)].coverage;
         let mut offsets_pixels = Vec::new();
         for sample in samples {
             match sample.uv_error(before.pixels()) {
                 Some(error) => offsets_pixels.push(pixels(sample, error)),
-                // The user's shader discarded a pixel that the mesh and the true surface both cover.
+                // The user's shader discarded a pixel that the mesh and the true surface both
+                // cover.
                 None if mode.parallax == Parallax::Custom && mesh_coverage[sample.pixel] => {
                     offsets_pixels.push(worst_pixels);
                 }

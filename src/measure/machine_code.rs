@@ -103,7 +103,7 @@ fn shader_code(executables: &[Executable], stage: Stages) -> Result<ShaderCode, 
     };
     let listings: Vec<_> =
         executable.listings.iter().map(|listing| listing.value.as_str()).collect();
-    // RADV counts the waves of a SIMD in units of 32 lanes. A compute unit has two SIMDs, so that is
-    // also its number of 64-lane waves.
+    // RADV counts the waves of a SIMD in units of 32 lanes. A compute unit has two SIMDs, so that
+    // is also its number of 64-lane waves.
     ShaderCode::new(&listings, statistic(Statistic::Registers)?, statistic(Statistic::Occupancy)?)
 }

@@ -1,4 +1,6 @@
-//! What modes cost and how wrong they are. `docs/measuring.md` gives the method.
+//! Measures the cost of each mode, and its error against the ground truth.
+//!
+//! [`bench()`] is the entry point, and returns a [`Run`]. `docs/measuring.md` describes the method.
 
 mod accuracy;
 mod bench;
@@ -12,14 +14,14 @@ pub(crate) mod executed;
 mod fake_timer;
 mod fit;
 mod flip;
+mod ground_truth;
 mod judge;
-mod ladder;
 pub(crate) mod machine_code;
 mod options;
 mod orbit;
+mod pipeline_crossover;
 mod plan;
 pub(crate) mod ranking;
-mod reads;
 pub(crate) mod recommendation;
 mod regression;
 mod result;
@@ -34,17 +36,17 @@ pub(crate) mod standard;
 pub(crate) mod stats;
 pub(crate) mod sweep;
 mod swim;
+mod texture_samples;
 mod timer;
-mod truths;
 
-pub(crate) use accuracy::Likeness;
+pub(crate) use accuracy::LitComparison;
 pub use bench::bench;
 pub(crate) use cost::CostSource;
 pub use options::Options;
-pub(crate) use options::{ErrorBudget, Progress, RISK};
+pub(crate) use options::{ErrorBudget, Progress, SIGNIFICANCE_LEVEL};
 pub(crate) use plan::Plan;
 pub use result::{Accuracy, DeviceInfo, Interval, ModeResult, Run, Spread, Status, Verdict};
 pub(crate) use result::{
     Basis, Cheapest, Crossover, Executed, Fit, FitPoint, HeightScale, JudgedView,
-    PipelineCrossover, ReliefKind, SCHEMA, View, ViewKind, Wins,
+    PipelineCrossover, ReliefKind, SCHEMA, SceneInfo, View, ViewKind, Wins,
 };

@@ -1,29 +1,40 @@
-//! What a caller asks of a run, and what it hears while the run goes on.
+//! The options of a run, and its reports of progress.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::accuracy::Likeness;
+use super::accuracy::LitComparison;
 use super::machine_code::MachineCode;
 use super::result::ViewKind;
 use crate::scene::{Grid, Size};
 use crate::simulator::Execution;
 
-/// The chance of one or more false verdicts in a whole run.
-pub const RISK: f64 = 0.05;
+/// The significance level: the chance of one or more false verdicts in a whole run.
+pub const SIGNIFICANCE_LEVEL: f64 = 0.05;
 
-/// How long to measure, and what.
+/// What [`bench`](fn@super::bench) measures, and for how long. A round times every mode once.
+///
+/// # Examples
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let mut options = relievo::measure::Options::default();
+/// options.budget = Duration::from_secs(5);
+/// options.error = true;
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// Exactly this many rounds. Otherwise rounds go on until `precision` or `budget` is reached.
     pub rounds: Option<u32>,
-    /// The longest that the rounds may take, once three are done.
+    /// The time limit for the rounds. At least three rounds are taken, however long they take.
     pub budget: Duration,
-    /// Stop when every ratio's interval reaches no further than this share to either side.
+    /// Stop when the half-width of every ratio's confidence interval is at most this share of the
+    /// ratio.
     pub precision: f64,
-    /// Measure each mode's error too.
+    /// Also measure each mode's error against the ground truth.
     pub error: bool,
     pub(crate) max_error: Option<ErrorBudget>,
     /// The views in which modes are judged, besides the user's own.
@@ -39,10 +50,10 @@ pub struct Options {
     pub(crate) overtime: Duration,
     /// The longest that the warm-up may take.
     pub(crate) warm_up: Duration,
-    /// The picture may be made larger where the floor would hide the modes.
+    /// The resolution may be raised if fixed overhead would hide the differences between modes.
     pub(crate) may_raise_size: bool,
-    /// This run's part of [`RISK`].
-    pub(crate) risk: f64,
+    /// This run's part of [`SIGNIFICANCE_LEVEL`].
+    pub(crate) significance: f64,
     /// Once this is set, the run ends with what it has.
     pub(crate) interrupt: Arc<AtomicBool>,
 }
@@ -63,7 +74,7 @@ impl Default for Options {
             overtime: Duration::ZERO,
             warm_up: Duration::from_secs(3),
             may_raise_size: false,
-            risk: RISK,
+            significance: SIGNIFICANCE_LEVEL,
             interrupt: Arc::default(),
         }
     }
@@ -75,14 +86,14 @@ impl Options {
     }
 }
 
-/// The most mean error that a mode may have.
+/// The maximum mean error that a mode may have.
 #[derive(Clone, Copy, Debug)]
 pub struct ErrorBudget {
     pub degrees: f64,
     pub texels: Option<f64>,
 }
 
-/// What a run is doing, for a progress bar and for a report's pictures.
+/// What a run is doing, for a progress bar and for a report's images.
 pub enum Progress<'a> {
     Step {
         what: &'static str,
@@ -100,7 +111,7 @@ pub enum Progress<'a> {
         result: usize,
         /// The angle to the true normal at each pixel; NaN where it was not compared.
         degrees: &'a Grid<f32>,
-        likeness: &'a Likeness<'a>,
+        lit: &'a LitComparison<'a>,
     },
 }
 

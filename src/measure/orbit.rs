@@ -5,7 +5,8 @@ use glam::{DQuat, DVec3};
 use crate::scene::{Camera, Settings};
 use crate::truth::{Aim, TrueSurface};
 
-/// The arc starts on the mesh's normal at the point that the camera looks at, and passes through the eye.
+/// The arc starts on the mesh's normal at the point that the camera looks at, and passes through
+/// the eye.
 pub struct Orbit {
     pub aim: Aim,
     camera: Camera,

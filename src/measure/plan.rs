@@ -1,4 +1,5 @@
-//! A whole run: which tables and views it has, and how they share the time and the significance level.
+//! A whole run: which tables and views it has, and how they share the time and the significance
+//! level.
 
 use std::time::Duration;
 
@@ -13,12 +14,14 @@ use crate::mode::Mode;
 use crate::render::{Gpu, Renderer};
 use crate::scene::{Settings, Size};
 
-/// The density of the second table's mesh. Few triangles hide the cost of the stages before the pixel.
+/// The density of the second table's mesh. Few triangles hide the cost of the stages before the
+/// pixel.
 const SMALL_TRIANGLES: usize = 100_000;
 /// With two tables, these are their shares of the budget. The second table's frames are longer.
 const FIRST_TABLE_SHARE: f64 = 0.35;
 const SECOND_TABLE_SHARE: f64 = 0.55;
-/// With no budget from the user, a run with many modes may take this much longer to reach its verdicts.
+/// With no budget from the user, a run with many modes may take this much longer to reach its
+/// verdicts.
 const OVERTIME: Duration = Duration::from_secs(40);
 
 /// What to measure.
@@ -79,12 +82,12 @@ impl Plan {
         options.judged_views = self.sweep.default_views();
         if self.sweep.view_count() == 0 && self.small_triangles.is_some() {
             options.budget = options.budget.mul_f64(FIRST_TABLE_SHARE);
-            options.risk /= 2.0;
+            options.significance /= 2.0;
             return options;
         }
         let views = 1.0 + self.sweep.view_count() as f64;
         options.budget = options.budget.div_f64(views);
-        options.risk /= views;
+        options.significance /= views;
         if !self.has_fixed_budget {
             options.overtime = OVERTIME.div_f64(views);
         }

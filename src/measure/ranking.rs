@@ -8,17 +8,17 @@ use crate::mode::Frame;
 
 /// A tie counts as "no slower" only if its interval rules out being slower by more than this.
 const CLOSE_TIE: f64 = 1.05;
-/// A picture looks about as true as the best if its FLIP is higher by no more than this, for each
-/// pixel that the scene covers.
+/// An image looks about as good as the best if its FLIP, per covered pixel, is higher by no more
+/// than this.
 const FLIP_STEP: f64 = 0.01;
-/// A scene that covers less of the picture counts as covering this much, since a fault on a small
+/// A scene that covers less of the image counts as covering this much, since a fault on a small
 /// or distant thing is hard to see.
-const LEAST_COVER: f64 = 0.2;
+const MIN_COVERAGE: f64 = 0.2;
 
 /// Some modes in order of speed.
 pub struct Standings<'a> {
     pub leader: &'a ModeResult,
-    /// The others that nothing is shown to beat, each with its time over the leader's.
+    /// The others that nothing is shown to beat, each with its cost relative to the leader's.
     pub tied: Vec<(&'a ModeResult, Estimate)>,
     /// The rest, the fastest first.
     pub slower: Vec<Slower<'a>>,
@@ -40,11 +40,11 @@ pub struct Slower<'a> {
 }
 
 impl Run {
-    /// [`FLIP_STEP`] as a mean over the whole picture, like [`Accuracy::flip`].
+    /// [`FLIP_STEP`] as a mean over the whole image, like [`Accuracy::flip`].
     pub(crate) fn flip_step(&self) -> f64 {
         let covered = self.results.iter().filter_map(|result| result.covered_pixels).max();
         let whole = f64::from(self.size[0]) * f64::from(self.size[1]);
-        FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole).max(LEAST_COVER)
+        FLIP_STEP * covered.map_or(1.0, |covered| covered as f64 / whole).max(MIN_COVERAGE)
     }
 
     /// Whether there were too few rounds for verdicts.
@@ -53,8 +53,8 @@ impl Run {
     }
 
     /// The modes that have a cost and drew no invalid pixel.
-    pub(crate) fn sound_results(&self) -> Vec<&ModeResult> {
-        self.results.iter().filter(|r| r.has_cost() && !r.is_broken()).collect()
+    pub(crate) fn valid_results(&self) -> Vec<&ModeResult> {
+        self.results.iter().filter(|result| result.has_cost() && !result.is_broken()).collect()
     }
 
     /// The modes whose error was measured, by [`ModeResult::group`], the baseline's first.
@@ -76,61 +76,76 @@ pub fn standings<'a>(run: &Run, among: &[&'a ModeResult]) -> Option<Standings<'a
     let ratio = |result: &ModeResult| result.ratio.map_or(f64::MAX, |ratio| ratio.value);
     let mut order = among.to_vec();
     order.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
-    let loss = |result: &'a ModeResult, order: &[&'a ModeResult]| {
-        let mut ratios =
-            order.iter().map(|&than| Slower { result, than, ratio: run.ratio(result, than) });
-        ratios.find(|slower| slower.ratio.verdict() == Verdict::Slower)
-    };
-    let place = order.iter().position(|result| loss(result, &order).is_none()).unwrap_or(0);
-    order.get_mut(..=place)?.rotate_right(1);
-    let mut standings = Standings { leader: order[0], tied: Vec::new(), slower: Vec::new() };
+    let leader_index =
+        order.iter().position(|result| first_loss(run, result, &order).is_none()).unwrap_or(0);
+    // Moves the leader to the start, and keeps the order of the others.
+    order.get_mut(..=leader_index)?.rotate_right(1);
+
+    let leader = order[0];
+    let mut standings = Standings { leader, tied: Vec::new(), slower: Vec::new() };
     for &result in &order[1..] {
-        match loss(result, &order) {
+        match first_loss(run, result, &order) {
             Some(slower) => standings.slower.push(slower),
-            None => standings.tied.push((result, run.ratio(result, order[0]))),
+            None => standings.tied.push((result, run.ratio(result, leader))),
         }
     }
     Some(standings)
 }
 
+/// The comparison with the first of `others` that is shown to be faster than `result`.
+fn first_loss<'a>(
+    run: &Run,
+    result: &'a ModeResult,
+    others: &[&'a ModeResult],
+) -> Option<Slower<'a>> {
+    others
+        .iter()
+        .map(|&than| Slower { result, than, ratio: run.ratio(result, than) })
+        .find(|slower| slower.ratio.verdict() == Verdict::Slower)
+}
+
 /// The three mean errors, rounded as they are printed.
 fn printed_errors(result: &ModeResult) -> Option<[f64; 3]> {
     let error = result.error?;
-    Some(
-        [error.normal_deg.mean * 100.0, error.uv_texels.mean * 100.0, flip(result) * 1e4]
-            .map(f64::round),
-    )
+    let in_last_digits =
+        [error.normal_deg.mean * 100.0, error.uv_texels.mean * 100.0, flip(result) * 1e4];
+    Some(in_last_digits.map(f64::round))
 }
 
-/// Whether `a` is no worse in any error, and is either faster, or more exact and no slower.
-fn beats(run: &Run, a: &ModeResult, b: &ModeResult) -> bool {
-    let (Some(ours), Some(theirs)) = (printed_errors(a), printed_errors(b)) else { return false };
-    if a.is_broken()
-        || a.group != b.group
-        || ours.iter().zip(theirs).any(|(&ours, theirs)| ours > theirs)
-    {
+/// Whether `a` dominates `b`: it is no worse in any error, and is either faster, or more accurate
+/// and no slower.
+fn dominates(run: &Run, a: &ModeResult, b: &ModeResult) -> bool {
+    let Some(a_errors) = printed_errors(a) else { return false };
+    let Some(b_errors) = printed_errors(b) else { return false };
+    let has_larger_error = a_errors.iter().zip(b_errors).any(|(&a, b)| a > b);
+    if a.is_broken() || a.group != b.group || has_larger_error {
         return false;
     }
     let ratio = run.ratio(a, b);
     match ratio.verdict() {
         Verdict::Faster => true,
-        Verdict::Tie => ours != theirs && ratio.interval.high <= CLOSE_TIE,
+        Verdict::Tie => a_errors != b_errors && ratio.interval.high <= CLOSE_TIE,
         _ => false,
     }
 }
 
-/// Marks the unbeaten modes, and names each group's cheapest within the budget.
+fn is_pareto_optimal(run: &Run, result: &ModeResult) -> bool {
+    !result.is_broken() && !run.results.iter().any(|other| dominates(run, other, result))
+}
+
+/// Marks the Pareto-optimal modes, and names each group's cheapest within the budget.
 pub fn add(run: &mut Run, budget: Option<ErrorBudget>) {
-    let is_unbeaten = |own: &ModeResult| {
-        !own.is_broken() && !run.results.iter().any(|other| beats(run, other, own))
-    };
-    let marks: Vec<_> = run.results.iter().map(|own| own.error.map(|_| is_unbeaten(own))).collect();
-    run.results.iter_mut().zip(marks).for_each(|(result, mark)| result.pareto = mark);
+    for index in 0..run.results.len() {
+        let result = &run.results[index];
+        let pareto = result.error.is_some().then(|| is_pareto_optimal(run, result));
+        run.results[index].pareto = pareto;
+    }
     if let Some(budget) = budget {
-        let mut choices: Vec<_> =
+        let choices: Vec<_> =
             run.groups().iter().map(|group| cheapest(run, group, budget)).collect();
-        run.choice = (!choices.is_empty()).then(|| choices.remove(0));
-        run.further_choices = choices;
+        let mut choices = choices.into_iter();
+        run.choice = choices.next();
+        run.further_choices = choices.collect();
     }
 }
 
@@ -138,7 +153,7 @@ pub fn add(run: &mut Run, budget: Option<ErrorBudget>) {
 pub fn within_budget<'a>(group: &[&'a ModeResult], budget: ErrorBudget) -> Vec<&'a ModeResult> {
     let is_within = |error: Accuracy| {
         error.normal_deg.mean <= budget.degrees
-            && budget.texels.is_none_or(|most| error.uv_texels.mean <= most)
+            && budget.texels.is_none_or(|max| error.uv_texels.mean <= max)
     };
     let mut within = group.to_vec();
     within.retain(|result| !result.is_broken() && result.error.is_some_and(is_within));
@@ -161,12 +176,12 @@ pub fn flip(result: &ModeResult) -> f64 {
     result.error.and_then(|error| error.flip).unwrap_or(1.0)
 }
 
-/// The one whose picture is most like the truth's.
+/// The mode whose lit image is closest to the ground truth.
 pub fn lowest_flip<'a>(among: &[&'a ModeResult]) -> Option<&'a ModeResult> {
     among.iter().copied().min_by(|a, b| flip(a).total_cmp(&flip(b)))
 }
 
-/// Whether it is there to measure others by: `--frame none` is wrong on purpose.
+/// `--frame none` is wrong on purpose: it is only a baseline for the cost of the other modes.
 pub fn is_frame_none(result: &ModeResult) -> bool {
     result.typed_mode().frame == Frame::None
 }
@@ -192,14 +207,15 @@ pub fn likely_fastest<'a>(run: &Run, among: &[&'a ModeResult]) -> Vec<&'a ModeRe
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::measure::RISK;
+    use crate::measure::SIGNIFICANCE_LEVEL;
     use crate::measure::result::{JudgedView, Spread, ViewError, ViewKind};
 
-    /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of FLIP,
-    /// and a texel is a pixel. A name that is a parallax's gives the mode that parallax.
+    /// A run of modes given as (name, time, degrees, texels), with 1% of noise. A degree is 0.02 of
+    /// FLIP, and a texel is a pixel. A name that is a parallax's gives the mode that parallax.
     pub fn run_of(rows: &[(&str, f64, f64, f64)], rounds: usize) -> Run {
-        let (mut run, mut random) = (Run::blank(), fastrand::Rng::with_seed(1));
-        run.risk = Some(RISK / (rows.len() * (rows.len() - 1) / 2) as f64);
+        let mut run = Run::blank();
+        let mut random = fastrand::Rng::with_seed(1);
+        run.risk = Some(SIGNIFICANCE_LEVEL / (rows.len() * (rows.len() - 1) / 2) as f64);
         run.judged_views.push(JudgedView {
             kind: ViewKind::Grazing,
             angle_deg: 75.0,
@@ -209,7 +225,8 @@ pub mod tests {
         });
         for &(name, ns, degrees, texels) in rows {
             let spread = |mean| Spread { mean, p95: mean };
-            let (normal_deg, uv_texels) = (spread(degrees), spread(texels));
+            let normal_deg = spread(degrees);
+            let uv_texels = spread(texels);
             run.results.push(ModeResult {
                 name: name.into(),
                 mode: [("parallax".into(), name.into())].into(),
@@ -233,9 +250,9 @@ pub mod tests {
         run
     }
 
-    fn front(run: &Run) -> Vec<&str> {
-        let unbeaten = run.results.iter().filter(|result| result.pareto == Some(true));
-        unbeaten.map(|result| result.name.as_str()).collect()
+    fn pareto_front(run: &Run) -> Vec<&str> {
+        let optimal = run.results.iter().filter(|result| result.pareto == Some(true));
+        optimal.map(|result| result.name.as_str()).collect()
     }
 
     fn choose(run: &mut Run, degrees: f64, texels: Option<f64>) -> Vec<String> {
@@ -255,14 +272,14 @@ pub mod tests {
     ];
 
     #[test]
-    fn the_front_and_the_choice_follow_cost_and_error_and_twins_tie() {
+    fn the_pareto_front_and_the_choice_follow_cost_and_error_and_twins_tie() {
         let mut run = run_of(&ROWS, 30);
         run.results.push(ModeResult::default());
         assert_eq!(choose(&mut run, 2.0, None), ["good", "twin"]);
         assert_eq!(choose(&mut run, 2.0, Some(0.1)), ["exact"]);
         assert!(choose(&mut run, 0.5, None).is_empty());
         assert_eq!(
-            (front(&run), run.results[5].pareto),
+            (pareto_front(&run), run.results[5].pareto),
             (vec!["cheap", "good", "twin", "exact"], None)
         );
     }
@@ -274,7 +291,7 @@ pub mod tests {
             12,
         );
         run.results[2].samples_ns[..4].fill(1.5);
-        let Standings { leader, tied, slower } = standings(&run, &run.sound_results()).unwrap();
+        let Standings { leader, tied, slower } = standings(&run, &run.valid_results()).unwrap();
         let names =
             [leader, tied[0].0, slower[0].result, slower[0].than].map(|result| &result.name);
         assert_eq!(names, ["noisy", "steady", "slow", "steady"]);
@@ -284,7 +301,7 @@ pub mod tests {
     fn too_few_rounds_beat_nothing() {
         let mut run = run_of(&ROWS, 3);
         assert_eq!(choose(&mut run, 2.0, None), ["beaten", "exact", "good", "twin"]);
-        assert_eq!(front(&run).len(), 5);
+        assert_eq!(pareto_front(&run).len(), 5);
     }
 
     #[test]
@@ -292,7 +309,7 @@ pub mod tests {
         let mut run = run_of(&[("sound", 2.0, 1.0, 0.0), ("specks", 1.0, 0.1, 0.0)], 30);
         run.results[1].invalid_share = Some(1e-6);
         assert_eq!(choose(&mut run, 2.0, None), ["sound"]);
-        assert_eq!(front(&run), ["sound"]);
+        assert_eq!(pareto_front(&run), ["sound"]);
         assert!(run.is_acceptable(&run.results[0]) && !run.is_acceptable(&run.results[1]));
     }
 
@@ -301,7 +318,7 @@ pub mod tests {
         let mut run = run_of(&[("plain", 2.0, 1.0, 0.0), ("warped", 1.0, 0.1, 0.0)], 30);
         run.results[1].group = "uv-warp=shear".into();
         assert_eq!(choose(&mut run, 2.0, None), ["plain"]);
-        assert_eq!(front(&run), ["plain", "warped"]);
+        assert_eq!(pareto_front(&run), ["plain", "warped"]);
         assert_eq!(run.further_choices[0].cheapest.as_deref(), Some("warped"));
     }
 }

@@ -48,10 +48,10 @@ impl<'a> Advice<'a> {
     /// The rejected mode that a user would be tempted by: the most expensive of those shown to cost
     /// less than the answer. Without costs, it is the nearest miss of a simpler kind.
     pub fn next_cheaper(&self, run: &Run) -> Option<&'a ModeResult> {
-        let rejected = self.rejected.iter().copied();
+        let mut rejected = self.rejected.iter().copied();
         let Some(cheapest) = self.cheapest else {
             let kind = self.acceptable.iter().map(|result| result.relief_kind()).min()?;
-            return rejected.into_iter().find(|result| result.relief_kind() < kind);
+            return rejected.find(|result| result.relief_kind() < kind);
         };
         let ratio = |result: &ModeResult| run.ratio(result, cheapest).interval.value;
         let is_cheaper =
@@ -103,7 +103,7 @@ fn cheapest<'a>(run: &Run, acceptable: &[&'a ModeResult]) -> Option<&'a ModeResu
     tied.retain(|result| result.relief_kind() == simplest);
 
     if let Some(small) = &run.small_triangles {
-        let mut twins = small.sound_results();
+        let mut twins = small.valid_results();
         twins.retain(|twin| tied.iter().any(|result| result.name == twin.name));
         if twins.len() == tied.len() {
             let fastest = ranking::likely_fastest(small, &twins);

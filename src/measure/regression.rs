@@ -5,6 +5,11 @@ use glam::{DMat3, DVec3};
 use super::result::{Fit, FitPoint, Interval, Wins};
 use super::stats;
 
+/// The indices of the coefficients in a [`Solution`].
+const FIXED: usize = 0;
+const PER_PIXEL: usize = 1;
+const PER_TRIANGLE: usize = 2;
+
 /// One resolution and density of one mode.
 pub struct Point<'a> {
     pub pixels: u64,
@@ -12,7 +17,8 @@ pub struct Point<'a> {
     pub samples_ns: &'a [f64],
 }
 
-/// The coefficients (fixed, per pixel, per triangle) that fit the medians, and those that fit each round.
+/// The coefficients (fixed, per pixel, per triangle) that fit the medians, and those that fit each
+/// round.
 pub struct Solution {
     best: DVec3,
     rounds: Vec<DVec3>,
@@ -29,13 +35,18 @@ impl Point<'_> {
 pub fn solve(points: &[Point]) -> Option<Solution> {
     let largest = points.iter().map(Point::terms).fold(DVec3::ONE, DVec3::max);
     let medians: Vec<_> = points.iter().map(|point| stats::median(point.samples_ns)).collect();
-    let (mut normal, mut weighted_rows) = (DMat3::ZERO, Vec::new());
+    // The matrix of the normal equations, with each term scaled to at most 1.
+    let mut normal = DMat3::ZERO;
+    let mut weighted_rows = Vec::new();
     for (point, median) in points.iter().zip(&medians) {
-        let (row, weight) = (point.terms() / largest, (medians[0] / median).powi(2));
+        let row = point.terms() / largest;
+        let weight = (medians[0] / median).powi(2);
         normal += DMat3::from_cols(row * row.x, row * row.y, row * row.z) * weight;
         weighted_rows.push(row * weight);
     }
-    if normal.determinant() <= 1e-9 * normal.x_axis.x * normal.y_axis.y * normal.z_axis.z {
+    let diagonal_bound = 1e-9 * normal.x_axis.x * normal.y_axis.y * normal.z_axis.z;
+    let is_singular = normal.determinant() <= diagonal_bound;
+    if is_singular {
         return None;
     }
     let inverse = normal.inverse();
@@ -45,15 +56,18 @@ pub fn solve(points: &[Point]) -> Option<Solution> {
     };
     let mut rounds = Vec::new();
     for round in 0..points[0].samples_ns.len() {
-        rounds.push(fit(&points.iter().map(|point| point.samples_ns[round]).collect::<Vec<_>>()));
+        let times_ns: Vec<_> = points.iter().map(|point| point.samples_ns[round]).collect();
+        rounds.push(fit(&times_ns));
     }
     Some(Solution { best: fit(&medians), rounds })
 }
 
-pub fn describe(points: &[Point], solution: &Solution, risk: f64) -> Fit {
+/// A solution with its confidence intervals and its goodness of fit.
+pub fn describe(points: &[Point], solution: &Solution, significance: f64) -> Fit {
     let interval = |term: usize| {
         let rounds = solution.rounds.iter().map(|terms| terms[term]).collect();
-        let (value, around) = (solution.best[term], stats::median_estimate(rounds, risk).interval);
+        let value = solution.best[term];
+        let around = stats::median_estimate(rounds, significance).interval;
         Interval { value, low: around.low.min(value), high: around.high.max(value) }
     };
     let measured = |point: &Point| FitPoint {
@@ -63,17 +77,19 @@ pub fn describe(points: &[Point], solution: &Solution, risk: f64) -> Fit {
     };
     let measured: Vec<_> = points.iter().map(measured).collect();
     let mean = measured.iter().map(|point| point.median_ns).sum::<f64>() / points.len() as f64;
-    let (mut variation, mut unexplained, mut worst_residual) = (0.0, 0.0, 0.0f64);
+    let mut variation = 0.0;
+    let mut unexplained = 0.0;
+    let mut worst_residual = 0.0f64;
     for (point, &FitPoint { median_ns, .. }) in points.iter().zip(&measured) {
-        let miss = solution.best.dot(point.terms()) - median_ns;
+        let residual = solution.best.dot(point.terms()) - median_ns;
         variation += (median_ns - mean).powi(2);
-        unexplained += miss * miss;
-        worst_residual = worst_residual.max(miss.abs() / median_ns);
+        unexplained += residual * residual;
+        worst_residual = worst_residual.max(residual.abs() / median_ns);
     }
     Fit {
-        fixed_ns: interval(0),
-        ns_per_pixel: interval(1),
-        ns_per_triangle: interval(2),
+        fixed_ns: interval(FIXED),
+        ns_per_pixel: interval(PER_PIXEL),
+        ns_per_triangle: interval(PER_TRIANGLE),
         r_squared: 1.0 - unexplained / variation.max(f64::MIN_POSITIVE),
         worst_residual,
         points: measured,
@@ -81,16 +97,21 @@ pub fn describe(points: &[Point], solution: &Solution, risk: f64) -> Fit {
 }
 
 /// Derivatives usually cost more per pixel and less per triangle, and so win below some size. The
-/// two differences are paired by round, and each may miss with a chance of `risk`.
-pub fn crossover(derivative: &Solution, vertex: &Solution, risk: f64) -> (Wins, Option<Interval>) {
-    // Returns `None` unless the difference is clear of zero.
+/// two differences are paired by round, and each is tested at the given significance level.
+pub fn crossover(
+    derivative: &Solution,
+    vertex: &Solution,
+    significance: f64,
+) -> (Wins, Option<Interval>) {
+    // Returns `None` unless the difference is significant.
     let extra = |term: usize| {
         let rounds = derivative.rounds.iter().zip(&vertex.rounds);
         let differences = rounds.map(|(ours, theirs)| ours[term] - theirs[term]).collect();
-        let stats::Estimate { interval, bounded } = stats::median_estimate(differences, risk);
+        let stats::Estimate { interval, bounded } =
+            stats::median_estimate(differences, significance);
         (bounded && (interval.low > 0.0 || interval.high < 0.0)).then_some(interval)
     };
-    let (Some(pixel), Some(triangle)) = (extra(1), extra(2)) else {
+    let (Some(pixel), Some(triangle)) = (extra(PER_PIXEL), extra(PER_TRIANGLE)) else {
         return (Wins::Unresolved, None);
     };
     let ends = [-triangle.low / pixel.low, -triangle.high / pixel.high];
@@ -114,7 +135,8 @@ mod tests {
     const DENSITIES: [u64; 3] = [2_000, 70_000, 150_000];
 
     fn solved(truth: DVec3, triangles: [u64; 3], rounds: usize, seed: u64) -> Option<Solution> {
-        let (mut random, mut grid) = (fastrand::Rng::with_seed(seed), Vec::new());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut grid = Vec::new();
         for triangles in triangles {
             for pixels in [200_000, 500_000, 900_000] {
                 let time = truth.dot(DVec3::new(1.0, pixels as f64, triangles as f64));
@@ -134,7 +156,8 @@ mod tests {
     #[test]
     fn made_up_costs_and_their_crossover_are_recovered() {
         let solved = |costs: [f64; 3], seed| solved(costs.into(), DENSITIES, 40, seed).unwrap();
-        let (vertex, derivative) = (solved([5e4, 0.5, 3.0], 1), solved([5e4, 0.6, 2.0], 2));
+        let vertex = solved([5e4, 0.5, 3.0], 1);
+        let derivative = solved([5e4, 0.6, 2.0], 2);
         assert!((vertex.best / DVec3::new(5e4, 0.5, 3.0) - 1.0).abs().max_element() < 0.03);
         let (wins, size) = crossover(&derivative, &vertex, 0.025);
         let size = size.unwrap();
@@ -147,7 +170,8 @@ mod tests {
     #[test]
     fn too_few_rounds_give_no_crossover() {
         let solved = |costs: [f64; 3], seed| solved(costs.into(), DENSITIES, 5, seed).unwrap();
-        let (vertex, derivative) = (solved([5e4, 0.5, 3.0], 1), solved([5e4, 0.6, 2.0], 2));
+        let vertex = solved([5e4, 0.5, 3.0], 1);
+        let derivative = solved([5e4, 0.6, 2.0], 2);
         assert_eq!(crossover(&derivative, &vertex, 0.025), (Wins::Unresolved, None));
     }
 

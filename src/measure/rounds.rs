@@ -1,12 +1,12 @@
 //! When to stop timing, and what the rounds say of each mode.
 //!
-//! The run's risk of a false verdict is divided among all pairs of modes, since any pair may be
+//! The run's significance level is divided among all pairs of modes, since any pair may be
 //! ranked, and among the moments at which the run may stop.
 
 use std::sync::Arc;
 
 use super::options::{Observer, Options, Progress};
-use super::result::{Control, Run, Verdict, Warning};
+use super::result::{Calibration, Run, Verdict, Warning};
 use super::schedule::{CaseKind, Schedule};
 use super::stats::{self, Estimate};
 use super::timer::{Case, DeviceTimer, Timer};
@@ -14,28 +14,39 @@ use crate::error::Result;
 use crate::gpu::Device;
 use crate::render::CONTROL_VERSION;
 
-/// The intervals are first looked at after this many rounds, then after half as many again each time.
-const FIRST_LOOK: usize = 30;
-/// With this rank, an interval survives two stray rounds on each side.
+/// The first interim check comes after this many rounds, and each later one after half as many
+/// again.
+const FIRST_INTERIM_CHECK: usize = 30;
+/// A time budget cannot end a series with fewer rounds than this.
+const MIN_ROUNDS: f64 = 3.0;
+/// With this rank, an interval survives two outliers on each side.
 const FIRM_RANK: usize = 3;
 /// Below this share, the device's clock may have settled lower than it would in a game.
-const LEAST_BUSY: f64 = 0.7;
+const MIN_BUSY_SHARE: f64 = 0.7;
+/// The busy share of a series this short is too rough to warn about.
+const MAX_ROUNDS_WITHOUT_IDLE_WARNING: usize = 8;
 
 pub struct Rounds {
     /// For each case, the time of one frame in each round.
     pub samples_ns: Vec<Vec<f64>>,
-    /// The chance that any one interval may miss.
-    pub risk: f64,
+    /// The significance level of any one interval.
+    pub significance: f64,
     /// The share of the host's time that the device spent in samples.
     busy_share: f64,
+}
+
+impl Rounds {
+    pub fn count(&self) -> usize {
+        self.samples_ns[0].len()
+    }
 }
 
 /// What a series of rounds is for.
 pub struct Goal<'a> {
     pub what: &'static str,
-    /// How many comparisons share the risk.
+    /// How many comparisons share the significance level.
     pub comparisons: usize,
-    /// Whether these samples, with this risk for each comparison, are enough.
+    /// Whether these samples are enough, at this significance level for each comparison.
     pub is_reached: &'a dyn Fn(&[Vec<f64>], f64) -> bool,
 }
 
@@ -53,22 +64,66 @@ pub fn time_cases(
     take(&mut schedule, options, goal, observe)
 }
 
-/// Takes rounds until there are as many as asked for, or the goal is reached, or the budget is spent.
+/// Ends a series after a fixed number of rounds, or when its time is spent.
+struct Limit {
+    fixed_rounds: Option<u32>,
+    budget_s: f64,
+    overtime_s: f64,
+    /// Fewer rounds than this give no verdict.
+    rounds_for_verdict: f64,
+    /// This many give intervals of [`FIRM_RANK`].
+    rounds_for_firm_verdict: f64,
+}
+
+impl Limit {
+    fn new(options: &Options, significance: f64) -> Self {
+        Self {
+            fixed_rounds: options.rounds,
+            budget_s: options.budget.as_secs_f64(),
+            overtime_s: options.overtime.as_secs_f64(),
+            rounds_for_verdict: stats::count_for_rank(1, significance) as f64,
+            rounds_for_firm_verdict: stats::count_for_rank(FIRM_RANK, significance) as f64,
+        }
+    }
+
+    /// The share of the series that is done. It ends at 1.
+    fn progress(&self, rounds: usize, elapsed_s: f64) -> f64 {
+        let rounds = rounds as f64;
+        if let Some(wanted) = self.fixed_rounds {
+            return rounds / f64::from(wanted.max(1));
+        }
+        let round_s = elapsed_s / rounds;
+        let max_s = self.budget_s + self.overtime_s;
+        // Overtime is spent only if it can buy a verdict.
+        let allowed_s = if self.rounds_for_verdict * round_s > max_s {
+            self.budget_s
+        } else {
+            (self.rounds_for_firm_verdict * round_s).clamp(self.budget_s, max_s)
+        };
+        (elapsed_s / allowed_s).min(rounds / MIN_ROUNDS)
+    }
+}
+
+/// Takes rounds until there are as many as asked for, or the goal is reached, or the budget is
+/// spent.
 pub fn take<T: Timer>(
     schedule: &mut Schedule<T>,
     options: &Options,
     goal: &Goal,
     observe: Observer,
 ) -> Result<Rounds> {
-    let whole_risk = options.risk / goal.comparisons.max(1) as f64;
-    // Half is for an end that the clock decides. Look number n gets 1 / (n (n + 1)) of the other half.
-    let end_risk = if options.rounds.is_some() { whole_risk } else { whole_risk / 2.0 };
-    let firm_rounds = stats::count_for_rank(FIRM_RANK, end_risk) as f64;
-    let least_rounds = stats::count_for_rank(1, end_risk) as f64;
-    let (budget, overtime) = (options.budget.as_secs_f64(), options.overtime.as_secs_f64());
+    let per_comparison = options.significance / goal.comparisons.max(1) as f64;
+    // With interim checks, half of the significance level is for an end at the time limit. Check
+    // number n gets 1 / (n (n + 1)) of the other half.
+    let has_interim_checks = options.rounds.is_none();
+    let final_significance = if has_interim_checks { per_comparison / 2.0 } else { per_comparison };
+    let limit = Limit::new(options, final_significance);
 
-    let (start, mut samples_ns) = (schedule.timer.now(), vec![Vec::new(); schedule.repeats.len()]);
-    let (mut look, mut next_look, mut timed_ns) = (1.0, FIRST_LOOK, 0.0);
+    let start = schedule.timer.now();
+    let mut samples_ns = vec![Vec::new(); schedule.repeats.len()];
+    let mut timed_ns = 0.0;
+    let mut check_number = 1.0;
+    let mut next_check = FIRST_INTERIM_CHECK;
     loop {
         for (case, frame_ns) in schedule.next_round()?.into_iter().enumerate() {
             samples_ns[case].push(frame_ns);
@@ -78,30 +133,22 @@ pub fn take<T: Timer>(
         if count == 1 {
             observe(Progress::FirstRound);
         }
-        let seconds = (schedule.timer.now() - start).as_secs_f64();
-        let per_round = seconds / count as f64;
-        let done = match options.rounds {
-            Some(wanted) => count as f64 / f64::from(wanted.max(1)),
-            // Overtime is spent only if it can buy a verdict.
-            None if least_rounds * per_round > budget + overtime => seconds / budget,
-            None => seconds / (firm_rounds * per_round).clamp(budget, budget + overtime),
-        };
-        let done = if options.rounds.is_none() { done.min(count as f64 / 3.0) } else { done };
+        let elapsed_s = (schedule.timer.now() - start).as_secs_f64();
+        let busy_share = (timed_ns / 1e9 / elapsed_s).min(1.0);
+        let done = limit.progress(count, elapsed_s);
         observe(Progress::Step { what: goal.what, done });
 
-        // The last rounds may round `done` to just under 1.
-        let mut risk = (done > 1.0 - 1e-9 || options.is_interrupted()).then_some(end_risk);
-        if risk.is_none() && options.rounds.is_none() && count == next_look {
-            risk = Some(end_risk / (look * (look + 1.0)))
-                .filter(|&risk| (goal.is_reached)(&samples_ns, risk));
-            (look, next_look) = (look + 1.0, next_look + next_look / 2);
+        // Rounding error may leave `done` just under 1.
+        if done > 1.0 - 1e-9 || options.is_interrupted() {
+            return Ok(Rounds { samples_ns, significance: final_significance, busy_share });
         }
-        if let Some(risk) = risk {
-            return Ok(Rounds {
-                samples_ns,
-                risk,
-                busy_share: (timed_ns / 1e9 / seconds).min(1.0),
-            });
+        if has_interim_checks && count == next_check {
+            let significance = final_significance / (check_number * (check_number + 1.0));
+            if (goal.is_reached)(&samples_ns, significance) {
+                return Ok(Rounds { samples_ns, significance, busy_share });
+            }
+            check_number += 1.0;
+            next_check += next_check / 2;
         }
     }
 }
@@ -119,11 +166,11 @@ pub fn time_modes<T: Timer>(
     let goal = Goal {
         what: "timing",
         comparisons: mode_count * (mode_count - 1) / 2,
-        is_reached: &|samples_ns, risk| {
-            is_precise(&CaseKind::Mode.select(&kinds, samples_ns), risk, options.precision)
+        is_reached: &|samples_ns, significance| {
+            is_precise(&CaseKind::Mode.select(&kinds, samples_ns), significance, options.precision)
         },
     };
-    let Rounds { samples_ns, risk, busy_share } = take(schedule, options, &goal, observe)?;
+    let Rounds { samples_ns, significance, busy_share } = take(schedule, options, &goal, observe)?;
 
     let of_kind = |kind: CaseKind| kind.select(&kinds, &samples_ns);
     let modes_ns = of_kind(CaseKind::Mode);
@@ -137,8 +184,8 @@ pub fn time_modes<T: Timer>(
     for (mode, &index) in result_indices.iter().enumerate() {
         let mode_ns = modes_ns[mode];
         let median_ns = stats::median(mode_ns);
-        let ratio = stats::paired_ratio(mode_ns, baseline_ns, risk);
-        let net_ratio = stats::net_ratio(mode_ns, baseline_ns, overhead_ns, risk);
+        let ratio = stats::paired_ratio(mode_ns, baseline_ns, significance);
+        let net_ratio = stats::net_ratio(mode_ns, baseline_ns, overhead_ns, significance);
 
         let result = &mut run.results[index];
         let covered_pixels = result.covered_pixels.filter(|&pixels| pixels > 0);
@@ -157,8 +204,9 @@ pub fn time_modes<T: Timer>(
         }
     }
     run.floor_ns = Some(stats::median(overhead_ns));
-    run.control = Some(Control { version: CONTROL_VERSION, samples_ns: calibration_ns.clone() });
-    run.risk = Some(risk);
+    run.control =
+        Some(Calibration { version: CONTROL_VERSION, samples_ns: calibration_ns.clone() });
+    run.risk = Some(significance);
     run.busy_share = Some(busy_share);
     run.rejected_rounds = schedule.rejected_rounds;
 
@@ -169,15 +217,15 @@ pub fn time_modes<T: Timer>(
 }
 
 /// With one mode there is no ratio, and its own median must be precise.
-fn is_precise(samples: &[&Vec<f64>], risk: f64, precision: f64) -> bool {
+fn is_precise(samples: &[&Vec<f64>], significance: f64, precision: f64) -> bool {
     let is_tight = |Estimate { interval, bounded }| {
         bounded && interval.high - interval.low <= 2.0 * precision * interval.value
     };
     match samples {
-        [only] => is_tight(stats::median_estimate(only.to_vec(), risk)),
-        _ => {
-            samples[1..].iter().all(|other| is_tight(stats::paired_ratio(other, samples[0], risk)))
-        }
+        [only] => is_tight(stats::median_estimate(only.to_vec(), significance)),
+        _ => samples[1..]
+            .iter()
+            .all(|other| is_tight(stats::paired_ratio(other, samples[0], significance))),
     }
 }
 
@@ -189,8 +237,8 @@ fn add_warnings(run: &mut Run, round_totals_ns: &[f64]) {
         run.warn(Warning::Drift(drift));
     }
     if let Some(share) = run.busy_share
-        && share < LEAST_BUSY
-        && round_totals_ns.len() > 8
+        && share < MIN_BUSY_SHARE
+        && round_totals_ns.len() > MAX_ROUNDS_WITHOUT_IDLE_WARNING
     {
         run.warn(Warning::IdleDevice(share));
     }

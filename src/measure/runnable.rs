@@ -9,34 +9,38 @@ use crate::render::{CustomShaders, Picture, Renderer};
 use crate::scene::Scene;
 
 pub struct Runnable {
-    /// Its place in the run's results.
+    /// Its index in the run's results.
     pub result: usize,
     pub mode: Mode,
 }
 
-/// Gives the run a result for each mode, and returns those that can run. It is an error if none can.
-/// `check` is given each mode with its index.
+/// Gives the run a result for each mode, and returns those that can run. It is an error if none
+/// can. `check` is given each mode with its index.
 pub fn list(
     run: &mut Run,
     modes: &[Mode],
     custom: &CustomShaders,
     check: impl Fn(usize, Mode) -> Result<()>,
 ) -> Result<Vec<Runnable>> {
-    let (mut runnable, mut first_refusal) = (Vec::new(), None);
+    let mut runnable = Vec::new();
+    let mut first_error = None;
     for (result, &mode) in modes.iter().enumerate() {
-        let refusal = check(result, mode).err();
-        run.results.push(ModeResult::new(&mode, custom, refusal.as_ref().map(Error::to_string)));
-        runnable.extend(refusal.is_none().then_some(Runnable { result, mode }));
-        first_refusal = first_refusal.or(refusal);
+        let error = check(result, mode).err();
+        run.results.push(ModeResult::new(&mode, custom, error.as_ref().map(Error::to_string)));
+        if error.is_none() {
+            runnable.push(Runnable { result, mode });
+        }
+        first_error = first_error.or(error);
     }
     if runnable.is_empty() {
-        return Err(first_refusal.unwrap_or(Error::Usage("there is no mode to measure".into())));
+        return Err(first_error.unwrap_or(Error::Usage("there is no mode to measure".into())));
     }
     Ok(runnable)
 }
 
-/// An untimed frame, which also makes a lazy driver compile. Covered pixels are counted in the
-/// picture, since fragment invocations include helper lanes and hidden surfaces. Returns the picture.
+/// Draws an untimed frame, fills in the result's counts, and returns the image. This also makes a
+/// lazy driver compile. Covered pixels are counted in the image, since fragment invocations include
+/// helper lanes and hidden surfaces.
 pub fn count_work(
     renderer: &mut Renderer,
     case: &Case,
@@ -55,14 +59,14 @@ pub fn count_work(
     result.passes = pass.is_visibility().then(Passes::default);
     let footprint = &pass.footprint;
     result.invocations = counters.map(|counters| counters.read_invocations()).transpose()?;
-    let picture = renderer.read::<u8>(target)?;
-    result.covered_pixels = Some(picture.coverage());
+    let image = renderer.read::<u8>(target)?;
+    result.covered_pixels = Some(image.coverage());
     result.triangles = Some(footprint.triangles);
     result.bytes_per_vertex = Some(footprint.vertex_bytes as f64 / footprint.vertices as f64);
     result.bytes_per_texel = Some(footprint.bytes_per_texel);
     result.memory =
         Some(Memory { map_bytes: footprint.map_bytes(), mesh_bytes: footprint.mesh_bytes() });
-    Ok(picture)
+    Ok(image)
 }
 
 pub fn nothing_covered(scene: &Scene) -> Error {

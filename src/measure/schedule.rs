@@ -10,13 +10,17 @@ use crate::error::{Error, Result};
 use crate::gpu::Clock;
 
 /// A sample is at least this long, and at least this many ticks of the timer.
-const SHORTEST_SAMPLE_NS: f64 = 2e6;
-const FEWEST_TICKS: f64 = 1000.0;
-/// Repeating stops here, and so does a submission, well short of a driver's watchdog.
-const LONGEST_BATCH_NS: f64 = 100e6;
-const MOST_REPEATS: f64 = 1024.0;
-const SHORTEST_WARM_UP: Duration = Duration::from_millis(400);
-const MOST_REJECTED_IN_A_ROW: u32 = 20;
+const MIN_SAMPLE_NS: f64 = 2e6;
+const MIN_SAMPLE_TICKS: f64 = 1000.0;
+/// The limit for a repeated sample and for a submission, well short of a driver's watchdog.
+const MAX_BATCH_NS: f64 = 100e6;
+const MAX_REPEATS: f64 = 1024.0;
+const MIN_WARM_UP: Duration = Duration::from_millis(400);
+const MAX_REJECTED_IN_A_ROW: u32 = 20;
+/// The warm-up estimates a case's time from this many of its latest rounds.
+const RECENT_ROUNDS: usize = 5;
+/// Times have settled once they change by less than this share.
+const SETTLED_TOLERANCE: f64 = 0.03;
 
 /// What a timed case is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +72,7 @@ impl<T: Timer> Schedule<T> {
     pub fn warmed_up(
         timer: T,
         kinds: Vec<CaseKind>,
-        longest: Duration,
+        max_duration: Duration,
         random: fastrand::Rng,
     ) -> Result<Self> {
         let cases = kinds.len();
@@ -80,35 +84,50 @@ impl<T: Timer> Schedule<T> {
             rounds_planned: 0,
             planned: VecDeque::new(),
             in_flight: VecDeque::new(),
-            expected_ns: vec![LONGEST_BATCH_NS; cases],
+            expected_ns: vec![MAX_BATCH_NS; cases],
             repeats: Vec::new(),
             rejected_rounds: 0,
         };
         schedule.record(vec![1; cases])?;
-        let (start, mut rounds) = (schedule.timer.now(), Vec::<Vec<f64>>::new());
+        let start = schedule.timer.now();
+        let mut rounds = Vec::new();
         loop {
             rounds.push(schedule.next_round()?);
-            // A driver may correct its period once it has run some work.
-            let period_before = schedule.clock.period_ns;
-            schedule.clock = schedule.timer.clock()?;
-            let correction = schedule.clock.period_ns / period_before;
-            rounds.iter_mut().flatten().for_each(|ns| *ns *= correction);
-
-            let latest = &rounds[rounds.len().saturating_sub(5)..];
-            let typical =
-                |case| median(&latest.iter().map(|round| round[case]).collect::<Vec<_>>());
-            schedule.expected_ns = (0..cases).map(typical).collect();
-            let wanted = repeats(&schedule.expected_ns, &schedule.kinds, schedule.clock.period_ns);
-            let is_far = |(&wanted, &now): (&u32, &u32)| 4 * wanted.abs_diff(now) > now;
-            if wanted.iter().zip(&schedule.repeats).any(is_far) {
-                schedule.record(wanted)?;
-            }
+            schedule.update_clock(&mut rounds)?;
+            schedule.update_repeats(&rounds)?;
             let totals: Vec<f64> = rounds.iter().map(|round| round.iter().sum()).collect();
             let elapsed = schedule.timer.now() - start;
-            if elapsed > longest || (elapsed > SHORTEST_WARM_UP && settled(&totals)) {
+            if elapsed > max_duration || (elapsed > MIN_WARM_UP && settled(&totals)) {
                 return Ok(schedule);
             }
         }
+    }
+
+    /// A driver may correct its timestamp period once it has run some work. The times of the rounds
+    /// so far are then rescaled.
+    fn update_clock(&mut self, rounds: &mut [Vec<f64>]) -> Result<()> {
+        let period_before_ns = self.clock.period_ns;
+        self.clock = self.timer.clock()?;
+        let correction = self.clock.period_ns / period_before_ns;
+        for frame_ns in rounds.iter_mut().flatten() {
+            *frame_ns *= correction;
+        }
+        Ok(())
+    }
+
+    /// Estimates each case's time, and records again if a repeat count is off by over a quarter.
+    fn update_repeats(&mut self, rounds: &[Vec<f64>]) -> Result<()> {
+        let recent = &rounds[rounds.len().saturating_sub(RECENT_ROUNDS)..];
+        for (case, expected_ns) in self.expected_ns.iter_mut().enumerate() {
+            let recent_ns: Vec<_> = recent.iter().map(|round| round[case]).collect();
+            *expected_ns = median(&recent_ns);
+        }
+        let wanted = repeats(&self.expected_ns, &self.kinds, self.clock.period_ns);
+        let is_far = |(&wanted, &current): (&u32, &u32)| 4 * wanted.abs_diff(current) > current;
+        if wanted.iter().zip(&self.repeats).any(is_far) {
+            self.record(wanted)?;
+        }
+        Ok(())
     }
 
     fn record(&mut self, repeats: Vec<u32>) -> Result<()> {
@@ -122,7 +141,7 @@ impl<T: Timer> Schedule<T> {
     /// The time of one frame of each case. One bad timestamp voids its whole round, so that the
     /// samples stay paired.
     pub fn next_round(&mut self) -> Result<Vec<f64>> {
-        for _ in 0..MOST_REJECTED_IN_A_ROW {
+        for _ in 0..MAX_REJECTED_IN_A_ROW {
             match self.finish_round()?.into_iter().collect() {
                 Some(times) => return Ok(times),
                 None => self.rejected_rounds += 1,
@@ -135,7 +154,8 @@ impl<T: Timer> Schedule<T> {
     }
 
     fn finish_round(&mut self) -> Result<Vec<Option<f64>>> {
-        let (mut times, mut finished) = (vec![None; self.repeats.len()], 0);
+        let mut times = vec![None; self.repeats.len()];
+        let mut finished = 0;
         while finished < times.len() {
             while self.in_flight.len() < COPIES {
                 match self.planned.pop_front() {
@@ -157,16 +177,18 @@ impl<T: Timer> Schedule<T> {
         Ok(times)
     }
 
-    /// Rounds take the copies in turn, so a recording is never submitted while it is in flight.
+    /// Rounds alternate between the copies, so a recording is never submitted while it is in
+    /// flight.
     fn plan_round(&mut self) {
         let mut order: Vec<_> = (0..self.repeats.len()).collect();
         self.random.shuffle(&mut order);
         let copy = self.rounds_planned % COPIES;
         self.rounds_planned += 1;
-        let (mut cases, mut batch_ns) = (Vec::new(), 0.0);
+        let mut cases = Vec::new();
+        let mut batch_ns = 0.0;
         for case in order {
             let sample_ns = self.expected_ns[case] * f64::from(self.repeats[case]);
-            if !cases.is_empty() && batch_ns + sample_ns > LONGEST_BATCH_NS {
+            if !cases.is_empty() && batch_ns + sample_ns > MAX_BATCH_NS {
                 self.planned.push_back(Batch { copy, cases: std::mem::take(&mut cases) });
                 batch_ns = 0.0;
             }
@@ -177,33 +199,33 @@ impl<T: Timer> Schedule<T> {
     }
 }
 
-/// Whether the latest rounds took as long as those before them, to within 3%. The two spans grow
+/// Whether the latest rounds took as long as those before them. The two spans grow
 /// with the warm-up, or a slow ramp would pass when rounds are short.
 fn settled(totals: &[f64]) -> bool {
     let span = (totals.len() / 3).max(4);
     let Some(first) = totals.len().checked_sub(2 * span) else { return false };
     let (earlier, later) = totals[first..].split_at(span);
-    (median(later) / median(earlier) - 1.0).abs() < 0.03
+    (median(later) / median(earlier) - 1.0).abs() < SETTLED_TOLERANCE
 }
 
-/// The fastest mode sets one count for all cases, so that the fixed cost of a sample weighs on each
-/// alike, and goes when the floor is taken off.
+/// The number of frames in one sample of each case. The fastest mode sets one count for all cases,
+/// so that a sample's own overhead weighs on each alike, and cancels in the net ratio.
 fn repeats(frame_ns: &[f64], kinds: &[CaseKind], period_ns: f64) -> Vec<u32> {
     let modes_ns: Vec<f64> = CaseKind::Mode.select(kinds, frame_ns).into_iter().copied().collect();
     let fastest_ns = modes_ns.iter().copied().fold(f64::MAX, f64::min);
-    let shortest_sample_ns = SHORTEST_SAMPLE_NS.max(FEWEST_TICKS * period_ns);
-    let common = (shortest_sample_ns / fastest_ns).ceil().min(MOST_REPEATS);
+    let min_sample_ns = MIN_SAMPLE_NS.max(MIN_SAMPLE_TICKS * period_ns);
+    let common = (min_sample_ns / fastest_ns).ceil().min(MAX_REPEATS);
 
     let count = |(kind, case_ns): (&CaseKind, &f64)| {
         // Other work disturbs short and long samples differently, so the calibration pass is
         // repeated until it takes about as long as a mode.
         let count = match kind {
             CaseKind::Calibration => {
-                (common * median(&modes_ns) / case_ns).round().min(MOST_REPEATS)
+                (common * median(&modes_ns) / case_ns).round().min(MAX_REPEATS)
             }
             _ => common,
         };
-        count.min(LONGEST_BATCH_NS / case_ns).max(1.0) as u32
+        count.min(MAX_BATCH_NS / case_ns).max(1.0) as u32
     };
     kinds.iter().zip(frame_ns).map(count).collect()
 }

@@ -1,8 +1,9 @@
-//! The images that a report opens with: the recommended mode and the ground truth, at its worst view.
+//! The images that a report opens with: the recommended mode and the ground truth, at its worst
+//! view.
 
+use super::ground_truth::{self, GroundTruth};
 use super::recommendation::Advice;
 use super::result::{JudgedView, ModeResult, Run};
-use super::truths::{self, Truths};
 use crate::error::Result;
 use crate::mode::Mode;
 use crate::render::{Picture, Renderer};
@@ -34,9 +35,9 @@ impl Showcase {
         let Some(flaw) = run.main_flaw(featured) else { return Ok(None) };
 
         let camera = flaw.view.camera(&settings.camera);
-        let settings = Settings { camera, ..truths::settings_for_errors(settings) };
-        let mut truths = Truths::new(renderer.scene.clone(), settings.clone());
-        let ground_truth = truths.lit(&modes[run.index_of(featured)]).picture.clone();
+        let settings = Settings { camera, ..ground_truth::settings_for_errors(settings) };
+        let mut tracer = GroundTruth::new(renderer.scene.clone(), settings.clone());
+        let ground_truth = tracer.lit(&modes[run.index_of(featured)]).image.clone();
         let mut draw = |result: &ModeResult| -> Result<ModeImage> {
             let result = run.index_of(result);
             Ok(ModeImage { result, image: renderer.picture(&modes[result], &settings)? })

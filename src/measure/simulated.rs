@@ -15,7 +15,7 @@ use crate::simulator::{self, Execution, Fault};
 /// precision of filter weights, of the LOD and of transcendentals.
 const CHANNEL_TOLERANCE: u8 = 8;
 /// With fewer matching pixels than this, a mode gets no figures.
-const LEAST_MATCHING_SHARE: f64 = 0.97;
+const MIN_MATCHING_SHARE: f64 = 0.97;
 
 /// Why a mode has no figures.
 #[derive(Debug, thiserror::Error)]
@@ -23,21 +23,24 @@ enum Rejection {
     #[error(transparent)]
     Fault(#[from] Fault),
     #[error(
-        "only {:.1}% of the simulated pixels match the Vulkan image, so the counts cannot be trusted. \
-         The shader's result may depend on the device, as with a hash made from sin(), or with dFdx \
-         in place of dFdxFine. The Vulkan driver may be wrong, as Mesa 22's lavapipe is for some \
-         loops: try `scripts/with-mesa lavapipe relievo simulate`. Otherwise the simulator is wrong",
+        "only {:.1}% of the simulated pixels match the Vulkan image, so the counts cannot be \
+         trusted. The shader's result may depend on the device, as with a hash made from sin(), \
+         or with dFdx in place of dFdxFine. The Vulkan driver may be wrong, as Mesa 22's lavapipe \
+         is for some loops: try `scripts/with-mesa lavapipe relievo simulate`. Otherwise the \
+         simulator is wrong",
         .0 * 100.0
     )]
     ImagesDiffer(f64),
     #[error(
-        "it draws no pixel, so it has no cost per pixel: every fragment is discarded, or the camera sees nothing"
+        "it draws no pixel, so it has no cost per pixel: every fragment is discarded, or the \
+         camera sees nothing"
     )]
     NothingDrawn,
 }
 
 /// Gives each mode its executed counts and modelled cycles. A mode that fails is marked as
-/// unsupported and taken out of `runnable`. Returns the passes, which keep their maps on the device.
+/// unsupported and taken out of `runnable`. Returns the passes, which keep their maps on the
+/// device.
 pub fn add(
     run: &mut Run,
     renderer: &mut Renderer,
@@ -140,7 +143,7 @@ impl Frames<'_> {
                 Err(fault) => return Ok(Err(fault.into())),
             };
         }
-        if share < LEAST_MATCHING_SHARE {
+        if share < MIN_MATCHING_SHARE {
             return Ok(Err(Rejection::ImagesDiffer(share)));
         }
         result.executed = Some(Executed::new(&execution, covered_pixels, share));

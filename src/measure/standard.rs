@@ -14,7 +14,7 @@ const NEGLIGIBLE_PIXELS: f64 = 0.005;
 /// One part of the standard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Criterion {
-    /// How far the texture is from its true place on the screen, in pixels.
+    /// How far the texture is from its true position on the screen, in pixels.
     Offset,
     /// How fast that offset changes as the camera moves, in pixels per degree.
     Swim,

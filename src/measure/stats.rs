@@ -1,19 +1,24 @@
-//! Medians and their intervals. The intervals come from the sign test, so they hold for any
-//! distribution of times and any number of rounds, and the same samples always give the same answer.
+//! Medians and their confidence intervals. The intervals come from the sign test, so they are valid
+//! for any distribution of times and any number of rounds, and they are deterministic.
 
 use super::result::{Interval, Spread, Verdict};
 
-/// Equal modes lie at different places in memory, which may change their times a little however
+/// Equal modes lie at different addresses in memory, which may change their times a little however
 /// many rounds are taken. The interval of a paired ratio is widened by this factor on each side.
-const PLACEMENT: f64 = 1.002;
+const MEMORY_PLACEMENT_FACTOR: f64 = 1.002;
+/// The significance level of the test for drift.
+const DRIFT_SIGNIFICANCE: f64 = 0.05;
+/// A drift by a smaller share than this is not reported.
+const MIN_DRIFT: f64 = 0.05;
 
-/// The value below which `share` of the values lie, interpolated. Reorders them; 0 if there are none.
+/// The value below which `share` of the values lie, interpolated. Reorders them; 0 if there are
+/// none.
 pub fn quantile(values: &mut [f64], share: f64) -> f64 {
     let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    let place = share * last as f64;
-    let (_, &mut below, above) = values.select_nth_unstable_by(place as usize, f64::total_cmp);
+    let position = share * last as f64;
+    let (_, &mut below, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
     match above.iter().copied().min_by(f64::total_cmp) {
-        Some(above) if place.fract() > 0.0 => below + (above - below) * place.fract(),
+        Some(above) if position.fract() > 0.0 => below + (above - below) * position.fract(),
         _ => below,
     }
 }
@@ -29,11 +34,12 @@ pub fn spread(mut values: Vec<f64>) -> Spread {
     }
 }
 
-/// A median with its interval.
+/// A median with its confidence interval.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     pub interval: Interval,
-    /// False if there were too few values for the risk asked for. The interval is then their range.
+    /// False if there were too few values for the significance level. The interval is then their
+    /// range.
     pub bounded: bool,
 }
 
@@ -43,7 +49,7 @@ impl Estimate {
         Self { interval: Interval { value, low: value, high: value }, bounded: true }
     }
 
-    /// For a positive estimate.
+    /// Widens the interval of a positive estimate by this factor on each side.
     pub fn widened(self, factor: f64) -> Self {
         let Interval { value, low, high } = self.interval;
         Self { interval: Interval { value, low: low / factor, high: high * factor }, ..self }
@@ -51,25 +57,28 @@ impl Estimate {
 
     /// What it says as a ratio of times.
     pub fn verdict(&self) -> Verdict {
-        match self.interval {
-            Interval { low, high, .. } if !self.bounded || (high - low).is_nan() => {
-                Verdict::Undecided
-            }
-            Interval { high, .. } if high < 1.0 => Verdict::Faster,
-            Interval { low, .. } if low > 1.0 => Verdict::Slower,
-            _ => Verdict::Tie,
+        let Interval { low, high, .. } = self.interval;
+        if !self.bounded || (high - low).is_nan() {
+            Verdict::Undecided
+        } else if high < 1.0 {
+            Verdict::Faster
+        } else if low > 1.0 {
+            Verdict::Slower
+        } else {
+            Verdict::Tie
         }
     }
 }
 
 /// The largest k for which the k-th smallest and the k-th largest of `count` values miss the true
-/// median with a chance of at most `risk`. It is 0 if even the extremes may.
-pub fn rank(count: usize, risk: f64) -> usize {
+/// median with a chance of at most `significance`. It is 0 if even the extremes may.
+pub fn rank(count: usize, significance: f64) -> usize {
     // The binomial distribution's lower tail, in logarithms since 2^-count underflows.
-    let (mut log_chance, mut tail) = (-(count as f64) * std::f64::consts::LN_2, 0.0);
+    let mut log_chance = -(count as f64) * std::f64::consts::LN_2;
+    let mut tail = 0.0;
     for below in 0..count / 2 {
         tail += log_chance.exp();
-        if 2.0 * tail > risk {
+        if 2.0 * tail > significance {
             return below;
         }
         log_chance += ((count - below) as f64 / (below + 1) as f64).ln();
@@ -78,17 +87,18 @@ pub fn rank(count: usize, risk: f64) -> usize {
 }
 
 /// The fewest values whose [`rank`] is `wanted`.
-pub fn count_for_rank(wanted: usize, risk: f64) -> usize {
-    (1..1000).find(|&count| rank(count, risk) >= wanted).unwrap_or(1000)
+pub fn count_for_rank(wanted: usize, significance: f64) -> usize {
+    (1..1000).find(|&count| rank(count, significance) >= wanted).unwrap_or(1000)
 }
 
-/// The interval misses the true median with a chance of at most `risk`.
-pub fn median_estimate(mut values: Vec<f64>, risk: f64) -> Estimate {
-    let (value, rank) = (quantile(&mut values, 0.5), rank(values.len(), risk));
+/// The interval misses the true median with a chance of at most `significance`.
+pub fn median_estimate(mut values: Vec<f64>, significance: f64) -> Estimate {
+    let value = quantile(&mut values, 0.5);
+    let rank = rank(values.len(), significance);
     values.sort_unstable_by(f64::total_cmp);
     let skipped = rank.saturating_sub(1);
-    let [low, high] = [values.get(skipped), values.iter().nth_back(skipped)]
-        .map(|end| end.copied().unwrap_or(value));
+    let low = values.get(skipped).copied().unwrap_or(value);
+    let high = values.iter().nth_back(skipped).copied().unwrap_or(value);
     Estimate { interval: Interval { value, low, high }, bounded: rank > 0 }
 }
 
@@ -97,47 +107,53 @@ pub fn ratios(samples: &[f64], baseline: &[f64]) -> Vec<f64> {
 }
 
 /// For samples from the same rounds: whatever slowed a whole round cancels in its ratio.
-pub fn paired_ratio(samples: &[f64], baseline: &[f64], risk: f64) -> Estimate {
+pub fn paired_ratio(samples: &[f64], baseline: &[f64], significance: f64) -> Estimate {
     let is_itself = std::ptr::eq(samples, baseline);
-    median_estimate(ratios(samples, baseline), risk).widened(if is_itself {
-        1.0
-    } else {
-        PLACEMENT
-    })
+    let widening = if is_itself { 1.0 } else { MEMORY_PLACEMENT_FACTOR };
+    median_estimate(ratios(samples, baseline), significance).widened(widening)
 }
 
-/// [`paired_ratio`] with each round's floor taken off both sides. Returns `None` unless the
-/// baseline is above the floor in most rounds.
-pub fn net_ratio(samples: &[f64], baseline: &[f64], floor: &[f64], risk: f64) -> Option<Estimate> {
-    let rounds = samples.iter().zip(baseline).zip(floor);
+/// [`paired_ratio`] with each round's fixed overhead subtracted from both sides. Returns `None`
+/// unless the baseline exceeds the overhead in at least three quarters of the rounds.
+pub fn net_ratio(
+    samples: &[f64],
+    baseline: &[f64],
+    overhead: &[f64],
+    significance: f64,
+) -> Option<Estimate> {
+    let rounds = samples.iter().zip(baseline).zip(overhead);
     let ratios: Vec<_> = rounds
-        .filter(|((_, baseline), floor)| baseline > floor)
-        .map(|((sample, baseline), floor)| (sample - floor) / (baseline - floor))
+        .filter(|((_, baseline), overhead)| baseline > overhead)
+        .map(|((sample, baseline), overhead)| (sample - overhead) / (baseline - overhead))
         .collect();
-    (4 * ratios.len() >= 3 * samples.len()).then(|| median_estimate(ratios, risk))
+    (4 * ratios.len() >= 3 * samples.len()).then(|| median_estimate(ratios, significance))
 }
 
 /// For positive samples from separate rounds. The two medians' intervals are added in quadrature,
 /// on a logarithmic scale: Zou and Donner's method of variance estimates recovery.
-pub fn unpaired_ratio(samples: &[f64], baseline: &[f64], risk: f64) -> Estimate {
-    let [ours, theirs] = [samples, baseline].map(|values| median_estimate(values.to_vec(), risk));
-    let (a, b) = (ours.interval, theirs.interval);
+pub fn unpaired_ratio(samples: &[f64], baseline: &[f64], significance: f64) -> Estimate {
+    let numerator = median_estimate(samples.to_vec(), significance);
+    let denominator = median_estimate(baseline.to_vec(), significance);
+    let a = numerator.interval;
+    let b = denominator.interval;
     let value = a.value / b.value;
     let down = (a.value / a.low).ln().hypot((b.high / b.value).ln());
     let up = (a.high / a.value).ln().hypot((b.value / b.low).ln());
     Estimate {
         interval: Interval { value, low: value / down.exp(), high: value * up.exp() },
-        bounded: ours.bounded && theirs.bounded,
+        bounded: numerator.bounded && denominator.bounded,
     }
 }
 
-/// The last third of the rounds over the first, if they differ by over 5% and by more than chance.
+/// The ratio of the last third of the rounds to the first, if it is large and significant.
 pub fn drift(round_times: &[f64]) -> Option<f64> {
     let third = round_times.len() / 3;
-    let ratio =
-        unpaired_ratio(&round_times[round_times.len() - third..], &round_times[..third], 0.05);
-    let differs = matches!(ratio.verdict(), Verdict::Faster | Verdict::Slower);
-    Some(ratio.interval.value).filter(|ratio| differs && (ratio - 1.0).abs() > 0.05)
+    let first = &round_times[..third];
+    let last = &round_times[round_times.len() - third..];
+    let ratio = unpaired_ratio(last, first, DRIFT_SIGNIFICANCE);
+    let is_significant = matches!(ratio.verdict(), Verdict::Faster | Verdict::Slower);
+    let is_large = (ratio.interval.value - 1.0).abs() > MIN_DRIFT;
+    (is_significant && is_large).then_some(ratio.interval.value)
 }
 
 #[cfg(test)]
@@ -167,18 +183,18 @@ mod tests {
     }
 
     #[test]
-    fn intervals_hold_the_true_ratio_at_least_95_times_in_100() {
+    fn intervals_contain_the_true_ratio_at_least_95_times_in_100() {
         let mut random = fastrand::Rng::with_seed(7);
         for ratio in [paired_ratio, unpaired_ratio] {
             for count in [6, 12, 40] {
-                let holds = |_: &u32| {
-                    let (ours, theirs) =
-                        (noisy(&mut random, count, 120.0), noisy(&mut random, count, 100.0));
+                let contains_true_ratio = |_: &u32| {
+                    let ours = noisy(&mut random, count, 120.0);
+                    let theirs = noisy(&mut random, count, 100.0);
                     let Interval { low, high, .. } = ratio(&ours, &theirs, 0.05).interval;
                     (low..=high).contains(&1.2)
                 };
-                let held = (0..4000).filter(holds).count();
-                assert!((3800..4000).contains(&held), "{held} of 4000 with {count} rounds");
+                let hits = (0..4000).filter(contains_true_ratio).count();
+                assert!((3800..4000).contains(&hits), "{hits} of 4000 with {count} rounds");
             }
         }
     }
@@ -208,7 +224,7 @@ mod tests {
     }
 
     #[test]
-    fn a_baseline_at_the_floor_has_no_net_ratio() {
+    fn a_baseline_that_is_all_overhead_has_no_net_ratio() {
         assert!(net_ratio(&[2.0; 8], &[1.0; 8], &[1.0; 8], 0.05).is_none());
         assert_eq!(net_ratio(&[5.0; 8], &[3.0; 8], &[1.0; 8], 0.05).unwrap().interval.value, 2.0);
     }

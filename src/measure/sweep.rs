@@ -48,7 +48,7 @@ fn sorted(values: &[f64], otherwise: f64) -> Vec<f64> {
     values
 }
 
-/// Adds a view to the run for each place of the sweep. The lights stay where they are.
+/// Adds a view to the run for each angle and distance of the sweep. The lights stay where they are.
 pub fn add(
     run: &mut Run,
     renderer: &mut Renderer,
@@ -82,16 +82,18 @@ pub fn add(
                 camera.focal_pixels(settings.size) / camera.eye.distance(camera.target);
             let projected_area = orbit.aim.triangle_area * angle_deg.to_radians().cos();
             let pixels_per_triangle = projected_area * pixels_per_unit.powi(2);
-            let added = timed.map(|timed| {
-                run.add_warnings_of(&timed, "in the sweep");
-                let view = JudgedView::new(ViewKind::Sweep, angle_deg, distance, &camera);
-                add_judged_view(run, &timed, view);
-                run.views.push(View { angle_deg, distance, pixels_per_triangle, run: timed });
-            });
-            run.note_failure(
-                &format!("the view from {angle_deg:.0} degrees and {distance} times as far failed"),
-                added,
-            );
+            match timed {
+                Ok(timed) => {
+                    run.add_warnings_of(&timed, "in the sweep");
+                    let view = JudgedView::new(ViewKind::Sweep, angle_deg, distance, &camera);
+                    add_judged_view(run, &timed, view);
+                    run.views.push(View { angle_deg, distance, pixels_per_triangle, run: timed });
+                }
+                Err(error) => {
+                    let view = format!("{angle_deg:.0} degrees and {distance} times as far");
+                    run.note_failure(&format!("the view from {view} failed"), Err(error));
+                }
+            }
         }
     }
     Ok(())

@@ -1,4 +1,5 @@
-//! Swimming: how much the UV error of a fixed point of the true surface changes as the camera moves.
+//! Swimming: how much the UV error of a fixed point of the true surface changes as the camera
+//! moves.
 //!
 //! A mode's UV is known only at pixel centres, and interpolating between them would add more error
 //! than a good mode has. So the points used are those that lie on a pixel centre in the first view,

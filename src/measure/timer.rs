@@ -17,7 +17,7 @@ pub trait Timer {
     fn record(&mut self, repeats: &[u32]) -> Result<()>;
     /// Queues one sample of each of these cases, from one of the [`COPIES`], and does not wait.
     fn submit(&mut self, copy: usize, cases: &[usize]) -> Result<()>;
-    /// Waits for the oldest submission, and returns the two stamps of each of its samples.
+    /// Waits for the oldest submission, and returns the two timestamps of each of its samples.
     fn finish_oldest(&mut self) -> Result<Vec<[u64; 2]>>;
     fn clock(&self) -> Result<Clock>;
     /// The host's time, from any fixed start.
@@ -32,24 +32,28 @@ pub struct Case<'a> {
     pub settings: Settings,
 }
 
-/// Makes cases. Those that can draw into the same images do.
+/// Makes cases, which share their render targets where they can.
 #[derive(Default)]
 pub struct Targets(Vec<Target>);
 
 impl Targets {
     pub fn case<'a>(&mut self, pass: &'a Pass, settings: &Settings) -> Result<Case<'a>> {
-        let target =
-            match self.0.iter().find(|known| known.fits(pass, settings.size, Output::Display)) {
-                Some(known) => known.clone(),
-                None => self.0.push_mut(Target::new(pass, settings.size, Output::Display)?).clone(),
-            };
+        let existing = self.0.iter().find(|known| known.fits(pass, settings.size, Output::Display));
+        let target = match existing {
+            Some(target) => target.clone(),
+            None => {
+                let target = Target::new(pass, settings.size, Output::Display)?;
+                self.0.push(target.clone());
+                target
+            }
+        };
         Ok(Case { pass, part: Part::Whole, target, settings: settings.clone() })
     }
 }
 
 pub struct DeviceTimer<'a> {
     cases: Vec<Case<'a>>,
-    /// Recording number `copy * cases + case` writes the pair of stamps with the same number.
+    /// Recording number `copy * cases + case` writes the pair of timestamps with the same number.
     replay: Replay,
     stamps: Arc<Queries>,
     start: Instant,

@@ -40,12 +40,10 @@ pub fn lines(run: &Run, advice: &Advice) -> Vec<Line> {
                 more_rounds(run)
             ));
         }
-        // The line for --max-error takes this one's place.
-        if run.choice.is_none() {
-            facts.extend(worst_error(run, advice));
-        }
-        facts.extend(next_cheaper(run, advice));
-        facts.extend(better_looking(run, advice).or_else(|| next_best(run, advice)));
+        // The line for --max-error replaces the one on the worst error.
+        let worst_error = if run.choice.is_none() { worst_error(run, advice) } else { None };
+        let alternative = better_looking(run, advice).or_else(|| next_best(run, advice));
+        facts.extend([worst_error, next_cheaper(run, advice), alternative].into_iter().flatten());
     }
     lines.extend(facts.into_iter().map(|text| Line::new(Kind::Fact, text)));
     lines
@@ -154,7 +152,8 @@ fn what_to_try(run: &Run, advice: &Advice) -> Vec<String> {
     let has_tried = |kind| advice.rejected.iter().any(|result| result.relief_kind() == kind);
     let remedy = match flaw.criterion {
         Criterion::Shading => {
-            "Try --frame mikktspace,derivative with --normals rgb8, and run `relievo check` on the asset."
+            "Try --frame mikktspace,derivative with --normals rgb8, and run `relievo check` on \
+             the asset."
         }
         _ if !has_tried(ReliefKind::Marcher) => {
             "Try the ray marchers: --parallax adaptive,fast-cone,robust-cone."
@@ -170,7 +169,9 @@ fn what_to_try(run: &Run, advice: &Advice) -> Vec<String> {
     let mut other_views = run.judged_views.iter().zip(&nearest.view_errors);
     if other_views.all(|(view, error)| view.kind == ViewKind::Grazing || error.meets_standard()) {
         lines.push(
-            "If the material is never seen at 75 degrees, give the angles to judge with --sweep-angle.".into(),
+            "If the material is never seen at 75 degrees, give the angles to judge with \
+             --sweep-angle."
+                .into(),
         );
     }
     lines
@@ -210,7 +211,7 @@ fn nearest_to_budget(group: &[&ModeResult], budget: ErrorBudget) -> Option<Strin
     let times_the_budget = |result: &ModeResult| {
         let error = result.error.unwrap_or_default();
         let of_degrees = error.normal_deg.mean / budget.degrees.max(1e-9);
-        let of_texels = budget.texels.map_or(0.0, |most| error.uv_texels.mean / most.max(1e-9));
+        let of_texels = budget.texels.map_or(0.0, |max| error.uv_texels.mean / max.max(1e-9));
         of_degrees.max(of_texels)
     };
     let valid = group.iter().filter(|result| !result.is_broken());

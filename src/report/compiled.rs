@@ -8,8 +8,9 @@ use crate::mode::Choice;
 
 const FRAGMENT: &str = "fragment";
 const COMPARED_WIDTH: &str = "(at SIMD width)";
-const STATIC_COUNTS: &str = "These are static counts, not times: a loop counts once, or as often as the \
-    compiler unrolled it. `relievo simulate` executes the machine code for navi21 and vangogh.";
+const STATIC_COUNTS: &str = "These are static counts, not times: a loop counts once, or as often \
+    as the compiler unrolled it. `relievo simulate` executes the machine code for navi21 and \
+    vangogh.";
 const AMD_LOOPS: &str = "AMD's cycles (inverse throughput) assume 8 trips for every loop, \
     however many it makes.";
 const SIMD_WIDTHS: &str = "Intel compiles a fragment shader for up to three SIMD widths (pixels \
@@ -35,6 +36,11 @@ fn has_statistic(run: &Run, name: &str) -> bool {
     programs.any(|statistics| statistics.contains_key(name))
 }
 
+/// Such as " on navi21". It is empty if there is only one chip.
+fn on_chip(chip: &Run, chips: &[Run]) -> String {
+    if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() }
+}
+
 fn results_with<'a>(run: &'a Run, stage: &str) -> Vec<&'a ModeResult> {
     run.results.iter().filter(|result| result.stages.contains_key(stage)).collect()
 }
@@ -51,9 +57,12 @@ fn comparable_stage(run: &Run, result: &ModeResult, stage: &str) -> String {
 
 /// One row for each stage of each mode.
 fn one_device(run: &Run) -> Table {
-    let mut rows: Vec<_> = (run.results.iter())
-        .flat_map(|result| result.stages.keys().map(move |stage| (result, stage.as_str())))
-        .collect();
+    let mut rows = Vec::new();
+    for result in &run.results {
+        for stage in result.stages.keys() {
+            rows.push((result, stage.as_str()));
+        }
+    }
     // Fragment shaders first, since they are what most of the modes differ in.
     rows.sort_by_key(|&(_, stage)| (stage != FRAGMENT, stage));
     let figure = |name: &'static str| {
@@ -67,8 +76,11 @@ fn one_device(run: &Run) -> Table {
         };
         Some(signed(size(result)? - size(baseline(run)?)?))
     };
-    // Shown only if no row has `other`. No statistic has the empty name.
-    let fallback_for = |other, name| figure(if has_statistic(run, other) { "" } else { name });
+    // A column that is shown only if no row has the preferred statistic.
+    let fallback_for = |preferred: &str, name: &'static str| {
+        let is_shown = !has_statistic(run, preferred);
+        move |row: &(&ModeResult, &str)| if is_shown { figure(name)(row) } else { None }
+    };
     let table = Table::new(
         &rows,
         &[
@@ -91,52 +103,79 @@ fn one_device(run: &Run) -> Table {
     Table { short_names, spare: vec!["texture", "sgprs", "latency"], ..table }
 }
 
-/// A row for each mode and a column for each chip, for one figure of the fragment shader after another.
+/// One figure of the fragment shader, for which the table of several chips has a block of rows.
+struct Block {
+    statistic: &'static str,
+    heading: &'static str,
+    /// A cost is shown as its difference from the first mode's, at the same SIMD width.
+    is_cost: bool,
+}
+
+impl Block {
+    fn new(statistic: Statistic) -> Self {
+        let is_cost = matches!(statistic, Statistic::Instructions | Statistic::Cycles);
+        Self { statistic: statistic.name(), heading: statistic.summary(), is_cost }
+    }
+
+    fn title(&self) -> String {
+        if self.is_cost {
+            format!("{}: the first mode's, then each other's difference from it", self.heading)
+        } else {
+            self.heading.into()
+        }
+    }
+
+    fn cell(&self, chip: &Run, result_index: usize) -> Option<Cell> {
+        let result = chip.results.get(result_index)?;
+        let first = baseline(chip)?;
+        if !self.is_cost {
+            return Some(Cell::fixed(result.statistic(FRAGMENT, self.statistic)?, 0));
+        }
+        let cost = |result: &ModeResult| {
+            result.statistic(&comparable_stage(chip, result, FRAGMENT), self.statistic)
+        };
+        if std::ptr::eq(result, first) {
+            Some(Cell::fixed(cost(result)?, 0))
+        } else {
+            Some(signed(cost(result)? - cost(first)?))
+        }
+    }
+}
+
+/// A row with this name and a cell for each chip.
+fn chip_row(name: &str, chips: &[Run], cell: impl Fn(&Run) -> Option<Cell>) -> Vec<Cell> {
+    let mut row = vec![Cell::text(name)];
+    row.extend(chips.iter().map(|chip| cell(chip).unwrap_or_else(missing)));
+    row
+}
+
+/// A column for each chip, and in each [`Block`] a row for each mode.
 fn side_by_side(chips: &[Run]) -> Table {
-    let names = chips.iter().map(|chip| chip.chip.clone());
-    let mut table =
-        Table { headers: ["mode".into()].into_iter().chain(names).collect(), ..Table::default() };
-    let short_names = run_tables::short_names(&chips[0].results);
-    table.short_names.push(short_names[0].clone());
-    let mut sections =
-        [Statistic::Instructions, Statistic::Cycles, Statistic::Registers, Statistic::Occupancy]
-            .map(|statistic| (statistic.name(), statistic.summary()))
-            .to_vec();
     let has_widths = chips.iter().any(|chip| has_statistic(chip, simd::WIDTH));
+    let mut blocks = vec![Block::new(Statistic::Instructions), Block::new(Statistic::Cycles)];
     if has_widths {
         // The registers are those of the widest program, so its width goes before them.
-        sections.insert(2, (simd::WIDTH, "SIMD width of the widest program"));
+        let heading = "SIMD width of the widest program";
+        blocks.push(Block { statistic: simd::WIDTH, heading, is_cost: false });
     }
-    for (name, heading) in sections {
-        let is_cost = [Statistic::Instructions.name(), Statistic::Cycles.name()].contains(&name);
-        let title =
-            if is_cost { ": the first mode's, then each other's difference from it" } else { "" };
-        table.rows.push(vec![Cell::text(format!("{heading}{title}"))]);
-        table.short_names.push(table.rows[table.rows.len() - 1][0].text.clone());
-        if is_cost && has_widths {
-            let cell = |chip| compared_width(chip).map(|width| Cell::fixed(width.into(), 0));
-            let cells = chips.iter().map(|chip| cell(chip).unwrap_or_else(missing));
-            table.rows.push([Cell::text(COMPARED_WIDTH)].into_iter().chain(cells).collect());
+    blocks.extend([Block::new(Statistic::Registers), Block::new(Statistic::Occupancy)]);
+
+    let short_names = run_tables::short_names(&chips[0].results);
+    let mut table = Table::default();
+    table.headers.push("mode".into());
+    table.headers.extend(chips.iter().map(|chip| chip.chip.clone()));
+    table.short_names.push(short_names[0].clone());
+    for block in blocks {
+        table.rows.push(vec![Cell::text(block.title())]);
+        table.short_names.push(block.title());
+        if block.is_cost && has_widths {
+            let width = |chip: &Run| Some(Cell::fixed(compared_width(chip)?.into(), 0));
+            table.rows.push(chip_row(COMPARED_WIDTH, chips, width));
             table.short_names.push(COMPARED_WIDTH.into());
         }
-        for (place, result) in chips[0].results.iter().enumerate() {
-            let cell = |chip: &Run| {
-                let (own, first) = (chip.results.get(place)?, baseline(chip)?);
-                if !is_cost {
-                    return Some(Cell::fixed(own.statistic(FRAGMENT, name)?, 0));
-                }
-                let cost = |result: &ModeResult| {
-                    result.statistic(&comparable_stage(chip, result, FRAGMENT), name)
-                };
-                if std::ptr::eq(own, first) {
-                    Some(Cell::fixed(cost(own)?, 0))
-                } else {
-                    Some(signed(cost(own)? - cost(first)?))
-                }
-            };
-            let cells = chips.iter().map(|chip| cell(chip).unwrap_or_else(missing));
-            table.rows.push([Cell::text(&result.name)].into_iter().chain(cells).collect());
-            table.short_names.push(short_names[place + 1].clone());
+        for (index, result) in chips[0].results.iter().enumerate() {
+            table.rows.push(chip_row(&result.name, chips, |chip| block.cell(chip, index)));
+            table.short_names.push(short_names[index + 1].clone());
         }
     }
     table
@@ -154,8 +193,9 @@ fn provenance(run: &Run) -> String {
     let statistics = baseline(run).and_then(|result| result.stages.get(FRAGMENT));
     let mut text = run.device.driver.clone();
     for statistic in [Statistic::Cycles, Statistic::Registers, Statistic::Occupancy] {
-        let source = statistics.and_then(|all| statistic.source(all));
-        text.extend(source.map(|source| format!("; {}: {source}", statistic.name())));
+        if let Some(source) = statistics.and_then(|all| statistic.source(all)) {
+            text += &format!("; {}: {source}", statistic.name());
+        }
     }
     match statistics {
         Some(all) if all.contains_key(COUNTED) => {
@@ -171,13 +211,32 @@ fn provenance(run: &Run) -> String {
     }
 }
 
-/// What belongs under the table, a paragraph each.
+/// Says which stages the table of several chips leaves out.
+fn omitted_stages(chips: &[Run]) -> String {
+    let has_geometry_shader =
+        |result: &ModeResult| result.stages.keys().any(|stage| stage.contains("geometry"));
+    let mut names = Vec::new();
+    for (index, result) in chips[0].results.iter().enumerate() {
+        if chips.iter().filter_map(|chip| chip.results.get(index)).any(has_geometry_shader) {
+            names.push(result.name.as_str());
+        }
+    }
+    let mut text = String::from("Work for each vertex is left out");
+    if !names.is_empty() {
+        text += &format!(", and so is the geometry shader of {}", names.join(", "));
+    }
+    text + ". One chip's table has every stage."
+}
+
+/// The paragraphs under the table.
 pub fn notes(chips: &[Run]) -> Vec<String> {
     let mut notes = Vec::new();
     for chip in chips {
-        let on = if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() };
-        let skipped = chip.results.iter().filter_map(|r| Some((&r.name, r.reason.as_ref()?)));
-        notes.extend(skipped.map(|(name, reason)| format!("{name}{on}  unsupported: {reason}")));
+        for ModeResult { name, reason, .. } in &chip.results {
+            if let Some(reason) = reason {
+                notes.push(format!("{name}{}  unsupported: {reason}", on_chip(chip, chips)));
+            }
+        }
     }
     for alike in chips.chunk_by(|a, b| provenance(a) == provenance(b)) {
         let names: Vec<_> = alike.iter().map(|chip| chip.chip.as_str()).collect();
@@ -185,25 +244,17 @@ pub fn notes(chips: &[Run]) -> Vec<String> {
         notes.push(format!("{names}: {}", provenance(&alike[0])));
     }
     if chips.len() > 1 {
-        let with_geometry = chips[0].results.iter().enumerate().filter(|(place, _)| {
-            let mut results = chips.iter().filter_map(|chip| chip.results.get(*place));
-            results.any(|result| result.stages.keys().any(|stage| stage.contains("geometry")))
-        });
-        let names: Vec<_> = with_geometry.map(|(_, result)| result.name.as_str()).collect();
-        let geometry = (!names.is_empty())
-            .then(|| format!(", and so is the geometry shader of {}", names.join(", ")));
-        notes.push(format!(
-            "Work for each vertex is left out{}. One chip's table has every stage.",
-            geometry.unwrap_or_default()
-        ));
+        notes.push(omitted_stages(chips));
     }
     if chips.iter().any(|chip| !chip.chip.is_empty()) {
-        notes.push("The compilers are Mesa's, not the vendors' own. Each has its own units, so compare down a column.".into());
+        notes.push(
+            "The compilers are Mesa's, not the vendors' own. Each has its own units, so \
+            compare down a column."
+                .into(),
+        );
     }
-    let describe_width = |chip: &Run| {
-        let on = if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() };
-        Some(format!("SIMD{}{on}", compared_width(chip)?))
-    };
+    let describe_width =
+        |chip: &Run| Some(format!("SIMD{}{}", compared_width(chip)?, on_chip(chip, chips)));
     let widths: Vec<_> = chips.iter().filter_map(describe_width).collect();
     if !widths.is_empty() {
         notes.push(format!("{SIMD_WIDTHS}: {}.", widths.join(", ")));
@@ -221,13 +272,16 @@ pub fn text(chips: &[Run], width: Width) -> String {
         _ => "Compiled cost of the fragment shader\n".into(),
     };
     text += &format!("\n{}\n", table(chips).text(width));
-    text.extend(notes(chips).iter().map(|note| wrap(note, 2, width)));
+    for note in notes(chips) {
+        text += &wrap(&note, 2, width);
+    }
     for chip in chips {
-        let on = if chips.len() > 1 { format!(" on {}", chip.chip) } else { String::new() };
+        let on_chip = on_chip(chip, chips);
         for result in &chip.results {
-            text.extend(result.disassembly.iter().map(|(stage, code)| {
-                format!("\n; {} {stage}{on}\n{}", result.name, code.replace('\t', "    "))
-            }));
+            for (stage, code) in &result.disassembly {
+                let code = code.replace('\t', "    ");
+                text += &format!("\n; {} {stage}{on_chip}\n{code}", result.name);
+            }
         }
     }
     text

@@ -20,7 +20,7 @@ pub fn lines(run: &Run) -> Vec<Line> {
         let slower = speed::slower_modes(table);
         // Without a recommendation, the headline is in the summary.
         if run.recommendation.is_some() {
-            add(Kind::Fact, Vec::from_iter(speed::headline(table)));
+            add(Kind::Fact, speed::headline(table).into_iter().collect());
         } else if !slower.is_empty() {
             add(Kind::Fact, vec![format!("{}:", speed::on_triangles(table))]);
         }
@@ -64,7 +64,7 @@ fn cautions(run: &Run) -> Vec<String> {
 /// What the errors and the advice leave out, where that could mislead.
 fn blind_spots(run: &Run) -> Vec<String> {
     let mut spots = Vec::new();
-    let valid = run.sound_results();
+    let valid = run.valid_results();
     if run.choice.is_none() && ranking::candidates(&valid).len() < valid.len() {
         spots.push("--frame none is wrong on purpose, and is left out of the advice.");
     }
@@ -81,7 +81,8 @@ fn blind_spots(run: &Run) -> Vec<String> {
     }
     if scene.flat && modes.iter().any(|mode| mode.frame != first.frame) {
         spots.push(
-            "This surface is flat, and tangent frames differ most on curved ones: try torus, or your model.",
+            "This surface is flat, and tangent frames differ most on curved ones: try torus, or \
+             your model.",
         );
     }
     let has_no_shadows = modes.iter().all(|mode| mode.shadow == Shadow::None);
@@ -98,7 +99,8 @@ fn blind_spots(run: &Run) -> Vec<String> {
     };
     if measured.iter().any(misses_silhouette) {
         spots.push(
-            "The standard does not judge silhouettes. Only --parallax shell and real geometry change them.",
+            "The standard does not judge silhouettes. Only --parallax shell and real geometry \
+             change them.",
         );
     }
     spots.into_iter().map(Into::into).collect()

@@ -41,7 +41,10 @@ pub fn cycles(run: &Run) -> Table {
         number: Some(low),
     };
     let ratio_range = |result: &ModeResult| {
-        result.ratio.filter(|_| result.verdict != Some(Verdict::Baseline)).map(run_tables::range)
+        if result.verdict == Some(Verdict::Baseline) {
+            return None;
+        }
+        result.ratio.map(run_tables::range)
     };
     let table = Table::new(
         &run.results,
@@ -75,9 +78,10 @@ pub fn counts_note(run: &Run) -> Option<String> {
     ))
 }
 
-pub const CYCLES_NOTE: &str = "Cycles are those of the vertex and fragment shaders, divided by the \
-    covered pixels, with perfect caches. A range is what the model's assumptions give. Bound: the \
-    limit that sets the cost; vertex fetch counts as texture work. Vertex: the vertex shader's share.";
+pub const CYCLES_NOTE: &str = "Cycles are those of the vertex and fragment shaders, divided by \
+    the covered pixels, with perfect caches. A range is what the model's assumptions give. Bound: \
+    the limit that sets the cost; vertex fetch counts as texture work. Vertex: the vertex \
+    shader's share.";
 
 /// The listings that `--disassembly` asked for.
 pub fn disassembly(run: &Run) -> String {

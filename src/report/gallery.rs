@@ -1,6 +1,5 @@
-//! The report's pictures: each mode, its two error maps, the truth, and a simulated mode's cycles.
-
-use std::fmt::Write;
+//! The report's images: each mode, its two error maps, the ground truth, and a simulated mode's
+//! cycles.
 
 use base64::Engine;
 use glam::Vec3;
@@ -12,32 +11,37 @@ use super::markup::escape;
 use crate::bake::mips;
 use crate::error::{Error, Result};
 use crate::measure::showcase::{ModeImage, Showcase};
-use crate::measure::{Likeness, Run};
+use crate::measure::{LitComparison, Run};
 use crate::render::Picture;
 use crate::scene::Grid;
 use crate::simulator::Execution;
 use crate::simulator::model::Assumptions;
 
+/// The heat map of normal error runs from 0 to this.
 const WHITE_DEGREES: f32 = 20.0;
 /// The heat map of cycles runs from 1 per pixel to this many, on a logarithmic scale.
 const WHITE_CYCLES: f64 = 64.0;
-/// All of a report's pictures together are kept to about this many pixels.
-const MOST_PIXELS: usize = 48_000_000;
+/// All of a report's images together are kept to about this many pixels.
+const MAX_PIXELS: usize = 48_000_000;
+const IMAGES_PER_MODE: usize = 3;
+const JPEG_QUALITY: u8 = 88;
+/// The colour of a heat map's pixels that have no value.
+const BACKGROUND: [u8; 3] = [25, 33, 56];
 
 /// One mode's images, as data URIs.
-struct Figure {
-    /// Its place in the run's results.
+struct ModeImages {
+    /// Its index in the run's results.
     result: usize,
-    picture: String,
+    lit: String,
     flip: String,
     degrees: String,
 }
 
-/// The true picture of one group of modes.
-struct Truth {
-    /// The first of those modes.
+/// The ground truth image of one group of modes.
+struct GroundTruth {
+    /// The index of the first of those modes.
     result: usize,
-    picture: String,
+    lit: String,
 }
 
 /// Where a simulated mode's cycles go.
@@ -51,8 +55,8 @@ struct Profile {
 pub struct Gallery {
     /// How many modes the report has, which limits the size of each image.
     modes: usize,
-    figures: Vec<Figure>,
-    truths: Vec<Truth>,
+    figures: Vec<ModeImages>,
+    ground_truths: Vec<GroundTruth>,
     profiles: Vec<Profile>,
     /// The HTML of the images that the report opens with.
     showcase: String,
@@ -61,7 +65,7 @@ pub struct Gallery {
 /// The colours are those of `heat` in `colors.glsl`.
 fn heat(share: f32) -> [u8; 3] {
     if share.is_nan() {
-        return [25, 33, 56];
+        return BACKGROUND;
     }
     ((share * Vec3::new(4.0, 4.0, 2.0) - Vec3::new(0.0, 1.0, 1.0)) * 255.0).as_u8vec3().to_array()
 }
@@ -70,47 +74,55 @@ fn colors(picture: &Picture<u8>) -> Grid<[u8; 3]> {
     Grid { size: picture.size, texels: picture.rgb().as_chunks().0.to_vec() }
 }
 
+/// `alt` must be escaped.
+fn img(alt: &str, source: &str) -> String {
+    format!(r#"<img alt="{alt}" src="{source}">"#)
+}
+
+/// `caption` must be escaped.
+fn figure(images: &str, caption: &str) -> String {
+    format!("<figure>{images}<figcaption>{caption}</figcaption></figure>")
+}
+
 impl Gallery {
     pub fn new(modes: usize) -> Self {
         Self {
             modes,
             figures: Vec::new(),
-            truths: Vec::new(),
+            ground_truths: Vec::new(),
             profiles: Vec::new(),
             showcase: String::new(),
         }
     }
 
-    pub fn add(&mut self, result: usize, degrees: &Grid<f32>, likeness: &Likeness) -> Result<()> {
-        let truth = self.data_uri(colors(likeness.truth))?;
-        if self.truths.iter().all(|known| known.picture != truth) {
-            self.truths.push(Truth { result, picture: truth });
+    pub fn add(&mut self, result: usize, degrees: &Grid<f32>, lit: &LitComparison) -> Result<()> {
+        let ground_truth = self.data_uri(colors(lit.ground_truth))?;
+        if self.ground_truths.iter().all(|known| known.lit != ground_truth) {
+            self.ground_truths.push(GroundTruth { result, lit: ground_truth });
         }
-        self.figures.push(Figure {
+        self.figures.push(ModeImages {
             result,
-            picture: self.data_uri(colors(&likeness.picture))?,
-            flip: self.data_uri(likeness.flip.map(heat))?,
+            lit: self.data_uri(colors(&lit.image))?,
+            flip: self.data_uri(lit.flip.map(heat))?,
             degrees: self.data_uri(degrees.map(|degrees| heat(degrees / WHITE_DEGREES)))?,
         });
         Ok(())
     }
 
     pub fn set_showcase(&mut self, run: &Run, showcase: &Showcase) -> Result<()> {
-        let figure = |caption: &str, image: &Picture<u8>| -> Result<String> {
+        let captioned = |caption: &str, image: &Picture<u8>| -> Result<String> {
             let caption = escape(caption);
             let source = self.data_uri(colors(image))?;
-            Ok(format!(
-                r#"<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>"#
-            ))
+            Ok(figure(&img(&caption, &source), &caption))
         };
         let mode_figure = |ModeImage { result, image }: &ModeImage| {
             let result = &run.results[*result];
             let verdict =
                 if run.is_acceptable(result) { "looks right" } else { "misses the standard" };
-            figure(&format!("{}, which {verdict}", result.name), image)
+            captioned(&format!("{}, which {verdict}", result.name), image)
         };
         let mut figures = mode_figure(&showcase.featured)?;
-        figures += &figure("The ground truth", &showcase.ground_truth)?;
+        figures += &captioned("The ground truth", &showcase.ground_truth)?;
         if let Some(next_cheaper) = &showcase.next_cheaper {
             figures += &mode_figure(next_cheaper)?;
         }
@@ -143,15 +155,12 @@ impl Gallery {
         let mut code = String::new();
         for Profile { result, heat_map, listings } in &self.profiles {
             let name = escape(&run.results[*result].name);
-            let _ = writeln!(
-                figures,
-                r#"<figure><img alt="Cycles of {name}" src="{heat_map}"><figcaption>{name}</figcaption></figure>"#
-            );
+            figures += &figure(&img(&format!("Cycles of {name}"), heat_map), &name);
+            figures += "\n";
             for (stage, listing) in listings {
                 let listing = escape(listing);
-                let _ = writeln!(
-                    code,
-                    "<details><summary>{name}: {stage}</summary><pre>{listing}</pre></details>"
+                code += &format!(
+                    "<details><summary>{name}: {stage}</summary><pre>{listing}</pre></details>\n"
                 );
             }
         }
@@ -167,7 +176,7 @@ impl Gallery {
     }
 
     fn data_uri(&self, mut grid: Grid<[u8; 3]>) -> Result<String> {
-        while grid.size.area() * 3 * self.modes > MOST_PIXELS {
+        while grid.size.area() * IMAGES_PER_MODE * self.modes > MAX_PIXELS {
             grid = mips::halve(
                 &grid,
                 |rgb| glam::U8Vec3::from(rgb).as_vec3(),
@@ -175,7 +184,7 @@ impl Gallery {
             );
         }
         let mut jpeg = Vec::new();
-        JpegEncoder::new_with_quality(&mut jpeg, 88)
+        JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY)
             .encode(
                 grid.texels.as_flattened(),
                 grid.size.width,
@@ -193,22 +202,23 @@ impl Gallery {
 
     pub fn html(&self, run: &Run) -> String {
         let mut figures = String::new();
-        for Figure { result, picture, flip, degrees } in &self.figures {
+        for ModeImages { result, lit, flip, degrees } in &self.figures {
             let name = escape(&run.results[*result].name);
-            let _ = writeln!(
-                figures,
-                r#"<figure><img alt="{name}" src="{picture}"><img alt="FLIP of {name}" src="{flip}"><img alt="Normal error of {name}" src="{degrees}"><figcaption>{name}</figcaption></figure>"#
-            );
+            let images = [
+                img(&name, lit),
+                img(&format!("FLIP of {name}"), flip),
+                img(&format!("Normal error of {name}"), degrees),
+            ];
+            figures += &figure(&images.concat(), &name);
+            figures += "\n";
         }
-        for Truth { result, picture } in &self.truths {
+        for GroundTruth { result, lit } in &self.ground_truths {
             let name = match run.results[*result].group.as_str() {
                 "" => "The truth".to_owned(),
                 group => format!("The truth with {}", escape(group)),
             };
-            let _ = writeln!(
-                figures,
-                r#"<figure><img alt="{name}" src="{picture}"><figcaption>{name}</figcaption></figure>"#
-            );
+            figures += &figure(&img(&name, lit), &name);
+            figures += "\n";
         }
         if figures.is_empty() {
             return figures;

@@ -23,8 +23,9 @@ fn table(table: &Table) -> String {
     for row in &table.rows {
         html += if row.len() == 1 { r#"<tr class="heading">"# } else { "<tr>" };
         for (column, cell) in row.iter().enumerate() {
+            let spans_rest = column + 1 == row.len() && row.len() < table.headers.len();
             let attributes = match cell.number {
-                _ if column + 1 == row.len() && row.len() < table.headers.len() => {
+                _ if spans_rest => {
                     format!(r#" colspan="{}""#, table.headers.len() - column)
                 }
                 Some(number) => format!(r#"{} data-value="{number}""#, class(column)),
@@ -52,7 +53,7 @@ fn sentences(lines: &[Line]) -> String {
     lines.iter().map(|line| paragraph(class(line.kind), &line.text)).collect()
 }
 
-fn particulars(run: &Run) -> String {
+fn run_info(run: &Run) -> String {
     let materials = run.scene.as_ref().map(|scene| scene.materials.join(", ")).unwrap_or_default();
     let mut html = String::from("<dl>");
     for (term, value) in [
@@ -68,24 +69,27 @@ fn particulars(run: &Run) -> String {
 }
 
 fn cost_against_error(run: &Run) -> String {
-    let (mut options, mut plots) = (String::new(), String::new());
-    for (place, &measure) in ErrorMeasure::ALL.iter().enumerate() {
-        let hidden = if place == 0 { "" } else { " hidden" };
+    let mut options = String::new();
+    let mut plots = String::new();
+    for (index, &measure) in ErrorMeasure::ALL.iter().enumerate() {
+        let hidden = if index == 0 { "" } else { " hidden" };
         let _ = write!(options, "<option>{}</option>", measure.summary());
         let plot = plot::cost_against_error(run, measure);
         let _ = writeln!(plots, r#"<div class="measure"{hidden}>{plot}</div>"#);
     }
     format!(
-        "<h2>Cost against error</h2>\n<p>Lower left is better, and both axes are logarithmic. Nothing \
-         is shown to beat a filled point on both cost and mean error.</p>\n\
-         <p><label>Error <select id=\"measure\">{options}</select></label></p>\n{plots}"
+        "<h2>Cost against error</h2>\n<p>Lower left is better, and both axes are logarithmic. \
+         Nothing is shown to beat a filled point on both cost and mean \
+         error.</p>\n<p><label>Error <select \
+         id=\"measure\">{options}</select></label></p>\n{plots}"
     )
 }
 
 fn costs(title: &str, run: &Run) -> String {
-    let floor = text::floor(run).map(|floor| paragraph("note", &floor)).unwrap_or_default();
+    let overhead =
+        text::overhead_note(run).map(|note| paragraph("note", &note)).unwrap_or_default();
     let passes = pipelines::passes(run).as_ref().map(table).unwrap_or_default();
-    format!("<h2>{title}</h2>\n{}{passes}{floor}", table(&run_tables::costs(run)))
+    format!("<h2>{title}</h2>\n{}{passes}{overhead}", table(&run_tables::costs(run)))
 }
 
 fn simulated_costs(run: &Run) -> String {
@@ -104,18 +108,22 @@ pub fn page(run: &Run, summary: &[Line], gallery: &Gallery) -> String {
         body += &paragraph("note", &judged::note(run));
     }
     body += "<h2>Details</h2>\n";
-    body += &particulars(run);
+    body += &run_info(run);
     body += &sentences(&details::lines(run));
-    let truth = text::truth(run);
-    body.extend(truth.iter().map(|_| cost_against_error(run)));
+    let errors_note = text::errors_note(run);
+    if errors_note.is_some() {
+        body += &cost_against_error(run);
+    }
     body += &match run.cost_source() {
         CostSource::Timestamps => costs("Cost", run),
         CostSource::Simulator => simulated_costs(run),
     };
-    body.extend(run.small_triangles.iter().map(|small| costs("With small triangles", small)));
-    if let Some(truth) = truth {
+    if let Some(small) = &run.small_triangles {
+        body += &costs("With small triangles", small);
+    }
+    if let Some(note) = errors_note {
         body += &format!("<h2>Error</h2>\n{}", table(&run_tables::errors(run)));
-        body += &paragraph("note", &truth);
+        body += &paragraph("note", &note);
     }
     if !run.views.is_empty() {
         body += &format!("<h2>Angle and distance</h2>\n{}", table(&sweep::table(run)));
@@ -126,25 +134,34 @@ pub fn page(run: &Run, summary: &[Line], gallery: &Gallery) -> String {
         "note",
         "Maps are those that carry the relief, with mips; colours are left out.",
     );
-    if run.results.iter().any(|result| result.fit.is_some()) {
-        body += &format!("<h2>Per pixel and per triangle</h2>\n{}", table(&run_tables::fits(run)));
-        body.extend(
-            run.crossovers.iter().map(|found| paragraph("", &run_tables::crossover(found))),
-        );
-        body += "<p>Dots are measured, and lines are the fit.</p>\n";
-        body += &plot::fits(run);
-    }
-    for found in &run.pipeline_crossovers {
-        body += "<h2>The visibility pipeline by triangle size</h2>\n";
-        body += &(table(&pipelines::sizes(found)) + &paragraph("", &pipelines::sentence(found)));
-    }
+    body += &scaling(run);
     body += &compiled_cost(run);
     if run.rounds() > 0 {
-        body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box is the middle half.</p>\n";
+        body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box \
+            is the middle half.</p>\n";
         body += &plot::distributions(run);
     }
     body += &gallery.executions_html(run);
     document(run, &(body + &gallery.html(run)))
+}
+
+/// The results of `--fit`.
+fn scaling(run: &Run) -> String {
+    let mut html = String::new();
+    if run.results.iter().any(|result| result.fit.is_some()) {
+        html += &format!("<h2>Per pixel and per triangle</h2>\n{}", table(&run_tables::fits(run)));
+        for crossover in &run.crossovers {
+            html += &paragraph("", &run_tables::crossover(crossover));
+        }
+        html += "<p>Dots are measured, and lines are the fit.</p>\n";
+        html += &plot::fits(run);
+    }
+    for crossover in &run.pipeline_crossovers {
+        html += "<h2>The visibility pipeline by triangle size</h2>\n";
+        html += &table(&pipelines::sizes(crossover));
+        html += &paragraph("", &pipelines::sentence(crossover));
+    }
+    html
 }
 
 fn compiled_cost(run: &Run) -> String {

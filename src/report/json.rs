@@ -20,7 +20,7 @@ pub fn read(path: &Path) -> Result<Run> {
         schema: u32,
     }
     let bytes = files::read(path)?;
-    // A shell's redirection may have added a byte-order mark, or turned it to UTF-16.
+    // A shell's redirection may have added a byte-order mark, or converted it to UTF-16.
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     let not_ours = |cause| format!("not a relievo result file: {cause}");
     let Version { schema } = serde_json::from_str(&text).map_err(not_ours).in_file(path)?;
@@ -31,12 +31,10 @@ pub fn read(path: &Path) -> Result<Run> {
         ));
     }
     let run: Run = serde_json::from_str(&text).map_err(not_ours).in_file(path)?;
-    match run
-        .results
-        .iter()
-        .find(|result| result.samples_ns.iter().chain(&result.median_ns).any(|&ns| ns < 0.0))
-    {
-        Some(result) => Err(Error::file(path, format!("'{}' has a negative time", result.name))),
-        None => Ok(run),
+    for result in &run.results {
+        if result.samples_ns.iter().chain(&result.median_ns).any(|&ns| ns < 0.0) {
+            return Err(Error::file(path, format!("'{}' has a negative time", result.name)));
+        }
     }
+    Ok(run)
 }

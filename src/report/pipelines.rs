@@ -1,4 +1,5 @@
-//! What a run says of the visibility pipeline: its two passes, and the triangle size at which it wins.
+//! What a run says of the visibility pipeline: its two passes, and the triangle size at which it
+//! wins.
 
 use super::run_tables;
 use super::table::{Cell, Table, significant};
@@ -11,10 +12,10 @@ pub fn passes(run: &Run) -> Option<Table> {
     let table = Table::new(
         &split,
         &[
-            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("mode", &|(result, _)| Some(Cell::text(&result.name))),
             ("ids ms", &|(_, passes)| Some(Cell::significant(passes.ids_ns / 1e6))),
             ("shading ms", &|(_, passes)| Some(Cell::significant(passes.shading_ns / 1e6))),
-            ("together ms", &|(r, _)| Some(Cell::significant(r.median_ns? / 1e6))),
+            ("together ms", &|(result, _)| Some(Cell::significant(result.median_ns? / 1e6))),
         ],
     );
     let short_names = run_tables::short_names(split.iter().map(|(result, _)| *result));
@@ -25,14 +26,14 @@ pub fn sizes(crossover: &PipelineCrossover) -> Table {
     Table::new(
         &crossover.sizes,
         &[
-            ("triangles", &|rung| Some(Cell::fixed(rung.triangles as f64, 0))),
-            ("pixels each", &|rung| Some(Cell::significant(rung.pixels_per_triangle))),
-            ("forward fragments/pixel", &|rung| Some(Cell::fixed(rung.forward_fragments?, 2))),
-            ("ratio", &|rung| Some(Cell::fixed(rung.ratio.value, 3))),
-            ("95% interval", &|rung| {
-                (rung.verdict != Verdict::Undecided).then(|| run_tables::range(rung.ratio))
+            ("triangles", &|timing| Some(Cell::fixed(timing.triangles as f64, 0))),
+            ("pixels each", &|timing| Some(Cell::significant(timing.pixels_per_triangle))),
+            ("forward fragments/pixel", &|timing| Some(Cell::fixed(timing.forward_fragments?, 2))),
+            ("ratio", &|timing| Some(Cell::fixed(timing.ratio.value, 3))),
+            ("95% interval", &|timing| {
+                (timing.verdict != Verdict::Undecided).then(|| run_tables::range(timing.ratio))
             }),
-            ("verdict", &|rung| Some(Cell::text(run_tables::verdict(rung.verdict)))),
+            ("verdict", &|timing| Some(Cell::text(run_tables::verdict(timing.verdict)))),
         ],
     )
 }
@@ -40,10 +41,11 @@ pub fn sizes(crossover: &PipelineCrossover) -> Table {
 pub fn sentence(crossover: &PipelineCrossover) -> String {
     let name = &crossover.visibility;
     let [largest, smallest] = [crossover.sizes.first(), crossover.sizes.last()]
-        .map(|rung| significant(rung.map_or(0.0, |rung| rung.pixels_per_triangle)));
-    let timed = match largest == smallest {
-        true => format!("at {largest} pixels a triangle"),
-        false => format!("from {largest} to {smallest} pixels a triangle"),
+        .map(|timing| significant(timing.map_or(0.0, |timing| timing.pixels_per_triangle)));
+    let timed = if largest == smallest {
+        format!("at {largest} pixels a triangle")
+    } else {
+        format!("from {largest} to {smallest} pixels a triangle")
     };
     let size = crossover.pixels_per_triangle.map(run_tables::triangle_size).unwrap_or_default();
     match crossover.visibility_wins {

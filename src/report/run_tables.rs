@@ -22,7 +22,8 @@ pub fn percent(share: f64) -> String {
 /// A header, then each mode's name without what all of them share.
 pub fn short_names<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> Vec<String> {
     let results: Vec<_> = results.into_iter().collect();
-    let (mut header, mut names) = (Vec::new(), vec![Vec::new(); results.len()]);
+    let mut header = Vec::new();
+    let mut names = vec![Vec::new(); results.len()];
     for (index, axis) in AXES.iter().enumerate() {
         let values: Vec<_> = results.iter().map(|result| result.choice(axis)).collect();
         if values.iter().any(|value| *value != values[0]) {
@@ -38,10 +39,15 @@ pub fn short_names<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> Vec
     }
     if results.iter().any(|result| !result.defines().is_empty()) {
         header.push("mode");
-        names.iter_mut().zip(&results).for_each(|(name, result)| name.extend(result.defines()));
+        for (name, result) in names.iter_mut().zip(&results) {
+            name.extend(result.defines());
+        }
     }
     if header.is_empty() {
-        return ["mode".into()].into_iter().chain(results.iter().map(|r| r.name.clone())).collect();
+        return ["mode".into()]
+            .into_iter()
+            .chain(results.iter().map(|result| result.name.clone()))
+            .collect();
     }
     let header = if header.len() == 1 { header[0] } else { "mode" };
     [header.into()].into_iter().chain(names.iter().map(|name| name.join("/"))).collect()
@@ -66,27 +72,29 @@ pub fn verdict_cell(result: &ModeResult) -> Option<Cell> {
 }
 
 pub fn costs(run: &Run) -> Table {
-    let has_interval = |result: &ModeResult| {
-        !matches!(result.verdict, Some(Verdict::Baseline | Verdict::Undecided))
+    let interval = |result: &ModeResult| match result.verdict {
+        Some(Verdict::Baseline | Verdict::Undecided) => None,
+        _ => result.ratio.map(range),
     };
     let table = Table::new(
         &run.results,
         &[
-            ("mode", &|r| Some(Cell::text(&r.name))),
-            ("median ms", &|r| Some(Cell::significant(r.median_ns? / 1e6))),
-            ("ns/pixel", &|r| r.ns_per_pixel.map(Cell::significant)),
-            ("ratio", &|r| Some(Cell::fixed(r.ratio?.value, 3))),
-            ("95% interval", &|r| r.ratio.filter(|_| has_interval(r)).map(range)),
-            ("net", &|r| Some(Cell::fixed(r.net_ratio?.value, 3))),
+            ("mode", &|result| Some(Cell::text(&result.name))),
+            ("median ms", &|result| Some(Cell::significant(result.median_ns? / 1e6))),
+            ("ns/pixel", &|result| result.ns_per_pixel.map(Cell::significant)),
+            ("ratio", &|result| Some(Cell::fixed(result.ratio?.value, 3))),
+            ("95% interval", &interval),
+            ("net", &|result| Some(Cell::fixed(result.net_ratio?.value, 3))),
             ("verdict", &verdict_cell),
-            ("pixels", &|r| Some(Cell::fixed(r.covered_pixels? as f64, 0))),
-            ("fragments", &|r| Some(Cell::fixed(r.invocations?.fragment as f64, 0))),
-            ("vertices", &|r| {
-                r.invocations.map(|all| Cell::fixed((all.vertex + all.tessellation) as f64, 0))
+            ("pixels", &|result| Some(Cell::fixed(result.covered_pixels? as f64, 0))),
+            ("fragments", &|result| Some(Cell::fixed(result.invocations?.fragment as f64, 0))),
+            ("vertices", &|result| {
+                result.invocations.map(|all| Cell::fixed((all.vertex + all.tessellation) as f64, 0))
             }),
         ],
     );
-    let (spare, short_names) = (vec!["pixels", "fragments", "vertices"], short_names(&run.results));
+    let spare = vec!["pixels", "fragments", "vertices"];
+    let short_names = short_names(&run.results);
     with_reasons(Table { spare, short_names, ..table }, &run.results)
 }
 
@@ -94,27 +102,29 @@ pub fn errors(run: &Run) -> Table {
     let judged: Vec<_> =
         run.results.iter().filter_map(|result| Some((result, result.error?))).collect();
     let any_invalid = judged.iter().any(|(_, error)| error.invalid_share > 0.0);
-    let any_outline = judged.iter().any(|(_, error)| error.outline_share > Some(0.0));
+    let any_silhouette_error = judged.iter().any(|(_, error)| error.outline_share > Some(0.0));
     let share = |share| Cell { text: percent(share), number: Some(share) };
-    let is_ranked = run.results.iter().all(|result| result.verdict != Some(Verdict::Undecided));
+    let is_ranked = !run.is_undecided();
     let table = Table::new(
         &judged,
         &[
-            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
-            ("ratio", &|(r, _)| Some(Cell::fixed(r.ratio?.value, 3))),
-            ("FLIP", &|(_, e)| Some(Cell::fixed(e.flip?, 4))),
-            ("normal deg", &|(_, e)| Some(Cell::fixed(e.normal_deg.mean, 2))),
-            ("p95", &|(_, e)| Some(Cell::fixed(e.normal_deg.p95, 2))),
-            ("uv texels", &|(_, e)| Some(Cell::fixed(e.uv_texels.mean, 2))),
-            ("p95", &|(_, e)| Some(Cell::fixed(e.uv_texels.p95, 2))),
-            ("swim", &|(_, e)| Some(Cell::fixed(e.swim_texels_per_degree?.mean, 2))),
-            ("p95", &|(_, e)| Some(Cell::fixed(e.swim_texels_per_degree?.p95, 2))),
-            ("outline %", &|(_, e)| e.outline_share.filter(|_| any_outline).map(share)),
-            ("reads", &|(_, e)| Some(Cell::fixed(e.texture_reads?, 1))),
-            ("tile", &|(_, e)| Some(Cell::fixed(e.slowest_lane_reads?, 1))),
-            ("B/pixel", &|(_, e)| Some(Cell::fixed(e.texture_bytes_per_pixel?, 2))),
-            ("invalid %", &|(_, e)| any_invalid.then(|| share(e.invalid_share))),
-            ("unbeaten", &|(r, _)| (r.pareto? && is_ranked).then(|| Cell::text("*"))),
+            ("mode", &|(result, _)| Some(Cell::text(&result.name))),
+            ("ratio", &|(result, _)| Some(Cell::fixed(result.ratio?.value, 3))),
+            ("FLIP", &|(_, error)| Some(Cell::fixed(error.flip?, 4))),
+            ("normal deg", &|(_, error)| Some(Cell::fixed(error.normal_deg.mean, 2))),
+            ("p95", &|(_, error)| Some(Cell::fixed(error.normal_deg.p95, 2))),
+            ("uv texels", &|(_, error)| Some(Cell::fixed(error.uv_texels.mean, 2))),
+            ("p95", &|(_, error)| Some(Cell::fixed(error.uv_texels.p95, 2))),
+            ("swim", &|(_, error)| Some(Cell::fixed(error.swim_texels_per_degree?.mean, 2))),
+            ("p95", &|(_, error)| Some(Cell::fixed(error.swim_texels_per_degree?.p95, 2))),
+            ("outline %", &|(_, error)| {
+                if any_silhouette_error { error.outline_share.map(share) } else { None }
+            }),
+            ("reads", &|(_, error)| Some(Cell::fixed(error.texture_reads?, 1))),
+            ("tile", &|(_, error)| Some(Cell::fixed(error.slowest_lane_reads?, 1))),
+            ("B/pixel", &|(_, error)| Some(Cell::fixed(error.texture_bytes_per_pixel?, 2))),
+            ("invalid %", &|(_, error)| any_invalid.then(|| share(error.invalid_share))),
+            ("unbeaten", &|(result, _)| (result.pareto? && is_ranked).then(|| Cell::text("*"))),
         ],
     );
     Table {
@@ -131,12 +141,12 @@ pub fn memory(run: &Run) -> Table {
     Table::new(
         &measured,
         &[
-            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("mode", &|(result, _)| Some(Cell::text(&result.name))),
             ("total MB", &|(_, memory)| megabytes(memory.map_bytes + memory.mesh_bytes)),
             ("maps MB", &|(_, memory)| megabytes(memory.map_bytes)),
             ("mesh MB", &|(_, memory)| megabytes(memory.mesh_bytes)),
-            ("B/texel", &|(r, _)| Some(Cell::fixed(r.bytes_per_texel?, 1))),
-            ("B/vertex", &|(r, _)| Some(Cell::fixed(r.bytes_per_vertex?, 0))),
+            ("B/texel", &|(result, _)| Some(Cell::fixed(result.bytes_per_texel?, 1))),
+            ("B/vertex", &|(result, _)| Some(Cell::fixed(result.bytes_per_vertex?, 0))),
         ],
     )
 }
@@ -152,14 +162,14 @@ pub fn fits(run: &Run) -> Table {
     let table = Table::new(
         &fitted,
         &[
-            ("mode", &|(r, _)| Some(Cell::text(&r.name))),
+            ("mode", &|(result, _)| Some(Cell::text(&result.name))),
             ("fixed ms", &|(_, fit)| estimate(fit.fixed_ns, 1e6)),
             ("ns/pixel", &|(_, fit)| estimate(fit.ns_per_pixel, 1.0)),
             ("ns/triangle", &|(_, fit)| estimate(fit.ns_per_triangle, 1.0)),
             ("R2", &|(_, fit)| Some(Cell::fixed(fit.r_squared, 3))),
             ("worst miss %", &|(_, fit)| Some(Cell::fixed(fit.worst_residual * 100.0, 1))),
-            ("B/vertex", &|(r, _)| Some(Cell::fixed(r.bytes_per_vertex?, 0))),
-            ("B/texel", &|(r, _)| Some(Cell::fixed(r.bytes_per_texel?, 1))),
+            ("B/vertex", &|(result, _)| Some(Cell::fixed(result.bytes_per_vertex?, 0))),
+            ("B/texel", &|(result, _)| Some(Cell::fixed(result.bytes_per_texel?, 1))),
         ],
     );
     Table { short_names: short_names(fitted.iter().map(|(result, _)| *result)), ..table }

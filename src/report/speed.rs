@@ -1,7 +1,7 @@
 //! Sentences on which modes are fastest, and by how much.
 
 use super::table::significant;
-use super::wording::{LOOSE_TIE, MOST_LISTED, cost_words, names};
+use super::wording::{LOOSE_TIE, MAX_LISTED, cost_words, names};
 use crate::measure::ranking::{self, Slower};
 use crate::measure::{Interval, ModeResult, Run};
 
@@ -19,7 +19,7 @@ pub fn on_triangles(run: &Run) -> String {
 
 /// Names the fastest modes. Returns `None` if no mode has a cost.
 pub fn headline(run: &Run) -> Option<String> {
-    let valid = run.sound_results();
+    let valid = run.valid_results();
     let standings = ranking::standings(run, &valid)?;
     let leader = standings.leader;
     let finding = if run.is_undecided() {
@@ -65,14 +65,16 @@ pub fn takes_times(run: &Run, Interval { value, low, high }: Interval, than: &st
 
 /// One entry for each mode that is shown to be slower than another.
 pub fn slower_modes(run: &Run) -> Vec<String> {
-    let standings = ranking::standings(run, &run.sound_results());
-    let Some(standings) = standings.filter(|_| !run.is_undecided()) else { return Vec::new() };
+    if run.is_undecided() {
+        return Vec::new();
+    }
+    let Some(standings) = ranking::standings(run, &run.valid_results()) else { return Vec::new() };
     let mut entries = Vec::new();
-    for Slower { result, than, ratio } in standings.slower.iter().take(MOST_LISTED) {
+    for Slower { result, than, ratio } in standings.slower.iter().take(MAX_LISTED) {
         entries.push(format!("{} {}", result.name, takes_times(run, ratio.interval, &than.name)));
     }
-    if standings.slower.len() > MOST_LISTED {
-        entries.push(format!("{} more are slower still", standings.slower.len() - MOST_LISTED));
+    if standings.slower.len() > MAX_LISTED {
+        entries.push(format!("{} more are slower still", standings.slower.len() - MAX_LISTED));
     }
     entries
 }

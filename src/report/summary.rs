@@ -35,7 +35,7 @@ pub fn lines(run: &Run, commands: &Commands) -> Vec<Line> {
     }
     let has_choice = match &advice {
         Some(advice) => !advice.acceptable.is_empty(),
-        None => run.sound_results().len() > 1,
+        None => run.valid_results().len() > 1,
     };
     if run.device.is_cpu() && has_choice {
         last.push(Line::new(Kind::Command, format!("For costs on a GPU: {}", commands.simulate)));
@@ -79,8 +79,8 @@ fn basis(run: &Run) -> Option<String> {
 }
 
 fn height_scale(scale: HeightScale) -> String {
-    let HeightScale { least, most, given, guessed, fit_correlation } = scale;
-    let scale = if least == most { format!("{least}") } else { format!("{least} to {most}") };
+    let HeightScale { least: min, most: max, given, guessed, fit_correlation } = scale;
+    let scale = if min == max { format!("{min}") } else { format!("{min} to {max}") };
     let source = match fit_correlation {
         _ if given => "as given",
         _ if guessed => "a guess: set yours with --height-scale",
@@ -93,14 +93,16 @@ fn height_scale(scale: HeightScale) -> String {
 fn without_errors(run: &Run) -> Vec<Line> {
     let mut lines = Vec::new();
     for table in std::iter::once(run).chain(run.small_triangles.as_deref()) {
-        lines.extend(speed::headline(table).map(|text| Line::new(Kind::Fact, text)));
+        if let Some(headline) = speed::headline(table) {
+            lines.push(Line::new(Kind::Fact, headline));
+        }
     }
     lines.push(Line::new(Kind::Answer, advice_on_cost(run)));
     lines
 }
 
 fn advice_on_cost(run: &Run) -> String {
-    let valid = run.sound_results();
+    let valid = run.valid_results();
     let any_is_broken = run.results.iter().any(ModeResult::is_broken);
     match valid[..] {
         [] if any_is_broken => return "There is no mode to use: fix the shader first.".into(),
@@ -135,8 +137,8 @@ fn fastest_modes(run: &Run, valid: &[&ModeResult]) -> String {
     let mut fastest = ranking::likely_fastest(run, &candidates);
     let mut is_loose = speed::looseness(run, &candidates) > LOOSE_TIE;
     if let Some(small) = run.small_triangles.as_deref().filter(|small| !small.is_undecided()) {
-        let on_small = ranking::likely_fastest(small, &small.sound_results());
-        is_loose |= speed::looseness(small, &small.sound_results()) > LOOSE_TIE;
+        let on_small = ranking::likely_fastest(small, &small.valid_results());
+        is_loose |= speed::looseness(small, &small.valid_results()) > LOOSE_TIE;
         let mut on_both = fastest.clone();
         on_both.retain(|result| on_small.iter().any(|twin| twin.name == result.name));
         if on_both.is_empty() {
@@ -149,9 +151,10 @@ fn fastest_modes(run: &Run, valid: &[&ModeResult]) -> String {
         fastest = on_both;
     }
 
-    let mut text = match fastest.len() == valid.len() {
-        true => format!("No difference in {} was shown between these modes.", cost_words(run).noun),
-        false => format!("For speed alone, use {}.", names(&fastest, "or")),
+    let mut text = if fastest.len() == valid.len() {
+        format!("No difference in {} was shown between these modes.", cost_words(run).noun)
+    } else {
+        format!("For speed alone, use {}.", names(&fastest, "or"))
     };
     if is_loose {
         text += &format!(" The intervals are wide, so to be sure, {}.", more_rounds(run));

@@ -1,4 +1,4 @@
-//! Axes, frames and labels for the report's charts.
+//! Axes, grids and labels for the report's charts.
 
 use std::fmt::Write;
 
@@ -10,19 +10,24 @@ use super::markup::escape;
 const NARROW: f64 = 340.0;
 const WIDE: f64 = 900.0;
 /// About the room that one character and one line of the style sheet's font need.
-const CHARACTER: f64 = 7.4;
-const LINE: f64 = 15.0;
+const CHARACTER_WIDTH: f64 = 7.4;
+const LINE_HEIGHT: f64 = 15.0;
+
+/// A label may be this many half lines above or below its point.
+const MAX_LABEL_STEPS: i32 = 80;
+/// The horizontal distances from its point at which a label is tried.
+const LABEL_GAPS: [f64; 2] = [8.0, 30.0];
 
 /// Draws a chart at both widths. The style sheet shows the one that suits the screen, so that
 /// text is never shrunk to fit.
 pub fn responsive(title: &str, draw: impl Fn(f64) -> Chart) -> String {
-    let one = |(class, width): (&str, f64)| {
+    let mut html = String::new();
+    for (class, width) in [("wide", WIDE), ("narrow", NARROW)] {
         let Chart { svg, height, .. } = draw(width);
-        format!(
-            r#"<svg class="{class}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}">{svg}</svg>"#
-        )
-    };
-    [("wide", WIDE), ("narrow", NARROW)].map(one).concat()
+        let _ = write!(html, r#"<svg class="{class}" viewBox="0 0 {width} {height}" "#);
+        let _ = write!(html, r#"role="img" aria-label="{title}">{svg}</svg>"#);
+    }
+    html
 }
 
 /// An axis: what it shows, and over which values.
@@ -47,24 +52,24 @@ impl Scale {
         Self { title: title.into(), ends: [low / margin, high * margin], logarithmic: true }
     }
 
-    /// From 0 to 1.
+    /// A value's position along the axis, from 0 to 1.
     fn share(&self, value: f64) -> f64 {
         let [low, high, value] =
             [self.ends[0], self.ends[1], value].map(|x| if self.logarithmic { x.ln() } else { x });
         ((value - low) / (high - low)).clamp(0.0, 1.0)
     }
 
-    /// At most about `most` round values.
-    fn ticks(&self, most: f64) -> Vec<f64> {
+    /// Round values to mark: about `max_count` or fewer.
+    fn ticks(&self, max_count: f64) -> Vec<f64> {
         let [low, high] = self.ends;
         if self.logarithmic && high / low > 8.0 {
-            let is_crowded = 3.0 * (high / low).log10() > most;
+            let is_crowded = 3.0 * (high / low).log10() > max_count;
             let factors: &[f64] = if is_crowded { &[1.0] } else { &[1.0, 2.0, 5.0] };
             let decades = low.log10().floor() as i32..=high.log10().ceil() as i32;
             let all = decades.flat_map(|power| factors.iter().map(move |f| f * 10f64.powi(power)));
             return all.filter(|tick| (low..=high).contains(tick)).collect();
         }
-        let rough = (high - low) / most;
+        let rough = (high - low) / max_count;
         let power = 10f64.powf(rough.log10().floor());
         let steps = [1.0, 2.0, 5.0].map(|factor| factor * power);
         let step = steps.into_iter().find(|&step| step >= rough).unwrap_or(10.0 * power);
@@ -74,9 +79,12 @@ impl Scale {
     }
 }
 
+/// The minimum and maximum of the finite values; both are 1 if there are none.
 fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let pairs = values.filter(|value| value.is_finite()).map(|value| (value, value));
-    pairs.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((1.0, 1.0))
+    let finite: Vec<_> = values.filter(|value| value.is_finite()).collect();
+    let min = finite.iter().copied().reduce(f64::min).unwrap_or(1.0);
+    let max = finite.iter().copied().reduce(f64::max).unwrap_or(1.0);
+    (min, max)
 }
 
 fn tick_label(value: f64) -> String {
@@ -89,12 +97,12 @@ fn tick_label(value: f64) -> String {
 }
 
 #[derive(Clone, Copy)]
-struct Area {
+struct Rect {
     low: DVec2,
     high: DVec2,
 }
 
-impl Area {
+impl Rect {
     fn overlaps(&self, other: &Self) -> bool {
         self.low.cmplt(other.high).all() && other.low.cmplt(self.high).all()
     }
@@ -104,42 +112,46 @@ impl Area {
 pub struct Chart {
     pub svg: String,
     height: f64,
-    inside: Area,
+    plot_area: Rect,
     /// Where labels may not go.
-    taken: Vec<Area>,
+    taken: Vec<Rect>,
 }
 
 impl Chart {
-    /// `height` is that of the area inside the axes.
-    pub fn new(width: f64, height: f64, across: &Scale, up: Option<&Scale>) -> Self {
-        let low = if up.is_some() { DVec2::new(42.0, 28.0) } else { DVec2::new(12.0, 4.0) };
-        let inside = Area { low, high: DVec2::new(width - 12.0, low.y + height) };
-        let Area { low: DVec2 { x: left, y: top }, high: DVec2 { x: right, y: bottom } } = inside;
+    /// `height` is that of the area within the axes.
+    pub fn new(width: f64, height: f64, x_scale: &Scale, y_scale: Option<&Scale>) -> Self {
+        let low = if y_scale.is_some() { DVec2::new(42.0, 28.0) } else { DVec2::new(12.0, 4.0) };
+        let plot_area = Rect { low, high: DVec2::new(width - 12.0, low.y + height) };
+        let DVec2 { x: left, y: top } = plot_area.low;
+        let DVec2 { x: right, y: bottom } = plot_area.high;
         let mut chart =
-            Self { svg: String::new(), height: bottom + 46.0, inside, taken: Vec::new() };
-        for tick in across.ticks((right - left) / 55.0) {
-            let x = chart.x(across, tick);
+            Self { svg: String::new(), height: bottom + 46.0, plot_area, taken: Vec::new() };
+        for tick in x_scale.ticks((right - left) / 55.0) {
+            let x = chart.x(x_scale, tick);
             let _ = write!(chart.svg, r#"<path class="grid" d="M{x} {top}V{bottom}"/>"#);
             chart.text(DVec2::new(x, bottom + 17.0), "middle", &tick_label(tick));
         }
-        chart.text(DVec2::new(width / 2.0, bottom + 37.0), "middle", &across.title);
-        if let Some(up) = up {
-            for tick in up.ticks(height / 35.0) {
-                let y = chart.y(up, tick);
+        chart.text(DVec2::new(width / 2.0, bottom + 37.0), "middle", &x_scale.title);
+        if let Some(y_scale) = y_scale {
+            for tick in y_scale.ticks(height / 35.0) {
+                let y = chart.y(y_scale, tick);
                 let _ = write!(chart.svg, r#"<path class="grid" d="M{left} {y}H{right}"/>"#);
                 chart.text(DVec2::new(left - 5.0, y + 4.0), "end", &tick_label(tick));
             }
-            chart.text(DVec2::new(0.0, 14.0), "start", &up.title);
+            chart.text(DVec2::new(0.0, 14.0), "start", &y_scale.title);
         }
         chart
     }
 
     pub fn x(&self, scale: &Scale, value: f64) -> f64 {
-        (self.inside.low.x + scale.share(value) * (self.inside.high.x - self.inside.low.x)).round()
+        (self.plot_area.low.x + scale.share(value) * (self.plot_area.high.x - self.plot_area.low.x))
+            .round()
     }
 
     pub fn y(&self, scale: &Scale, value: f64) -> f64 {
-        (self.inside.high.y - scale.share(value) * (self.inside.high.y - self.inside.low.y)).round()
+        (self.plot_area.high.y
+            - scale.share(value) * (self.plot_area.high.y - self.plot_area.low.y))
+            .round()
     }
 
     pub fn text(&mut self, DVec2 { x, y }: DVec2, anchor: &str, text: &str) {
@@ -163,46 +175,60 @@ impl Chart {
 
     /// Keeps labels off a point, and off its bar between these two columns.
     pub fn reserve(&mut self, point: DVec2, [left, right]: [f64; 2]) {
-        self.taken.push(Area { low: point - 5.0, high: point + 5.0 });
-        self.taken.push(Area {
+        self.taken.push(Rect { low: point - 5.0, high: point + 5.0 });
+        self.taken.push(Rect {
             low: DVec2::new(left, point.y - 0.5),
             high: DVec2::new(right, point.y + 0.5),
         });
     }
 
-    /// Puts a label in the nearest free place, with a line to its point. With no such place it
-    /// draws nothing, since labels on top of each other cannot be read either.
-    pub fn label(&mut self, point: DVec2, text: &str) {
-        let size = DVec2::new(CHARACTER * text.chars().count() as f64, LINE - 1.0);
-        let Area { low, high } = self.inside;
-        let mut places = Vec::new();
-        for step in -80..=80 {
-            let y = point.y + LINE / 2.0 * f64::from(step) - size.y / 2.0;
-            let flush = [low.x, high.x - size.x];
-            let beside = [8.0, 30.0].map(|gap| [point.x + gap, point.x - gap - size.x]).concat();
-            for corner in beside.into_iter().chain(flush).map(|x| DVec2::new(x, y)) {
+    /// The rectangles of this size near a point that fit in the plot area.
+    fn label_candidates(&self, point: DVec2, size: DVec2) -> Vec<Rect> {
+        let Rect { low, high } = self.plot_area;
+        let mut lefts = Vec::new();
+        for gap in LABEL_GAPS {
+            lefts.extend([point.x + gap, point.x - gap - size.x]);
+        }
+        lefts.extend([low.x, high.x - size.x]);
+
+        let mut candidates = Vec::new();
+        for step in -MAX_LABEL_STEPS..=MAX_LABEL_STEPS {
+            let top = point.y + LINE_HEIGHT / 2.0 * f64::from(step) - size.y / 2.0;
+            for &left in &lefts {
+                let corner = DVec2::new(left, top);
                 if corner.cmpge(low).all() && (corner + size).cmple(high).all() {
-                    places.push(Area { low: corner, high: corner + size });
+                    candidates.push(Rect { low: corner, high: corner + size });
                 }
             }
         }
-        let nearest = |place: &Area| {
-            DVec2::new(point.x.clamp(place.low.x, place.high.x), place.low.midpoint(place.high).y)
+        candidates
+    }
+
+    /// Puts a label in the nearest free space, with a leader line to its point. If there is none it
+    /// draws nothing, since labels on top of each other cannot be read either.
+    pub fn label(&mut self, point: DVec2, text: &str) {
+        let size = DVec2::new(CHARACTER_WIDTH * text.chars().count() as f64, LINE_HEIGHT - 1.0);
+        let leader_end = |rect: &Rect| {
+            DVec2::new(point.x.clamp(rect.low.x, rect.high.x), rect.low.midpoint(rect.high).y)
         };
-        places.sort_by(|a, b| nearest(a).distance(point).total_cmp(&nearest(b).distance(point)));
-        let is_free = |place: &Area| self.taken.iter().all(|other| !other.overlaps(place));
-        let Some(place) = places.into_iter().find(is_free) else { return };
-        self.taken.push(place);
-        let end = nearest(&place);
+        let distance = |rect: &Rect| leader_end(rect).distance(point);
+        let mut candidates = self.label_candidates(point, size);
+        candidates.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let is_free = |rect: &Rect| self.taken.iter().all(|other| !other.overlaps(rect));
+        let Some(rect) = candidates.into_iter().find(is_free) else { return };
+        self.taken.push(rect);
+
+        let end = leader_end(&rect);
         let _ = write!(
             self.svg,
             r#"<path class="lead" d="M{} {}L{:.0} {:.0}"/>"#,
             point.x, point.y, end.x, end.y
         );
         // The text is anchored on its point's side, since its true width is not known.
-        let anchor = if place.high.x <= point.x { "end" } else { "start" };
-        let x = if anchor == "end" { place.high.x } else { place.low.x };
-        self.text(DVec2::new(x, place.high.y - 3.0).round(), anchor, text);
+        let is_left_of_point = rect.high.x <= point.x;
+        let anchor = if is_left_of_point { "end" } else { "start" };
+        let x = if is_left_of_point { rect.high.x } else { rect.low.x };
+        self.text(DVec2::new(x, rect.high.y - 3.0).round(), anchor, text);
     }
 }
 
@@ -214,10 +240,12 @@ mod tests {
     fn labels_of_one_point_stay_inside_and_apart() {
         let scale = Scale::logarithmic("", [1.0].into_iter());
         let mut chart = Chart::new(NARROW, 300.0, &scale, Some(&scale));
-        (0..16).for_each(|_| chart.label(chart.inside.high, "surface-gradient"));
+        for _ in 0..16 {
+            chart.label(chart.plot_area.high, "surface-gradient");
+        }
         assert_eq!(chart.taken.len(), 16);
-        for (place, a) in chart.taken.iter().enumerate() {
-            assert!(a.high.x <= NARROW && chart.taken[..place].iter().all(|b| !a.overlaps(b)));
+        for (index, a) in chart.taken.iter().enumerate() {
+            assert!(a.high.x <= NARROW && chart.taken[..index].iter().all(|b| !a.overlaps(b)));
         }
     }
 

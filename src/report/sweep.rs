@@ -13,7 +13,8 @@ use crate::measure::{ModeResult, ReliefKind, Run, View};
 pub fn note(run: &Run) -> String {
     format!(
         "Each cell is a mode's {} over the baseline's in that view, and its FLIP; ! marks a mode \
-         that does not look right there. The angle is from the mesh's normal where the camera looks, and the triangle is the one there.",
+         that does not look right there. The angle is from the mesh's normal where the camera \
+         looks, and the triangle is the one there.",
         cost_words(run).noun
     )
 }
@@ -22,8 +23,10 @@ pub fn note(run: &Run) -> String {
 /// simulator, the kind of the cheapest. Returns `None` if no mode looks right.
 fn sufficient_kind(view: &View) -> Option<ReliefKind> {
     let advice = Advice::of_baseline(&view.run)?;
-    let featured = advice.featured().filter(|_| !advice.acceptable.is_empty())?;
-    Some(family(featured.relief_kind()))
+    if advice.acceptable.is_empty() {
+        return None;
+    }
+    Some(family(advice.featured()?.relief_kind()))
 }
 
 /// Offsets and ray marchers are both parallax mapping.
@@ -31,46 +34,47 @@ fn family(kind: ReliefKind) -> ReliefKind {
     if kind == ReliefKind::Offset { ReliefKind::Marcher } else { kind }
 }
 
-/// The places, in every view's results, of the modes that ran.
-fn places(run: &Run) -> Vec<usize> {
-    (0..run.results.len()).filter(|&place| run.results[place].has_cost()).collect()
+/// The indices of the modes that ran. They are the same in every view's results.
+fn measured_indices(run: &Run) -> Vec<usize> {
+    (0..run.results.len()).filter(|&index| run.results[index].has_cost()).collect()
 }
 
+/// A row for each view, and a column for each mode.
 pub fn table(run: &Run) -> Table {
-    let places = places(run);
-    let names = short_names(places.iter().map(|&place| &run.results[place])).split_off(1);
+    let indices = measured_indices(run);
+    let names = short_names(indices.iter().map(|&index| &run.results[index])).split_off(1);
     let names: Vec<_> = names.iter().map(|name| name.replace("/displace=none", "")).collect();
-    let row = |view: &View| {
-        let figures = |result: &ModeResult| {
-            let ratio = result.ratio?.value;
-            let flip = result.error?.flip?;
-            let mark = if view.run.is_acceptable(result) { " " } else { "!" };
-            Some(Cell { text: format!("{ratio:.2}, {flip:.4}{mark}"), number: Some(ratio) })
-        };
-        let advice = Advice::of_baseline(&view.run);
-        let answer = advice.as_ref().and_then(Advice::answer).map(|mode| view.run.index_of(mode));
-        let to_use = match places.iter().position(|&index| Some(index) == answer) {
-            Some(column) => &names[column],
-            None if advice.is_some_and(|advice| !advice.acceptable.is_empty()) => "(several)",
-            None => "(no mode)",
-        };
-        let mut row = vec![
-            Cell::text(format!("{:.0} deg, {}x", view.angle_deg, view.distance)),
-            Cell::significant(view.pixels_per_triangle),
-            Cell::text(to_use),
-        ];
-        row.extend(
-            places.iter().map(|&place| figures(&view.run.results[place]).unwrap_or_default()),
-        );
-        row
+    let mut headers = Vec::from(["view", "pixels/triangle", "use"].map(String::from));
+    headers.extend(names.iter().cloned());
+    let rows = run.views.iter().map(|view| row(view, &indices, &names)).collect();
+    Table { headers, rows, ..Table::default() }
+}
+
+/// `indices` and `names` are those of the modes that have a column.
+fn row(view: &View, indices: &[usize], names: &[String]) -> Vec<Cell> {
+    let advice = Advice::of_baseline(&view.run);
+    let answer = advice.as_ref().and_then(Advice::answer).map(|mode| view.run.index_of(mode));
+    let to_use = match indices.iter().position(|&index| Some(index) == answer) {
+        Some(column) => &names[column],
+        None if advice.is_some_and(|advice| !advice.acceptable.is_empty()) => "(several)",
+        None => "(no mode)",
     };
-    let headers =
-        ["view", "pixels/triangle", "use"].map(String::from).into_iter().chain(names.clone());
-    Table {
-        headers: headers.collect(),
-        rows: run.views.iter().map(row).collect(),
-        ..Table::default()
+    let mut row = vec![
+        Cell::text(format!("{:.0} deg, {}x", view.angle_deg, view.distance)),
+        Cell::significant(view.pixels_per_triangle),
+        Cell::text(to_use),
+    ];
+    for &index in indices {
+        row.push(ratio_and_flip(&view.run, &view.run.results[index]).unwrap_or_default());
     }
+    row
+}
+
+fn ratio_and_flip(run: &Run, result: &ModeResult) -> Option<Cell> {
+    let ratio = result.ratio?.value;
+    let flip = result.error?.flip?;
+    let mark = if run.is_acceptable(result) { " " } else { "!" };
+    Some(Cell { text: format!("{ratio:.2}, {flip:.4}{mark}"), number: Some(ratio) })
 }
 
 /// The views at each angle.
@@ -80,50 +84,49 @@ fn by_angle(run: &Run) -> impl Iterator<Item = &[View]> {
 
 /// Cost and FLIP against distance at each angle, or against the angle if there is one distance.
 pub fn charts(run: &Run) -> String {
-    let places = places(run);
-    let mut html = legend(places.iter().map(|&place| &run.results[place]));
-    let mut add = |views: &[View], across: &Scale, place_of: fn(&View) -> f64| {
-        let costs = |result: &ModeResult| Some(result.frame_cost()? / 1e6);
-        let flips = |result: &ModeResult| result.error?.flip;
-        for (title, figure) in
-            [(frame_cost_title(run), costs as fn(&ModeResult) -> Option<f64>), ("FLIP", flips)]
-        {
-            let series = |&place: &usize| -> Vec<_> {
-                views
-                    .iter()
-                    .filter_map(|view| Some([place_of(view), figure(&view.run.results[place])?]))
-                    .collect()
-            };
-            html += &chart(&places.iter().map(series).collect::<Vec<_>>(), across, title);
-        }
-    };
+    let mut html = legend(measured_indices(run).iter().map(|&index| &run.results[index]));
     if by_angle(run).all(|views| views.len() == 1) {
-        let across =
-            Scale::linear("Degrees from the normal", run.views.iter().map(|view| view.angle_deg));
-        add(&run.views, &across, |view| view.angle_deg);
+        let angles_deg = run.views.iter().map(|view| view.angle_deg);
+        let x_scale = Scale::linear("Degrees from the normal", angles_deg);
+        html += &cost_and_flip_charts(run, &run.views, &x_scale, |view| view.angle_deg);
     } else {
         for views in by_angle(run) {
             let title = format!("Times as far, at {:.0} degrees", views[0].angle_deg);
-            add(
-                views,
-                &Scale::logarithmic(&title, views.iter().map(|view| view.distance)),
-                |view| view.distance,
-            );
+            let x_scale = Scale::logarithmic(&title, views.iter().map(|view| view.distance));
+            html += &cost_and_flip_charts(run, views, &x_scale, |view| view.distance);
         }
     }
     html
 }
 
-fn chart(series: &[Vec<[f64; 2]>], across: &Scale, title: &str) -> String {
-    let values = series.iter().flatten().map(|[_, value]| *value).filter(|value| *value > 0.0);
-    let up = Scale::logarithmic(title, values);
+fn cost_and_flip_charts(
+    run: &Run,
+    views: &[View],
+    x_scale: &Scale,
+    x_of: fn(&View) -> f64,
+) -> String {
+    let series_by_mode = |y_of: fn(&ModeResult) -> Option<f64>| {
+        let mut series = Vec::new();
+        for index in measured_indices(run) {
+            let point = |view: &View| Some(DVec2::new(x_of(view), y_of(&view.run.results[index])?));
+            series.push(views.iter().filter_map(point).collect());
+        }
+        series
+    };
+    let costs = series_by_mode(|result| Some(result.frame_cost()? / 1e6));
+    let flips = series_by_mode(|result| result.error?.flip);
+    chart(&costs, x_scale, frame_cost_title(run)) + &chart(&flips, x_scale, "FLIP")
+}
+
+fn chart(series: &[Vec<DVec2>], x_scale: &Scale, title: &str) -> String {
+    let values = series.iter().flatten().map(|point| point.y).filter(|&value| value > 0.0);
+    let y_scale = Scale::logarithmic(title, values);
     responsive(title, |width| {
-        let mut chart = Chart::new(width, 180.0, across, Some(&up));
+        let mut chart = Chart::new(width, 180.0, x_scale, Some(&y_scale));
         for (points, color) in series.iter().zip(COLORS.iter().cycle()) {
-            let place = |&[place, value]: &[f64; 2]| {
-                DVec2::new(chart.x(across, place), chart.y(&up, value))
-            };
-            let points: Vec<_> = points.iter().map(place).collect();
+            let position =
+                |point: &DVec2| DVec2::new(chart.x(x_scale, point.x), chart.y(&y_scale, point.y));
+            let points: Vec<_> = points.iter().map(position).collect();
             chart.series(color, &points, &points);
         }
         chart
@@ -136,10 +139,8 @@ fn describe_views(views: &[View]) -> String {
         [first, .., last] => format!("{} to {}", figure(first), figure(last)),
         _ => views.iter().map(figure).collect(),
     };
-    let (distances, sizes) = (
-        span(|view| view.distance.to_string()),
-        span(|view| significant(view.pixels_per_triangle)),
-    );
+    let distances = span(|view| view.distance.to_string());
+    let sizes = span(|view| significant(view.pixels_per_triangle));
     format!(
         "at {:.0} degrees and {distances}x the distance ({sizes} pixels per triangle)",
         views[0].angle_deg
@@ -177,7 +178,7 @@ pub fn verdict(run: &Run) -> Vec<String> {
         (ReliefKind::Marcher, "parallax mapping", "--parallax fast-cone"),
         (ReliefKind::NormalMap, "normal mapping alone", "--parallax none"),
     ] {
-        let has_kind = run.sound_results().iter().any(|mode| family(mode.relief_kind()) == kind);
+        let has_kind = run.valid_results().iter().any(|mode| family(mode.relief_kind()) == kind);
         if has_height && !has_kind {
             sentences.push(format!("The run has no mode with {what}; add {flag} to compare one."));
         }

@@ -2,10 +2,13 @@
 
 use textwrap::core::display_width;
 
+/// What separates two columns in a terminal.
+const GAP: &str = "  ";
+
 #[derive(Clone, Default)]
 pub struct Cell {
     pub text: String,
-    /// What it sorts by. Numbers are set flush right.
+    /// What it sorts by. Numbers are right-aligned.
     pub number: Option<f64>,
 }
 
@@ -37,10 +40,10 @@ pub fn printable(text: &str) -> String {
 /// The columns that text may take up; `None` for a file or a pipe.
 pub type Width = Option<usize>;
 
-/// Breaks a line at its spaces. Lines after the first are indented by `hang`.
-pub fn wrap(line: &str, hang: usize, width: Width) -> String {
+/// Breaks a line at its spaces. Lines after the first are indented by `hanging_indent`.
+pub fn wrap(line: &str, hanging_indent: usize, width: Width) -> String {
     let Some(width) = width else { return format!("{line}\n") };
-    let indent = " ".repeat(hang);
+    let indent = " ".repeat(hanging_indent);
     let options = textwrap::Options::new(width)
         .subsequent_indent(&indent)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);
@@ -54,7 +57,10 @@ pub fn wrap_command(line: &str, width: Width) -> String {
     const INDENT: &str = "     ";
     // A quoted argument could contain what looks like a flag.
     let is_safe = !cfg!(windows) && !line.contains(['\'', '"']);
-    let Some(width) = width.filter(|_| is_safe) else { return format!("{line}\n") };
+    let width = match width {
+        Some(width) if is_safe => width,
+        _ => return format!("{line}\n"),
+    };
 
     let mut pieces = line.split(" -");
     let mut lines = vec![pieces.next().unwrap_or_default().to_owned()];
@@ -75,7 +81,8 @@ pub fn wrap_command(line: &str, width: Width) -> String {
 #[derive(Default)]
 pub struct Table {
     pub headers: Vec<String>,
-    /// A row may be short, and its last cell then runs on. A row of one cell is a heading.
+    /// A row may be short, and its last cell then spans the remaining columns. A row of one cell is
+    /// a heading.
     pub rows: Vec<Vec<Cell>>,
     /// The headers of the columns that a narrow terminal can do without.
     pub spare: Vec<&'static str>,
@@ -105,58 +112,80 @@ impl Table {
         self.rows.iter().any(|row| row.get(column).is_some_and(|cell| cell.number.is_some()))
     }
 
-    /// The table as text. To fit, it drops spare columns, then shortens the names, and at last is
-    /// cut into several tables, one below the other.
+    /// The table as text. To fit the width, it drops spare columns, then shortens the names, and
+    /// finally is split into several tables, one below the other.
     pub fn text(&self, width: Width) -> String {
         let header = self.headers.iter().map(Cell::text).collect();
         let mut rows: Vec<Vec<Cell>> = std::iter::once(header).chain(self.rows.clone()).collect();
         let mut columns: Vec<_> = (0..self.headers.len()).collect();
-        let most = width.unwrap_or(usize::MAX);
-        let fits = |rows: &[Vec<Cell>], columns: &[usize]| {
-            columns.iter().map(|&column| self.width_of(rows, column) + 2).sum::<usize>()
-                <= most.saturating_add(2)
-        };
+
         let is_spare = |column: &usize| self.spare.contains(&self.headers[*column].as_str());
-        while let Some(last) = columns.iter().rposition(is_spare).filter(|_| !fits(&rows, &columns))
+        while !self.fits(&rows, &columns, width)
+            && let Some(last_spare) = columns.iter().rposition(is_spare)
         {
-            columns.remove(last);
+            columns.remove(last_spare);
         }
-        if !fits(&rows, &columns) {
-            rows.iter_mut()
-                .zip(&self.short_names)
-                .for_each(|(row, name)| row[0].text = name.clone());
-        }
-        let mut parts: Vec<Vec<usize>> = Vec::new();
-        for &column in columns.iter().skip(1) {
-            match parts.last_mut() {
-                Some(part) if fits(&rows, &[part.as_slice(), &[column]].concat()) => {
-                    part.push(column)
-                }
-                _ => parts.push(vec![0, column]),
+        if !self.fits(&rows, &columns, width) {
+            for (row, name) in rows.iter_mut().zip(&self.short_names) {
+                row[0].text = name.clone();
             }
         }
-        let parts = parts.iter().enumerate().map(|(part, columns)| {
-            // A row that runs on says all that it has to say in the first part.
-            let shown = rows.iter().filter(|row| part == 0 || row.len() == 1 || !self.runs_on(row));
+
+        let mut text = String::new();
+        for (part, columns) in self.split_columns(&rows, &columns, width).iter().enumerate() {
+            if part > 0 {
+                text += "\n";
+            }
             let widths: Vec<_> =
                 columns.iter().map(|&column| self.width_of(&rows, column)).collect();
-            shown.map(|row| self.line(row, columns, &widths, width)).collect::<String>()
-        });
-        parts.collect::<Vec<_>>().join("\n")
+            for row in &rows {
+                // A short row is printed whole in the first part. Only a heading is repeated.
+                if part == 0 || row.len() == 1 || !self.is_short(row) {
+                    text += &self.line(row, columns, &widths, width);
+                }
+            }
+        }
+        text
     }
 
-    fn runs_on(&self, row: &[Cell]) -> bool {
+    fn fits(&self, rows: &[Vec<Cell>], columns: &[usize], width: Width) -> bool {
+        let Some(width) = width else { return true };
+        let cells: usize = columns.iter().map(|&column| self.width_of(rows, column)).sum();
+        cells + GAP.len() * columns.len().saturating_sub(1) <= width
+    }
+
+    /// Splits the columns into parts that fit. Each part starts with the column of names.
+    fn split_columns(
+        &self,
+        rows: &[Vec<Cell>],
+        columns: &[usize],
+        width: Width,
+    ) -> Vec<Vec<usize>> {
+        let mut parts: Vec<Vec<usize>> = Vec::new();
+        for &column in columns.iter().skip(1) {
+            if let Some(part) = parts.last_mut()
+                && self.fits(rows, &[part.as_slice(), &[column]].concat(), width)
+            {
+                part.push(column);
+            } else {
+                parts.push(vec![0, column]);
+            }
+        }
+        parts
+    }
+
+    fn is_short(&self, row: &[Cell]) -> bool {
         row.len() < self.headers.len()
     }
 
     fn width_of(&self, rows: &[Vec<Cell>], column: usize) -> usize {
         let counted =
-            rows.iter().filter(|row| (column == 0 && row.len() > 1) || !self.runs_on(row));
+            rows.iter().filter(|row| (column == 0 && row.len() > 1) || !self.is_short(row));
         counted.map(|row| display_width(&row[column].text)).max().unwrap_or(0)
     }
 
     fn line(&self, row: &[Cell], columns: &[usize], widths: &[usize], width: Width) -> String {
-        let set = |(&column, &width): (&usize, &usize)| {
+        let padded = |(&column, &width): (&usize, &usize)| {
             let text = &row[column].text;
             let padding = " ".repeat(width - display_width(text));
             if self.is_numeric(column) { padding + text } else { format!("{text}{padding}") }
@@ -165,10 +194,10 @@ impl Table {
             Some(heading) if row.len() == 1 => {
                 return format!("\n{}", wrap(&heading.text, 0, width));
             }
-            Some(last) if self.runs_on(row) => vec![set((&0, &widths[0])), last.text.clone()],
-            _ => columns.iter().zip(widths).map(set).collect(),
+            Some(last) if self.is_short(row) => vec![padded((&0, &widths[0])), last.text.clone()],
+            _ => columns.iter().zip(widths).map(padded).collect(),
         };
-        wrap(cells.join("  ").trim_end(), 4, width)
+        wrap(cells.join(GAP).trim_end(), 4, width)
     }
 }
 

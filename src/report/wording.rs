@@ -1,12 +1,12 @@
 //! Phrases that the reports share.
 
-use crate::measure::{CostSource, DeviceInfo, ModeResult, RISK, Run, stats};
+use crate::measure::{CostSource, DeviceInfo, ModeResult, Run, SIGNIFICANCE_LEVEL, stats};
 use crate::mode::axis::{AXES, Axis};
 
 /// Modes that could still differ by more than this factor are not said to tie.
 pub const LOOSE_TIE: f64 = 1.15;
-/// Longer lists are cut, since the tables hold them whole.
-pub const MOST_LISTED: usize = 16;
+/// Longer lists are truncated, since the tables have every mode.
+pub const MAX_LISTED: usize = 16;
 
 /// The words that depend on where a run's costs come from.
 pub struct CostWords {
@@ -32,34 +32,36 @@ pub fn cost_words(run: &Run) -> CostWords {
 }
 
 /// "a", "a and b", "a, b and c".
-pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, joint: &str) -> String {
+pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, conjunction: &str) -> String {
     let mut names: Vec<_> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
-    if names.len() > MOST_LISTED {
-        let rest = names.split_off(MOST_LISTED - 1);
+    if names.len() > MAX_LISTED {
+        let rest = names.split_off(MAX_LISTED - 1);
         names.push(format!("{} more", rest.len()));
     }
     match names.split_last() {
-        Some((last, first @ [_, ..])) => format!("{} {joint} {last}", first.join(", ")),
+        Some((last, first @ [_, ..])) => format!("{} {conjunction} {last}", first.join(", ")),
         _ => names.concat(),
     }
 }
 
 /// Three or more modes that differ in one flag go by that flag's values.
-pub fn names(results: &[&ModeResult], joint: &str) -> String {
+pub fn names(results: &[&ModeResult], conjunction: &str) -> String {
     let values =
         |axis: &Axis| -> Vec<_> { results.iter().map(|result| result.choice(axis)).collect() };
     let varies = |axis: &&Axis| values(axis).windows(2).any(|pair| pair[0] != pair[1]);
-    match AXES.iter().filter(varies).collect::<Vec<_>>()[..] {
-        [axis]
-            if (3..=MOST_LISTED).contains(&results.len())
-                && results
-                    .iter()
-                    .all(|r| r.defines().is_empty() && !r.choice(axis).contains(':')) =>
-        {
-            format!("--{} {}", axis.flag, values(axis).join(","))
+    let varying: Vec<_> = AXES.iter().filter(varies).collect();
+    if let [axis] = varying[..]
+        && (3..=MAX_LISTED).contains(&results.len())
+    {
+        // A swept macro or the label of a user's file cannot be given as a value of the flag.
+        let is_flag_value = |result: &&ModeResult| {
+            result.defines().is_empty() && !result.choice(axis).contains(':')
+        };
+        if results.iter().all(is_flag_value) {
+            return format!("--{} {}", axis.flag, values(axis).join(","));
         }
-        _ => list(results.iter().map(|result| &result.name), joint),
     }
+    list(results.iter().map(|result| &result.name), conjunction)
 }
 
 /// What to do for a narrower interval.
@@ -67,7 +69,8 @@ pub fn more_rounds(run: &Run) -> String {
     if run.cost_source() == CostSource::Simulator {
         return "time them with `relievo bench` on the GPU itself".into();
     }
-    let needed = stats::count_for_rank(2, run.risk.unwrap_or(RISK)).max(3 * run.rounds());
+    let needed =
+        stats::count_for_rank(2, run.risk.unwrap_or(SIGNIFICANCE_LEVEL)).max(3 * run.rounds());
     format!("run it again with --rounds {needed} or more")
 }
 

@@ -9,9 +9,10 @@ use crate::mode::Choice as _;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DeviceInfo {
-    /// As the driver gives it.
+    /// The device's name, as the driver reports it.
     pub name: String,
-    /// `cpu`, `integrated`, `discrete`, `virtual` or `other`; in a file from `simulate`, `simulated`.
+    /// `cpu`, `integrated`, `discrete`, `virtual` or `other`; in a file from `simulate`,
+    /// `simulated`.
     #[serde(rename = "type")]
     pub kind: String,
     /// The driver's name and version.
@@ -20,7 +21,17 @@ pub struct DeviceInfo {
 }
 
 impl DeviceInfo {
-    /// Whether it is software, whose times say nothing of a GPU.
+    /// Whether the device is a software rasterizer, whose times say nothing about a GPU.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// fn warn_of_software(run: &relievo::measure::Run) {
+    ///     if run.device.is_cpu() {
+    ///         eprintln!("{} is not a GPU", run.device.name);
+    ///     }
+    /// }
+    /// ```
     pub fn is_cpu(&self) -> bool {
         self.kind == DeviceKind::Cpu.name()
     }
@@ -37,7 +48,7 @@ pub struct SceneInfo {
     pub eye: [f64; 3],
     pub target: [f64; 3],
     pub fov: f64,
-    /// Hashes of all that changes the work, but the mode, the size and the camera.
+    /// Hashes of all that changes the work, except the mode, the size and the camera.
     pub content: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub height_scale: Option<HeightScale>,
@@ -45,7 +56,7 @@ pub struct SceneInfo {
     pub flat: bool,
 }
 
-/// Over the materials that have a height map.
+/// The range of height scales over the materials that have a height map.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct HeightScale {
     pub least: f32,
@@ -60,9 +71,9 @@ pub struct HeightScale {
     pub fit_correlation: Option<f32>,
 }
 
-/// The times of a workload that is the same in every run, one for each round.
+/// The calibration pass: a workload that is the same in every run, timed once in each round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Control {
+pub struct Calibration {
     pub version: u32,
     pub samples_ns: Vec<f64>,
 }

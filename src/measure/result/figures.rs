@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// An estimate with its interval. All of a run's ratios lie in their intervals 95 times in 100.
+/// An estimate with its confidence interval. The intervals of a run's ratios are simultaneous: with
+/// 95% confidence, all of them contain their true values.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Interval {
     /// The estimate.
@@ -13,7 +14,7 @@ pub struct Interval {
     pub high: f64,
 }
 
-/// A quantity over the covered pixels.
+/// The distribution of a quantity over the covered pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Spread {
@@ -23,18 +24,18 @@ pub struct Spread {
     pub p95: f64,
 }
 
-/// How a mode compares with the baseline.
+/// How a mode's cost compares with the baseline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It is the first mode that ran.
+    /// The mode is the baseline: the first mode that ran.
     Baseline,
-    /// The whole interval of the ratio is below 1.
+    /// The whole confidence interval of the ratio is below 1.
     Faster,
-    /// The whole interval is above 1.
+    /// The whole confidence interval of the ratio is above 1.
     Slower,
-    /// The interval holds 1.
+    /// The confidence interval of the ratio contains 1.
     Tie,
     /// There were too few rounds to tell.
     Undecided,

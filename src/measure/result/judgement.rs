@@ -33,9 +33,9 @@ impl JudgedView {
         Self { kind, angle_deg, distance, eye: camera.eye.into(), target: camera.target.into() }
     }
 
-    /// It has the field of view of the user's camera.
-    pub fn camera(&self, users: &Camera) -> Camera {
-        Camera { eye: self.eye.into(), target: self.target.into(), ..*users }
+    /// The view's camera, which has the field of view of the user's camera.
+    pub fn camera(&self, user_camera: &Camera) -> Camera {
+        Camera { eye: self.eye.into(), target: self.target.into(), ..*user_camera }
     }
 }
 

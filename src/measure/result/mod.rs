@@ -10,11 +10,11 @@ mod scaling;
 mod simulation;
 mod warning;
 
-pub use context::{Control, DeviceInfo, HeightScale, SceneInfo};
+pub use context::{Calibration, DeviceInfo, HeightScale, SceneInfo};
 pub use figures::{Interval, Spread, Verdict};
 pub use judgement::{Basis, Cheapest, JudgedView, Recommendation, ViewError, ViewKind};
 pub use mode_result::{Accuracy, Memory, ModeResult, Passes, ProgramSize, ReliefKind, Status};
 pub use run::{Run, SCHEMA, View};
-pub use scaling::{Crossover, Fit, FitPoint, PipelineCrossover, Rung, Wins};
+pub use scaling::{Crossover, Fit, FitPoint, PipelineCrossover, PipelineTiming, Wins};
 pub use simulation::{Executed, Simulation};
 pub use warning::{FIT_TOLERANCE, FitFlaw, Warning};

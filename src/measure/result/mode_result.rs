@@ -24,37 +24,38 @@ const DEFINE_KEY: &str = "define_";
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ModeResult {
-    /// As [`Mode::name`] gives it, and with the names of a user's files where there are several.
+    /// The mode's name, from [`Mode::name`]. If the user gave several shaders, it names the file.
     pub name: String,
     /// The value of each mode flag.
     pub mode: BTreeMap<String, String>,
-    /// Whether it ran.
+    /// Whether the mode ran.
     pub status: Status,
-    /// Why it did not.
+    /// Why the mode did not run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// The device's time for one frame, one for each round.
+    /// The device's time for one frame in each round, in nanoseconds.
     #[serde(default)]
     pub samples_ns: Vec<f64>,
-    /// The median of the samples.
+    /// The median of [`Self::samples_ns`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub median_ns: Option<f64>,
-    /// Pixels that the scene covers.
+    /// The number of pixels that the scene covers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub covered_pixels: Option<u64>,
-    /// The median divided by the number of covered pixels.
+    /// The median time divided by the number of covered pixels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ns_per_pixel: Option<f64>,
-    /// The median of each round's time over the baseline's in that round.
+    /// The cost relative to the baseline: the median over the rounds of the two times' ratio.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ratio: Option<Interval>,
-    /// The same, with the floor taken off both sides.
+    /// The cost relative to the baseline, with the fixed overhead subtracted from both times.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub net_ratio: Option<Interval>,
-    /// What the ratio says.
+    /// Whether the mode is faster or slower than the baseline, going by [`Self::ratio`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub verdict: Option<Verdict>,
-    /// With [`Options::error`](super::Options::error).
+    /// The error against the ground truth, if [`Options::error`](crate::measure::Options::error)
+    /// was set.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<Accuracy>,
     /// One for each of the run's judged views.
@@ -66,7 +67,8 @@ pub struct ModeResult {
     /// What it has in common with the modes that its error is ranked against.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub(crate) group: String,
-    /// No other mode of its group is shown to be as good in cost and in every error, and better in one.
+    /// Whether it is Pareto-optimal: no other mode of its group is shown to be as good in cost and
+    /// in every error, and better in one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) pareto: Option<bool>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -100,14 +102,14 @@ pub struct ModeResult {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// It ran.
+    /// The mode ran.
     #[default]
     Ok,
-    /// It was skipped; [`ModeResult::reason`] says why.
+    /// The mode was skipped; [`ModeResult::reason`] says why.
     Unsupported,
 }
 
-/// How far a mode is from the truth.
+/// How far a mode is from the ground truth, and how much texture work it does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Accuracy {
@@ -119,33 +121,34 @@ pub struct Accuracy {
     /// the camera orbits by one degree.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub swim_texels_per_degree: Option<Spread>,
-    /// Mean texture reads per pixel in the fragment shader.
+    /// The mean number of texture samples per covered pixel in the fragment shader.
     #[serde(default)]
     pub texture_reads: Option<f64>,
-    /// The same for the pixel with the most reads in each tile of 8 by 4, since a GPU's lanes wait
-    /// for their slowest.
+    /// Texture samples per covered pixel if each pixel took as many as the maximum of its wave of 8
+    /// by 4 pixels, since a GPU's lanes wait for the slowest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub slowest_lane_reads: Option<f64>,
     /// The distinct bytes of texture that the frame reads, divided by the number of covered pixels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub texture_bytes_per_pixel: Option<f64>,
-    /// The share of covered pixels that a shader discarded, or whose normal or coordinate is not
+    /// The share of covered pixels that a shader discarded, or whose normal or UV is not
     /// finite, or whose normal is not of unit length. They count as the worst error.
     #[serde(default)]
     pub invalid_share: f64,
-    /// The number of pixels that only the mode or only the truth covers, divided by the number that the truth covers.
+    /// The silhouette error: the number of pixels that only the mode or only the ground truth
+    /// covers, divided by the number that the ground truth covers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub outline_share: Option<f64>,
-    /// The mean of NVIDIA's FLIP over the whole lit picture, at 67 pixels a degree: 0 if it looks
-    /// like the truth's, and at most 1.
+    /// The mean of NVIDIA's FLIP over the whole lit image, at 67 pixels per degree. It is 0 if the
+    /// image looks like the ground truth, and at most 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub flip: Option<f64>,
 }
 
-/// What a mode keeps on the device for its relief.
+/// The device memory that a mode needs for its surface detail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Memory {
-    /// Every map that it reads but the colours, with mips.
+    /// Every map that it samples except the colours, with mips.
     pub map_bytes: u64,
     /// Vertices and indices.
     pub mesh_bytes: u64,
@@ -158,7 +161,7 @@ pub struct Passes {
     pub shading_ns: f64,
 }
 
-/// How a mode shows the height field, from the simplest way to the most involved.
+/// How a mode shows the height field, from the simplest technique to the most involved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ReliefKind {
     /// By shading alone.
@@ -170,6 +173,7 @@ pub enum ReliefKind {
     Geometry,
 }
 
+/// The size of a compiled program, in instructions or in bytes.
 #[derive(Clone, Copy)]
 pub struct ProgramSize {
     pub amount: f64,
@@ -200,9 +204,10 @@ impl ModeResult {
     /// Its value on an axis. A user's file goes by its label.
     pub(crate) fn choice(&self, axis: &Axis) -> String {
         let value = self.mode.get(&axis.key()).cloned().unwrap_or_default();
-        self.mode
-            .get(&format!("{FILE_KEY}{}", axis.key()))
-            .map_or(value.clone(), |label| format!("{value}:{label}"))
+        match self.mode.get(&format!("{FILE_KEY}{}", axis.key())) {
+            Some(label) => format!("{value}:{label}"),
+            None => value,
+        }
     }
 
     /// Each swept macro, as `NAME=VALUE`.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::context::{Control, DeviceInfo, SceneInfo};
+use super::context::{Calibration, DeviceInfo, SceneInfo};
 use super::judgement::{Cheapest, JudgedView, Recommendation};
 use super::mode_result::ModeResult;
 use super::scaling::{Crossover, PipelineCrossover};
@@ -16,14 +16,25 @@ use crate::scene::Size;
 pub const SCHEMA: u32 = 1;
 
 /// One run of the benchmark. It serialises to the JSON that `bench --json` writes.
+///
+/// # Examples
+///
+/// ```no_run
+/// let text = std::fs::read_to_string("results.json")?;
+/// let run: relievo::measure::Run = serde_json::from_str(&text)?;
+/// for result in &run.results {
+///     println!("{} on {}: {:?} ns", result.name, run.device.name, result.median_ns);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Run {
     /// The version of the format.
     pub schema: u32,
-    /// What it ran on.
+    /// The device that it ran on.
     pub device: DeviceInfo,
-    /// The picture's width and height.
+    /// The image's width and height in pixels.
     pub size: [u32; 2],
     /// The size that was asked for, if it was too small for this device.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -40,18 +51,19 @@ pub struct Run {
     /// The run was interrupted, and holds what it had measured by then.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) cut_short: bool,
-    /// The median time of the same pass with positions only and a constant colour.
+    /// The fixed overhead of a frame: the median time to draw the scene with positions only and a
+    /// constant colour.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub floor_ns: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) control: Option<Control>,
+    pub(crate) control: Option<Calibration>,
     /// The share of the timing for which the device was inside a sample.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) busy_share: Option<f64>,
-    /// The chance that any one ratio's interval misses.
+    /// The significance level of any one ratio's confidence interval.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) risk: Option<f64>,
-    /// What the errors were measured against.
+    /// A description of the ground truth that the errors were measured against.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub truth: Option<String>,
     /// The views in which the modes were compared with the standard.
@@ -75,10 +87,10 @@ pub struct Run {
     /// Reasons to doubt the figures.
     #[serde(default)]
     pub warnings: Vec<String>,
-    /// The same as values. A run that was read from a file has only the texts.
+    /// The warnings as values. A run that was read from a file has only the texts.
     #[serde(skip)]
     pub(crate) typed_warnings: Vec<Warning>,
-    /// One for each mode, in the order asked for.
+    /// One result for each mode, in the order in which the modes were given.
     pub results: Vec<ModeResult>,
     /// Steps that failed after the times were in, whose figures are therefore absent.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -86,7 +98,7 @@ pub struct Run {
     /// The same modes on a finer mesh.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) small_triangles: Option<Box<Run>>,
-    /// The same modes from each place of a sweep.
+    /// The same modes from each view of a sweep.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) views: Vec<View>,
     /// The name that `--gpu` gave the device, if it is a stand-in.
@@ -103,7 +115,7 @@ pub struct Run {
     pub(crate) summary: Vec<String>,
 }
 
-/// One place of a sweep.
+/// One view of a sweep.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct View {
     /// From the mesh's normal at the point that the camera looks at.
@@ -154,13 +166,18 @@ impl Run {
 
     pub(crate) fn new(device: &Device, scene: SceneInfo, size: Size) -> Self {
         let adapter = &device.adapter;
-        let (name, driver) = (adapter.name.clone(), adapter.driver.clone());
-        let device = DeviceInfo { name, kind: adapter.kind.name().into(), driver };
+        let device = DeviceInfo {
+            name: adapter.name.clone(),
+            kind: adapter.kind.name().into(),
+            driver: adapter.driver.clone(),
+        };
         Self { device, size: [size.width, size.height], scene: Some(scene), ..Self::blank() }
     }
 
     pub(crate) fn note_failure(&mut self, what: &str, outcome: Result<()>) {
-        self.failures.extend(outcome.err().map(|error| format!("{what}: {error}")));
+        if let Err(error) = outcome {
+            self.failures.push(format!("{what}: {error}"));
+        }
     }
 
     pub(crate) fn warn(&mut self, warning: Warning) {
@@ -197,9 +214,10 @@ impl Run {
         self.results.iter().map(|result| result.samples_ns.len()).max().unwrap_or(0)
     }
 
-    /// The floor as a share of the lightest mode's frame.
-    pub(crate) fn floor_share(&self) -> Option<f64> {
-        let lightest = self.results.iter().filter_map(|result| result.median_ns).reduce(f64::min);
-        Some(self.floor_ns? / lightest?)
+    /// The fixed overhead as a share of the cheapest mode's frame.
+    pub(crate) fn overhead_share(&self) -> Option<f64> {
+        let cheapest_ns =
+            self.results.iter().filter_map(|result| result.median_ns).reduce(f64::min);
+        Some(self.floor_ns? / cheapest_ns?)
     }
 }

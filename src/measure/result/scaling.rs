@@ -11,7 +11,7 @@ pub struct Fit {
     pub ns_per_pixel: Interval,
     pub ns_per_triangle: Interval,
     pub r_squared: f64,
-    /// The largest miss of a point, as a share of its time.
+    /// The largest residual of a point, as a share of its time.
     pub worst_residual: f64,
     pub points: Vec<FitPoint>,
 }
@@ -23,7 +23,7 @@ pub struct FitPoint {
     pub median_ns: f64,
 }
 
-/// Where a derivative frame is cheaper than a vertex frame.
+/// The triangle sizes at which a tangent frame from derivatives is cheaper than one from vertices.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Crossover {
     pub vertex: String,
@@ -32,31 +32,33 @@ pub struct Crossover {
     pub pixels_per_triangle: Option<Interval>,
 }
 
-/// Where a mode of the visibility pipeline is cheaper than the same mode drawn forward.
+/// The triangle sizes at which a mode of the visibility pipeline is cheaper than the same mode
+/// drawn forward.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PipelineCrossover {
     pub visibility: String,
-    /// `always` and `never` are of the sizes that were timed.
+    /// `always` and `never` refer only to the sizes that were timed.
     pub visibility_wins: Wins,
     /// Its ends are the nearest sizes at which each pipeline was shown to win.
     pub pixels_per_triangle: Option<Interval>,
     /// From the largest triangles to the smallest.
-    pub sizes: Vec<Rung>,
+    pub sizes: Vec<PipelineTiming>,
 }
 
 /// The two pipelines on one mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Rung {
+pub struct PipelineTiming {
     pub triangles: u64,
     /// Covered pixels divided by the number of triangles, seen or not.
     pub pixels_per_triangle: f64,
     /// The forward pass's fragments for each covered pixel.
     pub forward_fragments: Option<f64>,
-    /// The visibility pipeline's time over the forward pass's.
+    /// The visibility pipeline's time divided by the forward pass's.
     pub ratio: Interval,
     pub verdict: Verdict,
 }
 
+/// On which side of a crossover's triangle size a mode is cheaper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Wins {

@@ -11,7 +11,8 @@ use crate::simulator::model::{Bound, Cycles};
 pub struct Simulation {
     /// Cycles from different versions of the model cannot be compared.
     pub model_version: u32,
-    /// The Vulkan device whose images the simulated ones were compared with, and that drew the errors.
+    /// The Vulkan device whose images the simulated ones were compared with, and that drew the
+    /// errors.
     pub checked_on: DeviceInfo,
     pub note: String,
 }

@@ -77,13 +77,15 @@ impl fmt::Display for Warning {
             ),
             Self::IdleDevice(share) => write!(
                 f,
-                "the device spent only {:.0}% of the run in samples, so its clock may have been low",
+                "the device spent only {:.0}% of the run in samples, so its clock may have been \
+                 low",
                 share * 100.0
             ),
             Self::LargeOverhead(share) => write!(
                 f,
-                "the floor is {:.0}% of the lightest frame, which pulls every ratio towards 1; read \
-                 the net ratios, or give the shaders more pixels with a closer --eye or a larger --size",
+                "the floor is {:.0}% of the lightest frame, which pulls every ratio towards 1; \
+                 read the net ratios, or give the shaders more pixels with a closer --eye or a \
+                 larger --size",
                 share * 100.0
             ),
             Self::ValidationWasOn => write!(f, "validation was on, which may disturb the times"),

@@ -1,9 +1,12 @@
-//! The triangle size at which the visibility pipeline overtakes the forward pass. The fragments that
-//! a forward pass wastes go with the length of the edges, not with the number of triangles, so no
-//! line fits them. Both pipelines are timed instead on ever finer meshes of the same surface.
+//! The triangle size at which the visibility pipeline becomes faster than the forward pass.
+//!
+//! Quad overdraw grows with the length of the edges, not with the triangle count, so the linear fit
+//! cannot model it. Instead, both pipelines are timed on ever finer meshes of the same surface.
 
 use super::options::{Observer, Options, Progress};
-use super::result::{Interval, ModeResult, PipelineCrossover, Run, Rung, Verdict, Warning, Wins};
+use super::result::{
+    Interval, ModeResult, PipelineCrossover, PipelineTiming, Run, Verdict, Warning, Wins,
+};
 use super::rounds::{self, Goal};
 use super::runnable::{self, Runnable};
 use super::stats;
@@ -13,19 +16,21 @@ use crate::mode::{Mode, Parallax, Pipeline};
 use crate::render::{Job, Output, Renderer};
 use crate::scene::Settings;
 
-/// No mesh is cut finer than this many covered pixels a triangle.
-const FEWEST_PIXELS: f64 = 1.5;
-const ENOUGH_ROUNDS: usize = 30;
+/// No mesh is subdivided to fewer covered pixels per triangle than this.
+const MIN_PIXELS_PER_TRIANGLE: f64 = 1.5;
+const MAX_ROUNDS: usize = 30;
 
-/// Into how many parts each edge is cut: 1, 2, 4 and so on.
-fn cuts(pixels_per_triangle: f64) -> Vec<u32> {
+/// For each mesh, the number of parts into which each edge is subdivided: 1, 2, 4 and so on.
+fn subdivisions(pixels_per_triangle: f64) -> Vec<u32> {
     let is_wanted = |&edge_parts: &u32| {
-        edge_parts == 1 || pixels_per_triangle / f64::from(edge_parts).powi(2) >= FEWEST_PIXELS
+        edge_parts == 1
+            || pixels_per_triangle / f64::from(edge_parts).powi(2) >= MIN_PIXELS_PER_TRIANGLE
     };
     (0..16).map(|doublings| 1 << doublings).take_while(is_wanted).collect()
 }
 
-/// Adds a crossover for each mode of the visibility pipeline, whether or not its twin is in the run.
+/// Adds a crossover for each mode of the visibility pipeline, whether or not the run has the same
+/// mode with a forward pass.
 pub fn add(
     run: &mut Run,
     renderer: &mut Renderer,
@@ -35,50 +40,53 @@ pub fn add(
     observe: Observer,
 ) -> Result<()> {
     // The mesh of `--parallax mesh` is already as fine as it may be.
-    let is_compared = |own: &&Runnable| {
-        own.mode.pipeline == Pipeline::Visibility && own.mode.parallax != Parallax::Mesh
+    let is_compared = |Runnable { mode, .. }: &&Runnable| {
+        mode.pipeline == Pipeline::Visibility && mode.parallax != Parallax::Mesh
     };
     let compared: Vec<_> = runnable.iter().filter(is_compared).collect();
-    let Some(first) = compared.first().filter(|_| !options.is_interrupted()) else { return Ok(()) };
+    let Some(first) = compared.first() else { return Ok(()) };
+    if options.is_interrupted() {
+        return Ok(());
+    }
     let pixels = run.results[first.result].covered_pixels.unwrap_or_default();
-    let cuts = cuts(pixels as f64 / renderer.scene.triangle_count() as f64);
+    let subdivisions = subdivisions(pixels as f64 / renderer.scene.triangle_count() as f64);
 
     let mut passes = Vec::new();
     for (done, Runnable { mode, .. }) in compared.iter().enumerate() {
-        observe(Progress::Step {
-            what: "preparing finer meshes",
-            done: done as f64 / compared.len() as f64,
-        });
-        for &edge_parts in &cuts {
+        let done = done as f64 / compared.len() as f64;
+        observe(Progress::Step { what: "preparing finer meshes", done });
+        for &edge_parts in &subdivisions {
             for mode in [Mode { pipeline: Pipeline::Forward, ..*mode }, *mode] {
-                passes.push(
-                    renderer
-                        .prepare(Job { edge_parts, ..Job::new(mode, settings, Output::Display) })?,
-                );
+                let job = Job { edge_parts, ..Job::new(mode, settings, Output::Display) };
+                passes.push(renderer.prepare(job)?);
             }
         }
     }
-    let (mut targets, mut cases, mut counts) = (Targets::default(), Vec::new(), Vec::new());
+    let mut targets = Targets::default();
+    let mut cases = Vec::new();
+    let mut counts = Vec::new();
     for pass in &passes {
-        let case = cases.push_mut(targets.case(pass, settings)?);
-        runnable::count_work(renderer, case, counts.push_mut(ModeResult::default()))?;
+        let case = targets.case(pass, settings)?;
+        let mut counted = ModeResult::default();
+        runnable::count_work(renderer, &case, &mut counted)?;
+        counts.push(counted);
+        cases.push(case);
     }
     let goal = Goal {
         what: "timing the pipelines",
         comparisons: passes.len() / 2,
-        is_reached: &|samples, _| samples[0].len() >= ENOUGH_ROUNDS,
+        is_reached: &|samples, _| samples[0].len() >= MAX_ROUNDS,
     };
     let rounds = rounds::time_cases(&renderer.device, cases, options, &goal, observe)?;
 
-    let mut rungs = Vec::new();
-    for (counted, times) in counts.chunks(2).zip(rounds.samples_ns.chunks(2)) {
-        let (forward, ratio) =
-            (&counted[0], stats::paired_ratio(&times[1], &times[0], rounds.risk));
-        let (pixels, triangles) = (
-            forward.covered_pixels.unwrap_or_default().max(1) as f64,
-            forward.triangles.unwrap_or(1),
-        );
-        rungs.push(Rung {
+    // The cases come in pairs: the forward pass, then the visibility pipeline.
+    let mut timings = Vec::new();
+    for (counted, times_ns) in counts.chunks(2).zip(rounds.samples_ns.chunks(2)) {
+        let forward = &counted[0];
+        let ratio = stats::paired_ratio(&times_ns[1], &times_ns[0], rounds.significance);
+        let pixels = forward.covered_pixels.unwrap_or_default().max(1) as f64;
+        let triangles = forward.triangles.unwrap_or(1);
+        timings.push(PipelineTiming {
             triangles,
             pixels_per_triangle: pixels / triangles as f64,
             forward_fragments: forward.invocations.map(|counts| counts.fragment as f64 / pixels),
@@ -86,9 +94,10 @@ pub fn add(
             verdict: ratio.verdict(),
         });
     }
-    for (own, sizes) in compared.iter().zip(rungs.chunks(cuts.len())) {
+    for (Runnable { result, .. }, sizes) in compared.iter().zip(timings.chunks(subdivisions.len()))
+    {
         let (visibility_wins, pixels_per_triangle) = crossover(sizes);
-        let visibility = run.results[own.result].name.clone();
+        let visibility = run.results[*result].name.clone();
         run.pipeline_crossovers.push(PipelineCrossover {
             visibility,
             visibility_wins,
@@ -96,20 +105,20 @@ pub fn add(
             sizes: sizes.to_vec(),
         });
     }
-    let needed = stats::count_for_rank(1, rounds.risk);
-    let rounds = rounds.samples_ns[0].len();
-    if rounds < needed {
-        run.warn(Warning::TooFewRoundsForPipelines { rounds, needed });
+    let needed = stats::count_for_rank(1, rounds.significance);
+    if rounds.count() < needed {
+        run.warn(Warning::TooFewRoundsForPipelines { rounds: rounds.count(), needed });
     }
     Ok(())
 }
 
-/// There is one only if the verdicts change once, from the largest triangles to the smallest.
-fn crossover(rungs: &[Rung]) -> (Wins, Option<Interval>) {
-    let all_are = |verdict| rungs.iter().all(|rung| rung.verdict == verdict);
-    let decided: Vec<_> = rungs
+/// There is a crossover only if the verdict changes exactly once, from the largest triangles to the
+/// smallest.
+fn crossover(timings: &[PipelineTiming]) -> (Wins, Option<Interval>) {
+    let all_are = |verdict| timings.iter().all(|timing| timing.verdict == verdict);
+    let decided: Vec<_> = timings
         .iter()
-        .filter(|rung| matches!(rung.verdict, Verdict::Faster | Verdict::Slower))
+        .filter(|timing| matches!(timing.verdict, Verdict::Faster | Verdict::Slower))
         .collect();
     let changes: Vec<_> =
         decided.windows(2).filter(|pair| pair[0].verdict != pair[1].verdict).collect();
@@ -119,7 +128,8 @@ fn crossover(rungs: &[Rung]) -> (Wins, Option<Interval>) {
         [&[larger, smaller]] => {
             // Where the ratio passes 1, on logarithmic axes.
             let share = larger.ratio.value.ln() / (larger.ratio.value / smaller.ratio.value).ln();
-            let (low, high) = (smaller.pixels_per_triangle, larger.pixels_per_triangle);
+            let low = smaller.pixels_per_triangle;
+            let high = larger.pixels_per_triangle;
             let wins = if smaller.verdict == Verdict::Faster { Wins::Below } else { Wins::Above };
             (wins, Some(Interval { value: high * (low / high).powf(share), low, high }))
         }
@@ -132,9 +142,9 @@ mod tests {
     use super::*;
 
     fn crossover_of(ratios: &[f64]) -> (Wins, Option<Interval>) {
-        let rung = |(&value, place): (&f64, i32)| Rung {
+        let timing = |(&value, index): (&f64, i32)| PipelineTiming {
             triangles: 1,
-            pixels_per_triangle: 256.0 / 4f64.powi(place),
+            pixels_per_triangle: 256.0 / 4f64.powi(index),
             forward_fragments: None,
             ratio: Interval { value, low: value - 0.05, high: value + 0.05 },
             verdict: match value {
@@ -143,7 +153,7 @@ mod tests {
                 _ => Verdict::Tie,
             },
         };
-        crossover(&Vec::from_iter(ratios.iter().zip(0..).map(rung)))
+        crossover(&ratios.iter().zip(0..).map(timing).collect::<Vec<_>>())
     }
 
     #[test]
@@ -158,6 +168,6 @@ mod tests {
         for unclear in [&[2.0, 1.0][..], &[1.0, 0.5], &[2.0, 0.5, 2.0], &[1.0]] {
             assert_eq!(crossover_of(unclear), (Wins::Unresolved, None));
         }
-        assert_eq!((cuts(100.0), cuts(0.2)), (vec![1, 2, 4, 8], vec![1]));
+        assert_eq!((subdivisions(100.0), subdivisions(0.2)), (vec![1, 2, 4, 8], vec![1]));
     }
 }

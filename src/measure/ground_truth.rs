@@ -1,4 +1,4 @@
-//! What each mode is held against. Each truth is made once, however many modes share it.
+//! The ground truth of each mode. It is computed once, however many modes share it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -9,9 +9,9 @@ use crate::render::Picture;
 use crate::scene::{Scene, Settings, Surface};
 use crate::truth::{self, Shown, TrueSurface, UvMapping};
 
-/// The lit truth, as `render --truth` writes it and as FLIP takes it.
-pub struct LitTruth {
-    pub picture: Picture<u8>,
+/// The lit ground truth, as `render --truth` writes it and as FLIP takes it.
+pub struct LitImage {
+    pub image: Picture<u8>,
     pub perceived: Perceived,
 }
 
@@ -23,11 +23,11 @@ pub struct Surfaces {
 }
 
 /// The ground truth in one view.
-pub struct Truths {
+pub struct GroundTruth {
     pub surfaces: Surfaces,
     settings: Settings,
     centres: HashMap<Mode, Vec<Option<Shown>>>,
-    pictures: HashMap<Mode, LitTruth>,
+    lit_images: HashMap<Mode, LitImage>,
 }
 
 /// The choices of a mode that change the surface or its normals, and no others.
@@ -39,8 +39,8 @@ fn surface_of(mode: &Mode) -> Mode {
     Mode { uv_warp, blend, projection, hex_tiling, decal, object_normals, ..Mode::default() }
 }
 
-/// Modes are ranked by error only within a group that has the same true picture. It is empty for
-/// the plain group.
+/// The name of a mode's group: the modes with the same ground truth image. Errors are ranked only
+/// within a group. The plain group's name is empty.
 pub fn group(mode: &Mode) -> String {
     let shared = Mode {
         blend: Blend::None,
@@ -48,14 +48,15 @@ pub fn group(mode: &Mode) -> String {
         shading: mode.shading,
         ..surface_of(mode)
     };
-    let detail = (mode.blend != Blend::None).then(|| "a detail map".to_owned());
-    let projected = (mode.projection != Projection::Uv).then(|| "a projection".to_owned());
-    detail
-        .into_iter()
-        .chain(projected)
-        .chain(shared.unusual_choices())
-        .collect::<Vec<_>>()
-        .join(", ")
+    let mut parts = Vec::new();
+    if mode.blend != Blend::None {
+        parts.push("a detail map".to_owned());
+    }
+    if mode.projection != Projection::Uv {
+        parts.push("a projection".to_owned());
+    }
+    parts.extend(shared.unusual_choices());
+    parts.join(", ")
 }
 
 fn has_normal_map(scene: &Scene) -> bool {
@@ -63,15 +64,16 @@ fn has_normal_map(scene: &Scene) -> bool {
 }
 
 /// The mode that reads the normal map as its baker meant. With no height map the mesh is the
-/// surface, so this mode is the truth for normals and coordinates.
+/// surface, so this mode is the ground truth for normals and UVs.
 pub fn plain_mode(mode: &Mode) -> Mode {
     let frame =
         if mode.uv_warp == UvWarp::None { Frame::Mikktspace } else { Frame::DerivativeFull };
     Mode { frame, normals: Normals::Rgb8, ..surface_of(mode) }
 }
 
+/// Says what the ground truth of these modes is, for a result file and the note under a table.
 pub fn describe(scene: &Scene, modes: &[Mode]) -> String {
-    let own = match (scene.has_height(), has_normal_map(scene)) {
+    let for_uv_mapping = match (scene.has_height(), has_normal_map(scene)) {
         (true, false) => "the displaced surface, ray traced, with its exact normal",
         (true, true) => {
             "the displaced surface, ray traced, with MikkTSpace on the uncompressed normal map"
@@ -84,7 +86,7 @@ pub fn describe(scene: &Scene, modes: &[Mode]) -> String {
         let has_warp =
             has_normal_map(scene) && modes.iter().any(|mode| mode.uv_warp != UvWarp::None);
         let warp = " (derivative-full under a UV warp, which MikkTSpace cannot follow)";
-        parts.push(own.to_owned() + if has_warp { warp } else { "" });
+        parts.push(for_uv_mapping.to_owned() + if has_warp { warp } else { "" });
     }
     if modes.iter().any(|mode| mode.projection != Projection::Uv) {
         parts.push(
@@ -121,13 +123,13 @@ impl Surfaces {
     }
 }
 
-impl Truths {
+impl GroundTruth {
     pub fn new(scene: Arc<Scene>, settings: Settings) -> Self {
         Self {
             surfaces: Surfaces::new(scene, settings.surface),
             settings,
             centres: HashMap::new(),
-            pictures: HashMap::new(),
+            lit_images: HashMap::new(),
         }
     }
 
@@ -139,17 +141,18 @@ impl Truths {
         })
     }
 
-    pub fn lit(&mut self, mode: &Mode) -> &LitTruth {
+    pub fn lit(&mut self, mode: &Mode) -> &LitImage {
         let mode = Mode { shading: mode.shading, ..surface_of(mode) };
-        self.pictures.entry(mode).or_insert_with(|| {
+        self.lit_images.entry(mode).or_insert_with(|| {
             let light = self.surfaces.displaced(UvMapping::of(&mode)).lit(&mode, &self.settings);
-            let picture = truth::displayed(&light, Show::Lit);
-            LitTruth { perceived: Perceived::new(&picture), picture }
+            let image = truth::displayed(&light, Show::Lit);
+            LitImage { perceived: Perceived::new(&image), image }
         })
     }
 }
 
-/// The settings under which errors are measured. A wobble moves the image and not the surface, so it is off.
+/// The settings under which errors are measured. A wobble moves the image and not the surface, so
+/// it is off.
 pub fn settings_for_errors(settings: &Settings) -> Settings {
     let surface = Surface { uv_wobble: 0.0, ..settings.surface };
     Settings { show: Show::Lit, vectors: false, surface, ..settings.clone() }
