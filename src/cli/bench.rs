@@ -23,7 +23,7 @@ pub struct Bench {
     /// Exactly this many rounds [default: until --precision or --budget is reached]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     rounds: Option<u32>,
-    /// The most seconds of timing [default: 20, or up to 60 where the verdicts need more rounds]
+    /// The time limit in seconds [default: 20, or up to 60 where the verdicts need more rounds]
     #[arg(long, value_name = "S", value_parser = within(0.01, 86400.0))]
     budget: Option<f64>,
     /// Stop when every ratio is known to within this many percent

@@ -32,12 +32,12 @@ pub struct MeasuringFlags {
     /// Name the cheapest mode whose mean error is within this; implies --error
     #[arg(long, value_name = "DEG[,TEXELS]", value_parser = error_budget)]
     max_error: Option<ErrorBudget>,
-    /// Measure again from these angles to the surface's normal, and judge these in place of head on
-    /// and grazing; implies --error
+    /// Measure again from these angles to the surface's normal, which replace the head-on and
+    /// grazing views; implies --error
     #[arg(long, value_name = "DEG,...", value_delimiter = ',', value_parser = within(0.0, 89.0))]
     sweep_angle: Vec<f64>,
-    /// Measure again from these multiples of the camera's distance, and judge these in place of
-    /// distant; implies --error
+    /// Measure again from these multiples of the camera's distance, which replace the distant view;
+    /// implies --error
     #[arg(long, value_name = "K,...", value_delimiter = ',', value_parser = within(0.001, 1000.0))]
     sweep_distance: Vec<f64>,
     /// Write the results in full; for each FILE, - is standard output
@@ -151,7 +151,7 @@ impl MeasuringFlags {
                 Err(error) => Err(error),
             };
         }
-        run.note_failure("a picture could not be drawn", drawn);
+        run.note_failure("an image could not be drawn", drawn);
         run.cut_short = plan.options.is_interrupted();
         run.command = super::command_line();
 

@@ -163,7 +163,9 @@ impl ModeFlags {
         let mut warnings = Vec::new();
         for choice in self.unused_choices(modes.list[0]) {
             let flag = AXES[choice.axis].flag;
-            warnings.push(format!("--custom-{flag} is not used, since --{flag} names another"));
+            warnings.push(format!(
+                "--custom-{flag} is not used, since --{flag} selects a built-in technique"
+            ));
         }
         super::console::warn(&warnings);
         Ok(modes)

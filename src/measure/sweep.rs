@@ -90,7 +90,7 @@ pub fn add(
                     run.views.push(View { angle_deg, distance, pixels_per_triangle, run: timed });
                 }
                 Err(error) => {
-                    let view = format!("{angle_deg:.0} degrees and {distance} times as far");
+                    let view = format!("{angle_deg:.0} degrees and {distance}x the distance");
                     run.note_failure(&format!("the view from {view} failed"), Err(error));
                 }
             }

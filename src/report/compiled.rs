@@ -11,8 +11,8 @@ const COMPARED_WIDTH: &str = "(at SIMD width)";
 const STATIC_COUNTS: &str = "These are static counts, not times: a loop counts once, or as often \
     as the compiler unrolled it. `relievo simulate` executes the machine code for navi21 and \
     vangogh.";
-const AMD_LOOPS: &str = "AMD's cycles (inverse throughput) assume 8 trips for every loop, \
-    however many it makes.";
+const AMD_LOOPS: &str =
+    "AMD's cycles (inverse throughput) assume 8 iterations for every loop, however many it makes.";
 const SIMD_WIDTHS: &str = "Intel compiles a fragment shader for up to three SIMD widths (pixels \
     per thread), and `fragment` is the widest, which the GPU prefers. Figures of different widths \
     are not comparable, so the modes are compared at the widest width that they all have";
@@ -89,7 +89,7 @@ fn one_device(run: &Run) -> Table {
             ("SIMD", &figure(simd::WIDTH)),
             ("instructions", &figure("instructions")),
             ("code size", &fallback_for("instructions", "code_size")),
-            ("minus first", &minus_first),
+            ("vs first", &minus_first),
             ("texture", &figure("texture_instructions")),
             ("registers", &figure("registers")),
             ("sgprs", &figure("sgprs")),
@@ -119,7 +119,7 @@ impl Block {
 
     fn title(&self) -> String {
         if self.is_cost {
-            format!("{}: the first mode's, then each other's difference from it", self.heading)
+            format!("{}: the first mode's, then each other mode's difference from it", self.heading)
         } else {
             self.heading.into()
         }
@@ -221,11 +221,11 @@ fn omitted_stages(chips: &[Run]) -> String {
             names.push(result.name.as_str());
         }
     }
-    let mut text = String::from("Work for each vertex is left out");
+    let mut text = String::from("Per-vertex work is left out");
     if !names.is_empty() {
         text += &format!(", and so is the geometry shader of {}", names.join(", "));
     }
-    text + ". One chip's table has every stage."
+    text + ". The table for a single chip has every stage."
 }
 
 /// The paragraphs under the table.

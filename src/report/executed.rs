@@ -79,9 +79,9 @@ pub fn counts_note(run: &Run) -> Option<String> {
 }
 
 pub const CYCLES_NOTE: &str = "Cycles are those of the vertex and fragment shaders, divided by \
-    the covered pixels, with perfect caches. A range is what the model's assumptions give. Bound: \
-    the limit that sets the cost; vertex fetch counts as texture work. Vertex: the vertex \
-    shader's share.";
+    the covered pixels, with perfect caches. A range spans the model's alternative assumptions. \
+    Bound: the bottleneck; vertex fetch counts as texture work. Vertex: the vertex shader's \
+    share.";
 
 /// The listings that `--disassembly` asked for.
 pub fn disassembly(run: &Run) -> String {

@@ -192,7 +192,7 @@ impl Gallery {
                 ExtendedColorType::Rgb8,
             )
             .map_err(|cause| {
-                Error::Failed(format!("a picture for the report could not be made: {cause}"))
+                Error::Failed(format!("an image for the report could not be made: {cause}"))
             })?;
         Ok(format!(
             "data:image/jpeg;base64,{}",
@@ -214,8 +214,8 @@ impl Gallery {
         }
         for GroundTruth { result, lit } in &self.ground_truths {
             let name = match run.results[*result].group.as_str() {
-                "" => "The truth".to_owned(),
-                group => format!("The truth with {}", escape(group)),
+                "" => "The ground truth".to_owned(),
+                group => format!("The ground truth with {}", escape(group)),
             };
             figures += &figure(&img(&name, lit), &name);
             figures += "\n";

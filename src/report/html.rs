@@ -79,7 +79,7 @@ fn cost_against_error(run: &Run) -> String {
     }
     format!(
         "<h2>Cost against error</h2>\n<p>Lower left is better, and both axes are logarithmic. \
-         Nothing is shown to beat a filled point on both cost and mean \
+         Filled points are Pareto-optimal: no mode is shown to beat them on both cost and mean \
          error.</p>\n<p><label>Error <select \
          id=\"measure\">{options}</select></label></p>\n{plots}"
     )
@@ -130,15 +130,12 @@ pub fn page(run: &Run, summary: &[Line], gallery: &Gallery) -> String {
         body += &(paragraph("note", &sweep::note(run)) + &sweep::charts(run));
     }
     body += &format!("<h2>Memory</h2>\n{}", table(&run_tables::memory(run)));
-    body += &paragraph(
-        "note",
-        "Maps are those that carry the relief, with mips; colours are left out.",
-    );
+    body += &paragraph("note", "Maps include their mipmaps. Colour textures are not counted.");
     body += &scaling(run);
     body += &compiled_cost(run);
     if run.rounds() > 0 {
-        body += "<h2>Samples</h2>\n<p>One dot a round, the first at the top of each line. The box \
-            is the middle half.</p>\n";
+        body += "<h2>Timing samples</h2>\n<p>One dot per round, with the first round at the top \
+            of each row. The box is the interquartile range.</p>\n";
         body += &plot::distributions(run);
     }
     body += &gallery.executions_html(run);

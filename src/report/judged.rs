@@ -99,7 +99,7 @@ pub fn note(run: &Run) -> String {
     let [offset, swim, shading] = Criterion::ALL.map(Criterion::limit);
     format!(
         "Each figure is the 95th percentile in the worst of these views: {}.\nA mode looks right \
-         if its texture is within {offset} pixels of the true place, swims by at most {swim} \
+         if its texture is within {offset} pixels of its true position, swims by at most {swim} \
          pixel per degree of camera motion, and has normals within {shading} degrees.",
         list(views, "and")
     )

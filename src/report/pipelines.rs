@@ -13,9 +13,9 @@ pub fn passes(run: &Run) -> Option<Table> {
         &split,
         &[
             ("mode", &|(result, _)| Some(Cell::text(&result.name))),
-            ("ids ms", &|(_, passes)| Some(Cell::significant(passes.ids_ns / 1e6))),
+            ("ID pass ms", &|(_, passes)| Some(Cell::significant(passes.ids_ns / 1e6))),
             ("shading ms", &|(_, passes)| Some(Cell::significant(passes.shading_ns / 1e6))),
-            ("together ms", &|(result, _)| Some(Cell::significant(result.median_ns? / 1e6))),
+            ("total ms", &|(result, _)| Some(Cell::significant(result.median_ns? / 1e6))),
         ],
     );
     let short_names = run_tables::short_names(split.iter().map(|(result, _)| *result));
@@ -27,7 +27,7 @@ pub fn sizes(crossover: &PipelineCrossover) -> Table {
         &crossover.sizes,
         &[
             ("triangles", &|timing| Some(Cell::fixed(timing.triangles as f64, 0))),
-            ("pixels each", &|timing| Some(Cell::significant(timing.pixels_per_triangle))),
+            ("pixels/triangle", &|timing| Some(Cell::significant(timing.pixels_per_triangle))),
             ("forward fragments/pixel", &|timing| Some(Cell::fixed(timing.forward_fragments?, 2))),
             ("ratio", &|timing| Some(Cell::fixed(timing.ratio.value, 3))),
             ("95% interval", &|timing| {
@@ -43,9 +43,9 @@ pub fn sentence(crossover: &PipelineCrossover) -> String {
     let [largest, smallest] = [crossover.sizes.first(), crossover.sizes.last()]
         .map(|timing| significant(timing.map_or(0.0, |timing| timing.pixels_per_triangle)));
     let timed = if largest == smallest {
-        format!("at {largest} pixels a triangle")
+        format!("at {largest} pixels per triangle")
     } else {
-        format!("from {largest} to {smallest} pixels a triangle")
+        format!("from {largest} to {smallest} pixels per triangle")
     };
     let size = crossover.pixels_per_triangle.map(run_tables::triangle_size).unwrap_or_default();
     match crossover.visibility_wins {
@@ -54,7 +54,8 @@ pub fn sentence(crossover: &PipelineCrossover) -> String {
         Wins::Always => format!("{name} is faster than the forward pass {timed}."),
         Wins::Never => format!("{name} is slower than the forward pass {timed}."),
         Wins::Unresolved => format!(
-            "This run shows no one size at which {name} overtakes the forward pass, {timed}."
+            "This run shows no single triangle size at which {name} overtakes the forward pass, \
+             {timed}."
         ),
     }
 }

@@ -22,8 +22,8 @@ choices! {
         Flip "flip" "FLIP",
         NormalMean "normal" "Normal, mean degrees",
         NormalP95 "normal-p95" "Normal, p95 degrees",
-        UvMean "uv" "Coordinate, mean texels",
-        UvP95 "uv-p95" "Coordinate, p95 texels",
+        UvMean "uv" "UV, mean texels",
+        UvP95 "uv-p95" "UV, p95 texels",
     }
 }
 
@@ -43,8 +43,8 @@ impl ErrorMeasure {
 pub fn frame_cost_title(run: &Run) -> &'static str {
     match run.cost_source() {
         CostSource::Simulator => "Million modelled cycles per frame",
-        CostSource::Timestamps if run.device.is_cpu() => "ms a frame, on a CPU",
-        CostSource::Timestamps => "ms a frame",
+        CostSource::Timestamps if run.device.is_cpu() => "ms per frame, on a CPU",
+        CostSource::Timestamps => "ms per frame",
     }
 }
 
@@ -66,13 +66,13 @@ pub fn cost_against_error(run: &Run, measure: ErrorMeasure) -> String {
     let names = short_names(points.iter().map(|point| point.result));
     let ratios = points.iter().flat_map(|point| [point.ratio.low, point.ratio.high]);
     let title = match run.cost_source() {
-        CostSource::Timestamps => "Time over the baseline's, with its interval",
-        CostSource::Simulator => "Modelled cycles over the baseline's, with their range",
+        CostSource::Timestamps => "Time ratio, with its confidence interval",
+        CostSource::Simulator => "Ratio of modelled cycles, with its range",
     };
     let x_scale = Scale::logarithmic(title, ratios);
     let mut y_title = measure.summary().to_owned();
     if points.iter().any(|point| point.error == MIN_ERROR) {
-        y_title += &format!("; less is drawn at {MIN_ERROR}");
+        y_title += &format!("; clamped to {MIN_ERROR}");
     }
     let y_scale = Scale::logarithmic(&y_title, points.iter().map(|point| point.error));
 
@@ -115,7 +115,7 @@ pub fn legend<'a>(results: impl IntoIterator<Item = &'a ModeResult>) -> String {
     html + "</p>\n"
 }
 
-/// Time against pixels on the coarsest mesh, and against triangles at the full size.
+/// Time against pixels on the coarsest mesh, and against triangles at full resolution.
 pub fn fits(run: &Run) -> String {
     let fitted: Vec<_> =
         run.results.iter().filter_map(|result| Some((result, result.fit.as_ref()?))).collect();
@@ -130,8 +130,8 @@ pub fn fits(run: &Run) -> String {
         let densities = fit.points.chunk_by(|a, b| a.triangles == b.triangles);
         densities.filter_map(|points| points.iter().max_by_key(|p| p.pixels)).cloned().collect()
     };
-    html += &fit_chart(run, &fits, "Covered pixels, on the mesh as it is", |p| p.pixels, by_pixels);
-    html + &fit_chart(run, &fits, "Triangles, at the full size", |p| p.triangles, by_triangles)
+    html += &fit_chart(run, &fits, "Covered pixels, on the original mesh", |p| p.pixels, by_pixels);
+    html + &fit_chart(run, &fits, "Triangles, at full resolution", |p| p.triangles, by_triangles)
 }
 
 /// One point of a chart of fits.

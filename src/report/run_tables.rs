@@ -117,14 +117,14 @@ pub fn errors(run: &Run) -> Table {
             ("p95", &|(_, error)| Some(Cell::fixed(error.uv_texels.p95, 2))),
             ("swim", &|(_, error)| Some(Cell::fixed(error.swim_texels_per_degree?.mean, 2))),
             ("p95", &|(_, error)| Some(Cell::fixed(error.swim_texels_per_degree?.p95, 2))),
-            ("outline %", &|(_, error)| {
+            ("silhouette %", &|(_, error)| {
                 if any_silhouette_error { error.outline_share.map(share) } else { None }
             }),
-            ("reads", &|(_, error)| Some(Cell::fixed(error.texture_reads?, 1))),
-            ("tile", &|(_, error)| Some(Cell::fixed(error.slowest_lane_reads?, 1))),
+            ("samples", &|(_, error)| Some(Cell::fixed(error.texture_reads?, 1))),
+            ("wave max", &|(_, error)| Some(Cell::fixed(error.slowest_lane_reads?, 1))),
             ("B/pixel", &|(_, error)| Some(Cell::fixed(error.texture_bytes_per_pixel?, 2))),
             ("invalid %", &|(_, error)| any_invalid.then(|| share(error.invalid_share))),
-            ("unbeaten", &|(result, _)| (result.pareto? && is_ranked).then(|| Cell::text("*"))),
+            ("Pareto", &|(result, _)| (result.pareto? && is_ranked).then(|| Cell::text("*"))),
         ],
     );
     Table {
@@ -167,7 +167,7 @@ pub fn fits(run: &Run) -> Table {
             ("ns/pixel", &|(_, fit)| estimate(fit.ns_per_pixel, 1.0)),
             ("ns/triangle", &|(_, fit)| estimate(fit.ns_per_triangle, 1.0)),
             ("R2", &|(_, fit)| Some(Cell::fixed(fit.r_squared, 3))),
-            ("worst miss %", &|(_, fit)| Some(Cell::fixed(fit.worst_residual * 100.0, 1))),
+            ("max residual %", &|(_, fit)| Some(Cell::fixed(fit.worst_residual * 100.0, 1))),
             ("B/vertex", &|(result, _)| Some(Cell::fixed(result.bytes_per_vertex?, 0))),
             ("B/texel", &|(result, _)| Some(Cell::fixed(result.bytes_per_texel?, 1))),
         ],
@@ -177,7 +177,7 @@ pub fn fits(run: &Run) -> Table {
 
 pub fn triangle_size(size: Interval) -> String {
     let [value, low, high] = [size.value, size.low, size.high].map(significant);
-    format!("{value} pixels a triangle ({low} to {high})")
+    format!("{value} pixels per triangle ({low} to {high})")
 }
 
 /// The sentence under the table of fits.
@@ -188,7 +188,7 @@ pub fn crossover(crossover: &Crossover) -> String {
         Wins::Below => format!("{derivative} overtakes {vertex} below {size}."),
         Wins::Above => format!("{derivative} overtakes {vertex} above {size}."),
         Wins::Always => format!("{derivative} is cheaper than {vertex} at every triangle size."),
-        Wins::Never => format!("{derivative} overtakes {vertex} at no triangle size."),
+        Wins::Never => format!("{derivative} is not cheaper than {vertex} at any triangle size."),
         Wins::Unresolved => format!(
             "This run cannot tell at what triangle size {derivative} overtakes {vertex}, if at any."
         ),

@@ -12,9 +12,9 @@ use crate::measure::{ModeResult, ReliefKind, Run, View};
 
 pub fn note(run: &Run) -> String {
     format!(
-        "Each cell is a mode's {} over the baseline's in that view, and its FLIP; ! marks a mode \
-         that does not look right there. The angle is from the mesh's normal where the camera \
-         looks, and the triangle is the one there.",
+        "Each cell is a mode's {} relative to the baseline in that view, and its FLIP; ! marks a \
+         mode that does not look right there. The angle from the mesh's normal and the triangle \
+         size are taken at the point that the camera looks at.",
         cost_words(run).noun
     )
 }
@@ -91,7 +91,7 @@ pub fn charts(run: &Run) -> String {
         html += &cost_and_flip_charts(run, &run.views, &x_scale, |view| view.angle_deg);
     } else {
         for views in by_angle(run) {
-            let title = format!("Times as far, at {:.0} degrees", views[0].angle_deg);
+            let title = format!("Relative distance, at {:.0} degrees", views[0].angle_deg);
             let x_scale = Scale::logarithmic(&title, views.iter().map(|view| view.distance));
             html += &cost_and_flip_charts(run, views, &x_scale, |view| view.distance);
         }

@@ -24,8 +24,8 @@ pub fn scene(run: &Run) -> String {
 /// The note under the table of times. Returns `None` if the run was not timed.
 pub fn overhead_note(run: &Run) -> Option<String> {
     Some(format!(
-        "The floor, with positions only and one colour, takes {} ms: {:.0}% of the lightest frame. \
-         The net ratio leaves it out. The device was busy for {:.0}% of the run.",
+        "Fixed overhead (positions only, one colour) is {} ms: {:.0}% of the cheapest mode's \
+         frame time. The net ratio excludes it. The device was busy for {:.0}% of the run.",
         significant(run.floor_ns? / 1e6),
         run.overhead_share()? * 100.0,
         run.busy_share? * 100.0
@@ -34,15 +34,21 @@ pub fn overhead_note(run: &Run) -> Option<String> {
 
 /// The note under the table of errors. Returns `None` if they were not measured.
 pub fn errors_note(run: &Run) -> Option<String> {
-    let mut text = format!("Mean and p95 errors against {}.", run.truth.as_ref()?);
-    text += "\nFLIP: how unlike `render --truth` the lit picture looks, from 0 to 1.";
+    let mut text = format!(
+        "Errors are the mean and the 95th percentile. Ground truth: {}.",
+        run.truth.as_ref()?
+    );
+    text += "\nFLIP: the lit image's perceptual difference from `render --truth`, from 0 to 1.";
     text += "\nSwim: the change of a point's UV error, in texels, when the camera orbits by one \
         degree.";
-    text += "\nReads: the mean, then the slowest lane's in each 32-pixel tile. B/pixel: distinct \
-        bytes of texture.";
-    if run_tables::errors(run).headers.iter().any(|header| header == "unbeaten") {
-        let among = if run.groups().len() > 1 { " with the same truth and lighting" } else { "" };
-        text += &format!("\n* No other mode{among} is shown to beat it on both cost and error.");
+    text += "\nSamples: texture samples per pixel. Wave max: their maximum in each 32-pixel wave. \
+        B/pixel: distinct texture bytes per pixel.";
+    if run_tables::errors(run).headers.iter().any(|header| header == "Pareto") {
+        let among =
+            if run.groups().len() > 1 { " with the same ground truth and lighting" } else { "" };
+        text += &format!(
+            "\n* Pareto-optimal: no other mode{among} is shown to beat it on both cost and error."
+        );
     }
     Some(text)
 }

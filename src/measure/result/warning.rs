@@ -68,7 +68,7 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::RejectedRounds(rounds) => {
-                write!(f, "{rounds} rounds were thrown away for timestamps that could not be real")
+                write!(f, "{rounds} rounds were discarded because their timestamps were invalid")
             }
             Self::Drift(factor) => write!(
                 f,
@@ -77,22 +77,22 @@ impl fmt::Display for Warning {
             ),
             Self::IdleDevice(share) => write!(
                 f,
-                "the device spent only {:.0}% of the run in samples, so its clock may have been \
+                "the device was busy for only {:.0}% of the run, so its clock speed may have been \
                  low",
                 share * 100.0
             ),
             Self::LargeOverhead(share) => write!(
                 f,
-                "the floor is {:.0}% of the lightest frame, which pulls every ratio towards 1; \
-                 read the net ratios, or give the shaders more pixels with a closer --eye or a \
-                 larger --size",
+                "fixed overhead is {:.0}% of the cheapest mode's frame time, which pulls every \
+                 ratio towards 1; read the net ratios, or give the shaders more pixels with a \
+                 closer --eye or a larger --size",
                 share * 100.0
             ),
             Self::ValidationWasOn => write!(f, "validation was on, which may disturb the times"),
             Self::TooFewRoundsForFit { rounds, needed } => write!(
                 f,
-                "the fit has {rounds} of the {needed} rounds that its intervals and a crossover \
-                 need; raise --rounds or --budget"
+                "the fit has {rounds} of the {needed} rounds that its confidence intervals and a \
+                 crossover need; raise --rounds or --budget"
             ),
             Self::TooFewRoundsForPipelines { rounds, needed } => write!(
                 f,
@@ -110,7 +110,9 @@ impl fmt::Display for Warning {
 impl fmt::Display for FitFlaw {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::NoVariation => write!(f, "there is no fit where pixels or triangles do not vary"),
+            Self::NoVariation => {
+                write!(f, "there is no fit for modes whose pixel or triangle count does not vary")
+            }
             Self::Displaced => write!(
                 f,
                 "where vertices are displaced, more triangles change the surface and not only its \

@@ -10,21 +10,21 @@ pub fn calibration_note(first: &Named, other: &Named) -> Option<String> {
     if first.run.rounds() == 0 || other.run.rounds() == 0 {
         return None;
     }
-    let raw =
-        "so these are raw times, and a change in the machine's load looks like one in the modes";
+    let raw = "so these are raw times, and a change in the machine's load looks like a change in \
+        the modes";
     Some(match change::calibrations(&first.run, &other.run) {
         Ok(calibrations) => format!(
-            "The control workload took {:.2} times as long as in A, and the ratios are net of \
-             that.",
+            "The calibration pass took {:.2} times as long as in A, and the ratios are corrected \
+             for that.",
             calibrations.ratio()
         ),
         Err(NoCalibration::OtherDevice) => {
-            "It is another device or driver, so these are raw times.".into()
+            "The device or driver differs from A's, so these are raw times.".into()
         }
-        Err(NoCalibration::OtherSize) => format!("It is another size, {raw}."),
+        Err(NoCalibration::OtherSize) => format!("The resolution differs from A's, {raw}."),
         Err(NoCalibration::Missing) => {
             let lacking = if first.run.control.is_none() { first } else { other };
-            format!("{} lacks this release's control workload, {raw}.", lacking.name)
+            format!("{} lacks this release's calibration pass, {raw}.", lacking.name)
         }
     })
 }
@@ -52,7 +52,9 @@ pub fn simulation_warning(first: &Named, other: &Named) -> Option<String> {
     let what = match (&first.run.simulation, &other.run.simulation) {
         (None, None) => return None,
         (Some(a), Some(b)) if a.model_version != b.model_version => {
-            "come from different versions of the cost model; simulate both with one relievo".into()
+            "come from different versions of the cost model; simulate both with the same version \
+             of relievo"
+                .into()
         }
         (Some(_), Some(_)) if first_driver != other_driver => {
             format!("come from different compilers: {first_driver}, and {other_driver}")
