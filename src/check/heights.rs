@@ -40,8 +40,7 @@ pub fn scale(material: &Material) -> Option<Finding> {
         );
     } else if (in_use / scale - 1.0).abs() > SAME_SCALE {
         finding.status = Status::Note;
-        finding.message +=
-            &format!(", but {in_use} is in use; --height-scale auto uses the fit");
+        finding.message += &format!(", but {in_use} is in use; --height-scale auto uses the fit");
     }
     Some(finding)
 }

@@ -13,8 +13,8 @@ use crate::slopes;
 
 /// The maps are compared in square blocks of this many texels on a side.
 const BLOCK_TEXELS: usize = 8;
-/// Within a block, slopes are averaged over cells of each of these sizes in turn. Large cells remove
-/// the noise of 8-bit and JPEG heights, and small ones keep thin ridges.
+/// Within a block, slopes are averaged over cells of each of these sizes in turn. Large cells
+/// remove the noise of 8-bit and JPEG heights, and small ones keep thin ridges.
 const CELL_SIDES: [usize; 4] = [1, 2, 4, 8];
 /// A large map is sampled.
 const MAX_BLOCKS_PER_SIDE: usize = 96;

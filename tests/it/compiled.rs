@@ -191,7 +191,7 @@ fn intels_fragment_stage_is_its_widest_program() {
     let stdout = folder.ok(&format!("{isa} --gpu tgl,dg2 --json r.json")).stdout;
     assert!(stdout.contains("SIMD width") && stdout.contains("max_live_registers"), "{stdout}");
     assert!(
-        stdout.contains("SIMD8 on tgl, SIMD8 on dg2") && !stdout.contains("8 trips"),
+        stdout.contains("SIMD8 on tgl, SIMD8 on dg2") && !stdout.contains("8 iterations"),
         "{stdout}"
     );
     for chip in folder.json("r.json")["chips"].as_array().unwrap() {
@@ -280,7 +280,7 @@ fn isa_disassembles_and_explains_what_it_cannot_do() {
     assert!(
         outcome.stderr.contains("gives no disassembly") && outcome.stdout.contains("is left out")
     );
-    assert!(outcome.stdout.contains("8 trips") && outcome.stdout.contains("relievo simulate"));
+    assert!(outcome.stdout.contains("8 iterations") && outcome.stdout.contains("relievo simulate"));
     folder.fails("isa --gpu 'navi21, '", 2, &["needs a name"]);
     folder.fails("isa --without compiled-cost", 1, &["--gpu navi21"]);
     folder.fails("isa --gpu voodoo2", 2, &["voodoo2"]);

@@ -50,7 +50,7 @@ fn compare_fails_only_on_a_significant_slow_down_past_the_limit() {
     }
     let outcome = folder.ok("compare a.json same.json faster.json slower.json --fail-above 15");
     assert!(
-        ["tie", "faster", "slower", "1.100", "a.json lacks this release's control"]
+        ["tie", "faster", "slower", "1.100", "a.json lacks this release's calibration pass"]
             .iter()
             .all(|word| outcome.stdout.contains(word))
             && outcome.stderr.is_empty()
@@ -107,7 +107,7 @@ fn on_one_device_the_control_tells_load_from_a_slower_shader() {
         folder.write(&format!("{name}.json"), run.to_string());
     }
     let stdout = folder.ok("compare idle.json busy.json --fail-above 0").stdout;
-    assert!(stdout.contains("tie") && stdout.contains("control workload took 2.00 times"));
+    assert!(stdout.contains("tie") && stdout.contains("calibration pass took 2.00 times"));
     // The raw times of these two are equal.
     folder.fails("compare busy.json heavier.json --fail-above 10", 1, &["first by 100.0%"]);
     folder.fails("compare idle.json other.json --fail-above 10", 1, &["first by 100.0%"]);

@@ -18,7 +18,7 @@ fn everything_fits_80_columns() {
                  --normals bc5-unorm --specular-aa --shading ggx --layers 8,16 --triangles 8";
     let text = narrow(&format!("bench {SMALL} {modes} --error --fit --json a.json"));
     let headers =
-        ["95% interval", "verdict", "reads", "ns/triangle", "B/texel", "no geometry shader"];
+        ["95% interval", "verdict", "wave max", "ns/triangle", "B/texel", "no geometry shader"];
     let unwrapped = text.split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(headers.iter().all(|header| unwrapped.contains(header)), "{text}");
     narrow("compare a.json a.json a.json");

@@ -379,7 +379,7 @@ fn a_sweep_measures_each_angle_and_distance() {
     assert_eq!(folder.read("r.csv").lines().count(), 1 + 3 * 5);
     let page = folder.read("r.html");
     assert!(
-        ["Times as far, at 70 degrees", "FLIP of vertex/bc5/ring", "The truth"]
+        ["Relative distance, at 70 degrees", "FLIP of vertex/bc5/ring", "The ground truth"]
             .iter()
             .all(|part| page.contains(part))
     );

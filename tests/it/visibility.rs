@@ -132,7 +132,7 @@ fn the_benchmark_times_both_passes_shades_each_pixel_once_and_climbs_the_sizes()
             && sizes[1]["triangles"].as_u64() == sizes[0]["triangles"].as_u64().map(|n| 4 * n)
     );
     assert!(sizes[1]["forward_fragments"].as_f64() > sizes[0]["forward_fragments"].as_f64());
-    for words in ["shading ms", "shows no one size"] {
+    for words in ["shading ms", "shows no single triangle size"] {
         assert!(text.contains(words) && folder.read("r.html").contains(words), "{text}");
     }
     let csv = folder.read("r.csv");
