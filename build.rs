@@ -39,7 +39,7 @@ mod mode {
     mod choice;
     mod table;
     pub use choice::Choice;
-    pub(crate) use choice::{choices, place_of};
+    pub(crate) use choice::{choices, index_of};
     pub(crate) use table::*;
 }
 

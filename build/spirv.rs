@@ -73,7 +73,7 @@ fn assemble_all(assembler: &Assembler) -> Result<Vec<Shader>> {
 fn assemble_stages(assembler: &Assembler, frame: &Technique) -> Result<Vec<Shader>> {
     let mut program = program(assembler, frame);
     let mut shaders = Vec::new();
-    for stage in Stage::ALL.into_iter().filter(|stage| stage.suits(frame)) {
+    for stage in Stage::ALL.into_iter().filter(|stage| stage.supports(frame)) {
         for half in [false, true] {
             if half && !stage.has_half_form() {
                 continue;

@@ -9,19 +9,20 @@ use crate::error::{Error, Result};
 use crate::limits;
 
 thread_local! {
-    /// The files that this thread has read or looked for. It is `Some` only inside [`noting`].
+    /// The files that this thread has read or looked for. It is `Some` only inside
+    /// [`record_reads`].
     static NOTED: RefCell<Option<Vec<PathBuf>>> = const { RefCell::new(None) };
 }
 
 /// Runs `work`, and returns its result with every file that it read or looked for on this thread.
-pub fn noting<T>(work: impl FnOnce() -> T) -> (T, Vec<PathBuf>) {
+pub fn record_reads<T>(work: impl FnOnce() -> T) -> (T, Vec<PathBuf>) {
     NOTED.set(Some(Vec::new()));
     let result = work();
     let paths = NOTED.take().unwrap_or_default();
     (result, paths)
 }
 
-/// Adds a file to the list that [`noting`] returns.
+/// Adds a file to the list that [`record_reads`] returns.
 pub fn note(path: &Path) {
     NOTED.with_borrow_mut(|noted| {
         if let Some(paths) = noted {

@@ -23,9 +23,9 @@ const MIN_NORMAL_Z: f32 = 0.2;
 
 /// One of the eight orientations of a 2D vector. x and y are first swapped, and then negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Turn(u8);
+pub struct Orientation(u8);
 
-impl Turn {
+impl Orientation {
     pub const NONE: Self = Self(0);
     pub const FLIP_Y: Self = Self(2);
 
@@ -70,8 +70,8 @@ impl Turn {
     }
 }
 
-/// One block's votes, indexed by [`Turn::index`]. A vote is 1 for a perfect fit, and about 0 for
-/// no fit.
+/// One block's votes, indexed by [`Orientation::index`]. A vote is 1 for a perfect fit, and about 0
+/// for no fit.
 pub struct Block {
     /// The UV of the block's centre.
     pub centre: Vec2,
@@ -159,7 +159,7 @@ impl CurlSums {
     fn add(&mut self, rightward: Vec2, upward: Vec2) {
         self.texel_count += 1;
         self.squared_changes += rightward.length_squared() + upward.length_squared();
-        for turn in Turn::all() {
+        for turn in Orientation::all() {
             let curl = turn.apply(upward).x - turn.apply(rightward).y;
             self.squared_curls[turn.index()] += curl.powi(2);
         }
@@ -193,7 +193,7 @@ impl HeightSums {
     fn votes(&self) -> Option<[f32; 8]> {
         let norms = self.squared_slopes.sqrt() * self.squared_gradients.sqrt();
         let cosine = |index: usize| {
-            let turn = Turn(index as u8);
+            let turn = Orientation(index as u8);
             (turn.apply(self.products.x_axis).x + turn.apply(self.products.y_axis).y) / norms
         };
         norms.is_normal().then(|| std::array::from_fn(cosine))

@@ -7,7 +7,7 @@ use crate::scene::{Grid, HeightMap, Material, Shared, Surface, Texture, TextureF
 
 /// The inputs of a map that is baked from heights. A change to any of them bakes it again.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Uses {
+pub enum HeightInputs {
     Heights,
     Scale,
     ScaleAndMid,
@@ -24,10 +24,11 @@ pub struct HeightField {
 
 impl HeightField {
     /// Returns `None` if the material has no height map.
-    pub fn new(material: &Material, surface: &Surface, uses: Uses) -> Option<Self> {
+    pub fn new(material: &Material, surface: &Surface, uses: HeightInputs) -> Option<Self> {
         let slot = material.height.as_ref()?;
-        let scale = if uses == Uses::Heights { 0.0 } else { surface.height_scale_of(material) };
-        let mid = if uses == Uses::ScaleAndMid { surface.height_mid } else { 0.0 };
+        let scale =
+            if uses == HeightInputs::Heights { 0.0 } else { surface.height_scale_of(material) };
+        let mid = if uses == HeightInputs::ScaleAndMid { surface.height_mid } else { 0.0 };
         Some(Self {
             map: Shared(slot.image.clone()),
             wrap: slot.sampling.wrap,

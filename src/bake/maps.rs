@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::height_field::{HeightField, Uses};
+use super::height_field::{HeightField, HeightInputs};
 use super::{cone, fast_cone, horizon, normals, pyramid, ring, robust_cone};
 use crate::mode::Normals;
 use crate::scene::{Grid, Material, Sampling, Slot, Texture, TextureFormat as Format};
@@ -23,7 +23,7 @@ pub enum Baker {
     Color { slot: fn(&Material) -> &Option<Slot<[u8; 4]>>, is_srgb: bool },
     Normals(Layer),
     FromNormals(fn(&Grid<Vec3>) -> Texture),
-    FromHeights(Uses, fn(&HeightField) -> Texture),
+    FromHeights(HeightInputs, fn(&HeightField) -> Texture),
 }
 
 // `MapKind`, with `all` and `row`, which `build/tables.rs` writes from `tables/maps.rs`.
@@ -42,7 +42,7 @@ impl Baking {
         Self { baker, format, cached_by: &[] }
     }
 
-    fn from_heights(format: Format, uses: Uses, bake: fn(&HeightField) -> Texture) -> Self {
+    fn from_heights(format: Format, uses: HeightInputs, bake: fn(&HeightField) -> Texture) -> Self {
         Self::new(format, Baker::FromHeights(uses, bake))
     }
 
@@ -70,33 +70,43 @@ impl MapKind {
             Self::ObjectNormal => normal_map(Layer::Object),
             Self::Variance => Baking::new(Format::R8Unorm, Baker::FromNormals(normals::variance)),
             Self::Height => {
-                Baking::from_heights(Format::R16Unorm, Uses::Heights, HeightField::texture)
+                Baking::from_heights(Format::R16Unorm, HeightInputs::Heights, HeightField::texture)
             }
-            Self::Parallax => Baking::from_heights(Format::R8Snorm, Uses::ScaleAndMid, |field| {
-                normals::parallax(&field.map.grid, &field.normals(), field.mid())
-            }),
-            Self::Horizon => Baking::from_heights(Format::Rgba8Unorm, Uses::Scale, |field| {
-                horizon::texture(&field.map.grid, field.range_texels(), field.wrap)
-            }),
-            Self::Ring => Baking::from_heights(Format::R32Float, Uses::Heights, |field| {
+            Self::Parallax => {
+                Baking::from_heights(Format::R8Snorm, HeightInputs::ScaleAndMid, |field| {
+                    normals::parallax(&field.map.grid, &field.normals(), field.mid())
+                })
+            }
+            Self::Horizon => {
+                Baking::from_heights(Format::Rgba8Unorm, HeightInputs::Scale, |field| {
+                    horizon::texture(&field.map.grid, field.range_texels(), field.wrap)
+                })
+            }
+            Self::Ring => Baking::from_heights(Format::R32Float, HeightInputs::Heights, |field| {
                 ring::texture(&field.map.grid, field.wrap)
             }),
-            Self::Pyramid => Baking::from_heights(Format::R16Unorm, Uses::Heights, |field| {
-                pyramid::texture(&field.map.grid, field.wrap)
-            })
-            .cached_by(&[include_str!("pyramid.rs")]),
-            Self::Cone => Baking::from_heights(Format::Rg16Unorm, Uses::Heights, |field| {
+            Self::Pyramid => {
+                Baking::from_heights(Format::R16Unorm, HeightInputs::Heights, |field| {
+                    pyramid::texture(&field.map.grid, field.wrap)
+                })
+                .cached_by(&[include_str!("pyramid.rs")])
+            }
+            Self::Cone => Baking::from_heights(Format::Rg16Unorm, HeightInputs::Heights, |field| {
                 cone::texture(&field.map.grid, field.wrap)
             })
             .cached_by(&[include_str!("cone.rs")]),
-            Self::RobustCone => Baking::from_heights(Format::Rg16Unorm, Uses::Heights, |field| {
-                robust_cone::texture(&field.map.grid, field.wrap)
-            })
-            .cached_by(&[include_str!("robust_cone.rs")]),
-            Self::FastCone => Baking::from_heights(Format::Rg16Unorm, Uses::Heights, |field| {
-                fast_cone::texture(&field.map.grid, field.wrap)
-            })
-            .cached_by(&[include_str!("fast_cone.rs"), include_str!("robust_cone.rs")]),
+            Self::RobustCone => {
+                Baking::from_heights(Format::Rg16Unorm, HeightInputs::Heights, |field| {
+                    robust_cone::texture(&field.map.grid, field.wrap)
+                })
+                .cached_by(&[include_str!("robust_cone.rs")])
+            }
+            Self::FastCone => {
+                Baking::from_heights(Format::Rg16Unorm, HeightInputs::Heights, |field| {
+                    fast_cone::texture(&field.map.grid, field.wrap)
+                })
+                .cached_by(&[include_str!("fast_cone.rs"), include_str!("robust_cone.rs")])
+            }
         }
     }
 

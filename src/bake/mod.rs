@@ -25,7 +25,7 @@ pub(crate) mod tangents;
 mod tests;
 
 pub(crate) use adjustments::Adjustments;
-pub(crate) use height_field::Uses;
+pub(crate) use height_field::HeightInputs;
 pub use maps::MapKind;
 pub(crate) use maps::{Baker, Layer};
 pub(crate) use metric::add as add_metric;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::height_field::{HeightField, Uses};
+use super::height_field::{HeightField, HeightInputs};
 use super::maps::{Baker, Layer, MapKind};
 use super::{mips, normals};
 use crate::mode::Normals;
@@ -42,7 +42,7 @@ impl Recipe {
         };
         let from_map =
             |slot: &Option<Slot<Vec3>>| slot.as_ref().map(|slot| from_image(&slot.image));
-        let base = || from_map(&material.normal).or_else(|| heights(Uses::Scale));
+        let base = || from_map(&material.normal).or_else(|| heights(HeightInputs::Scale));
         let input = match kind.baking().baker {
             Baker::Color { slot, .. } => {
                 Input::Color(Shared(slot(material).as_ref()?.image.clone()))

@@ -4,7 +4,7 @@ use glam::{DVec2, I64Vec2, Vec2, Vec3};
 
 use crate::bake::tangents::Axes;
 use crate::scene::{Mesh, Wrap};
-use crate::slopes::Turn;
+use crate::slopes::Orientation;
 
 /// The width and height of the grid, in cells.
 const GRID_SIZE: u32 = 256;
@@ -15,14 +15,14 @@ const MAX_TRIANGLE_EXTENT: I64Vec2 = I64Vec2::splat(4 * GRID_SIZE as i64);
 /// If the meshes cover fewer cells, there is too little evidence, and the whole map is used.
 const MIN_COVERED_CELLS: usize = 64;
 
-/// A grid over the map. Each cell has one bit for each [`Turn`] that a triangle gives it.
+/// A grid over the map. Each cell has one bit for each [`Orientation`] that a triangle gives it.
 pub struct Coverage(Vec<u8>);
 
 /// The orientation of the file's tangents relative to the UV axes. Returns `None` if the
 /// triangle's UVs are degenerate.
-fn tangent_orientation(mesh: &Mesh, triangle: [u32; 3]) -> Option<Turn> {
+fn tangent_orientation(mesh: &Mesh, triangle: [u32; 3]) -> Option<Orientation> {
     if !mesh.has_tangents {
-        return Some(Turn::NONE);
+        return Some(Orientation::NONE);
     }
     let axes = Axes::of(mesh, triangle);
     let vertex = &mesh.vertices[triangle[0] as usize];
@@ -35,7 +35,7 @@ fn tangent_orientation(mesh: &Mesh, triangle: [u32; 3]) -> Option<Turn> {
     let swaps = tangent.y.abs() + bitangent.x.abs() > tangent.x.abs() + bitangent.y.abs();
     let x = if swaps { bitangent.x } else { tangent.x };
     let y = if swaps { tangent.y } else { bitangent.y };
-    axes.mapped.then(|| Turn::new(swaps, x < 0.0, y < 0.0))
+    axes.mapped.then(|| Orientation::new(swaps, x < 0.0, y < 0.0))
 }
 
 /// Whether a point is in a triangle of either winding, or on its edge.
@@ -82,7 +82,7 @@ impl Coverage {
             }
         }
         if cells.iter().filter(|&&cell| cell != 0).count() < MIN_COVERED_CELLS {
-            cells.fill(if all_bits == 0 { 1 << Turn::NONE.index() } else { all_bits });
+            cells.fill(if all_bits == 0 { 1 << Orientation::NONE.index() } else { all_bits });
         }
         Self(cells)
     }
@@ -97,8 +97,8 @@ impl Coverage {
     }
 
     /// Every orientation that the tangents give the map at this UV.
-    pub fn orientations(&self, uv: Vec2) -> impl Iterator<Item = Turn> + use<> {
+    pub fn orientations(&self, uv: Vec2) -> impl Iterator<Item = Orientation> + use<> {
         let cell = self.cell(uv);
-        Turn::all().filter(move |orientation| cell & (1 << orientation.index()) != 0)
+        Orientation::all().filter(move |orientation| cell & (1 << orientation.index()) != 0)
     }
 }

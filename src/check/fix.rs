@@ -1,10 +1,10 @@
 //! Finds the command-line flags that decode every map as the search recommends.
 
 use super::search::SearchedMap;
-use crate::load::readings::{ForMap, Readings, label};
+use crate::load::readings::{ForMap, NormalMapOptions, label};
 use crate::load::{Convention, Request};
 use crate::mode::Choice;
-use crate::scene::{Channels, Curve, Material, Scene};
+use crate::scene::{Channels, Material, Scene, TransferFunction};
 
 /// The flags replace any such flags in the request. Returns `None` if nothing needs to change.
 pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<Vec<String>> {
@@ -27,7 +27,7 @@ pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<V
         needs_flag.then(|| best_channels(searched))
     });
     let curves = flag_entries(maps, |searched| match searched.outcome.best.reading.curve {
-        Curve::None => None,
+        TransferFunction::None => None,
         curve => Some(curve),
     });
     let ignored_tangents = flag_entries(maps, |searched| {
@@ -35,7 +35,10 @@ pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<V
             || request.readings.ignores_tangents_of(&searched.map.name);
         ignores_tangents.then_some(())
     });
-    flags.extend(Readings { channels, curves, ignored_tangents, ..Readings::default() }.flags());
+    flags.extend(
+        NormalMapOptions { channels, curves, ignored_tangents, ..NormalMapOptions::default() }
+            .flags(),
+    );
 
     if request.invert_height != toggles_height {
         flags.push("--invert-height".into());

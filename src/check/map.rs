@@ -4,7 +4,7 @@ use super::finding::{Confidence, Finding, Status, Test};
 use super::search::{Candidate, Outcome, has_same_axes};
 use super::vectors::UNIT_TOLERANCE;
 use crate::mode::Choice;
-use crate::scene::{Channels, Curve, NormalMap, Pick};
+use crate::scene::{ChannelSource, Channels, NormalMap, TransferFunction};
 
 pub fn findings(map: &NormalMap, outcome: &Outcome) -> Vec<Finding> {
     let mut findings = Vec::new();
@@ -28,7 +28,7 @@ fn problem_if(is_wrong: bool) -> Status {
     if is_wrong { Status::Problem } else { Status::Ok }
 }
 
-fn channel_name(pick: Pick) -> &'static str {
+fn channel_name(pick: ChannelSource) -> &'static str {
     ["red", "green", "blue", "alpha"][pick.channel]
 }
 
@@ -145,8 +145,10 @@ fn transfer_function(map: &NormalMap, outcome: &Outcome) -> Finding {
     let is_wrong = curve != map.reading.curve;
     let description = curve.summary().replacen("It", "it", 1);
     let message = match curve {
-        Curve::None if !is_wrong => "no sRGB curve was applied".into(),
-        Curve::None => "the map is linear, so no transfer function should be undone".into(),
+        TransferFunction::None if !is_wrong => "no sRGB curve was applied".into(),
+        TransferFunction::None => {
+            "the map is linear, so no transfer function should be undone".into()
+        }
         _ if !is_wrong => format!("{description}, and that is being undone"),
         _ => format!(
             "{description}, and should be exported as non-colour data; \

@@ -1,6 +1,6 @@
 //! Diagnoses why a normal map looks wrong, with a confidence for each finding. It needs no GPU.
 //!
-//! A map's `Reading` is how its texels are decoded: a channel layout and a transfer function.
+//! A map's `Decoding` is how its texels are decoded: a channel layout and a transfer function.
 //! `search` finds the reading that fits best, `map`, `heights` and `mesh` make the findings, and
 //! `fix` gives the flags that apply the best reading.
 

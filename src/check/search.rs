@@ -13,8 +13,8 @@ use rayon::prelude::*;
 
 use super::coverage::Coverage;
 use super::vectors::{Samples, Statistics};
-use crate::scene::{Channels, Grid, NormalMap, Pick, Reading, Scene, Wrap};
-use crate::slopes::{self, Block, Tally, Turn};
+use crate::scene::{ChannelSource, Channels, Decoding, Grid, NormalMap, Scene, Wrap};
+use crate::slopes::{self, Block, Orientation, Tally};
 
 /// A longer vector is a background colour, such as white, and has no slope.
 const MAX_LENGTH_SQUARED: f32 = 2.2;
@@ -24,12 +24,12 @@ const MIN_SURFACE_FIT: f32 = 0.2;
 /// One hypothesis about how a normal map should be used.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Candidate {
-    pub reading: Reading,
+    pub reading: Decoding,
     /// The heights should be inverted, relative to how they are loaded now.
     pub inverts_height: bool,
     pub ignores_tangents: bool,
     /// Relative to the reading under which the slopes were measured.
-    orientation: Turn,
+    orientation: Orientation,
 }
 
 impl Candidate {
@@ -42,7 +42,7 @@ impl Candidate {
         const INVERTED_HEIGHT: f32 = 2.5;
         const WRONG_TANGENTS: f32 = 0.9;
 
-        let of_component = |pick: Pick, default: Option<Pick>, flipped: f32| {
+        let of_component = |pick: ChannelSource, default: Option<ChannelSource>, flipped: f32| {
             let is_moved = default.is_some_and(|default| default.channel != pick.channel);
             MOVED_CHANNEL * f32::from(is_moved) + flipped * f32::from(pick.is_reversed())
         };
@@ -87,7 +87,7 @@ pub struct SearchedMap<'a> {
 /// One block's votes, and an orientation that the file's tangents give the map there.
 struct BlockVotes {
     votes: [f32; 8],
-    tangent_orientation: Turn,
+    tangent_orientation: Orientation,
 }
 
 /// A block appears once for each orientation that tangents give it.
@@ -110,13 +110,16 @@ impl Votes {
     }
 
     fn tangents_reorient_map(&self) -> bool {
-        self.0.iter().any(|block| block.tangent_orientation != Turn::NONE)
+        self.0.iter().any(|block| block.tangent_orientation != Orientation::NONE)
     }
 
     fn for_candidate(&self, candidate: &Candidate) -> impl Iterator<Item = f32> {
         self.0.iter().map(move |block| {
-            let by_tangents =
-                if candidate.ignores_tangents { Turn::NONE } else { block.tangent_orientation };
+            let by_tangents = if candidate.ignores_tangents {
+                Orientation::NONE
+            } else {
+                block.tangent_orientation
+            };
             let vote = block.votes[candidate.orientation.then(by_tangents).index()];
             if candidate.inverts_height { -vote } else { vote }
         })
@@ -144,21 +147,25 @@ impl Votes {
 }
 
 /// Every orientation of `base`, with the heights and the tangents as they are.
-fn orientations_of(base: Reading) -> Vec<Candidate> {
-    let candidate = |orientation: Turn| {
+fn orientations_of(base: Decoding) -> Vec<Candidate> {
+    let candidate = |orientation: Orientation| {
         let mut channels = base.channels;
         if orientation.swaps() {
             std::mem::swap(&mut channels.x, &mut channels.y);
         }
         channels.x = channels.x.negated_if(orientation.negates_x());
         channels.y = channels.y.negated_if(orientation.negates_y());
-        let reading = Reading { channels, ..base };
+        let reading = Decoding { channels, ..base };
         Candidate { reading, inverts_height: false, ignores_tangents: false, orientation }
     };
-    Turn::all().map(candidate).collect()
+    Orientation::all().map(candidate).collect()
 }
 
-fn candidates(base: Reading, may_invert_height: bool, may_ignore_tangents: bool) -> Vec<Candidate> {
+fn candidates(
+    base: Decoding,
+    may_invert_height: bool,
+    may_ignore_tangents: bool,
+) -> Vec<Candidate> {
     let mut all = orientations_of(base);
     if may_invert_height {
         for candidate in all.clone() {
@@ -175,7 +182,9 @@ fn candidates(base: Reading, may_invert_height: bool, may_ignore_tangents: bool)
 
 /// Whether two layouts take x and y from the same channels, with the same signs.
 pub fn has_same_axes(a: Channels, b: Channels) -> bool {
-    let is_same = |a: Pick, b: Pick| a.channel == b.channel && a.is_reversed() == b.is_reversed();
+    let is_same = |a: ChannelSource, b: ChannelSource| {
+        a.channel == b.channel && a.is_reversed() == b.is_reversed()
+    };
     is_same(a.x, b.x) && is_same(a.y, b.y)
 }
 
@@ -221,7 +230,7 @@ fn coverage_of(scene: &Scene, map: &NormalMap) -> Coverage {
 /// The votes of the covered part of a map, decoded by `reading`.
 fn vote(
     map: &NormalMap,
-    reading: Reading,
+    reading: Decoding,
     heights: Option<&Grid<u16>>,
     coverage: &Coverage,
 ) -> Vec<Block> {
@@ -246,7 +255,7 @@ struct Ranking {
 
 impl Ranking {
     /// The height map is the judge if some candidate clearly matches it. Otherwise the curl is.
-    fn new(map: &NormalMap, base: Reading, blocks: &[Block], coverage: &Coverage) -> Self {
+    fn new(map: &NormalMap, base: Decoding, blocks: &[Block], coverage: &Coverage) -> Self {
         let by_curl = Votes::new(blocks, coverage, |block| Some(block.by_curl));
         let by_height = Votes::new(blocks, coverage, |block| block.by_height);
         let may_ignore_tangents = by_curl.tangents_reorient_map();

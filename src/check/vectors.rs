@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::coverage::Coverage;
 use crate::mode::Choice;
-use crate::scene::{Channels, Curve, NormalMap, Pick, Reading, Wrap};
+use crate::scene::{ChannelSource, Channels, Decoding, NormalMap, TransferFunction, Wrap};
 
 const MIN_SAMPLES: usize = 128;
 /// Quantisation and JPEG keep a valid map's vectors well within this of unit length.
@@ -50,16 +50,16 @@ impl Statistics {
 /// A reading, and the statistics that it gives.
 #[derive(Clone, Copy)]
 struct Trial {
-    reading: Reading,
+    reading: Decoding,
     statistics: Statistics,
 }
 
 impl Trial {
     /// Lower is better. Rarer mistakes cost a little more, which breaks ties.
     fn cost(&self) -> f32 {
-        let Reading { channels, curve } = self.reading;
+        let Decoding { channels, curve } = self.reading;
         let inverted_count = channels.picks().filter(|pick| pick.is_inverted).count();
-        let is_gamma = matches!(curve, Curve::Gamma | Curve::InverseGamma);
+        let is_gamma = matches!(curve, TransferFunction::Gamma | TransferFunction::InverseGamma);
         // Such a z is near 1 whatever is stored, which would make short vectors look correct.
         let flips_z_twice = channels.z.is_some_and(|z| z.is_inverted && z.is_negated);
         let rarity = inverted_count as f32 + f32::from(is_gamma) + 50.0 * f32::from(flips_z_twice);
@@ -76,7 +76,7 @@ struct ZPair {
 
 /// Whether a texel is grey, or saturated in every channel, as backgrounds are and normals are not.
 fn is_background(stored: Vec4, channels: Channels) -> bool {
-    let is_saturated = |pick: Pick| (stored[pick.channel] - 0.5).abs() > 0.45;
+    let is_saturated = |pick: ChannelSource| (stored[pick.channel] - 0.5).abs() > 0.45;
     let rgb = stored.xyz();
     let is_grey = channels.z.is_some() && rgb.max_element() - rgb.min_element() < 0.03;
     is_grey || channels.picks().all(is_saturated)
@@ -116,7 +116,7 @@ impl Samples {
         self.0.is_empty()
     }
 
-    pub fn statistics(&self, reading: Reading) -> Statistics {
+    pub fn statistics(&self, reading: Decoding) -> Statistics {
         let mut means = Statistics::default();
         let weight = 1.0 / self.0.len().max(1) as f32;
         for &stored in &self.0 {
@@ -131,20 +131,20 @@ impl Samples {
         means
     }
 
-    fn trial(&self, reading: Reading) -> Trial {
+    fn trial(&self, reading: Decoding) -> Trial {
         Trial { reading, statistics: self.statistics(reading) }
     }
 
     /// Takes as z the channel whose mean is farthest from zero, and as x and y the others in
     /// order. Bit i of `inverted_mask` subtracts channel i from 1 before the curve is undone.
-    fn choose_z(&self, channels: &[usize], curve: Curve, inverted_mask: usize) -> Trial {
+    fn choose_z(&self, channels: &[usize], curve: TransferFunction, inverted_mask: usize) -> Trial {
         let mut picks = Vec::new();
         for (bit, &channel) in channels.iter().enumerate() {
             let is_inverted = inverted_mask & (1 << bit) != 0;
-            picks.push(Pick { is_inverted, ..Pick::ALL[channel] });
+            picks.push(ChannelSource { is_inverted, ..ChannelSource::ALL[channel] });
         }
         let in_order = Channels { x: picks[0], y: picks[1], z: picks.get(2).copied() };
-        let mut reading = Reading { channels: in_order, curve };
+        let mut reading = Decoding { channels: in_order, curve };
         if in_order.z.is_some() {
             let mean = self.statistics(reading).mean;
             let axis = mean.abs().max_position();
@@ -157,7 +157,8 @@ impl Samples {
     /// The best trial of every transfer function with every set of inverted channels.
     fn best_with_curve(&self, channels: &[usize]) -> Option<Trial> {
         let mut trials = Vec::new();
-        for &curve in Curve::ALL.iter().filter(|&&curve| curve != Curve::None) {
+        for &curve in TransferFunction::ALL.iter().filter(|&&curve| curve != TransferFunction::None)
+        {
             for inverted_mask in 0..1 << channels.len() {
                 trials.push(self.choose_z(channels, curve, inverted_mask));
             }
@@ -191,7 +192,7 @@ impl Samples {
         let rebuilt_deviation = mean(&|z| (z.rebuilt - rebuilt_mean).powi(2)).sqrt();
         let covariance = mean(&|z| (z.stored - stored_mean) * (z.rebuilt - rebuilt_mean));
         let correlation = covariance / (stored_deviation * rebuilt_deviation).max(1e-6);
-        let is_implausible = if reading.channels.z.is_some_and(Pick::is_reversed) {
+        let is_implausible = if reading.channels.z.is_some_and(ChannelSource::is_reversed) {
             statistics.length_error > 0.02
         } else {
             let too_long_share = mean(&|z| f32::from(z.stored > z.rebuilt + UNIT_TOLERANCE));
@@ -201,12 +202,12 @@ impl Samples {
     }
 
     /// Returns `None` if no reading makes the vectors point out of the surface.
-    pub fn best_reading(&self, current: Reading) -> Option<Reading> {
+    pub fn best_reading(&self, current: Decoding) -> Option<Decoding> {
         let mut channels: Vec<_> = current.channels.picks().map(|pick| pick.channel).collect();
         if channels.len() == 3 {
             channels.sort_unstable();
         }
-        let mut best = self.choose_z(&channels, Curve::None, 0);
+        let mut best = self.choose_z(&channels, TransferFunction::None, 0);
 
         // A transfer function changes the vectors' lengths, and tilts them all one way. Undoing it
         // must remove most of the tilt, without making the lengths worse.
@@ -239,7 +240,7 @@ impl Samples {
     }
 }
 
-fn without_z(mut reading: Reading) -> Reading {
+fn without_z(mut reading: Decoding) -> Decoding {
     reading.channels.z = None;
     reading
 }

@@ -9,7 +9,7 @@ use super::export::EngineFlags;
 use super::scene_flags::MapFlags;
 use super::values::choice;
 use super::{console, output};
-use crate::bake::{Baker, Uses, normals};
+use crate::bake::{Baker, HeightInputs, normals};
 use crate::error::{Error, Result};
 use crate::export::container::{self, Container};
 use crate::export::maps::{self, Baked};
@@ -69,10 +69,10 @@ impl Bake {
             Container::Dds | Container::Ktx2 => self.engine.formats.unwrap_or_default(),
         };
         let encoding = self.normal_encoding(container, formats)?;
-        let material = output::guarding(&[&self.output], || self.material())?;
+        let material = output::protect_inputs(&[&self.output], || self.material())?;
         let mut surface = Surface { detail_scale: 1.0, ..Surface::default() };
         self.maps.parameters.apply_to_surface(&mut surface);
-        console::tell_of_height_scales(std::slice::from_ref(&material), &surface);
+        console::print_height_scale_notes(std::slice::from_ref(&material), &surface);
         let conventions = self.conventions()?;
         let default_blend = if material.detail.is_some() { Blend::Slope } else { Blend::None };
         let blend = self.blend.unwrap_or(default_blend);
@@ -138,7 +138,7 @@ impl Bake {
         let mut material = if is_scene || request.builtin().is_some() {
             let path = input.unwrap_or(&request.scene);
             let scene = load::scene(&Request { scene: path.into(), ..request.clone() })?;
-            console::tell_of(&scene);
+            console::print_scene_notes(&scene);
             scene.material_of(scene.main_mesh()).clone()
         } else {
             let (material, warnings) = load::material(&request, input)?;
@@ -198,7 +198,7 @@ impl Bake {
         );
         if let Some(scale) = height_scale {
             let advice = match self.map.baker() {
-                Baker::FromHeights(Uses::Heights, _) => "; this map works with any scale",
+                Baker::FromHeights(HeightInputs::Heights, _) => "; this map works with any scale",
                 _ if surface.height_scale.is_none() => "; --height-scale overrides it",
                 _ => "",
             };

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::chips::{ChipFlags, Compiled, Order};
+use super::chips::{ChildRequest, ChipFlags, Compiled};
 use super::console::Bar;
 use super::measuring::{MeasuringFlags, Workload};
 use super::mode_flags::{DefaultList, ModeFlags};
@@ -51,8 +51,8 @@ impl Bench {
         let defaults = DefaultList { frames: &DEFAULT_FRAMES, prefers_ladder };
         let Workload { scene, settings, modes, custom, compares_default_frames } =
             self.measuring.load(&self.scene, &self.modes, defaults)?;
-        if let Some(order) = Order::received() {
-            return order.carry_out(device, |gpu| {
+        if let Some(order) = ChildRequest::received() {
+            return order.compile_and_reply(device, |gpu| {
                 compiled::compile(gpu, &scene, &custom, &modes, &settings, false)
             });
         }

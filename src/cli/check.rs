@@ -39,7 +39,7 @@ impl Check {
         }
         let mut request = self.scene.request();
         let outputs = self.json.as_deref();
-        let scene = output::guarding(outputs.as_slice(), || load_scene(&mut request))?;
+        let scene = output::protect_inputs(outputs.as_slice(), || load_scene(&mut request))?;
         let mut scene = Scene { name: self.scene.path().display().to_string(), ..scene };
         let mut surface = Surface::default();
         self.scene.maps.parameters.apply_to_surface(&mut surface);
@@ -53,7 +53,7 @@ impl Check {
             request.builtin().is_some() && request.scene != Path::new(IMAGE_SCENE);
         let checks_mesh = scene.camera.is_none() || is_other_builtin;
         let diagnosis = check::diagnose(&scene, &request, checks_mesh);
-        console::tell_of(&Scene { warnings: diagnosis.warnings().to_vec(), ..scene });
+        console::print_scene_notes(&Scene { warnings: diagnosis.warnings().to_vec(), ..scene });
 
         match self.json.as_deref() {
             Some(path) if output::is_stdout(path) => console::print(&json::text(&diagnosis)?)?,

@@ -72,13 +72,13 @@ pub fn warn(warnings: &[String]) {
 }
 
 /// Prints the loader's notes, such as which file it used for which map, and its warnings.
-pub fn tell_of(scene: &Scene) {
+pub fn print_scene_notes(scene: &Scene) {
     say_wrapped("note", &scene.notes);
     warn(scene.warnings());
 }
 
 /// Says where the height scales came from, unless the user gave one.
-pub fn tell_of_height_scales(materials: &[Material], surface: &Surface) {
+pub fn print_height_scale_notes(materials: &[Material], surface: &Surface) {
     if surface.height_scale.is_some() {
         return;
     }

@@ -55,7 +55,7 @@ impl Export {
                 "export writes a folder, which cannot go to standard output".into(),
             ));
         }
-        let (kit_files, inputs) = files::noting(|| self.kit_files());
+        let (kit_files, inputs) = files::record_reads(|| self.kit_files());
         let kit_files = kit_files?;
         let paths: Vec<_> = kit_files.iter().map(|file| self.output.join(&file.name)).collect();
         for path in &paths {
@@ -106,7 +106,7 @@ impl Export {
             ));
         }
         let mode = self.with_default_encoding(list[0], options.formats);
-        abilities::check_sense(&scene, &mode, &custom)?;
+        abilities::check_mode(&scene, &mode, &custom)?;
         abilities::check_settings(&scene, &mode, &settings)?;
 
         let material = scene.material_of(scene.main_mesh());
@@ -128,11 +128,11 @@ impl Export {
             files.push(map.file(&kit.subject)?);
         }
         let request = self.scene.request();
-        let mut scene_words = vec![request.scene.display().to_string()];
-        scene_words.extend(request.map_flags());
+        let mut scene_arguments = vec![request.scene.display().to_string()];
+        scene_arguments.extend(request.map_flags());
         let provenance = Provenance {
             command: super::command_line(),
-            scene_words,
+            scene_arguments,
             has_other_materials: scene.meshes.len() > 1,
         };
         files.push(File::new(kit::NOTE, notes::mode(&kit, maps.as_deref(), &provenance)));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::chips::{ChipFlags, Compiled, Order};
+use super::chips::{ChildRequest, ChipFlags, Compiled};
 use super::mode_flags::{DefaultList, ModeFlags};
 use super::scene_flags::SceneFlags;
 use super::{console, output};
@@ -39,7 +39,7 @@ impl Isa {
         let outputs = [&self.json, &self.html];
         let stream = output::text_stream(&outputs)?;
         let outputs: Vec<_> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
-        let (scene, settings, modes) = output::guarding(&outputs, || {
+        let (scene, settings, modes) = output::protect_inputs(&outputs, || {
             let (scene, settings) = self.scene.load_without_diagnosis()?;
             let defaults = DefaultList { frames: &default_frames(), prefers_ladder: false };
             let modes = self.modes.many(&scene, defaults)?;
@@ -48,8 +48,8 @@ impl Isa {
         let compile = |gpu: &Gpu| {
             compiled::compile(gpu, &scene, &modes.custom, &modes.list, &settings, self.disassembly)
         };
-        if let Some(order) = Order::received() {
-            return order.carry_out(device, compile);
+        if let Some(order) = ChildRequest::received() {
+            return order.compile_and_reply(device, compile);
         }
         let Compiled { runs, failure } = if self.chips.is_empty() {
             Compiled { runs: vec![compile(&Gpu::with(device)?)?], failure: None }

@@ -90,7 +90,7 @@ impl MeasuringFlags {
     ) -> Result<Workload> {
         let outputs = [&self.json, &self.csv, &self.html];
         let outputs: Vec<&Path> = outputs.into_iter().flatten().map(PathBuf::as_path).collect();
-        output::guarding(&outputs, || {
+        output::protect_inputs(&outputs, || {
             let (scene, settings) = scene_flags.load()?;
             let Modes { list: modes, custom } = mode_flags.many(&scene, defaults)?;
             let compares_default_frames =

@@ -11,7 +11,7 @@ use super::custom_flags::CustomFlags;
 use crate::error::{Error, Result};
 use crate::mode::axis::{AXES, Axis, FRAME, Kind, NORMALS, PARALLAX, PROJECTION};
 use crate::mode::selection::Selection;
-use crate::mode::{Frame, Mode, Parallax, Projection, place_of};
+use crate::mode::{Frame, Mode, Parallax, Projection, index_of};
 use crate::render::{CustomRequest, CustomShaders};
 use crate::scene::Scene;
 
@@ -150,7 +150,7 @@ impl ModeFlags {
     }
 
     /// The mode with the user's first files in it.
-    pub fn with_own_files(&self, mut mode: Mode) -> Mode {
+    pub fn with_custom_shaders(&self, mut mode: Mode) -> Mode {
         for CustomChoice { axis, value } in self.unused_choices(mode) {
             AXES[axis].set(&mut mode, value);
         }
@@ -212,9 +212,9 @@ impl ModeFlags {
     pub fn many(&self, scene: &Scene, defaults: DefaultList) -> Result<Modes> {
         let mut selection = self.selection.clone();
         if self.takes_ladder(scene, defaults) {
-            selection.lists[PARALLAX] = LADDER.map(place_of).into();
+            selection.lists[PARALLAX] = LADDER.map(index_of).into();
         } else if self.takes_default_frames() {
-            selection.lists[FRAME] = defaults.frames.iter().copied().map(place_of).collect();
+            selection.lists[FRAME] = defaults.frames.iter().copied().map(index_of).collect();
         }
         for CustomChoice { axis, value } in self.custom_choices() {
             let list = &mut selection.lists[axis];

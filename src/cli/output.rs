@@ -36,12 +36,12 @@ pub fn write_if(path: &Option<PathBuf>, bytes: impl FnOnce() -> Result<Vec<u8>>)
 
 /// Runs `read`, which reads a command's input files. Fails beforehand if an output is not writable,
 /// and afterwards if an output would overwrite one of the inputs.
-pub fn guarding<T>(outputs: &[&Path], read: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn protect_inputs<T>(outputs: &[&Path], read: impl FnOnce() -> Result<T>) -> Result<T> {
     let output_files: Vec<_> = outputs.iter().filter(|path| !is_stdout(path)).collect();
     for path in &output_files {
         files::check_writable(path)?;
     }
-    let (result, inputs) = files::noting(read);
+    let (result, inputs) = files::record_reads(read);
     for path in &output_files {
         files::check_not_input(path, inputs.iter().map(PathBuf::as_path))?;
     }

@@ -14,7 +14,7 @@ use crate::gpu::DeviceOptions;
 use crate::mode::Mode;
 use crate::render::{Picture, Renderer};
 use crate::scene::{Scene, Settings};
-use crate::truth::{self, TrueSurface, UvMapping};
+use crate::truth::{self, GroundTruth, UvMapping};
 
 #[derive(Args)]
 pub struct Render {
@@ -41,7 +41,7 @@ enum ImageFormat {
 impl Render {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let format = self.image_format()?;
-        let (scene, settings, modes) = output::guarding(&[&self.output], || {
+        let (scene, settings, modes) = output::protect_inputs(&[&self.output], || {
             let (scene, settings) = self.scene.load()?;
             let modes = self.modes.only(&scene)?;
             Ok((scene, settings, modes))
@@ -98,7 +98,7 @@ fn ground_truth(scene: &Scene, mode: &Mode, settings: &Settings) -> Result<Pictu
     if settings.vectors {
         console::say("warning", "the ground truth ignores --vectors");
     }
-    let surface = TrueSurface::new(scene, &settings.surface, UvMapping::of(mode));
+    let surface = GroundTruth::new(scene, &settings.surface, UvMapping::of(mode));
     let values = surface.values(mode, settings);
     values.ok_or_else(|| Error::Usage("--truth can --show only lit, normal, uv or texel".into()))
 }

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use glam::DVec3;
 
-use super::chips::Order;
+use super::chips::ChildRequest;
 use super::console;
 use super::parameter_flags::ParameterFlags;
-use super::values::{choice, curve, for_map, point, within32};
+use super::values::{choice, curve, for_map, point, within_f32};
 use crate::check;
 use crate::error::{Error, Result};
-use crate::load::readings::{ForMap, Readings};
+use crate::load::readings::{ForMap, NormalMapOptions};
 use crate::load::{self, BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
-use crate::scene::{Camera, Channels, Curve, Light, Scene, Settings, Size};
+use crate::scene::{Camera, Channels, Light, Scene, Settings, Size, TransferFunction};
 
 #[derive(Args)]
 #[command(next_help_heading = "Maps")]
@@ -56,7 +56,7 @@ pub struct MapFlags {
     /// The transfer function that was applied to the normal maps: none, srgb, linearised, gamma or
     /// inverse-gamma
     #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(curve))]
-    normal_curve: Vec<ForMap<Curve>>,
+    normal_curve: Vec<ForMap<TransferFunction>>,
     /// Ignore the model's tangents: all of them, or only on meshes that use the normal map MAP
     #[arg(
         long,
@@ -113,7 +113,7 @@ struct ViewFlags {
         value_name = "S",
         default_value = "0",
         allow_hyphen_values = true,
-        value_parser = within32(-1e6, 1e6)
+        value_parser = within_f32(-1e6, 1e6)
     )]
     time: f32,
     /// What the image shows
@@ -137,7 +137,7 @@ impl MapFlags {
             let map = if map.is_empty() { None } else { Some(map.clone()) };
             ForMap { map, value: () }
         };
-        let readings = Readings {
+        let readings = NormalMapOptions {
             channels: self.normal_channels.clone(),
             curves: self.normal_curve.clone(),
             ignored_tangents: self.ignore_tangents.iter().map(ignored).collect(),
@@ -191,7 +191,7 @@ impl SceneFlags {
     /// Loads the scene and prints its warnings, which include one for a misread normal map.
     pub fn load(&self) -> Result<(Scene, Settings)> {
         // A child process of `--gpu` only compiles, and its warnings are discarded.
-        if Order::received().is_some() {
+        if ChildRequest::received().is_some() {
             return self.load_without_diagnosis();
         }
         self.report_and_configure(check::load(&self.request())?)
@@ -205,9 +205,9 @@ impl SceneFlags {
 
     /// Prints the scene's notes and warnings, and returns it with the settings that the flags give.
     fn report_and_configure(&self, scene: Scene) -> Result<(Scene, Settings)> {
-        console::tell_of(&scene);
+        console::print_scene_notes(&scene);
         let settings = self.settings(&scene);
-        console::tell_of_height_scales(&scene.materials, &settings.surface);
+        console::print_height_scale_notes(&scene.materials, &settings.surface);
         settings.check().map_err(Error::Usage)?;
         Ok((scene, settings))
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::chips::{self, Order};
+use super::chips::{self, ChildRequest};
 use super::console::Bar;
 use super::measuring::{MeasuringFlags, Workload};
 use super::mode_flags::{DefaultList, ModeFlags};
@@ -55,8 +55,8 @@ impl Simulate {
             return Err(Error::Usage("--vectors draws lines, which are not simulated".into()));
         }
         let chip = self.gpu.name();
-        if let Some(order) = Order::received() {
-            return order.carry_out(device, |gpu| {
+        if let Some(order) = ChildRequest::received() {
+            return order.compile_and_reply(device, |gpu| {
                 machine_code::compile(gpu, chip, &scene, &custom, &modes, &settings)
             });
         }

@@ -6,7 +6,7 @@ use glam::DVec3;
 use crate::load::readings::ForMap;
 use crate::measure::ErrorBudget;
 use crate::mode::Choice;
-use crate::scene::Curve;
+use crate::scene::TransferFunction;
 
 /// One of the values of `C`, which `--help` lists with their summaries.
 pub fn choice<C: Choice + Default + Send + Sync>() -> impl TypedValueParser<Value = C> {
@@ -22,9 +22,9 @@ pub fn for_map<T>(
     move |text| ForMap::parse(text, value)
 }
 
-pub fn curve(name: &str) -> Result<Curve, String> {
-    let names: Vec<_> = Curve::ALL.iter().map(|curve| curve.name()).collect();
-    Curve::named(name).ok_or_else(|| format!("expected one of {}", names.join(", ")))
+pub fn curve(name: &str) -> Result<TransferFunction, String> {
+    let names: Vec<_> = TransferFunction::ALL.iter().map(|curve| curve.name()).collect();
+    TransferFunction::named(name).ok_or_else(|| format!("expected one of {}", names.join(", ")))
 }
 
 fn number(text: &str, min: f64, max: f64) -> Result<f64, String> {
@@ -36,7 +36,7 @@ pub fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clon
     move |text| number(text, min, max)
 }
 
-pub fn within32(min: f64, max: f64) -> impl Fn(&str) -> Result<f32, String> + Clone {
+pub fn within_f32(min: f64, max: f64) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| number(text, min, max).map(|value| value as f32)
 }
 

@@ -36,9 +36,9 @@ pub struct View {
 impl View {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let read_from = SystemTime::now();
-        let (loaded, scene_files) = files::noting(|| self.scene.load());
+        let (loaded, scene_files) = files::record_reads(|| self.scene.load());
         let (scene, settings) = loaded?;
-        let (modes, shader_files) = files::noting(|| self.modes.chosen(&scene));
+        let (modes, shader_files) = files::record_reads(|| self.modes.chosen(&scene));
         let mut modes = modes?;
         // Further custom files and macro values can be chosen in the window.
         if modes.list.iter().all(|mode| mode.has_custom_code()) && !self.modes.has_list() {
@@ -46,7 +46,7 @@ impl View {
         }
         // A built-in mode that is named together with a custom shader is compared with it.
         if let [builtin] = modes.list[..] {
-            let custom_mode = self.modes.with_own_files(builtin);
+            let custom_mode = self.modes.with_custom_shaders(builtin);
             if custom_mode != builtin && scene.check_mode(&custom_mode).is_ok() {
                 modes.list.push(custom_mode);
             }

@@ -68,7 +68,7 @@ impl Subject<'_> {
         let Self { mode, variant, options, .. } = self;
         let is_visibility = mode.pipeline == Pipeline::Visibility;
         let pulls_vertices = variant.is_shell() || is_visibility;
-        if pulls_vertices && !options.conventions.unwrap_or_default().are_gltfs() {
+        if pulls_vertices && !options.conventions.unwrap_or_default().is_gltf() {
             return Some(
                 "the stages of --parallax shell and --pipeline visibility are written for glTF's \
                  conventions only"

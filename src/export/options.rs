@@ -82,7 +82,7 @@ impl Conventions {
         Self { differences: self.differences | difference.bit(), engine: None }
     }
 
-    pub fn are_gltfs(self) -> bool {
+    pub fn is_gltf(self) -> bool {
         self.differences == 0
     }
 
@@ -152,7 +152,7 @@ impl fmt::Display for Conventions {
         if let Some(engine) = self.engine {
             return f.write_str(engine);
         }
-        if self.are_gltfs() {
+        if self.is_gltf() {
             return f.write_str("gltf");
         }
         let differences = Difference::ALL.iter().filter(|&&difference| self.has(difference));

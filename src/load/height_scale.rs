@@ -194,8 +194,8 @@ pub fn note(material: &Material) -> Option<String> {
             format!("fitted to the normal map's slopes with a correlation of {correlation:.2}")
         }
         HeightScaleSource::NoFit(correlation) => format!(
-            "since the normal map and the height map are too unrelated for a fit: their slopes have \
-             a correlation of {correlation:.2}"
+            "since the normal map and the height map are too unrelated for a fit: their slopes \
+             have a correlation of {correlation:.2}"
         ),
         HeightScaleSource::NoNormalMap => "since there is no normal map to fit it to".to_owned(),
     };

@@ -87,7 +87,10 @@ fn load_scene(mut library: Library) -> Result<Scene> {
     if let Some(path) = &request.material {
         let replacement = download::material(&source::map_paths(path)?, plain, &mut library)?;
         for material in &mut scene.materials {
-            *material = Material { folded: material.folded, ..replacement.clone() };
+            *material = Material {
+                applied_uv_transform: material.applied_uv_transform,
+                ..replacement.clone()
+            };
         }
     }
     overrides::replace_maps(&mut scene.materials, &mut library)?;

@@ -7,7 +7,7 @@ use glam::{Affine2, Vec2, Vec4};
 
 use super::image::Raster;
 use super::library::Library;
-use super::readings::{self, Readings};
+use super::readings::{self, NormalMapOptions};
 use crate::error::{Error, Result};
 use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Sampling, Scene, Slot, terrain};
@@ -24,7 +24,7 @@ pub fn fit_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
         let uvs = || mesh.vertices.iter().map(|vertex| vertex.uv);
         slot.transform = match builtin {
             Some(_) => Affine2::from_scale(uvs().fold(Vec2::ZERO, Vec2::max).recip()),
-            None => material.folded.inverse(),
+            None => material.applied_uv_transform.inverse(),
         };
         let is_inside =
             |uv| (slot.transform.transform_point2(uv) - 0.5).abs().max_element() < 0.501;
@@ -35,7 +35,7 @@ pub fn fit_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
 }
 
 /// Discards the file's tangents where `--ignore-tangents` asks for it.
-pub fn drop_ignored_tangents(scene: &mut Scene, readings: &Readings) {
+pub fn drop_ignored_tangents(scene: &mut Scene, readings: &NormalMapOptions) {
     for mesh in &mut scene.meshes {
         let normal_map = scene.materials[mesh.material].normal.as_ref();
         if readings.ignores_tangents_of(normal_map.map_or("", |slot| &slot.image.name)) {
@@ -82,7 +82,7 @@ fn replace<T>(slot: &mut Option<Slot<T>>, image: &Option<Arc<Map<T>>>) {
 }
 
 /// Fails if a `MAP=VALUE` option names a normal map that the scene does not have.
-fn check_map_names(materials: &[Material], readings: &Readings) -> Result<()> {
+fn check_map_names(materials: &[Material], readings: &NormalMapOptions) -> Result<()> {
     let slots = materials.iter().flat_map(|material| {
         [&material.normal, &material.detail, &material.decal, &material.object_normals]
     });

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::mode::Choice;
-use crate::scene::{Channels, Curve};
+use crate::scene::{Channels, TransferFunction};
 
 /// An option for every map, written `VALUE`, or for one map, written `MAP=VALUE`.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,9 +56,9 @@ pub fn is_named(name: &str, typed: &str) -> bool {
 
 /// The normal map options of a request. In each list, the last entry that applies to a map wins.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Readings {
+pub struct NormalMapOptions {
     pub channels: Vec<ForMap<Channels>>,
-    pub curves: Vec<ForMap<Curve>>,
+    pub curves: Vec<ForMap<TransferFunction>>,
     /// The file's tangents are discarded for the meshes that use these maps.
     pub ignored_tangents: Vec<ForMap<()>>,
     /// The user chose the green convention, so it is not detected from a file's name or content.
@@ -69,12 +69,12 @@ fn value_for<T: Copy>(list: &[ForMap<T>], name: &str) -> Option<T> {
     list.iter().rfind(|entry| entry.applies_to(name)).map(|entry| entry.value)
 }
 
-impl Readings {
+impl NormalMapOptions {
     pub fn channels_of(&self, name: &str) -> Option<Channels> {
         value_for(&self.channels, name)
     }
 
-    pub fn curve_of(&self, name: &str) -> Option<Curve> {
+    pub fn curve_of(&self, name: &str) -> Option<TransferFunction> {
         value_for(&self.curves, name)
     }
 

@@ -195,20 +195,20 @@ fn box_projected(mesh: &Mesh) -> Mesh {
 /// that tangents, parallax and derivatives all work in that map's texture space.
 pub fn fold_transforms(meshes: &mut [Mesh], materials: &mut [Material], library: &mut Library) {
     for material in materials.iter_mut() {
-        let folded = take_main_transform(material, library);
+        let applied_uv_transform = take_main_transform(material, library);
         // The colour maps must now undo it.
         let color_slots = material.albedo.iter_mut().chain(&mut material.metal_rough);
         for slot in color_slots.filter(|slot| !slot.second_uv) {
-            slot.transform = if slot.transform == folded {
+            slot.transform = if slot.transform == applied_uv_transform {
                 Affine2::IDENTITY
             } else {
-                slot.transform * folded.inverse()
+                slot.transform * applied_uv_transform.inverse()
             };
         }
-        material.folded = folded;
+        material.applied_uv_transform = applied_uv_transform;
     }
     for mesh in meshes {
-        mesh.transform_uvs(materials[mesh.material].folded);
+        mesh.transform_uvs(materials[mesh.material].applied_uv_transform);
     }
 }
 

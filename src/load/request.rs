@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::readings::Readings;
+use super::readings::NormalMapOptions;
 use crate::mode::{Choice, choices};
 use crate::scene::builtin::Builtin;
 
@@ -66,7 +66,7 @@ pub struct Request {
     pub invert_height: bool,
     /// Whether the texture in a material's bump slot is a normal map or a height map.
     pub bump_slot: BumpSlot,
-    pub(crate) readings: Readings,
+    pub(crate) readings: NormalMapOptions,
     /// `--height-scale auto`: fit the scale even where the material states one.
     pub(crate) always_fits_height_scale: bool,
 }

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use glam::{Vec2, Vec3};
 
 use super::flip::Perceived;
-use super::ground_truth::{self, GroundTruth, Surfaces};
+use super::ground_truth::{self, GroundTruthCache, Surfaces};
 use super::result::Accuracy;
 use super::stats::spread;
 use crate::bake::normals::degrees_between;
@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::mode::{Frame, Mode, Parallax, Show};
 use crate::render::{Job, Output, Pass, Picture, Renderer};
 use crate::scene::{Grid, Scene, Settings, Size};
-use crate::truth::Shown;
+use crate::truth::PixelSample;
 
 const WORST_DEGREES: f64 = 180.0;
 /// How far a normal's length may be from 1. Block compression alone takes it a few percent over.
@@ -25,9 +25,9 @@ const LONGEST_APPROXIMATE: f32 = 1.118;
 /// Measures modes in one view, and keeps the ground truth that they share.
 pub struct ErrorMeter {
     settings: Settings,
-    ground_truth: GroundTruth,
+    ground_truth: GroundTruthCache,
     /// The ground truth of a scene with no height map, which the device rasterizes.
-    rasterized: HashMap<Mode, Vec<Option<Shown>>>,
+    rasterized: HashMap<Mode, Vec<Option<PixelSample>>>,
 }
 
 pub struct Errors {
@@ -69,11 +69,15 @@ impl ViewRenderer<'_> {
     }
 
     /// What each covered pixel shows.
-    fn centres(&mut self, mode: Mode, vertex_normal_fallback: bool) -> Result<Vec<Option<Shown>>> {
+    fn centres(
+        &mut self,
+        mode: Mode,
+        vertex_normal_fallback: bool,
+    ) -> Result<Vec<Option<PixelSample>>> {
         let normals = self.draw(mode, Show::Normal, vertex_normal_fallback)?;
         let texels = self.draw(mode, Show::Texel, vertex_normal_fallback)?;
         let shown = |(normal, texel): (&[f32; 4], &[f32; 4])| {
-            (normal[3] > 0.0 && texel[3] > 0.0).then(|| Shown {
+            (normal[3] > 0.0 && texel[3] > 0.0).then(|| PixelSample {
                 normal: Vec3::from_slice(normal),
                 texel: Vec2::from_slice(texel),
                 period: Vec2::ZERO,
@@ -95,7 +99,7 @@ fn longest_valid_normal(mode: &Mode) -> f32 {
     }
 }
 
-fn is_valid(shown: &Shown, longest_normal: f32) -> bool {
+fn is_valid(shown: &PixelSample, longest_normal: f32) -> bool {
     let lengths = 1.0 - LENGTH_TOLERANCE..=longest_normal + LENGTH_TOLERANCE;
     lengths.contains(&shown.normal.length()) && shown.texel.is_finite()
 }
@@ -142,8 +146,8 @@ impl Validity {
 }
 
 fn compare_pixels(
-    drawn: &[Option<Shown>],
-    expected: &[Option<Shown>],
+    drawn: &[Option<PixelSample>],
+    expected: &[Option<PixelSample>],
     validity: &Validity,
     size: Size,
 ) -> Errors {
@@ -193,7 +197,7 @@ fn compare_pixels(
 }
 
 /// The pixels that only one of the two covers, as a share of those that `expected` covers.
-fn silhouette_error(drawn: &[Option<Shown>], expected: &[Option<Shown>]) -> f64 {
+fn silhouette_error(drawn: &[Option<PixelSample>], expected: &[Option<PixelSample>]) -> f64 {
     let pairs = drawn.iter().zip(expected);
     let mismatches = pairs.filter(|(drawn, expected)| drawn.is_some() != expected.is_some());
     mismatches.count() as f64 / expected.iter().flatten().count().max(1) as f64
@@ -203,7 +207,7 @@ impl ErrorMeter {
     pub fn new(renderer: &Renderer, settings: &Settings) -> Self {
         let settings = ground_truth::settings_for_errors(settings);
         Self {
-            ground_truth: GroundTruth::new(renderer.scene.clone(), settings.clone()),
+            ground_truth: GroundTruthCache::new(renderer.scene.clone(), settings.clone()),
             settings,
             rasterized: HashMap::new(),
         }

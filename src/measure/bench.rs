@@ -167,8 +167,8 @@ fn prepare(
     let fewest_samples = passes.iter().map(|pass| pass.samples).min().unwrap_or(1);
     Ok(TimedPasses {
         modes: passes,
-        overhead: renderer.prepare_floor(fewest_samples)?,
-        calibration: renderer.prepare_control()?,
+        overhead: renderer.prepare_overhead(fewest_samples)?,
+        calibration: renderer.prepare_calibration()?,
     })
 }
 
@@ -299,7 +299,7 @@ mod tests {
     fn a_later_step_that_fails_keeps_the_times() {
         // The modes can be drawn, but the fit's finer meshes are over the limit.
         let (mut renderer, settings, modes) = wall(2);
-        renderer.geometries.most_triangles = 2;
+        renderer.geometries.max_triangles = 2;
         let options = Options { rounds: Some(2), fit: true, error: true, ..Options::default() };
         let run = bench(&mut renderer, &modes, &settings, &options).unwrap();
         assert!(run.failures[0].starts_with("the fit could not be made"), "{:?}", run.failures);

@@ -195,7 +195,7 @@ fn add_material(hasher: &mut Xxh3, material: &Material) {
         name: _,
         height_scale: _,
         height_scale_source: _,
-        folded: _,
+        applied_uv_transform: _,
         base_color,
         specular,
         shininess,

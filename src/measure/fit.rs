@@ -76,8 +76,8 @@ pub fn add(
     for (done, Runnable { mode, .. }) in runnable.iter().enumerate() {
         let done = done as f64 / runnable.len() as f64;
         observe(Progress::Step { what: "preparing the fit", done });
-        for &edge_parts in &densities {
-            let job = Job { edge_parts, ..Job::new(*mode, settings, Output::Display) };
+        for &edge_segments in &densities {
+            let job = Job { edge_segments, ..Job::new(*mode, settings, Output::Display) };
             passes.push(renderer.prepare(job)?);
         }
     }

@@ -7,7 +7,7 @@ use super::flip::Perceived;
 use crate::mode::{Blend, Frame, Mode, Normals, Projection, Show, UvWarp};
 use crate::render::Picture;
 use crate::scene::{Scene, Settings, Surface};
-use crate::truth::{self, Shown, TrueSurface, UvMapping};
+use crate::truth::{self, GroundTruth, PixelSample, UvMapping};
 
 /// The lit ground truth, as `render --truth` writes it and as FLIP takes it.
 pub struct LitImage {
@@ -19,14 +19,14 @@ pub struct LitImage {
 pub struct Surfaces {
     scene: Arc<Scene>,
     parameters: Surface,
-    displaced: HashMap<UvMapping, Arc<TrueSurface>>,
+    displaced: HashMap<UvMapping, Arc<GroundTruth>>,
 }
 
 /// The ground truth in one view.
-pub struct GroundTruth {
+pub struct GroundTruthCache {
     pub surfaces: Surfaces,
     settings: Settings,
-    centres: HashMap<Mode, Vec<Option<Shown>>>,
+    centres: HashMap<Mode, Vec<Option<PixelSample>>>,
     lit_images: HashMap<Mode, LitImage>,
 }
 
@@ -55,7 +55,7 @@ pub fn group(mode: &Mode) -> String {
     if mode.projection != Projection::Uv {
         parts.push("a projection".to_owned());
     }
-    parts.extend(shared.unusual_choices());
+    parts.extend(shared.non_default_choices());
     parts.join(", ")
 }
 
@@ -108,22 +108,22 @@ impl Surfaces {
         Self { scene, parameters, displaced: HashMap::new() }
     }
 
-    pub fn displaced(&mut self, mapping: UvMapping) -> Arc<TrueSurface> {
-        let build = || Arc::new(TrueSurface::new(&self.scene, &self.parameters, mapping));
+    pub fn displaced(&mut self, mapping: UvMapping) -> Arc<GroundTruth> {
+        let build = || Arc::new(GroundTruth::new(&self.scene, &self.parameters, mapping));
         self.displaced.entry(mapping).or_insert_with(build).clone()
     }
 
     /// The mesh itself.
-    pub fn undisplaced(&mut self, mapping: UvMapping) -> Arc<TrueSurface> {
+    pub fn undisplaced(&mut self, mapping: UvMapping) -> Arc<GroundTruth> {
         if self.scene.has_height() {
-            Arc::new(TrueSurface::undisplaced(&self.scene, &self.parameters))
+            Arc::new(GroundTruth::undisplaced(&self.scene, &self.parameters))
         } else {
             self.displaced(mapping)
         }
     }
 }
 
-impl GroundTruth {
+impl GroundTruthCache {
     pub fn new(scene: Arc<Scene>, settings: Settings) -> Self {
         Self {
             surfaces: Surfaces::new(scene, settings.surface),
@@ -134,7 +134,7 @@ impl GroundTruth {
     }
 
     /// What the displaced surface shows at each pixel's centre.
-    pub fn centres(&mut self, mode: &Mode) -> &[Option<Shown>] {
+    pub fn centres(&mut self, mode: &Mode) -> &[Option<PixelSample>] {
         let mode = Mode { anisotropy: mode.anisotropy, ..surface_of(mode) };
         self.centres.entry(mode).or_insert_with(|| {
             self.surfaces.displaced(UvMapping::of(&mode)).centres(&mode, &self.settings)

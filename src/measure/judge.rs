@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::mode::{Displace, Mode, Parallax, Shadow, Show};
 use crate::render::{Job, Output, Picture, Renderer};
 use crate::scene::{Settings, Size};
-use crate::truth::{TrueSurface, UvMapping};
+use crate::truth::{GroundTruth, UvMapping};
 
 /// A view is judged on a sample of about this many of its pixels.
 const MAX_SAMPLES: usize = 120_000;
@@ -200,7 +200,7 @@ impl Judge {
         }
     }
 
-    fn trace(&self, surface: &TrueSurface, mode: &Mode) -> Traced {
+    fn trace(&self, surface: &GroundTruth, mode: &Mode) -> Traced {
         let pixels = sample_pixels(self.settings.size);
         let points = surface.points(mode, &self.settings, &pixels);
         let sample = |(pixel, point): (usize, Option<_>)| Some(Sample { pixel, point: point? });

@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3};
 
 use crate::scene::{Camera, Settings};
-use crate::truth::{Aim, TrueSurface};
+use crate::truth::{Aim, GroundTruth};
 
 /// The arc starts on the mesh's normal at the point that the camera looks at, and passes through
 /// the eye.
@@ -16,7 +16,7 @@ pub struct Orbit {
 
 impl Orbit {
     /// Returns `None` if the camera sees no part of the mesh.
-    pub fn new(mesh: &TrueSurface, settings: &Settings) -> Option<Self> {
+    pub fn new(mesh: &GroundTruth, settings: &Settings) -> Option<Self> {
         let aim = mesh.aim(settings)?;
         let camera = settings.camera;
         // A camera that looks straight along the normal gives no direction, so there are fallbacks.

@@ -22,9 +22,9 @@ const MAX_ROUNDS: usize = 30;
 
 /// For each mesh, the number of parts into which each edge is subdivided: 1, 2, 4 and so on.
 fn subdivisions(pixels_per_triangle: f64) -> Vec<u32> {
-    let is_wanted = |&edge_parts: &u32| {
-        edge_parts == 1
-            || pixels_per_triangle / f64::from(edge_parts).powi(2) >= MIN_PIXELS_PER_TRIANGLE
+    let is_wanted = |&edge_segments: &u32| {
+        edge_segments == 1
+            || pixels_per_triangle / f64::from(edge_segments).powi(2) >= MIN_PIXELS_PER_TRIANGLE
     };
     (0..16).map(|doublings| 1 << doublings).take_while(is_wanted).collect()
 }
@@ -55,9 +55,9 @@ pub fn add(
     for (done, Runnable { mode, .. }) in compared.iter().enumerate() {
         let done = done as f64 / compared.len() as f64;
         observe(Progress::Step { what: "preparing finer meshes", done });
-        for &edge_parts in &subdivisions {
+        for &edge_segments in &subdivisions {
             for mode in [Mode { pipeline: Pipeline::Forward, ..*mode }, *mode] {
-                let job = Job { edge_parts, ..Job::new(mode, settings, Output::Display) };
+                let job = Job { edge_segments, ..Job::new(mode, settings, Output::Display) };
                 passes.push(renderer.prepare(job)?);
             }
         }

@@ -12,7 +12,7 @@ use super::stats::{self, Estimate};
 use super::timer::{Case, DeviceTimer, Timer};
 use crate::error::Result;
 use crate::gpu::Device;
-use crate::render::CONTROL_VERSION;
+use crate::render::CALIBRATION_VERSION;
 
 /// The first interim check comes after this many rounds, and each later one after half as many
 /// again.
@@ -205,7 +205,7 @@ pub fn time_modes<T: Timer>(
     }
     run.floor_ns = Some(stats::median(overhead_ns));
     run.control =
-        Some(Calibration { version: CONTROL_VERSION, samples_ns: calibration_ns.clone() });
+        Some(Calibration { version: CALIBRATION_VERSION, samples_ns: calibration_ns.clone() });
     run.risk = Some(significance);
     run.busy_share = Some(busy_share);
     run.rejected_rounds = schedule.rejected_rounds;

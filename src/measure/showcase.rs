@@ -1,7 +1,7 @@
 //! The images that a report opens with: the recommended mode and the ground truth, at its worst
 //! view.
 
-use super::ground_truth::{self, GroundTruth};
+use super::ground_truth::{self, GroundTruthCache};
 use super::recommendation::Advice;
 use super::result::{JudgedView, ModeResult, Run};
 use crate::error::Result;
@@ -36,7 +36,7 @@ impl Showcase {
 
         let camera = flaw.view.camera(&settings.camera);
         let settings = Settings { camera, ..ground_truth::settings_for_errors(settings) };
-        let mut tracer = GroundTruth::new(renderer.scene.clone(), settings.clone());
+        let mut tracer = GroundTruthCache::new(renderer.scene.clone(), settings.clone());
         let ground_truth = tracer.lit(&modes[run.index_of(featured)]).image.clone();
         let mut draw = |result: &ModeResult| -> Result<ModeImage> {
             let result = run.index_of(result);

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::mode::Mode;
 use crate::render::{Job, Output, Renderer};
 use crate::scene::Settings;
-use crate::truth::TrueSurface;
+use crate::truth::GroundTruth;
 
 /// Every angle is seen from every distance. An empty list keeps the camera's own.
 #[derive(Clone, Debug, Default)]
@@ -58,7 +58,7 @@ pub fn add(
     sweep: &Sweep,
     observe: Observer,
 ) -> Result<()> {
-    let mesh = TrueSurface::undisplaced(&renderer.scene, &settings.surface);
+    let mesh = GroundTruth::undisplaced(&renderer.scene, &settings.surface);
     let orbit = Orbit::new(&mesh, settings)
         .ok_or_else(|| Error::Failed("the camera looks at no part of the mesh".into()))?;
     let options = &Options { judged_views: Vec::new(), ..options.clone() };

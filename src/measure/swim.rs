@@ -10,7 +10,7 @@ use glam::DVec2;
 use super::orbit::Orbit;
 use crate::mode::Mode;
 use crate::scene::{Camera, Settings};
-use crate::truth::{SurfacePoint, TrueSurface};
+use crate::truth::{GroundTruth, SurfacePoint};
 
 /// The second view is zoomed by this factor. Without that, the points near a pixel centre would be
 /// those that move least, which are those at the mesh's own height.
@@ -64,7 +64,7 @@ pub fn next_camera(orbit: &Orbit, camera: &Camera, angle_deg: f64) -> Camera {
 
 /// Follows the first view's samples into the view of `next`.
 pub fn tracks(
-    surface: &TrueSurface,
+    surface: &GroundTruth,
     mode: &Mode,
     samples: &[Sample],
     next: &Settings,

@@ -3,7 +3,7 @@
 
 use super::{
     Blend, Choice, Displace, Frame, Mode, Normals, Parallax, Pipeline, Projection, Shading, Shadow,
-    Tangents, UvWarp, place_of,
+    Tangents, UvWarp, index_of,
 };
 use crate::suggest::did_you_mean;
 
@@ -51,7 +51,7 @@ trait FieldType: Copy {
 
 impl<C: Choice + Default> FieldType for C {
     fn value(self) -> u32 {
-        place_of(self)
+        index_of(self)
     }
     fn from_value(value: u32) -> Self {
         C::ALL.get(value as usize).copied().unwrap_or_default()

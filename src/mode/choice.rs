@@ -24,7 +24,7 @@ pub trait Choice: Copy + PartialEq + 'static {
 }
 
 /// A variant's index in [`Choice::ALL`].
-pub fn place_of<C: Choice>(choice: C) -> u32 {
+pub fn index_of<C: Choice>(choice: C) -> u32 {
     C::ALL.iter().take_while(|&&other| other != choice).count() as u32
 }
 

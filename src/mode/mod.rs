@@ -8,7 +8,7 @@ pub(crate) mod selection;
 mod table;
 
 pub use choice::Choice;
-pub(crate) use choice::{choices, place_of};
+pub(crate) use choice::{choices, index_of};
 pub(crate) use table::UvSource;
 pub use table::{
     Blend, Displace, Normals, Pipeline, Projection, Shading, Shadow, Show, Tangents, UvWarp,
@@ -122,7 +122,7 @@ impl Default for Mode {
 
 impl Mode {
     /// The flag that makes this mode read a height map, if one does.
-    pub(crate) fn height_user(&self) -> Option<String> {
+    pub(crate) fn flag_needing_heights(&self) -> Option<String> {
         if self.parallax != Parallax::None {
             Some(format!("--parallax {}", self.parallax.name()))
         } else if self.displace != Displace::None {

@@ -25,12 +25,12 @@ impl Mode {
                 parts[index] += &format!(":{label}");
             }
         }
-        parts.extend(self.unusual_choices());
+        parts.extend(self.non_default_choices());
         parts.join("/")
     }
 
     /// The choices that are not the default, on the axes that are not always named.
-    pub(crate) fn unusual_choices(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn non_default_choices(&self) -> impl Iterator<Item = String> {
         AXES[ALWAYS_NAMED..].iter().filter_map(|axis| {
             let value = axis.get(self);
             if value == axis.get(&Self::default()) {

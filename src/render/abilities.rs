@@ -22,7 +22,7 @@ pub struct Abilities {
 }
 
 /// Rejects a mode that is invalid for this scene on any device.
-pub fn check_sense(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<()> {
+pub fn check_mode(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<()> {
     scene.check_mode(mode)?;
     custom.parallax(mode)?;
     let frame = custom.frame(custom.key(mode))?;
@@ -142,7 +142,7 @@ impl Abilities {
     /// Fails with [`Error::Usage`] if the mode is invalid for the scene, and with
     /// [`Error::Unsupported`] if the device lacks something that it needs.
     pub fn check(&self, scene: &Scene, mode: &Mode, output: Output) -> Result<()> {
-        check_sense(scene, mode, &self.custom)?;
+        check_mode(scene, mode, &self.custom)?;
         self.check_shaders(scene, mode)?;
         self.check_msaa(mode.msaa, output)?;
         self.check_anisotropy(mode.anisotropy)

@@ -66,7 +66,7 @@ struct TangentMesh {
 
 pub struct Geometries {
     /// The limit for one mesh, after subdivision.
-    pub most_triangles: usize,
+    pub max_triangles: usize,
     pub keeps_host_copies: bool,
     buffers: HashMap<BufferKey, Weak<Geometry>>,
     /// The latest result of tangent generation for each mesh index.
@@ -76,7 +76,7 @@ pub struct Geometries {
 impl Default for Geometries {
     fn default() -> Self {
         Self {
-            most_triangles: limits::TRIANGLES,
+            max_triangles: limits::TRIANGLES,
             keeps_host_copies: false,
             buffers: HashMap::new(),
             tangent_meshes: HashMap::new(),
@@ -110,7 +110,7 @@ impl Geometries {
         } else {
             1
         };
-        let edge_segments = segments_for_displacement.max(job.edge_parts);
+        let edge_segments = segments_for_displacement.max(job.edge_segments);
         let tangent_key = TangentKey {
             mesh_index,
             tiling_bits: surface.tiling().to_cols_array().map(f32::to_bits),
@@ -124,7 +124,7 @@ impl Geometries {
         }
 
         let count = source.triangles.len().saturating_mul((edge_segments as usize).pow(2));
-        let limit = self.most_triangles;
+        let limit = self.max_triangles;
         if count > limit {
             return Err(Error::Usage(format!("{count} triangles are over the limit of {limit}")));
         }

@@ -13,7 +13,7 @@ pub struct Job<'a> {
     /// If a material has no map to make normals from, use the vertex normal instead of a flat map.
     pub vertex_normal_fallback: bool,
     /// Subdivide every edge into this many segments, which changes the cost but not the image.
-    pub edge_parts: u32,
+    pub edge_segments: u32,
     /// Mark the texels that are sampled; see [`Renderer::traffic`](super::Renderer::traffic).
     pub traced: bool,
     /// The maps will come from `relievo bake`, which always writes green up, and not from the
@@ -28,7 +28,7 @@ impl<'a> Job<'a> {
             settings,
             output,
             vertex_normal_fallback: false,
-            edge_parts: 1,
+            edge_segments: 1,
             traced: false,
             exported: false,
         }

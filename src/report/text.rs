@@ -14,6 +14,7 @@ pub fn scene(run: &Run) -> String {
     text += &format!("{width}x{height}");
     match run.rounds() {
         0 => {}
+        1 if run.cut_short => text += ", 1 round, cut short",
         rounds if run.cut_short => text += &format!(", {rounds} rounds, cut short"),
         1 => text += ", 1 round",
         rounds => text += &format!(", {rounds} rounds"),

@@ -126,8 +126,8 @@ impl Wrap {
             Self::Repeat => index.rem_euclid(count),
             Self::Clamp => index.clamp(0, count - 1),
             Self::Mirror => {
-                let folded = index.rem_euclid(2 * count);
-                folded.min(2 * count - 1 - folded)
+                let applied_uv_transform = index.rem_euclid(2 * count);
+                applied_uv_transform.min(2 * count - 1 - applied_uv_transform)
             }
         };
         wrapped as usize

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::{Channels, Grid, Reading, Size, Texture, Wrap};
+use super::{Channels, Decoding, Grid, Size, Texture, Wrap};
 
 /// A decoded image. It also keeps the file's compressed blocks, if a GPU can use them directly.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct Map<T> {
     /// For a normal map: the channel layout that its content suggests.
     pub packing: Channels,
     /// For a normal map: how `grid` was made from the file's values.
-    pub reading: Reading,
+    pub reading: Decoding,
     /// The height scale that the file's metadata states.
     pub height_scale: Option<f32>,
 }
@@ -33,7 +33,7 @@ impl<T> Map<T> {
             blocks: None,
             blocks_green_down: false,
             packing: Channels::default(),
-            reading: Reading::default(),
+            reading: Decoding::default(),
             height_scale: None,
         }
     }

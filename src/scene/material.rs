@@ -47,7 +47,7 @@ pub struct Material {
     pub detail: Option<Slot<Vec3>>,
     pub height: Option<Slot<u16>>,
     /// The UV transform of the normal and height maps, which the loader has applied to the mesh.
-    pub folded: Affine2,
+    pub applied_uv_transform: Affine2,
     /// The normal map of the decal, if it is not the built-in one.
     pub decal: Option<Slot<Vec3>>,
     /// World-space normals. Its transform starts from the mesh's UVs before they are tiled.
@@ -73,7 +73,7 @@ impl Default for Material {
             normal: None,
             detail: None,
             height: None,
-            folded: Affine2::IDENTITY,
+            applied_uv_transform: Affine2::IDENTITY,
             decal: None,
             object_normals: None,
         }
@@ -87,7 +87,7 @@ impl Material {
     }
 
     pub fn decal_map(&self) -> &Arc<NormalMap> {
-        self.decal.as_ref().map_or_else(|| super::decal::crater(), |slot| &slot.image)
+        self.decal.as_ref().map_or_else(|| super::crater::crater(), |slot| &slot.image)
     }
 
     /// The size of the map in whose texels UV errors are measured.

@@ -2,6 +2,7 @@
 
 pub(crate) mod builtin;
 mod camera;
+mod crater;
 mod decal;
 mod grid;
 mod map;
@@ -28,7 +29,7 @@ pub(crate) use material::{HeightScaleSource, Material};
 pub use mesh::{Mesh, Vertex};
 pub(crate) use mesh::{extent, from_key, key};
 pub(crate) use parameter::Parameter;
-pub(crate) use reading::{Channels, Curve, Pick, Reading};
+pub(crate) use reading::{ChannelSource, Channels, Decoding, TransferFunction};
 pub use settings::{Light, LightKind, Settings};
 pub use surface::Surface;
 pub use texture::{Texture, TextureFormat};
@@ -175,7 +176,7 @@ impl Scene {
         if let Some(conflict) = mode.conflict() {
             return Err(Error::Usage(conflict));
         }
-        if let Some(user) = mode.height_user()
+        if let Some(user) = mode.flag_needing_heights()
             && !self.has_height()
         {
             let cause = format!("{user} needs a height map; give one with --height-map");

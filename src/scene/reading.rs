@@ -10,7 +10,7 @@ use crate::mode::choices;
 
 choices! {
     /// The transfer function that was applied to a normal map, and that decoding undoes.
-    pub Curve {
+    pub TransferFunction {
         None "none" "The values are linear, as they should be",
         Srgb "srgb" "It was saved with the sRGB transfer function",
         Linearised "linearised" "It was linearised as if it were sRGB",
@@ -19,7 +19,7 @@ choices! {
     }
 }
 
-impl Curve {
+impl TransferFunction {
     #[inline]
     fn undo(self, stored: f32) -> f32 {
         match self {
@@ -44,7 +44,7 @@ impl Curve {
 
 /// The channel that holds one component. It is written `g`, `-g`, `1-g` or `g-1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Pick {
+pub struct ChannelSource {
     /// 0 to 3, for red to alpha.
     pub channel: usize,
     /// The value is subtracted from 1 before the transfer function is undone.
@@ -53,7 +53,7 @@ pub struct Pick {
     pub is_negated: bool,
 }
 
-impl Pick {
+impl ChannelSource {
     pub const ALL: [Self; 4] = [Self::of(0), Self::of(1), Self::of(2), Self::of(3)];
 
     const fn of(channel: usize) -> Self {
@@ -78,20 +78,20 @@ impl Pick {
     }
 
     #[inline]
-    pub fn read(self, stored: Vec4, curve: Curve) -> f32 {
+    pub fn read(self, stored: Vec4, curve: TransferFunction) -> f32 {
         let stored = stored[self.channel];
         let value = curve.undo(if self.is_inverted { 1.0 - stored } else { stored }) * 2.0 - 1.0;
         if self.is_negated { -value } else { value }
     }
 
-    fn store(self, component: f32, curve: Curve) -> f32 {
+    fn store(self, component: f32, curve: TransferFunction) -> f32 {
         let component = if self.is_negated { -component } else { component };
         let stored = curve.inverse().undo(component * 0.5 + 0.5);
         if self.is_inverted { 1.0 - stored } else { stored }
     }
 }
 
-impl fmt::Display for Pick {
+impl fmt::Display for ChannelSource {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let letter = ['r', 'g', 'b', 'a'][self.channel];
         match (self.is_inverted, self.is_negated) {
@@ -106,23 +106,23 @@ impl fmt::Display for Pick {
 /// The channel layout: where x, y and z are stored. Without a z, it is reconstructed from x and y.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Channels {
-    pub x: Pick,
-    pub y: Pick,
-    pub z: Option<Pick>,
+    pub x: ChannelSource,
+    pub y: ChannelSource,
+    pub z: Option<ChannelSource>,
 }
 
 impl Channels {
-    pub const RGB: Self = Self { z: Some(Pick::of(2)), ..Self::two(0, 1) };
+    pub const RGB: Self = Self { z: Some(ChannelSource::of(2)), ..Self::two(0, 1) };
 
     pub const fn two(x: usize, y: usize) -> Self {
-        Self { x: Pick::of(x), y: Pick::of(y), z: None }
+        Self { x: ChannelSource::of(x), y: ChannelSource::of(y), z: None }
     }
 
     pub fn y_negated_if(self, condition: bool) -> Self {
         Self { y: self.y.negated_if(condition), ..self }
     }
 
-    pub fn picks(self) -> impl Iterator<Item = Pick> {
+    pub fn picks(self) -> impl Iterator<Item = ChannelSource> {
         [self.x, self.y].into_iter().chain(self.z)
     }
 }
@@ -144,7 +144,7 @@ impl FromStr for Channels {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let picks: Option<Vec<_>> = text.split(',').map(Pick::parse).collect();
+        let picks: Option<Vec<_>> = text.split(',').map(ChannelSource::parse).collect();
         let channels = match picks.as_deref() {
             Some(&[x, y]) => Self { x, y, z: None },
             Some(&[x, y, z]) => Self { x, y, z: Some(z) },
@@ -159,12 +159,12 @@ impl FromStr for Channels {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Reading {
+pub struct Decoding {
     pub channels: Channels,
-    pub curve: Curve,
+    pub curve: TransferFunction,
 }
 
-impl Reading {
+impl Decoding {
     /// The vector of a texel whose channels run from 0 to 1.
     #[inline]
     pub fn vector(&self, stored: Vec4) -> Vec3 {

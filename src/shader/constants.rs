@@ -1,7 +1,7 @@
 //! The specialization constants, declared once for the host and for GLSL.
 
 use crate::mode::{
-    Blend, Choice, Displace, Normals, Projection, Shading, Shadow, Show, UvSource, UvWarp, place_of,
+    Blend, Choice, Displace, Normals, Projection, Shading, Shadow, Show, UvSource, UvWarp, index_of,
 };
 
 /// The type of a constant.
@@ -42,7 +42,7 @@ impl<C: Choice> Constant for C {
         Values::Names(C::ALL.iter().map(|choice| choice.name()).collect())
     }
     fn bits(self) -> u32 {
-        place_of(self)
+        index_of(self)
     }
 }
 

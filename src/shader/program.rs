@@ -126,7 +126,7 @@ impl Stage {
 
     /// Whether this stage can be built for a tangent frame.
     #[allow(dead_code, reason = "build.rs leaves the others out")]
-    pub fn suits(self, frame: &Technique) -> bool {
+    pub fn supports(self, frame: &Technique) -> bool {
         let needs_pixel_work = matches!(self, Self::Fragment(Fragment::Ids | Fragment::Visibility));
         frame.works_per_pixel() || !needs_pixel_work
     }
@@ -178,7 +178,7 @@ pub struct Macro {
 
 /// The sampler of a texture that the user supplies.
 #[derive(Clone, Debug)]
-pub struct OwnSampler {
+pub struct UserSampler {
     pub name: String,
     pub binding: usize,
 }
@@ -190,7 +190,7 @@ pub struct UserCode<'a> {
     pub file: &'a str,
     pub names: &'a UserNames,
     pub defines: Vec<Macro>,
-    pub samplers: &'a [OwnSampler],
+    pub samplers: &'a [UserSampler],
 }
 
 /// A technique, and where its functions are.

@@ -6,7 +6,7 @@ use glam::{DVec3, U8Vec4, Vec3, Vec4};
 
 use super::prism::Ray;
 use super::uv_mapping::Plane;
-use super::{Hit, TrueSurface};
+use super::{GroundTruth, Hit};
 use crate::mode::{Mode, Shading};
 use crate::scene::{LightKind, Settings, Slot, srgb};
 
@@ -102,7 +102,7 @@ impl Hit<'_> {
     }
 }
 
-impl TrueSurface {
+impl GroundTruth {
     /// Whether the height field around a hit occludes a light. The shadow ray goes only as far as
     /// it needs to rise through the height range, so this is self-shadowing only.
     fn is_shadowed(&self, hit: &Hit, to_light: DVec3, light_distance: f64) -> bool {

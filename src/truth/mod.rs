@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-pub use picture::{Shown, SurfacePoint, displayed};
+pub use picture::{PixelSample, SurfacePoint, displayed};
 
 use crate::bake::{self, MapKind, Recipe};
 use crate::mode::{Normals, Tangents};
@@ -40,7 +40,7 @@ use prism::{Crossing, Prism, Ray};
 use relief::{Relief, Triangle};
 pub use uv_mapping::UvMapping;
 
-/// [`TrueSurface::aim`] tries a grid of rays with this many on a side.
+/// [`GroundTruth::aim`] tries a grid of rays with this many on a side.
 const AIM_GRID_SIDE: i32 = 65;
 
 /// One mesh, with its material's maps.
@@ -63,7 +63,7 @@ struct Primitive {
 }
 
 /// A scene, prepared for ray tracing. Positions are relative to the scene's origin.
-pub struct TrueSurface {
+pub struct GroundTruth {
     parts: Vec<Part>,
     primitives: Vec<Primitive>,
     bvh: Bvh,
@@ -86,7 +86,7 @@ struct Hit<'a> {
     is_front: bool,
     /// After the UV warp.
     uv: DVec2,
-    truth: &'a TrueSurface,
+    truth: &'a GroundTruth,
 }
 
 /// The point of the mesh that a camera looks at.
@@ -182,7 +182,7 @@ fn prism_bounds(triangle: &Triangle, levels: [f64; 2]) -> Aabb {
     Aabb { low: bounds.low - padding, high: bounds.high + padding }
 }
 
-impl TrueSurface {
+impl GroundTruth {
     pub fn new(scene: &Scene, surface: &Surface, mapping: UvMapping) -> Self {
         let projector = Projector::new(&scene.home_camera(), surface);
         let mut truth = Self {

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::footprint::Footprint;
 use super::prism::Ray;
-use super::{Hit, Part, TrueSurface, warp};
+use super::{GroundTruth, Hit, Part, warp};
 use crate::mode::{Mode, Show};
 use crate::render::{BACKGROUND, Picture};
 use crate::scene::{Settings, Size, srgb};
@@ -30,14 +30,14 @@ const PIXELS_PER_TASK: usize = 4096;
 
 /// What the ray through a pixel's centre hits.
 #[derive(Clone, Copy)]
-pub struct Shown {
+pub struct PixelSample {
     pub normal: Vec3,
     pub texel: Vec2,
     /// After how many texels the map repeats; 0 if it does not.
     pub period: Vec2,
 }
 
-impl Shown {
+impl PixelSample {
     /// The UV error of a texel coordinate, in texels.
     pub fn texels_to(&self, texel: Vec2) -> f64 {
         self.nearest_copy(texel.as_dvec2() - self.texel.as_dvec2()).length()
@@ -54,7 +54,7 @@ impl Shown {
 /// The point of the surface at a pixel's centre, with the data to reproject it into another view.
 #[derive(Clone, Copy)]
 pub struct SurfacePoint {
-    pub shown: Shown,
+    pub shown: PixelSample,
     pub position_world: DVec3,
     /// The columns are the change of the texel coordinate to the next pixel in x and in y.
     texels_per_pixel: Mat2,
@@ -131,7 +131,7 @@ impl Hit<'_> {
     }
 }
 
-impl TrueSurface {
+impl GroundTruth {
     /// Traces the centres of these pixels, which are numbered row by row. The normal is filtered
     /// over the pixel as a sampler with the mode's anisotropy would filter it.
     fn at_centres<T: Send>(
@@ -158,7 +158,7 @@ impl TrueSurface {
             let map_size = hit.part.material.relief_size().as_vec2();
             let [step_x, step_y] = footprint.uv_derivatives.map(|step| step * map_size);
             let point = SurfacePoint {
-                shown: Shown { normal, texel: hit.texel(), period: hit.period() },
+                shown: PixelSample { normal, texel: hit.texel(), period: hit.period() },
                 position_world: settings.camera.eye + ray.direction * hit.distance,
                 texels_per_pixel: Mat2::from_cols(step_x, step_y),
             };
@@ -168,7 +168,7 @@ impl TrueSurface {
     }
 
     /// What every pixel shows at its centre.
-    pub fn centres(&self, mode: &Mode, settings: &Settings) -> Vec<Option<Shown>> {
+    pub fn centres(&self, mode: &Mode, settings: &Settings) -> Vec<Option<PixelSample>> {
         self.at_centres(mode, settings, all_pixels(settings.size), |_, point| point.shown)
     }
 

@@ -3,7 +3,7 @@
 
 use glam::{DVec3, Vec2};
 
-use super::TrueSurface;
+use super::GroundTruth;
 use crate::load::{self, Request};
 use crate::mode::{Mode, Parallax, Show};
 use crate::render::{Gpu, Renderer};
@@ -43,7 +43,7 @@ fn the_baked_marchers_find_the_true_hit_at_any_size_wrap_direction_and_mip() {
         // The camera looks at the corner of a tile.
         settings.surface.height_scale = Some(0.1);
         settings.surface.uv_offset = Vec2::splat(-4.0);
-        let truth = TrueSurface::new(&scene, &settings.surface, Default::default());
+        let truth = GroundTruth::new(&scene, &settings.surface, Default::default());
         let mut renderer = Renderer::new(&gpu, scene.clone()).unwrap();
         for eye in [[3.0, 1.5, 1.0], [-2.0, 4.0, 1.5], [1.0, 1.5, -3.0], [-2.5, 1.5, -2.0]] {
             settings.camera.eye = eye.into();

@@ -110,7 +110,7 @@ impl Drop for Worker {
 /// Runs `read`, and replies with its outcome and a watch on the files that it asked for.
 fn read_and_watch<T>(reply: fn(T, Watch) -> Reply, read: impl FnOnce() -> T) -> Reply {
     let start = SystemTime::now();
-    let (outcome, paths) = files::noting(read);
+    let (outcome, paths) = files::record_reads(read);
     reply(outcome, Watch::new(paths, start))
 }
 

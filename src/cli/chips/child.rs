@@ -1,5 +1,5 @@
 //! Runs this same command again in a child process whose Vulkan device is a given chip. The parent
-//! passes an [`Order`] in the environment, and the child writes its reply to a file.
+//! passes an [`ChildRequest`] in the environment, and the child writes its reply to a file.
 
 use std::env;
 use std::path::PathBuf;
@@ -15,12 +15,12 @@ use crate::gpu::{DeviceOptions, validation};
 use crate::render::Gpu;
 use crate::report::json;
 
-/// Holds an [`Order`] as JSON in a child process.
+/// Holds an [`ChildRequest`] as JSON in a child process.
 const ORDER_VARIABLE: &str = "RELIEVO_CHIP_ORDER";
 
 /// Tells a child process to compile for a chip instead of running its command.
 #[derive(Serialize, Deserialize)]
-pub struct Order {
+pub struct ChildRequest {
     chip: String,
     /// See [`Launch::is_forced`].
     is_forced: bool,
@@ -36,7 +36,7 @@ enum Reply<T> {
     Failed(String),
 }
 
-impl Order {
+impl ChildRequest {
     /// Returns `None` unless this process is a child started by [`run_on_chip`].
     pub fn received() -> Option<Self> {
         let json = env::var(ORDER_VARIABLE).ok()?;
@@ -44,7 +44,7 @@ impl Order {
     }
 
     /// Opens the chip's device, calls `compile`, and writes the outcome for the parent.
-    pub fn carry_out<T: Serialize>(
+    pub fn compile_and_reply<T: Serialize>(
         &self,
         options: &DeviceOptions,
         compile: impl FnOnce(&Gpu) -> Result<T>,
@@ -95,7 +95,7 @@ pub fn run_on_chip<T: DeserializeOwned>(
     let mut failures = Vec::new();
     for (attempt, Launch { mut command, is_forced }) in launches.into_iter().enumerate() {
         let reply_path = folder.path().join(attempt.to_string());
-        let order = Order { chip: chip.into(), is_forced, reply: reply_path };
+        let order = ChildRequest { chip: chip.into(), is_forced, reply: reply_path };
         command.args(env::args_os().skip(1)).env(ORDER_VARIABLE, json::text(&order)?);
         command.envs(variables.iter().copied());
         let output = command.stdin(Stdio::null()).output().map_err(spawn_error)?;

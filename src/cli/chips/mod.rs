@@ -7,7 +7,7 @@ mod mesa;
 use clap::Args;
 use rayon::prelude::*;
 
-pub use self::child::Order;
+pub use self::child::ChildRequest;
 use self::child::run_on_chip;
 use crate::error::{Error, Result};
 use crate::measure::Run;

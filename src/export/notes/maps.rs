@@ -11,8 +11,8 @@ use crate::tables::maps::MapRow;
 
 const DEFAULT_HEIGHT_MID: f32 = 0.5;
 
-/// `scene_words` are the scene, followed by the flags that say how its maps are read.
-pub fn section(subject: &Subject, maps: &[KitMap], scene_words: &[String]) -> String {
+/// `scene_arguments` are the scene, followed by the flags that say how its maps are read.
+pub fn section(subject: &Subject, maps: &[KitMap], scene_arguments: &[String]) -> String {
     if maps.is_empty() {
         return String::new();
     }
@@ -26,15 +26,15 @@ pub fn section(subject: &Subject, maps: &[KitMap], scene_words: &[String]) -> St
     if !bakeable.is_empty() {
         text += "These commands bake the maps again, from the directory where `export` ran. For a \
             DDS file, end the output's name in `.dds`.\n";
-        if scene_words[0] == "wall" {
+        if scene_arguments[0] == "wall" {
             text += "`wall` is the built-in scene, which is used when maps are given without a \
                 mesh.\n";
         }
     }
     text.push('\n');
     for map in bakeable {
-        let mut arguments = bake_arguments(subject, map.row, &scene_words[0]);
-        arguments.extend_from_slice(&scene_words[1..]);
+        let mut arguments = bake_arguments(subject, map.row, &scene_arguments[0]);
+        arguments.extend_from_slice(&scene_arguments[1..]);
         arguments.extend(["-o".into(), map.file_name()]);
         let _ = writeln!(text, "    {}", command(arguments));
     }

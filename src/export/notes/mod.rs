@@ -16,7 +16,7 @@ use super::note_parts::{VERSION, conventions_and_licence};
 pub struct Provenance {
     pub command: String,
     /// The scene, followed by the flags that say how its maps are read.
-    pub scene_words: Vec<String>,
+    pub scene_arguments: Vec<String>,
     pub has_other_materials: bool,
 }
 
@@ -47,7 +47,7 @@ pub fn mode(kit: &Kit, maps: Option<&[KitMap]>, provenance: &Provenance) -> Stri
     text += &drawing::section(kit);
     text += &vertices::section(&kit.subject);
     text += &bindings::section(kit, baked_maps);
-    text += &maps::section(&kit.subject, baked_maps, &provenance.scene_words);
+    text += &maps::section(&kit.subject, baked_maps, &provenance.scene_arguments);
     text += &uniforms::section(kit);
     text += &uniforms::constants_section(kit);
     text

@@ -9,10 +9,10 @@ use crate::error::Result;
 use crate::files;
 use crate::load::image::{Raster, flip_green};
 use crate::load::library::Library;
-use crate::load::readings::Readings;
+use crate::load::readings::NormalMapOptions;
 use crate::load::request::{Channel, Convention};
 use crate::scene::{Grid, NormalMap, Wrap};
-use crate::slopes::{self, Tally, Turn};
+use crate::slopes::{self, Orientation, Tally};
 
 /// At most this many images with no role in their name are opened.
 const MAX_UNNAMED: usize = 16;
@@ -102,7 +102,7 @@ impl Candidate {
     }
 
     /// The image as a normal map in the OpenGL convention, for analysis.
-    pub fn gl_normals(&self, readings: &Readings) -> &NormalMap {
+    pub fn gl_normals(&self, readings: &NormalMapOptions) -> &NormalMap {
         let conversion = self.gl_normals.get_or_init(|| {
             let mut warnings = Vec::new();
             let map = self.raster.to_normals(Convention::Gl, readings, &mut warnings);
@@ -251,10 +251,10 @@ fn offer_unnamed(chosen: &mut Chosen, unnamed: &[File], named: &[File], library:
 fn agreement(normals: &NormalMap, grey: &Raster) -> Option<i32> {
     let heights = grey.to_height(Channel::Auto, false, &mut Vec::new());
     let blocks = slope_votes(normals, Some(&heights.grid));
-    let tally_for = |orientation: Turn| {
+    let tally_for = |orientation: Orientation| {
         Tally::of(blocks.iter().filter_map(|block| Some(block.by_height?[orientation.index()])))
     };
-    let best = Turn::all().map(tally_for).max_by(|a, b| a.mean.total_cmp(&b.mean))?;
+    let best = Orientation::all().map(tally_for).max_by(|a, b| a.mean.total_cmp(&b.mean))?;
     best.is_significant().then_some((best.mean * 10.0).round() as i32)
 }
 

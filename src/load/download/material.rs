@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::load::library::Library;
 use crate::load::request::{Channel, Convention, Request};
 use crate::scene::{Grid, Map, Material, NormalMap, Slot, Wrap};
-use crate::slopes::{Tally, Turn};
+use crate::slopes::{Orientation, Tally};
 
 /// Fills `material` from these images. It skips the slots for which the request names a file.
 pub fn material(
@@ -150,8 +150,8 @@ fn detect_convention(gl_normals: &NormalMap, heights: Option<&Grid<u16>>) -> Opt
             .map(|votes| votes[first].abs() - votes[second].abs());
         Tally::of(by_curl).is_significant() || Tally::of(by_height).is_significant()
     };
-    let gl = Turn::NONE.index();
-    let dx = Turn::FLIP_Y.index();
+    let gl = Orientation::NONE.index();
+    let dx = Orientation::FLIP_Y.index();
     match (fits_better(gl, dx), fits_better(dx, gl)) {
         (true, false) => Some(Convention::Gl),
         (false, true) => Some(Convention::Dx),

@@ -4,11 +4,11 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::{Raster, Samples};
-use crate::load::readings::Readings;
+use crate::load::readings::NormalMapOptions;
 use crate::load::request::{Channel, Convention};
 use crate::scene::{
-    Channels, ColorMap, Curve, DataMap, Grid, HeightMap, Map, NormalMap, Precision, Reading,
-    Texture, TextureFormat, srgb,
+    Channels, ColorMap, DataMap, Decoding, Grid, HeightMap, Map, NormalMap, Precision, Texture,
+    TextureFormat, TransferFunction, srgb,
 };
 
 /// A height map that spans less of its range than this gets a warning.
@@ -60,7 +60,7 @@ impl Raster {
     pub fn to_normals(
         &self,
         convention: Convention,
-        readings: &Readings,
+        readings: &NormalMapOptions,
         warnings: &mut Vec<String>,
     ) -> NormalMap {
         let survey = self.survey();
@@ -72,15 +72,15 @@ impl Raster {
             ));
         }
         let detected = packing.y_negated_if(convention == Convention::Dx);
-        let reading = Reading {
+        let reading = Decoding {
             channels: readings.channels_of(&self.name).unwrap_or(detected),
             curve: readings.curve_of(&self.name).unwrap_or_default(),
         };
         let grid = self.vectors(reading, survey.is_signed);
         // The file's blocks are usable only if a green flip, done in the shader, is enough.
         let is_green_down = reading.channels.y.is_negated;
-        let needs_no_conversion =
-            reading.curve == Curve::None && reading.channels.y_negated_if(is_green_down) == packing;
+        let needs_no_conversion = reading.curve == TransferFunction::None
+            && reading.channels.y_negated_if(is_green_down) == packing;
         let keep = |format| match format {
             TextureFormat::Bc7Unorm => needs_no_conversion && packing == Channels::RGB,
             _ => needs_no_conversion && self.two_channel,
@@ -90,9 +90,9 @@ impl Raster {
 
     /// Decodes an object-space normal map. Its vectors point in every direction, so the layout
     /// cannot be detected. Only options that name this map apply.
-    pub fn to_object_normals(&self, readings: &Readings) -> NormalMap {
+    pub fn to_object_normals(&self, readings: &NormalMapOptions) -> NormalMap {
         let named = readings.for_named_maps();
-        let reading = Reading {
+        let reading = Decoding {
             channels: named.channels_of(&self.name).unwrap_or(Channels::RGB),
             curve: named.curve_of(&self.name).unwrap_or_default(),
         };
@@ -100,7 +100,7 @@ impl Raster {
         Map { reading, ..Map::new(&self.name, grid) }
     }
 
-    fn vectors(&self, reading: Reading, is_signed: bool) -> Grid<Vec3> {
+    fn vectors(&self, reading: Decoding, is_signed: bool) -> Grid<Vec3> {
         self.grid(|texel| reading.vector(if is_signed { texel * 0.5 + 0.5 } else { texel }))
     }
 
@@ -229,8 +229,9 @@ mod tests {
         let xy_only = vec![100, 200, 0, 140, 60, 0];
         for samples in [rgb, xy_only] {
             let raster = Raster::from_samples(Size::new(2, 1), 3, Samples::U8(samples)).unwrap();
-            let convert =
-                |convention| raster.to_normals(convention, &Readings::default(), &mut Vec::new());
+            let convert = |convention| {
+                raster.to_normals(convention, &NormalMapOptions::default(), &mut Vec::new())
+            };
             let mut flipped = convert(Convention::Gl);
             flip_green(&mut flipped);
             assert_eq!(format!("{flipped:?}"), format!("{:?}", convert(Convention::Dx)));

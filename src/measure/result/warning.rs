@@ -68,7 +68,7 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::RejectedRounds(rounds) => {
-                write!(f, "{rounds} rounds were discarded because their timestamps were invalid")
+                write!(f, "rounds discarded for invalid timestamps: {rounds}")
             }
             Self::Drift(factor) => write!(
                 f,

@@ -14,7 +14,7 @@ use crate::scene::{Shared, Texture};
 use crate::shader::constants::Constants;
 use crate::shader::header::{Kind, Technique};
 use crate::shader::library::{self, ASSEMBLER};
-use crate::shader::program::{Code, Dialect, Macro, OwnSampler, Program, UserCode};
+use crate::shader::program::{Code, Dialect, Macro, Program, UserCode, UserSampler};
 use crate::shader::user::UserFile;
 use crate::tables::maps::MAPS;
 
@@ -53,7 +53,7 @@ pub struct CustomFile {
     pub source: UserFile,
     /// What follows `custom:` in a mode's name. A lone file with no header has none.
     pub label: Option<String>,
-    pub samplers: Vec<OwnSampler>,
+    pub samplers: Vec<UserSampler>,
 }
 
 #[derive(Default)]

@@ -10,7 +10,7 @@ use crate::load::image::Raster;
 use crate::scene::Shared;
 use crate::shader::arguments;
 use crate::shader::header::Kind;
-use crate::shader::program::{OwnSampler, Stage};
+use crate::shader::program::{Stage, UserSampler};
 use crate::shader::user::UserFile;
 use crate::suggest::did_you_mean;
 use crate::{bake, limits};
@@ -70,7 +70,7 @@ impl CustomShaders {
     }
 
     /// Loads the textures that the file at `path` uses, and gives each sampler its binding.
-    fn load_samplers(&mut self, file: &CustomFile, path: &Path) -> Result<Vec<OwnSampler>> {
+    fn load_samplers(&mut self, file: &CustomFile, path: &Path) -> Result<Vec<UserSampler>> {
         let folder = path.with_file_name("");
         let mut texture_paths = BTreeMap::new();
         for texture in &file.source.technique.textures {
@@ -84,7 +84,7 @@ impl CustomShaders {
         let mut samplers = Vec::new();
         for (name, texture_path) in texture_paths {
             if file.uses(&name) {
-                samplers.push(OwnSampler { name, binding: self.load_texture(texture_path)? });
+                samplers.push(UserSampler { name, binding: self.load_texture(texture_path)? });
             }
         }
         Ok(samplers)

@@ -20,7 +20,7 @@ use crate::gpu::{
 use crate::scene::{Size, Wrap};
 
 /// The calibration pass's version. Two runs are compared through it only if their versions agree.
-pub const CONTROL_VERSION: u32 = 1;
+pub const CALIBRATION_VERSION: u32 = 1;
 const NOISE_SIZE: Size = Size::new(256, 256);
 /// In clip space.
 const FULL_SCREEN_TRIANGLE: [Vec3; 3] =
@@ -51,7 +51,7 @@ fn position_only_pipeline(
 impl Renderer {
     /// The fixed overhead pass: the scene with positions only and a constant colour. No technique
     /// can cost less.
-    pub(crate) fn prepare_floor(&mut self, samples: u32) -> Result<Pass> {
+    pub(crate) fn prepare_overhead(&mut self, samples: u32) -> Result<Pass> {
         let scene = self.scene.clone();
         let layout = self.pipelines.layout.clone();
         let units = SceneUnits::new(&scene);
@@ -75,7 +75,7 @@ impl Renderer {
     }
 
     /// The calibration pass: the same work for every pixel, in every scene, mode and release.
-    pub(crate) fn prepare_control(&mut self) -> Result<Pass> {
+    pub(crate) fn prepare_calibration(&mut self) -> Result<Pass> {
         let layout = Layout::new(&self.device, &[SetShape::Textures(0), SetShape::Textures(1)])?;
         let noise = self.upload_noise()?;
         let uniforms = Buffer::unused_uniform(&self.device)?;
