@@ -39,6 +39,8 @@ mod support;
 mod surfaces;
 mod terminal;
 mod true_surface;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod tutorial;
 mod usage;
 mod verdicts;
 mod visibility;

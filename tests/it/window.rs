@@ -17,16 +17,16 @@ impl Drop for Running {
     }
 }
 
-struct Desktop {
+pub struct Desktop {
     viewer: Option<Running>,
     _server: Running,
     display: String,
     window: String,
-    folder: Folder,
+    pub folder: Folder,
 }
 
 impl Desktop {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let folder = Folder::new();
         let mut server = Command::new("Xvfb");
         server
@@ -55,7 +55,7 @@ impl Desktop {
         }
     }
 
-    fn command(&self, arguments: &str) -> Command {
+    pub fn command(&self, arguments: &str) -> Command {
         let mut command = self.folder.command(arguments);
         command
             .env("DISPLAY", &self.display)
