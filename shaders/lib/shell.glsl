@@ -103,12 +103,24 @@ mat3 shell_hull(ShellPrism prism, float focal_pixels, out vec3 rise) {
 mat3 shell_edges(ShellPrism prism, vec3 ray) {
     vec3 right = normalize(cross(ray, abs(ray.y) < 0.9 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0)));
     vec3 up = cross(ray, right);
-    // precise, so that two prisms get the same function for the edge that they share.
-    precise vec3 x = right * prism.positions, y = up * prism.positions;
-    precise vec3 dx = right * prism.normals, dy = up * prism.normals;
-    precise vec3 constant = x.yzx * y.zxy - y.yzx * x.zxy;
-    precise vec3 linear = (x.yzx * dy.zxy - dy.yzx * x.zxy) + (dx.yzx * y.zxy - y.yzx * dx.zxy);
-    precise vec3 square = dx.yzx * dy.zxy - dy.yzx * dx.zxy;
+    vec3 x = right * prism.positions;
+    vec3 y = up * prism.positions;
+    vec3 dx = right * prism.normals;
+    vec3 dy = up * prism.normals;
+    // Two prisms must get exactly opposite functions for the edge that they share, or cracks open.
+    // So cross(p, q) is computed as cross(midpoint, q - p). Swapping p and q then only flips a sign,
+    // however the compiler fuses multiplies and adds. `precise` would do that too, but slowly on Metal.
+    vec3 mid_x = 0.5 * (x.yzx + x.zxy);
+    vec3 mid_y = 0.5 * (y.yzx + y.zxy);
+    vec3 mid_dx = 0.5 * (dx.yzx + dx.zxy);
+    vec3 mid_dy = 0.5 * (dy.yzx + dy.zxy);
+    vec3 edge_x = x.zxy - x.yzx;
+    vec3 edge_y = y.zxy - y.yzx;
+    vec3 edge_dx = dx.zxy - dx.yzx;
+    vec3 edge_dy = dy.zxy - dy.yzx;
+    vec3 constant = mid_x * edge_y - mid_y * edge_x;
+    vec3 linear = (mid_x * edge_dy - mid_y * edge_dx) + (mid_dx * edge_y - mid_dy * edge_x);
+    vec3 square = mid_dx * edge_dy - mid_dy * edge_dx;
     return mat3(constant, linear, square);
 }
 

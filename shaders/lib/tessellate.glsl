@@ -13,7 +13,8 @@
 // The level that subdivides an edge into segments of about edge_pixels on the screen, and no
 // shorter than a texel.
 float tessellate_edge(vec3 a, vec3 b, float focal_pixels, float edge_pixels, float texel_length) {
-    precise vec3 middle = 0.5 * (a + b);
+    // With min and max, the order of a and b cannot matter, however the compiler rearranges the sum.
+    vec3 middle = 0.5 * (min(a, b) + max(a, b));
     float nearest = min(length(middle), min(length(a), length(b)));
     float part = max(nearest * edge_pixels / focal_pixels, texel_length);
     return clamp(distance(a, b) / max(part, 1e-30), 1.0, 63.0);

@@ -17,18 +17,27 @@ vec3 displaced(Vertex v) {
                     material.height_mid);
 }
 
-Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
-    @if VISIBILITY
-        Vertex v;
+vec3 weighted_sum(vec3 a, vec3 b, vec3 c, vec3 weights) {
+    @if VISIBILITY || SHELL
+        return a * weights.x + b * weights.y + c * weights.z;
     @else
-        // Two triangles must compute exactly the same point on a shared edge, or cracks appear.
-        precise Vertex v;
+        // Two patches must compute exactly the same point on a shared edge, or cracks open, but they
+        // list its ends in different orders. So the terms are sorted before they are added, which also
+        // prevents fused multiply-adds. `precise` would do that too, but slowly on Metal.
+        vec3 low = min(a * weights.x, b * weights.y);
+        vec3 high = max(a * weights.x, b * weights.y);
+        vec3 third = c * weights.z;
+        return min(low, third) + max(high, third) + clamp(third, low, high);
     @end
-    v.position = a.position * weights.x + b.position * weights.y + c.position * weights.z;
-    v.uv = a.uv * weights.x + b.uv * weights.y + c.uv * weights.z;
-    v.normal = a.normal * weights.x + b.normal * weights.y + c.normal * weights.z;
+}
+
+Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
+    Vertex v;
+    v.position = weighted_sum(a.position, b.position, c.position, weights);
+    v.uv = weighted_sum(vec3(a.uv, 0.0), vec3(b.uv, 0.0), vec3(c.uv, 0.0), weights).xy;
+    v.normal = weighted_sum(a.normal, b.normal, c.normal, weights);
     @if VERTEX_METRIC
-        v.metric = a.metric * weights.x + b.metric * weights.y + c.metric * weights.z;
+        v.metric = weighted_sum(a.metric, b.metric, c.metric, weights);
     @end
     @if ATTRIBUTES != normal && ATTRIBUTES != solved
         v.tangent = vec4(mat3(a.tangent.xyz, b.tangent.xyz, c.tangent.xyz) * weights, a.tangent.w);
