@@ -206,7 +206,7 @@ fn every_output_has_the_figures_and_says_what_is_modelled() {
     }
     let csv = folder.read("r.csv");
     assert!(csv.contains("executed_valu") && csv.contains("modelled_cycles_per_pixel"));
-    assert_eq!(csv.lines().filter(|line| line.ends_with(",alu")).count(), 2);
+    assert_eq!(csv.lines().filter(|line| line.contains(",alu,")).count(), 2);
 
     let json = folder.json("r.json");
     assert_eq!(json["device"]["type"], "simulated");
