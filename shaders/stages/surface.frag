@@ -24,6 +24,7 @@
 @include layers.glsl
 @include lighting.glsl
 @include show.glsl
+@include ballast.glsl
 
 layout(location = 0) out vec4 out_color;
 
@@ -66,6 +67,9 @@ void main() {
         color = show(pixel, normal_tangent, normal, albedo.rgb, color);
     @end
     out_color = vec4(color, 1.0);
+    @if BALLAST
+        out_color.a = ballast_alpha();
+    @end
     @if ALPHA_MASK && !VISIBILITY
         // The alpha test comes last, since derivatives are undefined in a quad after a discard.
         if (albedo.a < material.alpha_cutoff) {

@@ -33,6 +33,9 @@ pub struct Bench {
     /// its own
     #[arg(long)]
     fit: bool,
+    /// Flush the GPU's caches before each timed frame, so that maps and vertices come from memory
+    #[arg(long)]
+    cold: bool,
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
@@ -84,6 +87,7 @@ impl Bench {
             budget: self.budget.map_or(default.budget, Duration::from_secs_f64),
             precision: self.precision / 100.0,
             fit: self.fit,
+            cold: self.cold,
             may_raise_size: !self.scene.has_size(),
             ..default
         }

@@ -11,8 +11,8 @@ use crate::render::Renderer;
 use crate::shell_command;
 
 /// The scene flags that say how to look at a material, and so mean nothing to `export`.
-const VIEW_FLAGS: [&str; 8] =
-    ["size", "eye", "target", "fov", "time", "show", "vectors", "triangles"];
+const VIEW_FLAGS: [&str; 9] =
+    ["size", "eye", "target", "fov", "time", "show", "vectors", "triangles", "ballast"];
 /// Repeating these would overwrite the user's results.
 const OUTPUT_FLAGS: [&str; 3] = ["json", "csv", "html"];
 

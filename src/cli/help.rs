@@ -110,6 +110,13 @@ Examples:
   relievo export model.glb -o kit --language wgsl --frame mikktspace
   relievo export wall -o kit --parallax cone --show normal    to compare your engine with render";
 
+pub const DOCTOR: &str = "\
+Run it first on a new GPU or driver. It takes under a minute, and exits with 1 if a check fails.
+
+Examples:
+  relievo doctor
+  relievo doctor --device 1 --json second-gpu.json";
+
 pub const COMPLETIONS: &str = "\
 Example:
   relievo completions bash > ~/.local/share/bash-completion/completions/relievo";

@@ -8,6 +8,7 @@ mod compare;
 mod console;
 mod custom_flags;
 mod devices;
+mod doctor;
 mod export;
 mod follow_up;
 mod help;
@@ -91,6 +92,9 @@ enum Command {
     Export(export::Export),
     /// List the Vulkan devices and the features that each lacks
     Devices,
+    /// Test whether this device draws and times correctly, and write a file for a bug report
+    #[command(after_help = help::DOCTOR)]
+    Doctor(doctor::Doctor),
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
@@ -155,6 +159,7 @@ fn run(command: Command, options: &DeviceOptions) -> Result<()> {
         Command::Bake(bake) => bake.run(),
         Command::Check(check) => check.run(),
         Command::Export(export) => export.run(),
+        Command::Doctor(doctor) => doctor.run(options),
         Command::Devices => devices::run(options),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -87,10 +87,11 @@ fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
 
 /// The file name and line number of every line of code that some kit should contain.
 fn exportable_lines() -> BTreeSet<(&'static str, usize)> {
-    // The passes that are not part of a mode, and the tracing of samples, are never exported.
-    let internal_prefixes = ["lines", "compose", "floor", "control", "trace"];
+    // The passes that are not part of a mode, the tracing of samples and the ballast are never exported.
+    let internal_prefixes = ["lines", "compose", "floor", "control", "trace", "ballast"];
     let is_code = |line: &str| {
-        !line.is_empty() && !line.starts_with(['@', '/']) && !line.starts_with("trace_read(")
+        let is_internal = line.starts_with("trace_read(") || line.contains("ballast_alpha()");
+        !line.is_empty() && !line.starts_with(['@', '/']) && !is_internal
     };
     let mut lines = BTreeSet::new();
     for template in TEMPLATES {

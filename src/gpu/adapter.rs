@@ -213,9 +213,20 @@ impl Adapter {
         !self.lacks.contains(&feature)
     }
 
+    /// Whether a fragment shader can read `gl_PrimitiveID`.
+    pub fn has_primitive_id(&self) -> bool {
+        self.has(Feature::GeometryShader) || self.has(Feature::Tessellation)
+    }
+
+    /// Whether Vulkan is layered on another API, as MoltenVK is on Metal.
+    pub fn is_layered(&self) -> bool {
+        self.offers(ash::khr::portability_subset::NAME)
+    }
+
     /// Whether a user's SPIR-V module may declare this capability.
     pub fn allows(&self, capability: spirv::Capability, is_fragment: bool) -> bool {
         match capability {
+            spirv::Capability::Geometry if is_fragment => self.has_primitive_id(),
             spirv::Capability::Geometry => self.has(Feature::GeometryShader),
             spirv::Capability::Tessellation => self.has(Feature::Tessellation),
             _ => self.shader_features.allows(capability, is_fragment),

@@ -76,7 +76,7 @@ impl Commands {
             device.reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty())?;
             device.begin_command_buffer(self.raw, &begin_info)?;
         }
-        record(&mut Recorder { raw: self.raw, device, held: &mut self.held })?;
+        record(&mut Recorder::new(self.raw, &self.device, &mut self.held))?;
 
         let semaphore_info = |semaphore| {
             vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(Stage::ALL_COMMANDS)

@@ -10,6 +10,7 @@ use gpu_allocator::vulkan::{
     Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc,
 };
 
+use super::labels::Labels;
 use super::{Adapter, Feature, Instance, validation};
 use crate::error::Result;
 
@@ -40,6 +41,7 @@ pub struct Device {
     queue: Mutex<vk::Queue>,
     pub(super) queue_family: u32,
     pub(super) allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    pub(super) labels: Labels,
     pub adapter: Adapter,
     pub instance: Arc<Instance>,
 }
@@ -117,6 +119,7 @@ impl Device {
         .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
         let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
         Ok(Arc::new(Self {
+            labels: Labels::new(&instance, &raw),
             raw,
             queue: Mutex::new(queue),
             queue_family,

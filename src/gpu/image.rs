@@ -123,7 +123,12 @@ pub struct Image {
 }
 
 impl Image {
-    pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
+    /// Capture tools show the image under `name`.
+    pub fn new(
+        device: &Arc<Device>,
+        name: &str,
+        description: ImageDescription,
+    ) -> Result<Arc<Self>> {
         let size = description.size;
         let limits = &device.adapter.limits;
         let mut max_side = limits.max_image_dimension2_d;
@@ -164,7 +169,7 @@ impl Image {
             device.raw.bind_image_memory(raw, memory.memory(), memory.offset())?;
             image
         };
-        image.with_view()
+        image.with_view(name)
     }
 
     /// The swapchain must outlive every use of the result.
@@ -181,10 +186,11 @@ impl Image {
             description,
             device: device.clone(),
         }
-        .with_view()
+        .with_view("swapchain")
     }
 
-    fn with_view(mut self) -> Result<Arc<Self>> {
+    fn with_view(mut self, name: &str) -> Result<Arc<Self>> {
+        self.device.labels.name(self.raw, name);
         let view_type = if self.description.layers > 1 {
             vk::ImageViewType::TYPE_2D_ARRAY
         } else {

@@ -14,6 +14,7 @@ pub(super) fn no_driver(cause: impl std::fmt::Display) -> Error {
 
 pub struct Instance {
     pub(super) raw: ash::Instance,
+    pub(super) has_debug_utils: bool,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
     /// Keeps the loader's library loaded.
     pub(super) entry: ash::Entry,
@@ -52,8 +53,12 @@ impl Instance {
                         .into(),
                 ));
             }
-            extensions
-                .extend([ext::debug_utils::NAME.as_ptr(), ext::validation_features::NAME.as_ptr()]);
+            extensions.push(ext::validation_features::NAME.as_ptr());
+        }
+        // It carries the validation layer's messages, and the labels that capture tools show.
+        let has_debug_utils = validate || offers(ext::debug_utils::NAME);
+        if has_debug_utils {
+            extensions.push(ext::debug_utils::NAME.as_ptr());
         }
 
         let application = vk::ApplicationInfo::default()
@@ -78,7 +83,7 @@ impl Instance {
             other => other.into(),
         })?;
 
-        let mut instance = Self { raw, messenger: None, entry };
+        let mut instance = Self { raw, has_debug_utils, messenger: None, entry };
         if validate {
             let utils = ext::debug_utils::Instance::new(&instance.entry, &instance.raw);
             // SAFETY: the extension was enabled above, and the callback is a static function.

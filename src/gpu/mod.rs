@@ -6,6 +6,7 @@
 
 mod adapter;
 mod buffer;
+mod cache_flush;
 mod capabilities;
 mod commands;
 mod depth_stencil;
@@ -19,6 +20,7 @@ mod instance;
 // A separate library. It is declared here only so that rustfmt and clippy check it.
 #[cfg(all(target_os = "linux", clippy))]
 mod intel_shim;
+mod labels;
 mod loader;
 #[cfg(feature = "viewer")]
 mod overlay;
@@ -38,6 +40,7 @@ pub mod validation;
 
 pub use adapter::{Adapter, DeviceKind, Feature};
 pub use buffer::Buffer;
+pub use cache_flush::CacheFlusher;
 pub use commands::Commands;
 pub use depth_stencil::{DepthAttachment, DepthStencilState, StencilTest};
 pub use descriptor::{Binding, DescriptorSet, Layout, SetShape};
@@ -52,7 +55,7 @@ pub use overlay::Overlay;
 pub use pipeline::{Pipeline, PipelineDescription, Shader, VertexInput};
 pub use query::{Clock, Invocations, Queries};
 pub use recorder::Recorder;
-pub use render_pass::Attachments;
+pub use render_pass::{AttachmentOps, Attachments};
 pub use replay::Replay;
 pub use sampler::{Sampler, SamplerDescription};
 pub use statistics::Executable;

@@ -22,6 +22,8 @@ pub struct VertexInput {
 }
 
 pub struct PipelineDescription<'a> {
+    /// What capture tools call it.
+    pub name: &'a str,
     pub shaders: &'a [Shader<'a>],
     /// The specialization constants, indexed by constant ID.
     pub constants: &'a [u32],
@@ -145,6 +147,7 @@ impl Pipeline {
             device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None)
         };
         let raw = created.map_err(|(_, result)| result)?[0];
+        device.labels.name(raw, description.name);
         Ok(Arc::new(Self { raw, has_statistics, layout: layout.clone() }))
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 
-use super::{Buffer, Image, Queries, Use};
+use super::labels::Labels;
+use super::{Buffer, Device, Image, Queries, Use};
 
 /// The limit of `vkCmdUpdateBuffer`.
 const MAX_UPDATE_BYTES: usize = 65536;
@@ -15,9 +16,29 @@ pub struct Recorder<'a> {
     pub(super) raw: vk::CommandBuffer,
     pub(super) device: &'a ash::Device,
     pub(super) held: &'a mut Vec<Arc<dyn Any + Send + Sync>>,
+    labels: &'a Labels,
+    /// Whether it is between a pair of timestamps.
+    is_timing: bool,
 }
 
 impl<'a> Recorder<'a> {
+    /// `raw` must be recording.
+    pub(super) fn new(
+        raw: vk::CommandBuffer,
+        device: &'a Device,
+        held: &'a mut Vec<Arc<dyn Any + Send + Sync>>,
+    ) -> Self {
+        Self { raw, device: &device.raw, held, labels: &device.labels, is_timing: false }
+    }
+
+    /// Groups what `record` records under a name, in a capture tool's list of events.
+    pub fn labelled<T>(&mut self, name: &str, record: impl FnOnce(&mut Self) -> T) -> T {
+        self.labels.begin(self.raw, name);
+        let result = record(self);
+        self.labels.end(self.raw);
+        result
+    }
+
     /// Keeps a resource alive until the GPU has finished with these commands.
     pub(super) fn hold<T: Any + Send + Sync>(&mut self, resource: &Arc<T>) {
         self.held.push(resource.clone());
@@ -56,6 +77,8 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn transition(&mut self, image: &Arc<Image>, from: Use, to: Use) {
+        // A driver may reinitialise an image's compression metadata then, which no frame should pay for.
+        assert!(!(self.is_timing && from == Use::Undefined), "a timed pass discards an image");
         self.hold(image);
         let from = from.scope();
         let to = to.scope();
@@ -110,7 +133,9 @@ impl<'a> Recorder<'a> {
         self.write_timestamp(queries, 2 * pair);
         // The work must not start before the timestamp is written.
         self.execution_barrier();
+        self.is_timing = true;
         record(self);
+        self.is_timing = false;
         self.write_timestamp(queries, 2 * pair + 1);
     }
 

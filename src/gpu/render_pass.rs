@@ -6,16 +6,36 @@ use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 
 use super::{Drawing, Image, Recorder, Use};
 
+/// What a render pass does with an attachment's contents, before and after it draws.
+#[derive(Clone, Copy)]
+pub struct AttachmentOps {
+    pub load: LoadOp,
+    pub store: StoreOp,
+}
+
+impl AttachmentOps {
+    pub const UNUSED: Self = Self { load: LoadOp::DONT_CARE, store: StoreOp::DONT_CARE };
+    /// Cleared, and needed only within the pass.
+    pub const TRANSIENT: Self = Self { load: LoadOp::CLEAR, store: StoreOp::DONT_CARE };
+    /// Cleared, and stored for a later pass.
+    pub const PRODUCED: Self = Self { load: LoadOp::CLEAR, store: StoreOp::STORE };
+    /// Loaded from an earlier pass, and left as it is.
+    pub const READ_ONLY: Self = Self { load: LoadOp::LOAD, store: StoreOp::NONE };
+    pub const READ_WRITE: Self = Self { load: LoadOp::LOAD, store: StoreOp::STORE };
+}
+
 /// The images of a render pass. Each is left in its attachment layout.
 pub struct Attachments<'a> {
+    /// What capture tools call the pass.
+    pub name: &'static str,
     pub color: &'a Arc<Image>,
     /// The image that a multisampled `color` is resolved into.
     pub resolve: Option<&'a Arc<Image>>,
     pub depth: Option<&'a Arc<Image>>,
-    /// Also applies to the stencil. Both clear to 0, which in reversed depth is the far end.
-    pub depth_load_op: LoadOp,
-    /// Also applies to the stencil.
-    pub depth_store_op: StoreOp,
+    /// Depth clears to 0, which in reversed depth is the far end.
+    pub depth_ops: AttachmentOps,
+    /// The stencil clears to 0 too.
+    pub stencil_ops: AttachmentOps,
     pub clear_color: [f32; 4],
 }
 
@@ -31,14 +51,15 @@ impl<'a> Recorder<'a> {
     }
 
     /// Puts the images in their attachment layouts, after all earlier work. This discards their
-    /// contents, except for depth that the pass will load.
+    /// contents, except for a depth or stencil that the pass will load.
     pub fn transition_attachments(&mut self, attachments: &Attachments) {
         self.transition(attachments.color, Use::Undefined, Use::ColorAttachment);
         if let Some(resolve) = attachments.resolve {
             self.transition(resolve, Use::Undefined, Use::ColorAttachment);
         }
         if let Some(depth) = attachments.depth {
-            let is_loaded = attachments.depth_load_op == LoadOp::LOAD;
+            let is_loaded =
+                [attachments.depth_ops.load, attachments.stencil_ops.load].contains(&LoadOp::LOAD);
             let from = if is_loaded { Use::DepthAttachment } else { Use::Undefined };
             self.transition(depth, from, Use::DepthAttachment);
         }
@@ -101,10 +122,9 @@ impl<'a> Recorder<'a> {
                 .resolve_image_view(resolve.view)
                 .resolve_image_layout(Use::ColorAttachment.scope().layout);
         }
-        let depth = attachments.depth.map(|image| {
-            self.attachment_info(image, Use::DepthAttachment)
-                .load_op(attachments.depth_load_op)
-                .store_op(attachments.depth_store_op)
+        let [depth, stencil] = [attachments.depth_ops, attachments.stencil_ops].map(|ops| {
+            let info = self.attachment_info(attachments.depth?, Use::DepthAttachment);
+            Some(info.load_op(ops.load).store_op(ops.store))
         });
 
         let colors = [color];
@@ -116,23 +136,27 @@ impl<'a> Recorder<'a> {
             .color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
-            if attachments.depth.is_some_and(|image| image.description.has_stencil()) {
-                info = info.stencil_attachment(depth);
-            }
+        }
+        if let Some(stencil) = &stencil
+            && attachments.depth.is_some_and(|image| image.description.has_stencil())
+        {
+            info = info.stencil_attachment(stencil);
         }
         let viewport = vk::Viewport::default()
             .width(size.width as f32)
             .height(size.height as f32)
             .max_depth(1.0);
-        // SAFETY: the buffer is recording, and the images are held and in these layouts.
-        unsafe {
-            self.device.cmd_begin_rendering(self.raw, &info);
-            self.device.cmd_set_viewport(self.raw, 0, &[viewport]);
-            self.device.cmd_set_scissor(self.raw, 0, &[area]);
-        }
-        let result = draw(&mut Drawing { recorder: self });
-        // SAFETY: the pass was begun above.
-        unsafe { self.device.cmd_end_rendering(self.raw) };
-        result
+        self.labelled(attachments.name, |recorder| {
+            // SAFETY: the buffer is recording, and the images are held and in these layouts.
+            unsafe {
+                recorder.device.cmd_begin_rendering(recorder.raw, &info);
+                recorder.device.cmd_set_viewport(recorder.raw, 0, &[viewport]);
+                recorder.device.cmd_set_scissor(recorder.raw, 0, &[area]);
+            }
+            let result = draw(&mut Drawing { recorder });
+            // SAFETY: the pass was begun above.
+            unsafe { recorder.device.cmd_end_rendering(recorder.raw) };
+            result
+        })
     }
 }

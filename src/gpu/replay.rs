@@ -53,7 +53,7 @@ impl Replay {
             device.begin_command_buffer(raw, &vk::CommandBufferBeginInfo::default())?;
             raw
         };
-        record(&mut Recorder { raw, device, held: &mut self.held });
+        record(&mut Recorder::new(raw, &self.device, &mut self.held));
         // SAFETY: it was begun above.
         unsafe { device.end_command_buffer(raw)? };
         self.recordings.push(raw);

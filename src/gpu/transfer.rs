@@ -81,6 +81,7 @@ impl Commands {
     /// Uploads a sampled image. Each of `levels` holds all its layers, tightly packed in `format`.
     pub fn upload_image(
         &mut self,
+        name: &str,
         format: vk::Format,
         size: Size,
         layers: u32,
@@ -94,7 +95,7 @@ impl Commands {
             is_grey,
             ..ImageDescription::plain(format, size, usage)
         };
-        let image = Image::new(&self.device, description)?;
+        let image = Image::new(&self.device, name, description)?;
         let staging = self.stage(&levels.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
         let mut regions = Vec::new();
         let mut offset = 0;

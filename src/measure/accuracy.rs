@@ -203,6 +203,14 @@ fn silhouette_error(drawn: &[Option<PixelSample>], expected: &[Option<PixelSampl
     mismatches.count() as f64 / expected.iter().flatten().count().max(1) as f64
 }
 
+impl LitComparison<'_> {
+    /// Over the whole image.
+    pub fn mean_flip(&self) -> f64 {
+        let flips = &self.flip.texels;
+        flips.iter().copied().map(f64::from).sum::<f64>() / flips.len() as f64
+    }
+}
+
 impl ErrorMeter {
     pub fn new(renderer: &Renderer, settings: &Settings) -> Self {
         let settings = ground_truth::settings_for_errors(settings);

@@ -4,11 +4,11 @@ use super::accuracy::{ErrorMeter, Errors};
 use super::options::{Observer, Options, Progress};
 use super::result::{Run, Warning};
 use super::runnable::{self, Runnable};
-use super::schedule::{CaseKind, Schedule};
-use super::timer::{Case, DeviceTimer, Targets};
+use super::schedule::CaseKind;
+use super::timer::{Case, Targets};
 use super::{
-    content, fit, ground_truth, judge, pipeline_crossover, ranking, recommendation, rounds,
-    simulated, sizing, texture_samples,
+    caching, content, fit, ground_truth, judge, pipeline_crossover, ranking, recommendation,
+    rounds, simulated, sizing, texture_samples,
 };
 use crate::error::{Error, Result};
 use crate::gpu::Clock;
@@ -66,6 +66,8 @@ pub fn bench_observed(
     }
     let scene = content::describe(&renderer.scene, settings, &renderer.pipelines);
     let mut run = Run::new(&renderer.device, scene, settings.size);
+    run.ballast = settings.ballast;
+    run.cold = options.cold;
     let check = |index: usize, mode| {
         let job = Job::new(mode, settings, Output::Display);
         renderer.pipelines.abilities.check_job(&renderer.scene, &job)?;
@@ -167,7 +169,7 @@ fn prepare(
     let fewest_samples = passes.iter().map(|pass| pass.samples).min().unwrap_or(1);
     Ok(TimedPasses {
         modes: passes,
-        overhead: renderer.prepare_overhead(fewest_samples)?,
+        overhead: renderer.prepare_overhead(fewest_samples, settings.ballast)?,
         calibration: renderer.prepare_calibration()?,
     })
 }
@@ -195,8 +197,7 @@ fn time(
             kinds.push(kind);
             cases.push(Case { part, ..targets.case(pass, &sized(size))? });
         }
-        let timer = DeviceTimer::new(&device, cases)?;
-        Schedule::warmed_up(timer, kinds, options.warm_up, fastrand::Rng::new())
+        rounds::warm_up(&device, cases, kinds, options)
     })?;
     if size != requested.size {
         run.raised_from = Some(run.size);
@@ -207,6 +208,7 @@ fn time(
     let result_indices: Vec<_> = runnable.iter().map(|runnable| runnable.result).collect();
     rounds::time_modes(run, &result_indices, &mut schedule, options, observe)?;
     sizing::add_warning(run);
+    caching::add_warning(run, runnable);
     if device.instance.validates() {
         run.warn(Warning::ValidationWasOn);
     }
@@ -267,9 +269,7 @@ fn measure_errors(
         let Errors { mut accuracy, degrees } = meter.errors(renderer, &mode)?;
         texture_samples::add(&mut accuracy, renderer, &mode, settings)?;
         let lit = &meter.compare_lit(renderer, &mode)?;
-        let flips = &lit.flip.texels;
-        accuracy.flip =
-            Some(flips.iter().copied().map(f64::from).sum::<f64>() / flips.len() as f64);
+        accuracy.flip = Some(lit.mean_flip());
         observe(Progress::Error { result, degrees: &degrees, lit });
         run.results[result].invalid_share = Some(accuracy.invalid_share);
         run.results[result].error = Some(accuracy);

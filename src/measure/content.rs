@@ -154,11 +154,24 @@ fn relief_hash(scene: &Scene, settings: &Settings) -> u64 {
 
 /// The structs are destructured in full, so that a new field cannot be forgotten here.
 fn rest_hash(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> u64 {
-    let Settings { size: _, camera: _, show: _, time, lights, ambient, wrap, vectors, surface } =
-        settings;
+    let Settings {
+        size: _,
+        camera: _,
+        show: _,
+        time,
+        lights,
+        ambient,
+        wrap,
+        vectors,
+        surface,
+        ballast,
+    } = settings;
     let mut hasher = Xxh3::new();
     hasher.update(cast_slice(&[*time, *ambient, *wrap, u8::from(*vectors).into()]));
     // Defaults are left out, so that a new parameter does not change the hash of every run.
+    if *ballast > 0 {
+        hasher.update(bytes_of(ballast));
+    }
     let material = scene.material_of(scene.main_mesh());
     let default_surface = Surface::default();
     for parameter in Parameter::all() {

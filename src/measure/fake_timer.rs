@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use super::options::{Options, SIGNIFICANCE_LEVEL};
 use super::result::{ModeResult, Run, Verdict};
-use super::schedule::{CaseKind, Schedule};
+use super::schedule::{CaseKind, Schedule, WarmUp};
 use super::timer::Timer;
 use super::{rounds, sizing};
 use crate::error::Result;
-use crate::gpu::Clock;
+use crate::gpu::{Clock, DeviceKind};
 use crate::scene::Size;
 
 /// What every frame pays, and what a sample pays once for its stamps and barriers.
@@ -42,6 +42,8 @@ struct SimulatedGpu {
     load: f64,
     burst_ends_ns: f64,
     in_flight: VecDeque<Submission>,
+    /// The limit on the frames per sample of the first two cases.
+    frame_limit: Option<u32>,
 }
 
 impl SimulatedGpu {
@@ -60,6 +62,7 @@ impl SimulatedGpu {
             load: 0.0,
             burst_ends_ns: 0.0,
             in_flight: VecDeque::new(),
+            frame_limit: None,
         }
     }
 
@@ -101,6 +104,8 @@ impl Timer for SimulatedGpu {
         for pending in self.in_flight.iter().filter(|pending| pending.copy == copy) {
             assert!(cases.iter().all(|case| !pending.cases.contains(case)), "still in flight");
         }
+        let limited = cases.iter().filter(|&&case| self.max_frames(case).is_some());
+        assert!(limited.count() <= 1, "one submission has two limited cases");
         self.host_ns += HOST_NS;
         self.pass_time((self.host_ns - self.device_ns).max(0.0), 0.0);
         let mut stamps = Vec::new();
@@ -127,17 +132,29 @@ impl Timer for SimulatedGpu {
         Ok(Clock { period_ns: if self.host_ns < 50e6 { 1.0 } else { TICK_NS }, valid_bits: 32 })
     }
 
+    fn max_frames(&self, case: usize) -> Option<u32> {
+        self.frame_limit.filter(|_| case < 2)
+    }
+
     fn now(&self) -> Duration {
         Duration::from_secs_f64(self.host_ns / 1e9)
     }
 }
 
 fn warmed_up(work_ns: &[f64], seed: u64) -> Result<Schedule<SimulatedGpu>> {
-    let gpu = SimulatedGpu::new(work_ns, seed);
+    warm_up(SimulatedGpu::new(work_ns, seed), seed)
+}
+
+fn warm_up(gpu: SimulatedGpu, seed: u64) -> Result<Schedule<SimulatedGpu>> {
     let random = fastrand::Rng::with_seed(!seed);
-    let mut kinds = vec![CaseKind::Mode; work_ns.len()];
+    let mut kinds = vec![CaseKind::Mode; gpu.frame_ns.len() - 2];
     kinds.extend([CaseKind::Overhead, CaseKind::Calibration]);
-    Schedule::warmed_up(gpu, kinds, Options::default().warm_up, random)
+    Schedule::warmed_up(
+        gpu,
+        kinds,
+        WarmUp::new(DeviceKind::Discrete, Options::default().warm_up),
+        random,
+    )
 }
 
 fn simulate(work_ns: &[f64], options: &Options, seed: u64) -> Run {
@@ -234,4 +251,19 @@ fn the_size_is_raised_only_while_that_helps_and_is_allowed() {
     assert_eq!(size_for(false, |pixels| 20e3 * pixels), HD);
     assert_eq!(size_for(true, |pixels| 90e3 * pixels), HD);
     assert_eq!(size_for(true, |_| 20e3), HD);
+}
+
+#[test]
+fn the_warm_up_outlasts_the_boost_clock() {
+    for seed in 0..20 {
+        // The fake GPU's times are steady from about half a second, and it throttles after one.
+        assert!(warmed_up(&[20e3], seed).unwrap().timer.device_ns > 1.5e9);
+    }
+}
+
+#[test]
+fn a_case_that_holds_memory_gets_few_frames_and_its_own_submission() {
+    let gpu = SimulatedGpu { frame_limit: Some(2), ..SimulatedGpu::new(&[20e3; 3], 1) };
+    let schedule = warm_up(gpu, 1).unwrap();
+    assert!(schedule.repeats[..2] == [2, 2] && schedule.repeats[2] > 20, "{:?}", schedule.repeats);
 }

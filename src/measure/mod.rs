@@ -4,11 +4,13 @@
 
 mod accuracy;
 mod bench;
+mod caching;
 pub(crate) mod change;
 pub(crate) mod compiled;
 pub(crate) mod compiler_statistics;
 pub(crate) mod content;
 mod cost;
+pub(crate) mod doctor;
 pub(crate) mod executed;
 #[cfg(test)]
 mod fake_timer;

@@ -42,6 +42,8 @@ pub struct Options {
     /// The resolution at which they are judged, if it is not that of the settings.
     pub(crate) judged_size: Option<Size>,
     pub(crate) fit: bool,
+    /// Flush the caches before each timed frame.
+    pub(crate) cold: bool,
     /// With this, the modes are simulated in place of being timed.
     pub(crate) machine_code: Option<Arc<MachineCode>>,
     /// Keep each simulated mode's machine code, with its execution counts.
@@ -69,6 +71,7 @@ impl Default for Options {
             judged_views: vec![ViewKind::HeadOn, ViewKind::Grazing, ViewKind::Distant],
             judged_size: None,
             fit: false,
+            cold: false,
             machine_code: None,
             disassemble: false,
             overtime: Duration::ZERO,

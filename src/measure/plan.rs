@@ -12,11 +12,13 @@ use crate::error::Result;
 use crate::load::{self, Request};
 use crate::mode::Mode;
 use crate::render::{Gpu, Renderer};
-use crate::scene::{Settings, Size};
+use crate::scene::{Camera, Scene, Settings, Size};
 
-/// The density of the second table's mesh. Few triangles hide the cost of the stages before the
-/// pixel.
-const SMALL_TRIANGLES: usize = 100_000;
+/// The size of the second table's triangles. Large ones hide the cost of the stages before the
+/// fragment shader, and that of quad overdraw.
+const SMALL_TRIANGLE_PIXELS: f64 = 2.5;
+/// This is reached at about 8K.
+const MAX_SMALL_TRIANGLES: usize = 8_000_000;
 /// With two tables, these are their shares of the budget. The second table's frames are longer.
 const FIRST_TABLE_SHARE: f64 = 0.35;
 const SECOND_TABLE_SHARE: f64 = 0.55;
@@ -67,9 +69,9 @@ impl Plan {
         } else if let Some(request) = &self.small_triangles {
             let budget = self.options.budget.mul_f64(SECOND_TABLE_SHARE);
             let options = Options { budget, error: false, ..later };
-            let gpu = Gpu { device: renderer.device.clone() };
-            let outcome =
-                add_small_triangles(&mut run, &gpu, request, modes, settings, &options, observe);
+            let outcome = add_small_triangles(
+                &mut run, renderer, request, modes, settings, &options, observe,
+            );
             run.note_failure("the small triangles could not be timed", outcome);
         }
         recommendation::add(&mut run);
@@ -95,23 +97,47 @@ impl Plan {
     }
 }
 
+/// The total area in pixels of the triangles that lie wholly inside the image.
+fn screen_area(scene: &Scene, settings: &Settings) -> f64 {
+    let mut area = 0.0;
+    for mesh in &scene.meshes {
+        for &triangle in &mesh.triangles {
+            let corners = mesh.corners(triangle).map(|vertex| {
+                settings.camera.project(settings.size, scene.origin + vertex.position.as_dvec3())
+            });
+            if let [Some(a), Some(b), Some(c)] = corners {
+                area += (b - a).perp_dot(c - a).abs() / 2.0;
+            }
+        }
+    }
+    area
+}
+
 fn add_small_triangles(
     run: &mut Run,
-    gpu: &Gpu,
+    coarse: &Renderer,
     request: &Request,
     modes: &[Mode],
     settings: &Settings,
     options: &Options,
     observe: Observer,
 ) -> Result<()> {
-    let request = Request { triangles: Some(SMALL_TRIANGLES), ..request.clone() };
-    let mut renderer = Renderer::new(gpu, load::scene(&request)?)?;
+    // The whole mesh must be on the screen, or most of its triangles would only be clipped.
+    let camera = Camera::framing(&coarse.scene.bounds, settings.size, Camera::DEFAULT_FOV);
+    let settings = &Settings { camera, ..settings.clone() };
+    let triangles = (screen_area(&coarse.scene, settings) / SMALL_TRIANGLE_PIXELS) as usize;
+    let triangles = Some(triangles.clamp(1, MAX_SMALL_TRIANGLES));
+    let scene = load::scene(&Request { triangles, ..request.clone() })?;
+    let triangles = scene.triangle_count() as f64;
+    let mut renderer = Renderer::new(&Gpu { device: coarse.device.clone() }, scene)?;
     let mut report_progress = |progress: Progress| {
         if let Progress::Step { done, .. } = progress {
             observe(Progress::Step { what: "small triangles", done });
         }
     };
-    let small = bench_observed(&mut renderer, modes, settings, options, &mut report_progress)?;
+    let mut small = bench_observed(&mut renderer, modes, settings, options, &mut report_progress)?;
+    let covered_pixels = small.results.iter().find_map(|result| result.covered_pixels);
+    small.pixels_per_triangle = covered_pixels.map(|pixels| pixels as f64 / triangles);
     run.add_warnings_of(&small, "with small triangles");
     run.small_triangles = Some(Box::new(small));
     Ok(())

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::options::{Observer, Options, Progress};
 use super::result::{Calibration, Run, Verdict, Warning};
-use super::schedule::{CaseKind, Schedule};
+use super::schedule::{CaseKind, Schedule, WarmUp};
 use super::stats::{self, Estimate};
 use super::timer::{Case, DeviceTimer, Timer};
 use crate::error::Result;
@@ -59,9 +59,19 @@ pub fn time_cases(
     observe: Observer,
 ) -> Result<Rounds> {
     let kinds = vec![CaseKind::Mode; cases.len()];
-    let timer = DeviceTimer::new(device, cases)?;
-    let mut schedule = Schedule::warmed_up(timer, kinds, options.warm_up, fastrand::Rng::new())?;
-    take(&mut schedule, options, goal, observe)
+    take(&mut warm_up(device, cases, kinds, options)?, options, goal, observe)
+}
+
+/// Records the cases on the device, and warms it up. `kinds` has one entry per case.
+pub fn warm_up<'a>(
+    device: &Arc<Device>,
+    cases: Vec<Case<'a>>,
+    kinds: Vec<CaseKind>,
+    options: &Options,
+) -> Result<Schedule<DeviceTimer<'a>>> {
+    let timer = DeviceTimer::new(device, cases, options.cold)?;
+    let warm_up = WarmUp::new(device.adapter.kind, options.warm_up);
+    Schedule::warmed_up(timer, kinds, warm_up, fastrand::Rng::new())
 }
 
 /// Ends a series after a fixed number of rounds, or when its time is spent.
@@ -208,6 +218,7 @@ pub fn time_modes<T: Timer>(
         Some(Calibration { version: CALIBRATION_VERSION, samples_ns: calibration_ns.clone() });
     run.risk = Some(significance);
     run.busy_share = Some(busy_share);
+    run.drift = stats::change_over_time(calibration_ns);
     run.rejected_rounds = schedule.rejected_rounds;
 
     let round_total_ns = |round| samples_ns.iter().map(|case_ns| case_ns[round]).sum();
@@ -238,6 +249,8 @@ fn add_warnings(run: &mut Run, round_totals_ns: &[f64]) {
     }
     if let Some(share) = run.busy_share
         && share < MIN_BUSY_SHARE
+        // The flushes keep the device busy between the samples.
+        && !run.cold
         && round_totals_ns.len() > MAX_ROUNDS_WITHOUT_IDLE_WARNING
     {
         run.warn(Warning::IdleDevice(share));

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::stats::median;
 use super::timer::{COPIES, Timer};
 use crate::error::{Error, Result};
-use crate::gpu::Clock;
+use crate::gpu::{Clock, DeviceKind};
 
 /// A sample is at least this long, and at least this many ticks of the timer.
 const MIN_SAMPLE_NS: f64 = 2e6;
@@ -15,12 +15,27 @@ const MIN_SAMPLE_TICKS: f64 = 1000.0;
 /// The limit for a repeated sample and for a submission, well short of a driver's watchdog.
 const MAX_BATCH_NS: f64 = 100e6;
 const MAX_REPEATS: f64 = 1024.0;
-const MIN_WARM_UP: Duration = Duration::from_millis(400);
 const MAX_REJECTED_IN_A_ROW: u32 = 20;
 /// The warm-up estimates a case's time from this many of its latest rounds.
 const RECENT_ROUNDS: usize = 5;
 /// Times have settled once they change by less than this share.
 const SETTLED_TOLERANCE: f64 = 0.03;
+
+/// How long unrecorded rounds run. Within these limits, they end once the times have settled.
+#[derive(Clone, Copy)]
+pub struct WarmUp {
+    pub min: Duration,
+    pub max: Duration,
+}
+
+impl WarmUp {
+    pub fn new(kind: DeviceKind, max: Duration) -> Self {
+        // An idle GPU can hold a boost clock for its first second or so, and its times look settled
+        // all the while.
+        let min = if kind == DeviceKind::Cpu { Duration::from_millis(400) } else { max * 2 / 3 };
+        Self { min, max }
+    }
+}
 
 /// What a timed case is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +87,7 @@ impl<T: Timer> Schedule<T> {
     pub fn warmed_up(
         timer: T,
         kinds: Vec<CaseKind>,
-        max_duration: Duration,
+        warm_up: WarmUp,
         random: fastrand::Rng,
     ) -> Result<Self> {
         let cases = kinds.len();
@@ -97,7 +112,7 @@ impl<T: Timer> Schedule<T> {
             schedule.update_repeats(&rounds)?;
             let totals: Vec<f64> = rounds.iter().map(|round| round.iter().sum()).collect();
             let elapsed = schedule.timer.now() - start;
-            if elapsed > max_duration || (elapsed > MIN_WARM_UP && settled(&totals)) {
+            if elapsed > warm_up.max || (elapsed > warm_up.min && settled(&totals)) {
                 return Ok(schedule);
             }
         }
@@ -122,7 +137,10 @@ impl<T: Timer> Schedule<T> {
             let recent_ns: Vec<_> = recent.iter().map(|round| round[case]).collect();
             *expected_ns = median(&recent_ns);
         }
-        let wanted = repeats(&self.expected_ns, &self.kinds, self.clock.period_ns);
+        let mut wanted = repeats(&self.expected_ns, &self.kinds, self.clock.period_ns);
+        for (case, frames) in wanted.iter_mut().enumerate() {
+            *frames = self.timer.max_frames(case).map_or(*frames, |max| max.min(*frames));
+        }
         let is_far = |(&wanted, &current): (&u32, &u32)| 4 * wanted.abs_diff(current) > current;
         if wanted.iter().zip(&self.repeats).any(is_far) {
             self.record(wanted)?;
@@ -194,6 +212,9 @@ impl<T: Timer> Schedule<T> {
             }
             cases.push(case);
             batch_ns += sample_ns;
+            if self.timer.max_frames(case).is_some() {
+                batch_ns = f64::INFINITY;
+            }
         }
         self.planned.push_back(Batch { copy, cases });
     }

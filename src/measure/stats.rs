@@ -145,6 +145,12 @@ pub fn unpaired_ratio(samples: &[f64], baseline: &[f64], significance: f64) -> E
     }
 }
 
+/// The median of the last third of the samples over that of the first. It needs three samples.
+pub fn change_over_time(samples: &[f64]) -> Option<f64> {
+    let third = samples.len() / 3;
+    (third > 0).then(|| median(&samples[samples.len() - third..]) / median(&samples[..third]))
+}
+
 /// The ratio of the last third of the rounds to the first, if it is large and significant.
 pub fn drift(round_times: &[f64]) -> Option<f64> {
     let third = round_times.len() / 3;

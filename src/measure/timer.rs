@@ -4,12 +4,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
-use crate::gpu::{Clock, Device, Queries, Replay};
-use crate::render::{Output, Part, Pass, Target};
+use crate::gpu::{CacheFlusher, Clock, Device, Queries, Replay};
+use crate::render::{Output, Part, Pass, Sample, Target};
 use crate::scene::Settings;
 
 /// Each case is recorded this many times, so that this many submissions can be in flight.
 pub const COPIES: usize = 2;
+
+/// MoltenVK holds about this much memory for each tessellated patch, until its command buffer ends.
+const LAYERED_BYTES_PER_PATCH: usize = 4 << 10;
+/// The most of that memory that one submission may hold, unless a single frame needs more.
+const MAX_TESSELLATION_BYTES: usize = 256 << 20;
 
 /// Runs samples of numbered cases. A test puts a fake device behind it.
 pub trait Timer {
@@ -20,6 +25,9 @@ pub trait Timer {
     /// Waits for the oldest submission, and returns the two timestamps of each of its samples.
     fn finish_oldest(&mut self) -> Result<Vec<[u64; 2]>>;
     fn clock(&self) -> Result<Clock>;
+    /// The most frames that a sample of this case may have, if there is a limit. Such a sample also
+    /// ends its submission.
+    fn max_frames(&self, case: usize) -> Option<u32>;
     /// The host's time, from any fixed start.
     fn now(&self) -> Duration;
 }
@@ -56,16 +64,19 @@ pub struct DeviceTimer<'a> {
     /// Recording number `copy * cases + case` writes the pair of timestamps with the same number.
     replay: Replay,
     stamps: Arc<Queries>,
+    flusher: Option<CacheFlusher>,
     start: Instant,
     device: Arc<Device>,
 }
 
 impl<'a> DeviceTimer<'a> {
-    pub fn new(device: &Arc<Device>, cases: Vec<Case<'a>>) -> Result<Self> {
+    /// With `is_cold`, the caches are flushed before each frame.
+    pub fn new(device: &Arc<Device>, cases: Vec<Case<'a>>, is_cold: bool) -> Result<Self> {
         Ok(Self {
             stamps: Queries::timestamps(device, (2 * COPIES * cases.len()) as u32)?,
             cases,
             replay: Replay::new(device)?,
+            flusher: if is_cold { Some(CacheFlusher::new(device)?) } else { None },
             start: Instant::now(),
             device: device.clone(),
         })
@@ -77,9 +88,11 @@ impl Timer for DeviceTimer<'_> {
         self.replay = Replay::new(&self.device)?;
         let copies = (0..COPIES).flat_map(|_| self.cases.iter().zip(repeats));
         for ((Case { pass, part, target, settings }, &frames), pair) in copies.zip(0..) {
+            let flusher = self.flusher.as_ref();
+            let sample = Sample { part: *part, frames, timestamps: &self.stamps, pair, flusher };
             self.replay.record(|recorder| {
                 pass.set_view(recorder, settings);
-                pass.record_sample(recorder, target, *part, &self.stamps, pair, frames);
+                pass.record_sample(recorder, target, &sample);
             })?;
         }
         Ok(())
@@ -96,6 +109,17 @@ impl Timer for DeviceTimer<'_> {
 
     fn clock(&self) -> Result<Clock> {
         Clock::of(&self.device)
+    }
+
+    fn max_frames(&self, case: usize) -> Option<u32> {
+        let patches = self.cases[case].pass.patch_count();
+        if self.flusher.is_some() {
+            Some(1)
+        } else if patches > 0 && self.device.adapter.is_layered() {
+            Some((MAX_TESSELLATION_BYTES / (patches * LAYERED_BYTES_PER_PATCH)).max(1) as u32)
+        } else {
+            None
+        }
     }
 
     fn now(&self) -> Duration {

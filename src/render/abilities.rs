@@ -164,10 +164,10 @@ impl Abilities {
         if needs_geometry_shader && !adapter.has(Feature::GeometryShader) {
             return unsupported("the device has no geometry shader");
         }
-        if is_visibility && !adapter.has(Feature::GeometryShader) {
+        if is_visibility && !adapter.has_primitive_id() {
             return unsupported(
-                "the device has no geometry shader, which Vulkan requires for reading the \
-                 primitive ID in a fragment shader",
+                "the device has neither geometry nor tessellation shaders, and Vulkan requires one \
+                 of them for reading the primitive ID in a fragment shader",
             );
         }
         if mode.displace == Displace::Tessellation && !adapter.has(Feature::Tessellation) {

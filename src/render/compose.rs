@@ -10,9 +10,9 @@ use super::pipelines::plain_shaders;
 use super::{BACKGROUND, Target};
 use crate::error::Result;
 use crate::gpu::{
-    Attachments, Binding, Buffer, DepthStencilState, DescriptorSet, Device, Drawing, Image, Layout,
-    Pipeline, PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape, Use,
-    VertexInput, is_srgb,
+    AttachmentOps, Attachments, Binding, Buffer, DepthStencilState, DescriptorSet, Device, Drawing,
+    Image, Layout, Pipeline, PipelineDescription, Recorder, Sampler, SamplerDescription, SetShape,
+    Use, VertexInput, is_srgb,
 };
 use crate::scene::Wrap;
 
@@ -62,6 +62,7 @@ impl Composer {
         }
         let encodes_srgb = !is_srgb(key.format);
         let description = PipelineDescription {
+            name: "window",
             shaders: &plain_shaders("screen", "compose"),
             constants: &[key.heat_map.into(), encodes_srgb.into()],
             vertex_input: &VertexInput::default(),
@@ -88,11 +89,12 @@ impl Composer {
         on_top: impl FnOnce(&mut Drawing) -> Result<()>,
     ) -> Result<()> {
         let attachments = Attachments {
+            name: "window",
             color: image,
             resolve: None,
             depth: None,
-            depth_load_op: vk::AttachmentLoadOp::CLEAR,
-            depth_store_op: vk::AttachmentStoreOp::DONT_CARE,
+            depth_ops: AttachmentOps::UNUSED,
+            stencil_ops: AttachmentOps::UNUSED,
             clear_color: BACKGROUND.extend(1.0).into(),
         };
         let (Some(a), Some(b)) = (targets.first(), targets.last()) else {

@@ -65,6 +65,7 @@ impl Lines {
             depth_stencil.attachment = DepthAttachment::DepthStencil;
         }
         let description = PipelineDescription {
+            name: "vertex vectors",
             shaders: &plain_shaders("lines", "lines"),
             constants: &[],
             vertex_input: &VertexInput { stride: size_of::<LineVertex>() as u32, attributes },

@@ -38,7 +38,7 @@ pub(crate) use output::{BACKGROUND, Output};
 pub(crate) use pass::{PRISM_INDICES, Pass};
 pub use picture::Picture;
 pub(crate) use picture::png;
-pub(crate) use record::Part;
+pub(crate) use record::{Part, Sample};
 pub(crate) use reference_passes::CALIBRATION_VERSION;
 pub use renderer::Renderer;
 pub(crate) use target::Target;

@@ -177,6 +177,23 @@ mod tests {
         assert_eq!(takes("cotangent.surface.frag"), [true]);
     }
 
+    /// SPIRV-Cross turns `precise` into calls that Metal may not optimise.
+    #[test]
+    fn no_module_is_precise() {
+        for source in MODULES {
+            for instruction in &Module::parse(source.bytes).unwrap().instructions {
+                if let (Op::Decorate, [_, decoration]) = instruction.parts() {
+                    assert_ne!(
+                        *decoration,
+                        spirv::Decoration::NoContraction as u32,
+                        "{}",
+                        source.name
+                    );
+                }
+            }
+        }
+    }
+
     /// MoltenVK translates with SPIRV-Cross, which sizes such an array before it is specialized.
     #[test]
     fn no_array_is_sized_by_a_specialization_constant() {

@@ -92,6 +92,8 @@ impl Footprint {
 }
 
 pub struct Pass {
+    /// What capture tools call it.
+    pub(super) name: String,
     pub(super) device: Arc<Device>,
     /// The layout that binds the visibility buffer. `None` for a forward pass.
     pub(super) visibility_layout: Option<Arc<Layout>>,
@@ -107,9 +109,15 @@ pub struct Pass {
 
 impl Pass {
     /// Set 0 of `layout` holds the per-frame uniforms.
-    pub(super) fn new(layout: &Arc<Layout>, scene: &Scene, samples: u32) -> Result<Self> {
+    pub(super) fn new(
+        name: &str,
+        layout: &Arc<Layout>,
+        scene: &Scene,
+        samples: u32,
+    ) -> Result<Self> {
         let uniforms = Buffer::uniform(&layout.device, FRAME.bytes)?;
         Ok(Self {
+            name: name.to_owned(),
             device: layout.device.clone(),
             visibility_layout: None,
             units: SceneUnits::new(scene),
@@ -133,6 +141,13 @@ impl Pass {
     /// number and kinds of the lights are those that the pass was prepared with.
     pub fn set_view(&self, recorder: &mut Recorder, settings: &Settings) {
         recorder.update(&self.frame_set.buffer, &FrameInputs::new(&self.units, settings).bytes());
+    }
+
+    /// The number of patches that one frame tessellates.
+    pub fn patch_count(&self) -> usize {
+        let tessellated =
+            self.draws.iter().filter(|draw| matches!(draw.primitive, Primitive::Patch));
+        tessellated.map(|draw| draw.geometry.triangle_count()).sum()
     }
 
     pub fn is_visibility(&self) -> bool {

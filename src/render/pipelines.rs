@@ -10,12 +10,12 @@ use super::CustomShaders;
 use super::abilities::Abilities;
 use super::modules::Modules;
 use super::output::PRIMITIVE_ID_FORMAT;
-use super::spirv::reads;
+use super::spirv::{Module, reads};
 use super::variant::Variant;
 use crate::error::{Error, Result};
 use crate::gpu::{
-    DepthAttachment, DepthStencilState, Device, Layout, Pipeline, PipelineDescription, SetShape,
-    Shader, StencilTest, VertexInput,
+    DepthAttachment, DepthStencilState, Device, Feature, Layout, Pipeline, PipelineDescription,
+    SetShape, Shader, StencilTest, VertexInput,
 };
 use crate::limits;
 use crate::mode::{Displace, Show};
@@ -103,6 +103,7 @@ impl Pipelines {
         let draws_back_faces = fragment_stage.is_visibility()
             || (variant.constants.double_sided && !variant.is_shell());
         let description = PipelineDescription {
+            name: &variant.name(),
             shaders: &shaders,
             constants: &constants,
             vertex_input: &vertex_input,
@@ -139,6 +140,9 @@ impl Pipelines {
         let is_shading_stage = stage.is_fragment() && variant.fragment != Fragment::Ids;
         if is_shading_stage && variant.constants.show == Show::Steps {
             reads::instrument(module)
+        } else if stage.is_fragment() && !self.abilities.device.adapter.has(Feature::GeometryShader)
+        {
+            Ok(Module::parse(module)?.without_geometry_capability().bytes())
         } else {
             Ok(module.to_vec())
         }

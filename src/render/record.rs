@@ -6,7 +6,7 @@ use super::geometry::Geometry;
 use super::pass::{Draw, Primitive};
 use super::target::VisibilityBuffer;
 use super::{Pass, Target};
-use crate::gpu::{DescriptorSet, Drawing, Queries, Recorder, Use};
+use crate::gpu::{CacheFlusher, DescriptorSet, Drawing, Queries, Recorder, Use};
 
 /// Which of a frame's render passes are recorded. Only the visibility pipeline has two.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,54 +22,70 @@ fn stencil_reference(draw_index: usize) -> u32 {
     draw_index as u32 + 1
 }
 
+/// One timing sample: some frames between a pair of timestamps.
+pub struct Sample<'a> {
+    pub part: Part,
+    pub frames: u32,
+    pub timestamps: &'a Arc<Queries>,
+    pub pair: u32,
+    /// Evicts the caches just before the first timestamp.
+    pub flusher: Option<&'a CacheFlusher>,
+}
+
 impl Pass {
     /// Records one whole frame: clear, draw and resolve.
     pub fn record(&self, recorder: &mut Recorder, target: &Target) {
-        if let Some(visibility) = &target.visibility {
-            self.record_id_pass(recorder, target, visibility);
-        }
-        recorder.render_pass(&target.attachments(), |drawing| self.shade(drawing, target));
+        recorder.labelled(&self.name, |recorder| {
+            self.record_first_id_pass(recorder, target);
+            let attachments = target.attachments(self.lines.is_some());
+            recorder.render_pass(&attachments, |drawing| self.shade(drawing, target));
+        });
     }
 
-    /// Records one timing sample: `frames` frames between a pair of timestamps. It leaves no valid
-    /// image, since the colour attachment is transitioned and cleared only before the first one.
-    ///
+    /// Records one timing sample. It leaves no valid image, since the colour attachment is cleared
+    /// only before the first timestamp. Every image gets its first layout there too.
+    pub fn record_sample(&self, recorder: &mut Recorder, target: &Target, sample: &Sample) {
+        recorder.labelled(&self.name, |recorder| {
+            self.record_first_id_pass(recorder, target);
+            recorder.render_pass(&target.attachments(self.lines.is_some()), |_| {});
+            if let Some(flusher) = sample.flusher {
+                flusher.flush(recorder);
+            }
+            recorder.timed(sample.timestamps, sample.pair, |recorder| {
+                for frame in 0..sample.frames {
+                    if frame > 0 {
+                        recorder.attachment_barrier();
+                    }
+                    self.record_timed_frame(recorder, target, sample.part);
+                }
+            });
+        });
+    }
+
     /// Each frame is a separate render pass that stores its colour, since a tile-based GPU would
     /// shade only the last of several draws in one pass. Each clears depth, to keep the overdraw.
-    pub fn record_sample(
-        &self,
-        recorder: &mut Recorder,
-        target: &Target,
-        part: Part,
-        timestamps: &Arc<Queries>,
-        pair: u32,
-        frames: u32,
-    ) {
-        let attachments = target.attachments();
+    fn record_timed_frame(&self, recorder: &mut Recorder, target: &Target, part: Part) {
+        if let Some(visibility) = &target.visibility
+            && part != Part::Shading
+        {
+            recorder.transition(&visibility.image, Use::Sampled, Use::ColorAttachment);
+            self.record_id_pass(recorder, target, visibility);
+            // The shading pass tests the stencil.
+            recorder.attachment_barrier();
+        }
+        if part != Part::Ids {
+            let attachments = target.attachments(self.lines.is_some());
+            recorder.render_pass_without_clear(&attachments, |drawing| self.shade(drawing, target));
+        }
+    }
+
+    /// The ID pass on images whose layouts are not known yet. A forward pass has none.
+    fn record_first_id_pass(&self, recorder: &mut Recorder, target: &Target) {
         if let Some(visibility) = &target.visibility {
+            recorder
+                .transition_attachments(&target.id_attachments(self.lines.is_some(), visibility));
             self.record_id_pass(recorder, target, visibility);
         }
-        recorder.render_pass(&attachments, |_| {});
-
-        let timed_id_pass = match part {
-            Part::Whole | Part::Ids => target.visibility.as_ref(),
-            Part::Shading => None,
-        };
-        recorder.timed(timestamps, pair, |recorder| {
-            for frame in 0..frames {
-                if let Some(visibility) = timed_id_pass {
-                    self.record_id_pass(recorder, target, visibility);
-                }
-                if part == Part::Ids {
-                    continue;
-                }
-                if frame > 0 || timed_id_pass.is_some() {
-                    recorder.attachment_barrier();
-                }
-                recorder
-                    .render_pass_without_clear(&attachments, |drawing| self.shade(drawing, target));
-            }
-        });
     }
 
     /// The visibility buffer needs no clear, since the stencil says which pixels have an ID.
@@ -79,8 +95,7 @@ impl Pass {
         target: &Target,
         visibility: &VisibilityBuffer,
     ) {
-        let attachments = target.id_attachments(visibility);
-        recorder.transition_attachments(&attachments);
+        let attachments = target.id_attachments(self.lines.is_some(), visibility);
         recorder.render_pass_without_clear(&attachments, |drawing| {
             for (index, draw) in self.draws().iter().enumerate() {
                 if let Primitive::TriangleId { id_pipeline, .. } = &draw.primitive {

@@ -18,6 +18,7 @@ use crate::gpu::{
     Sampler, SamplerDescription, SetShape, VertexInput,
 };
 use crate::scene::{Size, Wrap};
+use crate::shader::constants::Constants;
 
 /// The calibration pass's version. Two runs are compared through it only if their versions agree.
 pub const CALIBRATION_VERSION: u32 = 1;
@@ -29,14 +30,17 @@ const FULL_SCREEN_TRIANGLE: [Vec3; 3] =
 fn position_only_pipeline(
     layout: &Arc<Layout>,
     shaders: &str,
+    ballast: u32,
     cull_mode: vk::CullModeFlags,
     samples: u32,
 ) -> Result<Arc<Pipeline>> {
     let position =
         vk::VertexInputAttributeDescription::default().format(vk::Format::R32G32B32_SFLOAT);
+    let entries = Constants { ballast, ..Constants::default() }.entries();
     let description = PipelineDescription {
+        name: shaders,
         shaders: &plain_shaders(shaders, shaders),
-        constants: &[],
+        constants: &entries.iter().map(|entry| entry.bits).collect::<Vec<_>>(),
         vertex_input: &VertexInput { stride: size_of::<Vec3>() as u32, attributes: vec![position] },
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
         cull_mode,
@@ -51,15 +55,15 @@ fn position_only_pipeline(
 impl Renderer {
     /// The fixed overhead pass: the scene with positions only and a constant colour. No technique
     /// can cost less.
-    pub(crate) fn prepare_overhead(&mut self, samples: u32) -> Result<Pass> {
+    pub(crate) fn prepare_overhead(&mut self, samples: u32, ballast: u32) -> Result<Pass> {
         let scene = self.scene.clone();
         let layout = self.pipelines.layout.clone();
         let units = SceneUnits::new(&scene);
-        let mut pass = Pass::new(&layout, &scene, samples)?;
+        let mut pass = Pass::new("fixed overhead", &layout, &scene, samples)?;
         let single_sided =
-            position_only_pipeline(&layout, "floor", vk::CullModeFlags::BACK, samples)?;
+            position_only_pipeline(&layout, "floor", ballast, vk::CullModeFlags::BACK, samples)?;
         let double_sided =
-            position_only_pipeline(&layout, "floor", vk::CullModeFlags::NONE, samples)?;
+            position_only_pipeline(&layout, "floor", ballast, vk::CullModeFlags::NONE, samples)?;
         for mesh in &scene.meshes {
             let positions: Vec<_> = mesh
                 .vertices
@@ -80,8 +84,8 @@ impl Renderer {
         let noise = self.upload_noise()?;
         let uniforms = Buffer::unused_uniform(&self.device)?;
         let noise_set = DescriptorSet::new(&layout, 1, uniforms, vec![noise])?;
-        let mut pass = Pass::new(&layout, &self.scene, 1)?;
-        let pipeline = position_only_pipeline(&layout, "control", vk::CullModeFlags::NONE, 1)?;
+        let mut pass = Pass::new("calibration", &layout, &self.scene, 1)?;
+        let pipeline = position_only_pipeline(&layout, "control", 0, vk::CullModeFlags::NONE, 1)?;
         let geometry = self.upload_positions(&FULL_SCREEN_TRIANGLE, &[[0, 1, 2]])?;
         pass.add(Draw { material_set: Some(noise_set), ..Draw::plain(pipeline, geometry) });
         Ok(pass)
@@ -92,7 +96,14 @@ impl Renderer {
         let texel = |index: u32| (xxh3_64(&index.to_le_bytes()) as u32).to_le_bytes();
         let texels = (0..NOISE_SIZE.area() as u32).flat_map(texel).collect();
         let format = vk::Format::R8G8B8A8_UNORM;
-        let image = self.commands.upload_image(format, NOISE_SIZE, 1, false, &[texels])?;
+        let image = self.commands.upload_image(
+            "calibration noise",
+            format,
+            NOISE_SIZE,
+            1,
+            false,
+            &[texels],
+        )?;
         let bilinear = SamplerDescription {
             magnify: vk::Filter::LINEAR,
             minify: vk::Filter::LINEAR,

@@ -200,7 +200,8 @@ impl Renderer {
     pub(crate) fn prepare(&mut self, job: Job) -> Result<Pass> {
         job.settings.check().map_err(Error::Usage)?;
         self.pipelines.abilities.check_job(&self.scene, &job)?;
-        let mut pass = Pass::new(&self.pipelines.layout, &self.scene, job.mode.msaa)?;
+        let name = self.pipelines.custom().name(&job.mode);
+        let mut pass = Pass::new(&name, &self.pipelines.layout, &self.scene, job.mode.msaa)?;
         for mesh_index in 0..self.scene.meshes.len() {
             let draw = self.prepare_draw(&job, mesh_index)?;
             if matches!(draw.primitive, Primitive::TriangleId { .. }) {

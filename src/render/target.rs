@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use ash::vk::{AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, ImageUsageFlags as Usage};
+use ash::vk::ImageUsageFlags as Usage;
 
 use super::output::PRIMITIVE_ID_FORMAT;
 use super::{BACKGROUND, Output, Pass};
 use crate::error::Result;
 use crate::gpu::{
-    Attachments, Binding, Buffer, DescriptorSet, Image, ImageDescription, Layout, Sampler,
-    SamplerDescription,
+    AttachmentOps, Attachments, Binding, Buffer, DescriptorSet, Image, ImageDescription, Layout,
+    Sampler, SamplerDescription,
 };
 use crate::scene::{Size, Wrap};
 use crate::shader::interface::IDS_SET;
@@ -26,7 +26,11 @@ impl VisibilityBuffer {
     fn new(layout: &Arc<Layout>, size: Size) -> Result<Self> {
         let device = &layout.device;
         let usage = Usage::COLOR_ATTACHMENT | Usage::SAMPLED;
-        let image = Image::new(device, ImageDescription::plain(PRIMITIVE_ID_FORMAT, size, usage))?;
+        let image = Image::new(
+            device,
+            "visibility buffer",
+            ImageDescription::plain(PRIMITIVE_ID_FORMAT, size, usage),
+        )?;
         let sampler = Sampler::new(device, SamplerDescription::nearest([Wrap::Clamp; 2]))?;
         let bindings = vec![Binding { image: image.clone(), sampler }];
         let set = DescriptorSet::new(layout, IDS_SET, Buffer::unused_uniform(device)?, bindings)?;
@@ -48,9 +52,10 @@ impl Target {
     /// A target for this pass, and for any other pass that it [fits](Self::fits).
     pub fn new(pass: &Pass, size: Size, output: Output) -> Result<Self> {
         let device = &pass.device;
-        let new_image = |format, usage, samples| {
+        let new_image = |name, format, usage, samples| {
             Image::new(
                 device,
+                name,
                 ImageDescription { samples, ..ImageDescription::plain(format, size, usage) },
             )
         };
@@ -59,9 +64,14 @@ impl Target {
             None => None,
         };
         let color_usage = Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::SAMPLED;
-        let color = new_image(output.format(), color_usage, 1)?;
+        let color = new_image("color", output.format(), color_usage, 1)?;
         let multisampled = if pass.samples > 1 {
-            Some(new_image(output.format(), Usage::COLOR_ATTACHMENT, pass.samples)?)
+            Some(new_image(
+                "multisampled color",
+                output.format(),
+                Usage::COLOR_ATTACHMENT,
+                pass.samples,
+            )?)
         } else {
             None
         };
@@ -70,7 +80,8 @@ impl Target {
         } else {
             device.adapter.depth_format
         };
-        let depth = new_image(depth_format, Usage::DEPTH_STENCIL_ATTACHMENT, pass.samples)?;
+        let depth =
+            new_image("depth", depth_format, Usage::DEPTH_STENCIL_ATTACHMENT, pass.samples)?;
         Ok(Self { visibility, color, multisampled, depth, output })
     }
 
@@ -90,30 +101,37 @@ impl Target {
             && self.output == output
     }
 
-    /// For the pass that writes primitive IDs. The shading pass needs its depth and stencil.
+    /// For the pass that writes primitive IDs. The shading pass needs its stencil, and its depth only to draw lines.
     pub(super) fn id_attachments<'a>(
         &'a self,
+        has_lines: bool,
         visibility: &'a VisibilityBuffer,
     ) -> Attachments<'a> {
         Attachments {
+            name: "primitive IDs",
             color: &visibility.image,
             resolve: None,
             depth: Some(&self.depth),
-            depth_load_op: LoadOp::CLEAR,
-            depth_store_op: StoreOp::STORE,
+            depth_ops: if has_lines { AttachmentOps::PRODUCED } else { AttachmentOps::TRANSIENT },
+            stencil_ops: AttachmentOps::PRODUCED,
             clear_color: [0.0; 4],
         }
     }
 
     /// For the pass that shades. Alpha clears to 0, so that it ends as coverage.
-    pub(super) fn attachments(&self) -> Attachments<'_> {
-        let follows_id_pass = self.visibility.is_some();
+    pub(super) fn attachments(&self, has_lines: bool) -> Attachments<'_> {
+        let (depth_ops, stencil_ops) = match self.visibility {
+            None => (AttachmentOps::TRANSIENT, AttachmentOps::TRANSIENT),
+            Some(_) if has_lines => (AttachmentOps::READ_WRITE, AttachmentOps::READ_ONLY),
+            Some(_) => (AttachmentOps::UNUSED, AttachmentOps::READ_ONLY),
+        };
         Attachments {
+            name: "shading",
             color: self.multisampled.as_ref().unwrap_or(&self.color),
             resolve: self.multisampled.is_some().then_some(&self.color),
             depth: Some(&self.depth),
-            depth_load_op: if follows_id_pass { LoadOp::LOAD } else { LoadOp::CLEAR },
-            depth_store_op: if follows_id_pass { StoreOp::STORE } else { StoreOp::DONT_CARE },
+            depth_ops,
+            stencil_ops,
             clear_color: match self.output {
                 Output::Display => BACKGROUND.extend(0.0).into(),
                 Output::Values => [0.0; 4],

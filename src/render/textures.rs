@@ -35,6 +35,18 @@ enum Content {
     },
 }
 
+impl Content {
+    /// What capture tools call the image.
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Baked(recipe) => recipe.kind.row().sampler,
+            Self::FlatNormals(_) => "flat normal_map",
+            Self::User(_) => "custom texture",
+            Self::Blank { .. } => "unused binding",
+        }
+    }
+}
+
 /// What one binding of a material's set is to hold.
 pub struct MapRequest {
     content: Content,
@@ -210,6 +222,7 @@ impl Textures {
         let format = self.convert_for_device(&mut texture, notices);
         let is_grey = matches!(&content, Content::User(user) if user.is_grey);
         let image = commands.upload_image(
+            content.name(),
             format,
             texture.size,
             texture.layers,

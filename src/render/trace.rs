@@ -172,7 +172,7 @@ impl Renderer {
                 shell_pass.set_view(recorder, &settings);
             }
             pass.set_view(recorder, &settings);
-            recorder.render_pass(&target.attachments(), |drawing| {
+            recorder.render_pass(&target.attachments(false), |drawing| {
                 // A depth pre-pass, so that hidden surfaces mark nothing.
                 match &shell_pass {
                     Some(shell_pass) => shell_pass.draw(drawing, &[]),

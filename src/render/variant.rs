@@ -10,7 +10,7 @@ use super::{CustomShaders, Job, Output};
 use crate::bake::{MapKind, Recipe};
 use crate::error::{Error, Result};
 use crate::mode::{
-    Displace, Mode, Normals, Parallax, Pipeline, Projection, Shading, Shadow, UvSource,
+    Choice, Displace, Mode, Normals, Parallax, Pipeline, Projection, Shading, Shadow, UvSource,
 };
 use crate::scene::{LightKind, Material, Settings, Slot};
 use crate::shader::assemble::Assembly;
@@ -109,6 +109,7 @@ impl Variant {
             decal: mode.decal,
             object_normals: mode.object_normals && material.object_normals.is_some(),
             gives_gradients: has_discontinuous_uv,
+            ballast: if job.exported { 0 } else { settings.ballast },
         };
         let mut variant = Self {
             shaders,
@@ -138,6 +139,14 @@ impl Variant {
             };
         let green_sign = if self.flips_green { -1.0 } else { 1.0 };
         Vec2::new(1.0, green_sign) * material_scale * bump_strength
+    }
+
+    /// What capture tools call its pipeline.
+    pub fn name(&self) -> String {
+        let frame = self.shaders.frame.name();
+        let normals = self.constants.normals.name();
+        let parallax = Parallax::ALL[self.constants.parallax as usize].name();
+        format!("{frame}/{normals}/{parallax}, {:?}", self.fragment)
     }
 
     pub fn is_shell(&self) -> bool {

@@ -29,6 +29,9 @@ pub fn lines(run: &Run) -> Vec<Line> {
     let resolved = run.crossovers.iter().filter(|found| found.derivative_wins != Wins::Unresolved);
     add(Kind::Fact, resolved.map(crossover).collect());
     add(Kind::Fact, run.pipeline_crossovers.iter().map(pipelines::sentence).collect());
+    if run.recommendation.is_some() {
+        add(Kind::Fact, speed::hidden_by_output(run).into_iter().collect());
+    }
     add(Kind::Fact, blind_spots(run));
     add(Kind::Fact, advice::for_further_groups(run));
     add(Kind::Fact, sweep::verdict(run));

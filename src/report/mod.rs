@@ -5,6 +5,7 @@ pub mod compare;
 pub mod compiled;
 pub mod csv;
 mod details;
+pub mod doctor;
 mod executed;
 pub mod gallery;
 pub mod html;

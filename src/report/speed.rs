@@ -12,8 +12,24 @@ pub fn looseness(run: &Run, among: &[&ModeResult]) -> f64 {
     factors.fold(1.0, f64::max)
 }
 
+/// Says why modes tie, if they take little longer than the fixed overhead.
+pub fn hidden_by_output(run: &Run) -> Option<String> {
+    /// From this share of the cheapest frame on, the fixed overhead is taken to limit the frame.
+    const LIMITING_SHARE: f64 = 0.75;
+    let has_tie = !ranking::standings(run, &run.valid_results())?.tied.is_empty();
+    let is_hidden = has_tie && !run.is_undecided() && run.overhead_share()? > LIMITING_SHARE;
+    is_hidden.then(|| {
+        "The fastest modes tie because writing the pixels takes longer than their shaders. \
+         --ballast 200 times them in a heavier shader."
+            .into()
+    })
+}
+
 /// Such as "On 128 triangles".
 pub fn on_triangles(run: &Run) -> String {
+    if let Some(pixels) = run.pixels_per_triangle {
+        return format!("At {pixels:.1} pixels per triangle");
+    }
     format!("On {} triangles", run.scene.as_ref().map_or(0, |scene| scene.triangles))
 }
 

@@ -98,6 +98,9 @@ fn without_errors(run: &Run) -> Vec<Line> {
         }
     }
     lines.push(Line::new(Kind::Answer, advice_on_cost(run)));
+    if let Some(text) = speed::hidden_by_output(run) {
+        lines.push(Line::new(Kind::Fact, text));
+    }
     lines
 }
 
@@ -221,6 +224,16 @@ mod tests {
     fn if_nothing_looks_right_it_says_what_to_try() {
         let text = said(&judged(run_of(&ROWS[..2], 40))).join(" ");
         assert!(text.starts_with("No mode looks right") && text.contains("fast-cone"), "{text}");
+    }
+
+    #[test]
+    fn a_tie_at_the_fixed_overhead_is_explained() {
+        let mut run = run_of(&ROWS, 40);
+        run.results[0].median_ns = Some(1.0);
+        for (overhead_ns, is_explained) in [(0.95, true), (0.3, false)] {
+            run.floor_ns = Some(overhead_ns);
+            assert_eq!(said(&run).join(" ").contains("--ballast"), is_explained);
+        }
     }
 
     #[test]

@@ -10,6 +10,15 @@ pub fn scene(run: &Run) -> String {
     if let Some(scene) = &run.scene {
         text += &format!("{}, {} triangles, ", scene.name, scene.triangles);
     }
+    if let Some(pixels) = run.pixels_per_triangle {
+        text += &format!("{pixels:.1} pixels per triangle, ");
+    }
+    if run.ballast > 0 {
+        text += &format!("{} instructions of ballast, ", run.ballast);
+    }
+    if run.cold {
+        text += "cold caches, ";
+    }
     let [width, height] = run.size;
     text += &format!("{width}x{height}");
     match run.rounds() {
@@ -24,13 +33,18 @@ pub fn scene(run: &Run) -> String {
 
 /// The note under the table of times. Returns `None` if the run was not timed.
 pub fn overhead_note(run: &Run) -> Option<String> {
-    Some(format!(
+    let mut text = format!(
         "Fixed overhead (positions only, one colour) is {} ms: {:.0}% of the cheapest mode's \
-         frame time. The net ratio excludes it. The device was busy for {:.0}% of the run.",
+         frame time. The net ratio subtracts it, which assumes that costs add up. A GPU overlaps \
+         them, so the net ratio may overstate a difference. The device was busy for {:.0}% of the run",
         significant(run.floor_ns? / 1e6),
         run.overhead_share()? * 100.0,
         run.busy_share? * 100.0
-    ))
+    );
+    if let Some(drift) = run.drift {
+        text += &format!(", and its times drifted by {:+.1}%", (drift - 1.0) * 100.0);
+    }
+    Some(text + ".")
 }
 
 /// The note under the table of errors. Returns `None` if they were not measured.

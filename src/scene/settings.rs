@@ -31,6 +31,8 @@ pub struct Settings {
     pub vectors: bool,
     /// Parameters of every material.
     pub surface: Surface,
+    /// Extra arithmetic instructions in every mode's fragment shader.
+    pub(crate) ballast: u32,
 }
 
 impl Settings {
@@ -55,6 +57,7 @@ impl Settings {
             wrap: 0.0,
             show: Show::Lit,
             vectors: false,
+            ballast: 0,
             surface: Surface::default(),
         }
     }

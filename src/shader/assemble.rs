@@ -228,6 +228,10 @@ impl Dependencies<'_> {
         if stage.is_shell() && stage.is_fragment() {
             text += "#extension GL_EXT_demote_to_helper_invocation : require\n";
         }
+        // For `[[unroll]]` in the ballast, which is never exported.
+        if stage.is_fragment() && program.constants.is_none() {
+            text += "#extension GL_EXT_control_flow_attributes : require\n";
+        }
         if is_half {
             text += "#define RELIEVO_HALF\n";
         }

@@ -133,6 +133,8 @@ constants! {
     object_normals: bool,
     /// Textures are sampled with explicit gradients, since implicit derivatives would be wrong.
     gives_gradients: bool,
+    /// The number of instructions that `ballast.glsl` adds.
+    ballast: u32,
 }
 
 /// Declares every constant in GLSL: as plain constants with the `decided` values, or otherwise as

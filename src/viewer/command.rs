@@ -46,6 +46,9 @@ fn view_flags(settings: &Settings) -> Vec<String> {
         flags.push(format!("--show={}", settings.show.name()));
     }
     flags.push(format!("--size={}", settings.size));
+    if settings.ballast > 0 {
+        flags.push(format!("--ballast={}", settings.ballast));
+    }
     for (name, point) in [("eye", settings.camera.eye), ("target", settings.camera.target)] {
         flags.push(format!("--{name}={},{},{}", point.x, point.y, point.z));
     }

@@ -122,7 +122,7 @@ impl Screen {
         self.fit_targets(size)?;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
         let description = ImageDescription::plain(Output::Display.format(), size, usage);
-        let image = Image::new(&self.device, description)?;
+        let image = Image::new(&self.device, "screenshot", description)?;
         let mut commands = Commands::new(&self.device)?;
         commands.run(|recorder| {
             let composition =

@@ -29,6 +29,7 @@ mod mutation;
 mod obj_files;
 mod own_shaders;
 mod reads;
+mod real_gpus;
 mod released;
 mod relief;
 mod results;

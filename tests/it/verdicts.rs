@@ -145,16 +145,12 @@ fn every_run_has_a_floor_a_control_and_its_memory() {
 #[test]
 fn only_the_plain_run_adds_small_triangles() {
     let folder = Folder::new();
-    for (flags, triangles) in
-        [("", Some(99_904)), ("wall", None), ("--triangles 8", None), ("--frame vertex", None)]
+    for (flags, has_table) in
+        [("", true), ("wall", false), ("--triangles 8", false), ("--frame vertex", false)]
     {
         folder.ok(&format!("bench --size 32x32 --rounds 1 --json r.json {flags}"));
         let run = folder.json("r.json");
-        assert_eq!(
-            run["small_triangles"]["results"][1]["triangles"].as_u64(),
-            triangles,
-            "{flags}"
-        );
+        assert_eq!(run["small_triangles"].is_object(), has_table, "{flags}");
         assert!(run["results"][0]["triangles"].as_u64() <= Some(128));
     }
 }

@@ -168,7 +168,7 @@ fn what_it_cannot_draw_is_refused_with_the_reason() {
         ("--frame geometry", 2, "--frame edges"),
         ("--custom-frame mine.glsl", 2, "@grad-call"),
         ("--custom-frame liar.glsl", 1, "calls dFdx"),
-        ("--without geometry-shader", 1, "primitive ID"),
+        ("--without geometry-shader,tessellation", 1, "primitive ID"),
     ] {
         folder.fails(
             &format!("render -o a.png --size 8x8 --pipeline visibility {flags}"),

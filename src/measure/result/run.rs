@@ -90,6 +90,18 @@ pub struct Run {
     /// The warnings as values. A run that was read from a file has only the texts.
     #[serde(skip)]
     pub(crate) typed_warnings: Vec<Warning>,
+    /// The calibration pass's time in the last third of the rounds over that in the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) drift: Option<f64>,
+    /// The instructions that `--ballast` added to every mode.
+    #[serde(default)]
+    pub(crate) ballast: u32,
+    /// The caches were flushed before each timed frame.
+    #[serde(default)]
+    pub(crate) cold: bool,
+    /// In the table of small triangles: the covered pixels divided by the triangles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) pixels_per_triangle: Option<f64>,
     /// One result for each mode, in the order in which the modes were given.
     pub results: Vec<ModeResult>,
     /// Steps that failed after the times were in, whose figures are therefore absent.
@@ -153,6 +165,10 @@ impl Run {
             pipeline_crossovers: Vec::new(),
             warnings: Vec::new(),
             typed_warnings: Vec::new(),
+            drift: None,
+            ballast: 0,
+            cold: false,
+            pixels_per_triangle: None,
             results: Vec::new(),
             failures: Vec::new(),
             small_triangles: None,

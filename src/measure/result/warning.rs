@@ -14,6 +14,8 @@ pub enum Warning {
     IdleDevice(f64),
     /// The fixed overhead's share of the cheapest mode's frame.
     LargeOverhead(f64),
+    /// Some modes differ only in memory traffic, and all of their data fits in a cache.
+    FitsInCache,
     ValidationWasOn,
     TooFewRoundsForFit {
         rounds: usize,
@@ -84,9 +86,14 @@ impl fmt::Display for Warning {
             Self::LargeOverhead(share) => write!(
                 f,
                 "fixed overhead is {:.0}% of the cheapest mode's frame time, which pulls every \
-                 ratio towards 1; read the net ratios, or give the shaders more pixels with a \
-                 closer --eye or a larger --size",
+                 ratio towards 1; give the shaders more pixels with a closer --eye or a larger \
+                 --size",
                 share * 100.0
+            ),
+            Self::FitsInCache => write!(
+                f,
+                "some modes differ only in the size of their maps or vertices, and all of that fits \
+                 in a GPU's cache, so the smaller ones cannot show their gain; add --cold"
             ),
             Self::ValidationWasOn => write!(f, "validation was on, which may disturb the times"),
             Self::TooFewRoundsForFit { rounds, needed } => write!(

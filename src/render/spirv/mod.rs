@@ -3,7 +3,7 @@
 pub mod reads;
 mod reflect;
 
-use spirv::Op;
+use spirv::{Capability, Op};
 
 use crate::error::{Error, Result};
 
@@ -68,6 +68,17 @@ impl Module {
             words.extend(operands);
         }
         bytemuck::cast_slice(&words).to_vec()
+    }
+
+    /// For a fragment shader. The compiler declares the `Geometry` capability for `gl_PrimitiveID`,
+    /// but `Tessellation` allows it too, and that is the one that MoltenVK has.
+    pub fn without_geometry_capability(mut self) -> Self {
+        for instruction in &mut self.instructions {
+            if instruction.parts() == (Op::Capability, &[Capability::Geometry as u32]) {
+                instruction.operands = vec![Capability::Tessellation as u32];
+            }
+        }
+        self
     }
 
     /// Each id that has a name in the source, with that name.
