@@ -1,15 +1,17 @@
 // Arithmetic that stands for the rest of an engine's shader. It changes no image.
 
-// Four multiply-adds. From a start in -1..1, the values stay in -1..1. No compiler can know that,
-// or fold two steps into one.
+// Four multiply-adds. From a start in -2..2, the values stay in -2..2. No compiler can fold two
+// steps into one.
 vec4 ballast_step(vec4 x) {
-    return fma(x, x, vec4(-1.0));
+    return fma(x, x, vec4(-2.0));
 }
 
 // Returns 1, after about BALLAST instructions. Ten or so of them are outside the loops.
 float ballast_alpha() {
     int steps = max(BALLAST - 8, 0) / 4;
-    vec4 x = fract(gl_FragCoord.x * 0.01) * vec4(0.2, 0.4, 0.6, 0.8);
+    // The start is below 2 in any image, but a compiler must not be able to prove it. Otherwise its
+    // range analysis knows the result, and removes everything.
+    vec4 x = gl_FragCoord.x * vec4(1e-5, 2e-5, 3e-5, 4e-5);
     // Eight steps per iteration keep the loop's own cost small, if a driver does not unroll it.
     [[unroll]] for (int i = 0; i < steps / 8; i++) {
         x = ballast_step(ballast_step(ballast_step(ballast_step(x))));
@@ -18,5 +20,5 @@ float ballast_alpha() {
     [[unroll]] for (int i = 0; i < steps % 8; i++) {
         x = ballast_step(x);
     }
-    return x.x + x.y + x.z + x.w > 5.0 ? 0.0 : 1.0;
+    return x.x + x.y + x.z + x.w > 9.0 ? 0.0 : 1.0;
 }

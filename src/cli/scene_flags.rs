@@ -123,7 +123,12 @@ struct ViewFlags {
     #[arg(long)]
     vectors: bool,
     /// Add N arithmetic instructions to every mode, to time it inside a shader as heavy as yours
-    #[arg(long, value_name = "N", default_value = "0", value_parser = clap::value_parser!(u32).range(0..=4000))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value = "0",
+        value_parser = clap::value_parser!(u32).range(0..=4000)
+    )]
     ballast: u32,
     /// A light: dir:X,Y,Z (towards the light) or point:X,Y,Z, with an optional colour :R,G,B.
     /// Repeat for up to 8 [default: one over the camera's shoulder]

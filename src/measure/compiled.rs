@@ -37,6 +37,7 @@ pub fn compile(
     let mut pipelines = Pipelines::new(device, custom.clone())?;
     pipelines.capture = true;
     let mut run = Run::new(device, content::describe(scene, settings, &pipelines), settings.size);
+    run.ballast = settings.ballast;
     let job = |mode| Job::new(mode, settings, Output::Display);
     let material = scene.material_of(scene.main_mesh());
     if scene.materials.len() > 1 {

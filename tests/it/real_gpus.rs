@@ -50,7 +50,7 @@ fn ballast_changes_no_image() {
 fn ballast_adds_its_instructions_on_every_compiler() {
     let folder = Folder::new();
     let counts = |ballast: u32| -> Vec<f64> {
-        let flags = "--gpu navi21,ampere,m1,a740,dg2 --frame vertex --parallax single";
+        let flags = "--gpu navi21,ampere,m1,adreno740,dg2 --frame vertex --parallax single";
         folder.ok(&format!("isa {flags} --ballast {ballast} --json r.json"));
         let run = folder.json("r.json");
         let count = |chip: &serde_json::Value| {
