@@ -16,10 +16,10 @@ const SHARED_TEMPLATES: [&str; 8] = [
     "lines.frag",
     "screen.vert",
     "compose.frag",
-    "floor.vert",
-    "floor.frag",
-    "control.vert",
-    "control.frag",
+    "overhead.vert",
+    "overhead.frag",
+    "calibration.vert",
+    "calibration.frag",
 ];
 
 struct Shader {

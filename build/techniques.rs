@@ -68,16 +68,28 @@ fn declare_enum(
         });
     }
     variants.sort_by_key(|variant| variant.order);
+    check_orders(&variants)?;
 
     let mut text = format!("choices! {{\n/// {doc}\npub {kind:?} {{\n");
-    for (Variant { order, name, summary }, expected) in variants.into_iter().zip(0..) {
-        if order != expected || summary.is_empty() {
-            let cause = format!(
-                "the header of {name} needs a @summary, and the next free @order: {expected}"
-            );
-            return Err(cause.into());
+    for Variant { name, summary, .. } in variants {
+        if summary.is_empty() {
+            return Err(format!("the header of {name} needs a @summary").into());
         }
         writeln!(text, "{} {name:?} {summary:?},", camel_case(name))?;
     }
     Ok(text + "}\n}\n")
+}
+
+/// The orders of the sorted variants must count up from 0.
+fn check_orders(variants: &[Variant]) -> Result<()> {
+    let next_free = (0..).find(|&order| variants.iter().all(|variant| variant.order != order));
+    let advice = format!("The next free @order is {}", next_free.unwrap_or_default());
+    if let Some([first, second]) = variants.array_windows().find(|[a, b]| a.order == b.order) {
+        let names = format!("{} and {}", first.name, second.name);
+        return Err(format!("{names} have the same @order. {advice}").into());
+    }
+    match variants.iter().zip(0..).find(|(variant, expected)| variant.order != *expected) {
+        Some((variant, _)) => Err(format!("{} has a wrong @order. {advice}", variant.name).into()),
+        None => Ok(()),
+    }
 }

@@ -28,7 +28,7 @@ void write_vertex(Vertex v) {
         var_tangent = v.tangent.xyz;
         var_bitangent = v.bitangent;
     @end
-    @if PROJECTS && VARYINGS != normal && VARYINGS != derivatives
+    @if NEEDS_TEXTURE_SPACE && VARYINGS != normal && VARYINGS != derivatives
         var_metric = v.metric.xy;
         @if WRITE_DEPTH
             var_width = v.metric.z * frame.position_scale;

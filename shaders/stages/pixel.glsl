@@ -98,7 +98,7 @@ vec3 to_texture(Pixel pixel, vec3 direction) {
 
 // Calls the tangent frame's function.
 vec3 through_frame(Pixel pixel, vec3 normal_tangent) {
-    @if HAS_PROJECTED_CALL && PROJECTS
+    @if HAS_PROJECTED_CALL && NEEDS_TEXTURE_SPACE
         return ${projected_call};
     @else
         return ${call};

@@ -19,11 +19,11 @@ Pixel read_pixel() {
     @end
     @if VARYINGS == derivatives
         pixel.st = to_st(pixel.uv);
-        @if PROJECTS && HAS_GRADIENTS
+        @if NEEDS_TEXTURE_SPACE && HAS_GRADIENTS
             pixel.gradients = ${gradients}(var_normal, dFdx(var_position), dFdy(var_position),
                 pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.facing,
                 pixel.gradient_scale, pixel.mapped);
-        @elif PROJECTS
+        @elif NEEDS_TEXTURE_SPACE
             pixel.gradients = uv_gradients(var_normal, var_position, pixel.st,
                                            pixel.gradient_scale);
         @end

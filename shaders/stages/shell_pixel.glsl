@@ -64,10 +64,10 @@ Pixel read_pixel() {
         pixel.position = prism.positions * weights;
         vec2 uv = prism.uvs * weights;
         pixel.st = to_st(uv);
-        @if PROJECTS && HAS_GRADIENTS
+        @if NEEDS_TEXTURE_SPACE && HAS_GRADIENTS
             pixel.gradients = ${gradients}(var_normal, dFdx(pixel.position), dFdy(pixel.position),
                 uv, dFdx(uv), dFdy(uv), pixel.facing, pixel.gradient_scale, pixel.mapped);
-        @elif PROJECTS
+        @elif NEEDS_TEXTURE_SPACE
             pixel.gradients = uv_gradients(var_normal, pixel.position, pixel.st,
                                            pixel.gradient_scale);
         @end

@@ -43,7 +43,7 @@ vec3 show(Pixel pixel, vec3 normal_tangent, vec3 normal, vec3 albedo, vec3 lit) 
         vec3 height = read_color(height_map, pixel).xxx;
         return DISPLAY ? undo_srgb(height) : height;
     @case steps
-        return DISPLAY ? heat(float(reads_so_far()) / 64.0) : vec3(reads_so_far());
+        return DISPLAY ? heat(float(samples_so_far()) / 64.0) : vec3(samples_so_far());
     @case lit, shadow
         return lit;
     @end

@@ -1,6 +1,6 @@
 // The fragment shader of every mode: parallax, then the normal, then lighting.
 
-@include count_reads.glsl
+@include count_samples.glsl
 @include bindings.glsl
 @include varyings.glsl
 @include pixel.glsl

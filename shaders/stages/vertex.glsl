@@ -65,7 +65,7 @@ Vertex interpolate(Vertex a, Vertex b, Vertex c, vec3 weights) {
         @else
             v.tangent = ${solve}(axes, face_normal, v.normal);
         @end
-        @if PROJECTS
+        @if NEEDS_TEXTURE_SPACE
             v.metric = vec3(texture_metric(axes), length(axes[0]));
         @end
         return v;

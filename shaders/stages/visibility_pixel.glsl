@@ -52,16 +52,16 @@ Pixel read_pixel() {
     @end
     @if VARYINGS == derivatives
         pixel.st = to_st(pixel.uv);
-        @if PROJECTS && HAS_GRADIENTS && TAKES_EDGES
+        @if NEEDS_TEXTURE_SPACE && HAS_GRADIENTS && TAKES_EDGES
             pixel.gradients = ${gradients}(var_normal, pixel.edges[1], pixel.edges[0],
                 pixel.uv, pixel.uv_edges[1], pixel.uv_edges[0], pixel.facing,
                 pixel.gradient_scale, pixel.mapped);
-        @elif PROJECTS && HAS_GRADIENTS
+        @elif NEEDS_TEXTURE_SPACE && HAS_GRADIENTS
             pixel.gradients = ${gradients}(var_normal,
                 pixel.position_steps[0], pixel.position_steps[1],
                 pixel.uv, pixel.duv_dx, pixel.duv_dy, pixel.facing,
                 pixel.gradient_scale, pixel.mapped);
-        @elif PROJECTS
+        @elif NEEDS_TEXTURE_SPACE
             pixel.gradients = uv_gradients_grad(var_normal,
                 pixel.position_steps[0], pixel.position_steps[1],
                 pixel.st, to_st(pixel.duv_dx), to_st(pixel.duv_dy), pixel.gradient_scale);

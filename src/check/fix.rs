@@ -1,7 +1,7 @@
 //! Finds the command-line flags that decode every map as the search recommends.
 
 use super::search::SearchedMap;
-use crate::load::readings::{ForMap, NormalMapOptions, label};
+use crate::load::normal_options::{ForMap, NormalMapOptions, label};
 use crate::load::{Convention, Request};
 use crate::mode::Choice;
 use crate::scene::{Channels, Material, Scene, TransferFunction};
@@ -16,7 +16,7 @@ pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<V
     let mut flags = Vec::new();
     let convention = common_convention(maps);
     if let Some(convention) = convention
-        && (request.readings.is_convention_given || !maps.iter().all(has_default_channels))
+        && (request.normal_options.is_convention_given || !maps.iter().all(has_default_channels))
     {
         flags.push("--normal-convention".into());
         flags.push(convention.name().into());
@@ -26,17 +26,17 @@ pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<V
         let needs_flag = convention.is_none() && !has_default_channels(searched);
         needs_flag.then(|| best_channels(searched))
     });
-    let curves = flag_entries(maps, |searched| match searched.outcome.best.reading.curve {
+    let transfers = flag_entries(maps, |searched| match searched.outcome.best.decoding.transfer {
         TransferFunction::None => None,
-        curve => Some(curve),
+        transfer => Some(transfer),
     });
     let ignored_tangents = flag_entries(maps, |searched| {
         let ignores_tangents = searched.outcome.best.ignores_tangents
-            || request.readings.ignores_tangents_of(&searched.map.name);
+            || request.normal_options.ignores_tangents_of(&searched.map.name);
         ignores_tangents.then_some(())
     });
     flags.extend(
-        NormalMapOptions { channels, curves, ignored_tangents, ..NormalMapOptions::default() }
+        NormalMapOptions { channels, transfers, ignored_tangents, ..NormalMapOptions::default() }
             .flags(),
     );
 
@@ -48,17 +48,17 @@ pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<V
 
 fn needs_change(searched: &SearchedMap) -> bool {
     let best = &searched.outcome.best;
-    best.reading != searched.map.reading || best.ignores_tangents
+    best.decoding != searched.map.decoding || best.ignores_tangents
 }
 
 fn best_channels(searched: &SearchedMap) -> Channels {
-    searched.outcome.best.reading.channels
+    searched.outcome.best.decoding.channels
 }
 
 /// Whether both the current and the best channel layout are the file format's default.
 fn has_default_channels(searched: &SearchedMap) -> bool {
     let default = searched.map.packing;
-    best_channels(searched) == default && searched.map.reading.channels == default
+    best_channels(searched) == default && searched.map.decoding.channels == default
 }
 
 /// The green channel convention that gives every map its best channel layout, if there is one.

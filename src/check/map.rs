@@ -34,8 +34,8 @@ fn channel_name(pick: ChannelSource) -> &'static str {
 
 /// Describes what is wrong with the current decoding, assuming that `candidate` is correct.
 fn describe_faults(map: &NormalMap, candidate: &Candidate) -> String {
-    let current = map.reading.channels;
-    let correct = candidate.reading.channels;
+    let current = map.decoding.channels;
+    let correct = candidate.decoding.channels;
     let components = || current.picks().zip(correct.picks());
     let mut faults = Vec::new();
     if components().any(|(current, correct)| current.channel != correct.channel) {
@@ -73,8 +73,8 @@ fn describe_outcome(map: &NormalMap, outcome: &Outcome) -> String {
 
 /// The test that the map fails, if the best candidate differs from the current decoding.
 fn failed_test(map: &NormalMap, best: &Candidate) -> Option<Test> {
-    let current = map.reading.channels;
-    let correct = best.reading.channels;
+    let current = map.decoding.channels;
+    let correct = best.decoding.channels;
     let z_source = |channels: Channels| channels.z.map(|z| (z.channel, z.is_reversed()));
     let has_same_z = z_source(current) == z_source(correct);
     if has_same_z && has_same_axes(current.y_negated_if(true), correct) {
@@ -139,12 +139,12 @@ fn height_mismatch(outcome: &Outcome) -> Finding {
 }
 
 fn transfer_function(map: &NormalMap, outcome: &Outcome) -> Finding {
-    let curve = outcome.best.reading.curve;
+    let transfer = outcome.best.decoding.transfer;
     let error_before = outcome.before.length_error;
     let error_after = outcome.after.length_error;
-    let is_wrong = curve != map.reading.curve;
-    let description = curve.summary().replacen("It", "it", 1);
-    let message = match curve {
+    let is_wrong = transfer != map.decoding.transfer;
+    let description = transfer.summary().replacen("It", "it", 1);
+    let message = match transfer {
         TransferFunction::None if !is_wrong => "no sRGB curve was applied".into(),
         TransferFunction::None => {
             "the map is linear, so no transfer function should be undone".into()

@@ -1,8 +1,8 @@
 //! Diagnoses why a normal map looks wrong, with a confidence for each finding. It needs no GPU.
 //!
 //! A map's `Decoding` is how its texels are decoded: a channel layout and a transfer function.
-//! `search` finds the reading that fits best, `map`, `heights` and `mesh` make the findings, and
-//! `fix` gives the flags that apply the best reading.
+//! `search` finds the decoding that fits best, `map`, `heights` and `mesh` make the findings, and
+//! `fix` gives the flags that apply the best decoding.
 
 mod coverage;
 mod finding;
@@ -20,7 +20,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::load::readings::label;
+use crate::load::normal_options::label;
 use crate::load::{self, Request};
 use crate::scene::Scene;
 use finding::{Confidence, Finding, Status};

@@ -24,11 +24,11 @@ const MIN_SURFACE_FIT: f32 = 0.2;
 /// One hypothesis about how a normal map should be used.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Candidate {
-    pub reading: Decoding,
+    pub decoding: Decoding,
     /// The heights should be inverted, relative to how they are loaded now.
     pub inverts_height: bool,
     pub ignores_tangents: bool,
-    /// Relative to the reading under which the slopes were measured.
+    /// Relative to the decoding under which the slopes were measured.
     orientation: Orientation,
 }
 
@@ -46,7 +46,7 @@ impl Candidate {
             let is_moved = default.is_some_and(|default| default.channel != pick.channel);
             MOVED_CHANNEL * f32::from(is_moved) + flipped * f32::from(pick.is_reversed())
         };
-        let Channels { x, y, z } = self.reading.channels;
+        let Channels { x, y, z } = self.decoding.channels;
         of_component(x, Some(default.x), FLIPPED_X)
             + of_component(y, Some(default.y), FLIPPED_Y)
             + z.map_or(0.0, |z| of_component(z, default.z, FLIPPED_Z))
@@ -59,7 +59,7 @@ pub struct Outcome {
     pub best: Candidate,
     /// The candidates that fit as well. It is empty if `best` keeps the current x and y.
     pub alternatives: Vec<Candidate>,
-    /// How much better `best` fits than the current reading. If `best` is the current reading, how
+    /// How much better `best` fits than the current decoding. If `best` is the current decoding, how
     /// much better it fits than with green flipped.
     pub lead: Tally,
     /// How well the best-fitting candidate fits. 1 is perfect.
@@ -68,11 +68,11 @@ pub struct Outcome {
     pub uses_heights: bool,
     /// The normals clearly describe a height field, but not the one in the height map.
     pub has_height_mismatch: bool,
-    /// The vectors under the current reading.
+    /// The vectors under the current decoding.
     pub before: Statistics,
     /// The vectors under `best`.
     pub after: Statistics,
-    /// Some reading makes the vectors point out of the surface.
+    /// Some decoding makes the vectors point out of the surface.
     pub is_tangent_space: bool,
     /// The file's tangents do not follow the UV axes, and the map compensates for that.
     pub needs_file_tangents: bool,
@@ -155,8 +155,8 @@ fn orientations_of(base: Decoding) -> Vec<Candidate> {
         }
         channels.x = channels.x.negated_if(orientation.negates_x());
         channels.y = channels.y.negated_if(orientation.negates_y());
-        let reading = Decoding { channels, ..base };
-        Candidate { reading, inverts_height: false, ignores_tangents: false, orientation }
+        let decoding = Decoding { channels, ..base };
+        Candidate { decoding, inverts_height: false, ignores_tangents: false, orientation }
     };
     Orientation::all().map(candidate).collect()
 }
@@ -193,7 +193,7 @@ fn find_with_axes(candidates: &[Candidate], axes: Channels) -> Option<Candidate>
     candidates.iter().copied().find(|candidate| {
         !candidate.inverts_height
             && !candidate.ignores_tangents
-            && has_same_axes(candidate.reading.channels, axes)
+            && has_same_axes(candidate.decoding.channels, axes)
     })
 }
 
@@ -227,10 +227,10 @@ fn coverage_of(scene: &Scene, map: &NormalMap) -> Coverage {
     }))
 }
 
-/// The votes of the covered part of a map, decoded by `reading`.
+/// The votes of the covered part of a map, decoded by `decoding`.
 fn vote(
     map: &NormalMap,
-    reading: Decoding,
+    decoding: Decoding,
     heights: Option<&Grid<u16>>,
     coverage: &Coverage,
 ) -> Vec<Block> {
@@ -238,8 +238,8 @@ fn vote(
         if !coverage.covers(map.grid.size.centre_of(x, y)) {
             return None;
         }
-        let stored = map.reading.stored(map.grid.at(x, y, [Wrap::Clamp; 2]));
-        let vector = reading.vector(stored);
+        let stored = map.decoding.stored(map.grid.at(x, y, [Wrap::Clamp; 2]));
+        let vector = decoding.vector(stored);
         if vector.length_squared() < MAX_LENGTH_SQUARED { slopes::of_normal(vector) } else { None }
     };
     slopes::blocks(map.grid.size, slope_at, heights)
@@ -269,9 +269,9 @@ impl Ranking {
 }
 
 fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> Outcome {
-    let current = map.reading;
+    let current = map.decoding;
     let samples = Samples::of(map, coverage);
-    let outward = if samples.is_empty() { Some(current) } else { samples.best_reading(current) };
+    let outward = if samples.is_empty() { Some(current) } else { samples.best_decoding(current) };
     let base = outward.unwrap_or(current);
     let blocks = if outward.is_some() { vote(map, base, heights, coverage) } else { Vec::new() };
     let Ranking { candidates, votes, uses_heights } = Ranking::new(map, base, &blocks, coverage);
@@ -289,15 +289,15 @@ fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> 
     match find_with_axes(&candidates, current.channels) {
         Some(unchanged) if plausible.contains(&unchanged) => {
             best = unchanged;
-            rival = find_with_axes(&candidates, best.reading.channels.y_negated_if(true));
+            rival = find_with_axes(&candidates, best.decoding.channels.y_negated_if(true));
             plausible.clear();
-            // With the same curve and z, `1-g` and `-g` are two spellings of one reading.
-            let is_equivalent = best.reading.curve == current.curve
-                && best.reading.channels.z == current.channels.z;
+            // With the same transfer function and z, `1-g` and `-g` are two spellings of one decoding.
+            let is_equivalent = best.decoding.transfer == current.transfer
+                && best.decoding.channels.z == current.channels.z;
             // The stored z is not discarded on weak evidence.
             let discards_z = current.channels.z.is_some() && base.channels.z.is_none();
             if is_equivalent || (discards_z && !is_height_field) {
-                best.reading = current;
+                best.decoding = current;
             }
         }
         unchanged => {
@@ -306,14 +306,14 @@ fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> 
         }
     }
 
-    // Some reading may make a photograph's vectors point outward too. But they are neither of unit
+    // Some decoding may make a photograph's vectors point outward too. But they are neither of unit
     // length nor those of a height field.
     let before = samples.statistics(current);
     let is_other_image = !is_height_field
-        && samples.statistics(best.reading).not_unit_share > 0.5
+        && samples.statistics(best.decoding).not_unit_share > 0.5
         && !before.is_centred();
     if is_other_image {
-        best.reading = current;
+        best.decoding = current;
         best.inverts_height = false;
         best.ignores_tangents = false;
     }
@@ -327,7 +327,7 @@ fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> 
         uses_heights,
         has_height_mismatch: heights.is_some() && !uses_heights && fit.is_decisive(),
         before,
-        after: samples.statistics(best.reading),
+        after: samples.statistics(best.decoding),
         is_tangent_space: outward.is_some() && !is_other_image,
         needs_file_tangents: votes.lead(&best, &without_tangents).is_significant(),
     }

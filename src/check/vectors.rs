@@ -16,7 +16,7 @@ const MAX_BIAS: f32 = 0.25;
 /// Stored texels from the parts of the map that the meshes use.
 pub struct Samples(Vec<Vec4>);
 
-/// Statistics of the samples' vectors under one reading.
+/// Statistics of the samples' vectors under one decoding.
 #[derive(Clone, Copy, Default)]
 pub struct Statistics {
     pub mean: Vec3,
@@ -47,19 +47,19 @@ impl Statistics {
     }
 }
 
-/// A reading, and the statistics that it gives.
+/// A decoding, and the statistics that it gives.
 #[derive(Clone, Copy)]
 struct Trial {
-    reading: Decoding,
+    decoding: Decoding,
     statistics: Statistics,
 }
 
 impl Trial {
     /// Lower is better. Rarer mistakes cost a little more, which breaks ties.
     fn cost(&self) -> f32 {
-        let Decoding { channels, curve } = self.reading;
+        let Decoding { channels, transfer } = self.decoding;
         let inverted_count = channels.picks().filter(|pick| pick.is_inverted).count();
-        let is_gamma = matches!(curve, TransferFunction::Gamma | TransferFunction::InverseGamma);
+        let is_gamma = matches!(transfer, TransferFunction::Gamma | TransferFunction::InverseGamma);
         // Such a z is near 1 whatever is stored, which would make short vectors look correct.
         let flips_z_twice = channels.z.is_some_and(|z| z.is_inverted && z.is_negated);
         let rarity = inverted_count as f32 + f32::from(is_gamma) + 50.0 * f32::from(flips_z_twice);
@@ -94,8 +94,9 @@ impl Samples {
             let y = index as i64 / i64::from(size.width);
             let at = |dx, dy| map.grid.at(x + dx, y + dy, [Wrap::Clamp; 2]);
             let centre = at(0, 0);
-            let stored = map.reading.stored(centre);
-            if !coverage.covers(size.centre_of(x, y)) || is_background(stored, map.reading.channels)
+            let stored = map.decoding.stored(centre);
+            if !coverage.covers(size.centre_of(x, y))
+                || is_background(stored, map.decoding.channels)
             {
                 continue;
             }
@@ -116,11 +117,11 @@ impl Samples {
         self.0.is_empty()
     }
 
-    pub fn statistics(&self, reading: Decoding) -> Statistics {
+    pub fn statistics(&self, decoding: Decoding) -> Statistics {
         let mut means = Statistics::default();
         let weight = 1.0 / self.0.len().max(1) as f32;
         for &stored in &self.0 {
-            let vector = reading.vector(stored);
+            let vector = decoding.vector(stored);
             let length_error = (vector.length() - 1.0).abs();
             let is_inward = length_error <= UNIT_TOLERANCE && vector.z < -0.1;
             means.mean += vector * weight;
@@ -131,36 +132,42 @@ impl Samples {
         means
     }
 
-    fn trial(&self, reading: Decoding) -> Trial {
-        Trial { reading, statistics: self.statistics(reading) }
+    fn trial(&self, decoding: Decoding) -> Trial {
+        Trial { decoding, statistics: self.statistics(decoding) }
     }
 
     /// Takes as z the channel whose mean is farthest from zero, and as x and y the others in
-    /// order. Bit i of `inverted_mask` subtracts channel i from 1 before the curve is undone.
-    fn choose_z(&self, channels: &[usize], curve: TransferFunction, inverted_mask: usize) -> Trial {
+    /// order. Bit i of `inverted_mask` subtracts channel i from 1 before the transfer function is undone.
+    fn choose_z(
+        &self,
+        channels: &[usize],
+        transfer: TransferFunction,
+        inverted_mask: usize,
+    ) -> Trial {
         let mut picks = Vec::new();
         for (bit, &channel) in channels.iter().enumerate() {
             let is_inverted = inverted_mask & (1 << bit) != 0;
             picks.push(ChannelSource { is_inverted, ..ChannelSource::ALL[channel] });
         }
         let in_order = Channels { x: picks[0], y: picks[1], z: picks.get(2).copied() };
-        let mut reading = Decoding { channels: in_order, curve };
+        let mut decoding = Decoding { channels: in_order, transfer };
         if in_order.z.is_some() {
-            let mean = self.statistics(reading).mean;
+            let mean = self.statistics(decoding).mean;
             let axis = mean.abs().max_position();
             let z = picks.remove(axis).negated_if(mean[axis] < 0.0);
-            reading.channels = Channels { x: picks[0], y: picks[1], z: Some(z) };
+            decoding.channels = Channels { x: picks[0], y: picks[1], z: Some(z) };
         }
-        self.trial(reading)
+        self.trial(decoding)
     }
 
     /// The best trial of every transfer function with every set of inverted channels.
-    fn best_with_curve(&self, channels: &[usize]) -> Option<Trial> {
+    fn best_with_transfer(&self, channels: &[usize]) -> Option<Trial> {
         let mut trials = Vec::new();
-        for &curve in TransferFunction::ALL.iter().filter(|&&curve| curve != TransferFunction::None)
+        for &transfer in
+            TransferFunction::ALL.iter().filter(|&&transfer| transfer != TransferFunction::None)
         {
             for inverted_mask in 0..1 << channels.len() {
-                trials.push(self.choose_z(channels, curve, inverted_mask));
+                trials.push(self.choose_z(channels, transfer, inverted_mask));
             }
         }
         trials.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost()))
@@ -168,10 +175,10 @@ impl Samples {
 
     /// Whether z should be reconstructed from x and y, because its channel either holds some other
     /// map, or holds z in the range from 0 to 1.
-    fn must_rebuild_z(&self, Trial { reading, statistics }: Trial) -> bool {
-        let without_z = without_z(reading);
+    fn must_rebuild_z(&self, Trial { decoding, statistics }: Trial) -> bool {
+        let without_z = without_z(decoding);
         let z_pair = |&texel: &Vec4| ZPair {
-            stored: reading.vector(texel).z,
+            stored: decoding.vector(texel).z,
             rebuilt: without_z.vector(texel).z,
         };
         let pairs: Vec<_> = self.0.iter().map(z_pair).collect();
@@ -192,7 +199,7 @@ impl Samples {
         let rebuilt_deviation = mean(&|z| (z.rebuilt - rebuilt_mean).powi(2)).sqrt();
         let covariance = mean(&|z| (z.stored - stored_mean) * (z.rebuilt - rebuilt_mean));
         let correlation = covariance / (stored_deviation * rebuilt_deviation).max(1e-6);
-        let is_implausible = if reading.channels.z.is_some_and(ChannelSource::is_reversed) {
+        let is_implausible = if decoding.channels.z.is_some_and(ChannelSource::is_reversed) {
             statistics.length_error > 0.02
         } else {
             let too_long_share = mean(&|z| f32::from(z.stored > z.rebuilt + UNIT_TOLERANCE));
@@ -201,8 +208,8 @@ impl Samples {
         correlation < 0.3 && is_implausible
     }
 
-    /// Returns `None` if no reading makes the vectors point out of the surface.
-    pub fn best_reading(&self, current: Decoding) -> Option<Decoding> {
+    /// Returns `None` if no decoding makes the vectors point out of the surface.
+    pub fn best_decoding(&self, current: Decoding) -> Option<Decoding> {
         let mut channels: Vec<_> = current.channels.picks().map(|pick| pick.channel).collect();
         if channels.len() == 3 {
             channels.sort_unstable();
@@ -212,7 +219,7 @@ impl Samples {
         // A transfer function changes the vectors' lengths, and tilts them all one way. Undoing it
         // must remove most of the tilt, without making the lengths worse.
         if best.statistics.bias() > MAX_BIAS {
-            let curved = self.best_with_curve(&channels)?;
+            let curved = self.best_with_transfer(&channels)?;
             if curved.statistics.bias() < 0.35 * best.statistics.bias()
                 && curved.statistics.length_error < best.statistics.length_error + 0.01
             {
@@ -222,25 +229,25 @@ impl Samples {
 
         // A map with a strong tilt may still be decoded as its author intended.
         let unchanged = self.trial(current);
-        let is_tilt_intended = current.curve == best.reading.curve
+        let is_tilt_intended = current.transfer == best.decoding.transfer
             && unchanged.statistics.points_outward()
             && unchanged.statistics.bias() > MAX_BIAS;
         if is_tilt_intended || !best.statistics.points_outward() {
             best = unchanged;
         }
 
-        if best.reading.channels.z.is_some()
+        if best.decoding.channels.z.is_some()
             && !best.statistics.is_object_space()
             && best.statistics.bias() < MAX_BIAS
             && self.must_rebuild_z(best)
         {
-            best = self.trial(without_z(best.reading));
+            best = self.trial(without_z(best.decoding));
         }
-        best.statistics.points_outward().then_some(best.reading)
+        best.statistics.points_outward().then_some(best.decoding)
     }
 }
 
-fn without_z(mut reading: Decoding) -> Decoding {
-    reading.channels.z = None;
-    reading
+fn without_z(mut decoding: Decoding) -> Decoding {
+    decoding.channels.z = None;
+    decoding
 }

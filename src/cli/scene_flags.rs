@@ -8,10 +8,10 @@ use glam::DVec3;
 use super::chips::ChildRequest;
 use super::console;
 use super::parameter_flags::ParameterFlags;
-use super::values::{choice, curve, for_map, point, within_f32};
+use super::values::{choice, for_map, point, transfer_function, within_f32};
 use crate::check;
 use crate::error::{Error, Result};
-use crate::load::readings::{ForMap, NormalMapOptions};
+use crate::load::normal_options::{ForMap, NormalMapOptions};
 use crate::load::{self, BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
 use crate::scene::{Camera, Channels, Light, Scene, Settings, Size, TransferFunction};
@@ -55,7 +55,7 @@ pub struct MapFlags {
     normal_channels: Vec<ForMap<Channels>>,
     /// The transfer function that was applied to the normal maps: none, srgb, linearised, gamma or
     /// inverse-gamma
-    #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(curve))]
+    #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(transfer_function))]
     normal_curve: Vec<ForMap<TransferFunction>>,
     /// Ignore the model's tangents: all of them, or only on meshes that use the normal map MAP
     #[arg(
@@ -145,15 +145,15 @@ impl MapFlags {
             let map = if map.is_empty() { None } else { Some(map.clone()) };
             ForMap { map, value: () }
         };
-        let readings = NormalMapOptions {
+        let normal_options = NormalMapOptions {
             channels: self.normal_channels.clone(),
-            curves: self.normal_curve.clone(),
+            transfers: self.normal_curve.clone(),
             ignored_tangents: self.ignore_tangents.iter().map(ignored).collect(),
             is_convention_given: self.normal_convention.is_some(),
         };
         Request {
             scene,
-            readings,
+            normal_options,
             triangles: None,
             material: self.material.clone(),
             albedo: self.albedo.clone(),

@@ -3,7 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::DVec3;
 
-use crate::load::readings::ForMap;
+use crate::load::normal_options::ForMap;
 use crate::measure::ErrorBudget;
 use crate::mode::Choice;
 use crate::scene::TransferFunction;
@@ -22,7 +22,7 @@ pub fn for_map<T>(
     move |text| ForMap::parse(text, value)
 }
 
-pub fn curve(name: &str) -> Result<TransferFunction, String> {
+pub fn transfer_function(name: &str) -> Result<TransferFunction, String> {
     let names: Vec<_> = TransferFunction::ALL.iter().map(|curve| curve.name()).collect();
     TransferFunction::named(name).ok_or_else(|| format!("expected one of {}", names.join(", ")))
 }

@@ -8,6 +8,7 @@ pub use super::folder::{LIBRARY_NOTE, NOTE, leftovers, write};
 use super::maps::{Baked, EngineBaker};
 use super::options::{KitOptions, Language, WEBGL2_ES_VERSION};
 use super::sources::File;
+use super::translate::Registers;
 use super::{container, library_note};
 use crate::bake::{self, Layer, normals};
 use crate::error::{Error, Result};
@@ -151,7 +152,13 @@ impl<'a> Kit<'a> {
     /// The shader files, in the kit's language.
     pub fn sources(&self) -> Result<Vec<File>> {
         let stages: Vec<_> = self.stages.iter().map(|stage| stage.sources.as_slice()).collect();
-        self.subject.options.stages(&stages, self.subject.mode.half)
+        self.subject.options.stages(&stages, self.subject.mode.half, self.hlsl_registers())
+    }
+
+    pub(super) fn hlsl_registers(&self) -> Registers {
+        let sampled = MAPS.iter().zip(1..).filter(|(row, _)| self.names.contains(row.sampler));
+        let bindings: Vec<_> = sampled.map(|(_, binding)| binding).collect();
+        Registers::new(&bindings)
     }
 
     /// The SPIR-V of each stage of a kit in GLSL. [`Error::Unsupported`] if there is no glslc.

@@ -11,6 +11,7 @@ use super::options::{Conventions, Difference, Formats};
 use crate::bake::{Adjustments, MapKind, Recipe, compress};
 use crate::mode::Blend;
 use crate::scene::{Grid, Map, Material, Size, Slot, Surface, Texture, Wrap};
+use crate::tables::maps::Rounding;
 
 /// A baked texture, and what it was made from.
 pub struct Baked {
@@ -134,19 +135,18 @@ fn to_half_floats(texture: &mut Texture, kind: MapKind) {
         for (index, bytes) in level.as_chunks_mut().0.iter_mut().enumerate() {
             let exact = f32::from(u16::from_ne_bytes(*bytes)) / f32::from(u16::MAX);
             let is_green = index % 2 == 1;
-            *bytes = half_float_bits(exact, kind, is_green).to_ne_bytes();
+            let rounding = if is_green { kind.row().green_rounding } else { Rounding::Nearest };
+            *bytes = half_float_bits(exact, rounding).to_ne_bytes();
         }
     }
 }
 
-/// Rounds to the nearest half float, except in a cone map's green. That is rounded towards the
-/// narrower cone, which stays conservative: a slope up, and a radius down.
-fn half_float_bits(exact: f32, kind: MapKind, is_green: bool) -> u16 {
+fn half_float_bits(exact: f32, rounding: Rounding) -> u16 {
     let nearest = f16::from_f32(exact);
     let bits = nearest.to_bits();
-    match kind {
-        MapKind::Cone | MapKind::FastCone if is_green && nearest.to_f32() < exact => bits + 1,
-        MapKind::RobustCone if is_green && nearest.to_f32() > exact => bits - 1,
+    match rounding {
+        Rounding::Up if nearest.to_f32() < exact => bits + 1,
+        Rounding::Down if nearest.to_f32() > exact => bits - 1,
         _ => bits,
     }
 }

@@ -1,7 +1,7 @@
 //! The shader files of a kit, in the target's language and with its conventions decided.
 
 use super::options::{KitOptions, Language};
-use super::translate::{OutputLanguage, Translator};
+use super::translate::{OutputLanguage, Registers, Translator};
 use super::{comments, conditions};
 use crate::error::Result;
 use crate::render::glslc::SourceFile;
@@ -28,11 +28,11 @@ impl KitOptions {
         }
     }
 
-    fn translator(&self) -> Option<Translator> {
+    fn translator(&self, registers: Registers) -> Option<Translator> {
         match self.language {
             Language::Glsl | Language::GlslEs => None,
-            Language::Hlsl => Some(Translator::new(OutputLanguage::Hlsl)),
-            Language::Wgsl => Some(Translator::new(OutputLanguage::Wgsl)),
+            Language::Hlsl => Some(Translator::new(OutputLanguage::Hlsl, registers)),
+            Language::Wgsl => Some(Translator::new(OutputLanguage::Wgsl, registers)),
         }
     }
 
@@ -63,7 +63,7 @@ impl KitOptions {
         let mut files = Vec::new();
         for source in library() {
             let mut text = self.adapted(source.text, false);
-            if let Some(mut translator) = self.translator() {
+            if let Some(mut translator) = self.translator(Registers::default()) {
                 text = translator.file(source.name, &text)?;
             }
             files.push(File::new(&self.file_name(source.name), text));
@@ -74,9 +74,14 @@ impl KitOptions {
     /// The files of a mode. `stages` are in pipeline order, and each lists the files that it
     /// includes and then itself. WGSL and GLSL ES have no `#include`, so their stages are
     /// self-contained.
-    pub fn stages(&self, stages: &[&[SourceFile]], half: bool) -> Result<Vec<File>> {
+    pub fn stages(
+        &self,
+        stages: &[&[SourceFile]],
+        half: bool,
+        registers: Registers,
+    ) -> Result<Vec<File>> {
         let mut files = Vec::<File>::new();
-        let mut translator = self.translator();
+        let mut translator = self.translator(registers);
         for sources in stages {
             let mut wgsl_prelude = String::from(if half { "enable f16;\n\n" } else { "" });
             for (index, source) in sources.iter().enumerate() {

@@ -126,8 +126,10 @@ impl<'a> Library<'a> {
 
     /// The image as a normal map, in the request's green convention.
     pub fn normal(&mut self, raster: &Raster) -> Arc<NormalMap> {
-        let Request { convention, readings, .. } = self.request;
-        self.normal_with(raster, |warnings| raster.to_normals(*convention, readings, warnings))
+        let Request { convention, normal_options, .. } = self.request;
+        self.normal_with(raster, |warnings| {
+            raster.to_normals(*convention, normal_options, warnings)
+        })
     }
 
     /// The image as a normal map. If it is not cached, `convert` makes it and may add warnings.
@@ -157,7 +159,7 @@ impl<'a> Library<'a> {
     }
 
     fn seems_to_be_normal_map(&self, raster: &Raster) -> bool {
-        let has_encoding = self.request.readings.gives_encoding_of(&raster.name);
+        let has_encoding = self.request.normal_options.gives_encoding_of(&raster.name);
         raster.looks_like_normals() || (has_encoding && !raster.is_grey())
     }
 

@@ -12,11 +12,11 @@ pub(crate) mod height_scale;
 pub(crate) mod image;
 mod library;
 mod locate;
+pub(crate) mod normal_options;
 mod obj;
 mod overrides;
 mod parts;
 mod placement;
-pub(crate) mod readings;
 mod repair;
 mod request;
 mod source;
@@ -99,7 +99,7 @@ fn load_scene(mut library: Library) -> Result<Scene> {
         builtin::keep_texels_square(&mut scene);
     }
     overrides::fit_object_maps(&mut scene, shape);
-    overrides::drop_ignored_tangents(&mut scene, &request.readings);
+    overrides::drop_ignored_tangents(&mut scene, &request.normal_options);
 
     scene.notes = std::mem::take(&mut library.notes);
     scene.warnings = library.into_warnings();

@@ -7,7 +7,7 @@ use glam::{Affine2, Vec2, Vec4};
 
 use super::image::Raster;
 use super::library::Library;
-use super::readings::{self, NormalMapOptions};
+use super::normal_options::{self, NormalMapOptions};
 use crate::error::{Error, Result};
 use crate::scene::builtin::Builtin;
 use crate::scene::{Map, Material, Sampling, Scene, Slot, terrain};
@@ -35,10 +35,10 @@ pub fn fit_object_maps(scene: &mut Scene, builtin: Option<Builtin>) {
 }
 
 /// Discards the file's tangents where `--ignore-tangents` asks for it.
-pub fn drop_ignored_tangents(scene: &mut Scene, readings: &NormalMapOptions) {
+pub fn drop_ignored_tangents(scene: &mut Scene, normal_options: &NormalMapOptions) {
     for mesh in &mut scene.meshes {
         let normal_map = scene.materials[mesh.material].normal.as_ref();
-        if readings.ignores_tangents_of(normal_map.map_or("", |slot| &slot.image.name)) {
+        if normal_options.ignores_tangents_of(normal_map.map_or("", |slot| &slot.image.name)) {
             mesh.has_tangents = false;
         }
     }
@@ -54,7 +54,7 @@ pub fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result
     let height = open(&request.height_map, library)?.map(|raster| library.height(&raster));
     let decal = open(&request.decal_map, library)?.map(|raster| library.normal(&raster));
     let object = open(&request.object_map, library)?
-        .map(|raster| Arc::new(raster.to_object_normals(&request.readings)));
+        .map(|raster| Arc::new(raster.to_object_normals(&request.normal_options)));
     for material in &mut *materials {
         if albedo.is_some() {
             material.base_color = Vec4::ONE;
@@ -66,7 +66,7 @@ pub fn replace_maps(materials: &mut [Material], library: &mut Library) -> Result
         replace(&mut material.decal, &decal);
         replace(&mut material.object_normals, &object);
     }
-    check_map_names(materials, &request.readings)
+    check_map_names(materials, &request.normal_options)
 }
 
 fn open(path: &Option<PathBuf>, library: &mut Library) -> Result<Option<Raster>> {
@@ -82,14 +82,14 @@ fn replace<T>(slot: &mut Option<Slot<T>>, image: &Option<Arc<Map<T>>>) {
 }
 
 /// Fails if a `MAP=VALUE` option names a normal map that the scene does not have.
-fn check_map_names(materials: &[Material], readings: &NormalMapOptions) -> Result<()> {
+fn check_map_names(materials: &[Material], normal_options: &NormalMapOptions) -> Result<()> {
     let slots = materials.iter().flat_map(|material| {
         [&material.normal, &material.detail, &material.decal, &material.object_normals]
     });
     let names: Vec<_> = slots.flatten().map(|slot| slot.image.name.as_str()).collect();
-    for wanted in readings.named_maps() {
-        if !names.iter().any(|name| readings::is_named(name, wanted)) {
-            let hint = did_you_mean(wanted, names.iter().map(|name| readings::label(name)));
+    for wanted in normal_options.named_maps() {
+        if !names.iter().any(|name| normal_options::is_named(name, wanted)) {
+            let hint = did_you_mean(wanted, names.iter().map(|name| normal_options::label(name)));
             return Err(Error::Usage(format!("no normal map is named {wanted}{hint}")));
         }
     }

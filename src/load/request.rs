@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::readings::NormalMapOptions;
+use super::normal_options::NormalMapOptions;
 use crate::mode::{Choice, choices};
 use crate::scene::builtin::Builtin;
 
@@ -66,7 +66,7 @@ pub struct Request {
     pub invert_height: bool,
     /// Whether the texture in a material's bump slot is a normal map or a height map.
     pub bump_slot: BumpSlot,
-    pub(crate) readings: NormalMapOptions,
+    pub(crate) normal_options: NormalMapOptions,
     /// `--height-scale auto`: fit the scale even where the material states one.
     pub(crate) always_fits_height_scale: bool,
 }
@@ -109,7 +109,7 @@ impl Request {
     pub(crate) fn map_flags(&self) -> Vec<String> {
         let mut flags: Vec<_> =
             self.map_files().map(|(flag, path)| format!("--{flag}={}", path.display())).collect();
-        if self.readings.is_convention_given || self.convention != Convention::default() {
+        if self.normal_options.is_convention_given || self.convention != Convention::default() {
             flags.push(format!("--normal-convention={}", self.convention.name()));
         }
         if self.height_channel != Channel::default() {
@@ -121,7 +121,7 @@ impl Request {
         if self.invert_height {
             flags.push("--invert-height".into());
         }
-        flags.extend(self.readings.flags());
+        flags.extend(self.normal_options.flags());
         flags
     }
 }

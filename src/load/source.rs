@@ -1,6 +1,7 @@
 //! Finds what a request's path refers to: a built-in scene, a model file or a set of maps.
 
 use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::download::names::{self, Role};
@@ -116,7 +117,8 @@ fn files_by_depth(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<Vec
     let mut levels = Vec::new();
     let mut folders = vec![folder.to_owned()];
     for _ in 0..=MAX_DEPTH {
-        let entries = folders.iter().flat_map(fs::read_dir).flatten().flatten();
+        let listings = folders.iter().filter_map(|folder| fs::read_dir(folder).ok());
+        let entries = listings.flatten().filter_map(io::Result::ok);
         let mut paths: Vec<_> =
             entries.filter(|entry| !is_hidden(entry)).map(|entry| entry.path()).collect();
         paths.sort();

@@ -174,8 +174,9 @@ fn block_angles_deg(normals: &Picture<f32>, reference: &Picture<f32>) -> Vec<f64
     let mut sums = vec![[Vec3::ZERO; 2]; blocks_per_row * block_rows];
     for (pixel, (ours, theirs)) in normals.pixels().iter().zip(reference.pixels()).enumerate() {
         if theirs[3] > 0.0 {
-            let block =
-                pixel / width / SHADING_BLOCK * blocks_per_row + pixel % width / SHADING_BLOCK;
+            let block_x = pixel % width / SHADING_BLOCK;
+            let block_y = pixel / width / SHADING_BLOCK;
+            let block = block_y * blocks_per_row + block_x;
             sums[block][0] += Vec3::from_slice(ours) * ours[3];
             sums[block][1] += Vec3::from_slice(theirs);
         }

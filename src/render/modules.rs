@@ -137,7 +137,7 @@ mod tests {
     use spirv::Op;
 
     use crate::mode::{Choice, Frame};
-    use crate::render::spirv::{Module, reads};
+    use crate::render::spirv::{Module, samples};
     use crate::shader::library::{MODULES, module};
     use crate::shader::program::Stage;
 
@@ -159,7 +159,7 @@ mod tests {
                 |spirv: &[u8]| run_on(spirv, "spirv-val", &["--target-env", "vulkan1.3"]);
             validate(module.bytes);
             if module.name.ends_with("surface.frag") {
-                validate(&reads::instrument(module.bytes).unwrap());
+                validate(&samples::instrument(module.bytes).unwrap());
             }
         }
     }

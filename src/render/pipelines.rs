@@ -10,7 +10,7 @@ use super::CustomShaders;
 use super::abilities::Abilities;
 use super::modules::Modules;
 use super::output::PRIMITIVE_ID_FORMAT;
-use super::spirv::{Module, reads};
+use super::spirv::{Module, samples};
 use super::variant::Variant;
 use crate::error::{Error, Result};
 use crate::gpu::{
@@ -27,7 +27,7 @@ pub struct Pipelines {
     pub abilities: Abilities,
     /// Three descriptor sets: per-frame uniforms, the material, and the mesh as storage buffers.
     pub layout: Arc<Layout>,
-    /// `layout` with a fourth set, for the marks of `trace_reads.glsl`.
+    /// `layout` with a fourth set, for the marks of `trace_samples.glsl`.
     pub trace_layout: Arc<Layout>,
     /// `layout` with a fourth set, for the visibility buffer.
     pub visibility_layout: Arc<Layout>,
@@ -139,7 +139,7 @@ impl Pipelines {
         let module = self.modules.get(&self.abilities, variant.shaders, stage)?;
         let is_shading_stage = stage.is_fragment() && variant.fragment != Fragment::Ids;
         if is_shading_stage && variant.constants.show == Show::Steps {
-            reads::instrument(module)
+            samples::instrument(module)
         } else if stage.is_fragment() && !self.abilities.device.adapter.has(Feature::GeometryShader)
         {
             Ok(Module::parse(module)?.without_geometry_capability().bytes())

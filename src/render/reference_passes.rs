@@ -1,5 +1,5 @@
-//! The two passes that every run times beside its modes: the fixed overhead pass (`floor.vert` and
-//! `floor.frag`) and the calibration pass (`control.vert` and `control.frag`).
+//! The two passes that every run times beside its modes: the fixed overhead pass (`overhead.vert` and
+//! `overhead.frag`) and the calibration pass (`calibration.vert` and `calibration.frag`).
 
 use std::sync::Arc;
 
@@ -61,9 +61,9 @@ impl Renderer {
         let units = SceneUnits::new(&scene);
         let mut pass = Pass::new("fixed overhead", &layout, &scene, samples)?;
         let single_sided =
-            position_only_pipeline(&layout, "floor", ballast, vk::CullModeFlags::BACK, samples)?;
+            position_only_pipeline(&layout, "overhead", ballast, vk::CullModeFlags::BACK, samples)?;
         let double_sided =
-            position_only_pipeline(&layout, "floor", ballast, vk::CullModeFlags::NONE, samples)?;
+            position_only_pipeline(&layout, "overhead", ballast, vk::CullModeFlags::NONE, samples)?;
         for mesh in &scene.meshes {
             let positions: Vec<_> = mesh
                 .vertices
@@ -85,7 +85,8 @@ impl Renderer {
         let uniforms = Buffer::unused_uniform(&self.device)?;
         let noise_set = DescriptorSet::new(&layout, 1, uniforms, vec![noise])?;
         let mut pass = Pass::new("calibration", &layout, &self.scene, 1)?;
-        let pipeline = position_only_pipeline(&layout, "control", 0, vk::CullModeFlags::NONE, 1)?;
+        let pipeline =
+            position_only_pipeline(&layout, "calibration", 0, vk::CullModeFlags::NONE, 1)?;
         let geometry = self.upload_positions(&FULL_SCREEN_TRIANGLE, &[[0, 1, 2]])?;
         pass.add(Draw { material_set: Some(noise_set), ..Draw::plain(pipeline, geometry) });
         Ok(pass)

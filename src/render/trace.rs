@@ -1,4 +1,4 @@
-//! Measures how many distinct bytes of texture a frame's visible pixels read. `trace_reads.glsl`
+//! Measures how many distinct bytes of texture a frame's visible pixels read. `trace_samples.glsl`
 //! sets a bit for each texel or compressed block that is sampled, and this file counts the bits.
 
 use std::collections::HashMap;
@@ -15,13 +15,13 @@ use crate::gpu::{Buffer, DescriptorSet, Feature};
 use crate::mode::{Mode, Parallax, Pipeline, Show};
 use crate::scene::{Settings, Size};
 
-/// The descriptor set of `trace_reads.glsl`.
+/// The descriptor set of `trace_samples.glsl`.
 const TRACE_SET: u32 = 3;
-/// The length of `by_binding` in `trace_reads.glsl`.
+/// The length of `by_binding` in `trace_samples.glsl`.
 const BINDINGS: usize = crate::limits::TEXTURES + 1;
 const MAX_MIP_LEVELS: usize = 16;
 
-/// Matches `TracedMap` in `trace_reads.glsl`.
+/// Matches `TracedMap` in `trace_samples.glsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct TracedMap {

@@ -95,7 +95,7 @@ impl Variant {
             scale_normals: false,
             wobble: has_height && surface.uv_wobble != 0.0,
             scroll: surface.scroll != Vec2::ZERO,
-            projects: needs_texture_space,
+            needs_texture_space,
             marches,
             vertex_normals: tangent_frame.varyings != Varyings::FlatBasis || is_displaced,
             vertex_metric: (needs_texture_space && tangent_frame.attributes.has_tangents())

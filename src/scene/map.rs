@@ -20,7 +20,7 @@ pub struct Map<T> {
     /// For a normal map: the channel layout that its content suggests.
     pub packing: Channels,
     /// For a normal map: how `grid` was made from the file's values.
-    pub reading: Decoding,
+    pub decoding: Decoding,
     /// The height scale that the file's metadata states.
     pub height_scale: Option<f32>,
 }
@@ -33,7 +33,7 @@ impl<T> Map<T> {
             blocks: None,
             blocks_green_down: false,
             packing: Channels::default(),
-            reading: Decoding::default(),
+            decoding: Decoding::default(),
             height_scale: None,
         }
     }

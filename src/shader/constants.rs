@@ -113,7 +113,7 @@ constants! {
     wobble: bool,
     scroll: bool,
     /// Directions are transformed to texture space, for parallax or shadows.
-    projects: bool,
+    needs_texture_space: bool,
     /// The UV after parallax is discontinuous between neighbouring pixels.
     marches: bool,
     /// The vertex buffer holds normals; a flat tangent frame needs none.

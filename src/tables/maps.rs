@@ -17,6 +17,15 @@ pub enum Filter {
     Nearest,
 }
 
+/// How a 16-bit green channel is rounded to a half float. A cone must be rounded towards the
+/// narrower one, which stays conservative.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rounding {
+    Nearest,
+    Up,
+    Down,
+}
+
 pub struct MapRow {
     /// For `bake --map`. In camel case, it is the variant of `MapKind`.
     pub name: &'static str,
@@ -28,6 +37,7 @@ pub struct MapRow {
     /// With more than one, the sampler is a `sampler2DArray`.
     pub layers: u32,
     pub filter: Filter,
+    pub green_rounding: Rounding,
     /// The variant carries the encoding that `--normals` chooses.
     #[allow(dead_code, reason = "build.rs reads it")]
     pub has_encoding: bool,
@@ -42,6 +52,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "albedo_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -51,6 +62,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "normal_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: true,
     },
     MapRow {
@@ -60,6 +72,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "parallax_map",
         layers: 1,
         filter: Filter::Trilinear,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -69,6 +82,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "height_map",
         layers: 1,
         filter: Filter::AnisotropicForBumps,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -78,6 +92,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "detail_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: true,
     },
     MapRow {
@@ -87,6 +102,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "metal_rough_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -96,6 +112,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "variance_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -105,6 +122,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "pyramid_map",
         layers: 1,
         filter: Filter::Nearest,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -114,6 +132,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "cone_map",
         layers: 4,
         filter: Filter::Bilinear,
+        green_rounding: Rounding::Up,
         has_encoding: false,
     },
     MapRow {
@@ -123,6 +142,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "horizon_map",
         layers: 2,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -132,6 +152,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "robust_cone_map",
         layers: 1,
         filter: Filter::Bilinear,
+        green_rounding: Rounding::Down,
         has_encoding: false,
     },
     MapRow {
@@ -141,6 +162,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "ring_map",
         layers: 2,
         filter: Filter::Nearest,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -150,6 +172,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "decal_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: true,
     },
     MapRow {
@@ -159,6 +182,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "object_map",
         layers: 1,
         filter: Filter::Anisotropic,
+        green_rounding: Rounding::Nearest,
         has_encoding: false,
     },
     MapRow {
@@ -168,6 +192,7 @@ pub static MAPS: &[MapRow] = &[
         sampler: "fast_cone_map",
         layers: 1,
         filter: Filter::Bilinear,
+        green_rounding: Rounding::Up,
         has_encoding: false,
     },
 ];

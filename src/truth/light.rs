@@ -106,17 +106,19 @@ impl GroundTruth {
     /// Whether the height field around a hit occludes a light. The shadow ray goes only as far as
     /// it needs to rise through the height range, so this is self-shadowing only.
     fn is_shadowed(&self, hit: &Hit, to_light: DVec3, light_distance: f64) -> bool {
-        let relief = match hit.relief {
-            Some(relief) if hit.is_front => relief,
+        let displacement = match hit.displacement {
+            Some(displacement) if hit.is_front => displacement,
             _ => return false,
         };
         let normal = hit.mesh_normal();
-        let range = relief.range(&hit.triangle, hit.weights);
-        let bias = SHADOW_BIAS_TEXELS / (relief.scale * relief.heights.size().x);
-        let displacement = (hit.height(&relief) - relief.mid + bias.min(MAX_SHADOW_BIAS)) * range;
+        let range = displacement.range(&hit.triangle, hit.weights);
+        let bias = SHADOW_BIAS_TEXELS / (displacement.scale * displacement.heights.size().x);
+        let displacement =
+            (hit.height(&displacement) - displacement.mid + bias.min(MAX_SHADOW_BIAS)) * range;
         let far = (range / normal.dot(to_light).max(MIN_SHADOW_COSINE)).min(light_distance);
         let ray = Ray::new(hit.mesh_position() + normal * displacement, to_light);
-        self.cast(&ray, far, |occluder| occluder.is_front && occluder.relief.is_some()).is_some()
+        self.cast(&ray, far, |occluder| occluder.is_front && occluder.displacement.is_some())
+            .is_some()
     }
 
     /// The linear colour that `ray` sees at its hit.

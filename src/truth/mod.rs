@@ -9,6 +9,7 @@
 //! and is intersected with the [`heights`] there. [`layers`] and [`light`] then shade the hit.
 
 mod bvh;
+mod displacement;
 mod footprint;
 mod heights;
 mod layers;
@@ -17,7 +18,6 @@ mod normal_texture;
 mod normals;
 mod picture;
 mod prism;
-mod relief;
 #[cfg(test)]
 mod tests;
 mod uv_mapping;
@@ -34,10 +34,10 @@ use crate::bake::{self, MapKind, Recipe};
 use crate::mode::{Normals, Tangents};
 use crate::scene::{HeightMap, Material, Mesh, Projector, Scene, Settings, Shared, Surface, Wrap};
 use bvh::{Aabb, Bvh};
+use displacement::{Displacement, Triangle};
 use heights::Heights;
 use normal_texture::NormalTexture;
 use prism::{Crossing, Prism, Ray};
-use relief::{Relief, Triangle};
 pub use uv_mapping::UvMapping;
 
 /// [`GroundTruth::aim`] tries a grid of rays with this many on a side.
@@ -58,7 +58,7 @@ struct Part {
 struct Primitive {
     part: usize,
     corners: [u32; 3],
-    /// The extent of its prism, from [`Relief::levels`].
+    /// The extent of its prism, from [`Displacement::levels`].
     levels: Option<[f64; 2]>,
 }
 
@@ -79,7 +79,7 @@ pub struct GroundTruth {
 struct Hit<'a> {
     part: &'a Part,
     triangle: Triangle<'a>,
-    relief: Option<Relief<'a>>,
+    displacement: Option<Displacement<'a>>,
     distance: f64,
     /// Barycentric.
     weights: DVec3,
@@ -112,8 +112,8 @@ impl Hit<'_> {
         if self.is_front { 1.0 } else { -1.0 }
     }
 
-    fn height(&self, relief: &Relief) -> f64 {
-        relief.heights.at(relief.heights.texel(self.uv))
+    fn height(&self, displacement: &Displacement) -> f64 {
+        displacement.heights.at(displacement.heights.texel(self.uv))
     }
 }
 
@@ -205,7 +205,8 @@ impl GroundTruth {
         for (part_index, part) in self.parts.iter().enumerate() {
             for &corners in &part.mesh.triangles {
                 let triangle = Triangle(part.mesh.corners(corners));
-                let levels = self.relief(part).and_then(|relief| relief.levels(&triangle));
+                let levels =
+                    self.displacement(part).and_then(|displacement| displacement.levels(&triangle));
                 boxes.push(prism_bounds(&triangle, levels.unwrap_or_default()));
                 self.primitives.push(Primitive { part: part_index, corners, levels });
             }
@@ -218,8 +219,8 @@ impl GroundTruth {
         Self::new(scene, &Surface { height_scale: Some(0.0), ..*surface }, UvMapping::default())
     }
 
-    fn relief<'a>(&self, part: &'a Part) -> Option<Relief<'a>> {
-        Some(Relief {
+    fn displacement<'a>(&self, part: &'a Part) -> Option<Displacement<'a>> {
+        Some(Displacement {
             heights: part.heights.as_ref()?,
             scale: self.surface.height_scale_of(&part.material).into(),
             mid: self.surface.height_mid.into(),
@@ -234,10 +235,10 @@ impl GroundTruth {
             let Primitive { part, corners, levels } = self.primitives[index];
             let part = &self.parts[part];
             let triangle = Triangle(part.mesh.corners(corners));
-            let relief = self.relief(part);
+            let displacement = self.displacement(part);
             let hit = |&Crossing { distance, weights, is_front }: &Crossing| {
                 let uv = warp::apply(self.mapping.warp, triangle.uv(weights));
-                Hit { part, triangle, relief, distance, weights, is_front, uv, truth: self }
+                Hit { part, triangle, displacement, distance, weights, is_front, uv, truth: self }
             };
             let accepts = |crossing: &Crossing| {
                 let hit = hit(crossing);
@@ -245,8 +246,8 @@ impl GroundTruth {
                     && part.material.alpha_cutoff.is_none_or(|cutoff| hit.albedo().w >= cutoff)
             };
             let prism = Prism::new(triangle, ray);
-            let crossing = match relief.zip(levels) {
-                Some((relief, levels)) => prism.hit(&relief, levels, far, &accepts),
+            let crossing = match displacement.zip(levels) {
+                Some((displacement, levels)) => prism.hit(&displacement, levels, far, &accepts),
                 None => prism.flat_hit(far, &accepts),
             };
             let Some(crossing) = crossing else { return far };

@@ -75,7 +75,7 @@ impl Hit<'_> {
         let Some(normal_tangent) = self.tangent_space_normal(mode, settings, lookup) else {
             return self.mesh_normal();
         };
-        let is_from_heights = self.relief.is_some() && self.part.material.normal.is_none();
+        let is_from_heights = self.displacement.is_some() && self.part.material.normal.is_none();
         if is_from_heights || self.truth.mapping.warp != UvWarp::None {
             self.through_uv_gradients(normal_tangent.as_dvec3())
         } else {
@@ -112,10 +112,11 @@ impl Hit<'_> {
         let metric = self.triangle.metric(self.weights);
         let widening = warp::widening(uv_warp, mesh_uv, metric.xy());
         // With a normal map, the heights do not affect the normal.
-        let relief = if material.normal.is_none() { self.relief } else { None };
+        let displacement = if material.normal.is_none() { self.displacement } else { None };
         // In texture widths.
-        let displacement =
-            relief.map_or(0.0, |relief| (self.height(&relief) - relief.mid) * relief.scale);
+        let displacement = displacement.map_or(0.0, |displacement| {
+            (self.height(&displacement) - displacement.mid) * displacement.scale
+        });
 
         let [gradient_u, gradient_v] =
             self.uv_gradients(normal, metric.xy(), displacement * widening);
@@ -126,7 +127,7 @@ impl Hit<'_> {
         let right = gradient(jacobian.row(0));
         let up = gradient(jacobian.row(1)) * -f64::from(size.y / size.x);
         let tilt = right * normal_tangent.x + up * normal_tangent.y;
-        let tilt = if relief.is_some() {
+        let tilt = if displacement.is_some() {
             // The height range itself varies across the surface, which adds a slope of its own.
             let width_partials = DVec2::from(self.uv_partials(|step| self.triangle.metric(step).z))
                 / metric.z.max(1e-300);

@@ -12,8 +12,8 @@ use std::ops::ControlFlow;
 
 use glam::{DMat3, DVec3};
 
+use super::displacement::{Displacement, Triangle};
 use super::heights::{Crossings, roots};
-use super::relief::{Relief, Triangle};
 use super::warp;
 use crate::mode::UvWarp;
 
@@ -70,7 +70,7 @@ struct Point {
 /// The search of one prism for the first crossing that passes `accepts`.
 struct Search<'a, Accepts> {
     prism: &'a Prism<'a>,
-    relief: &'a Relief<'a>,
+    displacement: &'a Displacement<'a>,
     accepts: &'a Accepts,
     far: f64,
     segment: [Point; 2],
@@ -130,7 +130,7 @@ impl<'a> Prism<'a> {
     /// The first hit before `far` on the displaced triangle, which lies between these levels.
     pub fn hit(
         &self,
-        relief: &Relief,
+        displacement: &Displacement,
         [low, high]: [f64; 2],
         far: f64,
         accepts: &impl Fn(&Crossing) -> bool,
@@ -153,11 +153,18 @@ impl<'a> Prism<'a> {
         let mut found: Option<Crossing> = None;
         for &[from, to] in boundaries[..=count].array_windows() {
             if from < to && self.contains_ray(from.midpoint(to)) {
-                let [a, b] = [from, to].map(|level| self.point(relief, level));
+                let [a, b] = [from, to].map(|level| self.point(displacement, level));
                 let segment = if a.distance < b.distance { [a, b] } else { [b, a] };
                 let far = found.map_or(far, |hit| hit.distance);
-                let mut search =
-                    Search { prism: self, relief, accepts, far, segment, segment_count: 0, found };
+                let mut search = Search {
+                    prism: self,
+                    displacement,
+                    accepts,
+                    far,
+                    segment,
+                    segment_count: 0,
+                    found,
+                };
                 let _ = search.trace_segment(segment, 0);
                 found = search.found;
             }
@@ -166,11 +173,12 @@ impl<'a> Prism<'a> {
     }
 
     #[inline]
-    fn point(&self, relief: &Relief, level: f64) -> Point {
+    fn point(&self, displacement: &Displacement, level: f64) -> Point {
         let Crossing { distance, weights, .. } = self.crossing(level);
-        let range = relief.range(&self.triangle, weights).max(1e-300);
-        let height = relief.mid + level * self.triangle.normal(weights).length() / range;
-        let texel = relief.heights.texel(warp::apply(relief.warp, self.triangle.uv(weights)));
+        let range = displacement.range(&self.triangle, weights).max(1e-300);
+        let height = displacement.mid + level * self.triangle.normal(weights).length() / range;
+        let texel =
+            displacement.heights.texel(warp::apply(displacement.warp, self.triangle.uv(weights)));
         Point { level, distance, weights, position_texture: texel.extend(height.clamp(-1e6, 1e6)) }
     }
 }
@@ -184,16 +192,16 @@ impl<Accepts: Fn(&Crossing) -> bool> Search<'_, Accepts> {
         }
         self.segment = [from, to];
         self.spend(0.0)?;
-        let heights = self.relief.heights;
+        let heights = self.displacement.heights;
         let size = heights.size();
-        let middle = self.prism.point(self.relief, from.level.midpoint(to.level));
+        let middle = self.prism.point(self.displacement, from.level.midpoint(to.level));
         let t = (middle.distance - from.distance) / (to.distance - from.distance);
         // The curve's distance from its chord, scaled to where a parabola would have its maximum.
         let on_chord = from.position_texture.lerp(to.position_texture, t);
         let deviation = (middle.position_texture - on_chord).abs() / (4.0 * t * (1.0 - t));
         let deviation_texels =
-            deviation.x.max(deviation.y).max(deviation.z * self.relief.scale * size.x);
-        let is_short = self.relief.warp == UvWarp::None
+            deviation.x.max(deviation.y).max(deviation.z * self.displacement.scale * size.x);
+        let is_short = self.displacement.warp == UvWarp::None
             || (self.prism.triangle.uv(to.weights - from.weights)).length()
                 < MAX_WARPED_SEGMENT_TILES;
         let can_subdivide = 0.0 < t && t < 1.0 && depth < MAX_SUBDIVISION_DEPTH;

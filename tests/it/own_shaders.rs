@@ -219,9 +219,9 @@ fn what_the_pipeline_lacks_is_refused_by_name() {
 fn a_shader_may_use_any_name_that_relievo_uses() {
     let folder = Folder::new();
     let globals = "const float frame = 0.0, material = 0.0, pixel = 0.0, LAYERS = 0.0, step = 0.0, length = 0.0;\n\
-        const int WRAP_REPEAT = 0, texture_reads = 0;\nstruct Pixel { float a; };\n\
-        #define var_normal 0.0\nfloat height_lod(float a) { return a; }\nfloat note_read() { return 0.0; }";
-    let sum = "frame + material + pixel + LAYERS + var_normal + height_lod(0.0) + note_read()";
+        const int WRAP_REPEAT = 0, sample_count = 0;\nstruct Pixel { float a; };\n\
+        #define var_normal 0.0\nfloat height_lod(float a) { return a; }\nfloat record_sample() { return 0.0; }";
+    let sum = "frame + material + pixel + LAYERS + var_normal + height_lod(0.0) + record_sample()";
     folder.write("names.glsl", parallax(globals, &format!("uv + {sum}")));
     let frame =
         "vec3 custom_normal(vec3 m, vec3 n, vec3 p, vec2 st) { return normalize(n + frame); }";

@@ -40,19 +40,19 @@ pub fn section(kit: &Kit, maps: &[KitMap]) -> String {
          | Slot | Name | Format | Filter, mips | Wrap | From |\n|---|---|---|---|---|---|\n",
     );
     for Resource { binding, name, format, filter, wrap, source } in resources {
-        let slot = slot(subject.options.language, binding);
+        let slot = slot(kit, binding);
         let _ = writeln!(text, "| {slot} | `{name}` | {format} | {filter} | {wrap} | {source} |");
     }
     text
 }
 
 /// Where a resource is bound, in the language's terms.
-fn slot(language: Language, binding: Binding) -> String {
+fn slot(kit: &Kit, binding: Binding) -> String {
     let Binding { set, number } = binding;
     let is_uniform_block = set <= MATERIAL_SET && number == 0;
     let has_sampler = set == MATERIAL_SET && number > 0;
-    let register = translate::register(binding);
-    match language {
+    let register = kit.hlsl_registers().of(binding);
+    match kit.subject.options.language {
         Language::Glsl => format!("set {set}, binding {number}"),
         Language::GlslEs => "by name".into(),
         Language::Hlsl if is_uniform_block => format!("b{set}"),

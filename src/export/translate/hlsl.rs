@@ -2,23 +2,17 @@
 //! constructors stay as they are, and the operands of a matrix product are swapped.
 
 use super::parser::Outcome;
+use super::registers::Registers;
 use super::syntax::{
-    Binding, Expression, Form, Function, Item, Member, Scalar, StageVariable, Statement, Texture,
-    Type, Variable,
+    Expression, Form, Function, Item, Member, Scalar, StageVariable, Statement, Texture, Type,
+    Variable,
 };
 use super::writer::{State, Writer, is_saturation};
-use crate::render::textures::FIRST_USER_BINDING;
-use crate::shader::interface::MATERIAL_SET;
 
 pub struct Hlsl<'a> {
     pub state: State<'a>,
+    pub registers: &'a Registers,
 }
-
-/// Shader model 5.0 has no register spaces, so each descriptor set gets a range of registers. This
-/// is also its limit on samplers.
-const REGISTERS_PER_SET: u32 = 16;
-const _: () =
-    assert!(FIRST_USER_BINDING <= REGISTERS_PER_SET as usize, "the maps need more registers");
 
 /// A longer scalar is splatted by a cast, instead of being repeated for each component.
 const MAX_REPEATED_CHARACTERS: usize = 6;
@@ -63,11 +57,6 @@ const ARRAY_LENGTH: &[&str] = &[
     "return int(count);",
     "}",
 ];
-
-/// The number of the `t` and `s` registers for a texture or a storage buffer.
-pub fn register(binding: Binding) -> u32 {
-    REGISTERS_PER_SET * binding.set.saturating_sub(MATERIAL_SET) + binding.number
-}
 
 impl Hlsl<'_> {
     /// A name with its type, as in a declaration.
@@ -283,10 +272,10 @@ impl<'a> Writer<'a> for Hlsl<'a> {
             }
             Item::Storage(binding, name) => self.line(&format!(
                 "StructuredBuffer<uint> {name} : register(t{});",
-                register(*binding)
+                self.registers.of(*binding)
             )),
             Item::Texture(binding, name, kind) => {
-                let number = register(*binding);
+                let number = self.registers.of(*binding);
                 self.line(&format!(
                     "{} : register(t{number});",
                     self.typed(name, &Type::Texture(*kind))

@@ -9,6 +9,7 @@ mod hlsl;
 mod items;
 mod loops;
 mod parser;
+mod registers;
 mod statements;
 mod syntax;
 mod tokens;
@@ -16,7 +17,7 @@ mod typing;
 mod wgsl;
 mod writer;
 
-pub use hlsl::register;
+pub use registers::Registers;
 pub use syntax::Binding;
 pub use wgsl::SAMPLER_OFFSET;
 
@@ -35,14 +36,15 @@ pub enum OutputLanguage {
 /// vertex stage before the fragment stage.
 pub struct Translator {
     output: OutputLanguage,
+    registers: Registers,
     symbols: Symbols,
     /// The outputs of the last vertex stage, as the fragment stage will receive them.
     varyings: Vec<StageVariable>,
 }
 
 impl Translator {
-    pub fn new(output: OutputLanguage) -> Self {
-        Self { output, symbols: Symbols::default(), varyings: Vec::new() }
+    pub fn new(output: OutputLanguage, registers: Registers) -> Self {
+        Self { output, registers, symbols: Symbols::default(), varyings: Vec::new() }
     }
 
     /// Translates one file. Its only remaining `#if` condition may be its include guard.
@@ -60,7 +62,7 @@ impl Translator {
         let stem = name.split('.').next().unwrap_or(name);
         let state = State::new(&unit, stem);
         let translated = match self.output {
-            OutputLanguage::Hlsl => hlsl::Hlsl { state }.file(),
+            OutputLanguage::Hlsl => hlsl::Hlsl { state, registers: &self.registers }.file(),
             OutputLanguage::Wgsl => wgsl::Wgsl { state }.file(),
         };
         translated.map_err(failed)
@@ -87,7 +89,8 @@ mod tests {
 
     fn both(glsl: &str) -> [String; 2] {
         [OutputLanguage::Hlsl, OutputLanguage::Wgsl].map(|output| {
-            Translator::new(output).file("own.glsl", glsl).unwrap_or_else(|error| error.to_string())
+            let mut translator = Translator::new(output, Registers::default());
+            translator.file("own.glsl", glsl).unwrap_or_else(|error| error.to_string())
         })
     }
 

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::files;
 use crate::load::image::{Raster, flip_green};
 use crate::load::library::Library;
-use crate::load::readings::NormalMapOptions;
+use crate::load::normal_options::NormalMapOptions;
 use crate::load::request::{Channel, Convention};
 use crate::scene::{Grid, NormalMap, Wrap};
 use crate::slopes::{self, Orientation, Tally};
@@ -102,10 +102,10 @@ impl Candidate {
     }
 
     /// The image as a normal map in the OpenGL convention, for analysis.
-    pub fn gl_normals(&self, readings: &NormalMapOptions) -> &NormalMap {
+    pub fn gl_normals(&self, normal_options: &NormalMapOptions) -> &NormalMap {
         let conversion = self.gl_normals.get_or_init(|| {
             let mut warnings = Vec::new();
-            let map = self.raster.to_normals(Convention::Gl, readings, &mut warnings);
+            let map = self.raster.to_normals(Convention::Gl, normal_options, &mut warnings);
             Conversion { map, warnings }
         });
         &conversion.map
@@ -113,15 +113,15 @@ impl Candidate {
 
     /// The image as the material's normal map. It reuses the work of [`Self::gl_normals`].
     pub fn into_normals(self, convention: Convention, library: &mut Library) -> Arc<NormalMap> {
-        let readings = &library.request.readings;
+        let normal_options = &library.request.normal_options;
         let Self { raster, gl_normals, .. } = self;
         library.normal_with(&raster, |warnings| {
             let Some(mut conversion) = gl_normals.into_inner() else {
-                return raster.to_normals(convention, readings, warnings);
+                return raster.to_normals(convention, normal_options, warnings);
             };
             warnings.append(&mut conversion.warnings);
             // An explicit channel layout already includes the sign of green.
-            if convention == Convention::Dx && readings.channels_of(&raster.name).is_none() {
+            if convention == Convention::Dx && normal_options.channels_of(&raster.name).is_none() {
                 flip_green(&mut conversion.map);
             }
             conversion.map
@@ -237,7 +237,7 @@ fn offer_unnamed(chosen: &mut Chosen, unnamed: &[File], named: &[File], library:
 
     // A grey image could be any of many maps, so a height map must agree with the normal map.
     let score = |grey: &Candidate| match &chosen.normal {
-        Some(normal) => agreement(normal.gl_normals(&library.request.readings), &grey.raster),
+        Some(normal) => agreement(normal.gl_normals(&library.request.normal_options), &grey.raster),
         None => Some(0),
     };
     let scored = greys.into_iter().filter_map(|grey| Some((score(&grey)?, grey)));

@@ -45,7 +45,7 @@ pub fn material(
         let heights = material.height.as_ref().map(|slot| &slot.image.grid);
         let Green { convention, reason } = Green::of(&normal, heights, request);
         let direction = if convention == Convention::Dx { "down" } else { "up" };
-        let description = match request.readings.channels_of(&normal.raster.name) {
+        let description = match request.normal_options.channels_of(&normal.raster.name) {
             Some(channels) => format!("normal map, read as {channels}"),
             None => format!("normal map, with green {direction} {reason}"),
         };
@@ -119,15 +119,15 @@ struct Green {
 impl Green {
     fn of(normal: &Candidate, heights: Option<&Grid<u16>>, request: &Request) -> Self {
         let is_given = request.convention == Convention::Dx
-            || request.readings.is_convention_given
-            || request.readings.channels_of(&normal.raster.name).is_some();
+            || request.normal_options.is_convention_given
+            || request.normal_options.channels_of(&normal.raster.name).is_some();
         if is_given {
             return Self { convention: request.convention, reason: "(as requested)" };
         }
         if let Some(convention) = normal.green {
             return Self { convention, reason: "(detected from its name)" };
         }
-        match detect_convention(normal.gl_normals(&request.readings), heights) {
+        match detect_convention(normal.gl_normals(&request.normal_options), heights) {
             Some(convention) => Self { convention, reason: "(detected from its content)" },
             None => Self {
                 convention: Convention::Gl,

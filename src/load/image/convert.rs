@@ -4,7 +4,7 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::{Raster, Samples};
-use crate::load::readings::NormalMapOptions;
+use crate::load::normal_options::NormalMapOptions;
 use crate::load::request::{Channel, Convention};
 use crate::scene::{
     Channels, ColorMap, DataMap, Decoding, Grid, HeightMap, Map, NormalMap, Precision, Texture,
@@ -56,11 +56,11 @@ impl Raster {
         }
     }
 
-    /// Decodes a tangent-space normal map. The channel layout is detected unless `readings` has it.
+    /// Decodes a tangent-space normal map. The channel layout is detected unless `normal_options` has it.
     pub fn to_normals(
         &self,
         convention: Convention,
-        readings: &NormalMapOptions,
+        normal_options: &NormalMapOptions,
         warnings: &mut Vec<String>,
     ) -> NormalMap {
         let survey = self.survey();
@@ -72,36 +72,36 @@ impl Raster {
             ));
         }
         let detected = packing.y_negated_if(convention == Convention::Dx);
-        let reading = Decoding {
-            channels: readings.channels_of(&self.name).unwrap_or(detected),
-            curve: readings.curve_of(&self.name).unwrap_or_default(),
+        let decoding = Decoding {
+            channels: normal_options.channels_of(&self.name).unwrap_or(detected),
+            transfer: normal_options.transfer_of(&self.name).unwrap_or_default(),
         };
-        let grid = self.vectors(reading, survey.is_signed);
+        let grid = self.vectors(decoding, survey.is_signed);
         // The file's blocks are usable only if a green flip, done in the shader, is enough.
-        let is_green_down = reading.channels.y.is_negated;
-        let needs_no_conversion = reading.curve == TransferFunction::None
-            && reading.channels.y_negated_if(is_green_down) == packing;
+        let is_green_down = decoding.channels.y.is_negated;
+        let needs_no_conversion = decoding.transfer == TransferFunction::None
+            && decoding.channels.y_negated_if(is_green_down) == packing;
         let keep = |format| match format {
             TextureFormat::Bc7Unorm => needs_no_conversion && packing == Channels::RGB,
             _ => needs_no_conversion && self.two_channel,
         };
-        Map { blocks_green_down: is_green_down, packing, reading, ..self.map(grid, keep) }
+        Map { blocks_green_down: is_green_down, packing, decoding, ..self.map(grid, keep) }
     }
 
     /// Decodes an object-space normal map. Its vectors point in every direction, so the layout
     /// cannot be detected. Only options that name this map apply.
-    pub fn to_object_normals(&self, readings: &NormalMapOptions) -> NormalMap {
-        let named = readings.for_named_maps();
-        let reading = Decoding {
+    pub fn to_object_normals(&self, normal_options: &NormalMapOptions) -> NormalMap {
+        let named = normal_options.for_named_maps();
+        let decoding = Decoding {
             channels: named.channels_of(&self.name).unwrap_or(Channels::RGB),
-            curve: named.curve_of(&self.name).unwrap_or_default(),
+            transfer: named.transfer_of(&self.name).unwrap_or_default(),
         };
-        let grid = self.vectors(reading, self.survey().is_signed);
-        Map { reading, ..Map::new(&self.name, grid) }
+        let grid = self.vectors(decoding, self.survey().is_signed);
+        Map { decoding, ..Map::new(&self.name, grid) }
     }
 
-    fn vectors(&self, reading: Decoding, is_signed: bool) -> Grid<Vec3> {
-        self.grid(|texel| reading.vector(if is_signed { texel * 0.5 + 0.5 } else { texel }))
+    fn vectors(&self, decoding: Decoding, is_signed: bool) -> Grid<Vec3> {
+        self.grid(|texel| decoding.vector(if is_signed { texel * 0.5 + 0.5 } else { texel }))
     }
 
     /// The weight of each channel in the height.
@@ -188,7 +188,7 @@ impl Raster {
 /// provided that its channel layout was detected and not given.
 pub fn flip_green(map: &mut NormalMap) {
     map.grid.texels.par_iter_mut().for_each(|normal| normal.y = -normal.y);
-    map.reading.channels = map.reading.channels.y_negated_if(true);
+    map.decoding.channels = map.decoding.channels.y_negated_if(true);
     map.blocks_green_down = !map.blocks_green_down;
 }
 

@@ -1,7 +1,7 @@
 //! A SPIR-V module as a list of instructions, for reading it and for adding to it.
 
-pub mod reads;
 mod reflect;
+pub mod samples;
 
 use spirv::{Capability, Op};
 

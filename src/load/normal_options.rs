@@ -58,7 +58,7 @@ pub fn is_named(name: &str, typed: &str) -> bool {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct NormalMapOptions {
     pub channels: Vec<ForMap<Channels>>,
-    pub curves: Vec<ForMap<TransferFunction>>,
+    pub transfers: Vec<ForMap<TransferFunction>>,
     /// The file's tangents are discarded for the meshes that use these maps.
     pub ignored_tangents: Vec<ForMap<()>>,
     /// The user chose the green convention, so it is not detected from a file's name or content.
@@ -74,15 +74,15 @@ impl NormalMapOptions {
         value_for(&self.channels, name)
     }
 
-    pub fn curve_of(&self, name: &str) -> Option<TransferFunction> {
-        value_for(&self.curves, name)
+    pub fn transfer_of(&self, name: &str) -> Option<TransferFunction> {
+        value_for(&self.transfers, name)
     }
 
     /// A copy without the channel layouts and transfer functions that apply to every map.
     pub fn for_named_maps(&self) -> Self {
         let mut named = self.clone();
         named.channels.retain(|entry| entry.map.is_some());
-        named.curves.retain(|entry| entry.map.is_some());
+        named.transfers.retain(|entry| entry.map.is_some());
         named
     }
 
@@ -92,15 +92,15 @@ impl NormalMapOptions {
 
     /// Whether an option gives the encoding of this image, which implies that it is a normal map.
     pub fn gives_encoding_of(&self, name: &str) -> bool {
-        self.channels_of(name).is_some() || self.curve_of(name).is_some()
+        self.channels_of(name).is_some() || self.transfer_of(name).is_some()
     }
 
     /// The `MAP` of every `MAP=VALUE` option.
     pub fn named_maps(&self) -> impl Iterator<Item = &String> {
         let channels = self.channels.iter().map(|entry| &entry.map);
-        let curves = self.curves.iter().map(|entry| &entry.map);
+        let transfers = self.transfers.iter().map(|entry| &entry.map);
         let tangents = self.ignored_tangents.iter().map(|entry| &entry.map);
-        channels.chain(curves).chain(tangents).flatten()
+        channels.chain(transfers).chain(tangents).flatten()
     }
 
     /// The equivalent command-line arguments, except for the green convention.
@@ -109,7 +109,7 @@ impl NormalMapOptions {
         for entry in &self.channels {
             flags.extend(["--normal-channels".into(), entry.to_argument(entry.value)]);
         }
-        for entry in &self.curves {
+        for entry in &self.transfers {
             flags.extend(["--normal-curve".into(), entry.to_argument(entry.value.name())]);
         }
         for ForMap { map, .. } in &self.ignored_tangents {

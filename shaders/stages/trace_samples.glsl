@@ -51,7 +51,7 @@ int trace_wrap(int index, int count, int wrap) {
     return wrap == WRAP_REPEAT ? folded : min(folded, period - 1 - folded);
 }
 
-void trace_read(int binding, int kind, vec4 coordinate, vec4 detail, ivec4 texel, ivec2 offset) {
+void trace_sample(int binding, int kind, vec4 coordinate, vec4 detail, ivec4 texel, ivec2 offset) {
     vec2 uv = kind >= READ_PROJECTED ? coordinate.xy / coordinate.z : coordinate.xy;
     kind %= READ_PROJECTED;
     vec4 gradients = kind == READ_IMPLICIT ? vec4(dFdx(uv), dFdy(uv)) : detail;

@@ -1,5 +1,5 @@
 // The calibration pass. Result files are compared relative to its time, so any change to its code,
-// here or in control.frag, needs a new CALIBRATION_VERSION in src/render.
+// here or in calibration.frag, needs a new CALIBRATION_VERSION in src/render.
 
 layout(location = 0) in vec3 in_position;
 

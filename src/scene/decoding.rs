@@ -78,15 +78,15 @@ impl ChannelSource {
     }
 
     #[inline]
-    pub fn read(self, stored: Vec4, curve: TransferFunction) -> f32 {
+    pub fn read(self, stored: Vec4, transfer: TransferFunction) -> f32 {
         let stored = stored[self.channel];
-        let value = curve.undo(if self.is_inverted { 1.0 - stored } else { stored }) * 2.0 - 1.0;
+        let value = transfer.undo(if self.is_inverted { 1.0 - stored } else { stored }) * 2.0 - 1.0;
         if self.is_negated { -value } else { value }
     }
 
-    fn store(self, component: f32, curve: TransferFunction) -> f32 {
+    fn store(self, component: f32, transfer: TransferFunction) -> f32 {
         let component = if self.is_negated { -component } else { component };
-        let stored = curve.inverse().undo(component * 0.5 + 0.5);
+        let stored = transfer.inverse().undo(component * 0.5 + 0.5);
         if self.is_inverted { 1.0 - stored } else { stored }
     }
 }
@@ -161,7 +161,7 @@ impl FromStr for Channels {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Decoding {
     pub channels: Channels,
-    pub curve: TransferFunction,
+    pub transfer: TransferFunction,
 }
 
 impl Decoding {
@@ -169,10 +169,10 @@ impl Decoding {
     #[inline]
     pub fn vector(&self, stored: Vec4) -> Vec3 {
         let Channels { x, y, z } = self.channels;
-        let curve = self.curve;
-        let xy = Vec2::new(x.read(stored, curve), y.read(stored, curve));
+        let transfer = self.transfer;
+        let xy = Vec2::new(x.read(stored, transfer), y.read(stored, transfer));
         xy.extend(match z {
-            Some(z) => z.read(stored, curve),
+            Some(z) => z.read(stored, transfer),
             None => (1.0 - xy.length_squared()).max(0.0).sqrt(),
         })
     }
@@ -181,7 +181,7 @@ impl Decoding {
     pub fn stored(&self, vector: Vec3) -> Vec4 {
         let mut stored = Vec4::ZERO;
         for (pick, component) in self.channels.picks().zip(vector.to_array()) {
-            stored[pick.channel] = pick.store(component, self.curve);
+            stored[pick.channel] = pick.store(component, self.transfer);
         }
         stored
     }

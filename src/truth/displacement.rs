@@ -9,7 +9,7 @@ use crate::scene::Vertex;
 
 /// A height map as it is applied to a mesh.
 #[derive(Clone, Copy)]
-pub struct Relief<'a> {
+pub struct Displacement<'a> {
     pub heights: &'a Heights,
     /// The whole height range, in texture widths.
     pub scale: f64,
@@ -53,7 +53,7 @@ impl Triangle<'_> {
     }
 }
 
-impl Relief<'_> {
+impl Displacement<'_> {
     /// The whole range of heights at a point, as a length.
     #[inline]
     pub fn range(&self, triangle: &Triangle, weights: DVec3) -> f64 {
@@ -66,14 +66,18 @@ impl Relief<'_> {
     pub fn levels(&self, triangle: &Triangle) -> Option<[f64; 2]> {
         // The barycentric weights of the three corners.
         let corners = DVec3::AXES;
-        let (heights, [min_widening, max_widening]) = if self.warp == UvWarp::None {
+        // A warp may bring any texel onto the triangle.
+        let mut heights = [0.0, 1.0];
+        let mut min_widening = 1.0;
+        let mut max_widening = 1.0;
+        if self.warp == UvWarp::None {
             let [a, b, c] = corners.map(|corner| self.heights.texel(triangle.uv(corner)));
-            (self.heights.range(a.min(b).min(c), a.max(b).max(c)), [1.0; 2])
+            heights = self.heights.range(a.min(b).min(c), a.max(b).max(c));
         } else {
-            // A warp may bring any texel onto the triangle.
             let widenings = corners.map(|corner| warp::max_widening(triangle.metric(corner).xy()));
-            ([0.0, 1.0], [0.0, widenings.into_iter().fold(0.0, f64::max)])
-        };
+            min_widening = 0.0;
+            max_widening = widenings.into_iter().fold(0.0, f64::max);
+        }
         let widths = DVec3::from(corners.map(|corner| triangle.metric(corner).z));
 
         // An interpolated normal is shorter than 1, but no shorter than its part along the mean.

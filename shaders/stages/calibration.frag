@@ -1,5 +1,5 @@
 // The calibration pass: two dependent texture samples and some arithmetic, as in a small material.
-// Read control.vert before changing it.
+// Read calibration.vert before changing it.
 
 layout(set = 1, binding = 1) uniform sampler2D noise_map;
 

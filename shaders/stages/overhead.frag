@@ -1,4 +1,4 @@
-// The pass that measures fixed overhead. See floor.vert.
+// The pass that measures fixed overhead. See overhead.vert.
 
 @include ballast.glsl
 

@@ -1,5 +1,5 @@
-//! Instruments a fragment module to report its texture samples. A call to `note_read` of
-//! `count_reads.glsl` is inserted before every sampling instruction. Working on SPIR-V catches
+//! Instruments a fragment module to report its texture samples. A call to `record_sample` of
+//! `count_samples.glsl` is inserted before every sampling instruction. Working on SPIR-V catches
 //! every sample, however the GLSL spells it.
 
 use std::collections::HashMap;
@@ -10,9 +10,9 @@ use super::{BOUND, Instruction, Module};
 use crate::error::{Error, Result};
 
 /// glslang's debug name for a function is its name, a bracket, and then its argument types.
-const NOTE_READ: &str = "note_read(";
+const RECORD_SAMPLE: &str = "record_sample(";
 
-/// The `READ_` constants of `trace_reads.glsl`.
+/// The `READ_` constants of `trace_samples.glsl`.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Implicit,
@@ -41,7 +41,7 @@ struct Sampler {
     is_array: bool,
 }
 
-/// The ids of `note_read`, and of its result's and arguments' types.
+/// The ids of `record_sample`, and of its result's and arguments' types.
 #[derive(Clone, Copy)]
 struct Callee {
     function: u32,
@@ -146,7 +146,7 @@ pub fn instrument(spirv: &[u8]) -> Result<Vec<u8>> {
 }
 
 fn find_callee(module: &Module) -> Option<Callee> {
-    let (function, _) = module.names().find(|(_, name)| name.starts_with(NOTE_READ))?;
+    let (function, _) = module.names().find(|(_, name)| name.starts_with(RECORD_SAMPLE))?;
     let is_start = |instruction: &Instruction| match instruction.parts() {
         (Op::Function, &[_, id, ..]) => id == function,
         _ => false,
@@ -256,7 +256,7 @@ impl Instrumenter {
             (Op::FunctionCall, arguments) => self.pass_bindings(*first, arguments),
             _ => {
                 if let Some(read) = Read::parse(op, *first, rest) {
-                    self.call_note_read(&read);
+                    self.call_record_sample(&read);
                 }
             }
         }
@@ -275,7 +275,7 @@ impl Instrumenter {
         }
     }
 
-    fn call_note_read(&mut self, read: &Read) {
+    fn call_record_sample(&mut self, read: &Read) {
         let Callee { function, void, vec4, ivec4, ivec2, .. } = self.callee;
         // The arguments that do not apply to this read stay zero.
         let mut coordinate = self.global(Op::ConstantNull, vec4, &[]);
