@@ -75,6 +75,16 @@ impl<'a> Recorder<'a> {
         self.render(attachments, LoadOp::DONT_CARE, draw);
     }
 
+    /// A render pass that clears its colour, into images that already have their layouts.
+    #[cfg(feature = "viewer")]
+    pub fn render_pass_without_transition(
+        &mut self,
+        attachments: &Attachments,
+        draw: impl FnOnce(&mut Drawing<'_, 'a>),
+    ) {
+        self.render(attachments, LoadOp::CLEAR, draw);
+    }
+
     /// Orders the next render pass after the last one into the same images.
     pub fn attachment_barrier(&mut self) {
         let color = Use::ColorAttachment.scope();

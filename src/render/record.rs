@@ -42,6 +42,34 @@ impl Pass {
         });
     }
 
+    /// Records one whole frame between a pair of timestamps. The images get their layouts before
+    /// the first.
+    #[cfg(feature = "viewer")]
+    pub fn record_timed(
+        &self,
+        recorder: &mut Recorder,
+        target: &Target,
+        timestamps: &Arc<Queries>,
+        pair: u32,
+    ) {
+        let has_lines = self.lines.is_some();
+        let attachments = target.attachments(has_lines);
+        if let Some(visibility) = &target.visibility {
+            recorder.transition_attachments(&target.id_attachments(has_lines, visibility));
+        }
+        recorder.transition_attachments(&attachments);
+
+        let record_frame = |recorder: &mut Recorder| {
+            if let Some(visibility) = &target.visibility {
+                self.record_id_pass(recorder, target, visibility);
+                recorder.attachment_barrier();
+            }
+            let shade = |drawing: &mut Drawing| self.shade(drawing, target);
+            recorder.render_pass_without_transition(&attachments, shade);
+        };
+        recorder.labelled(&self.name, |recorder| recorder.timed(timestamps, pair, record_frame));
+    }
+
     /// Records one timing sample. It leaves no valid image, since the colour attachment is cleared
     /// only before the first timestamp. Every image gets its first layout there too.
     pub fn record_sample(&self, recorder: &mut Recorder, target: &Target, sample: &Sample) {

@@ -41,10 +41,9 @@ impl FrameQueries {
 
     /// Records the pass of A or B inside its queries.
     fn record(&self, recorder: &mut Recorder, side: usize, pass: &Pass, target: &Target) {
-        let record_pass = |recorder: &mut Recorder| pass.record(recorder, target);
         let record_timed = |recorder: &mut Recorder| match &self.timestamps {
-            Some(timestamps) => recorder.timed(timestamps, side as u32, record_pass),
-            None => record_pass(recorder),
+            Some(timestamps) => pass.record_timed(recorder, target, timestamps, side as u32),
+            None => pass.record(recorder, target),
         };
         match &self.invocations[side] {
             Some(invocations) => recorder.counted(invocations, record_timed),
