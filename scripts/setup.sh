@@ -102,3 +102,54 @@ prepare() {
         [ $# = 0 ] || say "Also, by their Debian names: $*"
     fi
 }
+
+# Prints the Debian mirror that this machine's apt uses, if it uses one.
+debian_mirror() {
+    # shellcheck disable=SC2016
+    apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1
+}
+
+# unpack_packages DESCRIPTION FOLDER VARIABLE SUITES PACKAGE...
+# Downloads the packages with all that they depend on, through an apt of its own, and unpacks them
+# into FOLDER, which VARIABLE sets. The last of SUITES is preferred. Nothing is installed, and the
+# system's apt is not touched.
+unpack_packages() (
+    local description=$1 folder=$2 variable=$3 suites=$4
+    shift 4
+    [ ! -d "$folder/usr" ] || exit 0
+    if [ -n "$(ls -A "$folder" 2>/dev/null)" ]; then
+        say "$folder holds other files; set $variable to an empty or a new folder"
+        exit 1
+    fi
+    local mirror='' keys=/usr/share/keyrings/debian-archive-keyring.gpg work deb suite
+    if is_debian; then
+        mirror=$(debian_mirror)
+        [ -n "$mirror" ] || { refresh_lists && mirror=$(debian_mirror); }
+    fi
+    mirror=${RELIEVO_DEBIAN_MIRROR:-$mirror}
+    if ! is_debian || [ -z "$mirror" ] || [ ! -f "$keys" ]; then
+        say "$description is fetched only from a Debian mirror, and apt names none. On Ubuntu, install"
+        say "debian-archive-keyring and set RELIEVO_DEBIAN_MIRROR to one."
+        exit 1
+    fi
+    say "fetching $description from this machine's Debian mirror into $folder; nothing is installed"
+
+    mkdir -p "$(dirname "$folder")" && work=$(mktemp -d "$folder.XXXXXX") || exit 1
+    trap 'rm -rf "$work"' EXIT
+    mkdir -p "$work"/{lists,cache/archives}/partial "$work/empty" "$work/files" && : >"$work/status"
+    for suite in $suites; do
+        echo "deb [arch=$(dpkg --print-architecture) signed-by=$keys] $mirror $suite main"
+    done >"$work/sources.list"
+    own_apt() {
+        apt-get -qq -o Dir::Etc::SourceList="$work/sources.list" -o Dir::Etc::SourceParts="$work/empty" \
+            -o Dir::Etc::Preferences="$work/status" -o Dir::Etc::PreferencesParts="$work/empty" \
+            -o Dir::State::Lists="$work/lists" -o Dir::State::Status="$work/status" \
+            -o Dir::State::Extended_States="$work/states" -o Dir::Cache="$work/cache" \
+            -o Debug::NoLocking=1 -o Acquire::Languages=none -o APT::Sandbox::User="$(id -un)" "$@" >&2
+    }
+    own_apt update --error-on=any &&
+        own_apt install --download-only --yes --no-install-recommends --target-release "$suite" "$@" || exit 1
+    for deb in "$work"/cache/archives/*.deb; do dpkg-deb -x "$deb" "$work/files" || exit 1; done
+    # One rename, so that an interrupted fetch leaves nothing half unpacked.
+    mv -T "$work/files" "$folder"
+)
