@@ -99,6 +99,8 @@ impl Material {
             .mag_filter(vk::Filter::LINEAR)
             .min_filter(vk::Filter::LINEAR)
             .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
+            .address_mode_u(vk::SamplerAddressMode::REPEAT)
+            .address_mode_v(vk::SamplerAddressMode::REPEAT)
             .max_lod(vk::LOD_CLAMP_NONE);
 
         // SAFETY: each object is made from live ones, and destroyed once, when the device is idle.
@@ -183,9 +185,11 @@ pub fn create_pipeline(
         vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default()
         .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
-    // The mesh is convex, so back-face culling does the work of a depth buffer.
+    // The mesh is convex, so back-face culling does the work of a depth buffer. The projection
+    // flips y, so a triangle that is counter-clockwise in the world is so on the screen too.
     let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
         .cull_mode(vk::CullModeFlags::BACK)
+        .front_face(vk::FrontFace::COUNTER_CLOCKWISE)
         .line_width(1.0);
     let multisample = vk::PipelineMultisampleStateCreateInfo::default()
         .rasterization_samples(vk::SampleCountFlags::TYPE_1);
@@ -252,6 +256,7 @@ impl Target {
             unsafe {
                 gpu.device.cmd_copy_image_to_buffer(gpu.commands, image, source, buffer, &regions)
             };
+            // Only for its memory barrier, which makes the copy visible to the CPU.
             gpu.barrier(&self.image, source, Layout::GENERAL);
         })?;
         let rgba =
@@ -278,6 +283,7 @@ pub fn record_pass(
         .image_view(target.image.view)
         .image_layout(Layout::COLOR_ATTACHMENT_OPTIMAL)
         .load_op(vk::AttachmentLoadOp::CLEAR)
+        .store_op(vk::AttachmentStoreOp::STORE)
         .clear_value(vk::ClearValue { color: vk::ClearColorValue { float32: BACKGROUND } })];
     let rendering =
         vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&color);

@@ -121,6 +121,9 @@ impl Gpu {
                 .queue_family_index(family as u32)
                 .queue_priorities(&[1.0])];
             let supported = instance.get_physical_device_features(physical);
+            if supported.texture_compression_bc == vk::FALSE {
+                return Err("this device cannot sample BC5 textures".into());
+            }
             let has_geometry_shader = supported.geometry_shader == vk::TRUE;
             let features = vk::PhysicalDeviceFeatures::default()
                 .texture_compression_bc(true)
@@ -192,7 +195,8 @@ impl Gpu {
         }
     }
 
-    /// Waits for all earlier work, makes its writes visible, and changes the image's layout.
+    /// Waits for all earlier work, makes its writes visible to the GPU and the CPU, and changes
+    /// the image's layout.
     pub fn barrier(&self, image: &Image, from: Layout, to: Layout) {
         use vk::{AccessFlags2 as Access, PipelineStageFlags2 as Stage};
         let to_host = [vk::MemoryBarrier2::default()

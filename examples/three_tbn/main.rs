@@ -11,6 +11,8 @@
 //! | A geometry shader       | `plain.vert`, `tangent.geom`, `tangent.frag`   | triangle |
 //! | Screen derivatives      | `plain.vert`, `derivative.frag`                | pixel    |
 //!
+//! All three also apply one-sample parallax mapping, in `shade.glsl`.
+//!
 //! Read this file first, then `draw.rs` (descriptor set, pipeline, render pass) and `timer.rs`
 //! (timestamp queries). `gpu.rs` is the usual Vulkan set-up. relievo only loads the mesh and bakes
 //! the maps, and its `build.rs` compiles the shaders in `shaders/` as `glslc` would.
@@ -19,6 +21,8 @@
 mod draw;
 mod gpu;
 mod timer;
+
+use std::time::{Duration, Instant};
 
 use ash::vk::{self, ShaderStageFlags as Stage};
 use image::{GenericImage, RgbImage};
@@ -36,8 +40,9 @@ const SIZE: Size = Size::new(640, 480);
 const TRIANGLES: usize = 30_000;
 /// The depth from black to white, as a fraction of the texture's width.
 const HEIGHT_SCALE: f32 = 0.02;
-/// Rounds that are not recorded. They let the GPU's clock ramp up, and a lazy driver compile.
-const WARM_UP_ROUNDS: usize = 5;
+/// Rounds in this first period are not recorded. They let a lazy driver compile, and the GPU's
+/// clock ramp up. `relievo bench` also repeats short passes, and shuffles their order.
+const WARM_UP: Duration = Duration::from_secs(1);
 const TIMED_ROUNDS: usize = 15;
 
 /// The SPIR-V of one file in `shaders/`.
@@ -94,13 +99,13 @@ pub struct Outcome {
 
 fn main() -> Result<()> {
     let outcomes = run(std::env::args().any(|argument| argument == "--validate"))?;
-    let mut side_by_side = RgbImage::new(3 * SIZE.width, SIZE.height);
+    let mut side_by_side = RgbImage::new(outcomes.len() as u32 * SIZE.width, SIZE.height);
     for (outcome, column) in outcomes.iter().zip(0..) {
         println!("{:<12}{:8.3} ms", outcome.name, outcome.median_ms);
         side_by_side.copy_from(&outcome.image, column * SIZE.width, 0)?;
     }
     side_by_side.save("three_tbn.png")?;
-    println!("Wrote three_tbn.png, with the three images from left to right.");
+    println!("Wrote three_tbn.png, with the images from left to right.");
     Ok(())
 }
 
@@ -108,8 +113,10 @@ fn main() -> Result<()> {
 /// error.
 pub fn run(validate: bool) -> Result<Vec<Outcome>> {
     let mut gpu = Gpu::new(validate)?;
+    let mut techniques = Vec::from(TECHNIQUES);
     if !gpu.has_geometry_shader {
-        return Err("this device has no geometry shader".into());
+        println!("This device has no geometry shader, so that technique is skipped.");
+        techniques.retain(|technique| technique.name != "geometry");
     }
 
     // 1. The mesh, with MikkTSpace tangents: the standard that bakers and glTF use.
@@ -136,7 +143,7 @@ pub fn run(validate: bool) -> Result<Vec<Outcome>> {
 
     // 3. Three pipelines, which share the descriptor set and the push constants.
     let mut pipelines = Vec::new();
-    for Technique { shaders, has_vertex_tangents, .. } in TECHNIQUES {
+    for &Technique { shaders, has_vertex_tangents, .. } in &techniques {
         pipelines.push(draw::create_pipeline(&mut gpu, &material, shaders, has_vertex_tangents)?);
     }
     let target = Target::new(&mut gpu, SIZE)?;
@@ -149,7 +156,9 @@ pub fn run(validate: bool) -> Result<Vec<Outcome>> {
     //    alike.
     let timer = Timer::new(&mut gpu, pipelines.len())?;
     let mut samples_ms = vec![Vec::new(); pipelines.len()];
-    for round in 0..WARM_UP_ROUNDS + TIMED_ROUNDS {
+    let start = Instant::now();
+    while samples_ms[0].len() < TIMED_ROUNDS {
+        let is_warm = start.elapsed() > WARM_UP;
         gpu.submit(|gpu| {
             timer.reset(gpu);
             for (index, &pipeline) in pipelines.iter().enumerate() {
@@ -157,7 +166,7 @@ pub fn run(validate: bool) -> Result<Vec<Outcome>> {
                 timer.measure(gpu, index, || record(gpu, pipeline));
             }
         })?;
-        if round >= WARM_UP_ROUNDS {
+        if is_warm {
             for (samples_ms, elapsed_ms) in samples_ms.iter_mut().zip(timer.read_ms(&gpu)?) {
                 samples_ms.push(elapsed_ms);
             }
@@ -169,7 +178,7 @@ pub fn run(validate: bool) -> Result<Vec<Outcome>> {
     for (index, samples_ms) in samples_ms.iter_mut().enumerate() {
         samples_ms.sort_by(f64::total_cmp);
         outcomes.push(Outcome {
-            name: TECHNIQUES[index].name,
+            name: techniques[index].name,
             median_ms: samples_ms[samples_ms.len() / 2],
             image: target.capture(&gpu, || record(&gpu, pipelines[index]))?,
         });

@@ -37,15 +37,20 @@ impl Timer {
     /// Puts a timestamp before and after the commands of `record`.
     ///
     /// With ALL_COMMANDS, a timestamp is written once all earlier commands have finished. It does
-    /// not hold later commands back, so the caller puts a barrier first. Without one, the GPU would
-    /// overlap this pass with the one before.
+    /// not hold later commands back, so a barrier follows the first one. Without it, the GPU could
+    /// start this pass while the one before is still running, and the time would be too short.
     pub fn measure(&self, gpu: &Gpu, index: usize, record: impl FnOnce()) {
         let stage = vk::PipelineStageFlags2::ALL_COMMANDS;
         // SAFETY: the command buffer is recording, and the query has been reset.
         let write = |query| unsafe {
             gpu.device.cmd_write_timestamp2(gpu.commands, stage, self.pool, query);
         };
+        let wait = [vk::MemoryBarrier2::default().src_stage_mask(stage).dst_stage_mask(stage)];
+        let wait = vk::DependencyInfo::default().memory_barriers(&wait);
+
         write(2 * index as u32);
+        // SAFETY: the command buffer is recording.
+        unsafe { gpu.device.cmd_pipeline_barrier2(gpu.commands, &wait) };
         record();
         write(2 * index as u32 + 1);
     }

@@ -1,6 +1,7 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
-// Source 3: dFdx and dFdy give the change of a value to the next pixel. Those of the position and
+// TBN from derivatives.
+// dFdx and dFdy give the change of a value to the next pixel. Those of the position and
 // the UV are two steps across the triangle, which serve as well as its edges. The mesh needs no
 // tangents and there is no extra stage, but every pixel solves for its own.
 #include "shade.glsl"

@@ -1,6 +1,6 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
-// For sources 1 and 2: the tangent arrives interpolated from the earlier stage.
+// The tangent arrives interpolated, from the vertex shader or the geometry shader.
 #include "shade.glsl"
 
 layout(location = 0) in vec3 position;

@@ -1,6 +1,7 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
-// Source 2: a geometry shader sees a whole triangle, so it can solve for the tangent from two
+// TBN from a geometry shader.
+// A geometry shader sees a whole triangle, so it can solve for the tangent from two
 // edges. The mesh needs no tangents, but this stage is slow on most GPUs, and Apple's have none.
 #include "solve_tangent.glsl"
 

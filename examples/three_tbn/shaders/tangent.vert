@@ -1,7 +1,10 @@
 #version 450
 #extension GL_GOOGLE_include_directive : require
-// Source 1: the tangent is a vertex attribute. A normal map that was baked from a model needs this,
-// since it must be read with the very tangents that it was baked with.
+// TBN from vertex attributes.
+// A normal map that was baked from a model needs the very tangents that it was baked with.
+// shade.glsl makes them orthonormal, which is relievo's `--frame vertex`. To match a baker exactly,
+// use the interpolated vectors as they are, and normalise only the result: see
+// shaders/lib/frame_mikktspace.glsl.
 #include "camera.glsl"
 
 layout(location = 0) in vec3 in_position;
