@@ -114,12 +114,11 @@ impl Hit<'_> {
         // With a normal map, the heights do not affect the normal.
         let displacement = if material.normal.is_none() { self.displacement } else { None };
         // In texture widths.
-        let displacement = displacement.map_or(0.0, |displacement| {
+        let rise = displacement.map_or(0.0, |displacement| {
             (self.height(&displacement) - displacement.mid) * displacement.scale
         });
 
-        let [gradient_u, gradient_v] =
-            self.uv_gradients(normal, metric.xy(), displacement * widening);
+        let [gradient_u, gradient_v] = self.uv_gradients(normal, metric.xy(), rise * widening);
         let gradient = |partials: DVec2| gradient_u * partials.x + gradient_v * partials.y;
 
         let jacobian = warp::jacobian(uv_warp, mesh_uv);
@@ -137,7 +136,7 @@ impl Hit<'_> {
             });
             let range_gradient =
                 gradient(width_partials * widening + DVec2::from(widening_partials));
-            tilt * widening - range_gradient * (displacement * normal_tangent.z)
+            tilt * widening - range_gradient * (rise * normal_tangent.z)
         } else {
             tilt / right.length().max(up.length())
         };
