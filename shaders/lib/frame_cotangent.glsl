@@ -5,7 +5,7 @@
 // Source: Schüler, Followup: Normal Mapping Without Precomputed Tangents, 2013. The determinant's
 //   sign is restored: without it the bumps invert under Vulkan's downward y and on back faces.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal: the interpolated vertex normal.
 //   position: relative to the camera, so that its derivatives keep their precision.
 //   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
@@ -44,31 +44,31 @@ mat2x3 cotangent_axes(vec3 n, vec3 dp_dx, vec3 dp_dy, vec2 st, vec2 dst_dx, vec2
 }
 
 // The _grad form takes the screen-space derivatives of position and st as arguments.
-vec3 cotangent_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+vec3 cotangent_normal_grad(vec3 map_normal, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                            vec2 dst_dx, vec2 dst_dy) {
     vec3 n = normalize(normal);
     float scale;
     mat2x3 axes = cotangent_axes(n, dp_dx, dp_dy, st, dst_dx, dst_dy, scale);
-    return normalize(axes[0] * (normal_map.x * scale) + axes[1] * (normal_map.y * scale) +
-                     n * max(normal_map.z, 1e-6));
+    return normalize(axes[0] * (map_normal.x * scale) + axes[1] * (map_normal.y * scale) +
+                     n * max(map_normal.z, 1e-6));
 }
 
 #ifndef RELIEVO_NO_DERIVATIVES
-vec3 cotangent_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
-    return cotangent_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
+vec3 cotangent_normal(vec3 map_normal, vec3 normal, vec3 position, vec2 st) {
+    return cotangent_normal_grad(map_normal, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
 }
 #endif
 
 #ifdef RELIEVO_HALF
 // The derivatives of st are too small for 16 bits, so the axes stay in 32 bits until they are
 // scaled.
-f16vec3 cotangent_normal_half(f16vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+f16vec3 cotangent_normal_half(f16vec3 map_normal, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                               vec2 dst_dx, vec2 dst_dy) {
     vec3 n = normalize(normal);
     float scale;
     mat2x3 axes = cotangent_axes(n, dp_dx, dp_dy, st, dst_dx, dst_dy, scale);
-    f16vec3 tilt = f16vec3(axes * (vec2(normal_map.xy) * scale));
-    return normalize(tilt + f16vec3(n) * max(normal_map.z, 0.01hf));
+    f16vec3 tilt = f16vec3(axes * (vec2(map_normal.xy) * scale));
+    return normalize(tilt + f16vec3(n) * max(map_normal.z, 0.01hf));
 }
 #endif
 

@@ -6,7 +6,7 @@
 //
 // Source: relievo.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal: the interpolated vertex normal.
 //   position: relative to the camera, so that its derivatives keep their precision.
 //   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
@@ -61,21 +61,21 @@ vec3 derivative_lean(vec3 n, vec3 direction, float z) {
 }
 
 // The _grad form takes the screen-space derivatives of position and st as arguments.
-vec3 derivative_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+vec3 derivative_normal_grad(vec3 map_normal, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                             vec2 dst_dx, vec2 dst_dy, float facing) {
     vec3 n = normalize(normal);
     // The bump's slopes along screen x and y, by the chain rule.
-    vec2 slope = vec2(dot(normal_map.xy, dst_dx), dot(normal_map.xy, dst_dy));
+    vec2 slope = vec2(dot(map_normal.xy, dst_dx), dot(map_normal.xy, dst_dy));
     // The direction on the surface in which the normal tilts. Its length does not matter.
     vec3 direction = cross(n, dp_dy * slope.x - dp_dx * slope.y) * derivative_turn(n, dp_dx, dp_dy, facing);
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
     // On a back face the direction is already negated, so only z needs the sign.
-    return derivative_lean(n, direction, (mapped ? normal_map.z : 1.0) * facing);
+    return derivative_lean(n, direction, (mapped ? map_normal.z : 1.0) * facing);
 }
 
 #ifndef RELIEVO_NO_DERIVATIVES
-vec3 derivative_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st, float facing) {
-    return derivative_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st), facing);
+vec3 derivative_normal(vec3 map_normal, vec3 normal, vec3 position, vec2 st, float facing) {
+    return derivative_normal_grad(map_normal, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st), facing);
 }
 #endif
 
@@ -104,40 +104,40 @@ vec3 derivative_to_texture(vec3 direction, vec3 normal, mat2x3 gradients, float 
 }
 
 // The perturbed normal, from derivative_gradients. height_over_width is that of the normal map.
-vec3 derivative_normal_from_uv_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, bool mapped,
+vec3 derivative_normal_from_uv_gradients(vec3 map_normal, vec3 normal, mat2x3 gradients, bool mapped,
                                          float height_over_width, float facing) {
-    float z = mapped ? normal_map.z : 1.0;
-    vec3 direction = gradients * vec2(normal_map.x, normal_map.y * (DERIVATIVE_Y_PER_V * height_over_width));
+    float z = mapped ? map_normal.z : 1.0;
+    vec3 direction = gradients * vec2(map_normal.x, map_normal.y * (DERIVATIVE_Y_PER_V * height_over_width));
     float sine_squared = clamp(1.0 - z * z, 0.0, 1.0);
     return normalize(normal) * (z * facing) +
            direction * (sine_squared * inversesqrt(sine_squared * dot(direction, direction) + 1e-37));
 }
 
 // The same normal, for a shader that already has the gradients of uv_gradients.glsl.
-vec3 derivative_normal_from_gradients(vec3 normal_map, vec3 normal, mat2x3 gradients, float scale,
+vec3 derivative_normal_from_gradients(vec3 map_normal, vec3 normal, mat2x3 gradients, float scale,
                                       float facing) {
-    float z = scale != 0.0 ? normal_map.z : 1.0;
+    float z = scale != 0.0 ? map_normal.z : 1.0;
 #ifdef RELIEVO_WINDOW_Y_ANY
     float turn = scale < 0.0 ? facing : -facing;
 #else
     float turn = derivative_turn(normal, gradients[0], gradients[1], facing);
 #endif
-    return derivative_lean(normalize(normal), gradients * (normal_map.xy * -turn), z * facing);
+    return derivative_lean(normalize(normal), gradients * (map_normal.xy * -turn), z * facing);
 }
 
 #ifdef RELIEVO_HALF
 // The derivatives of st are too small for 16 bits, so the direction stays in 32 bits until it is
 // scaled.
-f16vec3 derivative_normal_half(f16vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+f16vec3 derivative_normal_half(f16vec3 map_normal, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                                vec2 dst_dx, vec2 dst_dy, float facing) {
     vec3 n = normalize(normal);
-    vec2 tilt = vec2(normal_map.xy) * derivative_turn(n, dp_dx, dp_dy, facing);
+    vec2 tilt = vec2(map_normal.xy) * derivative_turn(n, dp_dx, dp_dy, facing);
     vec3 direction = cross(n, dp_dy * dot(tilt, dst_dx) - dp_dx * dot(tilt, dst_dy));
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x);
     // Near 1, a 16-bit z is too coarse to give the sine, so it comes from xy.
     float sine_squared = mapped ? min(dot(tilt, tilt), 1.0) : 0.0;
     direction *= sine_squared * inversesqrt(sine_squared * dot(direction, direction) + 1e-37);
-    return f16vec3(direction) + f16vec3(n) * ((mapped ? normal_map.z : 1.0hf) * float16_t(facing));
+    return f16vec3(direction) + f16vec3(n) * ((mapped ? map_normal.z : 1.0hf) * float16_t(facing));
 }
 #endif
 

@@ -4,7 +4,7 @@
 //
 // Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal: the interpolated vertex normal.
 //   position: relative to the camera, so that its derivatives keep their precision.
 //   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
@@ -26,7 +26,7 @@
 #define RELIEVO_FRAME_DERIVATIVE_FULL
 
 // The _grad form takes the screen-space derivatives of position and st as arguments.
-vec3 derivative_full_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+vec3 derivative_full_normal_grad(vec3 map_normal, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                                  vec2 dst_dx, vec2 dst_dy) {
     // Solve for the gradients of s and t. The third equation only keeps them in the triangle's
     // plane, so the length of face does not matter.
@@ -38,14 +38,14 @@ vec3 derivative_full_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 
     // The determinant is dot(face, face). Test that, and not the infinity or NaN from a singular
     // matrix, since a compiler may assume that those never occur.
     bool mapped = abs(dst_dx.x) + abs(dst_dy.x) > 1e-6 * abs(st.x) && dot(face, face) > 1e-36;
-    vec3 tilt = mat2x3(t, b) * (normal_map.xy * inversesqrt(max(max(dot(t, t), dot(b, b)), 1e-37)));
+    vec3 tilt = mat2x3(t, b) * (map_normal.xy * inversesqrt(max(max(dot(t, t), dot(b, b)), 1e-37)));
     tilt = mapped ? tilt : vec3(0.0);
-    return normalize(tilt + normalize(normal) * max(normal_map.z, 1e-6));
+    return normalize(tilt + normalize(normal) * max(map_normal.z, 1e-6));
 }
 
 #ifndef RELIEVO_NO_DERIVATIVES
-vec3 derivative_full_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
-    return derivative_full_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
+vec3 derivative_full_normal(vec3 map_normal, vec3 normal, vec3 position, vec2 st) {
+    return derivative_full_normal_grad(map_normal, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
 }
 #endif
 

@@ -4,7 +4,7 @@
 //
 // Source: Schüler, Normal Mapping without Precomputed Tangents, ShaderX5, 2006.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal: the interpolated vertex normal.
 //   position: relative to the camera, so that its derivatives keep their precision.
 //   st: the UV after uv_to_st (conventions.glsl). It is in texture widths, and t runs the way green
@@ -26,21 +26,21 @@
 #define RELIEVO_FRAME_DERIVATIVE_O3
 
 // The _grad form takes the screen-space derivatives of position and st as arguments.
-vec3 derivative_o3_normal_grad(vec3 normal_map, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
+vec3 derivative_o3_normal_grad(vec3 map_normal, vec3 normal, vec3 dp_dx, vec3 dp_dy, vec2 st,
                                vec2 dst_dx, vec2 dst_dy) {
     // The transpose stands in for the inverse.
     vec3 t = dp_dx * dst_dx.x + dp_dy * dst_dy.x;
     vec3 b = dp_dx * dst_dx.y + dp_dy * dst_dy.y;
 
     // Normalise each axis, and drop one whose coordinate is degenerate.
-    vec2 tilt = normal_map.xy * inversesqrt(vec2(dot(t, t), dot(b, b)) + 1e-37);
+    vec2 tilt = map_normal.xy * inversesqrt(vec2(dot(t, t), dot(b, b)) + 1e-37);
     tilt = mix(vec2(0.0), tilt, greaterThan(abs(dst_dx) + abs(dst_dy), 1e-6 * abs(st)));
-    return normalize(t * tilt.x + b * tilt.y + normalize(normal) * max(normal_map.z, 1e-6));
+    return normalize(t * tilt.x + b * tilt.y + normalize(normal) * max(map_normal.z, 1e-6));
 }
 
 #ifndef RELIEVO_NO_DERIVATIVES
-vec3 derivative_o3_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st) {
-    return derivative_o3_normal_grad(normal_map, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
+vec3 derivative_o3_normal(vec3 map_normal, vec3 normal, vec3 position, vec2 st) {
+    return derivative_o3_normal_grad(map_normal, normal, dFdx(position), dFdy(position), st, dFdx(st), dFdy(st));
 }
 #endif
 

@@ -33,8 +33,8 @@ mat3 geometry_flat_axes(vec3 normal, vec3 tangent, vec3 bitangent) {
     return mat3(tangent, dot(across, bitangent) < 0.0 ? -across : across, normal);
 }
 
-vec3 geometry_flat_normal(vec3 normal_map, vec3 normal, vec3 tangent, vec3 bitangent) {
-    return normalize(mat3(tangent, bitangent, normal) * normal_map);
+vec3 geometry_flat_normal(vec3 map_normal, vec3 normal, vec3 tangent, vec3 bitangent) {
+    return normalize(mat3(tangent, bitangent, normal) * map_normal);
 }
 
 #endif

@@ -3,7 +3,7 @@
 //
 // Source: Mikkelsen, Simulation of Wrinkled Surfaces Revisited, 2008.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal, tangent.xyz: interpolated, in world space.
 //   tangent.w: the handedness, +1 or -1. It should be a flat varying.
 //   The vertices must have unit vectors from the MikkTSpace algorithm.
@@ -26,16 +26,16 @@ mat3 mikktspace_axes(vec3 normal, vec4 tangent) {
     return mat3(tangent.xyz, cross(normal, tangent.xyz) * tangent.w, normal);
 }
 
-vec3 mikktspace_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
+vec3 mikktspace_normal(vec3 map_normal, vec3 normal, vec4 tangent) {
     vec3 bitangent = cross(normal, tangent.xyz);
-    return normalize(tangent.xyz * normal_map.x + bitangent * (normal_map.y * tangent.w) +
-                     normal * normal_map.z);
+    return normalize(tangent.xyz * map_normal.x + bitangent * (map_normal.y * tangent.w) +
+                     normal * map_normal.z);
 }
 
 #ifdef RELIEVO_HALF
-f16vec3 mikktspace_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec4 tangent) {
+f16vec3 mikktspace_normal_half(f16vec3 map_normal, f16vec3 normal, f16vec4 tangent) {
     f16vec3 bitangent = cross(normal, tangent.xyz);
-    f16vec3 sum = tangent.xyz * normal_map.x + bitangent * (normal_map.y * tangent.w) + normal * normal_map.z;
+    f16vec3 sum = tangent.xyz * map_normal.x + bitangent * (map_normal.y * tangent.w) + normal * map_normal.z;
     return sum * inversesqrt(dot(sum, sum) + 1e-4hf);
 }
 #endif

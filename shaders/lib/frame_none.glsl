@@ -4,7 +4,7 @@
 //
 // Source: relievo.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal: the interpolated vertex normal.
 // Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
 //   of the surface.
@@ -19,15 +19,15 @@
 #ifndef RELIEVO_FRAME_NONE
 #define RELIEVO_FRAME_NONE
 
-vec3 none_normal(vec3 normal_map, vec3 normal) {
-    vec3 sum = vec3(normal_map.xy, 0.0) + normalize(normal) * normal_map.z;
+vec3 none_normal(vec3 map_normal, vec3 normal) {
+    vec3 sum = vec3(map_normal.xy, 0.0) + normalize(normal) * map_normal.z;
     // Without a tangent frame the two terms can cancel, so guard the normalisation.
     return sum * inversesqrt(dot(sum, sum) + 1e-30);
 }
 
 #ifdef RELIEVO_HALF
-f16vec3 none_normal_half(f16vec3 normal_map, f16vec3 normal) {
-    f16vec3 sum = f16vec3(normal_map.xy, 0.0hf) + normal * (inversesqrt(dot(normal, normal) + 1e-4hf) * normal_map.z);
+f16vec3 none_normal_half(f16vec3 map_normal, f16vec3 normal) {
+    f16vec3 sum = f16vec3(map_normal.xy, 0.0hf) + normal * (inversesqrt(dot(normal, normal) + 1e-4hf) * map_normal.z);
     return sum * inversesqrt(dot(sum, sum) + 1e-4hf);
 }
 #endif

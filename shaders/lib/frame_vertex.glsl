@@ -3,7 +3,7 @@
 // Source: Lengyel, Foundations of Game Engine Development 2, listing 7.8, with the bitangent as the
 //   cross product of the normalised vectors.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal, tangent.xyz: interpolated, in world space.
 //   tangent.w: the handedness, +1 or -1. It should be a flat varying.
 // Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
@@ -32,16 +32,16 @@ mat3 vertex_axes(vec3 normal, vec4 tangent) {
 }
 
 // Transforms the map's normal from tangent space to world space.
-vec3 vertex_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
-    return vertex_axes(normal, tangent) * normal_map;
+vec3 vertex_normal(vec3 map_normal, vec3 normal, vec4 tangent) {
+    return vertex_axes(normal, tangent) * map_normal;
 }
 
 #ifdef RELIEVO_HALF
-f16vec3 vertex_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec4 tangent) {
+f16vec3 vertex_normal_half(f16vec3 map_normal, f16vec3 normal, f16vec4 tangent) {
     f16vec3 n = normal * inversesqrt(dot(normal, normal) + 1e-4hf);
     f16vec3 across = tangent.xyz - n * dot(tangent.xyz, n);
     f16vec3 t = across * inversesqrt(dot(across, across) + 1e-4hf);
-    return t * normal_map.x + cross(n, t) * (normal_map.y * tangent.w) + n * normal_map.z;
+    return t * map_normal.x + cross(n, t) * (map_normal.y * tangent.w) + n * map_normal.z;
 }
 #endif
 

@@ -24,8 +24,8 @@ vec3 vertex_light_to_tangent(vec3 vector_world, vec3 normal, vec4 tangent) {
 }
 
 // The equivalent world-space normal. Lighting never needs it.
-vec3 vertex_light_normal(vec3 normal_map, vec3 normal, vec4 tangent) {
-    return normalize(mat3(tangent.xyz, cross(normal, tangent.xyz) * tangent.w, normal) * normal_map);
+vec3 vertex_light_normal(vec3 map_normal, vec3 normal, vec4 tangent) {
+    return normalize(mat3(tangent.xyz, cross(normal, tangent.xyz) * tangent.w, normal) * map_normal);
 }
 
 #endif

@@ -3,7 +3,7 @@
 //
 // Source: Wikibooks, Cg Programming/Unity, Projection of Bumpy Surfaces.
 // Inputs:
-//   normal_map: the unit tangent-space normal from the normal map.
+//   map_normal: the unit tangent-space normal from the normal map.
 //   normal, tangent, bitangent: interpolated, in world space, and of unit length at the vertices.
 // Conventions: in tangent space, x is right in the image, y is the way green points, and z is out
 //   of the surface.
@@ -23,13 +23,13 @@ mat3 vertex_tbn_axes(vec3 normal, vec3 tangent, vec3 bitangent) {
     return mat3(tangent, bitangent, normal);
 }
 
-vec3 vertex_tbn_normal(vec3 normal_map, vec3 normal, vec3 tangent, vec3 bitangent) {
-    return normalize(vertex_tbn_axes(normal, tangent, bitangent) * normal_map);
+vec3 vertex_tbn_normal(vec3 map_normal, vec3 normal, vec3 tangent, vec3 bitangent) {
+    return normalize(vertex_tbn_axes(normal, tangent, bitangent) * map_normal);
 }
 
 #ifdef RELIEVO_HALF
-f16vec3 vertex_tbn_normal_half(f16vec3 normal_map, f16vec3 normal, f16vec3 tangent, f16vec3 bitangent) {
-    f16vec3 sum = tangent * normal_map.x + bitangent * normal_map.y + normal * normal_map.z;
+f16vec3 vertex_tbn_normal_half(f16vec3 map_normal, f16vec3 normal, f16vec3 tangent, f16vec3 bitangent) {
+    f16vec3 sum = tangent * map_normal.x + bitangent * map_normal.y + normal * map_normal.z;
     return sum * inversesqrt(dot(sum, sum) + 1e-4hf);
 }
 #endif

@@ -14,8 +14,8 @@
 #define RELIEVO_GRADIENT_LAYERS
 
 // The height's slopes along tangent space's x and y, from a unit tangent-space normal.
-vec2 gradient_slopes(vec3 normal_map) {
-    return normal_map.xy / -max(abs(normal_map.z), 1.0 / 128.0);
+vec2 gradient_slopes(vec3 map_normal) {
+    return map_normal.xy / -max(abs(map_normal.z), 1.0 / 128.0);
 }
 
 // The surface gradient of a height that is defined throughout space, as a projected one is.

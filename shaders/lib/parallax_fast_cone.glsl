@@ -46,7 +46,7 @@ vec3 parallax_fast_cone_hit(sampler2D cone_map, vec2 map_size, vec2 uv, vec2 duv
     float tolerance_height = 0.5 * mip_width_texels * height_per_texel;
 
     // A ray that aimed at the cone's tip would never reach the surface, so it aims below the tip by
-    // this margin. The margin grows with each step, which hurries the rays that creep along a wall.
+    // this margin. The margin grows with each step, so rays along a wall take fewer steps.
     float margin_height = 0.75 * tolerance_height;
     float ray_height = 1.0;
     float gap_above = 1.0;

@@ -60,13 +60,13 @@ vec2 triplanar_uv(vec3 position, mat2x3 axes, vec2 tiles) {
 
 // The two usual blends, UDN and whiteout, for comparison. Each returns one plane's normal: add them
 // by weight, and normalise.
-vec3 triplanar_udn(vec3 normal_map, vec3 n, mat2x3 axes) {
-    return axes * normal_map.xy + n;
+vec3 triplanar_udn(vec3 map_normal, vec3 n, mat2x3 axes) {
+    return axes * map_normal.xy + n;
 }
 
-vec3 triplanar_whiteout(vec3 normal_map, vec3 n, mat2x3 axes) {
+vec3 triplanar_whiteout(vec3 map_normal, vec3 n, mat2x3 axes) {
     vec3 in_plane = axes * (n * axes);
-    return axes * normal_map.xy + in_plane + (n - in_plane) * normal_map.z;
+    return axes * map_normal.xy + in_plane + (n - in_plane) * map_normal.z;
 }
 
 #endif

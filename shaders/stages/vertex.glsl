@@ -21,9 +21,10 @@ vec3 weighted_sum(vec3 a, vec3 b, vec3 c, vec3 weights) {
     @if VISIBILITY || SHELL
         return a * weights.x + b * weights.y + c * weights.z;
     @else
-        // Two patches must compute exactly the same point on a shared edge, or cracks open, but they
-        // list its ends in different orders. So the terms are sorted before they are added, which also
-        // prevents fused multiply-adds. `precise` would do that too, but slowly on Metal.
+        // Two patches must compute exactly the same point on a shared edge, or cracks open, but
+        // they list its ends in different orders. So the terms are sorted before they are added,
+        // which also prevents fused multiply-adds. `precise` would do that too, but slowly on
+        // Metal.
         vec3 low = min(a * weights.x, b * weights.y);
         vec3 high = max(a * weights.x, b * weights.y);
         vec3 third = c * weights.z;

@@ -66,7 +66,7 @@ fn describe_outcome(map: &NormalMap, outcome: &Outcome) -> String {
     let mut text = describe_faults(map, &outcome.best);
     if let Some(alternative) = outcome.alternatives.first() {
         let faults = describe_faults(map, alternative);
-        text += &format!("; or, less likely but an equally good fit, {faults}");
+        text += &format!(". A rarer mistake would look the same: {faults}");
     }
     text
 }
@@ -103,7 +103,7 @@ fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
         confidence,
         value: value.clamp(-1.0, 1.0).into(),
         message: format!(
-            "{verdict}; the best channel layout fits {reference} with a score of {:+.2}",
+            "{verdict} (fit to {reference}: {:.2}, where 1 is perfect)",
             outcome.fit.mean
         ),
     };
@@ -120,6 +120,10 @@ fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
         let verdict = "the map and the file's tangents are flipped in the same way, \
                        so it renders correctly only with those tangents";
         finding(Status::Note, confidence, verdict)
+    } else if map.decoding.channels.y.is_reversed() {
+        let verdict = "green points down (DirectX), and relievo flips it on load. \
+                       An engine that expects OpenGL's convention must flip it too";
+        finding(Status::Ok, confidence, verdict)
     } else {
         let verdict = "the green channel's direction is correct, unless bumps are meant as dents";
         finding(Status::Ok, confidence, verdict)

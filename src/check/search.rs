@@ -59,8 +59,8 @@ pub struct Outcome {
     pub best: Candidate,
     /// The candidates that fit as well. It is empty if `best` keeps the current x and y.
     pub alternatives: Vec<Candidate>,
-    /// How much better `best` fits than the current decoding. If `best` is the current decoding, how
-    /// much better it fits than with green flipped.
+    /// How much better `best` fits than the current decoding. If `best` is the current decoding,
+    /// how much better it fits than with green flipped.
     pub lead: Tally,
     /// How well the best-fitting candidate fits. 1 is perfect.
     pub fit: Tally,
@@ -291,7 +291,8 @@ fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> 
             best = unchanged;
             rival = find_with_axes(&candidates, best.decoding.channels.y_negated_if(true));
             plausible.clear();
-            // With the same transfer function and z, `1-g` and `-g` are two spellings of one decoding.
+            // With the same transfer function and z, `1-g` and `-g` are two spellings of one
+            // decoding.
             let is_equivalent = best.decoding.transfer == current.transfer
                 && best.decoding.channels.z == current.channels.z;
             // The stored z is not discarded on weak evidence.

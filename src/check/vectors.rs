@@ -137,7 +137,8 @@ impl Samples {
     }
 
     /// Takes as z the channel whose mean is farthest from zero, and as x and y the others in
-    /// order. Bit i of `inverted_mask` subtracts channel i from 1 before the transfer function is undone.
+    /// order. Bit i of `inverted_mask` subtracts channel i from 1 before the transfer function is
+    /// undone.
     fn choose_z(
         &self,
         channels: &[usize],

@@ -68,7 +68,8 @@ impl Doctor {
     }
 }
 
-/// Runs `relievo simulate`, which needs a process with its own command line to compile for the chip.
+/// Runs `relievo simulate`, which needs a process with its own command line to compile for the
+/// chip.
 fn simulate(chip: SimulatedChip, device: &DeviceOptions) -> Result<Run> {
     let failed = |cause: &dyn std::fmt::Display| Error::Failed(cause.to_string());
     let mut command = Command::new(std::env::current_exe().map_err(|cause| failed(&cause))?);

@@ -35,8 +35,8 @@ map, parameter or input that a built-in shader uses.
 
 A file with no header defines one of these functions instead.
 A tangent frame shader returns the unit world-space normal:
-  vec3 custom_normal(vec3 normal_map, vec3 normal, vec3 position, vec2 st)
-  vec3 custom_normal(vec3 normal_map, vec3 normal, vec4 tangent)    \
+  vec3 custom_normal(vec3 map_normal, vec3 normal, vec3 position, vec2 st)
+  vec3 custom_normal(vec3 map_normal, vec3 normal, vec4 tangent)    \
     after #define RELIEVO_VERTEX_TANGENTS
 A parallax shader returns the final UV:
   vec2 custom_parallax(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,

@@ -85,7 +85,7 @@ enum Command {
     #[command(after_help = help::BAKE)]
     Bake(bake::Bake),
     /// Find why a normal map looks wrong
-    #[command(after_help = help::CHECK)]
+    #[command(after_help = help::CHECK, mut_args(scene_flags::hide_view_flag))]
     Check(check::Check),
     /// Write the shader library, or one mode's shaders and maps, in GLSL, HLSL or WGSL
     #[command(after_help = help::EXPORT)]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Arg, Args};
 use glam::DVec3;
 
 use super::chips::ChildRequest;
@@ -15,6 +15,14 @@ use crate::load::normal_options::{ForMap, NormalMapOptions};
 use crate::load::{self, BumpSlot, Channel, Convention, Request};
 use crate::mode::Show;
 use crate::scene::{Camera, Channels, Light, Scene, Settings, Size, TransferFunction};
+
+const VIEW_HEADING: &str = "Scene";
+
+/// For a command that draws nothing. It still accepts the flag, so one command line serves all.
+pub fn hide_view_flag(arg: Arg) -> Arg {
+    let is_for_drawing = arg.get_help_heading() == Some(VIEW_HEADING);
+    if is_for_drawing { arg.hide(true) } else { arg }
+}
 
 #[derive(Args)]
 #[command(next_help_heading = "Maps")]
@@ -93,7 +101,7 @@ pub struct SceneFlags {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Scene")]
+#[command(next_help_heading = VIEW_HEADING)]
 struct ViewFlags {
     /// The approximate triangle count of a built-in scene
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]

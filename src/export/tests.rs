@@ -87,7 +87,8 @@ fn random_view(scene: &Scene, random: &mut fastrand::Rng) -> (Mode, Settings) {
 
 /// The file name and line number of every line of code that some kit should contain.
 fn exportable_lines() -> BTreeSet<(&'static str, usize)> {
-    // The passes that are not part of a mode, the tracing of samples and the ballast are never exported.
+    // The passes that are not part of a mode, the tracing of samples and the ballast are never
+    // exported.
     let internal_prefixes = ["lines", "compose", "overhead", "calibration", "trace", "ballast"];
     let is_code = |line: &str| {
         let is_internal = line.starts_with("trace_sample(") || line.contains("ballast_alpha()");

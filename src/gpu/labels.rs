@@ -24,7 +24,8 @@ impl Labels {
         let name = c_string(name);
         let info =
             vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
-        // SAFETY: the object has just been created, so no other thread uses it. A missing name is harmless.
+        // SAFETY: the object has just been created, so no other thread uses it. A missing name is
+        // harmless.
         let _ = unsafe { utils.set_debug_utils_object_name(&info) };
     }
 

@@ -77,7 +77,8 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn transition(&mut self, image: &Arc<Image>, from: Use, to: Use) {
-        // A driver may reinitialise an image's compression metadata then, which no frame should pay for.
+        // A driver may reinitialise an image's compression metadata then, which no frame should pay
+        // for.
         assert!(!(self.is_timing && from == Use::Undefined), "a timed pass discards an image");
         self.hold(image);
         let from = from.scope();

@@ -16,7 +16,8 @@ use crate::scene::{HeightScaleSource, Material, Parameter, Scene, Settings, Slot
 /// The hashes that [`SceneInfo::content`] joins with hyphens.
 #[derive(Default)]
 pub struct ContentHash<'a> {
-    /// The meshes' shape, the normal and height maps and their scale. Files of release 0.1 have only this.
+    /// The meshes' shape, the normal and height maps and their scale. Files of release 0.1 have
+    /// only this.
     pub relief: &'a str,
     /// All else in the scene and the settings that changes the work, except the size and the
     /// camera.

@@ -1,5 +1,5 @@
-//! The two passes that every run times beside its modes: the fixed overhead pass (`overhead.vert` and
-//! `overhead.frag`) and the calibration pass (`calibration.vert` and `calibration.frag`).
+//! The two passes that every run times beside its modes: the fixed overhead pass (`overhead.vert`
+//! and `overhead.frag`) and the calibration pass (`calibration.vert` and `calibration.frag`).
 
 use std::sync::Arc;
 

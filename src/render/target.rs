@@ -101,7 +101,8 @@ impl Target {
             && self.output == output
     }
 
-    /// For the pass that writes primitive IDs. The shading pass needs its stencil, and its depth only to draw lines.
+    /// For the pass that writes primitive IDs. The shading pass needs its stencil, and its depth
+    /// only to draw lines.
     pub(super) fn id_attachments<'a>(
         &'a self,
         has_lines: bool,

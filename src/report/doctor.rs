@@ -18,7 +18,8 @@ pub fn text(checkup: &Checkup, width: Width) -> String {
     if let Some(model) = &checkup.model {
         text += &format!("\n{}\n", ratios(model).text(width));
         let mut note = format!(
-            "Each is a ratio to the first mode. The model is of {}, and a difference is not a failure. ",
+            "Each is a ratio to the first mode. The model is of {}, \
+             and a difference is not a failure. ",
             model.chip
         );
         note += match checkup.device.is_cpu() {

@@ -36,7 +36,8 @@ pub fn overhead_note(run: &Run) -> Option<String> {
     let mut text = format!(
         "Fixed overhead (positions only, one colour) is {} ms: {:.0}% of the cheapest mode's \
          frame time. The net ratio subtracts it, which assumes that costs add up. A GPU overlaps \
-         them, so the net ratio may overstate a difference. The device was busy for {:.0}% of the run",
+         them, so the net ratio may overstate a difference. \
+         The device was busy for {:.0}% of the run",
         significant(run.floor_ns? / 1e6),
         run.overhead_share()? * 100.0,
         run.busy_share? * 100.0

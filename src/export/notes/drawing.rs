@@ -118,7 +118,8 @@ fn visibility_passes(options: &KitOptions) -> String {
         "There are two passes. First draw the mesh with `{ids_vertex}` and `{ids_fragment}` into \
          an `R32_UINT` image, with the depth test, and write a stencil value for each material. \
          Vulkan needs `geometryShader` for the primitive ID, or `tessellationShader` if you \
-         replace the SPIR-V capability `Geometry` with `Tessellation`. Then, for each material, draw a \
+         replace the SPIR-V capability `Geometry` with `Tessellation`. Then, for each \
+         material, draw a \
          full-screen triangle of 3 vertices with `{vertex}` and `{fragment}`, with no vertex \
          buffer, no culling and no depth test, and with a stencil test for that material's value. \
          That pass reads the mesh's vertices, laid out as below, and its 32-bit indices as storage \

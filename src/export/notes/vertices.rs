@@ -30,7 +30,8 @@ pub fn section(subject: &Subject) -> String {
                  points the way that green does.\n";
     }
     if layout.metric {
-        text += "\nWith a = dp/du, and b = dp/dv or its opposite, whichever runs with the \
+        text += "\nThe metric records the UVs' shear and stretch, which parallax needs.\n\
+                 With a = dp/du, and b = dp/dv or its opposite, whichever runs with the \
                  bitangent, the metric's xy is\n\
                  (a . b, a . a) / |a x b|: (0, width / height) for square texels. Its z is |a|.\n";
     }

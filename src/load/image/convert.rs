@@ -56,7 +56,8 @@ impl Raster {
         }
     }
 
-    /// Decodes a tangent-space normal map. The channel layout is detected unless `normal_options` has it.
+    /// Decodes a tangent-space normal map. The channel layout is detected unless `normal_options`
+    /// has it.
     pub fn to_normals(
         &self,
         convention: Convention,

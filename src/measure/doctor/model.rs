@@ -53,7 +53,8 @@ pub struct ModelComparison {
     pub ratios: Vec<RatioPair>,
 }
 
-/// Times the modes of a run that was simulated with [`SIMULATE_ARGUMENTS`], under the same settings.
+/// Times the modes of a run that was simulated with [`SIMULATE_ARGUMENTS`], under the same
+/// settings.
 pub fn compare_with_model(gpu: &Gpu, simulated: &Run) -> Result<ModelComparison> {
     let (mut renderer, mut settings) = timing::wall(gpu)?;
     settings.size = Size::new(simulated.size[0], simulated.size[1]);

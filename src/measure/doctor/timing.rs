@@ -86,7 +86,8 @@ fn timestamps(gpu: &Gpu) -> Result<Finding> {
     Ok(Finding {
         is_good: ACCEPTED_GROWTH.contains(&growth) && ACCEPTED_HOST_SHARE.contains(&host_share),
         detail: format!(
-            "{WORK_FACTOR} times the work took {growth:.2} times as long, and {:.0}% of the host's time",
+            "{WORK_FACTOR} times the work took {growth:.2} times as long, \
+             and {:.0}% of the host's time",
             host_share * 100.0
         ),
     })

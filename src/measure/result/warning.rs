@@ -92,8 +92,8 @@ impl fmt::Display for Warning {
             ),
             Self::FitsInCache => write!(
                 f,
-                "some modes differ only in the size of their maps or vertices, and all of that fits \
-                 in a GPU's cache, so the smaller ones cannot show their gain; add --cold"
+                "some modes differ only in the size of their maps or vertices, and all of that \
+                 fits in a GPU's cache, so the smaller ones cannot show their gain; add --cold"
             ),
             Self::ValidationWasOn => write!(f, "validation was on, which may disturb the times"),
             Self::TooFewRoundsForFit { rounds, needed } => write!(
