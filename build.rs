@@ -59,6 +59,7 @@ mod shader {
     mod names;
     pub mod program;
     mod template;
+    mod value_type;
 }
 
 use shader::assemble::Assembler;

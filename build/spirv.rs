@@ -93,6 +93,7 @@ fn program<'a>(assembler: &'a Assembler, frame: &'a Technique) -> Program<'a> {
     Program {
         frame: Code::built_in(frame),
         parallaxes: assembler.built_ins(Kind::Parallax).map(Code::built_in).collect(),
+        shading: None,
         constants: None,
         half: false,
         dialect: Dialect::Vulkan,

@@ -5,6 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 lists_fresh=no
 # What winit loads at run time under X11.
 window_packages=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
+# Only relievo itself is built again for the overflow checks; its dependencies are those of scripts/run.
+test_options=(--profile quick --locked --config profile.quick.package.relievo.overflow-checks=true)
 
 say() { printf 'relievo: %s\n' "$*" >&2; }
 have() { command -v "$1" >/dev/null 2>&1; }
@@ -100,6 +102,14 @@ prepare() {
         say "not a Debian-like system, so nothing is installed. Needed: a Vulkan 1.3 driver, and"
         say "the Vulkan SDK or shaderc (else cmake, git, Python and C++, to build shaderc)."
         [ $# = 0 ] || say "Also, by their Debian names: $*"
+    fi
+}
+
+# The tests' tolerances are lavapipe's, so they use it even where there is a GPU.
+use_lavapipe() {
+    if [ -z "${VK_ICD_FILENAMES:-}" ] && compgen -G '/usr/share/vulkan/icd.d/lvp_icd*' >/dev/null; then
+        VK_ICD_FILENAMES=$(printf '%s:' /usr/share/vulkan/icd.d/lvp_icd*)
+        export VK_ICD_FILENAMES=${VK_ICD_FILENAMES%:}
     fi
 }
 

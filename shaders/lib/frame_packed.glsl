@@ -24,7 +24,7 @@
 void packed_unpack(uint bits, out vec3 normal, out vec4 tangent) {
     // Unfold the octahedron. The values are exact integers, so that the encoder and the decoder
     // agree on the hemisphere, between which the basis below is discontinuous.
-    vec2 folded = vec2(bits & 1023u, (bits >> 10) & 1023u) - 511.0;
+    vec2 folded = vec2(bits & 1023u, (bits >> 10u) & 1023u) - 511.0;
     float z = 511.0 - abs(folded.x) - abs(folded.y);
     float below = max(-z, 0.0);
     folded += vec2(folded.x < 0.0 ? below : -below, folded.y < 0.0 ? below : -below);
@@ -34,9 +34,9 @@ void packed_unpack(uint bits, out vec3 normal, out vec4 tangent) {
     float side = z < 0.0 ? -1.0 : 1.0;
     vec2 bent = normal.xy / -(side + normal.z);
     vec3 first = vec3(1.0 + side * normal.x * bent.x, side * normal.x * bent.y, -side * normal.x);
-    float angle = float((bits >> 20) & 2047u) * (6.28318531 / 2048.0);
+    float angle = float((bits >> 20u) & 2047u) * (6.28318531 / 2048.0);
     tangent.xyz = first * cos(angle) + cross(normal, first) * sin(angle);
-    tangent.w = (bits >> 31) == 0u ? 1.0 : -1.0;
+    tangent.w = (bits >> 31u) == 0u ? 1.0 : -1.0;
 }
 
 #endif

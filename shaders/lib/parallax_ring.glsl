@@ -77,7 +77,7 @@ vec3 parallax_ring_hit(sampler2DArray ring_map, vec2 map_size, vec2 map_wrap, ve
 
         // The low 16 bits are the four heights. The ray's height above their bilinear patch is
         // c - b t - a t^2, where t is the depth from here. Stop if it has a root in this cell.
-        vec4 corners = vec4(words & 0xffffu) * (1.0 / 65535.0);
+        vec4 corners = vec4(words & uvec4(0xffffu)) * (1.0 / 65535.0);
         vec2 rise = corners.zx - corners.w;
         float twist = corners.y - corners.z - rise.y;
         float c = max(1.0 - depth - (corners.w + dot(rise, entry) + twist * entry.x * entry.y), 0.0);
@@ -97,7 +97,7 @@ vec3 parallax_ring_hit(sampler2DArray ring_map, vec2 map_size, vec2 map_wrap, ve
         bvec2 is_even = equal(ivec2(cell) & 1, ivec2(0));
         uvec2 column = is_even.x == (speed.x >= 0.0) ? words.wx : words.zy;
         column = is_even.y ? column : column.yx;
-        vec4 baked = unpackUnorm4x8((column.x >> 16) | (column.y & 0xffff0000u));
+        vec4 baked = unpackUnorm4x8((column.x >> 16u) | (column.y & 0xffff0000u));
         vec4 reach = min(exits.x + RING_RADII * depth_per_texel.x, exits.y + RING_RADII * depth_per_texel.y);
 
         // Beyond the cell, the gap closes at rate, with an error of at most doubt. If that fixes

@@ -76,7 +76,11 @@ vec3 shade(Pixel pixel, vec3 normal, vec3 view, vec3 albedo) {
             light.w *= self_shadow(pixel, light.xyz, horizons);
         @end
         vec3 arriving = frame.light_colors[i].rgb * light.w;
-        @if HALF
+        @if CUSTOM_SHADING && HALF
+            color += f16vec3(${shading});
+        @elif CUSTOM_SHADING
+            color += ${shading};
+        @elif HALF
             f16vec3 n = f16vec3(normal);
             f16vec3 v = f16vec3(view);
             f16vec3 l = f16vec3(light.xyz);

@@ -4,25 +4,37 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::render::{CustomRequest, Define, NamedFile};
+use super::values::choice;
+use crate::render::{CustomRequest, Define, NamedFile, ParallaxConvention};
 use crate::shader::names::is_identifier;
 
 #[derive(Args)]
-#[command(next_help_heading = "Your own shaders (each flag may repeat)")]
+#[command(next_help_heading = "Your own shaders, in GLSL, .hlsl, .wgsl or .slang")]
 pub struct CustomFlags {
-    /// Add a tangent frame from a GLSL file: an edited library file, or one that defines
-    /// custom_normal()
+    /// Add a tangent frame: an edited library file, or one that defines custom_normal(). May repeat
     #[arg(long, value_name = "FILE")]
     custom_frame: Vec<PathBuf>,
-    /// Add a parallax technique from a GLSL file: an edited library file, or one that defines
-    /// custom_parallax()
+    /// Add a parallax technique: an edited library file, or one that defines custom_parallax(). May
+    /// repeat
     #[arg(long, value_name = "FILE")]
     custom_parallax: Vec<PathBuf>,
-    /// A texture of linear data, which your shaders can sample as `sampler2D NAME` without
-    /// declaring it
+    /// Light every mode with your own function, custom_shading()
+    #[arg(long, value_name = "FILE")]
+    custom_shading: Option<PathBuf>,
+    /// How your parallax shaders differ from the built-in ones
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        requires = "custom_parallax",
+        value_parser = choice::<ParallaxConvention>()
+    )]
+    custom_convention: Vec<ParallaxConvention>,
+    /// A texture of linear data, which your shaders can sample as NAME without declaring it. FILE
+    /// may also be height_map or depth_map. May repeat
     #[arg(long, value_name = "NAME=FILE", value_parser = parse_texture)]
     texture: Vec<NamedFile>,
-    /// Define a macro in your shaders. With several values, each is a separate mode
+    /// Define a macro in your shaders. With several values, each is a separate mode. May repeat
     #[arg(long, value_name = "NAME=V1,V2", value_parser = parse_define)]
     define: Vec<Define>,
 }
@@ -69,6 +81,8 @@ impl CustomFlags {
         CustomRequest {
             frames: self.custom_frame.clone(),
             parallaxes: self.custom_parallax.clone(),
+            shading: self.custom_shading.clone(),
+            conventions: self.custom_convention.clone(),
             textures: self.texture.clone(),
             defines: self.define.clone(),
         }

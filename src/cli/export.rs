@@ -9,6 +9,7 @@ use super::scene_flags::SceneFlags;
 use super::values::choice;
 use super::{console, output};
 use crate::error::{Error, Result};
+use crate::export::engine::{self, Engine};
 use crate::export::kit::{self, Kit, Subject};
 use crate::export::maps;
 use crate::export::notes::{self, Provenance};
@@ -27,8 +28,16 @@ pub struct Export {
     /// The shaders' language
     #[arg(long, value_name = "NAME", default_value = "glsl", value_parser = choice::<Language>())]
     language: Language,
+    /// Write a material that works in this engine as it is, instead of a kit
+    #[arg(
+        long,
+        value_name = "NAME",
+        value_parser = choice::<Engine>(),
+        conflicts_with_all = ["language", "conventions", "formats"]
+    )]
+    engine: Option<Engine>,
     #[command(flatten)]
-    engine: EngineFlags,
+    target: EngineFlags,
     #[command(flatten)]
     modes: ModeFlags,
     #[command(flatten)]
@@ -55,7 +64,10 @@ impl Export {
                 "export writes a folder, which cannot go to standard output".into(),
             ));
         }
-        let (kit_files, inputs) = files::record_reads(|| self.kit_files());
+        let (kit_files, inputs) = files::record_reads(|| match self.engine {
+            Some(engine) => self.engine_files(engine),
+            None => self.kit_files(),
+        });
         let kit_files = kit_files?;
         let paths: Vec<_> = kit_files.iter().map(|file| self.output.join(&file.name)).collect();
         for path in &paths {
@@ -76,10 +88,39 @@ impl Export {
         console::print(&listing)
     }
 
+    /// The main mesh's material, for an engine.
+    fn engine_files(&self, engine: Engine) -> Result<Vec<File>> {
+        let (scene, settings) = self.scene.load()?;
+        let Modes { list, custom } = self.modes.only(&scene)?;
+        abilities::check_mode(&scene, &list[0], &custom)?;
+        engine::check(engine, &list[0], &scene.default_mode(), custom.request.shading.is_some())?;
+        let mode = Mode { normals: Normals::Rgb8, ..list[0] };
+
+        let material = scene.material_of(scene.main_mesh());
+        let mut warnings = engine::warnings(material, &settings.surface);
+        if scene.materials.len() > 1 {
+            let name = &material.name;
+            warnings.push(format!("only '{name}', the largest mesh's material, is exported"));
+        }
+        console::warn(&warnings);
+
+        let job = Job { exported: true, ..Job::new(mode, &settings, Output::Display) };
+        let subject = Subject {
+            mode,
+            variant: Variant::new(&job, material, &custom)?,
+            custom: &custom,
+            material,
+            surface: &settings.surface,
+            options: KitOptions::default(),
+        };
+        let is_gltf = matches!(files::extension(self.scene.path()).as_str(), "gltf" | "glb");
+        engine::files(engine, &subject, is_gltf, &super::command_line())
+    }
+
     /// Mode flags export that mode. Without them the whole library is exported, along with the
     /// scene's default mode if a scene was given.
     fn kit_files(&self) -> Result<Vec<File>> {
-        let EngineFlags { conventions, formats } = self.engine;
+        let EngineFlags { conventions, formats } = self.target;
         let options = KitOptions {
             language: self.language,
             conventions,

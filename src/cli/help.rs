@@ -40,7 +40,10 @@ A tangent frame shader returns the unit world-space normal:
     after #define RELIEVO_VERTEX_TANGENTS
 A parallax shader returns the final UV:
   vec2 custom_parallax(sampler2D height_map, vec2 uv, vec3 view_texture, float height_scale,
-                       float height_mid, float lod)";
+                       float height_mid, float lod)
+A lighting shader returns the light that is reflected from one light source:
+  vec3 custom_shading(vec3 albedo, vec3 normal, vec3 view, vec3 light, vec3 light_color)
+In HLSL, WGSL and Slang, each texture parameter is followed by its sampler.";
 
 pub fn bench_long() -> String {
     format!("{BENCH}\n\n{CUSTOM}")
@@ -102,9 +105,10 @@ Examples:
 
 pub const EXPORT: &str = "\
 With no mode flags, it writes the whole shader library. With a scene or maps, it also bakes the
-textures that the mode needs.
+textures that the mode needs. With --engine, it writes a whole material.
 
 Examples:
+  relievo export Rock058/ -o rock --engine godot --parallax fast-cone
   relievo export -o shaders --language hlsl --conventions unity
   relievo export -o kit --frame derivative --parallax fast-cone --height-map h.png
   relievo export model.glb -o kit --language wgsl --frame mikktspace

@@ -21,7 +21,10 @@ const COMMON_FLAGS: [(&str, &str); 8] = [
     ("isa", "gpu frame parallax normals json disassembly custom_frame custom_parallax"),
     ("bake", "output map height_scale normals conventions formats normal_convention clamp"),
     ("check", "json normal_map height_map normal_convention normal_channels"),
-    ("export", "output language conventions frame parallax height_map normal_map height_scale"),
+    (
+        "export",
+        "output engine language conventions frame parallax height_map normal_map height_scale",
+    ),
 ];
 
 /// A flag with more values than this does not list them.

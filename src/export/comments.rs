@@ -72,8 +72,8 @@ pub fn adapt(source: &str, options: &KitOptions) -> String {
     if options.is_verbatim() {
         return source.to_owned();
     }
-    // relievo reads a technique's `// @` header only from GLSL for Vulkan.
-    let keeps_header = options.language == Language::Glsl;
+    // With its `// @` header, a file can come back as a user's shader. GLSL ES cannot.
+    let keeps_header = options.language != Language::GlslEs;
     let mut adapted = String::new();
     for line in expand_markers(source, options).lines() {
         if line.starts_with("// @") && !keeps_header {
@@ -118,7 +118,7 @@ mod tests {
             adapt(source, &options(Language::Hlsl, Some("unreal"))),
             "// See a.hlsl.\n// Exported with --conventions unreal:\n\
              // v runs down the image, green and the bitangent point down it, \
-             the world is left-handed, and window y runs down.\n    // Four.\n"
+             the world is left-handed, and window y runs down.\n    // Four.\n// @order 1\n"
         );
     }
 

@@ -29,8 +29,8 @@ pub fn write(kit: &[File], folder: &Path) -> Result<()> {
 /// Whether any kit could have a file of this name.
 fn is_kit_file(name: &str) -> bool {
     match name.split_once('.').unwrap_or_default() {
-        ("relievo" | "relievo_ids", _) => true,
-        (stem, "ktx2") => MAPS.iter().any(|row| row.sampler == stem),
+        ("relievo" | "relievo_ids" | "relievo_data", _) => true,
+        (stem, "ktx2" | "dds" | "png" | "png.import") => MAPS.iter().any(|row| row.sampler == stem),
         (stem, "glsl" | "hlsl" | "wgsl") => {
             library().iter().any(|source| source.name == format!("{stem}.glsl"))
         }

@@ -79,7 +79,7 @@ impl Subject<'_> {
         let language = options.language.name();
         match options.language {
             Language::Glsl => None,
-            _ if mode.has_custom_code() => {
+            _ if !variant.shaders.is_built_in() => {
                 Some(format!("a custom shader is not translated to {language}"))
             }
             _ if variant.stages().len() > 2 => Some(format!(
@@ -209,7 +209,7 @@ impl<'a> Kit<'a> {
     }
 }
 
-fn flat_normal_map(encoding: Normals) -> Baked {
+pub(super) fn flat_normal_map(encoding: Normals) -> Baked {
     let one_block = Grid::filled(Size::new(4, 4), Vec3::Z);
     Baked { texture: normals::texture(&one_block, encoding), normals: None, height_scale: None }
 }

@@ -3,6 +3,7 @@
 mod comments;
 mod conditions;
 pub mod container;
+pub mod engine;
 mod folder;
 pub mod kit;
 mod library_note;

@@ -82,6 +82,10 @@ impl Conventions {
         Self { differences: self.differences | difference.bit(), engine: None }
     }
 
+    pub fn is_godot(self) -> bool {
+        self.engine == Some("godot")
+    }
+
     pub fn is_gltf(self) -> bool {
         self.differences == 0
     }

@@ -1,11 +1,14 @@
 //! The shader files of a kit, in the target's language and with its conventions decided.
 
-use super::options::{KitOptions, Language};
+use super::options::{Conventions, KitOptions, Language};
 use super::translate::{OutputLanguage, Registers, Translator};
 use super::{comments, conditions};
 use crate::error::Result;
 use crate::render::glslc::SourceFile;
-use crate::render::library;
+use crate::render::{Source, library};
+use crate::shader::names;
+
+const NO_DERIVATIVES: &str = "RELIEVO_NO_DERIVATIVES";
 
 /// One file of a kit, held in memory.
 pub struct File {
@@ -17,6 +20,17 @@ impl File {
     pub fn new(name: &str, contents: impl Into<Vec<u8>>) -> Self {
         Self { name: name.to_owned(), bytes: contents.into() }
     }
+}
+
+fn has_non_square_matrix(glsl: &str) -> bool {
+    let used = names::used(&names::without_comments(glsl));
+    used.iter().any(|name| matches!(name.as_bytes(), [b'm', b'a', b't', _, b'x', _]))
+}
+
+/// The comment lines that a file starts with, and the rest.
+fn split_opening_comment(text: &str) -> (&str, &str) {
+    let comment_lines = text.split_inclusive('\n').take_while(|line| line.starts_with("//"));
+    text.split_at(comment_lines.map(str::len).sum())
 }
 
 impl KitOptions {
@@ -44,7 +58,7 @@ impl KitOptions {
         }
         let conventions = self.conventions.unwrap_or_default();
         let is_defined = |name: &str| match (self.language, name) {
-            (Language::Hlsl | Language::Wgsl, "RELIEVO_NO_DERIVATIVES") => Some(false),
+            (Language::Hlsl | Language::Wgsl, NO_DERIVATIVES) => Some(false),
             (Language::Hlsl, "RELIEVO_HALF") => Some(true),
             (Language::Wgsl | Language::GlslEs, "RELIEVO_HALF") => Some(half),
             _ if self.keeps_convention_macros() => None,
@@ -54,8 +68,38 @@ impl KitOptions {
     }
 
     /// One of relievo's GLSL files, with its conditions decided and its comments adapted.
-    fn adapted(&self, glsl: &str, half: bool) -> String {
+    pub(super) fn adapted(&self, glsl: &str, half: bool) -> String {
         comments::adapt(&self.decided(glsl, half), self)
+    }
+
+    /// A library file as Godot's parser takes it. Most need no change.
+    pub(super) fn for_godot(&self, source: &Source) -> Result<String> {
+        let options = Self { language: Language::GlslEs, ..*self };
+        let glsl = options.adapted(source.text, false);
+        if !has_non_square_matrix(&glsl) {
+            return Ok(glsl);
+        }
+        let glsl = conditions::decide(&glsl, &|name| (name == NO_DERIVATIVES).then_some(false));
+        Translator::new(OutputLanguage::Godot, Registers::default()).file(source.name, &glsl)
+    }
+
+    /// With Godot's conventions, a library file that Godot cannot parse gets a second form. The
+    /// file stays valid GLSL, with the same functions, for Godot's `RenderingDevice`.
+    fn with_godot_form(&self, name: &str, text: String) -> Result<String> {
+        let is_for_godot = self.conventions.is_some_and(Conventions::is_godot)
+            && matches!(self.language, Language::Glsl | Language::GlslEs);
+        let source = library().iter().find(|source| source.name == name);
+        let Some(source) = source.filter(|_| is_for_godot && has_non_square_matrix(&text)) else {
+            return Ok(text);
+        };
+        let godot = self.for_godot(source)?;
+        let (_, godot_code) = split_opening_comment(&godot);
+        let (comment, code) = split_opening_comment(&text);
+        Ok(format!(
+            "{comment}#ifdef CURRENT_RENDERER\n\
+             // For Godot's shading language, in which a matrix is square. It is padded with zeros.\n\
+             {godot_code}#else\n// For GLSL.\n{code}#endif\n"
+        ))
     }
 
     /// Every file of the library, each of which compiles alone.
@@ -66,6 +110,7 @@ impl KitOptions {
             if let Some(mut translator) = self.translator(Registers::default()) {
                 text = translator.file(source.name, &text)?;
             }
+            text = self.with_godot_form(source.name, text)?;
             files.push(File::new(&self.file_name(source.name), text));
         }
         Ok(files)
@@ -102,7 +147,7 @@ impl KitOptions {
                     Language::GlslEs if !is_stage => {}
                     // An earlier stage includes it too.
                     _ if files.iter().any(|file| file.name == name) => {}
-                    _ => files.push(File::new(&name, text)),
+                    _ => files.push(File::new(&name, self.with_godot_form(source.name, text)?)),
                 }
             }
         }

@@ -91,7 +91,9 @@ fn exportable_lines() -> BTreeSet<(&'static str, usize)> {
     // exported.
     let internal_prefixes = ["lines", "compose", "overhead", "calibration", "trace", "ballast"];
     let is_code = |line: &str| {
-        let is_internal = line.starts_with("trace_sample(") || line.contains("ballast_alpha()");
+        let is_internal = line.starts_with("trace_sample(") || line.contains("ballast_alpha()")
+            // The tests of custom shaders export this call.
+            || line.contains("${shading}");
         !line.is_empty() && !line.starts_with(['@', '/']) && !is_internal
     };
     let mut lines = BTreeSet::new();

@@ -1,6 +1,7 @@
 //! The benchmark: prepare every mode, time or simulate them, then measure error and fit.
 
 use super::accuracy::{ErrorMeter, Errors};
+use super::conventions;
 use super::options::{Observer, Options, Progress};
 use super::result::{Run, Warning};
 use super::runnable::{self, Runnable};
@@ -68,6 +69,7 @@ pub fn bench_observed(
     let mut run = Run::new(&renderer.device, scene, settings.size);
     run.ballast = settings.ballast;
     run.cold = options.cold;
+    run.custom_shading = renderer.pipelines.custom().shading_name();
     let check = |index: usize, mode| {
         let job = Job::new(mode, settings, Output::Display);
         renderer.pipelines.abilities.check_job(&renderer.scene, &job)?;
@@ -103,6 +105,10 @@ pub fn bench_observed(
     }
     let settings = &settings;
 
+    if options.checks_conventions && !options.is_interrupted() {
+        let outcome = conventions::check(&mut run, renderer, &runnable, settings);
+        run.note_failure("the shaders' conventions could not be checked", outcome);
+    }
     if options.error {
         let mut meter = ErrorMeter::new(renderer, settings);
         let mut outcome =

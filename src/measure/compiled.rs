@@ -38,6 +38,7 @@ pub fn compile(
     pipelines.capture = true;
     let mut run = Run::new(device, content::describe(scene, settings, &pipelines), settings.size);
     run.ballast = settings.ballast;
+    run.custom_shading = custom.shading_name();
     let job = |mode| Job::new(mode, settings, Output::Display);
     let material = scene.material_of(scene.main_mesh());
     if scene.materials.len() > 1 {

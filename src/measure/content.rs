@@ -166,6 +166,7 @@ fn rest_hash(scene: &Scene, settings: &Settings, pipelines: &Pipelines) -> u64 {
         vectors,
         surface,
         ballast,
+        ignores_custom_shading: _,
     } = settings;
     let mut hasher = Xxh3::new();
     hasher.update(cast_slice(&[*time, *ambient, *wrap, u8::from(*vectors).into()]));

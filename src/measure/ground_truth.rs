@@ -155,5 +155,12 @@ impl GroundTruthCache {
 /// it is off.
 pub fn settings_for_errors(settings: &Settings) -> Settings {
     let surface = Surface { uv_wobble: 0.0, ..settings.surface };
-    Settings { show: Show::Lit, vectors: false, ballast: 0, surface, ..settings.clone() }
+    Settings {
+        show: Show::Lit,
+        vectors: false,
+        ballast: 0,
+        ignores_custom_shading: true,
+        surface,
+        ..settings.clone()
+    }
 }

@@ -9,6 +9,7 @@ pub(crate) mod change;
 pub(crate) mod compiled;
 pub(crate) mod compiler_statistics;
 pub(crate) mod content;
+mod conventions;
 mod cost;
 pub(crate) mod doctor;
 pub(crate) mod executed;

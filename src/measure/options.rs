@@ -42,6 +42,8 @@ pub struct Options {
     /// The resolution at which they are judged, if it is not that of the settings.
     pub(crate) judged_size: Option<Size>,
     pub(crate) fit: bool,
+    /// Find out whether the user's parallax shaders follow another convention.
+    pub(crate) checks_conventions: bool,
     /// Flush the caches before each timed frame.
     pub(crate) cold: bool,
     /// With this, the modes are simulated in place of being timed.
@@ -71,6 +73,7 @@ impl Default for Options {
             judged_views: vec![ViewKind::HeadOn, ViewKind::Grazing, ViewKind::Distant],
             judged_size: None,
             fit: false,
+            checks_conventions: true,
             cold: false,
             machine_code: None,
             disassemble: false,

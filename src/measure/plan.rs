@@ -55,6 +55,7 @@ impl Plan {
         // The device is warm by now, and the resolution has been settled.
         let later = Options {
             fit: false,
+            checks_conventions: false,
             disassemble: false,
             may_raise_size: false,
             warm_up: first.warm_up / 3,

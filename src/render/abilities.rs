@@ -11,7 +11,7 @@ use crate::gpu::{Adapter, Device, Feature};
 use crate::limits;
 use crate::mode::{Choice, Displace, Mode, Parallax, Pipeline, Projection, Show};
 use crate::scene::{Scene, Settings};
-use crate::shader::header::{Attributes, Varyings};
+use crate::shader::header::{Attributes, Kind, Technique, Varyings};
 use crate::shader::library::ASSEMBLER;
 use crate::tables::maps::MAPS;
 
@@ -33,6 +33,9 @@ pub fn check_mode(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<
             mode.frame.name()
         )));
     }
+    if custom.request.shading.is_some() {
+        check_custom_shading(mode, frame).map_err(Error::Usage)?;
+    }
     if mode.pipeline == Pipeline::Visibility {
         check_visibility(scene, mode, custom)
             .map_err(|cause| Error::Usage(format!("--pipeline visibility {cause}")))?;
@@ -47,6 +50,21 @@ pub fn check_mode(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Result<
                 row.sampler
             )));
         }
+    }
+    Ok(())
+}
+
+fn check_custom_shading(mode: &Mode, frame: &Technique) -> Result<(), String> {
+    if frame.varyings == Varyings::Lights {
+        let name = mode.frame.name();
+        return Err(format!(
+            "--frame {name} lights in tangent space, but --custom-shading takes world-space vectors"
+        ));
+    }
+    if mode.specular_aa {
+        return Err(
+            "--specular-aa changes the built-in lighting, which --custom-shading replaces".into()
+        );
     }
     Ok(())
 }
@@ -100,8 +118,7 @@ fn check_visibility(scene: &Scene, mode: &Mode, custom: &CustomShaders) -> Resul
              --frame edges needs no tangents"
         ));
     }
-    for file in custom.files_of(key) {
-        let source = &file.source;
+    for source in Kind::ALL.iter().filter_map(|&kind| custom.glsl(key, kind)) {
         if source.technique.grad_call.is_none() && ASSEMBLER.takes_derivatives(&source.names) {
             let path = source.path.display();
             return Err(format!(

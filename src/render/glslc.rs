@@ -1,11 +1,8 @@
 //! Compiles assembled stages with `glslc`, from a folder that holds all that they include.
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
-use std::{env, fs, io};
-
 use super::custom::{CustomShaders, ShaderKey, included_name};
-use crate::error::{Error, InFile, Result};
+use super::tools::{Compiled, Tool, Workspace};
+use crate::error::Result;
 use crate::shader::assemble::Assembly;
 use crate::shader::library::library;
 use crate::shader::program::Stage;
@@ -35,8 +32,8 @@ pub fn sources(
         }
     }
     for &kind in &assembly.user_files {
-        if let Some(file) = custom.file(key, kind) {
-            files.push(SourceFile { name: included_name(kind), text: text(&file.source).clone() });
+        if let Some(file) = custom.glsl(key, kind) {
+            files.push(SourceFile { name: included_name(kind), text: text(file).clone() });
         }
     }
     files.push(SourceFile { name: stage.file(), text: assembly.text.clone() });
@@ -45,39 +42,15 @@ pub fn sources(
 
 /// Compiles the last of the files to SPIR-V. The outer error means that `glslc` could not be run.
 /// The inner error holds the compiler's messages.
-pub fn compile(files: &[SourceFile]) -> Result<Result<Vec<u8>, String>> {
-    let folder = tempfile::tempdir().in_file(&env::temp_dir())?;
+pub fn compile(files: &[SourceFile]) -> Result<Compiled<Vec<u8>>> {
+    let workspace = Workspace::new()?;
     for file in files {
-        fs::write(folder.path().join(file.name), &file.text).in_file(folder.path())?;
+        workspace.write(file.name, &file.text)?;
     }
-    let stage_file = files.last().map(|file| file.name);
-    let output = run_glslc(folder.path(), stage_file).map_err(|cause| match cause.kind() {
-        io::ErrorKind::NotFound => Error::Unsupported(
-            "glslc is not on PATH: install the glslc package or the Vulkan SDK".into(),
-        ),
-        _ => Error::Failed(format!("glslc could not be run: {cause}")),
-    })?;
-    if !output.status.success() {
-        return Ok(Err(String::from_utf8_lossy(&output.stderr).into_owned()));
+    let mut arguments = vec!["--target-env=vulkan1.1", "-I", ".", "-o", OUTPUT_FILE];
+    arguments.extend(files.last().map(|file| file.name));
+    match workspace.run(Tool::Glslc, &arguments)? {
+        Ok(_) => workspace.read(OUTPUT_FILE).map(Ok),
+        Err(messages) => Ok(Err(messages)),
     }
-    let module = folder.path().join(OUTPUT_FILE);
-    fs::read(&module).in_file(&module).map(Ok)
-}
-
-fn run_glslc(folder: &Path, stage_file: Option<&str>) -> io::Result<Output> {
-    let run = |program: &Path| {
-        Command::new(program)
-            .args(["--target-env=vulkan1.1", "-I", ".", "-o", OUTPUT_FILE])
-            .args(stage_file)
-            .current_dir(folder)
-            .output()
-    };
-    let output = run(Path::new("glslc"));
-    // A program that is started from the desktop may not have the SDK on its PATH.
-    if output.is_err()
-        && let Some(sdk) = env::var_os("VULKAN_SDK")
-    {
-        return run(&PathBuf::from(sdk).join("bin").join("glslc"));
-    }
-    output
 }

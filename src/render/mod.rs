@@ -25,13 +25,14 @@ mod renderer;
 pub(crate) mod spirv;
 mod target;
 pub(crate) mod textures;
+mod tools;
 mod trace;
 pub(crate) mod uniforms;
 mod units;
 pub(crate) mod variant;
 pub(crate) mod vertex_layout;
 
-pub(crate) use custom::{CustomRequest, CustomShaders, Define, NamedFile};
+pub(crate) use custom::{CustomRequest, CustomShaders, Define, NamedFile, ParallaxConvention};
 pub use device::Gpu;
 pub(crate) use job::Job;
 pub(crate) use output::{BACKGROUND, Output};

@@ -27,13 +27,14 @@ impl Modules {
     pub fn new(abilities: &Abilities) -> Result<Self> {
         let custom = &abilities.custom;
         let mut modules = Self::default();
-        for kind in [Kind::Frame, Kind::Parallax] {
+        for &kind in Kind::ALL {
             if custom.files(kind).is_empty() {
                 continue;
             }
             let base_mode = match kind {
                 Kind::Frame => Mode { frame: Frame::Custom, ..Mode::default() },
                 Kind::Parallax => Mode { parallax: Parallax::Custom, ..Mode::default() },
+                Kind::Shading => Mode::default(),
             };
             for mode in custom.expand(&[base_mode])? {
                 let key = custom.key(&mode);

@@ -84,13 +84,14 @@ impl Renderer {
         self.textures.forget_unused();
     }
 
-    /// Reads the GLSL files for [`Frame::Custom`](crate::mode::Frame::Custom) and
-    /// [`Parallax::Custom`](crate::mode::Parallax::Custom), and compiles them with `glslc`.
+    /// Reads the shader files for [`Frame::Custom`](crate::mode::Frame::Custom) and
+    /// [`Parallax::Custom`](crate::mode::Parallax::Custom), and compiles them. A file is in HLSL,
+    /// WGSL or Slang if it has that extension, and otherwise in GLSL.
     ///
     /// # Errors
     ///
     /// Fails if a file cannot be read, does not compile or uses a resource that the pipeline lacks,
-    /// or if `glslc` is not on PATH. The previous shaders then stay in use.
+    /// or if a compiler is not on PATH. The previous shaders then stay in use.
     ///
     /// # Examples
     ///

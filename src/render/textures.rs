@@ -8,7 +8,7 @@ use ash::vk;
 use glam::Vec3;
 
 pub use super::custom::FIRST_USER_BINDING;
-use super::custom::{CustomShaders, UserTexture};
+use super::custom::{CustomShaders, UserContent, UserImage};
 use super::disk_cache;
 use super::uniforms::MaterialInputs;
 use crate::bake::{Baker, Layer, MapKind, Recipe, compress, normals};
@@ -28,7 +28,9 @@ const NO_UNORM16_NOTICE: &str =
 enum Content {
     Baked(Recipe),
     FlatNormals(Normals),
-    User(Shared<UserTexture>),
+    User(Shared<UserImage>),
+    /// The height map of this recipe, inverted.
+    Depths(Recipe),
     /// One black texel, for a binding that the shaders do not read or the material cannot fill.
     Blank {
         layers: u32,
@@ -42,6 +44,7 @@ impl Content {
             Self::Baked(recipe) => recipe.kind.row().sampler,
             Self::FlatNormals(_) => "flat normal_map",
             Self::User(_) => "custom texture",
+            Self::Depths(_) => "depth_map",
             Self::Blank { .. } => "unused binding",
         }
     }
@@ -80,16 +83,34 @@ pub fn requests(
             .files_of(inputs.variant.shaders)
             .flat_map(|file| &file.samplers)
             .any(|sampler| sampler.binding == binding);
-        let content =
-            if is_read { Content::User(texture.clone()) } else { Content::Blank { layers: 1 } };
+        let content = if is_read {
+            user_content(&texture.content, inputs)
+        } else {
+            Content::Blank { layers: 1 }
+        };
+        let sampling = match texture.content {
+            UserContent::Image(_) => Sampling::default(),
+            UserContent::Heights | UserContent::Depths => {
+                MapKind::Height.row().sampling(inputs.material)
+            }
+        };
         requests.push(MapRequest {
             content,
-            sampler: trilinear(Sampling::default()),
+            sampler: trilinear(sampling),
             is_read,
             is_color: false,
         });
     }
     requests
+}
+
+fn user_content(content: &UserContent, inputs: &MaterialInputs) -> Content {
+    match (content, Recipe::new(MapKind::Height, inputs.material, inputs.surface)) {
+        (UserContent::Image(image), _) => Content::User(image.clone()),
+        (UserContent::Heights, Some(recipe)) => Content::Baked(recipe),
+        (UserContent::Depths, Some(recipe)) => Content::Depths(recipe),
+        (UserContent::Heights | UserContent::Depths, None) => Content::Blank { layers: 1 },
+    }
 }
 
 /// The content of a map that the shaders sample.
@@ -251,6 +272,14 @@ impl Textures {
                 normals::texture(&Grid::filled(Size::new(4, 4), Vec3::Z), *encoding)
             }
             Content::User(user) => user.texture.clone(),
+            Content::Depths(recipe) => {
+                let mut texture = recipe.bake();
+                // In UNORM, one minus a value is its bitwise complement.
+                for byte in texture.levels.iter_mut().flatten() {
+                    *byte = !*byte;
+                }
+                texture
+            }
             &Content::Blank { layers } => {
                 let levels = vec![vec![0; layers as usize]];
                 Texture { layers, ..Texture::new(TextureFormat::R8Unorm, Size::new(1, 1), levels) }

@@ -48,8 +48,12 @@ impl Value {
         }
     }
 
+    pub fn components(&self) -> &[f32] {
+        bytemuck::cast_slice(self.bytes())
+    }
+
     pub fn text(&self) -> String {
-        match bytemuck::cast_slice::<_, f32>(self.bytes()) {
+        match self.components() {
             [scalar] => scalar.to_string(),
             components => {
                 let components: Vec<_> = components.iter().map(f32::to_string).collect();

@@ -46,7 +46,8 @@ impl Variant {
         let write_depth = mode.write_depth && has_height && !is_shell && !job.traced;
 
         let effective_mode = Mode { parallax, ..*mode };
-        let shaders = custom.key(&effective_mode);
+        let mut shaders = custom.key(&effective_mode);
+        shaders.has_custom_shading &= !settings.ignores_custom_shading;
         let parallax_technique = custom.parallax(&effective_mode)?;
         let tangent_frame = custom.frame(shaders)?;
 

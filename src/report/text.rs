@@ -16,6 +16,9 @@ pub fn scene(run: &Run) -> String {
     if run.ballast > 0 {
         text += &format!("{} instructions of ballast, ", run.ballast);
     }
+    if let Some(file) = &run.custom_shading {
+        text += &format!("lit by {file}, ");
+    }
     if run.cold {
         text += "cold caches, ";
     }

@@ -33,6 +33,8 @@ pub struct Settings {
     pub surface: Surface,
     /// Extra arithmetic instructions in every mode's fragment shader.
     pub(crate) ballast: u32,
+    /// Light with the built-in reflection model, as the ground truth does.
+    pub(crate) ignores_custom_shading: bool,
 }
 
 impl Settings {
@@ -58,6 +60,7 @@ impl Settings {
             show: Show::Lit,
             vectors: false,
             ballast: 0,
+            ignores_custom_shading: false,
             surface: Surface::default(),
         }
     }

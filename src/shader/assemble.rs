@@ -179,7 +179,7 @@ impl Assembler {
         let mut includes: BTreeSet<_> = library.iter().map(|file| file.name.to_owned()).collect();
 
         let mut called_users = Vec::new();
-        for code in iter::once(&program.frame).chain(&program.parallaxes) {
+        for code in iter::once(&program.frame).chain(&program.parallaxes).chain(&program.shading) {
             let Some(user) = &code.user else { continue };
             let prefix = isolate::prefix(code.technique.kind);
             if reached.iter().any(|name| name.starts_with(&prefix)) {
@@ -236,7 +236,8 @@ impl Dependencies<'_> {
             text += "#define RELIEVO_HALF\n";
         }
         let has_derivatives = stage.is_fragment() && !stage.is_visibility();
-        if !has_derivatives && !self.includes.is_empty() {
+        let includes_files = !self.includes.is_empty() || !self.users.is_empty();
+        if !has_derivatives && includes_files {
             text += "#define RELIEVO_NO_DERIVATIVES\n";
         }
         text

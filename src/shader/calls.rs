@@ -36,6 +36,9 @@ impl Calls<'_> {
             "parallax_hit" => {
                 self.select_parallax("vec3(pixel.uv, material.height_mid)", |code| self.hit(code))
             }
+            "shading" if let Some(code) = &self.program.shading => {
+                self.call(code, self.default_call(code))
+            }
             _ => {
                 let hook = Hook::named(&name.replace('_', "-"));
                 match hook.and_then(|hook| frame.technique.hook(hook)) {

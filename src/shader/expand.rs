@@ -41,6 +41,7 @@ fn facts(stage: Stage, program: &Program) -> Vec<Fact> {
         Entry::new("ATTRIBUTES", frame.attributes),
         Entry::new("VARYINGS", frame.varyings),
         Entry::new("HAS_PROJECTED_CALL", frame.projected_call.is_some()),
+        Entry::new("CUSTOM_SHADING", program.shading.is_some()),
         Entry::new("TRACED", stage.is_traced()),
         Entry::new("SHELL", stage.is_shell()),
         Entry::new("DEPTH", stage.depth()),

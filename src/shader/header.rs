@@ -5,10 +5,11 @@ use super::names::is_identifier;
 use crate::mode::{Choice, choices};
 
 choices! {
-    /// Which axis of a mode a technique is on.
+    /// What a technique computes.
     pub Kind {
         Frame "frame" "From a tangent-space normal to a world-space one",
         Parallax "parallax" "From the mesh's UV to the UV that the view ray hits",
+        Shading "shading" "From a surface point and one light to the reflected colour",
     }
 }
 
@@ -158,16 +159,18 @@ fn check_key(key: &str, kind: Kind) -> Result<(), String> {
     let is_for_parallax = matches!(key, "continuous" | "hit");
     let is_for_frame = Hook::named(key).is_some_and(|hook| hook != Hook::Hit)
         || matches!(key, "attributes" | "varyings" | "projected-call" | "half-call");
-    match kind {
-        Kind::Parallax if is_for_frame => Err("only a tangent frame has this key".into()),
-        Kind::Frame if is_for_parallax => Err("only a parallax technique has this key".into()),
-        _ => Ok(()),
+    if is_for_frame && kind != Kind::Frame {
+        return Err("only a tangent frame has this key".into());
     }
+    if is_for_parallax && kind != Kind::Parallax {
+        return Err("only a parallax technique has this key".into());
+    }
+    Ok(())
 }
 
 impl Technique {
-    /// The header starts at `// @frame NAME` or `// @parallax NAME`, and ends with that comment.
-    /// Returns `None` if there is no such line.
+    /// The header starts at a line such as `// @frame NAME`, and ends with that comment. Returns
+    /// `None` if there is no such line.
     pub fn read(text: &str) -> Result<Option<Self>, String> {
         let mut lines = text.lines().zip(1..);
         let Some((kind, name)) = lines.find_map(|(line, _)| parse_first_line(line)) else {
@@ -266,6 +269,7 @@ impl Technique {
         let function = match kind {
             Kind::Frame => "custom_normal",
             Kind::Parallax => "custom_parallax",
+            Kind::Shading => "custom_shading",
         };
         let arguments: &[&str] = match kind {
             Kind::Frame if has_tangents => &["map_normal", "normal", "tangent"],
@@ -273,6 +277,7 @@ impl Technique {
             Kind::Parallax => {
                 &["height_map", "uv", "view_texture", "height_scale", "height_mid", "lod"]
             }
+            Kind::Shading => &["albedo", "normal", "view", "light", "light_color"],
         };
         let call = Call {
             function: function.into(),

@@ -19,3 +19,4 @@ pub mod names;
 pub mod program;
 mod template;
 pub mod user;
+pub mod value_type;

@@ -48,7 +48,7 @@ pub fn takes_derivatives(function: &str) -> bool {
 }
 
 /// Splits text into whole words and single other characters, including whitespace.
-fn pieces(text: &str) -> impl Iterator<Item = &str> {
+pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
     let mut rest = text;
     std::iter::from_fn(move || {
         let first_length = rest.chars().next()?.len_utf8();
@@ -60,7 +60,7 @@ fn pieces(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Words, numbers and single punctuation marks.
-fn tokens(code: &str) -> impl Iterator<Item = &str> {
+pub fn tokens(code: &str) -> impl Iterator<Item = &str> {
     pieces(code).filter(|piece| !piece.starts_with(char::is_whitespace))
 }
 

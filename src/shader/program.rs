@@ -220,6 +220,8 @@ pub struct Program<'a> {
     pub frame: Code<'a>,
     /// If there are several, the constant `PARALLAX` selects one by its `@order`.
     pub parallaxes: Vec<Code<'a>>,
+    /// The user's lighting, which replaces the built-in reflection models.
+    pub shading: Option<Code<'a>>,
     /// `Some` assembles the stage for a single mode. `None` leaves specialization constants.
     pub constants: Option<&'a Constants>,
     pub half: bool,

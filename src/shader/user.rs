@@ -19,12 +19,33 @@ const MAX_INCLUDE_DEPTH: usize = 64;
 const IMPLICIT_FUNCTIONS: [&str; 2] = ["vertex_normal", "vertex_axes"];
 const IMPLICIT_INCLUDE: &str = "frame_vertex.glsl";
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SourceLanguage {
+    Glsl,
+    Hlsl,
+    Wgsl,
+    Slang,
+}
+
+impl SourceLanguage {
+    /// Any unknown extension means GLSL.
+    fn of(path: &Path) -> Self {
+        match files::extension(path).as_str() {
+            "hlsl" | "hlsli" | "ush" | "cginc" | "fxh" => Self::Hlsl,
+            "wgsl" => Self::Wgsl,
+            "slang" => Self::Slang,
+            _ => Self::Glsl,
+        }
+    }
+}
+
 pub struct UserFile {
     pub path: PathBuf,
+    pub language: SourceLanguage,
     pub technique: Technique,
     pub has_header: bool,
     pub names: UserNames,
-    /// The GLSL, with the user's includes inlined.
+    /// The code, with the user's includes inlined.
     pub text: String,
     /// `text` with `#line` directives, so that compiler messages name the right file and line.
     pub marked_text: String,
@@ -45,7 +66,7 @@ fn read_text(path: &Path) -> Result<String> {
 }
 
 /// Splits a comment-free line into its preprocessor directive and the rest, if it has one.
-fn parse_directive(line: &str) -> Option<(&str, &str)> {
+pub fn parse_directive(line: &str) -> Option<(&str, &str)> {
     let text = line.trim().strip_prefix('#')?.trim_start();
     let word_length = text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len());
     let (word, rest) = text.split_at(word_length);
@@ -58,6 +79,7 @@ impl UserFile {
         let header = Technique::read(&text).in_file(path)?;
         let mut file = Self {
             path: path.to_owned(),
+            language: SourceLanguage::of(path),
             has_header: header.is_some(),
             technique: header.unwrap_or_default(),
             names: UserNames::default(),
@@ -65,23 +87,42 @@ impl UserFile {
             marked_text: String::new(),
         };
         Inliner::new(&mut file).inline(path, &text)?;
-
-        let code = names::without_comments(&file.text);
-        file.names.declared = names::declared(&code);
-        file.names.used = names::used(&code);
-        file.names.macros = names::macros(&code);
-        file.names.called = names::called(&code);
+        file.find_names();
 
         if !file.has_header {
             file.assume_header(kind)?;
-            file.add_implicit_include();
+            if file.language == SourceLanguage::Glsl {
+                file.add_implicit_include();
+            }
         } else if file.technique.kind != kind {
             let stated = file.technique.kind.name();
-            let cause =
-                format!("its header says that it is a {stated}; give it as --custom-{stated}");
+            let cause = format!("its header starts with @{stated}; give it as --custom-{stated}");
             return Err(Error::file(path, cause));
         }
         Ok(file)
+    }
+
+    /// The same technique, with this GLSL as its code.
+    pub fn with_glsl(&self, glsl: String) -> Self {
+        let mut file = Self {
+            path: self.path.clone(),
+            language: SourceLanguage::Glsl,
+            technique: self.technique.clone(),
+            has_header: self.has_header,
+            names: UserNames::default(),
+            marked_text: glsl.clone(),
+            text: glsl,
+        };
+        file.find_names();
+        file
+    }
+
+    fn find_names(&mut self) {
+        let code = names::without_comments(&self.text);
+        self.names.declared = names::declared(&code);
+        self.names.used = names::used(&code);
+        self.names.macros = names::macros(&code);
+        self.names.called = names::called(&code);
     }
 
     fn assume_header(&mut self, kind: Kind) -> Result<()> {
@@ -179,8 +220,10 @@ impl<'a> Inliner<'a> {
             files::note(candidate);
         }
         let on_disk = candidates.iter().find(|candidate| candidate.is_file());
-        let in_library =
-            library().iter().find(|file| file.name == name.trim_start_matches("../lib/"));
+        let in_library = library()
+            .iter()
+            .find(|file| file.name == name.trim_start_matches("../lib/"))
+            .filter(|_| self.file.language == SourceLanguage::Glsl);
         match (on_disk, in_library) {
             (Some(path), _) if self.must_skip(path) => self.add(""),
             (Some(path), _) => self.inline(path, &read_text(path)?)?,

@@ -10,6 +10,7 @@ mod claims;
 #[cfg(target_os = "linux")]
 mod compiled;
 mod downloads;
+mod engine_materials;
 #[cfg(target_os = "linux")]
 mod engines;
 mod examples;
@@ -27,8 +28,11 @@ mod marcher_costs;
 mod model;
 mod mutation;
 mod obj_files;
+mod other_languages;
 mod own_shaders;
 mod reads;
+#[cfg(target_os = "linux")]
+mod real_engines;
 mod real_gpus;
 mod released;
 mod relief;

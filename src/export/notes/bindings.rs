@@ -3,9 +3,11 @@
 use std::fmt::Write;
 
 use super::maps::bake_arguments;
+use crate::bake::MapKind;
 use crate::export::kit::{Kit, KitMap, Subject};
 use crate::export::options::Language;
 use crate::export::translate::{self, Binding};
+use crate::render::custom::UserContent;
 use crate::render::textures::{self, format_name};
 use crate::render::uniforms::MaterialInputs;
 use crate::shader::interface::{FRAME, FRAME_SET, IDS_SET, MATERIAL, MATERIAL_SET, MESH_SET};
@@ -113,15 +115,26 @@ fn user_textures(subject: &Subject) -> Vec<Resource> {
     let Subject { variant, custom, .. } = subject;
     let mut resources = Vec::new();
     for sampler in custom.files_of(variant.shaders).flat_map(|file| &file.samplers) {
-        let image = &custom.textures[sampler.binding - textures::FIRST_USER_BINDING];
-        let swizzle = if image.is_grey { ", with red swizzled to green and blue" } else { "" };
+        let user = &custom.textures[sampler.binding - textures::FIRST_USER_BINDING];
+        let path = user.path.display();
+        let mut format = MapKind::Height.baking().format;
+        let source = match &user.content {
+            UserContent::Heights => "The height map".into(),
+            UserContent::Depths => "One minus the height map".into(),
+            UserContent::Image(image) => {
+                format = image.texture.format;
+                let swizzle =
+                    if image.is_grey { ", with red swizzled to green and blue" } else { "" };
+                format!("{path}{swizzle}")
+            }
+        };
         resources.push(Resource {
             binding: Binding { set: MATERIAL_SET, number: sampler.binding as u32 },
             name: sampler.name.clone(),
-            format: format!("`{}`", format_name(image.texture.format)),
+            format: format!("`{}`", format_name(format)),
             filter: "LINEAR, LINEAR".into(),
             wrap: "Repeat, Repeat".into(),
-            source: format!("{}{swizzle}", image.path.display()),
+            source,
         });
     }
     resources

@@ -7,7 +7,7 @@ use super::syntax::{
     Expression, Form, Function, Item, Member, Scalar, StageVariable, Statement, Texture, Type,
     Variable,
 };
-use super::writer::{State, Writer, is_saturation};
+use super::writer::{State, Writer, is_matrix_product, is_saturation};
 
 pub struct Hlsl<'a> {
     pub state: State<'a>,
@@ -203,13 +203,6 @@ impl Hlsl<'_> {
             (None, _) => String::new(),
         }
     }
-}
-
-/// Whether a binary operation multiplies a matrix by a vector or by another matrix.
-fn is_matrix_product(operator: &str, operands: &[Expression; 2]) -> bool {
-    operator == "*"
-        && operands.iter().any(|operand| operand.ty.is_matrix())
-        && operands.iter().all(|operand| operand.ty.count() != 1)
 }
 
 impl<'a> Writer<'a> for Hlsl<'a> {

@@ -1,10 +1,11 @@
-//! Translates the GLSL of the library and the stages to HLSL and WGSL, and keeps its names and
-//! comments. It accepts only the subset of GLSL that those files use: anything else is an error.
+//! Translates the GLSL of the library and the stages to HLSL, WGSL and Godot's language, and
+//! keeps its names and comments. It accepts only the subset of GLSL that those files use: anything else is an error.
 //!
 //! `tokens` splits the text. `items`, `statements` and `parser` build the tree of `syntax`, with
-//! the types of `typing`. `loops` checks it, and `writer` walks it for `hlsl` or `wgsl`.
+//! the types of `typing`. `loops` checks it, and `writer` walks it for `hlsl`, `wgsl` or `godot`.
 
 mod code_buffer;
+mod godot;
 mod hlsl;
 mod items;
 mod loops;
@@ -30,6 +31,8 @@ use writer::{State, Writer};
 pub enum OutputLanguage {
     Hlsl,
     Wgsl,
+    /// Only for the library's files.
+    Godot,
 }
 
 /// Translates the files of one pass. Give it each file after those that the file includes, and the
@@ -63,6 +66,7 @@ impl Translator {
         let state = State::new(&unit, stem);
         let translated = match self.output {
             OutputLanguage::Hlsl => hlsl::Hlsl { state, registers: &self.registers }.file(),
+            OutputLanguage::Godot => godot::Godot { state }.file(),
             OutputLanguage::Wgsl => wgsl::Wgsl { state }.file(),
         };
         translated.map_err(failed)
@@ -111,6 +115,18 @@ mod tests {
         assert!(
             wgsl.contains("    // How.\n    *from_ = select(2.0, 0.1, point.x < 1e-6);\n"),
             "{wgsl}"
+        );
+    }
+
+    #[test]
+    fn godot_gets_square_matrices() {
+        let glsl = "vec2 f(mat3x2 uvs, vec3 a, vec3 b) {\n    mat2x3 axes = mat2x3(a, b);\n    \
+                    return a * axes + uvs * (axes * uvs[1]);\n}\n";
+        let mut translator = Translator::new(OutputLanguage::Godot, Registers::default());
+        assert_eq!(
+            translator.file("own.glsl", glsl).unwrap(),
+            "vec2 f(mat3 uvs, vec3 a, vec3 b) {\n    mat3 axes = mat3(a, b, vec3(0.0));\n    \
+             return (a * axes).xy + (uvs * (axes * vec3(uvs[1].xy, 0.0))).xy;\n}\n"
         );
     }
 

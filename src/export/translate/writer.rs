@@ -307,6 +307,13 @@ fn last_item_before_functions(unit: &Unit) -> Option<usize> {
     unit.items[..first_function].iter().rposition(|item| !item.is_comment())
 }
 
+/// Whether a binary operation multiplies a matrix by a vector or by another matrix.
+pub fn is_matrix_product(operator: &str, operands: &[Expression; 2]) -> bool {
+    operator == "*"
+        && operands.iter().any(|operand| operand.ty.is_matrix())
+        && operands.iter().all(|operand| operand.ty.count() != 1)
+}
+
 /// Whether a call is `clamp(x, 0.0, 1.0)`, in either precision.
 pub fn is_saturation(name: &str, arguments: &[Expression]) -> bool {
     let is_literal = |value: &Expression, digits: &str| match &value.form {

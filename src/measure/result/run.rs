@@ -96,6 +96,9 @@ pub struct Run {
     /// The instructions that `--ballast` added to every mode.
     #[serde(default)]
     pub(crate) ballast: u32,
+    /// The file of `--custom-shading`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) custom_shading: Option<String>,
     /// The caches were flushed before each timed frame.
     #[serde(default)]
     pub(crate) cold: bool,
@@ -167,6 +170,7 @@ impl Run {
             typed_warnings: Vec::new(),
             drift: None,
             ballast: 0,
+            custom_shading: None,
             cold: false,
             pixels_per_triangle: None,
             results: Vec::new(),

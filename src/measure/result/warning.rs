@@ -33,6 +33,13 @@ pub enum Warning {
         mode: String,
         reason: String,
     },
+    /// A user's parallax shader would have a far lower UV error with these flags.
+    OtherConvention {
+        mode: String,
+        flags: String,
+        texels_before: f64,
+        texels_after: f64,
+    },
     /// Only this material of several was compiled.
     OneMaterial(String),
     /// What the renderer had to do differently on this device.
@@ -55,7 +62,8 @@ impl Warning {
     /// Whether the two differ in nothing but their figures.
     pub fn has_same_cause(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::NotSimulated { mode, .. }, Self::NotSimulated { mode: other, .. }) => {
+            (Self::NotSimulated { mode, .. }, Self::NotSimulated { mode: other, .. })
+            | (Self::OtherConvention { mode, .. }, Self::OtherConvention { mode: other, .. }) => {
                 mode == other
             }
             (Self::DoubtfulFit { .. } | Self::OneMaterial(_) | Self::Fallback(_), _) => {
@@ -108,6 +116,11 @@ impl fmt::Display for Warning {
             ),
             Self::DoubtfulFit { flaw, modes } => write!(f, "{flaw}: {}", modes.join(", ")),
             Self::NotSimulated { mode, reason } => write!(f, "{mode} has no figures: {reason}"),
+            Self::OtherConvention { mode, flags, texels_before, texels_after } => write!(
+                f,
+                "{mode} seems to follow another convention. Add {flags}: in the middle of the \
+                 view, that cuts its UV error from {texels_before:.2} to {texels_after:.2} texels"
+            ),
             Self::OneMaterial(name) => write!(f, "the figures are for material '{name}'"),
             Self::Fallback(text) => f.write_str(text),
         }

@@ -3,7 +3,7 @@
 //! [`CustomChoice::defines`] is a mixed-radix number with one digit for each define. A digit is the
 //! index of that define's value.
 
-use super::{CustomShaders, Define, ShaderKey};
+use super::{CustomFile, CustomShaders, Define, ShaderKey};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::mode::{CustomChoice, Frame, Mode, Parallax};
@@ -89,6 +89,24 @@ impl CustomShaders {
             }
         }
         Ok(expanded)
+    }
+
+    /// Every combination of values of the defines that one file uses.
+    pub(super) fn macro_combinations(&self, file: &CustomFile) -> Vec<Vec<Macro>> {
+        let mut combinations = vec![Vec::new()];
+        for Define { name, values } in &self.request.defines {
+            if !file.source.names.used.contains(name) {
+                continue;
+            }
+            for earlier in std::mem::take(&mut combinations) {
+                for value in values {
+                    let mut macros = earlier.clone();
+                    macros.push(Macro { name: name.clone(), value: value.clone() });
+                    combinations.push(macros);
+                }
+            }
+        }
+        combinations
     }
 
     /// The defines that have several values, each with the value that it has in this mode.

@@ -26,6 +26,11 @@ impl CustomShaders {
                     }
                 }
             }
+            if key.has_custom_parallax {
+                for convention in &self.request.conventions {
+                    add(format!("--custom-convention={}", convention.name()));
+                }
+            }
             for define in self.macros(key) {
                 defines.entry(define.name).or_default().push(define.value);
             }

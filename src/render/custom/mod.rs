@@ -2,6 +2,7 @@
 
 mod defines;
 mod flags;
+mod foreign;
 mod read;
 
 use std::path::PathBuf;
@@ -9,7 +10,7 @@ use std::path::PathBuf;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::error::{Error, Result};
-use crate::mode::{Choice, CustomChoice, Frame, Mode, Parallax};
+use crate::mode::{Choice, CustomChoice, Frame, Mode, Parallax, choices};
 use crate::scene::{Shared, Texture};
 use crate::shader::constants::Constants;
 use crate::shader::header::{Kind, Technique};
@@ -34,16 +35,38 @@ pub struct Define {
     pub values: Vec<String>,
 }
 
+choices! {
+    /// A way in which a user's parallax shader differs from the built-in ones.
+    pub ParallaxConvention {
+        DepthMap "depth-map" "It samples a depth map, in which white is low",
+        FlipV "flip-v" "It takes a view vector whose y runs against v",
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CustomRequest {
     pub frames: Vec<PathBuf>,
     pub parallaxes: Vec<PathBuf>,
+    pub shading: Option<PathBuf>,
+    pub conventions: Vec<ParallaxConvention>,
     pub textures: Vec<NamedFile>,
     pub defines: Vec<Define>,
 }
 
 pub struct UserTexture {
     pub path: PathBuf,
+    pub content: UserContent,
+}
+
+pub enum UserContent {
+    Image(Shared<UserImage>),
+    /// The material's height map.
+    Heights,
+    /// The material's height map, inverted.
+    Depths,
+}
+
+pub struct UserImage {
     pub texture: Texture,
     /// It has one channel, which is swizzled into red, green and blue.
     pub is_grey: bool,
@@ -54,6 +77,13 @@ pub struct CustomFile {
     /// What follows `custom:` in a mode's name. A lone file with no header has none.
     pub label: Option<String>,
     pub samplers: Vec<UserSampler>,
+    /// For a file that is not in GLSL, one for each combination of its macros' values.
+    translations: Vec<Translation>,
+}
+
+struct Translation {
+    macros: Vec<Macro>,
+    glsl: UserFile,
 }
 
 #[derive(Default)]
@@ -61,8 +91,10 @@ pub struct CustomShaders {
     pub request: CustomRequest,
     frames: Vec<CustomFile>,
     parallaxes: Vec<CustomFile>,
+    /// At most one.
+    shadings: Vec<CustomFile>,
     /// Their bindings follow those of the material's maps.
-    pub textures: Vec<Shared<UserTexture>>,
+    pub textures: Vec<UserTexture>,
 }
 
 /// The part of a mode that decides which shader modules it uses.
@@ -70,6 +102,7 @@ pub struct CustomShaders {
 pub struct ShaderKey {
     pub frame: Frame,
     pub has_custom_parallax: bool,
+    pub has_custom_shading: bool,
     pub half: bool,
     /// Fields that have no effect are zero, so that equal code has equal keys.
     custom: CustomChoice,
@@ -77,7 +110,7 @@ pub struct ShaderKey {
 
 impl ShaderKey {
     pub fn is_built_in(&self) -> bool {
-        self.frame != Frame::Custom && !self.has_custom_parallax
+        self.frame != Frame::Custom && !self.has_custom_parallax && !self.has_custom_shading
     }
 }
 
@@ -86,12 +119,17 @@ pub fn included_name(kind: Kind) -> &'static str {
     match kind {
         Kind::Frame => "relievo_frame.glsl",
         Kind::Parallax => "relievo_parallax.glsl",
+        Kind::Shading => "relievo_shading.glsl",
     }
 }
 
 impl CustomShaders {
     pub fn files(&self, kind: Kind) -> &[CustomFile] {
-        if kind == Kind::Frame { &self.frames } else { &self.parallaxes }
+        match kind {
+            Kind::Frame => &self.frames,
+            Kind::Parallax => &self.parallaxes,
+            Kind::Shading => &self.shadings,
+        }
     }
 
     /// The user's file of this kind that the key selects, if any.
@@ -103,12 +141,24 @@ impl CustomShaders {
             Kind::Parallax if key.has_custom_parallax => {
                 self.parallaxes.get(usize::from(key.custom.parallax))
             }
-            Kind::Frame | Kind::Parallax => None,
+            Kind::Shading if key.has_custom_shading => self.shadings.first(),
+            Kind::Frame | Kind::Parallax | Kind::Shading => None,
         }
     }
 
+    /// That file, or its translation if it is not in GLSL.
+    pub fn glsl(&self, key: ShaderKey, kind: Kind) -> Option<&UserFile> {
+        let file = self.file(key, kind)?;
+        let macros = self.macros(key);
+        let is_selected = |translation: &&Translation| {
+            translation.macros.iter().all(|define| macros.contains(define))
+        };
+        let translation = file.translations.iter().find(is_selected);
+        Some(translation.map_or(&file.source, |translation| &translation.glsl))
+    }
+
     fn all_files(&self) -> impl Iterator<Item = &CustomFile> {
-        self.frames.iter().chain(&self.parallaxes)
+        self.frames.iter().chain(&self.parallaxes).chain(&self.shadings)
     }
 
     pub fn files_of(&self, key: ShaderKey) -> impl Iterator<Item = &CustomFile> {
@@ -122,8 +172,13 @@ impl CustomShaders {
             parallax: if has_custom_parallax { mode.custom.parallax } else { 0 },
             defines: 0,
         };
-        let mut key =
-            ShaderKey { frame: mode.frame_in_use(), has_custom_parallax, half: mode.half, custom };
+        let mut key = ShaderKey {
+            frame: mode.frame_in_use(),
+            has_custom_parallax,
+            has_custom_shading: !self.shadings.is_empty(),
+            half: mode.half,
+            custom,
+        };
         let digits = self.digits(key);
         key.custom.defines = digits.iter().map(|digit| digit.isolate(mode.custom.defines)).sum();
         key
@@ -131,6 +186,11 @@ impl CustomShaders {
 
     pub fn label(&self, mode: &Mode, kind: Kind) -> Option<&str> {
         self.file(self.key(mode), kind)?.label.as_deref()
+    }
+
+    /// The path of the user's lighting, for results.
+    pub fn shading_name(&self) -> Option<String> {
+        self.request.shading.as_ref().map(|path| path.display().to_string())
     }
 
     /// [`Mode::name`], with the user's files and swept defines.
@@ -183,12 +243,22 @@ impl CustomShaders {
                 .map(Code::built_in)
                 .collect(),
         };
-        Ok(Program { frame, parallaxes, constants, half: key.half, dialect: Dialect::Vulkan })
+        let shading = self.user_code(key, Kind::Shading);
+        Ok(Program {
+            frame,
+            parallaxes,
+            shading,
+            constants,
+            half: key.half,
+            dialect: Dialect::Vulkan,
+        })
     }
 
     fn user_code(&self, key: ShaderKey, kind: Kind) -> Option<Code<'_>> {
-        let CustomFile { source, samplers, .. } = self.file(key, kind)?;
-        let mut defines = self.macros(key);
+        let CustomFile { samplers, translations, .. } = self.file(key, kind)?;
+        let source = self.glsl(key, kind)?;
+        // A translation has had its macros applied.
+        let mut defines = if translations.is_empty() { self.macros(key) } else { Vec::new() };
         defines.retain(|define| source.names.used.contains(&define.name));
         let user = UserCode { file: included_name(kind), names: &source.names, defines, samplers };
         Some(Code { technique: &source.technique, user: Some(user) })
@@ -196,9 +266,7 @@ impl CustomShaders {
 
     /// A hash of the code, the macros and the textures. Returns `None` if there are no files.
     pub fn hash(&self) -> Option<u64> {
-        if self.frames.is_empty() && self.parallaxes.is_empty() {
-            return None;
-        }
+        self.all_files().next()?;
         let mut hasher = Xxh3::new();
         for file in self.all_files() {
             hasher.update(file.source.text.as_bytes());
@@ -209,8 +277,15 @@ impl CustomShaders {
                 hasher.update(format!("{value}\n").as_bytes());
             }
         }
+        for convention in &self.request.conventions {
+            hasher.update(convention.name().as_bytes());
+        }
         for user in &self.textures {
-            hasher.update(&user.texture.levels[0]);
+            match &user.content {
+                UserContent::Image(image) => hasher.update(&image.texture.levels[0]),
+                UserContent::Heights => hasher.update(b"heights"),
+                UserContent::Depths => hasher.update(b"depths"),
+            }
         }
         Some(hasher.digest())
     }

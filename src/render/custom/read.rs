@@ -4,22 +4,32 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{CustomFile, CustomRequest, CustomShaders, FIRST_USER_BINDING, UserTexture};
+use super::{
+    CustomFile, CustomRequest, CustomShaders, FIRST_USER_BINDING, ParallaxConvention, Translation,
+    UserContent, UserImage, UserTexture, foreign,
+};
+use rayon::prelude::*;
+
 use crate::error::{Error, InFile, Result};
 use crate::load::image::Raster;
 use crate::scene::Shared;
 use crate::shader::arguments;
-use crate::shader::header::Kind;
+use crate::shader::header::{Kind, Technique};
 use crate::shader::program::{Stage, UserSampler};
-use crate::shader::user::UserFile;
+use crate::shader::user::{SourceLanguage, UserFile};
 use crate::suggest::did_you_mean;
 use crate::{bake, limits};
+
+/// In place of a texture's file, these name the material's height map and its inverse.
+const HEIGHT_MAP: &str = "height_map";
+const DEPTH_MAP: &str = "depth_map";
 
 impl CustomShaders {
     pub fn read(request: &CustomRequest) -> Result<Self> {
         let mut shaders = Self { request: request.clone(), ..Self::default() };
         shaders.frames = shaders.read_files(&request.frames, Kind::Frame)?;
         shaders.parallaxes = shaders.read_files(&request.parallaxes, Kind::Parallax)?;
+        shaders.shadings = shaders.read_files(request.shading.as_slice(), Kind::Shading)?;
         shaders.check_flag_names()?;
 
         let mut combinations = 1usize;
@@ -28,7 +38,51 @@ impl CustomShaders {
         }
         let min_modes = combinations.max(request.frames.len()).max(request.parallaxes.len());
         limits::check_modes(min_modes).map_err(Error::Usage)?;
+        shaders.translate()?;
         Ok(shaders)
+    }
+
+    /// Translates the files that are not in GLSL.
+    fn translate(&mut self) -> Result<()> {
+        let translate = |file: &CustomFile, macros: Vec<_>| {
+            let glsl = foreign::to_glsl(&file.source, &file.samplers, &macros)?;
+            Ok(Translation { macros, glsl: file.source.with_glsl(glsl) })
+        };
+        let mut translations: Vec<Vec<_>> = Vec::new();
+        for file in self.all_files() {
+            let mut combinations = Vec::new();
+            if file.source.language != SourceLanguage::Glsl {
+                foreign::note_imports(&file.source);
+                combinations = self.macro_combinations(file);
+            }
+            let outcomes: Vec<_> =
+                combinations.into_par_iter().map(|macros| translate(file, macros)).collect();
+            translations.push(outcomes.into_iter().collect::<Result<_>>()?);
+        }
+        let files = self.frames.iter_mut().chain(&mut self.parallaxes).chain(&mut self.shadings);
+        for (file, translations) in files.zip(translations) {
+            file.translations = translations;
+        }
+        Ok(())
+    }
+
+    fn has_convention(&self, kind: Kind, convention: ParallaxConvention) -> bool {
+        kind == Kind::Parallax && self.request.conventions.contains(&convention)
+    }
+
+    /// Changes the arguments that a parallax technique gets, to those that it expects.
+    fn apply_conventions(&self, technique: &mut Technique) {
+        let takes_depths = self.has_convention(technique.kind, ParallaxConvention::DepthMap);
+        let flips_v = self.has_convention(technique.kind, ParallaxConvention::FlipV);
+        for call in std::iter::once(&mut technique.call).chain(&mut technique.grad_call) {
+            for argument in &mut call.arguments {
+                if takes_depths && argument == HEIGHT_MAP {
+                    *argument = DEPTH_MAP.into();
+                } else if flips_v && argument == "view_texture" {
+                    *argument = "flipped_view_texture".into();
+                }
+            }
+        }
     }
 
     /// Rejects a `--texture` or `--define` name that is repeated or unused. An unused name is
@@ -57,10 +111,16 @@ impl CustomShaders {
     fn read_files(&mut self, paths: &[PathBuf], kind: Kind) -> Result<Vec<CustomFile>> {
         let mut files = Vec::new();
         for path in paths {
-            let source = UserFile::read(path, kind)?;
-            let needs_label = paths.len() > 1 || source.has_header;
+            let mut source = UserFile::read(path, kind)?;
+            self.apply_conventions(&mut source.technique);
+            if source.language != SourceLanguage::Glsl {
+                // A translation is always in 32 bits.
+                source.technique.half_call = None;
+            }
+            let needs_label = kind != Kind::Shading && (paths.len() > 1 || source.has_header);
             let label = needs_label.then(|| unique_label(path, &files));
-            let mut file = CustomFile { source, label, samplers: Vec::new() };
+            let mut file =
+                CustomFile { source, label, samplers: Vec::new(), translations: Vec::new() };
             file.check_textures_are_used().in_file(path)?;
             file.samplers = self.load_samplers(&file, path)?;
             file.check_arguments().in_file(path)?;
@@ -73,8 +133,15 @@ impl CustomShaders {
     fn load_samplers(&mut self, file: &CustomFile, path: &Path) -> Result<Vec<UserSampler>> {
         let folder = path.with_file_name("");
         let mut texture_paths = BTreeMap::new();
-        for texture in &file.source.technique.textures {
-            texture_paths.insert(texture.name.clone(), folder.join(&texture.file));
+        let technique = &file.source.technique;
+        if technique.calls().any(|call| call.takes(DEPTH_MAP)) {
+            texture_paths.insert(DEPTH_MAP.to_owned(), DEPTH_MAP.into());
+        }
+        for texture in &technique.textures {
+            let beside = folder.join(&texture.file);
+            let is_map = [HEIGHT_MAP, DEPTH_MAP].contains(&&*texture.file) && !beside.is_file();
+            let texture_path = if is_map { texture.file.clone().into() } else { beside };
+            texture_paths.insert(texture.name.clone(), texture_path);
         }
         // The command line overrides the header.
         for texture in &self.request.textures {
@@ -82,7 +149,11 @@ impl CustomShaders {
         }
 
         let mut samplers = Vec::new();
-        for (name, texture_path) in texture_paths {
+        let takes_depths = self.has_convention(technique.kind, ParallaxConvention::DepthMap);
+        for (name, mut texture_path) in texture_paths {
+            if takes_depths && texture_path == Path::new(HEIGHT_MAP) {
+                texture_path = DEPTH_MAP.into();
+            }
             if file.uses(&name) {
                 samplers.push(UserSampler { name, binding: self.load_texture(texture_path)? });
             }
@@ -96,10 +167,16 @@ impl CustomShaders {
             return Ok(FIRST_USER_BINDING + index);
         }
         let binding = FIRST_USER_BINDING + self.textures.len();
-        let data = Raster::open(&path)?.to_data();
-        let texture =
-            UserTexture { path, texture: bake::data::texture(&data), is_grey: data.is_grey };
-        self.textures.push(Shared(Arc::new(texture)));
+        let content = match path.to_str() {
+            Some(HEIGHT_MAP) if !path.is_file() => UserContent::Heights,
+            Some(DEPTH_MAP) if !path.is_file() => UserContent::Depths,
+            _ => {
+                let data = Raster::open(&path)?.to_data();
+                let texture = bake::data::texture(&data);
+                UserContent::Image(Shared(Arc::new(UserImage { texture, is_grey: data.is_grey })))
+            }
+        };
+        self.textures.push(UserTexture { path, content });
         Ok(binding)
     }
 }
@@ -144,6 +221,7 @@ impl CustomFile {
         for call in technique.calls() {
             let built_in = arguments::of(technique, call, Stage::PLAIN_FRAGMENT);
             let mut known: Vec<&str> = built_in.iter().map(|argument| argument.name).collect();
+            known.push(DEPTH_MAP);
             known.extend(self.samplers.iter().map(|sampler| sampler.name.as_str()));
             if let Some(name) = call.arguments.iter().find(|name| !known.contains(&name.as_str())) {
                 let hint = did_you_mean(name, &known);
