@@ -66,7 +66,7 @@ fn describe_outcome(map: &NormalMap, outcome: &Outcome) -> String {
     let mut text = describe_faults(map, &outcome.best);
     if let Some(alternative) = outcome.alternatives.first() {
         let faults = describe_faults(map, alternative);
-        text += &format!(". A rarer mistake would look the same: {faults}");
+        text += &format!(". A rarer mistake is an equally good fit: {faults}");
     }
     text
 }

@@ -11,7 +11,7 @@ use super::simulate::SimulatedChip;
 use super::values::choice;
 use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
-use crate::measure::doctor::{self, Checkup};
+use crate::measure::doctor::{self, Checkup, Rdna2};
 use crate::measure::{Progress, Run};
 use crate::mode::Choice;
 use crate::render::Gpu;
@@ -30,6 +30,7 @@ pub struct Doctor {
 impl Doctor {
     pub fn run(self, device: &DeviceOptions) -> Result<()> {
         let stream = output::text_stream(&[&Some(self.json.clone())])?;
+        output::protect_inputs(&[&self.json], || Ok(()))?;
         let gpu = Gpu::with(device)?;
         let bar = Bar::new();
         let mut checkup = Checkup::run(&gpu, &mut |progress| {
@@ -39,13 +40,19 @@ impl Doctor {
         });
         let failed = checkup.failed();
 
-        let default_chip = doctor::is_rdna2(gpu.name()).then_some(SimulatedChip::Navi21);
+        let default_chip = Rdna2::of(gpu.name()).map(|kind| match kind {
+            Rdna2::Discrete => SimulatedChip::Navi21,
+            Rdna2::Integrated => SimulatedChip::Vangogh,
+        });
         if let Some(chip) = self.gpu.or(default_chip)
             && failed.is_empty()
         {
             bar.set("testing the model", 0.0);
             match simulate(chip, device).and_then(|run| doctor::compare_with_model(&gpu, &run)) {
-                Ok(comparison) => checkup.model = Some(comparison),
+                Ok(comparison) => {
+                    checkup.warnings.extend(comparison.timed.warnings.iter().cloned());
+                    checkup.model = Some(comparison);
+                }
                 Err(error) => checkup.warnings.push(format!("the model was not tested: {error}")),
             }
         }
@@ -72,9 +79,11 @@ impl Doctor {
 /// chip.
 fn simulate(chip: SimulatedChip, device: &DeviceOptions) -> Result<Run> {
     let failed = |cause: &dyn std::fmt::Display| Error::Failed(cause.to_string());
+    // A large GPU needs more pixels, or the time between frames would hide the shaders.
+    let size = if chip == SimulatedChip::Navi21 { "--size=1920x1080" } else { "--size=1280x800" };
     let mut command = Command::new(std::env::current_exe().map_err(|cause| failed(&cause))?);
     command
-        .args(["simulate", "--gpu", chip.name(), "--json", "-"])
+        .args(["simulate", "--gpu", chip.name(), "--json", "-", size])
         .args(doctor::SIMULATE_ARGUMENTS);
     if let Some(name) = &device.device {
         command.arg(format!("--device={name}"));

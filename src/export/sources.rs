@@ -97,7 +97,8 @@ impl KitOptions {
         let (comment, code) = split_opening_comment(&text);
         Ok(format!(
             "{comment}#ifdef CURRENT_RENDERER\n\
-             // For Godot's shading language, in which a matrix is square. It is padded with zeros.\n\
+             // For Godot's shading language, in which a matrix is square. It is padded with
+             // zeros.\n\
              {godot_code}#else\n// For GLSL.\n{code}#endif\n"
         ))
     }

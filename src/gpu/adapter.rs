@@ -25,9 +25,10 @@ choices! {
     /// Something that a device may lack.
     pub Feature {
         GeometryShader "geometry-shader"
-            "Without it, geometry-shader tangent frames, --displace geometry and \
-             --pipeline visibility are skipped",
-        Tessellation "tessellation" "Without it, --displace tessellation is skipped",
+            "Without it, geometry-shader tangent frames and --displace geometry are skipped",
+        Tessellation "tessellation"
+            "Without it, --displace tessellation is skipped. --pipeline visibility needs this or \
+             geometry-shader",
         Bc "bc" "Without it, compressed textures are decoded before upload",
         Timestamps "timestamps" "Without them, nothing can be timed",
         Statistics "statistics" "Without them, shader invocations are not counted",

@@ -196,7 +196,9 @@ fn time(
 
     observe(Progress::Step { what: "warming up", done: 0.0 });
     let sized = |size: Size| Settings { size, ..requested.clone() };
-    let (size, mut schedule) = sizing::choose(requested.size, options.may_raise_size, |size| {
+    // More pixels would not lower the share of an overhead that is mostly ballast.
+    let may_raise = options.may_raise_size && requested.ballast == 0;
+    let (size, mut schedule) = sizing::choose(requested.size, may_raise, |size| {
         let mut kinds = Vec::new();
         let mut cases = Vec::new();
         for (kind, pass, part) in passes.cases() {

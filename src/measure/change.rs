@@ -59,6 +59,8 @@ pub enum NoCalibration {
     /// speed.
     OtherDevice,
     OtherSize,
+    /// Only one run flushed the caches, which slows its calibration pass too.
+    OtherCaches,
     Missing,
 }
 
@@ -82,6 +84,7 @@ pub fn calibrations<'a>(
     match (complete_calibration(before), complete_calibration(after)) {
         (Some(a), Some(b)) if a.version != b.version => Err(NoCalibration::Missing),
         (Some(_), Some(_)) if before.size != after.size => Err(NoCalibration::OtherSize),
+        (Some(_), Some(_)) if before.cold != after.cold => Err(NoCalibration::OtherCaches),
         (Some(a), Some(b)) => Ok(Calibrations { before: &a.samples_ns, after: &b.samples_ns }),
         _ => Err(NoCalibration::Missing),
     }

@@ -53,8 +53,10 @@ pub fn choose<T: Timer>(
     Ok((size, schedule))
 }
 
+/// With ballast there is no warning, since the overhead pass includes it on purpose.
 pub fn add_warning(run: &mut Run) {
     if let Some(share) = run.overhead_share()
+        && run.ballast == 0
         && share > LARGE_OVERHEAD_SHARE
     {
         run.warn(Warning::LargeOverhead(share));

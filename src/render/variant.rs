@@ -147,7 +147,12 @@ impl Variant {
         let frame = self.shaders.frame.name();
         let normals = self.constants.normals.name();
         let parallax = Parallax::ALL[self.constants.parallax as usize].name();
-        format!("{frame}/{normals}/{parallax}, {:?}", self.fragment)
+        let shadow = self.constants.shadow.name();
+        let displace = self.constants.displace.name();
+        let half = if self.shaders.half { "/half" } else { "" };
+        let mode =
+            format!("{frame}/{normals}/{parallax}/shadow={shadow}/displace={displace}{half}");
+        format!("{mode}, {:?}", self.fragment)
     }
 
     pub fn is_shell(&self) -> bool {

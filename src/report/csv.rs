@@ -45,6 +45,7 @@ fn fields(run: &Run, view: Option<&View>, result: &ModeResult) -> Vec<Field> {
     ]));
     fields.extend(named(simulated_fields(result)));
     fields.extend(named(judged_fields(run, result)));
+    fields.extend(named([("ballast", run.ballast.to_string()), ("cold", run.cold.to_string())]));
     fields.extend(AXES[AXES_BEFORE_PASSES..].iter().map(axis_field));
     fields
 }

@@ -18,7 +18,8 @@ pub fn hidden_by_output(run: &Run) -> Option<String> {
     const LIMITING_SHARE: f64 = 0.75;
     let has_tie = !ranking::standings(run, &run.valid_results())?.tied.is_empty();
     let is_hidden = has_tie && !run.is_undecided() && run.overhead_share()? > LIMITING_SHARE;
-    is_hidden.then(|| {
+    // With ballast, the overhead pass is a heavy shader too.
+    (is_hidden && run.ballast == 0).then(|| {
         "The fastest modes tie because writing the pixels takes longer than their shaders. \
          --ballast 200 times them in a heavier shader."
             .into()

@@ -11,7 +11,7 @@ pub fn scene(run: &Run) -> String {
         text += &format!("{}, {} triangles, ", scene.name, scene.triangles);
     }
     if let Some(pixels) = run.pixels_per_triangle {
-        text += &format!("{pixels:.1} pixels per triangle, ");
+        text += &format!("{pixels:.1} pixels per triangle, whole mesh in view, ");
     }
     if run.ballast > 0 {
         text += &format!("{} instructions of ballast, ", run.ballast);
@@ -36,8 +36,9 @@ pub fn scene(run: &Run) -> String {
 
 /// The note under the table of times. Returns `None` if the run was not timed.
 pub fn overhead_note(run: &Run) -> Option<String> {
+    let color = if run.ballast > 0 { "one colour and the ballast" } else { "one colour" };
     let mut text = format!(
-        "Fixed overhead (positions only, one colour) is {} ms: {:.0}% of the cheapest mode's \
+        "Fixed overhead (positions only, {color}) is {} ms: {:.0}% of the cheapest mode's \
          frame time. The net ratio subtracts it, which assumes that costs add up. A GPU overlaps \
          them, so the net ratio may overstate a difference. \
          The device was busy for {:.0}% of the run",

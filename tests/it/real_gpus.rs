@@ -58,9 +58,25 @@ fn ballast_adds_its_instructions_on_every_compiler() {
         };
         run["chips"].as_array().unwrap().iter().map(count).collect()
     };
-    for (heavy, plain) in counts(200).into_iter().zip(counts(0)) {
-        assert!((180.0..=220.0).contains(&(heavy - plain)), "{plain} became {heavy}");
+    // Intel's SIMD32 program issues each operation as two SIMD16 instructions.
+    let per_operation = [1.0, 1.0, 1.0, 1.0, 2.0];
+    for ((heavy, plain), factor) in counts(200).into_iter().zip(counts(0)).zip(per_operation) {
+        assert!((180.0..=220.0).contains(&((heavy - plain) / factor)), "{plain} became {heavy}");
     }
+}
+
+#[test]
+fn ballast_is_not_blamed_on_overhead_and_compare_tells_cold_from_warm() {
+    let folder = Folder::new();
+    let bench = "bench --size 96x64 --rounds 3 --frame vertex,vertex --ballast 2000";
+    let outcome = folder.ok(&format!("{bench} --json warm.json --csv warm.csv"));
+    let output = outcome.stdout + &outcome.stderr;
+    assert!(!output.contains("more pixels") && !output.contains("--ballast 200 "), "{output}");
+    assert!(folder.read("warm.csv").lines().nth(1).unwrap().ends_with(",2000,false"));
+
+    folder.ok(&format!("{bench} --cold --json cold.json"));
+    let outcome = folder.ok("compare warm.json cold.json");
+    assert!((outcome.stdout + &outcome.stderr).contains("--cold"));
 }
 
 #[test]

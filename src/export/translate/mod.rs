@@ -1,5 +1,6 @@
 //! Translates the GLSL of the library and the stages to HLSL, WGSL and Godot's language, and
-//! keeps its names and comments. It accepts only the subset of GLSL that those files use: anything else is an error.
+//! keeps its names and comments. It accepts only the subset of GLSL that those files use: anything
+//! else is an error.
 //!
 //! `tokens` splits the text. `items`, `statements` and `parser` build the tree of `syntax`, with
 //! the types of `typing`. `loops` checks it, and `writer` walks it for `hlsl`, `wgsl` or `godot`.

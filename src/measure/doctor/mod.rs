@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::mode::Choice;
 use crate::render::Gpu;
 
-pub use model::{ModelComparison, SIMULATE_ARGUMENTS, compare_with_model, is_rdna2};
+pub use model::{ModelComparison, Rdna2, SIMULATE_ARGUMENTS, compare_with_model};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]

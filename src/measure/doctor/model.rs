@@ -14,28 +14,30 @@ use crate::scene::Size;
 
 /// The scene and the modes to simulate. The ballast keeps the lightest mode from being limited by
 /// pixel output, which the model leaves out.
-pub const SIMULATE_ARGUMENTS: [&str; 4] = [
-    "wall",
-    "--parallax=none,single,dynamic,adaptive,fast-cone,robust-cone",
-    "--ballast=100",
-    "--size=960x540",
-];
+pub const SIMULATE_ARGUMENTS: [&str; 3] =
+    ["wall", "--parallax=none,single,dynamic,adaptive,fast-cone,robust-cone", "--ballast=100"];
 
 /// What the drivers' names for RDNA2 devices contain.
-const RDNA2_NAMES: [&str; 9] = [
-    "NAVI21",
-    "NAVI22",
-    "NAVI23",
-    "NAVI24",
-    "VANGOGH",
-    "REMBRANDT",
-    "RADEON RX 6",
-    "RADEON PRO W6",
-    "RADEON 680M",
-];
+const DISCRETE_NAMES: [&str; 6] =
+    ["NAVI21", "NAVI22", "NAVI23", "NAVI24", "RADEON RX 6", "RADEON PRO W6"];
+const INTEGRATED_NAMES: [&str; 3] = ["VANGOGH", "REMBRANDT", "RADEON 680M"];
 
-pub fn is_rdna2(device_name: &str) -> bool {
-    RDNA2_NAMES.iter().any(|name| device_name.to_uppercase().contains(name))
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rdna2 {
+    Discrete,
+    Integrated,
+}
+
+impl Rdna2 {
+    /// Returns `None` for a device of another architecture.
+    pub fn of(device_name: &str) -> Option<Self> {
+        let is_among =
+            |names: &[&str]| names.iter().any(|name| device_name.to_uppercase().contains(name));
+        if is_among(&INTEGRATED_NAMES) {
+            return Some(Self::Integrated);
+        }
+        is_among(&DISCRETE_NAMES).then_some(Self::Discrete)
+    }
 }
 
 /// One mode's cost over the first mode's.
@@ -51,6 +53,8 @@ pub struct ModelComparison {
     /// The simulated chip.
     pub chip: String,
     pub ratios: Vec<RatioPair>,
+    /// With its overhead, drift and warnings, which tell a poor measurement from a poor model.
+    pub timed: Run,
 }
 
 /// Times the modes of a run that was simulated with [`SIMULATE_ARGUMENTS`], under the same
@@ -72,16 +76,17 @@ pub fn compare_with_model(gpu: &Gpu, simulated: &Run) -> Result<ModelComparison>
         })
     };
     let ratios = timed.results.iter().zip(modelled).filter_map(pair).collect();
-    Ok(ModelComparison { chip: simulated.chip.clone(), ratios })
+    Ok(ModelComparison { chip: simulated.chip.clone(), ratios, timed })
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn rdna2_is_known_by_its_name() {
-        let names = ["AMD Radeon RX 6800 XT", "AMD Custom GPU 0405 (RADV VANGOGH)"];
-        assert!(names.into_iter().all(super::is_rdna2));
-        let others = ["AMD Radeon RX 7900 XTX (RADV NAVI31)", "NVIDIA RTX 6000"];
-        assert!(!others.into_iter().any(super::is_rdna2));
+        use super::Rdna2;
+        assert_eq!(Rdna2::of("AMD Radeon RX 6800 XT"), Some(Rdna2::Discrete));
+        assert_eq!(Rdna2::of("AMD Custom GPU 0405 (RADV VANGOGH)"), Some(Rdna2::Integrated));
+        assert_eq!(Rdna2::of("AMD Radeon RX 7900 XTX (RADV NAVI31)"), None);
+        assert_eq!(Rdna2::of("NVIDIA RTX 6000"), None);
     }
 }

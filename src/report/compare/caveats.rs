@@ -22,6 +22,7 @@ pub fn calibration_note(first: &Named, other: &Named) -> Option<String> {
             "The device or driver differs from A's, so these are raw times.".into()
         }
         Err(NoCalibration::OtherSize) => format!("The resolution differs from A's, {raw}."),
+        Err(NoCalibration::OtherCaches) => format!("Only one of the runs had --cold, {raw}."),
         Err(NoCalibration::Missing) => {
             let lacking = if first.run.control.is_none() { first } else { other };
             format!("{} lacks this release's calibration pass, {raw}.", lacking.name)
@@ -93,6 +94,9 @@ pub fn scene_warnings(first: &Named, other: &Named) -> Vec<String> {
     let mut differences = Vec::new();
     if first.run.size != other.run.size {
         differences.push("size; give both runs the same --size");
+    }
+    if first.run.cold != other.run.cold {
+        differences.push("caches; give --cold to both runs or to neither");
     }
     if let (Some(a), Some(b)) = (&first.run.scene, &other.run.scene) {
         if has_other_content(a, b) {

@@ -1,7 +1,7 @@
 //! Turns a fragment shader that a compiler has written into a GLSL function.
 //!
-//! The compilers write one top-level declaration per line, and indent everything else. So this works
-//! on lines and words, and needs no parser.
+//! The compilers write one top-level declaration per line, and indent everything else. So this
+//! works on lines and words, and needs no parser.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
