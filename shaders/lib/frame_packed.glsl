@@ -24,7 +24,7 @@
 void packed_unpack(uint bits, out vec3 normal, out vec4 tangent) {
     // Unfold the octahedron. The values are exact integers, so that the encoder and the decoder
     // agree on the hemisphere, between which the basis below is discontinuous.
-    vec2 folded = vec2(bits & 1023u, (bits >> 10u) & 1023u) - 511.0;
+    vec2 folded = vec2(uvec2(bits & 1023u, (bits >> 10u) & 1023u)) - 511.0;
     float z = 511.0 - abs(folded.x) - abs(folded.y);
     float below = max(-z, 0.0);
     folded += vec2(folded.x < 0.0 ? below : -below, folded.y < 0.0 ? below : -below);

@@ -94,7 +94,7 @@ vec3 parallax_ring_hit(sampler2DArray ring_map, vec2 map_size, vec2 map_wrap, ve
 
         // The high 16 bits are the bounds. Even columns serve rays towards +u. Even rows hold the
         // slope bound and the first ring, and odd rows the other two rings.
-        bvec2 is_even = equal(ivec2(cell) & 1, ivec2(0));
+        bvec2 is_even = equal(ivec2(cell) & ivec2(1), ivec2(0));
         uvec2 column = is_even.x == (speed.x >= 0.0) ? words.wx : words.zy;
         column = is_even.y ? column : column.yx;
         vec4 baked = unpackUnorm4x8((column.x >> 16u) | (column.y & 0xffff0000u));

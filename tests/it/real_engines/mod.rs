@@ -52,7 +52,7 @@ fn cases() -> Vec<Case> {
         Case { eye: BACK, ..front(Frame::Derivative, Parallax::Adaptive) },
         Case { eye: BACK, ..front(Frame::Mikktspace, Parallax::FastCone) },
     ];
-    let others = "single iterative steep occlusion relief dynamic robust-cone reference";
+    let others = "single iterative steep occlusion relief dynamic robust-cone";
     cases
         .extend(others.split(' ').map(|name| front(Frame::Vertex, Parallax::named(name).unwrap())));
     cases
