@@ -44,9 +44,7 @@ fn run(desktop: &Desktop, line: &str) -> String {
 #[test]
 fn the_tutorials_commands_run() {
     let desktop = Desktop::new();
-    for name in ["assets", "examples"] {
-        std::os::unix::fs::symlink(format!("{ROOT}/{name}"), desktop.folder.path(name)).unwrap();
-    }
+    std::os::unix::fs::symlink(format!("{ROOT}/assets"), desktop.folder.path("assets")).unwrap();
     let mut output = String::new();
     for Block { language, lines } in blocks() {
         for line in lines {
@@ -64,9 +62,6 @@ fn the_tutorials_commands_run() {
         }
     }
 
-    let page = desktop.folder.read("index.html");
-    for name in ["frame_derivative", "normal_decode", "parallax_dynamic"] {
-        assert!(page.contains(name) && desktop.folder.path(format!("lib/{name}.glsl")).exists());
-    }
+    assert!(desktop.folder.path("web/relievo.html").exists());
     assert!(desktop.folder.path("kit/fast_cone_map.ktx2").exists());
 }

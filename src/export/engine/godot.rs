@@ -10,6 +10,7 @@ use crate::export::container;
 use crate::export::kit::NOTE;
 use crate::export::sources::File;
 use crate::scene::{Wrap, srgb};
+use crate::tables::maps::Filter;
 
 /// Lossless and with mips. Godot would otherwise compress a texture once it sees it used in 3D.
 const IMPORT_SETTINGS: &str = "\
@@ -87,7 +88,8 @@ fn uniforms(material: &EngineMaterial) -> String {
     for map in &material.data_maps {
         let name = map.row.sampler;
         let repeat = repeat_hint(Some(map));
-        let _ = writeln!(text, "uniform sampler2D {name} : filter_linear_mipmap, {repeat};");
+        let filter = if map.row.filter == Filter::Nearest { "nearest" } else { "linear" };
+        let _ = writeln!(text, "uniform sampler2D {name} : filter_{filter}_mipmap, {repeat};");
     }
 
     // A `source_color` is given in sRGB.

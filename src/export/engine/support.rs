@@ -25,10 +25,10 @@ fn parallax_obstacle(engine: Engine, parallax: Parallax) -> Option<(&'static str
     let reason = match (parallax, engine) {
         (Parallax::Custom, _) => "your own shader is not translated",
         (Parallax::Mesh | Parallax::Shell, _) => "a material cannot replace the mesh's triangles",
-        (Parallax::Ring | Parallax::MaxMip | Parallax::Reference, Engine::ThreeJs) => {
+        (Parallax::Ring | Parallax::Reference, Engine::ThreeJs) => {
             "it needs GLSL ES 3.10, and WebGL2 has 3.00"
         }
-        (Parallax::Ring | Parallax::MaxMip | Parallax::Reference, Engine::Godot) => {
+        (Parallax::Ring | Parallax::Reference, Engine::Godot) => {
             "it needs GLSL ES 3.10, which Godot's Compatibility renderer lacks"
         }
         (Parallax::Cone, _) => {

@@ -78,11 +78,14 @@ fn map_entry(map: &EngineMap, file: &str) -> String {
         Wrap::Clamp => "ClampToEdgeWrapping",
         Wrap::Mirror => "MirroredRepeatWrapping",
     });
-    let mips = if map.row.filter == Filter::Bilinear { "Nearest" } else { "Linear" };
+    let texels = if map.row.filter == Filter::Nearest { "Nearest" } else { "Linear" };
+    let is_one_mip = matches!(map.row.filter, Filter::Nearest | Filter::Bilinear);
+    let mips = if is_one_mip { "Nearest" } else { "Linear" };
     format!(
         "    {}: {{\n        url: new URL('./{file}', import.meta.url),\n        \
          wrapS: THREE.{wrap_s},\n        wrapT: THREE.{wrap_t},\n        \
-         minFilter: THREE.LinearMipmap{mips}Filter,\n    }},\n",
+         magFilter: THREE.{texels}Filter,\n        \
+         minFilter: THREE.{texels}Mipmap{mips}Filter,\n    }},\n",
         map.row.sampler
     )
 }

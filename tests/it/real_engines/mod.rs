@@ -52,7 +52,7 @@ fn cases() -> Vec<Case> {
         Case { eye: BACK, ..front(Frame::Derivative, Parallax::Adaptive) },
         Case { eye: BACK, ..front(Frame::Mikktspace, Parallax::FastCone) },
     ];
-    let others = "single iterative steep occlusion relief dynamic robust-cone";
+    let others = "single iterative steep occlusion relief dynamic robust-cone max-mip";
     cases
         .extend(others.split(' ').map(|name| front(Frame::Vertex, Parallax::named(name).unwrap())));
     cases
@@ -171,17 +171,24 @@ fn godot(folder: &Folder, script: &str, arguments: &[&str]) -> String {
 
 #[test]
 #[ignore = "scripts/test-engines runs it"]
-fn godot_parses_every_library_file() {
+fn godot_parses_every_library_file_and_the_manuals_recipe() {
     let folder = Folder::new();
     for language in ["glsl", "glsl-es"] {
         folder.ok(&format!(
             "export --conventions godot --language {language} -o libraries/{language}"
         ));
     }
+    let manual = include_str!("../../../docs/integration.md");
+    let recipe =
+        manual.split("```").find_map(|block| block.strip_prefix("glsl\nshader_type spatial;"));
+    let included = folder.read("libraries/glsl/parallax_occlusion.glsl");
+    let recipe = recipe.unwrap().replace("#include \"parallax_occlusion.gdshaderinc\"", &included);
+    folder.write("libraries/manual/recipe.glsl", recipe);
+
     let output = godot(&folder, "godot_parse.gd", &["--headless", "--script", "godot_parse.gd"]);
     assert_eq!(
         output.matches("parsed res:").count(),
-        2 * relievo::render::library().len(),
+        2 * relievo::render::library().len() + 1,
         "{output}"
     );
 }

@@ -37,7 +37,7 @@ const KTX2 = { format: 12, width: 20, height: 24, levelCount: 40, levels: 80, le
 const R16G16_SFLOAT = 83;
 
 // Reads one of the uncompressed half-float maps. KTX2Loader would need a renderer and a transcoder.
-async function loadDataMap({ url, wrapS, wrapT, minFilter }) {
+async function loadDataMap({ url, wrapS, wrapT, magFilter, minFilter }) {
     const file = await new THREE.FileLoader().setResponseType('arraybuffer').loadAsync(url.href);
     const header = new DataView(file);
     const word = offset => header.getUint32(offset, true);
@@ -55,7 +55,6 @@ async function loadDataMap({ url, wrapS, wrapT, minFilter }) {
     const { data, width, height } = mipmaps[0];
     const format = word(KTX2.format) === R16G16_SFLOAT ? THREE.RGFormat : THREE.RedFormat;
     const texture = new THREE.DataTexture(data, width, height, format, THREE.HalfFloatType);
-    const magFilter = THREE.LinearFilter;
     return Object.assign(texture, { mipmaps, wrapS, wrapT, minFilter, magFilter, needsUpdate: true });
 }
 
