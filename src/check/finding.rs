@@ -6,6 +6,7 @@ use serde::Serialize;
 #[serde(rename_all = "kebab-case")]
 pub enum Test {
     GreenFlipped,
+    MixedGreen,
     ChannelOrder,
     HeightInverted,
     HeightMismatch,

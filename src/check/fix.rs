@@ -1,27 +1,68 @@
-//! Finds the command-line flags that decode every map as the search recommends.
+//! Finds the flags that decode every map as the search recommends, and tests them.
 
-use super::search::SearchedMap;
+use super::search::{self, SearchedMap};
 use crate::load::normal_options::{ForMap, NormalMapOptions, label};
-use crate::load::{Convention, Request};
+use crate::load::{self, Convention, Request};
 use crate::mode::Choice;
 use crate::scene::{Channels, Material, Scene, TransferFunction};
 
-/// The flags replace any such flags in the request. Returns `None` if nothing needs to change.
-pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<Vec<String>> {
+/// Decoding options, which replace any such options of the request.
+pub struct Fix {
+    convention: Option<Convention>,
+    options: NormalMapOptions,
+    invert_height: bool,
+}
+
+impl Fix {
+    pub fn flags(&self) -> Vec<String> {
+        let mut flags = Vec::new();
+        if let Some(convention) = self.convention {
+            flags.extend(["--normal-convention".into(), convention.name().into()]);
+        }
+        flags.extend(self.options.flags());
+        if self.invert_height {
+            flags.push("--invert-height".into());
+        }
+        flags
+    }
+
+    /// Loads the scene again with the fix. It works if no map then needs a change, and each map
+    /// that it changed has become a normal map.
+    pub fn works(&self, request: &Request, before: &[SearchedMap]) -> bool {
+        let is_convention_given = self.convention.is_some();
+        let request = Request {
+            convention: self.convention.unwrap_or_default(),
+            normal_options: NormalMapOptions { is_convention_given, ..self.options.clone() },
+            invert_height: self.invert_height,
+            ..request.clone()
+        };
+        let Ok(scene) = load::scene(&request) else { return false };
+        let after = search::search_scene(&scene);
+        let was_changed = |searched: &&SearchedMap| {
+            before.iter().any(|old| old.map.name == searched.map.name && needs_change(old))
+        };
+        let is_normal_map = |searched: &SearchedMap| {
+            let outcome = &searched.outcome;
+            // A reconstructed z gives unit vectors whatever the image is.
+            let has_unit_vectors =
+                outcome.before.not_unit_share < 0.25 && searched.map.decoding.channels.z.is_some();
+            outcome.is_tangent_space && (outcome.is_height_field || has_unit_vectors)
+        };
+        propose(&scene, &request, &after).is_none()
+            && after.iter().filter(was_changed).all(is_normal_map)
+    }
+}
+
+/// Returns `None` if nothing needs to change.
+pub fn propose(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<Fix> {
     let toggles_height = must_toggle_height(scene, maps);
     if !toggles_height && !maps.iter().any(needs_change) {
         return None;
     }
 
-    let mut flags = Vec::new();
     let convention = common_convention(maps);
-    if let Some(convention) = convention
-        && (request.normal_options.is_convention_given || !maps.iter().all(has_default_channels))
-    {
-        flags.push("--normal-convention".into());
-        flags.push(convention.name().into());
-    }
-
+    let states_convention =
+        request.normal_options.is_convention_given || !maps.iter().all(has_default_channels);
     let channels = flag_entries(maps, |searched| {
         let needs_flag = convention.is_none() && !has_default_channels(searched);
         needs_flag.then(|| best_channels(searched))
@@ -35,15 +76,11 @@ pub fn flags(scene: &Scene, request: &Request, maps: &[SearchedMap]) -> Option<V
             || request.normal_options.ignores_tangents_of(&searched.map.name);
         ignores_tangents.then_some(())
     });
-    flags.extend(
-        NormalMapOptions { channels, transfers, ignored_tangents, ..NormalMapOptions::default() }
-            .flags(),
-    );
-
-    if request.invert_height != toggles_height {
-        flags.push("--invert-height".into());
-    }
-    Some(flags)
+    Some(Fix {
+        convention: convention.filter(|_| states_convention),
+        options: NormalMapOptions { channels, transfers, ignored_tangents, ..Default::default() },
+        invert_height: request.invert_height != toggles_height,
+    })
 }
 
 fn needs_change(searched: &SearchedMap) -> bool {

@@ -1,7 +1,8 @@
 //! Turns the search's outcome for one normal map into findings.
 
+use super::candidates::{Candidate, has_same_axes};
 use super::finding::{Confidence, Finding, Status, Test};
-use super::search::{Candidate, Outcome, has_same_axes};
+use super::search::Outcome;
 use super::vectors::UNIT_TOLERANCE;
 use crate::mode::Choice;
 use crate::scene::{ChannelSource, Channels, NormalMap, TransferFunction};
@@ -9,7 +10,11 @@ use crate::scene::{ChannelSource, Channels, NormalMap, TransferFunction};
 pub fn findings(map: &NormalMap, outcome: &Outcome) -> Vec<Finding> {
     let mut findings = Vec::new();
     if outcome.is_tangent_space {
-        findings.push(orientation(map, outcome));
+        let orientation = orientation(map, outcome);
+        if orientation.status == Status::Problem || outcome.mixed_green_share.is_none() {
+            findings.push(orientation);
+        }
+        findings.extend(outcome.mixed_green_share.map(mixed_green));
     }
     if outcome.has_height_mismatch {
         findings.push(height_mismatch(outcome));
@@ -18,6 +23,21 @@ pub fn findings(map: &NormalMap, outcome: &Outcome) -> Vec<Finding> {
     findings.push(unit_length(outcome));
     findings.push(object_space(outcome));
     findings
+}
+
+/// Whether the map is clearly decoded wrongly, even if several mistakes would explain it.
+pub fn is_clearly_misread(map: &NormalMap, outcome: &Outcome) -> bool {
+    let has_wrong_axes = outcome.is_tangent_space && failed_test(map, &outcome.best).is_some();
+    let is_clear = |finding: &Finding| {
+        finding.status == Status::Problem && finding.confidence == Confidence::High
+    };
+    (has_wrong_axes && is_orientation_decisive(outcome))
+        || findings(map, outcome).iter().any(is_clear)
+}
+
+fn is_orientation_decisive(outcome: &Outcome) -> bool {
+    let fixes_vectors = !outcome.before.points_outward() && outcome.after.length_error < 0.1;
+    outcome.lead.is_decisive() || fixes_vectors
 }
 
 fn high_if(is_clear: bool) -> Confidence {
@@ -108,8 +128,7 @@ fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
         ),
     };
 
-    let fixes_vectors = !outcome.before.points_outward() && outcome.after.length_error < 0.1;
-    let confidence = high_if(lead.is_decisive() || fixes_vectors);
+    let confidence = high_if(is_orientation_decisive(outcome) && outcome.alternatives.is_empty());
     if failed.is_some() {
         finding(Status::Problem, confidence, &describe_outcome(map, outcome))
     } else if !lead.is_significant() {
@@ -127,6 +146,20 @@ fn orientation(map: &NormalMap, outcome: &Outcome) -> Finding {
     } else {
         let verdict = "the green channel's direction is correct, unless bumps are meant as dents";
         finding(Status::Ok, confidence, verdict)
+    }
+}
+
+fn mixed_green(flipped_share: f32) -> Finding {
+    Finding {
+        test: Test::MixedGreen,
+        status: Status::Problem,
+        confidence: Confidence::Medium,
+        value: flipped_share.into(),
+        message: format!(
+            "its parts disagree about green, which is flipped in {:.0}% of them. No flag fixes \
+             that: bake it again, or flip green in those UV islands alone",
+            flipped_share * 100.0
+        ),
     }
 }
 
@@ -148,6 +181,10 @@ fn transfer_function(map: &NormalMap, outcome: &Outcome) -> Finding {
     let error_after = outcome.after.length_error;
     let is_wrong = transfer != map.decoding.transfer;
     let description = transfer.summary().replacen("It", "it", 1);
+    let remedy = match transfer {
+        TransferFunction::PackedTwice => "with only one such mapping",
+        _ => "as non-colour data",
+    };
     let message = match transfer {
         TransferFunction::None if !is_wrong => "no sRGB curve was applied".into(),
         TransferFunction::None => {
@@ -155,7 +192,7 @@ fn transfer_function(map: &NormalMap, outcome: &Outcome) -> Finding {
         }
         _ if !is_wrong => format!("{description}, and that is being undone"),
         _ => format!(
-            "{description}, and should be exported as non-colour data; \
+            "{description}, and should be exported {remedy}; \
              the mean error in vector length is {error_before:.3}, \
              or {error_after:.3} with the transfer function undone"
         ),

@@ -2,8 +2,9 @@
 //!
 //! A map's `Decoding` is how its texels are decoded: a channel layout and a transfer function.
 //! `search` finds the decoding that fits best, `map`, `heights` and `mesh` make the findings, and
-//! `fix` gives the flags that apply the best decoding.
+//! `fix` gives the flags that apply the best decoding, and tests them.
 
+mod candidates;
 mod coverage;
 mod finding;
 mod fix;
@@ -12,6 +13,7 @@ mod map;
 mod mesh;
 mod search;
 mod vectors;
+mod votes;
 
 use std::collections::HashSet;
 use std::fmt;
@@ -62,18 +64,14 @@ pub fn load(request: &Request) -> Result<Scene> {
 
 fn decoding_warning(scene: &Scene, request: &Request) -> Option<String> {
     let maps = search::search_scene(scene);
-    let misread = maps.iter().find(|searched| has_clear_problem(searched))?;
-    let remedy = match fix::flags(scene, request, &maps) {
+    let misread =
+        maps.iter().find(|searched| map::is_clearly_misread(searched.map, &searched.outcome))?;
+    let fix = fix::propose(scene, request, &maps).filter(|fix| fix.works(request, &maps));
+    let remedy = match fix.map(|fix| fix.flags()) {
         Some(flags) if !flags.is_empty() => format!("try {}", shell_quoted(&flags)),
         _ => "`relievo check` explains why".into(),
     };
     Some(format!("{} looks misread; {remedy}", label(&misread.map.name)))
-}
-
-fn has_clear_problem(searched: &SearchedMap) -> bool {
-    map::findings(searched.map, &searched.outcome)
-        .iter()
-        .any(|finding| finding.status == Status::Problem && finding.confidence == Confidence::High)
 }
 
 /// Runs every test. `with_meshes` is false if the mesh is only a stand-in that carries the maps.
@@ -90,15 +88,31 @@ pub fn diagnose(scene: &Scene, request: &Request, with_meshes: bool) -> Diagnosi
         subjects.extend(mesh_subjects(scene));
     }
 
+    let mut fix = fix::propose(scene, request, &maps);
+    if let Some(failed) = fix.take_if(|fix| !fix.works(request, &maps)) {
+        warnings.push(format!(
+            "{}: no fix is offered, since the likeliest one ({}) was tried and leaves a map wrong",
+            scene.name,
+            shell_quoted(&failed.flags())
+        ));
+        // The search has not found the real cause.
+        for subject in &mut subjects[..maps.len()] {
+            for finding in
+                subject.findings.iter_mut().filter(|found| found.status == Status::Problem)
+            {
+                finding.confidence = Confidence::Low;
+            }
+        }
+    }
+
     let findings = subjects.iter().flat_map(|subject| &subject.findings);
     let problems = findings.filter(|finding| finding.status == Status::Problem).count();
-    let fix = fix::flags(scene, request, &maps);
     Diagnosis {
         schema: 1,
         scene: scene.name.clone(),
         problems,
         has_fix: fix.is_some(),
-        fix: fix.unwrap_or_default(),
+        fix: fix.map(|fix| fix.flags()).unwrap_or_default(),
         subjects,
         warnings,
     }

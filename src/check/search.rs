@@ -11,49 +11,21 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::candidates::{Candidate, candidates, find_with_axes, has_same_axes};
 use super::coverage::Coverage;
 use super::vectors::{Samples, Statistics};
-use crate::scene::{ChannelSource, Channels, Decoding, Grid, NormalMap, Scene, Wrap};
-use crate::slopes::{self, Block, Orientation, Tally};
+use super::votes::Votes;
+use crate::scene::{Decoding, Grid, NormalMap, Scene, Wrap};
+use crate::slopes::{self, Block, Tally};
 
 /// A longer vector is a background colour, such as white, and has no slope.
 const MAX_LENGTH_SQUARED: f32 = 2.2;
 /// Slopes describe a height field if their best fit is significant, and above this.
 const MIN_SURFACE_FIT: f32 = 0.2;
-
-/// One hypothesis about how a normal map should be used.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Candidate {
-    pub decoding: Decoding,
-    /// The heights should be inverted, relative to how they are loaded now.
-    pub inverts_height: bool,
-    pub ignores_tangents: bool,
-    /// Relative to the decoding under which the slopes were measured.
-    orientation: Orientation,
-}
-
-impl Candidate {
-    /// A score for how rare the mistake is that this candidate undoes. Only its order matters.
-    fn rarity(&self, default: Channels) -> f32 {
-        const MOVED_CHANNEL: f32 = 1.5;
-        const FLIPPED_X: f32 = 3.0;
-        const FLIPPED_Y: f32 = 1.0;
-        const FLIPPED_Z: f32 = 2.0;
-        const INVERTED_HEIGHT: f32 = 2.5;
-        const WRONG_TANGENTS: f32 = 0.9;
-
-        let of_component = |pick: ChannelSource, default: Option<ChannelSource>, flipped: f32| {
-            let is_moved = default.is_some_and(|default| default.channel != pick.channel);
-            MOVED_CHANNEL * f32::from(is_moved) + flipped * f32::from(pick.is_reversed())
-        };
-        let Channels { x, y, z } = self.decoding.channels;
-        of_component(x, Some(default.x), FLIPPED_X)
-            + of_component(y, Some(default.y), FLIPPED_Y)
-            + z.map_or(0.0, |z| of_component(z, default.z, FLIPPED_Z))
-            + INVERTED_HEIGHT * f32::from(self.inverts_height)
-            + WRONG_TANGENTS * f32::from(self.ignores_tangents)
-    }
-}
+/// Two channels alone are taken as x and y only if they fit this well, and by this much better than
+/// three do.
+const MIN_TWO_CHANNEL_FIT: f32 = 0.4;
+const TWO_CHANNEL_LEAD: f32 = 0.15;
 
 pub struct Outcome {
     pub best: Candidate,
@@ -76,125 +48,16 @@ pub struct Outcome {
     pub is_tangent_space: bool,
     /// The file's tangents do not follow the UV axes, and the map compensates for that.
     pub needs_file_tangents: bool,
+    /// If parts of the map disagree about green: the share of them in which it is flipped.
+    pub mixed_green_share: Option<f32>,
+    /// Under `best`, the slopes are those of a height field.
+    pub is_height_field: bool,
 }
 
 /// A normal map, and how it should be decoded.
 pub struct SearchedMap<'a> {
     pub map: &'a NormalMap,
     pub outcome: Outcome,
-}
-
-/// One block's votes, and an orientation that the file's tangents give the map there.
-struct BlockVotes {
-    votes: [f32; 8],
-    tangent_orientation: Orientation,
-}
-
-/// A block appears once for each orientation that tangents give it.
-struct Votes(Vec<BlockVotes>);
-
-impl Votes {
-    fn new(
-        blocks: &[Block],
-        coverage: &Coverage,
-        votes_of: fn(&Block) -> Option<[f32; 8]>,
-    ) -> Self {
-        let mut all = Vec::new();
-        for block in blocks {
-            let Some(votes) = votes_of(block) else { continue };
-            for tangent_orientation in coverage.orientations(block.centre) {
-                all.push(BlockVotes { votes, tangent_orientation });
-            }
-        }
-        Self(all)
-    }
-
-    fn tangents_reorient_map(&self) -> bool {
-        self.0.iter().any(|block| block.tangent_orientation != Orientation::NONE)
-    }
-
-    fn for_candidate(&self, candidate: &Candidate) -> impl Iterator<Item = f32> {
-        self.0.iter().map(move |block| {
-            let by_tangents = if candidate.ignores_tangents {
-                Orientation::NONE
-            } else {
-                block.tangent_orientation
-            };
-            let vote = block.votes[candidate.orientation.then(by_tangents).index()];
-            if candidate.inverts_height { -vote } else { vote }
-        })
-    }
-
-    /// How much better `candidate` fits than `rival`, paired by block.
-    fn lead(&self, candidate: &Candidate, rival: &Candidate) -> Tally {
-        let pairs = self.for_candidate(candidate).zip(self.for_candidate(rival));
-        Tally::of(pairs.map(|(vote, rival_vote)| vote - rival_vote))
-    }
-
-    /// The first of the candidates with the highest mean vote, and its tally.
-    fn best_fit(&self, candidates: &[Candidate]) -> (Candidate, Tally) {
-        let mut best = candidates[0];
-        let mut best_fit = Tally::of(self.for_candidate(&best));
-        for candidate in &candidates[1..] {
-            let fit = Tally::of(self.for_candidate(candidate));
-            if fit.mean > best_fit.mean {
-                best = *candidate;
-                best_fit = fit;
-            }
-        }
-        (best, best_fit)
-    }
-}
-
-/// Every orientation of `base`, with the heights and the tangents as they are.
-fn orientations_of(base: Decoding) -> Vec<Candidate> {
-    let candidate = |orientation: Orientation| {
-        let mut channels = base.channels;
-        if orientation.swaps() {
-            std::mem::swap(&mut channels.x, &mut channels.y);
-        }
-        channels.x = channels.x.negated_if(orientation.negates_x());
-        channels.y = channels.y.negated_if(orientation.negates_y());
-        let decoding = Decoding { channels, ..base };
-        Candidate { decoding, inverts_height: false, ignores_tangents: false, orientation }
-    };
-    Orientation::all().map(candidate).collect()
-}
-
-fn candidates(
-    base: Decoding,
-    may_invert_height: bool,
-    may_ignore_tangents: bool,
-) -> Vec<Candidate> {
-    let mut all = orientations_of(base);
-    if may_invert_height {
-        for candidate in all.clone() {
-            all.push(Candidate { inverts_height: true, ..candidate });
-        }
-    }
-    if may_ignore_tangents {
-        for candidate in all.clone() {
-            all.push(Candidate { ignores_tangents: true, ..candidate });
-        }
-    }
-    all
-}
-
-/// Whether two layouts take x and y from the same channels, with the same signs.
-pub fn has_same_axes(a: Channels, b: Channels) -> bool {
-    let is_same = |a: ChannelSource, b: ChannelSource| {
-        a.channel == b.channel && a.is_reversed() == b.is_reversed()
-    };
-    is_same(a.x, b.x) && is_same(a.y, b.y)
-}
-
-/// The candidate with the x and y of `axes` that changes neither the heights nor the tangents.
-fn find_with_axes(candidates: &[Candidate], axes: Channels) -> Option<Candidate> {
-    candidates.iter().copied().find(|candidate| {
-        !candidate.inverts_height
-            && !candidate.ignores_tangents
-            && has_same_axes(candidate.decoding.channels, axes)
-    })
 }
 
 /// Searches each distinct normal map and detail map of a scene.
@@ -251,6 +114,9 @@ struct Ranking {
     candidates: Vec<Candidate>,
     votes: Votes,
     uses_heights: bool,
+    /// The first candidate with the best fit, and that fit.
+    fittest: Candidate,
+    fit: Tally,
 }
 
 impl Ranking {
@@ -264,24 +130,76 @@ impl Ranking {
 
         let mut candidates = candidates(base, uses_heights, may_ignore_tangents);
         candidates.sort_by(|a, b| a.rarity(map.packing).total_cmp(&b.rarity(map.packing)));
-        Self { candidates, votes: if uses_heights { by_height } else { by_curl }, uses_heights }
+        let votes = if uses_heights { by_height } else { by_curl };
+        let (fittest, fit) = votes.best_fit(&candidates);
+        Self { candidates, votes, uses_heights, fittest, fit }
     }
+}
+
+/// The decoding whose axes are searched, and its ranking. There is none if no decoding makes the
+/// vectors point out of the surface.
+fn choose_base(
+    map: &NormalMap,
+    samples: &Samples,
+    heights: Option<&Grid<u16>>,
+    coverage: &Coverage,
+) -> Option<(Decoding, Ranking)> {
+    let rank =
+        |base| (base, Ranking::new(map, base, &vote(map, base, heights, coverage), coverage));
+    let outward =
+        if samples.is_empty() { Some(map.decoding) } else { samples.best_decoding(map.decoding) };
+    let mut best = outward.map(rank);
+    let has_unit_vectors = |base: Decoding| {
+        let statistics = samples.statistics(base);
+        base.channels.z.is_some() && statistics.is_centred() && statistics.not_unit_share < 0.25
+    };
+    if samples.is_empty() || outward.is_some_and(has_unit_vectors) {
+        return best;
+    }
+
+    // A mask in the third channel can hide which channels hold the normal.
+    let mut fit_to_beat = MIN_TWO_CHANNEL_FIT;
+    if let Some((_, ranking)) = &best {
+        fit_to_beat = fit_to_beat.max(ranking.fit.mean + TWO_CHANNEL_LEAD);
+    }
+    for (base, ranking) in samples.two_channel_decodings(map.decoding).into_iter().map(rank) {
+        if ranking.fit.is_decisive() && ranking.fit.mean > fit_to_beat {
+            fit_to_beat = ranking.fit.mean;
+            best = Some((base, ranking));
+        }
+    }
+    best
 }
 
 fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> Outcome {
     let current = map.decoding;
     let samples = Samples::of(map, coverage);
-    let outward = if samples.is_empty() { Some(current) } else { samples.best_decoding(current) };
-    let base = outward.unwrap_or(current);
-    let blocks = if outward.is_some() { vote(map, base, heights, coverage) } else { Vec::new() };
-    let Ranking { candidates, votes, uses_heights } = Ranking::new(map, base, &blocks, coverage);
+    let chosen = choose_base(map, &samples, heights, coverage);
+    let points_outward = chosen.is_some();
+    let (base, ranking) =
+        chosen.unwrap_or_else(|| (current, Ranking::new(map, current, &[], coverage)));
+    let Ranking { candidates, votes, uses_heights, fittest, fit } = ranking;
 
     // Only a map that describes a height field can rule candidates out.
-    let (fittest, fit) = votes.best_fit(&candidates);
     let is_height_field = fit.is_significant() && fit.mean > MIN_SURFACE_FIT;
     let mut plausible = candidates.clone();
     if is_height_field {
         plausible.retain(|candidate| !votes.lead(&fittest, candidate).is_significant());
+    }
+
+    // If parts of the map disagree about green, neither sign fixes it. So both count as plausible.
+    let is_mixed = votes.dissenting_share(&fittest).is_some();
+    if is_mixed {
+        let is_twin = |candidate: &Candidate, other: &Candidate| {
+            let flipped = candidate.decoding.channels.y_negated_if(true);
+            has_same_axes(flipped, other.decoding.channels)
+                && candidate.inverts_height == other.inverts_height
+                && candidate.ignores_tangents == other.ignores_tangents
+        };
+        let fitting = std::mem::replace(&mut plausible, candidates.clone());
+        plausible.retain(|candidate| {
+            fitting.iter().any(|other| other == candidate || is_twin(candidate, other))
+        });
     }
 
     let mut best;
@@ -329,7 +247,9 @@ fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> 
         has_height_mismatch: heights.is_some() && !uses_heights && fit.is_decisive(),
         before,
         after: samples.statistics(best.decoding),
-        is_tangent_space: outward.is_some() && !is_other_image,
+        is_tangent_space: points_outward && !is_other_image,
         needs_file_tangents: votes.lead(&best, &without_tangents).is_significant(),
+        mixed_green_share: votes.dissenting_share(&best).filter(|_| is_mixed),
+        is_height_field,
     }
 }

@@ -200,13 +200,31 @@ impl Samples {
         let rebuilt_deviation = mean(&|z| (z.rebuilt - rebuilt_mean).powi(2)).sqrt();
         let covariance = mean(&|z| (z.stored - stored_mean) * (z.rebuilt - rebuilt_mean));
         let correlation = covariance / (stored_deviation * rebuilt_deviation).max(1e-6);
-        let is_implausible = if decoding.channels.z.is_some_and(ChannelSource::is_reversed) {
+        // A z that is not in its usual place gets no benefit of the doubt.
+        let is_usual_z = decoding.channels.z == Channels::RGB.z;
+        let is_implausible = if !is_usual_z {
             statistics.length_error > 0.02
         } else {
             let too_long_share = mean(&|z| f32::from(z.stored > z.rebuilt + UNIT_TOLERANCE));
             stored_deviation > 0.1 && (too_long_share > 0.1 || stored_mean < 0.5)
         };
         correlation < 0.3 && is_implausible
+    }
+
+    /// The decodings that take x and y from two of the three channels, and reconstruct z. They are
+    /// for a map whose third channel holds something else.
+    pub fn two_channel_decodings(&self, current: Decoding) -> Vec<Decoding> {
+        if current.channels.z.is_none() {
+            return Vec::new();
+        }
+        let pairs = [Channels::two(0, 1), Channels::two(2, 1), Channels::two(0, 2)];
+        let decodings =
+            pairs.map(|channels| Decoding { channels, transfer: TransferFunction::None });
+        let is_plausible = |&decoding: &Decoding| {
+            let statistics = self.statistics(decoding);
+            statistics.is_centred() && statistics.not_unit_share < 0.05
+        };
+        decodings.into_iter().filter(is_plausible).collect()
     }
 
     /// Returns `None` if no decoding makes the vectors point out of the surface.

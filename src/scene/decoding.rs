@@ -16,6 +16,7 @@ choices! {
         Linearised "linearised" "It was linearised as if it were sRGB",
         Gamma "gamma" "It was saved with a gamma of 2.2",
         InverseGamma "inverse-gamma" "It was linearised as if it had a gamma of 2.2",
+        PackedTwice "packed-twice" "It was mapped from -1..1 to 0..1 twice",
     }
 }
 
@@ -28,16 +29,18 @@ impl TransferFunction {
             Self::Linearised => srgb::encode(stored),
             Self::Gamma => stored.max(0.0).powf(2.2),
             Self::InverseGamma => stored.max(0.0).powf(1.0 / 2.2),
+            Self::PackedTwice => stored * 2.0 - 1.0,
         }
     }
 
-    fn inverse(self) -> Self {
+    fn apply(self, linear: f32) -> f32 {
         match self {
-            Self::None => Self::None,
-            Self::Srgb => Self::Linearised,
-            Self::Linearised => Self::Srgb,
-            Self::Gamma => Self::InverseGamma,
-            Self::InverseGamma => Self::Gamma,
+            Self::None => linear,
+            Self::Srgb => Self::Linearised.undo(linear),
+            Self::Linearised => Self::Srgb.undo(linear),
+            Self::Gamma => Self::InverseGamma.undo(linear),
+            Self::InverseGamma => Self::Gamma.undo(linear),
+            Self::PackedTwice => linear * 0.5 + 0.5,
         }
     }
 }
@@ -86,7 +89,7 @@ impl ChannelSource {
 
     fn store(self, component: f32, transfer: TransferFunction) -> f32 {
         let component = if self.is_negated { -component } else { component };
-        let stored = transfer.inverse().undo(component * 0.5 + 0.5);
+        let stored = transfer.apply(component * 0.5 + 0.5);
         if self.is_inverted { 1.0 - stored } else { stored }
     }
 }

@@ -260,3 +260,88 @@ fn the_predicted_departure_is_the_rendered_one() {
         folder.json("r.json")["results"][0]["error"]["normal_deg"]["mean"].as_f64().unwrap();
     assert!((predicted / rendered - 1.0).abs() < 0.1, "{predicted} and {rendered}");
 }
+
+/// Whether the map is the model's, once these flags are applied.
+fn is_restored(folder: &Folder, name: &str, flags: &str) -> bool {
+    folder.ok(&format!("bake --normal-map {name} {flags} -o fixed.png"));
+    let original =
+        image::open(model::write_normals(folder, "original.png", |texel| texel)).unwrap();
+    folder.png("fixed.png").iter().zip(original.to_rgb8().iter()).all(|(a, b)| a.abs_diff(*b) <= 3)
+}
+
+#[test]
+fn a_green_down_map_beside_a_depth_map_is_not_turned_into_dents() {
+    let folder = Folder::new();
+    model::write_normals(&folder, "n.png", |texel| texel.with_y(1.0 - texel.y));
+    let mut depths = image::open(model::write_heights(&folder)).unwrap();
+    depths.invert();
+    depths.save(folder.path("depth.png")).unwrap();
+    assert_eq!(
+        fix(&folder, "n.png --height-map depth.png"),
+        "--normal-convention dx --invert-height"
+    );
+    let finding = &findings(&folder, "n.png --height-map depth.png")[0];
+    assert!(finding["message"].as_str().unwrap().contains("an equally good fit: red is flipped"));
+    assert_eq!(finding["confidence"], "medium");
+}
+
+#[test]
+fn a_map_that_is_packed_twice_or_has_a_mask_for_z_is_restored() {
+    let folder = Folder::new();
+    model::write_heights(&folder);
+    model::write_normals(&folder, "twice.png", |texel| texel * 0.5 + 0.5);
+    let flags = fix(&folder, "twice.png");
+    assert_eq!(flags, "--normal-curve packed-twice");
+    assert!(is_restored(&folder, "twice.png", &flags));
+
+    let good =
+        image::open(model::write_normals(&folder, "n.png", |texel| texel)).unwrap().to_rgb8();
+    for (low, high) in [(0, 255), (0, 60), (170, 220), (100, 150), (230, 255), (255, 255)] {
+        let reversed = |x: u32, y: u32| {
+            let [red, green, _] = good.get_pixel(x, y).0;
+            [if (x / 16 + y / 16).is_multiple_of(2) { low } else { high }, green, red].into()
+        };
+        image::RgbImage::from_fn(128, 128, reversed).save(folder.path("masked.png")).unwrap();
+        for heights in ["", "--height-map height.png"] {
+            let flags = fix(&folder, &format!("masked.png {heights}"));
+            assert!(
+                is_restored(&folder, "masked.png", &flags),
+                "{low} to {high} {heights}: {flags}"
+            );
+        }
+    }
+}
+
+#[test]
+fn islands_that_disagree_about_green_get_no_flag() {
+    let folder = Folder::new();
+    model::write_heights(&folder);
+    let good =
+        image::open(model::write_normals(&folder, "n.png", |texel| texel)).unwrap().to_rgb8();
+    for flipped_columns in [40, 64, 90] {
+        let mixed = |x: u32, y: u32| {
+            let [red, green, blue] = good.get_pixel(x, y).0;
+            [red, if x < flipped_columns { 255 - green } else { green }, blue].into()
+        };
+        image::RgbImage::from_fn(128, 128, mixed).save(folder.path("mixed.png")).unwrap();
+        for arguments in ["mixed.png", "mixed.png --height-map height.png"] {
+            assert_eq!(
+                with("problem", &findings(&folder, arguments)),
+                ["mixed-green"],
+                "{arguments}"
+            );
+            assert_eq!(fix(&folder, arguments), "");
+        }
+    }
+}
+
+#[test]
+fn a_fix_that_does_not_give_a_normal_map_is_not_offered() {
+    let folder = Folder::new();
+    // Its green is the brightest channel, so the search takes that for z.
+    let mut random = fastrand::Rng::with_seed(0);
+    let noise = |_, _| [random.u8(60..200), random.u8(150..210), random.u8(60..200)].into();
+    image::RgbImage::from_fn(128, 128, noise).save(folder.path("noise.png")).unwrap();
+    assert_eq!(fix(&folder, "noise.png"), "");
+    assert!(!with("problem", &findings(&folder, "noise.png")).is_empty());
+}
