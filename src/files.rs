@@ -31,8 +31,14 @@ pub fn note(path: &Path) {
     });
 }
 
-/// Reads a regular file. Pipes and devices are rejected, since they may never end.
+/// Reads a file that passes [`check_readable`].
 pub fn read(path: &Path) -> Result<Vec<u8>> {
+    check_readable(path)?;
+    fs::read(path).map_err(|cause| Error::io(path, cause))
+}
+
+/// Fails unless this is a regular file within the size limit. A pipe or a device may never end.
+pub fn check_readable(path: &Path) -> Result<()> {
     note(path);
     let metadata = fs::metadata(path).map_err(|cause| Error::io(path, cause))?;
     if !metadata.is_file() {
@@ -43,7 +49,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
         let cause = format!("{} bytes are over the limit of {limit} GiB", metadata.len());
         return Err(Error::file(path, cause));
     }
-    fs::read(path).map_err(|cause| Error::io(path, cause))
+    Ok(())
 }
 
 /// Slices `bytes` by an untrusted offset and length. Returns `None` if they run past the end.

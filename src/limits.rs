@@ -12,8 +12,10 @@ pub const IMAGE_SIDE: u32 = 16_384;
 pub const NODE_DEPTH: usize = 1024;
 /// Primitives per glTF file, counting every instance.
 pub const INSTANCES: usize = 1 << 22;
-/// The size of one model after decompression.
+/// The size of one model or archive after decompression.
 pub const INFLATED_BYTES: u64 = FILE_BYTES;
+/// Files per archive.
+pub const ARCHIVE_ENTRIES: usize = 65_536;
 /// The width or height of a rendered image, in pixels.
 pub const OUTPUT_SIDE: u32 = 16_384;
 /// Lights per scene.

@@ -134,7 +134,8 @@ impl Bake {
     fn material(&self) -> Result<Material> {
         let request = self.maps.request(self.input.clone().unwrap_or_default());
         let input = self.input.as_deref().or(request.material.as_deref());
-        let is_scene = input.is_some_and(|path| load::is_model(path) || path.is_dir());
+        let is_scene = input
+            .is_some_and(|path| load::is_model(path) || load::is_archive(path) || path.is_dir());
         let mut material = if is_scene || request.builtin().is_some() {
             let path = input.unwrap_or(&request.scene);
             let scene = load::scene(&Request { scene: path.into(), ..request.clone() })?;

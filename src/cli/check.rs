@@ -30,7 +30,7 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> Result<()> {
         if let Some(path) = &self.json
-            && (load::is_model(path) || load::is_image(path))
+            && (load::is_model(path) || load::is_image(path) || load::is_archive(path))
         {
             return Err(Error::Usage(format!(
                 "--json would overwrite {}; put the scene before --json",

@@ -27,7 +27,7 @@ pub fn hide_view_flag(arg: Arg) -> Arg {
 #[derive(Args)]
 #[command(next_help_heading = "Maps")]
 pub struct MapFlags {
-    /// A folder of maps, in place of the scene's materials
+    /// A folder or .zip of maps, in place of the scene's materials
     #[arg(long, value_name = "FOLDER")]
     material: Option<PathBuf>,
     /// The base colour, in place of the scene's
@@ -61,8 +61,8 @@ pub struct MapFlags {
         value_parser = for_map(str::parse::<Channels>)
     )]
     normal_channels: Vec<ForMap<Channels>>,
-    /// The transfer function that was applied to the normal maps: none, srgb, linearised, gamma or
-    /// inverse-gamma
+    /// The transfer function that was applied to the normal maps: none, srgb, linearised, gamma,
+    /// inverse-gamma or packed-twice
     #[arg(long, value_name = "[MAP=]NAME", value_parser = for_map(transfer_function))]
     normal_curve: Vec<ForMap<TransferFunction>>,
     /// Ignore the model's tangents: all of them, or only on meshes that use the normal map MAP
@@ -74,7 +74,8 @@ pub struct MapFlags {
         default_missing_value = ""
     )]
     ignore_tangents: Vec<String>,
-    /// The channel that holds the height
+    /// The channel that holds the height. In a folder with no height map, it is taken from the
+    /// normal map or a packed mask
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Channel>())]
     height_channel: Channel,
     /// The height map is a depth map: white is low
@@ -89,8 +90,8 @@ pub struct MapFlags {
 
 #[derive(Args)]
 pub struct SceneFlags {
-    /// An .obj, .gltf, .glb or .fbx file; a folder with one model or with maps; an image; or a
-    /// built-in scene: wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain
+    /// An .obj, .gltf, .glb or .fbx file; a folder or .zip with one model or with maps; an image;
+    /// or a built-in scene: wall, plane, sphere, torus, cube, globe, mirrored, stretched or terrain
     /// [default: wall]
     #[arg(help_heading = None::<&str>)]
     scene: Option<PathBuf>,

@@ -104,7 +104,7 @@ pub struct Binding {
     pub sampler: Arc<Sampler>,
 }
 
-/// A descriptor set that is allocate_and_write once. Each has a dedicated pool.
+/// A descriptor set that is written once. Each has a dedicated pool.
 pub struct DescriptorSet {
     pub(super) raw: vk::DescriptorSet,
     pub(super) index: u32,

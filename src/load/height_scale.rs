@@ -21,7 +21,7 @@ const MAX_BLOCKS_PER_SIDE: usize = 96;
 /// Fewer cells than this can correlate by chance.
 const MIN_CELLS: usize = 200;
 /// Below this, the height map explains less than half of the variance of the normal map's slopes.
-const MIN_CORRELATION: f32 = 0.7;
+pub const MIN_CORRELATION: f32 = 0.7;
 /// The largest value that `--height-scale` takes.
 pub const MAX_HEIGHT_SCALE: f32 = 10.0;
 
@@ -32,6 +32,34 @@ pub struct HeightScaleFit {
     pub scale: f32,
     /// Between the two maps' slopes, from 0 to 1.
     pub correlation: f32,
+}
+
+/// How well an image, taken as heights, explains a normal map's slopes.
+#[derive(Clone, Copy)]
+pub struct Agreement {
+    pub correlation: f32,
+    /// It fits as a depth map, in which white is low.
+    pub is_inverted: bool,
+}
+
+impl Agreement {
+    /// Returns `None` if the normal map is too small or too flat to tell.
+    pub fn of(normals: &NormalMap, heights: &Grid<u16>) -> Option<Self> {
+        let blocks = blocks(normals, heights);
+        let texels = cells(&blocks, 1);
+        let first = texels.first()?.of_normals;
+        if texels.len() < MIN_CELLS || texels.iter().all(|texel| texel.of_normals == first) {
+            return None;
+        }
+        let correlation_at =
+            |side| HeightScaleFit::of_cells(&cells(&blocks, side), 1.0).correlation;
+        // Only x counts, since green may point either way.
+        let along_x = texels.iter().map(|texel| f64::from(texel.of_normals.x * texel.of_heights.x));
+        Some(Self {
+            correlation: CELL_SIDES.map(correlation_at).into_iter().fold(0.0, f32::max),
+            is_inverted: along_x.sum::<f64>() < 0.0,
+        })
+    }
 }
 
 /// The slopes to the right and up the image, according to each map.

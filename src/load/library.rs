@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::archive::{self, Archive};
 use super::image::Raster;
 use super::request::{BumpSlot, Channel, Request};
-use crate::error::Result;
-use crate::scene::{ColorMap, HeightMap, NormalMap};
+use super::udim;
+use crate::error::{Error, Result};
+use crate::scene::{ColorMap, HeightMap, Map, NormalMap};
 
 /// Further warnings are only counted.
 const MAX_WARNINGS: usize = 40;
@@ -47,6 +49,8 @@ pub struct Library<'a> {
     heights: HashMap<HeightKey, Arc<HeightMap>>,
     warnings: Vec<String>,
     not_rendered: BTreeSet<String>,
+    unused_textures: BTreeSet<String>,
+    archives: Vec<Archive>,
 }
 
 impl<'a> Library<'a> {
@@ -61,6 +65,8 @@ impl<'a> Library<'a> {
             heights: HashMap::new(),
             warnings: Vec::new(),
             not_rendered: BTreeSet::new(),
+            unused_textures: BTreeSet::new(),
+            archives: Vec::new(),
         }
     }
 
@@ -79,6 +85,31 @@ impl<'a> Library<'a> {
         self.not_rendered.insert(feature.to_owned());
     }
 
+    /// Records a texture that the model names, and that is not drawn.
+    pub fn leave_out_texture(&mut self, description: String) {
+        self.unused_textures.insert(description);
+    }
+
+    /// The folder that an archive unpacks to, or else `path` itself.
+    pub fn unpack(&mut self, path: &Path) -> Result<PathBuf> {
+        if !archive::is_archive(path) {
+            return Ok(path.to_owned());
+        }
+        let archive = Archive::unpack(path)?;
+        let folder = archive.folder();
+        self.archives.push(archive);
+        Ok(folder)
+    }
+
+    /// Text for the user, in which an unpacked file has its path in the archive.
+    pub fn rename(&self, text: &str) -> String {
+        self.archives.iter().fold(text.to_owned(), |text, archive| archive.rename(&text))
+    }
+
+    pub fn rename_in(&self, error: Error) -> Error {
+        self.archives.iter().fold(error, |error, archive| archive.rename_in(error))
+    }
+
     pub fn into_warnings(mut self) -> Vec<String> {
         let mut seen = HashSet::new();
         self.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -87,11 +118,22 @@ impl<'a> Library<'a> {
             self.warnings.truncate(MAX_WARNINGS);
             self.warn(format!("{excess} more warnings"));
         }
-        if !self.not_rendered.is_empty() {
-            let features: Vec<_> = self.not_rendered.iter().take(MAX_WARNINGS).cloned().collect();
-            self.warn(format!("not rendered: {}", features.join(", ")));
+        let mut left_out = Vec::new();
+        for (heading, items) in
+            [("not rendered", &self.not_rendered), ("textures not used", &self.unused_textures)]
+        {
+            let mut listed: Vec<_> = items.iter().take(MAX_WARNINGS).cloned().collect();
+            if items.len() > MAX_WARNINGS {
+                listed.push(format!("{} more", items.len() - MAX_WARNINGS));
+            }
+            if !listed.is_empty() {
+                left_out.push(format!("{heading}: {}", listed.join(", ")));
+            }
         }
-        self.warnings
+        if !left_out.is_empty() {
+            self.warn(left_out.join("; "));
+        }
+        self.warnings.iter().map(|warning| self.rename(warning)).collect()
     }
 
     /// Opens an image that the user named, or one in a material folder.
@@ -119,9 +161,30 @@ impl<'a> Library<'a> {
         self.rasters[key].clone()
     }
 
+    /// Whether [`Self::model_texture`] has been asked for this key.
+    pub fn has_model_texture(&self, key: &str) -> bool {
+        self.rasters.contains_key(key)
+    }
+
+    /// Whether the model's texture with this key could not be opened.
+    pub fn has_failed(&self, key: &str) -> bool {
+        self.rasters.get(key).is_some_and(Option::is_none)
+    }
+
+    /// Makes a newly converted map ready for the scene.
+    fn finish<T>(&mut self, mut map: Map<T>) -> Arc<Map<T>> {
+        self.warnings.extend(udim::warning(Path::new(&map.name)));
+        map.name = self.rename(&map.name);
+        map.into()
+    }
+
     pub fn color(&mut self, raster: &Raster) -> Arc<ColorMap> {
-        self.warn_of_missing_mips(raster);
-        self.colors.entry(raster.name.clone()).or_insert_with(|| raster.to_color().into()).clone()
+        if !self.colors.contains_key(&raster.name) {
+            self.warn_of_missing_mips(raster);
+            let map = self.finish(raster.to_color());
+            self.colors.insert(raster.name.clone(), map);
+        }
+        self.colors[&raster.name].clone()
     }
 
     /// The image as a normal map, in the request's green convention.
@@ -138,9 +201,13 @@ impl<'a> Library<'a> {
         raster: &Raster,
         convert: impl FnOnce(&mut Vec<String>) -> NormalMap,
     ) -> Arc<NormalMap> {
-        self.warn_of_missing_mips(raster);
-        let entry = self.normals.entry(raster.name.clone());
-        entry.or_insert_with(|| convert(&mut self.warnings).into()).clone()
+        if !self.normals.contains_key(&raster.name) {
+            self.warn_of_missing_mips(raster);
+            let map = convert(&mut self.warnings);
+            let map = self.finish(map);
+            self.normals.insert(raster.name.clone(), map);
+        }
+        self.normals[&raster.name].clone()
     }
 
     /// Whether an image that could be a normal map or a height map is a normal map.
@@ -182,8 +249,13 @@ impl<'a> Library<'a> {
         };
         let invert = invert != self.request.invert_height;
         let key = HeightKey { name: raster.name.clone(), channel, invert };
-        let convert = || raster.to_height(channel, invert, &mut self.warnings).into();
-        self.heights.entry(key).or_insert_with(convert).clone()
+        if let Some(map) = self.heights.get(&key) {
+            return map.clone();
+        }
+        let map = raster.to_height(channel, invert, &mut self.warnings);
+        let map = self.finish(map);
+        self.heights.insert(key, map.clone());
+        map
     }
 
     fn warn_of_missing_mips(&mut self, raster: &Raster) {

@@ -3,11 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::image::{IMAGE_EXTENSIONS, is_image};
 use super::text::other_decodings;
+use super::udim;
 use crate::error::{Error, Result};
 
 /// Where exporters and archives usually put a model's images.
-const USUAL_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "images", "../textures"];
+pub const USUAL_FOLDERS: [&str; 6] =
+    ["textures", "texture", "tex", "maps", "images", "../textures"];
 /// Only this many trailing components of a path are tried.
 const MAX_COMPONENTS: usize = 16;
 
@@ -20,6 +23,31 @@ pub fn locate(folder: &Path, name: &str) -> Result<PathBuf> {
         }
     }
     Err(Error::file(&folder.join(name), "no such file"))
+}
+
+/// Like [`locate`], but the image may since have been converted to another format, or had the
+/// spaces in its name replaced. So `c.tga` also finds `c.tga.png` and `c.png`.
+pub fn locate_image(folder: &Path, name: &str) -> Result<PathBuf> {
+    let name = udim::first_tile(name.trim_matches('"'));
+    let found = locate(folder, &name);
+    if found.as_ref().is_ok_and(|path| is_image(path)) {
+        return found;
+    }
+    let mut names = vec![name.clone(), name.replace(' ', "_")];
+    names.dedup();
+    for name in &names {
+        let has_extension = |(_, extension): &(&str, &str)| !extension.contains(['/', '\\']);
+        let stem = name.rsplit_once('.').filter(has_extension).map_or(&**name, |(stem, _)| stem);
+        for start in [name, stem] {
+            for extension in IMAGE_EXTENSIONS {
+                let converted = format!("{start}.{extension}").replace('\\', "/");
+                if let Ok(Some(path)) = search(folder, &converted) {
+                    return Ok(path);
+                }
+            }
+        }
+    }
+    found
 }
 
 /// Tries the path as written. Then, ignoring letter case, it drops leading folders one by one, and

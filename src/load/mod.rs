@@ -3,7 +3,9 @@
 //! [`scene()`] loads from files, and [`scene_from_parts`] from meshes and images in memory.
 //! `docs/formats.md` lists the supported formats.
 
+mod archive;
 mod assembly;
+mod beside;
 mod builtin;
 mod download;
 mod fbx;
@@ -21,22 +23,26 @@ mod repair;
 mod request;
 mod source;
 mod text;
+mod udim;
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files;
 use crate::scene::builtin::Builtin;
 use crate::scene::{Material, Scene, Slot};
+pub(crate) use archive::is_archive;
 use image::Raster;
+pub(crate) use image::is_image;
 pub(crate) use library::DecodedImage;
 use library::Library;
 pub use parts::{Image, Part, scene_from_parts};
 pub use request::{BumpSlot, Channel, Convention, Request};
 use source::Source;
-pub(crate) use source::{is_image, is_model};
+pub(crate) use source::is_model;
 
-/// Loads a model, a material folder, an image or a built-in scene.
+/// Loads a model, a material folder, a `.zip` of either, an image or a built-in scene.
 ///
 /// [`Scene::warnings`] lists whatever had to be guessed or ignored.
 ///
@@ -67,8 +73,18 @@ pub(crate) fn scene_reusing(request: &Request, image: DecodedImage) -> Result<Sc
 }
 
 fn load_scene(mut library: Library) -> Result<Scene> {
+    let mut scene = build_scene(&mut library).map_err(|error| library.rename_in(error))?;
+    scene.name = library.rename(&scene.name);
+    let mut seen = HashSet::new();
+    let notes = library.notes.iter().filter(|&note| seen.insert(note));
+    scene.notes = notes.map(|note| library.rename(note)).collect();
+    scene.warnings = library.into_warnings();
+    Ok(scene)
+}
+
+fn build_scene(library: &mut Library) -> Result<Scene> {
     let request = library.request;
-    let source = Source::of(request)?;
+    let source = Source::of(library)?;
     let shape = match source {
         Source::Builtin(shape) => Some(shape),
         Source::Maps(_) => Some(Builtin::Wall),
@@ -78,14 +94,15 @@ fn load_scene(mut library: Library) -> Result<Scene> {
     let mut scene = match &source {
         Source::Builtin(shape) => builtin::load(*shape, request)?,
         Source::Maps(paths) => {
-            let material = download::material(paths, plain.clone(), &mut library)?;
+            let material = folder_material(paths, plain.clone(), library)?;
             builtin::with_material(Builtin::Wall, material, request)?
         }
-        Source::Model(path) => model(path, &mut library)?,
+        Source::Model(path) => model(path, library)?,
     };
 
     if let Some(path) = &request.material {
-        let replacement = download::material(&source::map_paths(path)?, plain, &mut library)?;
+        let paths = source::map_paths(&library.unpack(path)?)?;
+        let replacement = folder_material(&paths, plain, library)?;
         for material in &mut scene.materials {
             *material = Material {
                 applied_uv_transform: material.applied_uv_transform,
@@ -93,17 +110,24 @@ fn load_scene(mut library: Library) -> Result<Scene> {
             };
         }
     }
-    overrides::replace_maps(&mut scene.materials, &mut library)?;
+    overrides::replace_maps(&mut scene.materials, library)?;
     height_scale::choose(&mut scene.materials, request.always_fits_height_scale);
     if shape.is_some_and(|shape| shape != Builtin::Globe) {
         builtin::keep_texels_square(&mut scene);
     }
     overrides::fit_object_maps(&mut scene, shape);
     overrides::drop_ignored_tangents(&mut scene, &request.normal_options);
-
-    scene.notes = std::mem::take(&mut library.notes);
-    scene.warnings = library.into_warnings();
     Ok(scene)
+}
+
+fn folder_material(paths: &[PathBuf], plain: Material, library: &mut Library) -> Result<Material> {
+    let material = download::material(paths, plain, library)?;
+    let request = library.request;
+    let has_given_map = request.normal_map.is_some() || request.height_map.is_some();
+    if material.normal_size().is_none() && !has_given_map {
+        library.warn("there is no normal or height map, so the surface is flat");
+    }
+    Ok(material)
 }
 
 fn model(path: &Path, library: &mut Library) -> Result<Scene> {
@@ -115,11 +139,13 @@ fn model(path: &Path, library: &mut Library) -> Result<Scene> {
     if path != library.request.scene {
         library.notes.push(format!("{} is the model", path.display()));
     }
-    match files::extension(path).as_str() {
-        "obj" => obj::load(path, library),
-        "fbx" => fbx::load(path, library),
-        _ => gltf::load(path, library),
-    }
+    let mut scene = match files::extension(path).as_str() {
+        "obj" => obj::load(path, library)?,
+        "fbx" => fbx::load(path, library)?,
+        _ => gltf::load(path, library)?,
+    };
+    beside::add_maps(path, &mut scene.materials, library);
+    Ok(scene)
 }
 
 /// Loads only the maps that the request names, and returns their material and the warnings.

@@ -40,11 +40,11 @@ choices! {
 #[non_exhaustive]
 pub struct Request {
     /// An `.obj`, `.gltf`, `.glb` or `.fbx` file; a folder that holds one; a folder of maps or one
-    /// image, which is drawn on `wall`; or the name of a built-in scene.
+    /// image, which is drawn on `wall`; a `.zip` of such a folder; or the name of a built-in scene.
     pub scene: PathBuf,
     /// The triangle count to aim for in a built-in scene. It is an error to set it for a model.
     pub triangles: Option<usize>,
-    /// A folder of maps, or one image, that replaces every material.
+    /// A folder or a `.zip` of maps, or one image, that replaces every material.
     pub material: Option<PathBuf>,
     /// Replaces every material's base colour.
     pub albedo: Option<PathBuf>,

@@ -5,7 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::download::names::{self, Role};
-use super::request::Request;
+use super::image::is_image;
+use super::library::Library;
 use crate::error::{Error, InFile, Result};
 use crate::files;
 use crate::mode::Choice;
@@ -14,8 +15,6 @@ use crate::suggest::did_you_mean;
 
 /// In order of preference, for a folder that has one model in several formats.
 const MODEL_EXTENSIONS: [&str; 4] = ["glb", "gltf", "fbx", "obj"];
-const IMAGE_EXTENSIONS: [&str; 12] =
-    ["png", "jpg", "jpeg", "webp", "bmp", "tga", "tif", "tiff", "exr", "dds", "ktx", "ktx2"];
 /// How many levels of subfolders, such as `source/` or `textures/`, are searched.
 const MAX_DEPTH: usize = 2;
 /// How many of a folder's models an error message lists.
@@ -28,8 +27,9 @@ pub enum Source {
 }
 
 impl Source {
-    pub fn of(request: &Request) -> Result<Self> {
-        let path = &request.scene;
+    pub fn of(library: &mut Library) -> Result<Self> {
+        let request = library.request;
+        let path = &library.unpack(&request.scene)?;
         if let Some(builtin) = request.builtin() {
             Ok(Self::Builtin(builtin))
         } else if path.is_dir() {
@@ -45,7 +45,7 @@ impl Source {
 
     /// The folder's one model, or its images if it has no model.
     fn in_folder(folder: &Path) -> Result<Self> {
-        let levels = files_by_depth(folder, is_model)?;
+        let levels = files_by_depth(folder, MAX_DEPTH, is_model)?;
         let Some(mut models) = levels.into_iter().find(|level| !level.is_empty()) else {
             return map_paths(folder).map(Self::Maps);
         };
@@ -71,16 +71,13 @@ pub fn is_model(path: &Path) -> bool {
     MODEL_EXTENSIONS.contains(&files::extension(path).as_str())
 }
 
-pub fn is_image(path: &Path) -> bool {
-    IMAGE_EXTENSIONS.contains(&files::extension(path).as_str())
-}
-
 fn unknown_scene(path: &Path) -> Error {
     let names: Vec<_> = Builtin::ALL.iter().map(|builtin| builtin.name()).collect();
     let list = names.join(", ");
     let hint = did_you_mean(&path.to_string_lossy(), &names);
     let cause = format!(
-        "not an .obj, .gltf, .glb or .fbx file, an image or a folder, nor one of {list}{hint}"
+        "not an .obj, .gltf, .glb or .fbx file, an image, a folder or a .zip, \
+         nor one of {list}{hint}"
     );
     if path.exists() {
         Error::file(path, cause)
@@ -95,7 +92,7 @@ pub fn map_paths(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let levels = files_by_depth(path, is_image)?;
+    let levels = files_by_depth(path, MAX_DEPTH, is_image)?;
     let first_level_with = |roles: [Role; 2]| {
         let has_role = |file: &PathBuf| {
             let name = names::parse(&names::words(file), 0);
@@ -111,12 +108,16 @@ pub fn map_paths(path: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The wanted files of a folder, then those of its subfolders, and so on. Each level is sorted.
-fn files_by_depth(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<Vec<PathBuf>>> {
+pub fn files_by_depth(
+    folder: &Path,
+    max_depth: usize,
+    is_wanted: fn(&Path) -> bool,
+) -> Result<Vec<Vec<PathBuf>>> {
     // The folder itself must be readable. An unreadable subfolder is skipped.
     fs::read_dir(folder).in_file(folder)?;
     let mut levels = Vec::new();
     let mut folders = vec![folder.to_owned()];
-    for _ in 0..=MAX_DEPTH {
+    for _ in 0..=max_depth {
         let listings = folders.iter().filter_map(|folder| fs::read_dir(folder).ok());
         let entries = listings.flatten().filter_map(io::Result::ok);
         let mut paths: Vec<_> =

@@ -184,3 +184,39 @@ fn both_forms_give_the_square_in_metres_with_y_up_and_its_embedded_map() {
             .contains("cut.fbx: it cannot be read as FBX")
     );
 }
+
+/// A binary file whose one record is a compressed array of `count` elements, made of `pattern`.
+fn with_array(name: &str, code: u8, count: u32, pattern: &[i32], repeats: usize) -> Vec<u8> {
+    let chunk: Vec<u8> = bytemuck::cast_slice(&pattern.repeat(1 << 16)).into();
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    for _ in 0..repeats >> 16 {
+        std::io::Write::write_all(&mut encoder, &chunk).unwrap();
+    }
+    let stored = encoder.finish().unwrap();
+    let words = |values: [u32; 3]| values.map(u32::to_le_bytes).concat();
+    let property = [&[code][..], &words([count, 1, stored.len() as u32]), &stored].concat();
+
+    let mut bytes = [&b"Kaydara FBX Binary  \0\x1a\0"[..], &7400u32.to_le_bytes()].concat();
+    let end = bytes.len() + 13 + name.len() + property.len();
+    bytes.extend(words([end as u32, 1, property.len() as u32]));
+    [&bytes[..], &[name.len() as u8], name.as_bytes(), &property, &[0; 13]].concat()
+}
+
+/// ufbx would call these files damaged, so the messages show that the limits were checked first.
+#[test]
+fn an_oversized_file_is_rejected_before_it_is_parsed() {
+    let folder = Folder::new();
+    let error = refusal(folder.write("a.fbx", with_array("Vertices", b'd', 1 << 30, &[0], 0)));
+    assert!(
+        error.contains("a.fbx: decompressed, its 8589934592 bytes are over the limit"),
+        "{error}"
+    );
+
+    // Each polygon of 100 corners has 98 triangles.
+    let mut polygon = [0; 100];
+    polygon[99] = !0;
+    let polygons = 1 << 19;
+    let bytes = with_array("PolygonVertexIndex", b'i', 100 * polygons as u32, &polygon, polygons);
+    let error = refusal(folder.write("a.fbx", bytes));
+    assert!(error.contains("a.fbx: 51380224 triangles are over the limit"), "{error}");
+}

@@ -21,7 +21,7 @@ fn key(name: &str, value: &str) -> Vec<u8> {
     entry
 }
 
-fn ktx2(format: u32, side: u32, descriptor: &[u8], keys: &[u8], level: &[u8]) -> Vec<u8> {
+pub fn ktx2(format: u32, side: u32, descriptor: &[u8], keys: &[u8], level: &[u8]) -> Vec<u8> {
     let [described, keyed, length] = [descriptor, keys, level].map(|part| part.len() as u32);
     let fields =
         [format, 1, side, side, 0, 0, 1, 1, 0, 104, described, 104 + described, keyed, 0, 0, 0, 0];
@@ -211,4 +211,73 @@ fn basis_data_cannot_claim_more_than_its_size() {
     file[101] = 1;
     let error = load::scene(&with_normals(Folder::new().write("vast.ktx2", file))).err().unwrap();
     assert!(error.to_string().contains("claims more bytes"), "{error}");
+}
+
+#[test]
+fn raw_heights_load_in_either_byte_order() {
+    let folder = Folder::new();
+    let wanted: Vec<u16> = (0..256).map(|index| 1000 + 211 * index).collect();
+    let bytes =
+        |order: fn(u16) -> [u8; 2]| wanted.iter().copied().flat_map(order).collect::<Vec<_>>();
+    for (name, bytes) in [("a.r16", bytes(u16::to_le_bytes)), ("b.RAW", bytes(u16::to_be_bytes))] {
+        assert_eq!(heights(&with_height(folder.write(name, bytes))), wanted, "{name}");
+    }
+    assert_eq!(
+        heights(&with_height(folder.write("c.raw", [0, 51, 102, 255]))),
+        [0, 13107, 26214, 65535]
+    );
+    assert!(
+        crate::support::refusal(folder.write("d.r16", [0; 12]))
+            .contains("d.r16: its 12 bytes are not a square")
+    );
+}
+
+/// The expected values follow the Khronos Data Format Specification.
+#[test]
+fn eac_and_astc_blocks_are_decoded() {
+    const EAC_R11_UNORM: u32 = 153;
+    const EAC_R11G11_SNORM: u32 = 156;
+    const ASTC_6X6_UNORM: u32 = 165;
+    let folder = Folder::new();
+    let file =
+        |format, side, blocks: &[u8]| folder.write("a.ktx2", ktx2(format, side, &[], &[], blocks));
+
+    // Base 100, multiplier 2 and table 0. The indices run down each column, from the highest bits.
+    // The first column has 7, 4, 0 and 3, whose modifiers are 14, 2, -3 and -15. The rest have 0.
+    let block = [100, 0x20, 0b1111_0000, 0b0011_0000, 0, 0, 0, 0];
+    let decoded = heights(&with_height(file(EAC_R11_UNORM, 4, &block)));
+    let eleven_bits = |index: usize| (f64::from(decoded[index]) * 2047.0 / 65535.0).round() as i32;
+    assert_eq!(
+        [0, 4, 8, 12, 1].map(eleven_bits),
+        [14, 2, -3, -15, -3].map(|modifier| 804 + 16 * modifier)
+    );
+
+    // With a multiplier of 0, a modifier counts once: x is (8 * 64 - 3) / 1023, and y its opposite.
+    let blocks =
+        [[64, 0, 0, 0, 0, 0, 0, 0], [(-63i8).cast_unsigned(), 0, 0, 0, 0, 0, 0, 0]].concat();
+    let kind = MapKind::Normal(Normals::Rgb8);
+    assert_eq!(
+        texture(&with_normals(file(EAC_R11G11_SNORM, 4, &blocks)), kind).levels[0][..2],
+        [191, 64]
+    );
+
+    // A void-extent block has one colour, in 16 bits per channel.
+    let void_extent = [0xFDFC, 0xFFFF, 0xFFFF, 0xFFFF, 0xC8C8, 0x8080, 0xE9E9, 0xFFFF_u16];
+    let path = file(ASTC_6X6_UNORM, 5, bytemuck::cast_slice(&void_extent));
+    assert_eq!(texture(&with_normals(path), kind).levels[0][..3], [200, 128, 233]);
+}
+
+#[test]
+fn any_mobile_block_decodes_without_a_crash() {
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(0);
+    // ETC2 in its three forms, EAC, and ASTC with the smallest and the largest blocks.
+    let formats =
+        [(147, 4, 8), (149, 4, 8), (151, 4, 16), (155, 4, 16), (157, 4, 16), (183, 12, 16)];
+    for (format, block_side, block_bytes) in formats {
+        let blocks: Vec<_> = (0..64 * 64 * block_bytes).map(|_| random.u8(..)).collect();
+        let side = 64 * block_side - 1;
+        let request = with_height(folder.write("a.ktx2", ktx2(format, side, &[], &[], &blocks)));
+        assert_eq!(heights(&request).len(), (side * side) as usize);
+    }
 }

@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod advice;
+mod archives;
 mod baking;
 mod benchmark;
 mod checking;
@@ -16,6 +17,7 @@ mod engines;
 mod examples;
 mod exporting;
 mod fbx_files;
+mod folders;
 mod gltf_extensions;
 mod gltf_files;
 mod half_floats;
@@ -26,6 +28,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod marcher_costs;
 mod model;
+mod model_textures;
 mod mutation;
 mod obj_files;
 mod other_languages;

@@ -98,6 +98,7 @@ fn damaged_compressed_and_posed_models() {
         ("skinned.glb", gltf_extensions::skinned().glb()),
         ("text.fbx", fbx_files::text()),
         ("binary.fbx", fbx_files::binary()),
+        ("model.zip", crate::archives::zipped(&[("a/quad.obj", QUAD.as_bytes())])),
     ] {
         hammer(&folder, name, &Request::new(folder.write(name, bytes)));
     }

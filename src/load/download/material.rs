@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use glam::{Vec3, Vec4};
 
-use super::choice::{Candidate, Chosen, choose, slope_votes};
+use super::candidate::{Candidate, Chosen};
+use super::choice::choose;
 use super::names::Role;
 use crate::error::Result;
 use crate::load::library::Library;
 use crate::load::request::{Channel, Convention, Request};
+use crate::mode::Choice;
 use crate::scene::{Grid, Map, Material, NormalMap, Slot, Wrap};
-use crate::slopes::{Orientation, Tally};
+use crate::slopes::{self, Orientation, Tally};
 
 /// Fills `material` from these images. It skips the slots for which the request names a file.
 pub fn material(
@@ -35,8 +37,12 @@ pub fn material(
         let is_depth = height.role == Role::Depth;
         let kind = if is_depth { "depth" } else { "height" };
         let bits = height.raster.bits_per_sample();
-        notes.used_as(&height, &format!("{kind} map ({bits} bits)"));
-        let map = library.height_with(&height.raster, Channel::Auto, is_depth);
+        let channel = match height.channel {
+            Channel::Auto => String::new(),
+            channel => format!(", in channel {}", channel.name()),
+        };
+        notes.used_as(&height, &format!("{kind} map ({bits} bits){channel}"));
+        let map = library.height_with(&height.raster, height.channel, is_depth);
         material.height = Some(Slot::new(map));
     }
     if let Some(normal) = normal
@@ -57,7 +63,7 @@ pub fn material(
             roughness,
             if roughness.role == Role::Gloss { "gloss map" } else { "roughness map" },
         );
-        let metal = if roughness.role == Role::Packed { None } else { metal.as_ref() };
+        let metal = if matches!(roughness.role, Role::Packed(_)) { None } else { metal.as_ref() };
         if let Some(metal) = metal {
             notes.used_as(metal, "metalness map");
         }
@@ -67,12 +73,6 @@ pub fn material(
     }
 
     library.notes.extend(notes.into_lines());
-    if material.normal_size().is_none()
-        && request.normal_map.is_none()
-        && request.height_map.is_none()
-    {
-        library.warn("there is no normal or height map, so the surface is flat");
-    }
     Ok(material)
 }
 
@@ -95,7 +95,10 @@ impl<'a> FileNotes<'a> {
     fn used_as(&mut self, image: &Candidate, description: &str) {
         let name = relative_name(Path::new(&image.raster.name), self.folder);
         self.unused.retain(|unused| *unused != name);
-        self.lines.push(format!("{name} is the {description}"));
+        self.lines.push(match &image.doubt {
+            Some(remedy) => format!("{name} is the {description}, by a guess; {remedy}"),
+            None => format!("{name} is the {description}"),
+        });
     }
 
     fn into_lines(mut self) -> Vec<String> {
@@ -124,7 +127,7 @@ impl Green {
         if is_given {
             return Self { convention: request.convention, reason: "(as requested)" };
         }
-        if let Some(convention) = normal.green {
+        if let Some(convention) = normal.name.green {
             return Self { convention, reason: "(detected from its name)" };
         }
         match detect_convention(normal.gl_normals(&request.normal_options), heights) {
@@ -140,7 +143,8 @@ impl Green {
 /// Finds the sign of green for which the slopes have less curl, or match the height map better.
 /// Returns `None` if there is no evidence, or if it conflicts.
 fn detect_convention(gl_normals: &NormalMap, heights: Option<&Grid<u16>>) -> Option<Convention> {
-    let blocks = slope_votes(gl_normals, heights);
+    let slope = |x, y| slopes::of_normal(gl_normals.grid.at(x, y, [Wrap::Clamp; 2]));
+    let blocks = slopes::blocks(gl_normals.grid.size, slope, heights);
     let fits_better = |first: usize, second: usize| {
         let by_curl = blocks.iter().map(|block| block.by_curl[first] - block.by_curl[second]);
         // A depth map negates both votes, so only their magnitudes count.
@@ -172,7 +176,10 @@ fn pack_metallic_roughness(roughness: &Candidate, metal: Option<&Candidate>) -> 
             None => 0.0,
         };
         let values = match role {
-            Role::Packed => texel.truncate(),
+            Role::Packed(packing) => {
+                let metalness = packing.metal.map_or(0.0, |channel| texel[channel]);
+                Vec3::new(1.0, texel[packing.roughness], metalness)
+            }
             Role::Gloss => Vec3::new(1.0, 1.0 - texel.x, metalness),
             _ => Vec3::new(1.0, texel.x, metalness),
         };

@@ -1,8 +1,9 @@
-//! Parses texture file names, as used by ambientCG, Poly Haven, Substance and Quixel.
+//! Parses texture file names, as used by ambientCG, Poly Haven, Substance, Quixel, Unreal and
+//! Minecraft resource packs.
 
 use std::path::Path;
 
-use crate::load::request::Convention;
+use crate::load::request::{Channel, Convention};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -16,14 +17,61 @@ pub enum Role {
     Roughness,
     Gloss,
     Metal,
-    /// Roughness in green and metal in blue.
-    Packed,
+    /// Several maps, whose channels the name gives.
+    Packed(Packing),
+    /// Several maps that are not rendered, of which one may be the heights.
+    Mask,
     /// A map that is not rendered, or a preview image.
     Other,
 }
 
-const WORDS: [(Role, &[&str]); 10] = [
-    (Role::Albedo, &["albedo", "basecolor", "color", "colour", "diffuse", "diff", "col", "bc"]),
+/// The channels of a packed image, from 0 for red to 3 for alpha.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Packing {
+    pub roughness: usize,
+    pub metal: Option<usize>,
+    pub height: Option<usize>,
+}
+
+impl Packing {
+    /// glTF's layout.
+    const ORM: Self = Self { roughness: 1, metal: Some(2), height: None };
+
+    /// Reads an abbreviation such as "rma", which has a letter for each channel.
+    fn of(word: &str) -> Option<Self> {
+        const ABBREVIATIONS: &str = "arm orm aorm armh ormh ormd rma rmo rmao rmah rmh \
+                                     mra mro mrao mrah mrh ord ordp ard orh";
+        ABBREVIATIONS.split(' ').find(|&known| known == word)?;
+        let letters = word.replace("ao", "o").replace("dp", "d");
+        Some(Self {
+            roughness: letters.find('r')?,
+            metal: letters.find('m'),
+            height: letters.find(['h', 'd']),
+        })
+    }
+}
+
+/// The channels, by their index.
+pub const CHANNELS: [Channel; 4] = [Channel::Red, Channel::Green, Channel::Blue, Channel::Alpha];
+
+/// How strongly a name with no role suggests the albedo. The content then decides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum AlbedoHint {
+    #[default]
+    None,
+    /// `_A` is the albedo if the image is in colour, and otherwise occlusion or alpha.
+    IfColored,
+    /// It is the material's name alone, as `brick` is beside `brick_normal`.
+    Bare,
+    /// `_D`, `_B` or `_C`. The first two are sometimes displacement and bump.
+    Letter,
+}
+
+const WORDS: [(Role, &[&str]); 11] = [
+    (
+        Role::Albedo,
+        &["albedo", "basecolor", "color", "colour", "diffuse", "diff", "col", "bc", "alb", "dif"],
+    ),
     (
         Role::Normal,
         &[
@@ -37,6 +85,8 @@ const WORDS: [(Role, &[&str]); 10] = [
             "nrm",
             "nml",
             "ddn",
+            "ddna",
+            "nh",
             "n",
         ],
     ),
@@ -46,18 +96,17 @@ const WORDS: [(Role, &[&str]); 10] = [
     (Role::Roughness, &["roughness", "rough"]),
     (Role::Gloss, &["gloss", "glossiness", "smoothness"]),
     (Role::Metal, &["metalness", "metallic", "metal"]),
-    (Role::Packed, &["arm", "orm", "occlusionroughnessmetallic", "metallicroughness"]),
+    (Role::Packed(Packing::ORM), &["occlusionroughnessmetallic", "metallicroughness"]),
+    (Role::Mask, &["mask", "masks", "packed", "specular", "spec"]),
     (
         Role::Other,
         &[
             "ao",
             "occlusion",
+            "occ",
             "cavity",
-            "specular",
-            "spec",
             "opacity",
             "alpha",
-            "mask",
             "emission",
             "emissive",
             "preview",
@@ -83,8 +132,10 @@ const QUALIFIERS: [&str; 9] = [
     "coat",
 ];
 
+/// These mark a finer map that an engine tiles over the main one.
+const DETAIL_WORDS: [&str; 3] = ["detail", "micro", "macro"];
 /// Words that do not help to tell one material from another.
-const FILLERS: [&str; 5] = ["base", "mixed", "ambient", "jpg", "png"];
+const FILLERS: [&str; 6] = ["base", "mixed", "ambient", "jpg", "png", "map"];
 /// A role's word of at least this length also matches at the end of a longer word.
 const MIN_SUFFIX_LENGTH: usize = 5;
 
@@ -95,12 +146,21 @@ pub struct Name {
     pub green: Option<Convention>,
     /// The words before the role, which tell one material from another.
     pub material: String,
+    /// How many words come before the role.
+    pub role_index: usize,
+    pub is_detail: bool,
+    pub albedo_hint: AlbedoHint,
 }
 
-/// Splits the file stem into lower-case words, at punctuation and at camelCase boundaries.
+/// The words of the file stem.
 pub fn words(path: &Path) -> Vec<String> {
+    split_words(&path.file_stem().unwrap_or_default().to_string_lossy())
+}
+
+/// Splits text into lower-case words, at punctuation and at camelCase boundaries.
+pub fn split_words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
-    for letter in path.file_stem().unwrap_or_default().to_string_lossy().chars() {
+    for letter in text.chars() {
         if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
             spaced.push(' ');
         }
@@ -119,6 +179,7 @@ fn role_of(word: &str) -> Option<Role> {
         return Some(Role::Other);
     }
     find_role(|known| bare == known)
+        .or_else(|| Packing::of(bare).map(Role::Packed))
         .or_else(|| find_role(|known| known.len() >= MIN_SUFFIX_LENGTH && bare.ends_with(known)))
 }
 
@@ -157,11 +218,62 @@ pub fn parse(words: &[String], shared: usize) -> Name {
         (word, _) if QUALIFIERS.contains(&word) => Role::Other,
         // Unity keeps smoothness in a metal map's alpha.
         ("metallic", Role::Gloss) => Role::Other,
-        ("metallic", Role::Roughness) | ("roughness", Role::Metal) => Role::Packed,
+        ("metallic", Role::Roughness) | ("roughness", Role::Metal) => Role::Packed(Packing::ORM),
         _ => role,
     };
-    let material = words[..index].iter().filter(|word| !is_filler(word)).cloned().collect();
-    Name { role: Some(role), green, material }
+    Name {
+        role: Some(role),
+        green,
+        material: material_of(&words[..index]),
+        role_index: index,
+        is_detail: words[shared..].iter().any(|word| is_detail_word(word)),
+        albedo_hint: AlbedoHint::None,
+    }
+}
+
+fn is_detail_word(word: &str) -> bool {
+    DETAIL_WORDS.iter().any(|detail| word.starts_with(detail))
+}
+
+pub fn material_of(words: &[String]) -> String {
+    words.iter().filter(|word| !is_filler(word) && !is_detail_word(word)).cloned().collect()
+}
+
+/// The name with its role and its green convention left out: `brick1k` for `brick_nor_gl_1k`.
+pub fn without_role(words: &[String], role_index: usize) -> String {
+    let mut text = String::new();
+    for (index, word) in words.iter().enumerate() {
+        if index == role_index {
+            // The role may end a longer word, as in "bricknormal".
+            let word = word.strip_suffix("map").unwrap_or(word);
+            let mut known = WORDS.iter().flat_map(|(_, known)| *known);
+            if !known.clone().any(|known| *known == word) {
+                let is_long = |known: &&&str| known.len() >= MIN_SUFFIX_LENGTH;
+                let start =
+                    known.by_ref().filter(is_long).find_map(|known| word.strip_suffix(known));
+                text += start.unwrap_or_default();
+            }
+        } else if word != "map" && convention_of(std::slice::from_ref(word)).is_none() {
+            text += word;
+        }
+    }
+    text
+}
+
+/// Reads a last word of one or two letters, as in Unreal's `T_Wall_D` or Minecraft's `stone_s`.
+pub fn parse_suffix(words: &[String]) -> Option<Name> {
+    let is_meaningful = |word: &String| !is_filler(word) && word.parse::<u32>().is_err();
+    let index = words.iter().rposition(is_meaningful).filter(|&index| index > 0)?;
+    let mut name = Name { material: material_of(&words[..index]), ..Name::default() };
+    match words[index].as_str() {
+        "d" | "b" | "c" => name.albedo_hint = AlbedoHint::Letter,
+        "a" => name.albedo_hint = AlbedoHint::IfColored,
+        "r" => name.role = Some(Role::Roughness),
+        "m" | "s" | "ms" | "sg" => name.role = Some(Role::Mask),
+        "e" | "o" | "mt" | "op" => name.role = Some(Role::Other),
+        _ => return None,
+    }
+    Some(name)
 }
 
 /// Whether one name is a prefix of the other, as "wall" is of "wall16bit". A suffix that is only a
@@ -178,6 +290,8 @@ mod tests {
     #[test]
     fn each_librarys_names_are_known() {
         use Convention::{Dx, Gl};
+        let packed =
+            |roughness, metal, height| Some(Role::Packed(Packing { roughness, metal, height }));
         for (file, role, green) in [
             ("Rock058_1K-JPG_NormalDX.jpg", Some(Role::Normal), Some(Dx)),
             ("Metal032_2K-PNG_Displacement.png", Some(Role::Height), None),
@@ -185,7 +299,10 @@ mod tests {
             ("Metal032.png", None, None),
             ("rough_plaster_nor_gl_4k.exr", Some(Role::Normal), Some(Gl)),
             ("rough_plaster_diff_4k.jpg", Some(Role::Albedo), None),
-            ("rough_plaster_arm_4k.jpg", Some(Role::Packed), None),
+            ("rough_plaster_arm_4k.jpg", Some(Role::Packed(Packing::ORM)), None),
+            ("T_Wall_RMA.tga", packed(0, Some(1), None), None),
+            ("T_Wall_MRAO.tga", packed(1, Some(0), None), None),
+            ("T_Wall_ORDp.tga", packed(1, None, Some(2)), None),
             ("Wall_Base_color.png", Some(Role::Albedo), None),
             ("Wall_Normal_OpenGL.png", Some(Role::Normal), Some(Gl)),
             ("Wall_Bent_Normal.png", Some(Role::Other), None),
@@ -193,7 +310,7 @@ mod tests {
             ("ab1cdef_4K_Bump.jpg", Some(Role::Bump), None),
             ("RockNormalDX.png", Some(Role::Normal), Some(Dx)),
             ("Wall_Normal_DirectX.png", Some(Role::Normal), Some(Dx)),
-            ("Wall_OcclusionRoughnessMetallic.png", Some(Role::Packed), None),
+            ("Wall_OcclusionRoughnessMetallic.png", Some(Role::Packed(Packing::ORM)), None),
             ("Wall_MetallicSmoothness.png", Some(Role::Other), None),
             ("Wall_Sheen_Color.png", Some(Role::Other), None),
             ("StoneHeightMap.tif", Some(Role::Height), None),

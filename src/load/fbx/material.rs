@@ -1,5 +1,6 @@
 //! FBX materials and their textures, whether embedded or in separate files.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -10,7 +11,8 @@ use crate::error::InFile;
 use crate::files;
 use crate::load::image::Raster;
 use crate::load::library::Library;
-use crate::load::locate::locate;
+use crate::load::locate::locate_image;
+use crate::load::normal_options::label;
 use crate::scene::{Map, Material, Sampling, Slot, Wrap};
 
 struct Texture<'a> {
@@ -18,15 +20,38 @@ struct Texture<'a> {
     raster: Rc<Raster>,
 }
 
+fn file_name(texture: &ufbx::Texture) -> String {
+    let names = [&texture.relative_filename, &texture.absolute_filename, &texture.filename];
+    let name = names.into_iter().find(|name| !name.is_empty()).unwrap_or(&texture.element.name);
+    name.replace('\\', "/")
+}
+
+fn texture_name(path: &Path, texture: &ufbx::Texture) -> String {
+    format!("{} ({})", path.display(), file_name(texture))
+}
+
+/// Lists the textures that no drawn material has opened, each with its slot if it has one.
+pub fn report_unused_textures(path: &Path, file: &ufbx::Scene, library: &mut Library) {
+    let mut slots = HashMap::new();
+    for used in file.materials.iter().flat_map(|material| &material.textures) {
+        for texture in &used.texture.file_textures {
+            slots.insert(texture.element.typed_id, &used.material_prop);
+        }
+    }
+    for texture in file.textures.iter().filter(|texture| texture.type_ == ufbx::TextureType::File) {
+        if !library.has_model_texture(&texture_name(path, texture)) {
+            let slot = slots.get(&texture.element.typed_id).map_or("no slot", |slot| slot.as_ref());
+            library.leave_out_texture(format!("{} ({slot})", label(&file_name(texture))));
+        }
+    }
+}
+
 impl<'a> Texture<'a> {
     fn open(path: &Path, map: &'a ufbx::MaterialMap, library: &mut Library) -> Option<Self> {
         let source: &ufbx::Texture = map.texture.as_ref()?.file_textures.first()?;
-        let names = [&source.relative_filename, &source.absolute_filename, &source.filename];
-        let file_name =
-            names.into_iter().find(|name| !name.is_empty()).unwrap_or(&source.element.name);
-        let name = format!("{} ({})", path.display(), file_name.replace('\\', "/"));
+        let name = texture_name(path, source);
         let raster = library.model_texture(&name, || match &*source.content {
-            [] => Raster::open(&locate(files::folder_of(path), file_name)?),
+            [] => Raster::open(&locate_image(files::folder_of(path), &file_name(source))?),
             bytes => Raster::decode(&name, bytes).in_file(&PathBuf::from(&name)),
         })?;
         Some(Self { source, raster })
@@ -96,10 +121,14 @@ fn add_normal_and_height(
             SourceSlot::Bump => library.is_bump_a_normal_map(raster),
             SourceSlot::Other => library.is_normal_map(raster),
         };
-        if is_normal_map {
-            material.normal.get_or_insert_with(|| texture.slot(library.normal(raster)));
+        let taken_by = if is_normal_map {
+            &material.normal.get_or_insert_with(|| texture.slot(library.normal(raster))).image.name
         } else {
-            material.height.get_or_insert_with(|| texture.slot(library.height(raster)));
+            &material.height.get_or_insert_with(|| texture.slot(library.height(raster))).image.name
+        };
+        if label(taken_by) != label(&raster.name) {
+            let kind = if is_normal_map { "normal" } else { "height" };
+            library.leave_out_texture(format!("{} (a second {kind} map)", label(&raster.name)));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod material;
 mod mesh;
+mod size;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
@@ -12,7 +13,7 @@ use super::repair::Smoothing;
 use crate::error::{InFile, Result};
 use crate::scene::{Mesh, Scene};
 use crate::{files, limits};
-use material::material;
+use material::{material, report_unused_textures};
 use mesh::{part, uv_set};
 
 pub fn load(path: &Path, library: &mut Library) -> Result<Scene> {
@@ -39,6 +40,7 @@ fn parse(bytes: &[u8]) -> Result<ufbx::SceneRoot, String> {
 }
 
 fn read(path: &Path, bytes: &[u8], library: &mut Library) -> Result<Scene, String> {
+    size::check(bytes)?;
     let file = parse(bytes)?;
     let mut drawn = Vec::new();
     for node in &file.nodes {
@@ -78,6 +80,7 @@ fn read(path: &Path, bytes: &[u8], library: &mut Library) -> Result<Scene, Strin
             assembly.add(Mesh { material: material_index, ..part }, Smoothing::ByAngle, library);
         }
     }
+    report_unused_textures(path, &file, library);
     assembly.into_scene(path, library)
 }
 

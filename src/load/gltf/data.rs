@@ -59,7 +59,7 @@ impl<'a> Data<'a> {
     }
 
     /// Only data URIs and local files: nothing is fetched.
-    pub fn resolve(&self, uri: &str) -> Result<Source> {
+    pub fn resolve(&self, uri: &str, locate: fn(&Path, &str) -> Result<PathBuf>) -> Result<Source> {
         if let Some(inline) = uri.strip_prefix("data:") {
             return decode_data_uri(inline).map(Source::Inline).in_file(self.path);
         }
@@ -83,7 +83,7 @@ impl<'a> Data<'a> {
             let chunk = self.glb_chunk.ok_or("it has no URI, and there is no GLB chunk")?;
             return Ok(Cow::Borrowed(chunk));
         };
-        let bytes = self.resolve(uri).and_then(|source| match source {
+        let bytes = self.resolve(uri, locate).and_then(|source| match source {
             Source::Inline(bytes) => Ok(bytes),
             Source::File(path) => files::read(&path),
         });

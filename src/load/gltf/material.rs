@@ -18,6 +18,7 @@ use super::lookup::item;
 use crate::error::{InFile, Result};
 use crate::load::image::Raster;
 use crate::load::library::Library;
+use crate::load::locate::locate_image;
 use crate::scene::{Map, Material, Sampling, Slot, Wrap};
 
 /// Bounds a normal map's strength, so that a scaled normal stays finite.
@@ -172,7 +173,7 @@ impl TextureUse {
         let set = transform.as_ref().and_then(|transform| transform.tex_coord).unwrap_or(set);
         let transform = transform.map_or(Affine2::IDENTITY, uv_transform);
         let image = image_of(data, texture)?;
-        let name = format!("{} (image {})", data.path.display(), image.value());
+        let name = image_name(data, image);
         let raster = library.model_texture(&name, || open_image(data, image, &name));
         Ok(raster.map(|raster| Self { raster, sampling, transform, set }))
     }
@@ -219,6 +220,43 @@ fn image_of(data: &Data, texture: &Texture) -> Result<Index<json::Image>, String
     Ok(image)
 }
 
+fn image_name(data: &Data, image: Index<json::Image>) -> String {
+    format!("{} (image {})", data.path.display(), image.value())
+}
+
+/// The indices of the textures that a material names, in its extensions too.
+fn named_textures(value: &serde_json::Value) -> Vec<usize> {
+    let mut indices = Vec::new();
+    for (key, member) in value.as_object().into_iter().flatten() {
+        match member["index"].as_u64() {
+            Some(index) if key.ends_with("Texture") => indices.push(index as usize),
+            _ => indices.extend(named_textures(member)),
+        }
+    }
+    indices
+}
+
+/// Lists the textures that the drawn materials name, and that none of them has opened.
+pub fn report_unused_textures(
+    data: &Data,
+    drawn: impl Iterator<Item = usize>,
+    library: &mut Library,
+) {
+    let materials =
+        drawn.filter_map(|index| serde_json::to_value(&data.root.materials[index]).ok());
+    let indices = materials.flat_map(|material| named_textures(&material));
+    for texture in indices.filter_map(|index| data.root.textures.get(index)) {
+        if let Ok(index) = image_of(data, texture)
+            && let Some(image) = data.root.images.get(index.value())
+            && !library.has_model_texture(&image_name(data, index))
+        {
+            let file = image.uri.as_ref().filter(|uri| !uri.starts_with("data:"));
+            let name = file.or(image.name.as_ref()).cloned();
+            library.leave_out_texture(name.unwrap_or_else(|| format!("image {}", index.value())));
+        }
+    }
+}
+
 /// `name` stands for the image in messages, unless it is a separate file.
 fn open_image(data: &Data, index: Index<json::Image>, name: &str) -> Result<Raster> {
     let label = Path::new(name);
@@ -228,7 +266,7 @@ fn open_image(data: &Data, index: Index<json::Image>, name: &str) -> Result<Rast
         return Raster::decode(name, bytes).in_file(label);
     }
     let uri = image.uri.as_ref().ok_or("it has no data").in_file(label)?;
-    match data.resolve(uri)? {
+    match data.resolve(uri, locate_image)? {
         Source::Inline(bytes) => Raster::decode(name, &bytes).in_file(label),
         Source::File(path) => Raster::open(&path),
     }

@@ -89,6 +89,7 @@ fn read(path: &Path, bytes: &[u8], library: &mut Library) -> Result<Scene, Strin
         let smoothing = if has_normals { Smoothing::ByAngle } else { Smoothing::Flat };
         assembly.add(Mesh { material: material.index, ..mesh }, smoothing, library);
     }
+    material::report_unused_textures(&data, materials.into_keys().flatten(), library);
     assembly.into_scene(path, library)
 }
 

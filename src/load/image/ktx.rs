@@ -8,6 +8,7 @@ use ktx2::SupercompressionScheme as Scheme;
 
 use super::arrange::Flip;
 use super::blocks::{NOT_2D, decode_levels, level_bytes};
+use super::etc::EtcFormat;
 use super::ktx_formats::{COMPRESSED, LUMINANCE_ALPHA, gl_format, vulkan_format};
 use super::{Raster, Samples};
 use crate::files::part;
@@ -31,20 +32,25 @@ pub fn version_2(bytes: &[u8]) -> Result<Raster, String> {
     let index_entry = |level: u32| {
         index.as_chunks().0.get(level as usize).map(ktx2::LevelIndex::from_bytes).ok_or(TRUNCATED)
     };
+    let read_level = |level: u32, expected_bytes: usize| {
+        let entry = index_entry(level)?;
+        let stored = part(bytes, entry.byte_offset, entry.byte_length).ok_or(TRUNCATED)?;
+        match inflate(stored, header.supercompression_scheme, expected_bytes)? {
+            Some(data) if data.len() == expected_bytes => Ok(data),
+            _ => Err(format!("mip level {level} of the KTX2 file is damaged")),
+        }
+    };
     let mut raster = match header.format {
         None => transcode_basis(bytes, size, index_entry(0)?.uncompressed_byte_length)?,
+        Some(format) if let Some(etc) = EtcFormat::of(format) => {
+            etc.decode(size, &read_level(0, etc.level_bytes(size))?)
+        }
         Some(format) => {
             let format = vulkan_format(format)
                 .ok_or_else(|| format!("the KTX2 format {format:?} is not supported"))?;
             let mut levels = Vec::new();
             for level in 0..header.level_count.clamp(1, size.level_count()) {
-                let entry = index_entry(level)?;
-                let stored = part(bytes, entry.byte_offset, entry.byte_length).ok_or(TRUNCATED)?;
-                let expected_bytes = level_bytes(format, size.level(level));
-                match inflate(stored, header.supercompression_scheme, expected_bytes)? {
-                    Some(data) if data.len() == expected_bytes => levels.push(data),
-                    _ => return Err(format!("mip level {level} of the KTX2 file is damaged")),
-                }
+                levels.push(read_level(level, level_bytes(format, size.level(level)))?);
             }
             decode_levels(format, size, levels)?
         }

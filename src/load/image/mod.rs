@@ -5,10 +5,12 @@ mod blocks;
 mod common;
 mod convert;
 mod deep_tiff;
+mod etc;
 mod exr;
 mod ktx;
 mod ktx_formats;
 mod masked;
+mod raw;
 mod survey;
 
 use std::path::Path;
@@ -19,6 +21,16 @@ use crate::error::{InFile, Result};
 use crate::files;
 use crate::scene::{Size, Texture, TextureFormat};
 pub use convert::flip_green;
+pub use raw::RAW_EXTENSIONS;
+
+pub const IMAGE_EXTENSIONS: [&str; 14] = [
+    "png", "jpg", "jpeg", "webp", "bmp", "tga", "tif", "tiff", "exr", "dds", "ktx", "ktx2", "r16",
+    "raw",
+];
+
+pub fn is_image(path: &Path) -> bool {
+    IMAGE_EXTENSIONS.contains(&files::extension(path).as_str())
+}
 
 pub enum Samples {
     U8(Vec<u8>),
@@ -46,10 +58,14 @@ impl Raster {
         Self::decode(&path.display().to_string(), &files::read(path)?).in_file(path)
     }
 
-    /// Detects the format from the content, except for TGA, which has no signature.
+    /// Detects the format from the content, except for TGA and raw heights, which have no
+    /// signature.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, String> {
+        // The name of an embedded image ends with a bracket.
+        let extension = files::extension(Path::new(name.trim_end_matches(')')));
         let mut raster = match bytes {
             [] => Err("the file is empty".into()),
+            _ if RAW_EXTENSIONS.contains(&extension.as_str()) => raw::decode(bytes),
             [b'D', b'D', b'S', b' ', ..] => blocks::dds(bytes),
             [0xAB, b'K', b'T', b'X', b' ', b'2', ..] => ktx::version_2(bytes),
             [0xAB, b'K', b'T', b'X', ..] => ktx::version_1(bytes),
@@ -60,11 +76,7 @@ impl Raster {
             [b'I', b'I', ..] | [b'M', b'M', ..] if let Some(raster) = deep_tiff::decode(bytes) => {
                 raster
             }
-            _ => {
-                // The name of an embedded image ends with a bracket.
-                let extension = files::extension(Path::new(name.trim_end_matches(')')));
-                common::decode(bytes, extension == "tga")
-            }
+            _ => common::decode(bytes, extension == "tga"),
         }?;
         raster.name = name.to_owned();
         Ok(raster)

@@ -1,6 +1,6 @@
 //! Guesses what kind of map a raster is, from a scattered sample of its texels.
 
-use glam::{Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{Raster, Samples};
 use crate::scene::Channels;
@@ -12,7 +12,9 @@ const EQUAL_TOLERANCE: f32 = 0.04;
 
 const RED: usize = 0;
 const GREEN: usize = 1;
+const BLUE: usize = 2;
 const ALPHA: usize = 3;
+const COLOR_PAIRS: [[usize; 2]; 3] = [[RED, GREEN], [RED, BLUE], [GREEN, BLUE]];
 
 /// Statistics of the sampled texels.
 pub struct Survey {
@@ -37,6 +39,26 @@ impl Survey {
     fn nearly_all(&self, test: impl Fn(Vec4) -> bool) -> bool {
         let passed = self.non_black.iter().filter(|&&texel| test(texel)).count();
         passed * 10 > self.non_black.len() * 9
+    }
+
+    /// The standard deviations of two channels, and their correlation. White texels are ignored,
+    /// since they too may fill the gaps of an atlas.
+    fn spread(&self, [a, b]: [usize; 2]) -> (Vec2, f32) {
+        let is_white = |texel: &&Vec4| texel.xyz().min_element() > 1.0 - ZERO_TOLERANCE;
+        let not_white = self.non_black.iter().filter(|texel| !is_white(texel));
+        let pairs: Vec<_> = not_white.map(|texel| Vec2::new(texel[a], texel[b])).collect();
+        let count = pairs.len().max(1) as f32;
+        let mean = pairs.iter().sum::<Vec2>() / count;
+        let offsets = || pairs.iter().map(|&pair| pair - mean);
+        let deviations =
+            (offsets().map(|offset| offset * offset).sum::<Vec2>() / count).map(f32::sqrt);
+        let covariance = offsets().map(Vec2::element_product).sum::<f32>() / count;
+        (deviations, covariance / deviations.element_product().max(1e-6))
+    }
+
+    /// Whether the three channels rise and fall together, as in a photograph. A normal's do not.
+    fn varies_in_brightness(&self) -> bool {
+        COLOR_PAIRS.iter().all(|&pair| self.spread(pair).1 > 0.7)
     }
 
     /// The channel layout, assuming that this is a normal map.
@@ -72,14 +94,17 @@ impl Survey {
 
         let decode = |texel: Vec4| texel.xyz() * 2.0 - 1.0;
         let mean = decode(self.mean);
-        let is_tilted_normal = mean.z > 0.3 && (mean.length() - 1.0).abs() < 0.1;
+        // A pale colour decodes to a unit vector too, near the diagonal.
+        let is_pale = mean.min_element() > 0.35;
+        let is_tilted_normal = mean.z > 0.3 && (mean.length() - 1.0).abs() < 0.1 && !is_pale;
 
         // Unit vectors around any one axis: a normal map whose channels may be out of order.
         let is_along_an_axis = mean.abs().element_sum() < 1.3 * mean.abs().max_element();
         let is_swizzled =
             is_along_an_axis && self.nearly_all(|texel| (decode(texel).length() - 1.0).abs() < 0.2);
 
-        is_bluish || is_tilted_normal || is_swizzled || self.is_signed
+        self.is_signed
+            || ((is_bluish || is_tilted_normal || is_swizzled) && !self.varies_in_brightness())
     }
 }
 
@@ -107,6 +132,28 @@ impl Raster {
     pub fn is_uniform(&self) -> bool {
         let survey = self.survey();
         survey.min == survey.max
+    }
+
+    /// Channels count from 0 for red to 3 for alpha.
+    pub fn varies_in(&self, channel: usize) -> bool {
+        !self.survey().is_constant(channel)
+    }
+
+    /// Whether alpha holds a map of its own: it is neither constant nor part of a normal.
+    pub fn has_spare_alpha(&self) -> bool {
+        let survey = self.survey();
+        let is_in_normal = survey.packing().picks().any(|pick| pick.channel == ALPHA);
+        !survey.is_constant(ALPHA) && !is_in_normal
+    }
+
+    /// Whether two channels vary widely and independently, as separate maps do and colours seldom
+    /// do.
+    pub fn is_packed_mask(&self) -> bool {
+        let survey = self.survey();
+        COLOR_PAIRS.iter().any(|&pair| {
+            let (deviations, correlation) = survey.spread(pair);
+            deviations.min_element() > 0.1 && correlation < 0.2
+        })
     }
 
     /// Whether at most 1% of the sampled texels are coloured.

@@ -12,7 +12,8 @@ use super::texture_options::TextureStatement;
 use crate::files;
 use crate::load::image::Raster;
 use crate::load::library::Library;
-use crate::load::locate::locate;
+use crate::load::locate::{locate, locate_image};
+use crate::load::normal_options::label;
 use crate::load::text::{Text, before_comment, words};
 use crate::scene::{HeightScaleSource, Map, Material, Sampling, Slot, Wrap};
 
@@ -25,10 +26,17 @@ struct Definition {
     has_roughness: bool,
     has_alpha_map: bool,
     left_out: Vec<&'static str>,
+    /// Every texture statement, whether it is supported or not.
+    named_textures: Vec<NamedTexture>,
     albedo: Option<TextureStatement>,
     normal: Option<TextureStatement>,
     bump: Option<TextureStatement>,
     height: Option<TextureStatement>,
+}
+
+struct NamedTexture {
+    keyword: String,
+    file: String,
 }
 
 /// One material for each of `names`. `mtllibs` holds the argument of each `mtllib` statement.
@@ -166,6 +174,12 @@ impl Definition {
                 *slot = Some(statement);
             }
         };
+        let is_texture = keyword.starts_with("map_")
+            || matches!(keyword, "norm" | "bump" | "disp" | "decal" | "refl");
+        if is_texture && let Some(statement) = TextureStatement::parse(rest) {
+            self.named_textures
+                .push(NamedTexture { keyword: keyword.into(), file: statement.name });
+        }
         let material = &mut self.material;
         match keyword {
             "kd" => material.base_color = color()?.clamp(Vec3::ZERO, Vec3::ONE).extend(1.0),
@@ -203,8 +217,23 @@ impl Definition {
     ) -> Option<Texture<'a>> {
         let statement = statement.as_ref()?;
         let key = self.folder.join(&statement.name);
-        let open = || Raster::open(&locate(&self.folder, &statement.name)?);
+        let open = || Raster::open(&locate_image(&self.folder, &statement.name)?);
         Some(Texture { statement, raster: library.model_texture(&key.to_string_lossy(), open)? })
+    }
+
+    /// Lists the named textures that are neither the albedo nor one of `used`. One that failed to
+    /// load has had its own warning.
+    fn report_unused(&self, used: [&Option<Texture>; 2], library: &mut Library) {
+        let mut files: Vec<_> =
+            used.into_iter().flatten().map(|used| &used.statement.name).collect();
+        files.extend(self.albedo.as_ref().map(|albedo| &albedo.name));
+        for NamedTexture { keyword, file } in &self.named_textures {
+            let has_failed = library.has_failed(&self.folder.join(file).to_string_lossy());
+            if !files.contains(&file) && !has_failed {
+                library
+                    .leave_out_texture(format!("{} ({keyword})", label(&file.replace('\\', "/"))));
+            }
+        }
     }
 
     fn load(&self, library: &mut Library) -> Material {
@@ -240,6 +269,7 @@ impl Definition {
         for feature in &self.left_out {
             library.leave_out(feature);
         }
+        self.report_unused([&normal, &height], library);
         if let Some(normal) = normal {
             material.normal_scale = normal.statement.multiplier;
             material.normal = Some(normal.slot(library.normal(&normal.raster)));

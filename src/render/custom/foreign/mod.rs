@@ -5,8 +5,8 @@
 //!
 //! 1. `signature` finds its types, from what relievo passes to it.
 //! 2. `interface` lays its values out as the inputs and outputs of a fragment shader.
-//! 3. `hlsl` or `wgsl` appends such a shader to the user's code, and has a compiler write it as
-//! GLSL. 4. `function` turns that shader's `main` back into a function.
+//! 3. `hlsl` or `wgsl` appends such a shader to the user's code, and has it written as GLSL.
+//! 4. `function` turns that shader's `main` back into a function.
 
 mod function;
 mod hlsl;
