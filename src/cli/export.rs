@@ -97,7 +97,7 @@ impl Export {
         let mode = Mode { normals: Normals::Rgb8, ..list[0] };
 
         let material = scene.material_of(scene.main_mesh());
-        let mut warnings = engine::warnings(material, &settings.surface);
+        let mut warnings = engine::warnings(engine, material, &settings.surface);
         if scene.materials.len() > 1 {
             let name = &material.name;
             warnings.push(format!("only '{name}', the largest mesh's material, is exported"));

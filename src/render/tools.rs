@@ -44,8 +44,8 @@ impl Workspace {
         tempfile::tempdir().in_file(&env::temp_dir()).map(Self)
     }
 
-    pub fn write(&self, name: &str, text: &str) -> Result<()> {
-        fs::write(self.0.path().join(name), text).in_file(self.0.path())
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
+        fs::write(self.0.path().join(name), contents).in_file(self.0.path())
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {

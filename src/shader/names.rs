@@ -162,6 +162,30 @@ pub fn declared(code: &str) -> BTreeSet<String> {
     names
 }
 
+/// The global variables of comment-free HLSL or WGSL, even if a macro such as `TEXTURE2D(name);`
+/// declares them. Some other names may be among them.
+#[allow(dead_code, reason = "build.rs compiles only GLSL")]
+pub fn globals(code: &str) -> BTreeSet<&str> {
+    let tokens = tokens_outside_directives(code);
+    let mut names = BTreeSet::new();
+    let mut depth = 0usize;
+    for (index, &token) in tokens.iter().enumerate() {
+        match (token, depth, &tokens[index + 1..]) {
+            ("(", 0, [name, ")", ";", ..]) => {
+                names.insert(*name);
+                depth += 1;
+            }
+            ("(" | "{", ..) => depth += 1,
+            (")" | "}", ..) => depth = depth.saturating_sub(1),
+            (name, 0, [";" | ":" | "," | "=", ..]) => {
+                names.insert(name);
+            }
+            _ => {}
+        }
+    }
+    names
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -54,10 +54,17 @@ pub struct UserFile {
 /// Inlines includes into the texts of a [`UserFile`].
 struct Inliner<'a> {
     file: &'a mut UserFile,
+    /// It keeps the include guards of one stage's files apart.
+    kind: Kind,
     /// The canonical paths of the files that are being read, the outermost first.
     include_stack: Vec<PathBuf>,
-    /// The files that have `#pragma once`, which glslc does not support.
+    /// The files that have `#pragma once`, which glslc does not support. Each gets an include guard
+    /// with its index here.
+    guarded: Vec<PathBuf>,
+    /// Those of them that were included outside any `#if`, and so need never be inlined again.
     included_once: Vec<PathBuf>,
+    /// How many of the user's `#if` directives are open.
+    open_conditions: usize,
     line_count: usize,
 }
 
@@ -86,7 +93,7 @@ impl UserFile {
             text: String::new(),
             marked_text: String::new(),
         };
-        Inliner::new(&mut file).inline(path, &text)?;
+        Inliner::new(&mut file, kind).inline(path, &text)?;
         file.find_names();
 
         if !file.has_header {
@@ -152,8 +159,16 @@ impl UserFile {
 }
 
 impl<'a> Inliner<'a> {
-    fn new(file: &'a mut UserFile) -> Self {
-        Self { file, include_stack: Vec::new(), included_once: Vec::new(), line_count: 0 }
+    fn new(file: &'a mut UserFile, kind: Kind) -> Self {
+        Self {
+            file,
+            kind,
+            include_stack: Vec::new(),
+            guarded: Vec::new(),
+            included_once: Vec::new(),
+            open_conditions: 0,
+            line_count: 0,
+        }
     }
 
     fn add(&mut self, line: &str) {
@@ -178,15 +193,26 @@ impl<'a> Inliner<'a> {
         }
         self.include_stack.push(path.canonicalize().in_file(path)?);
         self.mark(path, 1);
+        let conditions_before = self.open_conditions;
+        let mut has_guard = false;
         let code = names::without_comments(text);
         let code_lines = code.lines().chain(iter::repeat(""));
         for ((line, code), number) in text.lines().zip(code_lines).zip(1..) {
-            match parse_directive(code) {
+            let directive = parse_directive(code);
+            match directive {
+                Some(("if" | "ifdef" | "ifndef", _)) => self.open_conditions += 1,
+                Some(("endif", _)) => self.open_conditions = self.open_conditions.saturating_sub(1),
+                _ => {}
+            }
+            match directive {
                 // The stage already has a `#version`.
                 Some(("version", _)) => self.add(""),
                 Some(("pragma", "once")) => {
-                    self.included_once.extend(self.include_stack.last().cloned());
-                    self.add("");
+                    if self.open_conditions == conditions_before && !has_guard {
+                        self.open_guard();
+                        has_guard = true;
+                    }
+                    self.mark(path, number + 1);
                 }
                 Some(("include", name)) => {
                     self.include(path, name.trim_matches(['"', '<', '>']), line)?;
@@ -200,8 +226,26 @@ impl<'a> Inliner<'a> {
                 _ => self.add(line),
             }
         }
+        if has_guard {
+            self.add("#endif");
+        }
         self.include_stack.pop();
         Ok(())
+    }
+
+    /// Starts the include guard of the file that is being read. Skipping the file is not enough,
+    /// since its first inclusion may lie in a branch that is not taken.
+    fn open_guard(&mut self) {
+        let path = self.include_stack.last().cloned().unwrap_or_default();
+        if self.open_conditions == 0 {
+            self.included_once.push(path.clone());
+        }
+        let index = self.guarded.iter().position(|known| *known == path).unwrap_or_else(|| {
+            self.guarded.push(path);
+            self.guarded.len() - 1
+        });
+        let name = format!("RELIEVO_ONCE_{:?}_{index}", self.kind);
+        self.add(&format!("#ifndef {name}\n#define {name}"));
     }
 
     /// Whether a file has `#pragma once` or includes itself. In the second case it must have an

@@ -264,3 +264,34 @@ fn custom_shading_lights_every_mode_and_changes_no_error() {
         &["world-space"],
     );
 }
+
+#[test]
+fn engine_code_keeps_its_meaning() {
+    let folder = Folder::new();
+    // HLSL's remainder has the sign of the dividend.
+    folder.write(
+        "twin.glsl",
+        parallax("glsl", "(height - mid) - 0.25 * trunc((height - mid) / 0.25)"),
+    );
+    folder.ok(&format!("render {SMALL} --custom-parallax twin.glsl -o twin.png"));
+    folder.write("once.hlsl", "#pragma once\nstatic const float PERIOD = 0.25;\n");
+    folder.write("my-period.slang", "public float period() { return PERIOD; }\n");
+
+    let own_texture = "#define TEXTURE2D(name) Texture2D name\nTEXTURE2D(_Height);\nSamplerState sampler_Height;\n";
+    let includes = "#ifdef NEVER\n#include \"once.hlsl\"\n#endif\n#include \"once.hlsl\"\n#include \"once.hlsl\"\n";
+    let of_own = "fmod(_Height.SampleLevel(sampler_Height, uv, lod).x - mid, 0.25)";
+    let wgsl_head = "#ifdef NEVER\n#if A == 1\n#else if B\n#endif\n#endif\n#define UNUSED word\nconst w = array(1.0, 1.0);\n\
+                     @group(0) @binding(0) var own: texture_2d<f32>;\n";
+    let wgsl_rise = "(textureSampleLevel(own, own_sampler, uv, lod).x - mid) % #{PERIOD} * w[i32(height)] * vec4f(1.0).w";
+    for (name, head, rise, flags) in [
+        ("a.hlsl", includes, "fmod(height - mid, PERIOD)", ""),
+        ("b.hlsl", own_texture, of_own, "--texture _Height=height_map"),
+        ("c.slang", "import my_period;\n", "fmod(height - mid, period())", "--define PERIOD=0.25"),
+        ("d.wgsl", wgsl_head, wgsl_rise, "--define PERIOD=0.25 --texture own=height_map"),
+    ] {
+        folder.write(name, head.to_owned() + &parallax(&name[2..], rise));
+        folder.ok(&format!("render {SMALL} --custom-parallax {name} {flags} -o mine.png"));
+        assert!(largest_difference(&folder, "twin.png", "mine.png") <= 1, "{name}");
+    }
+    folder.fails("render --custom-parallax b.hlsl -o a.png", 1, &["the resource '_Height'"]);
+}

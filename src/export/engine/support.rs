@@ -5,8 +5,9 @@ use glam::Affine2;
 use super::Engine;
 use crate::error::{Error, Result};
 use crate::mode::{Choice, Displace, Frame, Mode, Normals, Parallax, Pipeline, Shadow};
-use crate::scene::{Material, Surface};
+use crate::scene::{Material, Surface, Wrap};
 use crate::shader::library;
+use crate::tables::maps::MAPS;
 
 /// Why a tangent frame is not exported, and the one to use instead.
 fn frame_obstacle(frame: Frame) -> Option<(&'static str, Frame)> {
@@ -91,7 +92,7 @@ pub fn check(engine: Engine, mode: &Mode, default: &Mode, has_custom_shading: bo
 }
 
 /// What the material or the flags ask for, and the engine's material leaves out.
-pub fn warnings(material: &Material, surface: &Surface) -> Vec<String> {
+pub fn warnings(engine: Engine, material: &Material, surface: &Surface) -> Vec<String> {
     let mut left_out = Vec::new();
     let color_maps = [&material.albedo, &material.metal_rough];
     if color_maps
@@ -104,6 +105,11 @@ pub fn warnings(material: &Material, surface: &Surface) -> Vec<String> {
     let matrix = material.applied_uv_transform.matrix2;
     if matrix.x_axis.y != 0.0 || matrix.y_axis.x != 0.0 {
         left_out.push("the rotation of the UVs");
+    }
+    let is_plain = |wrap| wrap == [Wrap::Repeat; 2] || wrap == [Wrap::Clamp; 2];
+    if engine == Engine::Godot && !MAPS.iter().all(|row| is_plain(row.sampling(material).wrap)) {
+        left_out
+            .push("a mirrored wrap mode, or one that differs between u and v; it repeats instead");
     }
     if surface.uv_wobble != 0.0 || surface.scroll != glam::Vec2::ZERO {
         left_out.push("--scroll and --uv-wobble");

@@ -270,6 +270,10 @@ impl CustomShaders {
         let mut hasher = Xxh3::new();
         for file in self.all_files() {
             hasher.update(file.source.text.as_bytes());
+            // These also cover the modules that it imports.
+            for translation in &file.translations {
+                hasher.update(translation.glsl.text.as_bytes());
+            }
         }
         for define in &self.request.defines {
             hasher.update(format!("{}\n", define.name).as_bytes());

@@ -52,7 +52,6 @@ impl CustomShaders {
         for file in self.all_files() {
             let mut combinations = Vec::new();
             if file.source.language != SourceLanguage::Glsl {
-                foreign::note_imports(&file.source);
                 combinations = self.macro_combinations(file);
             }
             let outcomes: Vec<_> =
@@ -114,8 +113,9 @@ impl CustomShaders {
             let mut source = UserFile::read(path, kind)?;
             self.apply_conventions(&mut source.technique);
             if source.language != SourceLanguage::Glsl {
-                // A translation is always in 32 bits.
+                // No 16-bit type is passed to a translated function.
                 source.technique.half_call = None;
+                source.names.used.extend(foreign::names_in_imports(&source));
             }
             let needs_label = kind != Kind::Shading && (paths.len() > 1 || source.has_header);
             let label = needs_label.then(|| unique_label(path, &files));

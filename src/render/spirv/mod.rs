@@ -81,6 +81,17 @@ impl Module {
         self
     }
 
+    /// For a module that glslc made from HLSL. It gives `fmod` and `%` GLSL's flooring instruction,
+    /// but in HLSL they truncate.
+    pub fn with_truncating_remainders(mut self) -> Self {
+        for instruction in &mut self.instructions {
+            if instruction.parts().0 == Op::FMod {
+                instruction.opcode = Op::FRem as u32;
+            }
+        }
+        self
+    }
+
     /// Each id that has a name in the source, with that name.
     pub fn names(&self) -> impl Iterator<Item = (u32, String)> {
         self.instructions.iter().filter_map(|instruction| match instruction.parts() {

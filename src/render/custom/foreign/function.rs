@@ -20,12 +20,8 @@ pub fn from_shader(shader: &str, unit: &Unit, index: usize) -> Result<String, St
     code = code.replace("void main()", &format!("void main({})", slots.join(", ")));
     code = with_texture_parameters(&code, interface);
 
-    // A name such as `x` stays, since the same word may be a swizzle.
-    let mut top_level = names::declared(&code);
-    top_level.retain(|name| !name.chars().all(|letter| "xyzw".contains(letter)));
     let prefix = format!("relievo{index}");
-    code =
-        names::replace_words(&code, |word| top_level.get(word).map(|name| prefix.clone() + name));
+    code = with_prefix(&code, &prefix);
     code += &wrapper(interface, &format!("{prefix}main"));
 
     // A file's functions are all included in every stage that calls one of them.
@@ -33,6 +29,20 @@ pub fn from_shader(shader: &str, unit: &Unit, index: usize) -> Result<String, St
         code = format!("#ifndef RELIEVO_NO_DERIVATIVES\n{code}#endif\n");
     }
     Ok(code)
+}
+
+/// Prefixes every name that the code declares at its top level.
+fn with_prefix(code: &str, prefix: &str) -> String {
+    let top_level = names::declared(code);
+    let mut text = String::new();
+    for piece in names::pieces(code) {
+        let is_swizzle = text.ends_with('.') && piece.chars().all(|letter| "xyzw".contains(letter));
+        if top_level.contains(piece) && !is_swizzle {
+            text += prefix;
+        }
+        text += piece;
+    }
+    text
 }
 
 fn is_top_level(line: &str) -> bool {

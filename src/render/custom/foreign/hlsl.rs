@@ -1,11 +1,12 @@
 //! Compiles HLSL or Slang to SPIR-V, and has SPIRV-Cross write that as GLSL.
 
-use std::ffi::OsStr;
+use std::ffi::OsString;
 use std::fmt::Write;
 use std::path;
 
 use super::interface::{CALL_FILE, ENTRY_POINT, Unit, Variable};
 use crate::error::{Error, InFile, Result};
+use crate::render::spirv::Module;
 use crate::render::tools::{Compiled, Tool, Workspace};
 use crate::shader::names;
 use crate::shader::program::Macro;
@@ -19,7 +20,7 @@ const COMBINED_PREFIX: &str = "SPIRV_Cross_Combined";
 /// A fragment shader whose textures have the names that they have in the source.
 pub fn to_glsl(unit: &Unit) -> Result<Compiled<String>> {
     let workspace = Workspace::new()?;
-    workspace.write(SOURCE_FILE, &source(unit))?;
+    workspace.write(SOURCE_FILE, source(unit))?;
     let compiled = if unit.file.language == Slang {
         run_slangc(&workspace, unit)?
     } else {
@@ -36,8 +37,9 @@ pub fn to_glsl(unit: &Unit) -> Result<Compiled<String>> {
 fn compile_hlsl(workspace: &Workspace, unit: &Unit) -> Result<Compiled<String>> {
     let entry_point = format!("-fentry-point={ENTRY_POINT}");
     let options = ["-x", "hlsl", "-fshader-stage=fragment", "-fauto-bind-uniforms", &entry_point];
-    let arguments = [&options[..], &[SOURCE_FILE, "-o", SPIRV_FILE]].concat();
-    let Err(messages) = workspace.run(Tool::Glslc, &arguments)? else {
+    let Err(messages) = workspace.run(Tool::Glslc, &arguments(unit, &options))? else {
+        let module = Module::parse(&workspace.read(SPIRV_FILE)?)?;
+        workspace.write(SPIRV_FILE, module.with_truncating_remainders().bytes())?;
         return Ok(Ok(String::new()));
     };
     match run_slangc(workspace, unit) {
@@ -53,21 +55,36 @@ fn run_slangc(workspace: &Workspace, unit: &Unit) -> Result<Compiled<String>> {
     let path = &unit.file.path;
     let import_folder = path::absolute(path).in_file(path)?.with_file_name("");
     let options = ["-lang", "slang", "-target", "spirv", "-profile", "spirv_1_3", "-O0"];
-    let files = [SOURCE_FILE, "-entry", ENTRY_POINT, "-stage", "fragment", "-o", SPIRV_FILE, "-I"];
-    let mut arguments: Vec<_> = options.iter().chain(&files).map(OsStr::new).collect();
-    arguments.push(import_folder.as_os_str());
+    let mut arguments = arguments(unit, &options);
+    arguments.extend(["-entry", ENTRY_POINT, "-stage", "fragment", "-I"].map(OsString::from));
+    arguments.push(import_folder.into());
     workspace.run(Tool::Slangc, &arguments)
 }
 
-/// The macros, the textures, the user's code and an entry point that calls its function.
-fn source(unit: &Unit) -> String {
-    let mut text = String::new();
+/// A compiler's own options, and those that both take. Macros are given here, so that they reach
+/// imported modules too.
+fn arguments(unit: &Unit, options: &[&str]) -> Vec<OsString> {
+    let files = [SOURCE_FILE, "-o", SPIRV_FILE];
+    let mut arguments: Vec<_> = options.iter().chain(&files).map(OsString::from).collect();
     for Macro { name, value } in unit.macros {
-        let _ = writeln!(text, "#define {name} {value}");
+        arguments.push(format!("-D{name}={value}").into());
     }
+    arguments
+}
+
+/// The textures, the user's code and an entry point that calls its function.
+fn source(unit: &Unit) -> String {
+    let code = names::without_comments(&unit.file.text);
+    let declared = names::globals(&code);
+    let mut text = String::new();
     for texture in unit.textures() {
-        let _ = writeln!(text, "{};", texture.declaration(Hlsl));
-        let _ = writeln!(text, "SamplerState {}_sampler;", texture.name);
+        if !declared.contains(&*texture.name) {
+            let _ = writeln!(text, "{};", texture.declaration(Hlsl));
+        }
+        let sampler = format!("{}_sampler", texture.name);
+        if !declared.contains(&*sampler) {
+            let _ = writeln!(text, "SamplerState {sampler};");
+        }
     }
     text += &unit.file.marked_text;
     let _ = writeln!(text, "#line 1 \"{CALL_FILE}\"");
@@ -110,9 +127,8 @@ fn with_source_names(glsl: &str, unit: &Unit) -> String {
     let textures = unit.textures();
     names::replace_words(glsl, |word| {
         let both_names = word.strip_prefix(COMBINED_PREFIX).filter(|_| globals.contains(word))?;
-        let known = textures.iter().map(|texture| texture.name.as_str());
-        let longest =
-            known.filter(|name| both_names.starts_with(name)).max_by_key(|name| name.len());
-        Some(longest.unwrap_or(both_names).to_owned())
+        let known = textures.iter().map(|texture| &texture.name).chain(&unit.file.names.used);
+        let starts = known.filter(|name| both_names.starts_with(*name));
+        Some(starts.max_by_key(|name| name.len()).map_or(both_names, |name| name).to_owned())
     })
 }

@@ -10,6 +10,7 @@
 
 mod function;
 mod hlsl;
+mod imports;
 mod interface;
 mod preprocess;
 mod signature;
@@ -18,9 +19,11 @@ mod wgsl;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::files;
+use crate::shader::library::library;
 use crate::shader::program::{Macro, UserSampler};
 use crate::shader::user::{SourceLanguage, UserFile};
+use crate::suggest::did_you_mean;
+pub use imports::names_in_imports;
 use interface::{CALL_FILE, Interface, Unit};
 
 /// GLSL that defines each function that the file's header names.
@@ -35,9 +38,24 @@ pub fn to_glsl(file: &UserFile, samplers: &[UserSampler], macros: &[Macro]) -> R
         let shader = shader.map_err(|messages| compile_failure(&unit, &messages))?;
         function::from_shader(&shader, &unit, index).map_err(|cause| Error::file(&file.path, cause))
     };
+    check_called_functions(file)?;
     let signatures = signature::all(file, samplers);
     let functions: Vec<_> = signatures.into_par_iter().enumerate().map(translate).collect();
     functions.into_iter().collect()
+}
+
+/// Rejects a header that calls a function which neither the file nor the library has.
+fn check_called_functions(file: &UserFile) -> Result<()> {
+    let is_in_library =
+        |name: &String| library().iter().any(|source| source.text.contains(&format!(" {name}(")));
+    for name in file.technique.calls().map(|call| &call.function) {
+        if !file.names.used.contains(name) && !is_in_library(name) {
+            let hint = did_you_mean(name, &file.names.called);
+            let cause = format!("its header calls {name}, which it does not define{hint}");
+            return Err(Error::file(&file.path, cause));
+        }
+    }
+    Ok(())
 }
 
 /// Says which file needs the compiler that is missing.
@@ -60,15 +78,4 @@ fn compile_failure(unit: &Unit, messages: &str) -> Error {
         cause += &format!("\nrelievo calls it as: {}", unit.expected_signature());
     }
     Error::file(&unit.file.path, cause)
-}
-
-/// Records the Slang modules that the file imports, so that the window reloads when they change.
-pub fn note_imports(file: &UserFile) {
-    for line in file.text.lines() {
-        if let Some(module) = line.trim().strip_prefix("import ") {
-            let name = module.trim_end_matches(';').trim_matches('"').trim_end_matches(".slang");
-            let path = format!("{}.slang", name.replace('.', "/"));
-            files::note(&file.path.with_file_name("").join(path));
-        }
-    }
 }

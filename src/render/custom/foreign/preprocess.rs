@@ -48,6 +48,16 @@ pub fn run(marked_text: &str, macros: &[Macro]) -> Result<Preprocessed, String> 
     Ok(preprocessor.output)
 }
 
+/// Bevy writes a macro's value as `#{NAME}`. Here a macro becomes a constant of that name.
+fn with_values_as_names(line: &str) -> String {
+    let mut parts = line.split("#{");
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        text += &part.replacen('}', "", 1);
+    }
+    text
+}
+
 impl Preprocessor {
     fn follow(&mut self, line: &str) -> Result<(), String> {
         if self.import_depth > 0 {
@@ -55,6 +65,7 @@ impl Preprocessor {
             return Ok(());
         }
         let is_active = self.branches.iter().all(|&is_taken| is_taken);
+        let line = &with_values_as_names(line);
         match parse_directive(line) {
             None if is_active => {
                 self.output.text += &format!("{line}\n");
@@ -70,6 +81,8 @@ impl Preprocessor {
             Some(("endif", _)) => {
                 self.branches.pop().ok_or("#endif has no #ifdef")?;
             }
+            Some(("if", _)) if !is_active => self.branches.push(false),
+            Some(("elif" | "else", _)) if self.is_in_skipped_branch() => {}
             Some(("if" | "elif" | "else", _)) => {
                 return Err("only #ifdef, #ifndef and a plain #else are supported in WGSL".into());
             }
@@ -81,6 +94,11 @@ impl Preprocessor {
             _ => return Err(format!("'{}' is not supported in WGSL", line.trim())),
         }
         Ok(())
+    }
+
+    /// Whether the innermost condition lies in a branch that is not taken.
+    fn is_in_skipped_branch(&self) -> bool {
+        self.branches.iter().rev().skip(1).any(|&is_taken| !is_taken)
     }
 
     fn is_defined(&self, name: &str) -> bool {

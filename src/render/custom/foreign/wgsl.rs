@@ -23,7 +23,7 @@ const GROUP: u32 = 9;
 pub fn to_glsl(unit: &Unit) -> Compiled<String> {
     let mut source = preprocess::run(&unit.file.marked_text, unit.macros)?;
     let overrides = apply_macros(&mut source)?;
-    source.text += &declare_textures(unit);
+    source.text += &declare_textures(unit, &source.text);
     source.text += &entry_point(unit);
 
     let mut module = naga::front::wgsl::parse_str(&source.text).map_err(|error| {
@@ -48,36 +48,46 @@ pub fn to_glsl(unit: &Unit) -> Compiled<String> {
     write_glsl(&module, &info).map_err(|error| with_causes(&error))
 }
 
-/// A macro becomes a constant, unless the code declares an `override` of its name. The values of
-/// those are returned.
+/// A macro that the code uses becomes a constant, unless the code declares an `override` of its
+/// name. The values of those are returned.
 fn apply_macros(source: &mut Preprocessed) -> Compiled<PipelineConstants> {
     let tokens: Vec<_> = names::tokens(&source.text).collect();
+    let has_words = |words: [&str; 2]| tokens.windows(2).any(|pair| pair == words);
+    if has_words(["enable", "f16"]) {
+        return Err("error: f16 is not supported in WGSL; use f32, or GLSL's float16_t".into());
+    }
+
+    let globals = names::globals(&source.text);
     let mut overrides = PipelineConstants::default();
     let mut constants = String::new();
     for Macro { name, value } in &source.macros {
-        if !tokens.windows(2).any(|pair| pair == ["override", name]) {
+        if has_words(["override", name]) {
+            let number = value.parse().or(value.parse::<bool>().map(f64::from));
+            let number = number.map_err(|_| format!("error: override {name} needs a number"))?;
+            overrides.insert(name.clone(), number);
+        } else if globals.contains(&**name) && has_words(["const", name]) {
+            return Err(format!("error: {name} is a const; declare it with `override` to set it"));
+        } else if tokens.contains(&&**name) {
             let _ = writeln!(constants, "const {name} = {value};");
-            continue;
         }
-        let number = value.parse().or(value.parse::<bool>().map(f64::from));
-        overrides
-            .insert(name.clone(), number.map_err(|_| format!("override {name} needs a number"))?);
     }
     source.text += &constants;
     Ok(overrides)
 }
 
-fn declare_textures(unit: &Unit) -> String {
+/// Declares each texture and its sampler, unless `code` does.
+fn declare_textures(unit: &Unit, code: &str) -> String {
+    let declared = names::globals(code);
+    let mut resources = Vec::new();
+    for texture in unit.textures() {
+        resources.push((format!("{}_sampler", texture.name), "sampler".into()));
+        resources.push((texture.name, type_name(texture.ty, Wgsl)));
+    }
     let mut text = String::new();
-    for (texture, binding) in unit.textures().iter().zip((0..).step_by(2)) {
-        let name = &texture.name;
-        let ty = type_name(texture.ty, Wgsl);
-        let _ = writeln!(text, "@group({GROUP}) @binding({binding}) var {name}: {ty};");
-        let _ = writeln!(
-            text,
-            "@group({GROUP}) @binding({}) var {name}_sampler: sampler;",
-            binding + 1
-        );
+    for (binding, (name, ty)) in resources.iter().enumerate() {
+        if !declared.contains(&**name) {
+            let _ = writeln!(text, "@group({GROUP}) @binding({binding}) var {name}: {ty};");
+        }
     }
     text
 }
