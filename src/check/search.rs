@@ -184,7 +184,11 @@ fn search(map: &NormalMap, heights: Option<&Grid<u16>>, coverage: &Coverage) -> 
     let is_height_field = fit.is_significant() && fit.mean > MIN_SURFACE_FIT;
     let mut plausible = candidates.clone();
     if is_height_field {
-        plausible.retain(|candidate| !votes.lead(&fittest, candidate).is_significant());
+        plausible.retain(|candidate| {
+            let loses_overall = votes.lead(&fittest, candidate).is_significant();
+            let loses_locally = uses_heights && votes.wins_where_they_differ(&fittest, candidate);
+            !loses_overall && !loses_locally
+        });
     }
 
     // If parts of the map disagree about green, neither sign fixes it. So both count as plausible.

@@ -57,6 +57,15 @@ impl Votes {
         Tally::of(pairs.map(|(vote, rival_vote)| vote - rival_vote))
     }
 
+    /// Whether `candidate` fits far better in the blocks that can tell the two apart. On a facade,
+    /// most blocks slope along one axis only, and say nothing of the other.
+    pub fn wins_where_they_differ(&self, candidate: &Candidate, rival: &Candidate) -> bool {
+        let pairs = self.for_candidate(candidate).zip(self.for_candidate(rival));
+        let leads = pairs.map(|(vote, rival_vote)| vote - rival_vote);
+        let tally = Tally::of(leads.filter(|lead| lead.abs() > CLEAR_VOTE));
+        tally.is_decisive() && tally.mean > CLEAR_VOTE
+    }
+
     /// If parts of the map disagree about green: the share that wants it the other way from
     /// `candidate`, of the blocks that clearly want one way or the other.
     pub fn dissenting_share(&self, candidate: &Candidate) -> Option<f32> {

@@ -14,6 +14,7 @@ use crate::{files, limits};
 pub struct Archive {
     path: PathBuf,
     temporary: TempDir,
+    pub warnings: Vec<String>,
 }
 
 /// What is left of the limits, which an archive shares with those inside it.
@@ -30,22 +31,27 @@ impl Archive {
     pub fn unpack(path: &Path) -> Result<Self> {
         files::check_readable(path)?;
         let temporary = tempfile::tempdir().in_file(&std::env::temp_dir())?;
-        let archive = Self { path: path.to_owned(), temporary };
-        let root = archive.root();
+        let mut archive = Self { path: path.to_owned(), temporary, warnings: Vec::new() };
         let mut budget = Budget { bytes: limits::INFLATED_BYTES, entries: limits::ARCHIVE_ENTRIES };
+        let mut inner_archives = unpack(path, &archive.root(), &mut budget).in_file(path)?;
+        inner_archives.retain(|file| is_archive(file));
+
         // Asset stores put a model's own archive inside theirs. Deeper ones stay packed.
-        for inner in unpack(path, &root, &mut budget).in_file(path)? {
-            if is_archive(&inner) {
-                unpack(&inner, files::folder_of(&inner), &mut budget)
-                    .map_err(|cause| archive.rename_in(Error::file(&inner, cause)))?;
+        for inner in &inner_archives {
+            let folder = match inner_archives.len() {
+                1 => files::folder_of(inner).to_owned(),
+                _ => inner.with_extension(""),
+            };
+            if let Err(cause) = unpack(inner, &folder, &mut budget) {
+                archive.warnings.push(format!("{}: {cause}; it is skipped", inner.display()));
             }
         }
         Ok(archive)
     }
 
-    /// It is one level down, so that a model's `../textures` is in the temporary folder too.
+    /// It is two levels down, so that a model's `../../textures` is in the temporary folder too.
     fn root(&self) -> PathBuf {
-        self.temporary.path().join("unpacked")
+        self.temporary.path().join("archive").join("unpacked")
     }
 
     /// The folder to load: the first level that has more in it than one folder.

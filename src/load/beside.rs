@@ -1,13 +1,15 @@
 //! Gives a model that names no textures the maps that lie beside it.
 
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
+use super::download;
 use super::download::files::{File, parse_names};
-use super::download::{self, names};
+use super::download::names::{self, AlbedoHint, Role};
 use super::image::is_image;
 use super::library::Library;
 use super::locate::USUAL_FOLDERS;
-use super::source::files_by_depth;
+use super::source::{MAX_IMAGE_DEPTH, files_by_depth};
 use crate::files;
 use crate::scene::Material;
 
@@ -15,24 +17,50 @@ fn is_textured(material: &Material) -> bool {
     material.albedo.is_some() || material.normal.is_some() || material.height.is_some()
 }
 
-/// The images in the model's own folder, and those in its folders for textures.
-fn images_near(model: &Path) -> [Vec<PathBuf>; 2] {
-    let folder = files::folder_of(model);
-    // The parent may be any size, so only its own entries are listed.
-    let mut texture_folders = Vec::new();
-    for usual in USUAL_FOLDERS {
-        let path = folder.join(usual);
-        let name = path.file_name().unwrap_or_default();
-        let entries = std::fs::read_dir(files::folder_of(&path)).into_iter().flatten().flatten();
-        texture_folders.extend(
-            entries
-                .filter(|entry| entry.file_name().eq_ignore_ascii_case(name))
-                .map(|entry| entry.path()),
-        );
+/// The images near a model.
+struct Nearby {
+    in_its_folder: Vec<PathBuf>,
+    /// In `textures` and the like, at any depth.
+    in_texture_folders: Vec<PathBuf>,
+}
+
+impl Nearby {
+    fn of(model: &Path) -> Self {
+        let folder = files::folder_of(model);
+        let images_in = |folder: &Path, depth| {
+            files_by_depth(folder, depth, is_image).unwrap_or_default().concat()
+        };
+        let mut in_texture_folders = Vec::new();
+        for usual in USUAL_FOLDERS {
+            // The nearest texture folders hide those of the folders above.
+            if usual.starts_with("..") && !in_texture_folders.is_empty() {
+                break;
+            }
+            let path = folder.join(usual);
+            let name = path.file_name().unwrap_or_default();
+            let entries = fs::read_dir(files::folder_of(&path)).into_iter().flatten();
+            for entry in entries.filter_map(io::Result::ok) {
+                if entry.file_name().eq_ignore_ascii_case(name) {
+                    in_texture_folders.extend(images_in(&entry.path(), MAX_IMAGE_DEPTH));
+                }
+            }
+        }
+        Self { in_its_folder: images_in(folder, 0), in_texture_folders }
     }
-    let images_in =
-        |folder: &Path| files_by_depth(folder, 0, is_image).unwrap_or_default().concat();
-    [images_in(folder), texture_folders.iter().flat_map(|folder| images_in(folder)).collect()]
+
+    /// The files that probably belong to the model, although they are not named after it. Beside a
+    /// model that the user named by its file, that takes a whole material.
+    fn loose<'a>(&self, files: &'a [File], is_folder_given: bool) -> Vec<&'a File> {
+        let has_role = |role| files.iter().any(|file| file.name.role == Some(role));
+        let takes_neighbours =
+            is_folder_given || (has_role(Role::Albedo) && has_role(Role::Normal));
+        let is_map =
+            |file: &File| file.name.role.is_some() || file.name.albedo_hint != AlbedoHint::None;
+        let is_loose = |file: &&File| {
+            self.in_texture_folders.contains(&file.path) || (takes_neighbours && is_map(file))
+        };
+        files.iter().filter(is_loose).collect()
+    }
 }
 
 /// The files whose material has this name, or ends with it, as `Chair_Wood` does with `Wood`.
@@ -57,20 +85,15 @@ pub fn add_maps(model: &Path, materials: &mut [Material], library: &mut Library)
     if materials.iter().any(is_textured) || request.material.is_some() {
         return;
     }
-    let [in_model_folder, mut its_own] = images_near(model);
-    let paths = [&in_model_folder[..], &its_own].concat();
+    let nearby = Nearby::of(model);
+    let paths = [&nearby.in_its_folder[..], &nearby.in_texture_folders].concat();
     if paths.is_empty() {
         return;
     }
     let files = parse_names(&paths);
-    if model != request.scene {
-        its_own.extend(in_model_folder.into_iter().filter(|path| has_role(path, &files)));
-    }
     // A user who names maps has chosen among the loose ones.
-    if request.map_files().next().is_some() {
-        its_own.clear();
-    }
-    let loose: Vec<_> = files.iter().filter(|file| its_own.contains(&file.path)).collect();
+    let has_chosen = request.map_files().next().is_some();
+    let loose = if has_chosen { Vec::new() } else { nearby.loose(&files, model != request.scene) };
 
     let model_name = model.file_stem().unwrap_or_default().to_string_lossy();
     let mut is_any_used = false;
@@ -82,7 +105,7 @@ pub fn add_maps(model: &Path, materials: &mut [Material], library: &mut Library)
         if found.is_empty() && are_of_one_material(&loose) {
             found.clone_from(&loose);
         }
-        if !found.is_empty() {
+        if found.iter().any(|file| may_be_drawn(file)) {
             let paths: Vec<_> = found.iter().map(|file| file.path.clone()).collect();
             match download::material(&paths, material.clone(), library) {
                 Ok(textured) => *material = textured,
@@ -104,8 +127,9 @@ pub fn add_maps(model: &Path, materials: &mut [Material], library: &mut Library)
     }
 }
 
-fn has_role(path: &Path, files: &[File]) -> bool {
-    files.iter().any(|file| file.path == path && !file.name.material.is_empty())
+/// An occlusion or roughness map alone makes no material.
+fn may_be_drawn(file: &File) -> bool {
+    file.is_anchor() || matches!(file.name.role, None | Some(Role::Albedo))
 }
 
 fn are_of_one_material(files: &[&File]) -> bool {

@@ -21,7 +21,7 @@ const MAX_BLOCKS_PER_SIDE: usize = 96;
 /// Fewer cells than this can correlate by chance.
 const MIN_CELLS: usize = 200;
 /// Below this, the height map explains less than half of the variance of the normal map's slopes.
-pub const MIN_CORRELATION: f32 = 0.7;
+const MIN_CORRELATION: f32 = 0.7;
 /// The largest value that `--height-scale` takes.
 pub const MAX_HEIGHT_SCALE: f32 = 10.0;
 

@@ -95,7 +95,8 @@ impl<'a> Library<'a> {
         if !archive::is_archive(path) {
             return Ok(path.to_owned());
         }
-        let archive = Archive::unpack(path)?;
+        let mut archive = Archive::unpack(path)?;
+        self.warnings.append(&mut archive.warnings);
         let folder = archive.folder();
         self.archives.push(archive);
         Ok(folder)

@@ -9,8 +9,8 @@ use super::udim;
 use crate::error::{Error, Result};
 
 /// Where exporters and archives usually put a model's images.
-pub const USUAL_FOLDERS: [&str; 6] =
-    ["textures", "texture", "tex", "maps", "images", "../textures"];
+pub const USUAL_FOLDERS: [&str; 7] =
+    ["textures", "texture", "tex", "maps", "images", "../textures", "../../textures"];
 /// Only this many trailing components of a path are tried.
 const MAX_COMPONENTS: usize = 16;
 

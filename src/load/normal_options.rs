@@ -51,7 +51,11 @@ fn embedded_label(name: &str) -> Option<&str> {
 
 /// Whether `typed` refers to the map called `name`.
 pub fn is_named(name: &str, typed: &str) -> bool {
-    typed == name || typed == label(name)
+    // While an archive is being loaded, its files have other paths than the user knows.
+    let is_in_archive = |(_, inner): (&str, &str)| Path::new(name).ends_with(inner);
+    typed == name
+        || typed == label(name)
+        || typed.replace('\\', "/").split_once(".zip/").is_some_and(is_in_archive)
 }
 
 /// The normal map options of a request. In each list, the last entry that applies to a map wins.

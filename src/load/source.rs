@@ -15,8 +15,10 @@ use crate::suggest::did_you_mean;
 
 /// In order of preference, for a folder that has one model in several formats.
 const MODEL_EXTENSIONS: [&str; 4] = ["glb", "gltf", "fbx", "obj"];
-/// How many levels of subfolders, such as `source/` or `textures/`, are searched.
-const MAX_DEPTH: usize = 2;
+/// How many levels of subfolders, such as `source/` or `textures/`, are searched for a model.
+const MAX_MODEL_DEPTH: usize = 2;
+/// The same for images. A Minecraft pack has them in `assets/minecraft/textures/block`.
+pub const MAX_IMAGE_DEPTH: usize = 4;
 /// How many of a folder's models an error message lists.
 const MAX_LISTED_MODELS: usize = 5;
 
@@ -45,7 +47,7 @@ impl Source {
 
     /// The folder's one model, or its images if it has no model.
     fn in_folder(folder: &Path) -> Result<Self> {
-        let levels = files_by_depth(folder, MAX_DEPTH, is_model)?;
+        let levels = files_by_depth(folder, MAX_MODEL_DEPTH, is_model)?;
         let Some(mut models) = levels.into_iter().find(|level| !level.is_empty()) else {
             return map_paths(folder).map(Self::Maps);
         };
@@ -92,7 +94,7 @@ pub fn map_paths(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let levels = files_by_depth(path, MAX_DEPTH, is_image)?;
+    let levels = files_by_depth(path, MAX_IMAGE_DEPTH, is_image)?;
     let first_level_with = |roles: [Role; 2]| {
         let has_role = |file: &PathBuf| {
             let name = names::parse(&names::words(file), 0);

@@ -14,7 +14,7 @@ pub fn first_tile(name: &str) -> String {
     TOKENS.iter().fold(name.to_owned(), |name, token| name.replace(token, FIRST_TILE))
 }
 
-/// Returns `None` unless the file is one of several tiles, of which the first exists.
+/// Returns `None` unless the file is one of several tiles.
 pub fn warning(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_str()?;
     let is_tile =
@@ -23,7 +23,7 @@ pub fn warning(path: &Path) -> Option<String> {
     let (before, after) = name.rsplit_once(number)?;
     let exists = |tile: u32| path.with_file_name(format!("{before}{tile}{after}")).is_file();
     let count = TILES.filter(|&tile| exists(tile)).count();
-    (count > 1 && exists(*TILES.start())).then(|| {
+    (count > 1).then(|| {
         format!(
             "{}: it is one of {count} UDIM tiles, which are not supported; this tile repeats over \
              the whole surface",

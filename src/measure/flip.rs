@@ -1,7 +1,7 @@
 //! FLIP: how different two images look to someone who flips between them, from 0 to 1.
 //!
-//! Source: Andersson, Nilsson, Akenine-Möller, Oskarsson, Åström and Fairchild, FLIP: A Difference
-//! Evaluator for Alternating Images, 2020. This is its form for sRGB images.
+//! Source: Andersson, Nilsson, Akenine-Möller, Oskarsson, Åström and Fairchild, FLIP: A
+//! Difference Evaluator for Alternating Images, 2020. This is its form for sRGB images.
 
 use std::f32::consts::PI;
 

@@ -110,3 +110,20 @@ fn an_archive_that_is_too_large_or_damaged_is_rejected() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_fix_can_name_one_of_two_maps_with_the_same_file_name() {
+    let folder = Folder::new();
+    let obj = format!("{QUAD}usemtl n\nf 1/1/1 2/2/1 3/3/1\n");
+    let files: [(&str, &[u8]); 5] = [
+        ("quad.obj", obj.as_bytes()),
+        ("quad.mtl", b"newmtl m\nnorm a/n.png\nnewmtl n\nnorm b/n.png\n"),
+        ("a/n.png", &png(&folder, Kind::Normal)),
+        ("b/n.png", &png(&folder, Kind::DirectX)),
+        ("extras.zip", b"damaged"),
+    ];
+    folder.write("m.zip", zipped(&files));
+    let outcome = folder.ok("check m.zip --json r.json");
+    assert_eq!(folder.json("r.json")["fix"][1], "m.zip/b/n.png=r,-g,b");
+    assert!(outcome.stderr.contains("m.zip/extras.zip: it cannot be read"), "{}", outcome.stderr);
+}

@@ -15,6 +15,8 @@ pub enum Kind {
     Grey,
     Pale,
     PaleBlue,
+    /// Close to a flat normal's colour.
+    Blue,
     Normal,
     DirectX,
     /// A larger normal map of another surface.
@@ -25,6 +27,7 @@ pub enum Kind {
     Occlusion,
     Packed,
     HeightInBlue,
+    HeightInRed,
     HeightInAlpha,
 }
 use Kind::*;
@@ -40,6 +43,7 @@ fn texel(kind: Kind, uv: DVec2) -> [f64; 4] {
         Grey => DVec3::splat(a),
         Pale => DVec3::new(0.81, 0.79, 0.76) + 0.1 * (a - 0.5),
         PaleBlue => DVec3::new(0.6, 0.7, 0.88) + 0.2 * (a - 0.5),
+        Blue => DVec3::new(0.3 + 0.2 * a, 0.3 + 0.2 * b, 0.85),
         Normal | HeightInAlpha => normal,
         DirectX => normal.with_y(1.0 - normal.y),
         Detail => model::map_normal(uv * 5.0) * 0.5 + 0.5,
@@ -47,6 +51,7 @@ fn texel(kind: Kind, uv: DVec2) -> [f64; 4] {
         Depth => DVec3::splat(1.0 - height),
         Occlusion => DVec3::splat((2.2 * height).min(1.0)),
         Packed => DVec3::new(a, b, c),
+        HeightInRed => DVec3::new(height, a, b),
         HeightInBlue => DVec3::new(a, b, height),
     };
     rgb.extend(if kind == HeightInAlpha { height } else { 1.0 }).to_array()
@@ -116,6 +121,12 @@ fn the_albedo_is_the_first_file_and_nothing_is_taken_for_heights() {
         &[("wall_albedo", Color), ("wall_normal", Normal), ("wall_detail_normal", Detail)],
         &[("wall_albedo", Color), ("wall_normal", Normal), ("DetailNormal", Detail)],
         &[("granite", Color), ("normal", Normal)],
+        &[("T_Pool_D", Blue), ("T_Pool_N", Normal)],
+        &[("leather_coat_diffuse", Color), ("leather_coat_normal", Normal)],
+        &[("T_Rock_H_D", Color), ("T_Rock_H_N", Normal)],
+        &[("brick_color", Color), ("brick_normal", Normal), ("wood_height", Grey)],
+        &[("brick/color", Color), ("brick/normal", Normal), ("wood/height", Grey)],
+        &[("a/b/c/d/stone", Color), ("a/b/c/d/stone_n", Normal)],
     ];
     for (index, files) in cases.iter().enumerate() {
         let request = material(&folder, &index.to_string(), files);
@@ -132,6 +143,8 @@ fn heights_are_found_where_no_name_points_to_them() {
         &[("rock_color", Color), ("rock_normal", Normal), ("rock_mask", HeightInBlue)],
         &[("rock_color", Color), ("rock_normal", Normal), ("rock_xyz", HeightInBlue)],
         &[("rock_color", Color), ("rock_normal", Normal), ("rock_d", Height)],
+        &[("T_rock_D", Color), ("T_rock_N", DirectX), ("T_rock_DpR", HeightInRed)],
+        &[("rock_albedo", Color), ("rock_normal_height", HeightInAlpha)],
         &[("rock", Grey), ("rock_normal", Normal), ("rock_x", Depth), ("rock_y", Occlusion)],
     ];
     for (index, files) in cases.iter().enumerate() {

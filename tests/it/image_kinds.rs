@@ -214,6 +214,21 @@ fn basis_data_cannot_claim_more_than_its_size() {
 }
 
 #[test]
+fn raw_heights_of_another_shape_or_type_are_not_read_as_bytes() {
+    let folder = Folder::new();
+    let wide: Vec<_> =
+        (0..32 * 16u16).flat_map(|index| (10000 + 97 * index).to_le_bytes()).collect();
+    let floats: Vec<_> =
+        (0..256u16).flat_map(|index| (f32::from(index) / 300.0).to_le_bytes()).collect();
+    for (name, bytes) in [("a.r16", &wide), ("a.raw", &wide), ("b.raw", &floats)] {
+        assert!(
+            crate::support::refusal(folder.write(name, bytes)).contains("not a square"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn raw_heights_load_in_either_byte_order() {
     let folder = Folder::new();
     let wanted: Vec<u16> = (0..256).map(|index| 1000 + 211 * index).collect();

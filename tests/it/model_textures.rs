@@ -24,6 +24,8 @@ fn a_texture_is_found_with_another_extension_or_beside_the_model() {
         ("map_Kd c.tga\nnorm C:\\maps\\n.psd", ["textures/c.tga.png", "N.PNG"]),
         ("map_Kd my c.tga\nnorm n.<UDIM>.png", ["textures/my_c.png", "n.1001.png"]),
         ("", ["quad_BaseColor.png", "quad_Normal.png"]),
+        ("", ["albedo.png", "normal.png"]),
+        ("", ["textures/2k/a_color.png", "textures/2k/a_normal.png"]),
         ("", ["Textures/brick.png", "Textures/brick_n.png"]),
         ("map_Kd lost.png", ["textures/x_Albedo.png", "textures/x_Normal.png"]),
     ];
@@ -42,8 +44,12 @@ fn a_texture_is_found_with_another_extension_or_beside_the_model() {
 #[test]
 fn unrelated_images_are_not_put_on_a_model() {
     let folder = Folder::new();
-    let stray =
-        model(&folder, "stray", "", &[("rock_height.png", Kind::Height), ("quad.png", Kind::Grey)]);
+    let stray = model(
+        &folder,
+        "stray",
+        "",
+        &[("rock_height.png", Kind::Height), ("quad_AO.png", Kind::Grey)],
+    );
     assert!(!has_height_map(&stray));
     assert_eq!(warnings(&stray), "");
 

@@ -53,10 +53,16 @@ pub struct Rank {
 impl Candidate {
     /// The content overrules a name that it clearly contradicts. With no role in its name, a grey
     /// image gets that of a height map for now.
-    pub fn open(file: &File, library: &mut Library) -> Result<Self> {
+    pub fn open(file: &File, has_normal_map: bool, library: &mut Library) -> Result<Self> {
         let raster = library.open(&file.path)?;
         let has_heights_in_alpha = library.request.height_channel == Channel::Alpha;
+        // A blue surface looks much like a normal map, so a name that suggests the albedo needs
+        // more evidence against it.
+        let stays_albedo = file.name.albedo_hint != AlbedoHint::None
+            && !raster.is_grey()
+            && (has_normal_map || !raster.has_unit_vectors());
         let role = match file.name.role {
+            None if stays_albedo => Role::Albedo,
             None | Some(Role::Height | Role::Bump) if library.is_normal_map(&raster) => {
                 Role::Normal
             }

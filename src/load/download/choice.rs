@@ -11,6 +11,7 @@ use super::names::{self, AlbedoHint, Role};
 use crate::error::Result;
 use crate::load::library::Library;
 use crate::load::request::{Channel, Request};
+use crate::mode::Choice;
 
 /// At most this many images with no role in their name are opened, and this many masks.
 const MAX_UNNAMED: usize = 16;
@@ -28,18 +29,32 @@ pub fn choose(paths: &[PathBuf], library: &mut Library) -> Result<Chosen> {
         file.name.role = file.name.role.filter(|role| {
             matches!(role, Role::Albedo | Role::Normal | Role::Height | Role::Depth)
         });
-        sort_in(Candidate::open(&file, library)?, &mut chosen, &mut others);
+        sort_in(Candidate::open(&file, false, library)?, &mut chosen, &mut others);
     } else {
         open_folder(&mut files, &mut chosen, &mut others, library);
+        heights::drop_if_of_another_material(&mut chosen, library);
+        doubt_albedo_of_another_material(&mut chosen);
     }
 
     if chosen.height.is_none() && library.request.height_map.is_none() {
         chosen.height = heights::find(&chosen, &others, library);
+        let channel = library.request.height_channel;
+        if chosen.height.is_none() && channel != Channel::Auto {
+            library.warn(format!("no image has heights in channel {}", channel.name()));
+        }
     }
     if chosen.albedo.is_none() {
         offer_albedos(&mut chosen, &others, &files);
     }
     Ok(chosen)
+}
+
+fn doubt_albedo_of_another_material(chosen: &mut Chosen) {
+    if let (Some(albedo), Some(normal)) = (&mut chosen.albedo, &chosen.normal)
+        && !names::are_of_one_material(&albedo.name.material, &normal.name.material)
+    {
+        albedo.doubt = Some("it is named unlike the normal map, and --albedo names another".into());
+    }
 }
 
 /// Offers an image whose role is clear, and keeps the others.
@@ -67,7 +82,7 @@ fn open_folder(
     let request = library.request;
     let mut open_all = |files: Vec<&File>, chosen: &mut Chosen| {
         for file in files {
-            match Candidate::open(file, library) {
+            match Candidate::open(file, chosen.normal.is_some(), library) {
                 Ok(image) => sort_in(image, chosen, others),
                 Err(error) => library.warn(format!("{error}; the file is skipped")),
             }

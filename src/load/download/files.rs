@@ -31,8 +31,12 @@ pub fn parse_names(paths: &[PathBuf]) -> Vec<File> {
     let all_words: Vec<_> = paths.iter().map(|path| names::words(path)).collect();
     let is_shared =
         |&index: &usize| all_words.iter().all(|words| words.get(index) == all_words[0].get(index));
-    let shared_words =
-        if paths.len() > 2 { (0..all_words[0].len()).take_while(is_shared).count() } else { 0 };
+    let mut shared_words = (0..all_words[0].len()).take_while(is_shared).count();
+    // Two names may share their role, as `height` and `height_16` do.
+    let has_own_role = |words: &Vec<String>| names::parse(words, shared_words).role.is_some();
+    if paths.len() <= 2 && !all_words.iter().all(has_own_role) {
+        shared_words = 0;
+    }
     let parse = |(path, words): (&PathBuf, Vec<String>)| File {
         path: path.clone(),
         name: names::parse(&words, shared_words),
@@ -55,7 +59,23 @@ pub fn parse_names(paths: &[PathBuf]) -> Vec<File> {
             file.name.role.get_or_insert(Role::Height);
         }
     }
+    name_by_folders(&mut parsed);
     parsed
+}
+
+/// Tells `brick/normal.png` from `wood/normal.png`.
+fn name_by_folders(parsed: &mut [File]) {
+    let depths = parsed.iter().map(|file| file.path.components().count());
+    let depth = depths.max().unwrap_or_default();
+    let mut deepest: Vec<_> =
+        parsed.iter_mut().filter(|file| file.path.components().count() == depth).collect();
+    if deepest.iter().all(|file| file.path.parent() == deepest[0].path.parent()) {
+        return;
+    }
+    for file in deepest.iter_mut().filter(|file| file.name.material.is_empty()) {
+        let folder = files::folder_of(&file.path).file_name().unwrap_or_default();
+        file.name.material = names::material_of_folder(&folder.to_string_lossy());
+    }
 }
 
 /// The words of a material's name are no role, as "metal" is not in `metal_plate_normal`'s sibling

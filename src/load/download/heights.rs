@@ -5,16 +5,16 @@
 
 use super::candidate::{Candidate, Chosen};
 use super::names::{AlbedoHint, CHANNELS, Role};
-use crate::load::height_scale::{self, Agreement};
+use crate::load::height_scale::Agreement;
 use crate::load::library::Library;
 use crate::load::normal_options::label;
 use crate::load::request::Channel;
 use crate::mode::Choice;
 
-/// The correlation of slopes that an ordinary image must reach.
+/// The correlation of slopes that an image must reach.
 const MIN_CORRELATION: f32 = 0.85;
-/// That for a place which seldom holds anything else: a normal map's alpha, or a 16-bit grey image.
-const MIN_CORRELATION_IF_LIKELY: f32 = height_scale::MIN_CORRELATION;
+/// Below this, a height map that is named unlike the normal map is of another material.
+const UNRELATED_CORRELATION: f32 = 0.3;
 /// An image that is not used is mentioned if it reaches this.
 const LOOSE_CORRELATION: f32 = 0.5;
 const ALPHA: usize = 3;
@@ -25,7 +25,6 @@ struct Source<'a> {
     image: &'a Candidate,
     /// `Auto` for a grey image.
     channel: Channel,
-    is_likely: bool,
 }
 
 impl Source<'_> {
@@ -35,10 +34,31 @@ impl Source<'_> {
         heights.doubt = doubt.map(str::to_owned);
         heights
     }
+}
 
-    fn passes(&self, agreement: Agreement) -> bool {
-        let min = if self.is_likely { MIN_CORRELATION_IF_LIKELY } else { MIN_CORRELATION };
-        agreement.correlation >= min
+fn passes(agreement: Agreement) -> bool {
+    agreement.correlation >= MIN_CORRELATION
+}
+
+/// Leaves out a named height map that has neither the normal map's name nor its slopes.
+pub fn drop_if_of_another_material(chosen: &mut Chosen, library: &mut Library) {
+    let Some(normal) = &chosen.normal else { return };
+    let is_unrelated = |height: &mut Candidate| {
+        let materials = [&height.name.material, &normal.name.material];
+        if materials[0] == materials[1] || materials.contains(&&String::new()) {
+            return false;
+        }
+        let normals = normal.gl_normals(&library.request.normal_options);
+        let heights = height.raster.to_height(Channel::Auto, false, &mut Vec::new());
+        Agreement::of(normals, &heights.grid)
+            .is_some_and(|agreement| agreement.correlation < UNRELATED_CORRELATION)
+    };
+    if let Some(height) = chosen.height.take_if(is_unrelated) {
+        library.warn(format!(
+            "{} seems to be of another material than the normal map, and is not used; pass it with \
+             --height-map to use it",
+            label(&height.raster.name)
+        ));
     }
 }
 
@@ -71,15 +91,15 @@ pub fn find(chosen: &Chosen, others: &[Candidate], library: &mut Library) -> Opt
     // Close correlations tie, so that the better copy of one image wins.
     let &(best, agreement) = scored.iter().max_by_key(|(source, agreement)| {
         let twentieths = (agreement.correlation * 20.0).round() as i32;
-        (source.passes(*agreement), twentieths, source.image.rank(None))
+        (passes(*agreement), twentieths, source.image.rank(None))
     })?;
-    if !best.passes(agreement) && requested == Channel::Auto {
+    if !passes(agreement) && requested == Channel::Auto {
         note_loose_fit(best, agreement, library);
         return None;
     }
     let mut heights = best.into_candidate(None);
     // With --invert-height, the user has already said so.
-    if best.passes(agreement) && agreement.is_inverted && !library.request.invert_height {
+    if passes(agreement) && agreement.is_inverted && !library.request.invert_height {
         heights.role = Role::Depth;
     }
     Some(heights)
@@ -90,7 +110,7 @@ fn named_channel(others: &[Candidate]) -> Option<Source<'_>> {
     others.iter().find_map(|image| {
         let Role::Packed(packing) = image.role else { return None };
         let index = packing.height.filter(|&index| image.raster.varies_in(index))?;
-        Some(Source { image, channel: CHANNELS[index], is_likely: true })
+        Some(Source { image, channel: CHANNELS[index] })
     })
 }
 
@@ -98,15 +118,13 @@ fn sources<'a>(chosen: &'a Chosen, others: &'a [Candidate]) -> Vec<Source<'a>> {
     let mut sources = Vec::new();
     for image in chosen.normal.iter().chain(&chosen.albedo).chain(others) {
         if image.raster.has_spare_alpha() {
-            let is_likely = image.role == Role::Normal;
-            sources.push(Source { image, channel: Channel::Alpha, is_likely });
+            sources.push(Source { image, channel: Channel::Alpha });
         }
     }
     for image in others {
         let hint = image.name.albedo_hint;
         if image.role == Role::Height && hint != AlbedoHint::IfColored {
-            let is_likely = image.raster.bits_per_sample() > 8 && hint == AlbedoHint::None;
-            sources.push(Source { image, channel: Channel::Auto, is_likely });
+            sources.push(Source { image, channel: Channel::Auto });
         }
         // A name such as `_ORM` accounts for all three colour channels.
         let is_unknown_mask = match image.role {
@@ -116,7 +134,7 @@ fn sources<'a>(chosen: &'a Chosen, others: &'a [Candidate]) -> Vec<Source<'a>> {
         };
         if is_unknown_mask {
             for index in (0..ALPHA).filter(|&index| image.raster.varies_in(index)) {
-                sources.push(Source { image, channel: CHANNELS[index], is_likely: false });
+                sources.push(Source { image, channel: CHANNELS[index] });
             }
         }
     }
@@ -136,7 +154,7 @@ fn sources_with<'a>(
     } else {
         images.retain(|image| image.name.albedo_hint == AlbedoHint::None);
     }
-    images.into_iter().map(|image| Source { image, channel, is_likely: true }).collect()
+    images.into_iter().map(|image| Source { image, channel }).collect()
 }
 
 /// For a folder with no normal map, or with one that is too small or flat to test against.

@@ -132,6 +132,7 @@ const QUALIFIERS: [&str; 9] = [
     "coat",
 ];
 
+const GENERIC_FOLDERS: [&str; 5] = ["textures", "texture", "tex", "maps", "images"];
 /// These mark a finer map that an engine tiles over the main one.
 const DETAIL_WORDS: [&str; 3] = ["detail", "micro", "macro"];
 /// Words that do not help to tell one material from another.
@@ -201,26 +202,45 @@ fn convention_of(words: &[String]) -> Option<Convention> {
     }
 }
 
+fn is_resolution(word: &str) -> bool {
+    word.strip_suffix('k').is_some_and(|size| size.parse::<u32>().is_ok())
+}
+
 fn is_filler(word: &str) -> bool {
-    let is_resolution = word.strip_suffix('k').is_some_and(|size| size.parse::<u32>().is_ok());
-    is_resolution || FILLERS.contains(&word)
+    is_resolution(word) || FILLERS.contains(&word)
 }
 
 /// The last word that names a role decides. The first `shared` words are the same in every file of
 /// the folder, so they cannot name a role.
 pub fn parse(words: &[String], shared: usize) -> Name {
     let green = convention_of(words);
-    let last_role =
-        (shared..words.len()).rev().find_map(|index| Some((index, role_of(&words[index])?)));
-    let Some((index, role)) = last_role else { return Name { green, ..Name::default() } };
+    let words = without_workflow(words);
+    let last_role = (shared..words.len()).rev().find_map(|index| {
+        // The H of `T_Rock_H_D` is a variant's letter.
+        let is_variant =
+            words[index].len() == 1 && words[index + 1..].iter().any(|word| is_letter(word));
+        Some((index, role_of(&words[index]).filter(|_| !is_variant)?))
+    });
+    let Some((mut index, mut role)) = last_role else { return Name { green, ..Name::default() } };
     let previous_word = words[shared..index].last().map_or("", String::as_str);
-    let role = match (previous_word, role) {
-        (word, _) if QUALIFIERS.contains(&word) => Role::Other,
+    let is_for_alpha = matches!(role, Role::Height | Role::Roughness | Role::Gloss)
+        || matches!(words[index].as_str(), "alpha" | "opacity");
+    match (previous_word, role) {
+        (word, _) if QUALIFIERS.contains(&word) => role = Role::Other,
         // Unity keeps smoothness in a metal map's alpha.
-        ("metallic", Role::Gloss) => Role::Other,
-        ("metallic", Role::Roughness) | ("roughness", Role::Metal) => Role::Packed(Packing::ORM),
-        _ => role,
-    };
+        ("metallic", Role::Gloss) => role = Role::Other,
+        ("metallic", Role::Roughness) | ("roughness", Role::Metal) => {
+            role = Role::Packed(Packing::ORM);
+        }
+        // In a name such as `normal_roughness`, the second map is in alpha.
+        (word, _) if is_for_alpha && word.len() > 1 => {
+            if let Some(first @ (Role::Albedo | Role::Normal)) = role_of(word) {
+                role = first;
+                index -= 1;
+            }
+        }
+        _ => {}
+    }
     Name {
         role: Some(role),
         green,
@@ -231,8 +251,34 @@ pub fn parse(words: &[String], shared: usize) -> Name {
     }
 }
 
+fn is_letter(word: &str) -> bool {
+    word.len() == 1 && word.chars().all(char::is_alphabetic)
+}
+
+/// Poliigon ends every name with the resolution and the workflow, as in `NRM_1K_METALNESS`.
+fn without_workflow(words: &[String]) -> &[String] {
+    match words {
+        [start @ .., resolution, workflow]
+            if is_resolution(resolution)
+                && matches!(workflow.as_str(), "metalness" | "specular")
+                && start.iter().skip(1).rev().take(2).any(|word| role_of(word).is_some()) =>
+        {
+            start
+        }
+        _ => words,
+    }
+}
+
 fn is_detail_word(word: &str) -> bool {
     DETAIL_WORDS.iter().any(|detail| word.starts_with(detail))
+}
+
+/// What a folder's name says of its images' material. A name such as `normal` or `2k` says nothing.
+pub fn material_of_folder(name: &str) -> String {
+    let words = split_words(name);
+    let is_generic =
+        |word: &String| role_of(word).is_some() || GENERIC_FOLDERS.contains(&word.as_str());
+    if words.iter().any(is_generic) { String::new() } else { material_of(&words) }
 }
 
 pub fn material_of(words: &[String]) -> String {
@@ -268,6 +314,11 @@ pub fn parse_suffix(words: &[String]) -> Option<Name> {
     match words[index].as_str() {
         "d" | "b" | "c" => name.albedo_hint = AlbedoHint::Letter,
         "a" => name.albedo_hint = AlbedoHint::IfColored,
+        // Quixel's `_DpR` and `_DpRF`.
+        "r" | "rf" if words[index - 1] == "dp" => {
+            name.role = Some(Role::Packed(Packing { roughness: 1, metal: None, height: Some(0) }));
+            name.material = material_of(&words[..index - 1]);
+        }
         "r" => name.role = Some(Role::Roughness),
         "m" | "s" | "ms" | "sg" => name.role = Some(Role::Mask),
         "e" | "o" | "mt" | "op" => name.role = Some(Role::Other),
@@ -300,6 +351,12 @@ mod tests {
             ("rough_plaster_nor_gl_4k.exr", Some(Role::Normal), Some(Gl)),
             ("rough_plaster_diff_4k.jpg", Some(Role::Albedo), None),
             ("rough_plaster_arm_4k.jpg", Some(Role::Packed(Packing::ORM)), None),
+            ("Rock01_NRM_1K_METALNESS.png", Some(Role::Normal), None),
+            ("Rock01_COL_VAR1_1K_SPECULAR.png", Some(Role::Albedo), None),
+            ("Metal032_1K_Metalness.png", Some(Role::Metal), None),
+            ("rock_normal_roughness.png", Some(Role::Normal), None),
+            ("Rock_Albedo_Alpha.png", Some(Role::Albedo), None),
+            ("T_Rock_H_D.png", None, None),
             ("T_Wall_RMA.tga", packed(0, Some(1), None), None),
             ("T_Wall_MRAO.tga", packed(1, Some(0), None), None),
             ("T_Wall_ORDp.tga", packed(1, None, Some(2)), None),

@@ -52,7 +52,7 @@ impl<const WORDS: usize> Default for Element<WORDS> {
 
 fn attributes<const WORDS: usize>(bytes: &[u8], count: usize) -> Option<Vec<u8>> {
     let elements = ::meshopt::decode_vertex_buffer::<Element<WORDS>>(bytes, count).ok()?;
-    Some(elements.iter().flat_map(|element| cast_slice(&element.0)).copied().collect())
+    Some(elements.iter().flat_map(|element| cast_slice::<u32, u8>(&element.0)).copied().collect())
 }
 
 fn filtered<T: Pod>(bytes: &[u8], filter: impl Fn(&mut [T])) -> Vec<u8> {

@@ -65,7 +65,9 @@ impl Raster {
         let extension = files::extension(Path::new(name.trim_end_matches(')')));
         let mut raster = match bytes {
             [] => Err("the file is empty".into()),
-            _ if RAW_EXTENSIONS.contains(&extension.as_str()) => raw::decode(bytes),
+            _ if RAW_EXTENSIONS.contains(&extension.as_str()) => {
+                raw::decode(bytes, extension == "raw")
+            }
             [b'D', b'D', b'S', b' ', ..] => blocks::dds(bytes),
             [0xAB, b'K', b'T', b'X', b' ', b'2', ..] => ktx::version_2(bytes),
             [0xAB, b'K', b'T', b'X', ..] => ktx::version_1(bytes),

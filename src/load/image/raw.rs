@@ -8,12 +8,12 @@ pub const RAW_EXTENSIONS: [&str; 2] = ["r16", "raw"];
 
 /// The map must be square. Twice a square number is never one itself, so the length also tells
 /// 16 bits from 8.
-pub fn decode(bytes: &[u8]) -> Result<Raster, String> {
+pub fn decode(bytes: &[u8], may_be_8_bit: bool) -> Result<Raster, String> {
     let side_of = |count: usize| Some(count.isqrt()).filter(|side| side * side == count);
     let (words, odd_byte) = bytes.as_chunks::<2>();
     let (side, is_16_bit) = match (side_of(words.len()), side_of(bytes.len())) {
         (Some(side), _) if odd_byte.is_empty() => (side, true),
-        (_, Some(side)) => (side, false),
+        (_, Some(side)) if may_be_8_bit && !has_wider_samples(bytes) => (side, false),
         _ => {
             return Err(format!(
                 "its {} bytes are not a square map of 16-bit or 8-bit heights; a raw file does not \
@@ -27,6 +27,17 @@ pub fn decode(bytes: &[u8]) -> Result<Raster, String> {
     let samples =
         if is_16_bit { Samples::U16(in_smoother_order(words)) } else { Samples::U8(bytes.into()) };
     Ok(Raster::new(Size::new(side, side), 1, samples))
+}
+
+/// Whether bytes that lie 2 or 4 apart are more alike than neighbours. The file then holds floats,
+/// or 16-bit heights that are not square.
+fn has_wider_samples(bytes: &[u8]) -> bool {
+    let mean_step = |stride: usize| {
+        let steps =
+            bytes.iter().zip(bytes.iter().skip(stride)).map(|(a, b)| u64::from(a.abs_diff(*b)));
+        steps.sum::<u64>() as f64 / bytes.len().saturating_sub(stride) as f64
+    };
+    mean_step(1) > 1.2 * mean_step(2).min(mean_step(4))
 }
 
 /// Unity can write either byte order. In the wrong one, the heights are noise.

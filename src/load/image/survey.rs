@@ -134,6 +134,11 @@ impl Raster {
         survey.min == survey.max
     }
 
+    /// Whether nearly every texel, as a normal in red, green and blue, has a length of about 1.
+    pub fn has_unit_vectors(&self) -> bool {
+        self.survey().nearly_all(|texel| ((texel.xyz() * 2.0 - 1.0).length() - 1.0).abs() < 0.1)
+    }
+
     /// Channels count from 0 for red to 3 for alpha.
     pub fn varies_in(&self, channel: usize) -> bool {
         !self.survey().is_constant(channel)

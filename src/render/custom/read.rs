@@ -98,8 +98,7 @@ impl CustomShaders {
             if !used_names().any(|used| used == name) {
                 let hint = did_you_mean(name, used_names());
                 return Err(Error::Usage(format!(
-                    "{flag} {name}: no --custom-frame or --custom-parallax file uses that \
-                     name{hint}"
+                    "{flag} {name}: none of your shader files uses that name{hint}"
                 )));
             }
             seen.push(name);
