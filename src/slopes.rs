@@ -6,6 +6,8 @@
 //! as well as bumps. A height map determines that sign too. The image is divided into blocks with
 //! one vote each, so that a single seam or spike cannot decide the result.
 
+use std::f32::consts::GOLDEN_RATIO;
+
 use glam::{Mat2, Vec2, Vec3};
 use rayon::prelude::*;
 
@@ -121,14 +123,7 @@ pub fn blocks(
 ) -> Vec<Block> {
     let shorter_side = size.width.min(size.height);
     let block_texels = if shorter_side < 128 { 6 } else { 12 };
-    let block_starts = |length: u32| {
-        let spacing = (length / MAX_BLOCKS_PER_SIDE).max(block_texels);
-        (0..length).step_by(spacing as usize)
-    };
-    let mut corners = Vec::new();
-    for top in block_starts(size.height) {
-        corners.extend(block_starts(size.width).map(|left| [left, top]));
-    }
+    let corners = block_corners(size, block_texels);
 
     let vote = |&[left, top]: &[u32; 2]| {
         // Half of a large map's blocks take every third texel, which is less sensitive to the
@@ -144,6 +139,31 @@ pub fn blocks(
         block(size, &columns, &rows, &slope_at, heights)
     };
     corners.par_iter().filter_map(vote).collect()
+}
+
+/// The top left texel of each block. Rows and columns are staggered, since a regular grid of blocks
+/// could miss every joint of a regular pattern of tiles.
+fn block_corners(size: Size, block_texels: u32) -> Vec<[u32; 2]> {
+    let spacing_along = |length: u32| (length / MAX_BLOCKS_PER_SIDE).max(block_texels);
+    let column_spacing = spacing_along(size.width);
+    let row_spacing = spacing_along(size.height);
+    // Multiples of the golden ratio spread evenly over the gap between two blocks.
+    let stagger = |index: u32, spacing: u32| {
+        let fraction = (index as f32 * GOLDEN_RATIO).fract();
+        (fraction * (spacing - block_texels + 1) as f32) as u32
+    };
+
+    let mut corners = Vec::new();
+    for row in 0..size.height.div_ceil(row_spacing) {
+        for column in 0..size.width.div_ceil(column_spacing) {
+            let left = column * column_spacing + stagger(row, column_spacing);
+            let top = row * row_spacing + stagger(column, row_spacing);
+            if left < size.width && top < size.height {
+                corners.push([left, top]);
+            }
+        }
+    }
+    corners
 }
 
 /// Sums over a block, from which the curl votes follow.

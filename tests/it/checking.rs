@@ -286,6 +286,23 @@ fn a_green_down_map_beside_a_depth_map_is_not_turned_into_dents() {
 }
 
 #[test]
+fn the_joints_of_regular_tiles_are_seen_wherever_they_lie() {
+    let folder = Folder::new();
+    for joint in [0, 5, 15] {
+        let is_joint = |x: u32, y: u32| x % 16 == joint || y % 21 == joint;
+        let image = |in_joints: u8, on_tiles: u8| {
+            let texel = |x, y| [if is_joint(x, y) { in_joints } else { on_tiles }].into();
+            image::GrayImage::from_fn(512, 512, texel)
+        };
+        image(50, 200).save(folder.path("height.png")).unwrap();
+        image(200, 50).save(folder.path("depth.png")).unwrap();
+        folder.ok("bake height.png --height-scale 0.002 -o n.png");
+        assert_eq!(fix(&folder, "n.png --height-map height.png"), "", "{joint}");
+        assert_eq!(fix(&folder, "n.png --height-map depth.png"), "--invert-height", "{joint}");
+    }
+}
+
+#[test]
 fn a_map_that_is_packed_twice_or_has_a_mask_for_z_is_restored() {
     let folder = Folder::new();
     model::write_heights(&folder);
