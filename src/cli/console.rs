@@ -106,6 +106,11 @@ impl Bar {
         Self(bar.with_finish(ProgressFinish::AndClear))
     }
 
+    /// Takes the bar off the terminal while `print` writes to it.
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.0.suspend(print)
+    }
+
     pub fn set(&self, label: &'static str, fraction_done: f64) {
         if self.0.message() != label {
             self.0.set_message(label);

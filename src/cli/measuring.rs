@@ -66,6 +66,8 @@ pub struct Measured {
     pub run: Run,
     pub gallery: Gallery,
     pub commands: Commands,
+    /// The outcome of printing the first table, if that was done during the run.
+    first_table: Option<Result<()>>,
 }
 
 /// From now on the first Ctrl-C ends the run with what it has, and a second ends the program.
@@ -74,6 +76,10 @@ fn catch_interrupt(options: &Options) {
     if flag::register_conditional_default(SIGINT, Arc::clone(&options.interrupt)).is_ok() {
         let _ = flag::register(SIGINT, Arc::clone(&options.interrupt));
     }
+}
+
+fn print_first_table(run: &Run, stream: Stream) -> Result<()> {
+    stream.print(&text::first_table(run, stream.width()))
 }
 
 impl MeasuringFlags {
@@ -118,7 +124,8 @@ impl MeasuringFlags {
         }
     }
 
-    /// Carries out the plan, and draws the report's images if there is to be a report.
+    /// Carries out the plan, and draws the report's images if there is to be a report. Of two
+    /// tables of times, the first is printed while the second is measured.
     pub fn measure(
         &self,
         plan: &Plan,
@@ -127,12 +134,17 @@ impl MeasuringFlags {
         settings: &Settings,
         bar: Bar,
     ) -> Result<Measured> {
+        let stream = self.text_stream()?;
+        let mut first_table = None;
         let first_result = Once::new();
         let mut gallery = Gallery::new(modes.len());
         let mut drawn = Ok(());
         let mut observe = |progress: Progress| match progress {
             Progress::Step { what, done } => bar.set(what, done),
             Progress::FirstRound => first_result.call_once(|| catch_interrupt(&plan.options)),
+            Progress::FirstTable(run) => {
+                first_table = Some(bar.suspend(|| print_first_table(run, stream)));
+            }
             _ if !self.has_report() || drawn.is_err() => {}
             Progress::Error { result, degrees, lit } => {
                 drawn = gallery.add(result, degrees, lit);
@@ -160,13 +172,13 @@ impl MeasuringFlags {
             export: answer.map(|result| follow_up::export(renderer, modes[run.index_of(result)])),
             simulate: follow_up::simulate::<Self>(plan.options.error),
         };
-        Ok(Measured { run, gallery, commands })
+        Ok(Measured { run, gallery, commands, first_table })
     }
 
     /// Writes the outputs and prints the tables. Each is tried even if another fails, so that a
     /// long run is not lost. Afterwards, it fails if the run did.
     pub fn report(&self, measured: Measured, stream: Stream) -> Result<()> {
-        let Measured { mut run, gallery, commands } = measured;
+        let Measured { mut run, gallery, commands, first_table } = measured;
         let summary = summary::lines(&run, &commands);
         run.summary = summary.iter().map(|line| line.text.clone()).collect();
 
@@ -174,7 +186,8 @@ impl MeasuringFlags {
             output::write_if(&self.json, || json::text(&run).map(String::into_bytes)),
             output::write_if(&self.csv, || csv::bytes(&run)),
             output::write_if(&self.html, || Ok(html::page(&run, &summary, &gallery).into_bytes())),
-            stream.print(&text::bench(&run, stream.width())),
+            first_table.unwrap_or_else(|| print_first_table(&run, stream)),
+            stream.print(&text::later_tables(&run, stream.width())),
         ];
         console::warn(&run.warnings);
         outcomes.push(stream.print(&text::summary(&run, &summary, stream.width())));

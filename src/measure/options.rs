@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::accuracy::LitComparison;
 use super::machine_code::MachineCode;
-use super::result::ViewKind;
+use super::result::{Run, ViewKind};
 use crate::scene::{Grid, Size};
 use crate::simulator::Execution;
 
@@ -107,6 +107,8 @@ pub enum Progress<'a> {
     },
     /// A round or a simulated mode is in, so from here on an interrupt has something to keep.
     FirstRound,
+    /// The first table of times is final, and a second is about to be measured.
+    FirstTable(&'a Run),
     /// Result number `result` has been simulated.
     Executed {
         result: usize,

@@ -68,6 +68,7 @@ impl Plan {
                 sweep::add(&mut run, renderer, modes, settings, &later, &self.sweep, observe);
             run.note_failure("the sweep could not be made", outcome);
         } else if let Some(request) = &self.small_triangles {
+            observe(Progress::FirstTable(&run));
             // The device idles while the mesh is built, so it needs the whole warm-up again.
             let budget = self.options.budget.mul_f64(SECOND_TABLE_SHARE);
             let options = Options { budget, error: false, warm_up: self.options.warm_up, ..later };

@@ -73,11 +73,16 @@ pub fn errors_note(run: &Run) -> Option<String> {
     Some(text)
 }
 
-/// Everything but the summary.
-pub fn bench(run: &Run, width: Width) -> String {
+/// The device, the scene and the first table of costs.
+pub fn first_table(run: &Run, width: Width) -> String {
+    let device = wrap(&format!("Device: {}", wording::device(&run.device)), 8, width);
+    device + &costs(run, width)
+}
+
+/// Everything between the first table and the summary.
+pub fn later_tables(run: &Run, width: Width) -> String {
     let prose = |text: String| wrap(&text, 0, width);
-    let mut text = wrap(&format!("Device: {}", wording::device(&run.device)), 8, width);
-    text += &costs(run, width);
+    let mut text = String::new();
     if let Some(note) = errors_note(run) {
         text += &format!("\n{}\n{}", run_tables::errors(run).text(width), prose(note));
     }

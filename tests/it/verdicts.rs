@@ -148,9 +148,12 @@ fn only_the_plain_run_adds_small_triangles() {
     for (flags, has_table) in
         [("", true), ("wall", false), ("--triangles 8", false), ("--frame vertex", false)]
     {
-        folder.ok(&format!("bench --size 32x32 --rounds 1 --json r.json {flags}"));
+        let outcome = folder.ok(&format!("bench --size 32x32 --rounds 1 --json r.json {flags}"));
         let run = folder.json("r.json");
         assert_eq!(run["small_triangles"].is_object(), has_table, "{flags}");
+        let count = |heading| outcome.stdout.matches(heading).count();
+        assert_eq!(count("Device:"), 1, "{flags}");
+        assert_eq!(count("Scene:"), 1 + usize::from(has_table), "{flags}");
         assert!(run["results"][0]["triangles"].as_u64() <= Some(128));
     }
 }
