@@ -340,6 +340,34 @@ fn saved_shaders_includes_models_and_maps_are_shown_and_a_mistake_keeps_the_last
 }
 
 #[test]
+fn a_saved_include_is_shown_in_hlsl_wgsl_and_slang() {
+    let hlsl = "float3 custom_normal(float3 m, float3 n, float3 p, float2 st)";
+    let wgsl = "fn custom_normal(m: vec3f, n: vec3f, p: vec3f, st: vec2f) -> vec3f";
+    for (language, signature, constant) in [
+        ("hlsl", hlsl, "static const float"),
+        ("wgsl", wgsl, "const"),
+        ("slang", hlsl, "static const float"),
+    ] {
+        let desktop = Desktop::new();
+        let include = format!("lean.{language}");
+        let shader =
+            format!("#include \"{include}\"\n{signature} {{ return normalize(n + lean); }}\n");
+        desktop.folder.write(&include, format!("{constant} lean = 0.0;\n"));
+        desktop.folder.write(&format!("mine.{language}"), shader);
+        let flags = format!("sphere --size 160x120 --custom-frame mine.{language}");
+        let desktop = desktop.with_viewer(&format!("view {flags} --no-panel"));
+        let before = desktop.screenshot();
+
+        desktop.folder.write(&include, format!("{constant} lean = 0.5;\n"));
+        desktop.folder.ok(&format!("render {flags} -o wanted.png"));
+        let wanted = desktop.folder.png("wanted.png");
+        assert!(!nearly_equal(&wanted, &before), "{language}");
+        eventually(language, || nearly_equal(&desktop.on_screen(160, 120), &wanted).then_some(()));
+        desktop.quit();
+    }
+}
+
+#[test]
 fn a_built_in_named_beside_a_users_file_is_compared_with_it() {
     let file = format!("'{}/examples/shaders/custom_parallax.glsl'", crate::support::ROOT);
     let desktop =
