@@ -43,9 +43,7 @@ impl Fix {
         };
         let is_normal_map = |searched: &SearchedMap| {
             let outcome = &searched.outcome;
-            // A reconstructed z gives unit vectors whatever the image is.
-            let has_unit_vectors =
-                outcome.before.not_unit_share < 0.25 && searched.map.decoding.channels.z.is_some();
+            let has_unit_vectors = outcome.before.has_unit_vectors(searched.map.decoding.channels);
             outcome.is_tangent_space && (outcome.is_height_field || has_unit_vectors)
         };
         propose(&scene, &request, &after).is_none()

@@ -151,7 +151,7 @@ fn choose_base(
     let mut best = outward.map(rank);
     let has_unit_vectors = |base: Decoding| {
         let statistics = samples.statistics(base);
-        base.channels.z.is_some() && statistics.is_centred() && statistics.not_unit_share < 0.25
+        statistics.is_centred() && statistics.has_unit_vectors(base.channels)
     };
     if samples.is_empty() || outward.is_some_and(has_unit_vectors) {
         return best;

@@ -42,6 +42,12 @@ impl Statistics {
         self.points_outward() && self.bias() < MAX_BIAS
     }
 
+    /// Whether most vectors have unit length as they are stored in `channels`. A reconstructed z
+    /// does not count, since it gives unit vectors whatever the image is.
+    pub fn has_unit_vectors(&self, channels: Channels) -> bool {
+        channels.z.is_some() && self.not_unit_share < 0.25
+    }
+
     pub fn is_object_space(&self) -> bool {
         self.inward_share > 0.1 && self.not_unit_share < 0.5
     }

@@ -51,17 +51,21 @@ impl Votes {
         })
     }
 
+    /// How much better `candidate` fits than `rival` in each block.
+    fn leads(&self, candidate: &Candidate, rival: &Candidate) -> impl Iterator<Item = f32> {
+        let pairs = self.for_candidate(candidate).zip(self.for_candidate(rival));
+        pairs.map(|(vote, rival_vote)| vote - rival_vote)
+    }
+
     /// How much better `candidate` fits than `rival`, paired by block.
     pub fn lead(&self, candidate: &Candidate, rival: &Candidate) -> Tally {
-        let pairs = self.for_candidate(candidate).zip(self.for_candidate(rival));
-        Tally::of(pairs.map(|(vote, rival_vote)| vote - rival_vote))
+        Tally::of(self.leads(candidate, rival))
     }
 
     /// Whether `candidate` fits far better in the blocks that can tell the two apart. On a facade,
     /// most blocks slope along one axis only, and say nothing of the other.
     pub fn wins_where_they_differ(&self, candidate: &Candidate, rival: &Candidate) -> bool {
-        let pairs = self.for_candidate(candidate).zip(self.for_candidate(rival));
-        let leads = pairs.map(|(vote, rival_vote)| vote - rival_vote);
+        let leads = self.leads(candidate, rival);
         let tally = Tally::of(leads.filter(|lead| lead.abs() > CLEAR_VOTE));
         tally.is_decisive() && tally.mean > CLEAR_VOTE
     }

@@ -75,7 +75,7 @@ impl Bench {
             small_triangles: has_second_table.then(|| self.scene.request()),
         };
         let mut measured =
-            self.measuring.measure(&plan, &mut renderer, &modes, &settings, Bar::new())?;
+            self.measuring.measure(&plan, &mut renderer, &modes, &settings, Bar::new(), stream)?;
         measured.run.chips = chips;
         self.measuring.report(measured, stream)
     }

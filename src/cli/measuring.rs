@@ -133,8 +133,8 @@ impl MeasuringFlags {
         modes: &[Mode],
         settings: &Settings,
         bar: Bar,
+        stream: Stream,
     ) -> Result<Measured> {
-        let stream = self.text_stream()?;
         let mut first_table = None;
         let first_result = Once::new();
         let mut gallery = Gallery::new(modes.len());

@@ -72,7 +72,8 @@ impl Simulate {
         renderer.set_shaders(custom)?;
         let sweep = self.measuring.sweep();
         let plan = Plan { options, has_fixed_budget: false, sweep, small_triangles: None };
-        let measured = self.measuring.measure(&plan, &mut renderer, &modes, &settings, bar)?;
+        let measured =
+            self.measuring.measure(&plan, &mut renderer, &modes, &settings, bar, stream)?;
         self.measuring.report(measured, stream)
     }
 }

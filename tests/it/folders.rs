@@ -103,6 +103,14 @@ fn material(folder: &Folder, name: &str, files: &[(&str, Kind)]) -> Request {
     Request::new(folder.path(name))
 }
 
+/// Each case is a material's files, of which the first is its albedo.
+fn assert_cases(folder: &Folder, cases: &[&[(&str, Kind)]], has_height: bool) {
+    for (index, files) in cases.iter().enumerate() {
+        let request = material(folder, &index.to_string(), files);
+        assert_maps(folder, &request, files[0].1, has_height, &format!("case {index}"));
+    }
+}
+
 #[test]
 fn the_albedo_is_the_first_file_and_nothing_is_taken_for_heights() {
     let folder = Folder::new();
@@ -128,10 +136,7 @@ fn the_albedo_is_the_first_file_and_nothing_is_taken_for_heights() {
         &[("brick/color", Color), ("brick/normal", Normal), ("wood/height", Grey)],
         &[("a/b/c/d/stone", Color), ("a/b/c/d/stone_n", Normal)],
     ];
-    for (index, files) in cases.iter().enumerate() {
-        let request = material(&folder, &index.to_string(), files);
-        assert_maps(&folder, &request, files[0].1, false, &format!("case {index}"));
-    }
+    assert_cases(&folder, cases, false);
 }
 
 #[test]
@@ -147,10 +152,7 @@ fn heights_are_found_where_no_name_points_to_them() {
         &[("rock_albedo", Color), ("rock_normal_height", HeightInAlpha)],
         &[("rock", Grey), ("rock_normal", Normal), ("rock_x", Depth), ("rock_y", Occlusion)],
     ];
-    for (index, files) in cases.iter().enumerate() {
-        let request = material(&folder, &index.to_string(), files);
-        assert_maps(&folder, &request, files[0].1, true, &format!("case {index}"));
-    }
+    assert_cases(&folder, cases, true);
 
     // The name says that blue is metal, so only the flag makes it the heights.
     let files = [("rock_color", Color), ("rock_normal", Normal), ("rock_orm", HeightInBlue)];

@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use crate::load::locate::USUAL_FOLDERS;
 use crate::load::request::{Channel, Convention};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,7 +133,6 @@ const QUALIFIERS: [&str; 9] = [
     "coat",
 ];
 
-const GENERIC_FOLDERS: [&str; 5] = ["textures", "texture", "tex", "maps", "images"];
 /// These mark a finer map that an engine tiles over the main one.
 const DETAIL_WORDS: [&str; 3] = ["detail", "micro", "macro"];
 /// Words that do not help to tell one material from another.
@@ -277,7 +277,7 @@ fn is_detail_word(word: &str) -> bool {
 pub fn material_of_folder(name: &str) -> String {
     let words = split_words(name);
     let is_generic =
-        |word: &String| role_of(word).is_some() || GENERIC_FOLDERS.contains(&word.as_str());
+        |word: &String| role_of(word).is_some() || USUAL_FOLDERS.contains(&word.as_str());
     if words.iter().any(is_generic) { String::new() } else { material_of(&words) }
 }
 
